@@ -90,6 +90,7 @@ func TestFormsOfOneTree(t *testing.T) {
 	want := tree.Split("x", -1.5, tree.Leaf("a"), tree.Leaf("b"))
 	for name, text := range map[string]string{
 		"unknown keys":      strings.Replace(stump, `"split": {`, `"additional_splits": [{"impurity": 1}], "note": 3, "split": {`, 1),
+		"an escaped key":    strings.Replace(stump, `-1.5}}`, `-1.5}, "s\u0070": null}`, 1),
 		"false first":       strings.Replace(stump, leafA+",\n"+leafB, leafB+","+leafA, 1),
 		"standard output":   "INFO: learning\nSTART\n" + stump + "\nEND\nAll done\n",
 		"framed Graphviz":   "START\r\n" + graph + "\r\nEND\r\n",

@@ -2,14 +2,13 @@ package dtio
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/goccy/go-json"
 
 	"dtshrink/internal/source"
 	"dtshrink/tree"

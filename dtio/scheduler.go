@@ -2,14 +2,12 @@ package dtio
 
 import (
 	"bytes"
-	stdjson "encoding/json"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
-
-	"github.com/goccy/go-json"
 
 	"dtshrink/internal/bind"
 	"dtshrink/internal/source"
@@ -97,12 +95,12 @@ func (r *schedulerReader) valuation(raw json.RawMessage) ([]int32, error) {
 		return nil, err
 	}
 	if len(r.Rows) == 0 {
-		keys := stdjson.NewDecoder(bytes.NewReader(raw))
+		keys := json.NewDecoder(bytes.NewReader(raw))
 		_, _ = keys.Token() // the text is valid, and begins with a brace
 		for keys.More() {
 			key, _ := keys.Token()
 			r.Vars = append(r.Vars, fmt.Sprint(key))
-			_ = keys.Decode(new(stdjson.RawMessage))
+			_ = keys.Decode(new(json.RawMessage))
 		}
 	}
 	if len(given) != len(r.Vars) {
@@ -130,7 +128,7 @@ func (r *schedulerReader) pick(c stormChoice) (bind.Pick, error) {
 		return pick, nil
 	}
 	var compact bytes.Buffer
-	if err := stdjson.Compact(&compact, c.Origin); err != nil {
+	if err := json.Compact(&compact, c.Origin); err != nil {
 		return pick, err
 	}
 	if pick.Origin = r.origins[compact.String()]; pick.Origin != nil {
@@ -142,7 +140,7 @@ func (r *schedulerReader) pick(c stormChoice) (bind.Pick, error) {
 	}
 	pick.Origin = &bind.Origin{Label: origin.Label}
 	// The edges of a JANI model have another form, and are told apart by inference.
-	if stdjson.Unmarshal(origin.Transitions, &pick.Origin.Commands) != nil ||
+	if json.Unmarshal(origin.Transitions, &pick.Origin.Commands) != nil ||
 		slices.ContainsFunc(pick.Origin.Commands, func(c bind.Command) bool { return c.Updates == nil }) {
 		pick.Origin.Commands = nil
 	}

@@ -2,10 +2,9 @@ package dtio
 
 import (
 	"bufio"
+	"encoding/json"
 	"io"
 	"strings"
-
-	"github.com/goccy/go-json"
 
 	"dtshrink/tree"
 )
@@ -90,8 +89,11 @@ func formatValue(v tree.Value) string {
 func formatNumber(x float64) string { return tree.Value{Number: x}.String() }
 
 func quote(s string) string {
-	text, _ := json.MarshalWithOption(s, json.DisableHTMLEscape()) // a string always encodes
-	return string(text)
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(s) // a string always encodes
+	return strings.TrimSuffix(text.String(), "\n")
 }
 
 func list[T any](items []T, format func(T) string) string {
