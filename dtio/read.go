@@ -1,7 +1,7 @@
 // Package dtio reads the trees and policies that dtControl, PAYNT, Storm and
 // PRISM write, and writes trees.
 //
-// A format is told from the content of a file, which may be gzipped or in
+// A format is told from the content of a file, which may be compressed or in
 // UTF-16. The path "-" stands for standard input.
 package dtio
 
@@ -33,7 +33,7 @@ func Read(path string) (*Controller, error) {
 		return nil, err
 	}
 	defer f.Close()
-	pos, format := source.Pos{File: f.Name}, source.Sniff(f.Head())
+	pos, format := source.Pos{File: f.Name}, f.Format()
 	if format.IsModel() {
 		return nil, pos.Errorf("this is %w", ErrIsModel)
 	}

@@ -56,7 +56,7 @@ func parseStrategy(file string, text []byte) (*bind.Scheduler, error) {
 // addStates looks the numbers of states up in NAME_states.prism, as dtControl does, or in NAME.sta.
 func addStates(table *bind.Scheduler) error {
 	stem := source.Stem(table.File)
-	path := source.Beside(table.File, stem+"_states"+filepath.Ext(strings.TrimSuffix(table.File, ".gz")), stem+"_states.prism", stem+".sta")
+	path := source.Beside(table.File, stem+"_states"+filepath.Ext(source.Unpacked(table.File)), stem+"_states.prism", stem+".sta")
 	if path == "" {
 		return nil // an explicit model may still number its states alike
 	}

@@ -55,7 +55,7 @@ func Load(ctx context.Context, path string, o Options) (*Model, error) {
 
 func load(ctx context.Context, f *source.File, o Options, p *problem.Problem) (*model.Model, error) {
 	limit := model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: memory.Available()}
-	format := source.Sniff(f.Head())
+	format := f.Format()
 	if format == source.DRN || format == source.Transitions {
 		query, err := readQuery(f.Name, o)
 		if err != nil {
@@ -131,7 +131,7 @@ func readQuery(modelFile string, o Options) (*prism.Query, error) {
 		return nil, err
 	}
 	defer f.Close()
-	if format := source.Sniff(f.Head()); format.IsModel() || format.IsController() || format == source.Binary {
+	if format := f.Format(); format.IsModel() || format.IsController() || format == source.Binary {
 		return nil, source.Pos{File: f.Name}.Errorf("this is %s, where a property file belongs", format)
 	}
 	text, err := f.Text()

@@ -10,7 +10,7 @@ import (
 	"dtshrink/internal/source"
 )
 
-// maxLine bounds one line of a listing.
+// maxLine bounds one line of a listing, and a run of blank lines and comments.
 const maxLine = 1 << 26
 
 // lines reads a file line by line, and places errors in it.
@@ -20,6 +20,7 @@ type lines struct {
 	number  int
 	raw     []byte
 	text    []byte // without surrounding space
+	idle    int    // bytes since the last line with data
 	err     error
 }
 
@@ -45,7 +46,14 @@ func (l *lines) next(ctx context.Context) bool {
 	}
 	l.raw = l.scanner.Bytes()
 	l.text = bytes.TrimSpace(l.raw)
-	return true
+	l.idle += len(l.raw) + 1
+	if len(l.text) > 0 && l.text[0] != '#' && l.text[0] != '/' {
+		l.idle = 0
+	}
+	if l.idle > maxLine {
+		l.err = l.pos().Errorf("blank lines and comments go on for more than the limit of %d MiB", maxLine>>20)
+	}
+	return l.err == nil
 }
 
 func (l *lines) pos() source.Pos { return source.Pos{File: l.file, Line: l.number} }

@@ -1,11 +1,15 @@
 package mdptest
 
 import (
+	"archive/tar"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"strings"
 	"testing"
 
 	"dtshrink/mdp"
@@ -40,6 +44,19 @@ func Write(t testing.TB, namesAndTexts ...string) string {
 		}
 	}
 	return filepath.Join(folder, namesAndTexts[0])
+}
+
+// Tar returns an archive of files, given as names and texts in turn.
+func Tar(t testing.TB, namesAndTexts ...string) string {
+	t.Helper()
+	var packed strings.Builder
+	archive := tar.NewWriter(&packed)
+	for file := range slices.Chunk(namesAndTexts, 2) {
+		Must(0, archive.WriteHeader(&tar.Header{Name: file[0], Size: int64(len(file[1]))}))(t)
+		Must(io.WriteString(archive, file[1]))(t)
+	}
+	Must(0, archive.Close())(t)
+	return packed.String()
 }
 
 // Must returns a function that fails the test on an error, and otherwise returns the value.

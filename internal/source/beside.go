@@ -6,21 +6,26 @@ import (
 	"strings"
 )
 
-// Stem returns the name of a file without its folder, its extension and any .gz.
-func Stem(path string) string {
-	name := filepath.Base(path)
-	if strings.EqualFold(filepath.Ext(name), ".gz") {
-		name = name[:len(name)-3]
+// Unpacked returns a name without any .gz or .xz.
+func Unpacked(name string) string {
+	if ext := filepath.Ext(name); strings.EqualFold(ext, ".gz") || strings.EqualFold(ext, ".xz") {
+		return strings.TrimSuffix(name, ext)
 	}
+	return name
+}
+
+// Stem returns the name of a file without its folder, its extension and any .gz or .xz.
+func Stem(path string) string {
+	name := Unpacked(filepath.Base(path))
 	return strings.TrimSuffix(name, filepath.Ext(name))
 }
 
-// Siblings lists the files in the folder of a path, by their names in lower case and without any .gz.
+// Siblings lists the files in the folder of a path, by their names in lower case and without any .gz or .xz.
 func Siblings(path string) map[string]string {
 	siblings := map[string]string{}
 	entries, _ := os.ReadDir(filepath.Dir(path)) // an unreadable folder has none
 	for _, entry := range entries {
-		name := strings.TrimSuffix(strings.ToLower(entry.Name()), ".gz")
+		name := Unpacked(strings.ToLower(entry.Name()))
 		if siblings[name] == "" && !entry.IsDir() && path != StdinName {
 			siblings[name] = filepath.Join(filepath.Dir(path), entry.Name())
 		}
@@ -28,7 +33,7 @@ func Siblings(path string) map[string]string {
 	return siblings
 }
 
-// Beside returns the first of some files that is in the folder of a path, in any case, gzipped or not.
+// Beside returns the first of some files that is in the folder of a path, in any case, compressed or not.
 func Beside(path string, names ...string) string {
 	siblings := Siblings(path)
 	for _, name := range names {

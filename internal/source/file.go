@@ -5,7 +5,6 @@ package source
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"io"
 	"io/fs"
@@ -26,7 +25,11 @@ const bufferSize = 1 << 16
 // File is an open input, as UTF-8 text without a byte-order mark.
 type File struct {
 	*bufio.Reader
-	Name   string
+	Name string
+	// Archive is set for a UMB model, and stands at its first file. There is then no text.
+	Archive *Archive
+
+	size   int64 // what the file says that it unpacks to, or 0
 	closer io.Closer
 }
 
@@ -46,19 +49,40 @@ func Open(path string) (*File, error) {
 		return nil, err
 	}
 	f.closer = raw
+	if info, err := raw.Stat(); err == nil && info.Mode().IsRegular() {
+		f.size = max(f.size, info.Size(), xzSize(raw, info.Size()))
+	}
 	return f, nil
 }
 
 // New decodes an input that is already open.
 func New(name string, raw io.Reader) (*File, error) {
-	r := bufio.NewReaderSize(raw, bufferSize)
-	if head, _ := r.Peek(2); bytes.Equal(head, []byte{0x1f, 0x8b}) {
-		z, err := gzip.NewReader(r)
-		if err != nil {
-			return nil, Fault(name, err)
-		}
-		r = bufio.NewReaderSize(z, bufferSize)
+	r, err := decompress(bufio.NewReaderSize(raw, bufferSize))
+	if err != nil {
+		return nil, Fault(name, err)
 	}
+	// The header of an archive is padded with zeros, which tells it from a text that happens to have the word.
+	if head, _ := r.Peek(tarMagicOffset); !hasMagic(r, tarMagicOffset, tarMagic) || bytes.IndexByte(head, 0) < 0 {
+		return decode(name, r)
+	}
+	archive, err := openArchive(r)
+	if err != nil {
+		return nil, Fault(name, err)
+	}
+	if archive.isUMB() {
+		return &File{Reader: bufio.NewReader(bytes.NewReader(nil)), Name: name, Archive: archive}, nil
+	}
+	size := archive.Size
+	f, err := decode(name, bufio.NewReaderSize(&lastingFault{from: onlyFile{archive}}, bufferSize))
+	if err != nil {
+		return nil, err
+	}
+	f.size = size
+	return f, nil
+}
+
+// decode turns text as people save it into UTF-8.
+func decode(name string, r *bufio.Reader) (*File, error) {
 	head, err := r.Peek(4)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, Fault(name, err)
@@ -120,16 +144,30 @@ func (f *File) Head() []byte {
 	return head
 }
 
+// Format tells what the file holds.
+func (f *File) Format() Format {
+	if f.Archive != nil {
+		return UMB
+	}
+	return Sniff(f.Head())
+}
+
 // Text returns the rest of the file.
 func (f *File) Text() ([]byte, error) {
-	text, err := io.ReadAll(io.LimitReader(f, MaxText+1))
-	if err != nil {
-		return nil, Fault(f.Name, err)
+	pos := Pos{File: f.Name}
+	if f.Archive != nil {
+		return nil, pos.Errorf("this is %s, not text", UMB)
 	}
-	if len(text) > MaxText {
-		return nil, Pos{File: f.Name}.Errorf("the file is larger than the limit of %d MiB", MaxText>>20)
+	if f.size <= MaxText {
+		text, err := io.ReadAll(io.LimitReader(f, MaxText+1))
+		if err != nil {
+			return nil, Fault(f.Name, err)
+		}
+		if len(text) <= MaxText {
+			return text, nil
+		}
 	}
-	return text, nil
+	return nil, pos.Errorf("the file holds more than the limit of %d MiB", MaxText>>20)
 }
 
 // ReadFile returns the whole text of a file.

@@ -1,18 +1,30 @@
 package source_test
 
 import (
+	"archive/tar"
 	"bytes"
 	"compress/gzip"
+	"encoding/binary"
 	"strings"
 	"testing"
 
+	"github.com/ulikunitz/xz"
 	"golang.org/x/text/encoding/unicode"
 
 	. "dtshrink/internal/mdptest"
 	"dtshrink/internal/source"
 )
 
-func gzipped(t *testing.T, text string) string {
+func xzipped(t testing.TB, text string) string {
+	t.Helper()
+	var packed bytes.Buffer
+	z := Must(xz.NewWriter(&packed))(t)
+	Must(z.Write([]byte(text)))(t)
+	Must(0, z.Close())(t)
+	return packed.String()
+}
+
+func gzipped(t testing.TB, text string) string {
 	t.Helper()
 	var packed bytes.Buffer
 	z := gzip.NewWriter(&packed)
@@ -29,14 +41,56 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		forms[name+"-endian with no mark"] = Must(unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().String(text))(t)
 	}
 	for name, form := range forms {
-		for _, content := range []string{form, gzipped(t, form)} {
+		for _, content := range []string{form, gzipped(t, form), xzipped(t, form), gzipped(t, Tar(t, "m", form)), xzipped(t, Tar(t, "._m", "", "m", form))} {
 			if got := string(Must(source.ReadFile(Write(t, "a file", content)))(t)); got != text {
 				t.Errorf("%s: got %q", name, got)
 			}
 		}
 	}
-	whole := gzipped(t, strings.Repeat(text, 1000))
-	if _, err := source.ReadFile(Write(t, "cut", whole[:len(whole)-10])); err == nil || !strings.Contains(err.Error(), "cut: the file is cut short") {
-		t.Errorf("a truncated archive gave %v", err)
+}
+
+// claiming returns an xz file whose index says that it unpacks to 2 GiB.
+func claiming(t testing.TB, text string) string {
+	packed := []byte(xzipped(t, text))
+	index := binary.AppendUvarint([]byte{0, 1, 1}, 2<<30)
+	return string(packed) + string(index) + "\x00\x00\x00\x00\x01\x00\x00\x00\x00\x00YZ"
+}
+
+func TestBadArchives(t *testing.T) {
+	text := strings.Repeat("mdp\n", 50_000)
+	cut := func(packed string) string { return packed[:len(packed)-6] }
+	announcing := func(size int64) string {
+		var header bytes.Buffer
+		Must(0, tar.NewWriter(&header).WriteHeader(&tar.Header{Name: "m", Size: size}))(t)
+		return gzipped(t, header.String()+text)
 	}
+	for _, c := range []struct{ name, content, want string }{
+		{"gzip cut short", cut(gzipped(t, text)), "f: the file is cut short"},
+		{"xz cut short", cut(xzipped(t, text)), "f: the file is cut short"},
+		{"an archive cut after its file", cut(gzipped(t, Tar(t, "m", text))), "f: the file is cut short"},
+		{"two files", Tar(t, "m.tra", text, "m.lab", text), `several files ("m.tra", "m.lab")`},
+		{"no file", Tar(t, "._m", text), "the archive holds no file"},
+		{"a model's archive", Tar(t, "index.json", "{}"), "this is a UMB model, not text"},
+		// Each of these would fail in another way if it were unpacked first.
+		{"xz past the limit", claiming(t, text), "more than the limit of 1024 MiB"},
+		{"a file past the limit", announcing(2 << 30), "more than the limit of 1024 MiB"},
+		{"an archive past the limit", announcing(5 << 30), "more than the limit of 4096 MiB"},
+	} {
+		if _, err := source.ReadFile(Write(t, "f", c.content)); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s: got %v, want %q", c.name, err, c.want)
+		}
+	}
+}
+
+func FuzzUnpack(f *testing.F) {
+	archive := Tar(f, "m.drn", "@type: MDP\r")
+	for _, content := range []string{archive, gzipped(f, archive), xzipped(f, archive), xzipped(f, "\xff\xfem\x00"), claiming(f, "m")} {
+		f.Add(content)
+	}
+	f.Fuzz(func(t *testing.T, content string) {
+		text, err := source.ReadFile(Write(t, "f", content))
+		if err == nil && bytes.HasPrefix(text, []byte("\uFEFF")) {
+			t.Error("the text begins with a byte-order mark")
+		}
+	})
 }

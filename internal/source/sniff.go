@@ -14,13 +14,16 @@ const (
 	PRISM
 	DRN
 	JANI
-	Transitions // PRISM's .tra or .pexp
+	UMB
+	StormTransitions // Storm's own .tra
+	Transitions      // PRISM's .tra or .pexp
 	TreeJSON
 	TreeDOT
 	TreeText
-	Scheduler // Storm's
-	Strategy  // PRISM's
-	Config    // dtControl's
+	Scheduler     // Storm's
+	TextScheduler // Storm's, for people to read
+	Strategy      // PRISM's
+	Config        // dtControl's
 	Properties
 	Binary
 )
@@ -32,9 +35,24 @@ func (f Format) IsModel() bool { return PRISM <= f && f <= Transitions }
 func (f Format) IsController() bool { return TreeJSON <= f && f <= Strategy }
 
 func (f Format) String() string {
-	return [...]string{"in no known format", "a PRISM model", "a DRN model", "a JANI model", "PRISM's explicit model",
-		"a JSON tree", "a Graphviz tree", "a text tree", "a Storm scheduler", "a PRISM strategy", "a dtControl config",
-		"a property file", "not text"}[f]
+	return [...]string{
+		Unknown:          "in no known format",
+		PRISM:            "a PRISM model",
+		DRN:              "a DRN model",
+		JANI:             "a JANI model",
+		UMB:              "a UMB model",
+		StormTransitions: "Storm's explicit model",
+		Transitions:      "PRISM's explicit model",
+		TreeJSON:         "a JSON tree",
+		TreeDOT:          "a Graphviz tree",
+		TreeText:         "a text tree",
+		Scheduler:        "a Storm scheduler",
+		TextScheduler:    "a Storm scheduler as text",
+		Strategy:         "a PRISM strategy",
+		Config:           "a dtControl config",
+		Properties:       "a property file",
+		Binary:           "not text",
+	}[f]
 }
 
 var (
@@ -56,7 +74,9 @@ var signs = []struct {
 	{DRN, regexp.MustCompile(`\A@[a-z]`)},
 	{TreeDOT, regexp.MustCompile(`\A(?i:(strict\s+)?digraph)\b[^\n]*\s*\{`)},
 	{Transitions, regexp.MustCompile(`\A\d+([ \t]+\d+)+[ \t]*(\r|\n|\z)`)},
-	{Strategy, regexp.MustCompile(`\A(\d+|\([^()\n]*\))[ \t]*[:=]`)},
+	{StormTransitions, regexp.MustCompile(`\A(?i:mdp|dtmc|ctmc|ma)[ \t\r]*\n\s*\d+[ \t]+\d`)},
+	{TextScheduler, regexp.MustCompile(`\A_+\s+(Fully|Partially) defined `)},
+	{Strategy, regexp.MustCompile(`\A(\d+|\([^()\n]*\))(,\d+)?[ \t]*[:=]`)},
 	{TreeText, regexp.MustCompile(`\A(if|case) [^\n]*:[ \t\r]*\n`)},
 	{PRISM, regexp.MustCompile(`\A(mdp|dtmc|ctmc|pta|pomdp|smg|nondeterministic)\b|(?m:^\s*module\s+\w)`)},
 	{Properties, regexp.MustCompile(`\b[PRT](\{[^}]*\})?\s*(min|max)?\s*=\s*\?`)},
