@@ -11,16 +11,6 @@ import (
 	"dtshrink/tree"
 )
 
-// bindFile binds the tree or the scheduler in a file.
-func bindFile(t *testing.T, m *mdp.Model, path string, names mdp.Names) (*mdp.Policy, error) {
-	t.Helper()
-	c := Must(dtio.Read(path))(t)
-	if c.Tree == nil {
-		return m.BindScheduler(t.Context(), c.Scheduler, names)
-	}
-	return m.Bind(t.Context(), c.Tree, names)
-}
-
 // The expected values were computed in exact fractions.
 func TestEveryKindOfController(t *testing.T) {
 	const best = 0.863235458636983
@@ -47,7 +37,7 @@ func TestEveryKindOfController(t *testing.T) {
 		for _, file := range files {
 			t.Run(file, func(t *testing.T) {
 				for _, m := range models {
-					policy := Must(bindFile(t, m, data(file), c.names))(t)
+					policy := Must(BindFile(t.Context(), m, data(file), c.names))(t)
 					if e := Must(m.Evaluate(t.Context(), policy))(t); !Close(e.Value, c.value) {
 						t.Errorf("the value is %v, want %v", e.Value, c.value)
 					}
@@ -107,7 +97,7 @@ func TestControllersOfTheGamble(t *testing.T) {
 			if c.scheduler != "" {
 				names.Scheduler = Must(dtio.Read(Write(t, "s", c.scheduler)))(t).Scheduler
 			}
-			policy, err := bindFile(t, m, Write(t, "c", c.controller), names)
+			policy, err := BindFile(t.Context(), m, Write(t, "c", c.controller), names)
 			if c.value < 0 {
 				if err == nil || !strings.Contains(err.Error(), c.message) {
 					t.Fatalf("got the error %v, want %q", err, c.message)

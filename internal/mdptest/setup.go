@@ -2,6 +2,7 @@ package mdptest
 
 import (
 	"archive/tar"
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"dtshrink/dtio"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -86,6 +88,18 @@ func Courier(t testing.TB) *mdp.Model {
 func Bind(t testing.TB, m *mdp.Model, root *tree.Node) *mdp.Policy {
 	t.Helper()
 	return Must(m.Bind(t.Context(), root, mdp.Names{}))(t)
+}
+
+// BindFile binds the tree or the scheduler in a file.
+func BindFile(ctx context.Context, m *mdp.Model, path string, names mdp.Names) (*mdp.Policy, error) {
+	c, err := dtio.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	if c.Tree == nil {
+		return m.BindScheduler(ctx, c.Scheduler, names)
+	}
+	return m.Bind(ctx, c.Tree, names)
 }
 
 // Each runs a check on some random models for each objective. A failure prints the model.
