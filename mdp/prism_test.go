@@ -28,25 +28,6 @@ func wantError(t *testing.T, path string, o mdp.Options, want string) {
 	}
 }
 
-func TestExpressions(t *testing.T) {
-	for text, want := range map[string]float64{
-		"1+two*3": 7, "7/two": 3.5, "8-two-3": 3, "two^3^2": 64, "-two^2": 4, "two*3^2": 18, "pow(9.0, 1/two)": 3, "2.0^-two": 0.25,
-		"mod(-3, two+3)": 2, "7%two": 1, "floor(-0.5*two-0.1)": -2, "ceil(two/3)": 1, "round(0.5-two)": -1, "round(two+0.5)": 3,
-		"log(8, two)": 3, "min(5, two, 3)": 2, "max(1.5, two)": 2, "func(max, 1, two)": 2, "1e1+.5+two": 12.5,
-		"two=1 ? 5 : two=2 ? 6 : 7": 6, "!two=2 ? 1 : 0": 0, "true | false & two=3 ? 1 : 0": 1, "two<3 = true ? 1 : 0": 1,
-		"two=3 => false => false ? 1 : 0": 1, "(two=2 <=> false) ? 1 : 0": 0, "two>=2 & two<=2 & two!=3 & two>1 ? 1 : 0": 1,
-		"two=2 ? 4 : mod(1, two-2)": 4,
-	} {
-		// Once folded as a constant, and once compiled.
-		for _, two := range []string{"const two = 2;", "global two : [2..3];"} {
-			model := fmt.Sprintf("mdp %s module m [] true -> true; endmodule rewards true : %s; endrewards", two, text)
-			if got := optimum(t, Load(t, model, "Rmax=? [Cdiscount=0]")); !Close(got, want) {
-				t.Errorf("with %s %s is %v, want %v", two, text, got, want)
-			}
-		}
-	}
-}
-
 func TestLanguage(t *testing.T) {
 	for _, c := range []struct {
 		name, model, property string

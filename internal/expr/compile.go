@@ -4,8 +4,9 @@ import "math"
 
 // Env is the state in which a compiled expression runs.
 type Env struct {
-	Values []int32
-	Err    error // the first undefined operation; results after it mean nothing
+	Values     []int32
+	Transients []float64
+	Err        error // the first undefined operation; results after it mean nothing
 }
 
 func (env *Env) fail(e *Expr, format string, args ...any) float64 {
@@ -29,7 +30,7 @@ func (e *Expr) Condition() func(*Env) bool {
 		return func(env *Env) bool { return !a(env) }
 	case And, Or, Implies, Iff:
 		return connective(e.Op, e.Args[0].Condition(), e.Args[1].Condition())
-	case If:
+	case If, Transient:
 		a := e.Number()
 		return func(env *Env) bool { return a(env) != 0 }
 	}
@@ -78,6 +79,9 @@ func (e *Expr) Number() func(*Env) float64 {
 	case e.Op == Variable:
 		i := e.Index
 		return func(env *Env) float64 { return float64(env.Values[i]) }
+	case e.Op == Transient:
+		i := e.Index
+		return func(env *Env) float64 { return env.Transients[i] }
 	case e.Op == If:
 		test, a, b := e.Args[0].Condition(), e.Args[1].Number(), e.Args[2].Number()
 		return func(env *Env) float64 {
@@ -96,27 +100,44 @@ func (e *Expr) Number() func(*Env) float64 {
 }
 
 func (e *Expr) unary(a func(*Env) float64) func(*Env) float64 {
-	var round func(float64) float64
+	toInteger := round
 	switch e.Op {
 	case Neg:
 		return func(env *Env) float64 { return -a(env) }
 	case Floor:
-		round = math.Floor
+		toInteger = math.Floor
 	case Ceil:
-		round = math.Ceil
-	default:
-		round = func(x float64) float64 { return math.Floor(x + 0.5) } // PRISM rounds ties up
+		toInteger = math.Ceil
+	case Whole:
+		return func(env *Env) float64 {
+			x := a(env)
+			if x != math.Floor(x) {
+				return env.fail(e, "%v is no integer", x)
+			}
+			return e.exact(env, x)
+		}
 	}
 	return func(env *Env) float64 {
 		x := a(env)
 		if math.IsNaN(x) || math.IsInf(x, 0) {
 			return env.fail(e, "%s(%v) is no integer", e.Op, x)
 		}
-		return round(x)
+		return toInteger(x)
 	}
 }
 
+// exact fails on an integer that may have been rounded.
+func (e *Expr) exact(env *Env, x float64) float64 {
+	if math.Abs(x) >= 1<<53 {
+		return env.fail(e, "the integer %.4g is too large", x)
+	}
+	return x
+}
+
 func (e *Expr) binary(a, b func(*Env) float64) func(*Env) float64 {
+	if e.Type == Int && (e.Op == Mul || e.Op == Pow || e.Op == Mod) {
+		return e.integer(a, b)
+	}
 	switch e.Op {
 	case Add:
 		return func(env *Env) float64 { return a(env) + b(env) }
@@ -125,24 +146,40 @@ func (e *Expr) binary(a, b func(*Env) float64) func(*Env) float64 {
 	case Mul:
 		return func(env *Env) float64 { return a(env) * b(env) }
 	case Div:
+		if e.Args[1].Type == Int {
+			return func(env *Env) float64 { return a(env) / (b(env) + 0) } // an integer is never -0
+		}
 		return func(env *Env) float64 { return a(env) / b(env) }
 	case Min:
 		return func(env *Env) float64 { return min(a(env), b(env)) }
 	case Max:
 		return func(env *Env) float64 { return max(a(env), b(env)) }
 	case Log:
-		return func(env *Env) float64 { return math.Log(a(env)) / math.Log(b(env)) }
+		return func(env *Env) float64 { return logarithm(a(env), b(env)) }
+	case StormLog:
+		return func(env *Env) float64 { return stormLogarithm(a(env), b(env)) }
+	case Remainder:
+		return func(env *Env) float64 { return math.Mod(a(env), b(env)) }
+	}
+	return func(env *Env) float64 { return power(a(env), b(env)) }
+}
+
+// integer compiles the operators that can fail on integers.
+func (e *Expr) integer(a, b func(*Env) float64) func(*Env) float64 {
+	switch e.Op {
+	case Mul:
+		return func(env *Env) float64 { return e.exact(env, a(env)*b(env)) }
 	case Pow:
 		return func(env *Env) float64 {
 			x, y := a(env), b(env)
-			if e.Type == Int && y < 0 {
+			if y < 0 {
 				return env.fail(e, "the integer power %v^%v has a negative exponent; write the base as %v.0", x, y, x)
 			}
-			return math.Pow(x, y)
+			return e.exact(env, math.Pow(x, y))
 		}
 	}
 	return func(env *Env) float64 {
-		x, n := int64(a(env)), int64(b(env))
+		x, n := int64(e.exact(env, a(env))), int64(b(env))
 		if n <= 0 {
 			return env.fail(e, "mod(%d, %d) needs a positive divisor", x, n)
 		}

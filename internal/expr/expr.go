@@ -42,8 +42,9 @@ type Op uint8
 const (
 	Literal Op = iota
 	Variable
-	Name  // an identifier, not yet resolved
-	Label // a quoted label, not yet resolved
+	Transient // a value that holds for one step
+	Name      // an identifier, not yet resolved
+	Label     // a quoted label, not yet resolved
 	Not
 	And
 	Or
@@ -69,11 +70,17 @@ const (
 	Floor
 	Ceil
 	Round
+	// What JANI and Storm have beyond PRISM.
+	RealPow
+	StormLog
+	Remainder // C's, with the sign of the dividend
+	Whole     // a number that must be an integer
 )
 
 func (op Op) String() string {
-	return [...]string{"literal", "variable", "name", "label", "!", "&", "|", "=>", "<=>", "?", "=", "!=", "<", "<=",
-		">", ">=", "-", "+", "-", "*", "/", "pow", "mod", "log", "min", "max", "floor", "ceil", "round"}[op]
+	return [...]string{"literal", "variable", "transient", "name", "label", "!", "&", "|", "=>", "<=>", "?", "=", "!=", "<", "<=",
+		">", ">=", "-", "+", "-", "*", "/", "pow", "mod", "log", "min", "max", "floor", "ceil", "round",
+		"pow", "log", "%", "floor"}[op]
 }
 
 // Expr is an immutable expression. Subexpressions may be shared.
@@ -82,7 +89,7 @@ type Expr struct {
 	Type  Type // meaningful once resolved
 	Pos   source.Pos
 	Value float64 // of a Literal
-	Index int     // of a Variable, in Env.Values
+	Index int     // of a Variable in Env.Values, or of a Transient in Env.Transients
 	Text  string  // of a Name or a Label
 	Args  []*Expr
 
@@ -123,11 +130,14 @@ func TooDeep(pos source.Pos) error {
 func (e *Expr) Size() int { return e.below + 1 }
 
 // Conjuncts splits e at its outermost conjunctions, in evaluation order.
-func (e *Expr) Conjuncts() []*Expr {
+func (e *Expr) Conjuncts() []*Expr { return e.operands(And) }
+
+// operands splits a chain of one operator.
+func (e *Expr) operands(op Op) []*Expr {
 	var parts []*Expr
 	var walk func(*Expr)
 	walk = func(e *Expr) {
-		if e.Op != And {
+		if e.Op != op {
 			parts = append(parts, e)
 			return
 		}
@@ -136,6 +146,11 @@ func (e *Expr) Conjuncts() []*Expr {
 	}
 	walk(e)
 	return parts
+}
+
+// Has reports whether an operator occurs in e.
+func (e *Expr) Has(op Op) bool {
+	return e.Op == op || slices.ContainsFunc(e.Args, func(arg *Expr) bool { return arg.Has(op) })
 }
 
 // Variables returns the indices of the variables that e reads, in order.

@@ -8,7 +8,7 @@ type Scope func(name *Expr) (*Expr, error)
 // Resolve replaces the names in e, checks its types and folds its constants.
 func (scope Scope) Resolve(e *Expr) (*Expr, error) {
 	switch e.Op {
-	case Literal, Variable:
+	case Literal, Variable, Transient:
 		return e, nil
 	case Name, Label:
 		return scope(e)
@@ -105,10 +105,10 @@ func (e *Expr) check() (Type, error) {
 	case Lt, Le, Gt, Ge:
 		_, err = all(e.Args, Real)
 		return Bool, err
-	case Div, Log:
+	case Div, Log, StormLog, RealPow:
 		_, err = all(e.Args, Real)
 		return Real, err
-	case Floor, Ceil, Round:
+	case Floor, Ceil, Round, Whole:
 		_, err = all(e.Args, Real)
 		return Int, err
 	case Mod:

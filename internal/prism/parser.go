@@ -149,7 +149,7 @@ func (p *parser) binding(least int) *expr.Expr {
 			left = p.apply(pos, expr.If, left, then, p.binding(bindsIf))
 			continue
 		}
-		if o.op != expr.Implies { // which, like ?, groups to the right
+		if o.op != expr.Implies && o.op != expr.Pow { // which, like ?, group to the right
 			o.binds++
 		}
 		left = p.apply(pos, o.op, left, p.binding(o.binds))
