@@ -22,7 +22,8 @@ type Options struct {
 	// Property is the objective, such as `Pmax=? [ F "goal" ]`.
 	Property string
 	// PropertyFile holds the objective instead. With neither, the objective is
-	// in the JANI model, or in the one property file beside the model.
+	// in the JANI model, or in the one property file beside the model, or in the one
+	// there that has the model's name.
 	PropertyFile string
 	// PropertyName picks one of several properties, by name or by number from 1.
 	PropertyName string
@@ -141,13 +142,19 @@ func readQuery(modelFile string, o Options) (*prism.Query, error) {
 	return prism.ParseQuery(f.Name, text, o.PropertyName)
 }
 
-// findPropertyFile returns the one property file beside a model.
+// findPropertyFile returns the one property file beside a model, or else the one with the model's name.
 func findPropertyFile(modelFile string) (string, error) {
-	var found []string
+	var found, own []string
 	for name, path := range source.Siblings(modelFile) {
 		if slices.Contains([]string{".props", ".pctl", ".prctl"}, filepath.Ext(name)) {
 			found = append(found, path)
+			if strings.EqualFold(source.Stem(name), source.Stem(modelFile)) {
+				own = append(own, path)
+			}
 		}
+	}
+	if own != nil {
+		found = own
 	}
 	slices.Sort(found)
 	switch pos := (source.Pos{File: modelFile}); len(found) {
