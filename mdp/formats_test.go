@@ -140,7 +140,7 @@ func TestFormatErrors(t *testing.T) {
 		})
 	}
 	bounded := strings.Replace(twoWaysJANI, `"reach": "done"`, `"step-instant": 3`, 1)
-	wantError(t, Write(t, "m", bounded), mdp.Options{}, "needs a policy with memory")
+	wantError(t, Write(t, "m", bounded), mdp.Options{}, "is not supported")
 	wantError(t, Write(t, "m.tra", twoWaysTra), mdp.Options{Property: leastCost}, "there is no m.lab beside this file")
 }
 

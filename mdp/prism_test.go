@@ -128,11 +128,11 @@ const counter = `mdp const int N; module m x : [0..N]; [] x<N -> (x'=x+1); endmo
 
 func TestPropertyErrors(t *testing.T) {
 	for property, want := range map[string]string{
-		`Pmax=? [F<=3 x=1]`:                  "property:1:9: a step, time or reward bound needs a policy with memory",
-		`Pmax=? [true U[1,2] x=1]`:           "needs a policy with memory",
-		`Pmax=? [F^{rew{"r"}<=2} x=1]`:       "needs a policy with memory",
-		`Rmax=? [C<=4]`:                      "needs a policy with memory",
-		`Pmax=? [G F x=1]`:                   "an LTL or nested property needs a policy with memory",
+		`Pmax=? [F<=3 x=1]`:                  "property:1:9: a step, time or reward bound is not supported",
+		`Pmax=? [true U[1,2] x=1]`:           "is not supported",
+		`Pmax=? [F^{rew{"r"}<=2} x=1]`:       "is not supported",
+		`Rmax=? [C<=4]`:                      "is not supported",
+		`Pmax=? [G F x=1]`:                   "an LTL or nested property is not supported",
 		`Pmax=? [F (x=1 & X x=2)]`:           "an LTL or nested property",
 		`Pmax=? [X x=1]`:                     "an LTL or nested property",
 		`Pmax=? [x=0 U x=1 U x=2]`:           "an LTL or nested property",

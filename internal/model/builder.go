@@ -9,8 +9,8 @@ import (
 )
 
 // SumTolerance is how far from 1 the probabilities of a choice may sum. It
-// admits numbers that were rounded to six digits.
-const SumTolerance = 1e-5
+// admits numbers that were rounded to six digits, and the rounding of their sum.
+const SumTolerance = 1e-5 + 1e-14
 
 // Builder assembles a Model, state after state, in the maximizing form.
 type Builder struct {

@@ -13,9 +13,9 @@ func RefuseType(word string) error {
 		kind, remedy = "a Markov chain (dtmc)", "give the MDP that it came from, or to value the chain give it as PRISM or DRN"
 	case "ctmc", "stochastic", "ctmdp", "ma", "markov automaton":
 		kind, remedy = "a continuous-time model ("+word+")", "discretize time and give the MDP"
-	case "smg", "csg", "stpg", "tsg", "game", "s2pg":
+	case "smg", "csg", "stpg", "tsg", "game", "s2pg", "player":
 		kind, remedy = "a game ("+word+")", "fix the other players' strategies and give the MDP that is left"
-	case "pomdp", "popta", "observables":
+	case "pomdp", "popta", "ipomdp":
 		kind, remedy = "partially observable (POMDP)", "give it as an mdp if the controller may see every variable"
 	case "pta", "ta", "sta", "pha", "sha", "ha":
 		kind, remedy = "a timed or hybrid automaton ("+word+")", "give the MDP of its digital-clocks semantics"

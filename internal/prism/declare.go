@@ -21,28 +21,43 @@ type declaration struct {
 func (p *parser) declaration(into *declarations) bool {
 	switch {
 	case p.accept("const"):
-		d := declaration{typ: expr.Int}
-		switch {
-		case p.accept("bool"):
-			d.typ = expr.Bool
-		case p.accept("double"):
-			d.typ = expr.Real
-		default:
-			p.accept("int")
-		}
-		if d.pos, d.name = p.here(), p.name(); p.accept("=") {
-			d.body = p.expression()
-		}
-		into.constants = append(into.constants, d)
+		into.constants = append(into.constants, p.constant(p.optionalType(expr.Int)))
+	case (p.token.is("prob") || p.token.is("rate")) && p.peek(1).kind == tokenWord:
+		p.take()
+		into.constants = append(into.constants, p.constant(expr.Real))
 	case p.accept("formula"):
+		p.optionalType(expr.Real) // Storm allows one, and it changes no value
 		into.formulas = append(into.formulas, p.definition(p.name))
 	case p.accept("label"):
-		into.labels = append(into.labels, p.definition(p.quoted))
+		name := p.quoted
+		if p.token.kind == tokenWord { // Storm needs no quotes
+			name = p.name
+		}
+		into.labels = append(into.labels, p.definition(name))
 	default:
 		return false
 	}
 	p.expect(";")
 	return true
+}
+
+func (p *parser) optionalType(otherwise expr.Type) expr.Type {
+	for _, typ := range []expr.Type{expr.Bool, expr.Int, expr.Real} {
+		if p.accept(typ.String()) {
+			return typ
+		}
+	}
+	return otherwise
+}
+
+// constant = name [ "=" value ]
+func (p *parser) constant(typ expr.Type) declaration {
+	d := declaration{pos: p.here(), typ: typ}
+	d.name = p.name()
+	if p.accept("=") {
+		d.body = p.expression()
+	}
+	return d
 }
 
 func (p *parser) definition(name func() string) declaration {

@@ -62,6 +62,11 @@ func (m *Model) Lower(q *Query, constants map[string]string) (*explore.Program, 
 	if err := q.Declare(l.table, m.file); err != nil {
 		return nil, err
 	}
+	for _, d := range m.observables { // a property may name one as it does a label, unless a label has the name
+		_ = l.table.Define(expr.Label, d.name, &expr.Definition{Pos: d.pos, Resolve: func() (*expr.Expr, error) {
+			return l.table.Scope().Resolve(d.body)
+		}})
+	}
 	instances, err := l.instantiate()
 	if err != nil {
 		return nil, err
@@ -125,19 +130,28 @@ func (l *lowering) instantiate() ([]*instance, error) {
 	return instances, nil
 }
 
-// renamedScope expands formulas before it renames, as PRISM does.
+// renamedScope renames inside formulas too, as PRISM does. A formula that the
+// module itself names may be renamed to another, which only Storm allows.
 func (l *lowering) renamedScope(in *instance) expr.Scope {
 	expanded := map[string]*expr.Definition{}
-	return func(name *expr.Expr) (*expr.Expr, error) {
-		body := l.formulas[name.Text]
+	var inFormula expr.Scope
+	lookUp := func(use *expr.Expr, name string) (*expr.Expr, error) {
+		body := l.formulas[name]
 		if body == nil {
-			return l.table.Scope()(&expr.Expr{Op: expr.Name, Pos: name.Pos, Text: in.rename(name.Text)})
+			return l.table.Scope()(&expr.Expr{Op: expr.Name, Pos: use.Pos, Text: name})
 		}
-		if expanded[name.Text] == nil {
-			expanded[name.Text] = &expr.Definition{Resolve: func() (*expr.Expr, error) { return in.scope.Resolve(body) }}
+		if expanded[name] == nil {
+			expanded[name] = &expr.Definition{Resolve: func() (*expr.Expr, error) { return inFormula.Resolve(body) }}
 		}
-		return l.table.Force(expanded[name.Text], name)
+		return l.table.Force(expanded[name], use)
 	}
+	inFormula = func(use *expr.Expr) (*expr.Expr, error) {
+		if l.formulas[use.Text] != nil {
+			return lookUp(use, use.Text)
+		}
+		return lookUp(use, in.rename(use.Text))
+	}
+	return func(use *expr.Expr) (*expr.Expr, error) { return lookUp(use, in.rename(use.Text)) }
 }
 
 // typed resolves an expression that will be compiled, and counts its size.

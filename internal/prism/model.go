@@ -3,6 +3,8 @@
 package prism
 
 import (
+	"slices"
+
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
 	"dtshrink/internal/source"
@@ -13,11 +15,12 @@ type Model struct {
 	IsChain bool // a dtmc
 	file    string
 	declarations
-	globals []variable
-	modules []module
-	rewards []rewardStructure
-	init    *expr.Expr // of init ... endinit
-	initPos source.Pos
+	observables []declaration
+	globals     []variable
+	modules     []module
+	rewards     []rewardStructure
+	init        *expr.Expr // of init ... endinit
+	initPos     source.Pos
 }
 
 type variable struct {
@@ -61,15 +64,25 @@ type rewardItem struct {
 	guard, value *expr.Expr
 }
 
+var modelTypes = []string{"mdp", "nondeterministic", "dtmc", "probabilistic"}
+
 // ParseModel parses a model file.
 func ParseModel(file string, text []byte) (*Model, error) {
 	p, m := newParser(file, string(text)), &Model{file: file}
+	var modelType token
+	var observed error // what an observable means in a model that states no type
 	for !p.atEnd() {
 		pos := p.here()
 		switch {
-		case p.declaration(&m.declarations), p.accept("mdp"), p.accept("nondeterministic"):
-		case p.accept("dtmc"), p.accept("probabilistic"):
-			m.IsChain = true
+		case p.declaration(&m.declarations):
+		case slices.ContainsFunc(modelTypes, p.token.is):
+			if modelType.kind != tokenEnd {
+				p.fail(pos.Errorf("a second model type; the first is at %s", p.pos(modelType)))
+			}
+			modelType = p.take()
+			m.IsChain = modelType.is("dtmc") || modelType.is("probabilistic")
+		case p.observable(m):
+			observed = pos.Errorf("%w", model.RefuseType("pomdp"))
 		case p.accept("global"):
 			m.globals = append(m.globals, p.variable())
 		case p.accept("module"):
@@ -90,10 +103,30 @@ func ParseModel(file string, text []byte) (*Model, error) {
 			p.unexpected("mdp, const, formula, label, global, module, rewards or init")
 		}
 	}
+	if modelType.kind == tokenEnd {
+		p.fail(observed)
+	}
 	if p.err == nil && len(m.modules) == 0 {
 		p.fail(source.Pos{File: file}.Errorf("the model has no module"))
 	}
 	return m, p.err
+}
+
+// observable parses what a POMDP lets its controller see, if that comes next. Storm allows it in any model.
+func (p *parser) observable(m *Model) bool {
+	switch {
+	case p.accept("observable"):
+		m.observables = append(m.observables, p.definition(p.quoted))
+		p.expect(";")
+	case p.accept("observables"):
+		for more := true; more; more = p.accept(",") {
+			p.name()
+		}
+		p.expect("endobservables")
+	default:
+		return false
+	}
+	return true
 }
 
 // variable = name ":" ( "bool" | "int" | "[" low ".." high "]" ) [ "init" value ] ";"
@@ -105,6 +138,8 @@ func (p *parser) variable() variable {
 	case p.accept("bool"):
 		v.typ = expr.Bool
 	case p.accept("int"):
+	case p.token.is("clock"):
+		p.fail(p.here().Errorf("%w", model.RefuseType("pta")))
 	case p.accept("["):
 		v.low = p.expression()
 		p.expect("..")
@@ -132,6 +167,10 @@ func (p *parser) module() module {
 			m.commands = append(m.commands, p.command())
 		case p.peek(1).is(":"):
 			m.vars = append(m.vars, p.variable())
+		case p.token.is("invariant"):
+			p.fail(p.here().Errorf("%w", model.RefuseType("pta")))
+		case p.token.is("<"):
+			p.fail(p.here().Errorf("%w", model.RefuseType("ma")))
 		default:
 			p.unexpected("a variable, a command or endmodule")
 		}

@@ -217,7 +217,8 @@ func (p *parser) call(pos source.Pos, name string) *expr.Expr {
 		p.expect(",")
 	}
 	f, ok := functions[name]
-	if !ok {
+	_, counts := counters[name]
+	if !ok && !counts {
 		p.fail(pos.Errorf("unknown function %q; there are min, max, floor, ceil, round, pow, mod and log", name))
 	}
 	args := []*expr.Expr{p.expression()}
@@ -225,6 +226,9 @@ func (p *parser) call(pos source.Pos, name string) *expr.Expr {
 		args = append(args, p.expression())
 	}
 	p.expect(")")
+	if counts {
+		return p.count(pos, counters[name], args)
+	}
 	switch {
 	case f.arity == 0 && len(args) < 2:
 		p.fail(pos.Errorf("%s takes two or more arguments", name))
@@ -238,4 +242,16 @@ func (p *parser) call(pos source.Pos, name string) *expr.Expr {
 		e = p.apply(pos, f.op, e, arg)
 	}
 	return e
+}
+
+// counters are Storm's functions that compare the number of their true arguments with 1.
+var counters = map[string]expr.Op{"atLeastOneOf": expr.Ge, "atMostOneOf": expr.Le, "exactlyOneOf": expr.Eq}
+
+func (p *parser) count(pos source.Pos, relation expr.Op, conditions []*expr.Expr) *expr.Expr {
+	zero, one := expr.Constant(expr.Int, 0), expr.Constant(expr.Int, 1)
+	sum := zero
+	for _, condition := range conditions {
+		sum = p.apply(pos, expr.Add, sum, p.apply(pos, expr.If, condition, one, zero))
+	}
+	return p.apply(pos, relation, sum, one)
 }

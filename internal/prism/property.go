@@ -25,9 +25,9 @@ type Query struct {
 
 // Why a property is refused.
 var (
-	ErrBounded = errors.New("a step, time or reward bound needs a policy with memory, which a tree is not; " +
+	ErrBounded = errors.New("a step, time or reward bound is not supported; " +
 		"count the steps in a model variable and test that")
-	ErrLTL = errors.New("an LTL or nested property needs a policy with memory, which a tree is not; " +
+	ErrLTL = errors.New("an LTL or nested property is not supported; " +
 		"use one F, G or U over conditions on states")
 	ErrUnsupported = errors.New("this kind of property is not supported; " +
 		"use Pmax or Pmin with F, G or U, Rmax or Rmin with F or Cdiscount, or Tmax or Tmin with F")

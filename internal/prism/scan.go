@@ -45,10 +45,11 @@ type scanner struct {
 	file                 string
 	text                 string
 	offset, line, column int
+	lastCommentEnd       int // the offset of the last */, or -1
 }
 
 func newScanner(file, text string) scanner {
-	return scanner{file: file, text: text, line: 1, column: 1}
+	return scanner{file: file, text: text, line: 1, column: 1, lastCommentEnd: strings.LastIndex(text, "*/")}
 }
 
 func (s *scanner) pos(t token) source.Pos {
@@ -74,7 +75,7 @@ func (s *scanner) skipSpace() {
 			s.advance(2)
 		case strings.HasPrefix(rest, "//"):
 			s.advance(span(rest, 0, func(c byte) bool { return c != '\n' && c != '\r' }))
-		case strings.HasPrefix(rest, "/*") && strings.Contains(rest[2:], "*/"):
+		case strings.HasPrefix(rest, "/*") && s.offset+2 <= s.lastCommentEnd:
 			s.advance(strings.Index(rest[2:], "*/") + 4)
 		default:
 			return
