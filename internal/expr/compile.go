@@ -28,7 +28,9 @@ func (e *Expr) Condition() func(*Env) bool {
 	case Not:
 		a := e.Args[0].Condition()
 		return func(env *Env) bool { return !a(env) }
-	case And, Or, Implies, Iff:
+	case Or:
+		return e.disjunction()
+	case And, Implies, Iff:
 		return connective(e.Op, e.Args[0].Condition(), e.Args[1].Condition())
 	case If, Transient:
 		a := e.Number()
@@ -41,8 +43,6 @@ func connective(op Op, a, b func(*Env) bool) func(*Env) bool {
 	switch op {
 	case And:
 		return func(env *Env) bool { return a(env) && b(env) }
-	case Or:
-		return func(env *Env) bool { return a(env) || b(env) }
 	case Implies:
 		return func(env *Env) bool { return !a(env) || b(env) }
 	}
