@@ -1,6 +1,8 @@
 package mdp_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
 	. "dtshrink/internal/mdptest"
@@ -30,5 +32,41 @@ func BenchmarkEvaluate(b *testing.B) {
 	Must(m.Range(b.Context()))(b)
 	for b.Loop() {
 		Must(m.Evaluate(b.Context(), policy))(b)
+	}
+}
+
+// flat is a model as generators write it, with a command, a reward and a part of a label for each state.
+func flat(states int) string {
+	var commands, rewards strings.Builder
+	var fifths []string
+	for s := range states {
+		fmt.Fprintf(&commands, "[] s=%d -> (s'=%d);\n", s, s+1)
+		fmt.Fprintf(&rewards, "[] s=%d : 2;\n", s)
+		if s%5 == 0 {
+			fifths = append(fifths, fmt.Sprintf("s=%d", states+s))
+		}
+	}
+	return fmt.Sprintf("mdp module m s : [0..%d];\n%sendmodule rewards\n%sendrewards label \"end\" = %s;",
+		states, &commands, &rewards, strings.Join(fifths, "|"))
+}
+
+const flatCost = `Rmin=? [F "end"]`
+
+func TestFlatModel(t *testing.T) {
+	if got := optimum(t, Load(t, flat(5000), flatCost)); got != 10_000 {
+		t.Errorf("the optimum is %v, want 10000", got)
+	}
+}
+
+// The time for each command should not grow with their number.
+func BenchmarkLoadFlat(b *testing.B) {
+	for _, commands := range []int{9_000, 90_000} {
+		b.Run(fmt.Sprint(commands), func(b *testing.B) {
+			path := Write(b, "m", flat(commands))
+			for b.Loop() {
+				Must(mdp.Load(b.Context(), path, mdp.Options{Property: flatCost}))(b)
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*commands), "ns/command")
+		})
 	}
 }

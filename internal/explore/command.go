@@ -12,7 +12,7 @@ import (
 type command struct {
 	pos        source.Pos
 	sync, part int32
-	guard      []func(*expr.Env) bool // what the sieve does not decide
+	guard      []func(*expr.Env) bool // what the filter does not decide
 	serial     uint32                 // the serials of commands that synchronize add up to a number for the combination
 	branches   []branch
 	reward     float64 // expected from the branches
@@ -102,37 +102,4 @@ func (c *command) evaluate(env *expr.Env, layout *model.Layout) error {
 		return c.pos.Errorf("the probabilities sum to %.10g, not 1", sum)
 	}
 	return nil
-}
-
-// reward is a compiled Reward.
-type reward struct {
-	pos   source.Pos
-	guard func(*expr.Env) bool
-	value func(*expr.Env) float64
-}
-
-func compileRewards(items []Reward) []reward {
-	out := make([]reward, len(items))
-	for i, r := range items {
-		out[i] = reward{r.Pos, r.Guard.Condition(), r.Value.Number()}
-	}
-	return out
-}
-
-// earning is a sum of rewards, with the item to blame should the sum be refused.
-type earning struct {
-	total float64
-	blame *source.Pos
-}
-
-func (e earning) plus(items []reward, env *expr.Env) earning {
-	for i := range items {
-		if r := &items[i]; r.guard(env) {
-			x := r.value(env)
-			if e.total += x; !(x >= 0) || math.IsInf(x, 0) {
-				e.blame = &r.pos
-			}
-		}
-	}
-	return e
 }

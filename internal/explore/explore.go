@@ -17,10 +17,10 @@ type explorer struct {
 	builder  *model.Builder
 	limit    model.Limit
 	states   *table
-	sieve    *sieve
+	filter   filter
 	commands []command // by sync, then part, then file order
 	syncs    []sync
-	rewards  []reward
+	rewards  *rewardList
 	origins  []uint32 // by choice: its combination of commands
 	judge    func(*expr.Env) (ends, reached bool)
 	// asksDeadlock says that the goal cannot be judged before the guards.
@@ -39,7 +39,7 @@ type explorer struct {
 type sync struct {
 	label   int32
 	parts   int32
-	rewards []reward
+	rewards *rewardList
 }
 
 // maxOutcomes bounds the transitions of one state, which synchronization multiplies.
@@ -87,22 +87,31 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 	e.env.Values = make([]int32, len(p.Vars)+1)
 	e.asksDeadlock = slices.Contains(slices.Concat(p.Goal.Target.Variables(), p.Goal.Stay.Variables()), len(p.Vars))
 
-	count, widest := 0, 0
+	var guards []*expr.Expr
+	widest := 0
 	for _, s := range p.Syncs {
 		widest = max(widest, len(s.Parts))
 		for _, part := range s.Parts {
-			count += len(part)
+			for _, c := range part {
+				guards = append(guards, c.Guard)
+			}
 		}
 	}
-	e.sieve, e.next = newSieve(p.Vars, count), make([]uint64, 2*(widest+1)*e.layout.Words)
+	var unfiltered [][]func(*expr.Env) bool
+	e.filter, unfiltered = newFilter(p.Vars, guards)
+	e.next = make([]uint64, 2*(widest+1)*e.layout.Words)
+	actionRewards := map[string]*rewardList{}
+	for action, items := range p.ActionRewards {
+		actionRewards[action] = compileRewards(items)
+	}
 	// The combinations of commands are numbered from 1, in mixed radix.
 	next := uint32(1)
 	for i, s := range p.Syncs {
 		first, stride := next, uint32(1)
-		e.syncs = append(e.syncs, sync{e.builder.Label(s.Label), int32(len(s.Parts)), compileRewards(s.Rewards)})
+		e.syncs = append(e.syncs, sync{e.builder.Label(s.Label), int32(len(s.Parts)), actionRewards[s.Action]})
 		for j, part := range s.Parts {
 			for n, c := range part {
-				compiled := command{pos: c.Pos, serial: first + uint32(n)*stride, sync: int32(i), part: int32(j), guard: e.sieve.add(len(e.commands), c.Guard)}
+				compiled := command{pos: c.Pos, serial: first + uint32(n)*stride, sync: int32(i), part: int32(j), guard: unfiltered[len(e.commands)]}
 				for k := range c.Branches {
 					compiled.branches = append(compiled.branches, compileBranch(&c.Branches[k], &e.layout))
 				}
@@ -154,7 +163,7 @@ func (e *explorer) expand() error {
 
 // findEnabled lists the enabled commands of the syncs that have one in every part.
 func (e *explorer) findEnabled() {
-	candidates := e.sieve.candidates(e.enabled[:0], e.env.Values)
+	candidates := e.filter.Candidates(e.enabled[:0], e.env.Values)
 	kept := candidates[:0]
 	for len(candidates) > 0 {
 		group := e.sameSync(candidates)

@@ -7,6 +7,30 @@ import (
 	"dtshrink/internal/model"
 )
 
+// filter appends to an empty list, in order, the commands that may be enabled in a state.
+type filter interface {
+	Candidates(commands, values []int32) []int32
+}
+
+// mostSieved is the most commands for a sieve, which looks at all of them in every state.
+const mostSieved = 2048
+
+// newFilter returns a filter for some guards and, for each, the conditions that it leaves to be run.
+func newFilter(vars []model.Var, guards []*expr.Expr) (filter, [][]func(*expr.Env) bool) {
+	rest := make([][]func(*expr.Env) bool, len(guards))
+	if len(guards) > mostSieved {
+		for i, guard := range guards {
+			rest[i] = append(rest[i], guard.Condition())
+		}
+		return expr.NewIndex(guards), rest
+	}
+	s := newSieve(vars, len(guards))
+	for i, guard := range guards {
+		rest[i] = s.add(i, guard)
+	}
+	return s, rest
+}
+
 // sieve rules commands out by the parts of their guards that read one variable.
 type sieve struct {
 	vars     []model.Var
@@ -69,8 +93,7 @@ func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool) bool {
 	return true
 }
 
-// candidates appends, in order, the commands that the tables leave for a state.
-func (s *sieve) candidates(commands, values []int32) []int32 {
+func (s *sieve) Candidates(commands, values []int32) []int32 {
 	left := s.left
 	copy(left, s.possible)
 	for v, table := range s.allowed {

@@ -2,7 +2,8 @@
 //
 // States are packed into words and numbered in breadth-first order through an
 // open-addressing table. Expressions are compiled once. Most guards are never
-// run: tables by variable value rule commands out, 64 at a time.
+// run: tables by variable value rule commands out, 64 at a time, or where
+// there are very many, an index does.
 package explore
 
 import (
@@ -20,7 +21,9 @@ type Program struct {
 	Initial []int32
 	Syncs   []Sync
 	Rewards []Reward // for leaving a state
-	Goal    model.Goal
+	// ActionRewards are for taking a sync, by its Action.
+	ActionRewards map[string][]Reward
+	Goal          model.Goal
 	// DeclaredOrder says that Vars is in the order that PRISM gives variables.
 	DeclaredOrder bool
 	IsChain       bool // a state plays its choices uniformly
@@ -31,9 +34,9 @@ type Program struct {
 // Sync offers a choice for each way to take one enabled command from every part.
 // Choices come in the order of the commands, the last part varying fastest.
 type Sync struct {
-	Label   string
-	Parts   [][]Command
-	Rewards []Reward
+	Label  string
+	Action string // the label as the source has it: empty for an unlabelled command
+	Parts  [][]Command
 }
 
 // Command is a guard and a distribution over updates.

@@ -50,7 +50,9 @@ func (m *Model) listActions() {
 		m.ownRandom, most[i] = int32(i), 0
 	}
 	m.Actions = []Action{{RandomName, m.ownRandom, 0}}
+	m.labelIndex = make(map[string]int32, len(m.Labels))
 	for l, name := range m.Labels {
+		m.labelIndex[name] = int32(l)
 		m.firstAction = append(m.firstAction, int32(len(m.Actions)))
 		if most[l] > 0 {
 			m.Actions = append(m.Actions, Action{name, int32(l), 0})
@@ -101,16 +103,24 @@ func (m *Model) FindAction(name string) (int32, error) {
 const unknownLabel = -1
 
 func (m *Model) findLabel(name string) int32 {
-	if i := slices.Index(m.Labels, name); i >= 0 {
-		return int32(i)
+	if label, ok := m.labelIndex[name]; ok {
+		return label
 	}
 	if !isNoLabel(name) {
 		return unknownLabel
 	}
-	if i := slices.IndexFunc(m.Labels, isNoLabel); i >= 0 {
-		return int32(i)
+	for _, other := range []string{NoLabelName, stormNoLabel} {
+		if label, ok := m.labelIndex[other]; ok {
+			return label
+		}
 	}
 	return noLabel
+}
+
+// HasLabel reports whether the source declares a label.
+func (m *Model) HasLabel(name string) bool {
+	_, ok := m.labelIndex[name]
+	return ok
 }
 
 func isNoLabel(name string) bool { return name == NoLabelName || name == stormNoLabel }

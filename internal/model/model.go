@@ -28,6 +28,7 @@ type Model struct {
 	Size     Size
 	Warnings []string
 
+	labelIndex  map[string]int32
 	ownRandom   int32   // the label __random__, or noLabel
 	firstAction []int32 // by label, and one more: its range of Actions
 }

@@ -156,10 +156,7 @@ func (c *closer) modules() {
 				continue
 			}
 			s := c.program.Syncs[at.sync]
-			command, label := s.Parts[at.part][at.index], s.Label
-			if slices.Contains(c.bare, at.sync) {
-				label = ""
-			}
+			command := s.Parts[at.part][at.index]
 			var updates []string
 			for _, b := range command.Branches {
 				var assignments []string
@@ -171,7 +168,7 @@ func (c *closer) modules() {
 				}
 				updates = append(updates, c.text(b.Prob)+" : "+strings.Join(assignments, " & "))
 			}
-			c.printf("  [%s] %s & %s -> %s;\n", label, c.text(command.Guard), c.played(at), strings.Join(updates, " + "))
+			c.printf("  [%s] %s & %s -> %s;\n", s.Action, c.text(command.Guard), c.played(at), strings.Join(updates, " + "))
 		}
 		c.printf("endmodule\n")
 	}

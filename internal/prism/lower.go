@@ -20,7 +20,6 @@ type lowering struct {
 	vars      []placedVariable
 	varIndex  map[string]int
 	syncOf    map[string]int // by label
-	bare      []int          // the syncs of unlabelled commands
 	instances []*instance
 	placed    []placedCommand // in file order
 	terms     int
@@ -177,13 +176,13 @@ func (l *lowering) lowerModule(in *instance) error {
 		index, ok := l.syncOf[label]
 		if !ok {
 			index = len(l.program.Syncs)
+			s := explore.Sync{Label: label, Action: label}
 			if label == "" {
-				label = fmt.Sprintf("%s_cmd_%d", in.name, len(l.placed))
-				l.bare = append(l.bare, index)
+				s.Label = fmt.Sprintf("%s_cmd_%d", in.name, len(l.placed))
 			} else {
 				l.syncOf[label] = index
 			}
-			l.program.Syncs = append(l.program.Syncs, explore.Sync{Label: label})
+			l.program.Syncs = append(l.program.Syncs, s)
 		}
 		s := &l.program.Syncs[index]
 		if !joined[index] {
@@ -239,6 +238,7 @@ func (l *lowering) lowerRewards(q *Query) error {
 	if err != nil {
 		return err
 	}
+	l.program.ActionRewards = map[string][]explore.Reward{}
 	for _, item := range l.rewards[chosen].items {
 		r := explore.Reward{Pos: item.pos}
 		if r.Guard, err = l.typed(l.table.Scope(), item.pos, item.guard, expr.Bool, "the guard"); err != nil {
@@ -247,19 +247,15 @@ func (l *lowering) lowerRewards(q *Query) error {
 		if r.Value, err = l.typed(l.table.Scope(), item.pos, item.value, expr.Real, "the reward"); err != nil {
 			return err
 		}
-		syncs := l.bare
-		switch index, ok := l.syncOf[item.label]; {
+		_, known := l.syncOf[item.label]
+		switch {
 		case !item.onAction:
 			l.program.Rewards = append(l.program.Rewards, r)
-			continue
-		case ok:
-			syncs = []int{index}
-		case item.label != "":
+		case known || item.label == "":
+			l.program.ActionRewards[item.label] = append(l.program.ActionRewards[item.label], r)
+		default:
 			return item.pos.Errorf("no command has the label %q%s", item.label,
 				suggest.Nearest(item.label, slices.Collect(maps.Keys(l.syncOf))))
-		}
-		for _, i := range syncs {
-			l.program.Syncs[i].Rewards = append(l.program.Syncs[i].Rewards, r)
 		}
 	}
 	return nil
