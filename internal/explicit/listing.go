@@ -48,10 +48,7 @@ func newListing(file string) *listing {
 
 // addChoice adds a choice to the current state, if its probabilities sum to 1.
 func (l *listing) addChoice(line int, action int32, row *sparse.Row) error {
-	sum := 0.0
-	for _, p := range row.Prob {
-		sum += p
-	}
+	sum := row.Sum()
 	const roundingEach = 5e-7
 	if math.Abs(sum-1) > model.SumTolerance+roundingEach*float64(min(len(row.Prob), 1000)) {
 		return source.Pos{File: l.file, Line: line}.Errorf("the probabilities of action %s in state %d sum to %.10g, not 1",

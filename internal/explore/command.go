@@ -15,18 +15,17 @@ type command struct {
 	guard      []func(*expr.Env) bool // what the filter does not decide
 	serial     uint32                 // the serials of commands that synchronize add up to a number for the combination
 	branches   []branch
-	reward     float64 // expected from the branches
-	evaluated  int32   // the state for which the branches hold their outcome, plus one
+	evaluated  int32 // the state for which the branches hold their outcome, plus one
 }
 
 // branch is a compiled Branch, with its outcome in the current state.
 type branch struct {
-	pos      source.Pos
-	chance   func(*expr.Env) float64
-	reward   func(*expr.Env) float64 // may be nil
-	written  []uint64                // the bits of the assigned variables
-	fixed    []uint64                // the values of those assigned a constant
-	computed []assignment
+	pos        source.Pos
+	chance     func(*expr.Env) float64
+	written    []uint64 // the bits of the assigned variables
+	fixed      []uint64 // the values of those assigned a constant
+	computed   []assignment
+	transients []assignment
 
 	prob float64
 	bits []uint64
@@ -36,21 +35,26 @@ type assignment struct {
 	pos      source.Pos
 	variable int
 	value    func(*expr.Env) float64
+	result   float64 // in the current state, for a transient variable
+}
+
+func compileAssignment(a Assignment) assignment {
+	return assignment{pos: a.Pos, variable: a.Var, value: a.Value.Number()}
 }
 
 func compileBranch(b *Branch, layout *model.Layout) branch {
 	w := layout.Words
 	words := make([]uint64, 3*w)
 	out := branch{pos: b.Pos, chance: b.Prob.Number(), written: words[:w], fixed: words[w : 2*w], bits: words[2*w:]}
-	if b.Reward != nil {
-		out.reward = b.Reward.Number()
+	for _, a := range b.Transients {
+		out.transients = append(out.transients, compileAssignment(a))
 	}
 	for _, a := range b.Assignments {
 		layout.Cover(out.written, a.Var)
 		if a.Value.Op == expr.Literal && inRange(&layout.Vars[a.Var], a.Value.Value) {
 			layout.Put(out.fixed, a.Var, int32(a.Value.Value))
 		} else {
-			out.computed = append(out.computed, assignment{a.Pos, a.Var, a.Value.Number()})
+			out.computed = append(out.computed, compileAssignment(a))
 		}
 	}
 	return out
@@ -70,7 +74,6 @@ func (c *command) enabled(env *expr.Env) bool {
 // evaluate works out the probability and the new values of each branch.
 func (c *command) evaluate(env *expr.Env, layout *model.Layout) error {
 	sum := 0.0
-	c.reward = 0
 	for i := range c.branches {
 		b := &c.branches[i]
 		b.prob = b.chance(env)
@@ -84,8 +87,8 @@ func (c *command) evaluate(env *expr.Env, layout *model.Layout) error {
 		if sum += b.prob; b.prob == 0 {
 			continue
 		}
-		if b.reward != nil {
-			c.reward += b.prob * b.reward(env)
+		for j := range b.transients {
+			b.transients[j].result = b.transients[j].value(env)
 		}
 		copy(b.bits, b.fixed)
 		for j := range b.computed {

@@ -21,6 +21,7 @@ type explorer struct {
 	commands []command // by sync, then part, then file order
 	syncs    []sync
 	rewards  *rewardList
+	step     *stepper // may be nil
 	origins  []uint32 // by choice: its combination of commands
 	judge    func(*expr.Env) (ends, reached bool)
 	// asksDeadlock says that the goal cannot be judged before the guards.
@@ -31,6 +32,7 @@ type explorer struct {
 	env     expr.Env
 	enabled []int32
 	taken   []*command // one of each part
+	picked  []*branch  // one of each taken command
 	next    []uint64   // for each part: the successor so far, and the bits written
 	row     sparse.Row
 	effort  int // outcomes enumerated
@@ -73,6 +75,7 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 	}
 	m := e.builder.Finish(0, e.states.packed)
 	m.Commands, m.DeclaredOrder = e.origins, p.DeclaredOrder
+	m.Warnings = append(m.Warnings, p.Warnings...)
 	if p.IsChain {
 		return m, m.AsChain(ctx)
 	}
@@ -83,6 +86,7 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 	e := &explorer{file: source.Pos{File: p.File}, layout: model.NewLayout(p.Vars), limit: limit,
 		rewards: compileRewards(p.Rewards), judge: p.Goal.Judge()}
 	e.builder = model.NewBuilder(e.layout, p.Goal.Objective)
+	e.step = newStepper(p.Step, len(p.Vars))
 	e.states = newTable(e.layout.Words)
 	e.env.Values = make([]int32, len(p.Vars)+1)
 	e.asksDeadlock = slices.Contains(slices.Concat(p.Goal.Target.Variables(), p.Goal.Stay.Variables()), len(p.Vars))
@@ -100,6 +104,7 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 	var unfiltered [][]func(*expr.Env) bool
 	e.filter, unfiltered = newFilter(p.Vars, guards)
 	e.next = make([]uint64, 2*(widest+1)*e.layout.Words)
+	e.picked = make([]*branch, widest)
 	actionRewards := map[string]*rewardList{}
 	for action, items := range p.ActionRewards {
 		actionRewards[action] = compileRewards(items)
@@ -207,14 +212,12 @@ func (e *explorer) complete(group []int32) bool {
 // combine adds a choice for each way to extend e.taken from the remaining parts in group.
 func (e *explorer) combine(group []int32, label int32, earned earning) error {
 	if len(group) == 0 {
-		e.row.Reset()
-		e.row.Reward = earned.total
 		origin := uint32(0)
 		for _, c := range e.taken {
-			origin, e.row.Reward = origin+c.serial, e.row.Reward+c.reward
+			origin += c.serial
 		}
 		e.origins = sparse.Push(e.origins, origin)
-		if err := e.outcomes(0, 1); err != nil {
+		if err := e.fillRow(earned.total); err != nil {
 			return err
 		}
 		if err := e.builder.Choice(label, &e.row); err != nil {
@@ -242,6 +245,19 @@ func (e *explorer) combine(group []int32, label int32, earned earning) error {
 	return nil
 }
 
+// fillRow sets e.row to the choice that the taken commands make. Its reward is the given one and that of the step.
+func (e *explorer) fillRow(reward float64) error {
+	e.row.Reset()
+	if err := e.outcomes(0, 1); err != nil {
+		return err
+	}
+	if e.step != nil {
+		e.row.Reward /= e.row.Sum()
+	}
+	e.row.Reward += reward
+	return nil
+}
+
 // outcomes adds an edge for each way to pick a branch of the taken commands from part on.
 func (e *explorer) outcomes(part int, prob float64) error {
 	w := e.layout.Words
@@ -251,7 +267,12 @@ func (e *explorer) outcomes(part int, prob float64) error {
 			return e.taken[0].pos.Errorf("synchronization gives one state more than %d transitions", maxOutcomes)
 		}
 		e.row.Add(e.states.number(before[:w]), prob)
-		return nil
+		if e.step == nil {
+			return nil
+		}
+		reward, err := e.step.earn(e.picked[:part], &e.layout, before[:w])
+		e.row.Reward += prob * reward
+		return err
 	}
 	after := before[2*w:]
 	for i := range e.taken[part].branches {
@@ -265,6 +286,7 @@ func (e *explorer) outcomes(part int, prob float64) error {
 			}
 			after[k], after[w+k] = before[k]&^written|b.bits[k], before[w+k]|written
 		}
+		e.picked[part] = b
 		if err := e.outcomes(part+1, prob*b.prob); err != nil {
 			return err
 		}

@@ -23,7 +23,12 @@ type Program struct {
 	Rewards []Reward // for leaving a state
 	// ActionRewards are for taking a sync, by its Action.
 	ActionRewards map[string][]Reward
+	Step          *StepReward // may be nil
 	Goal          model.Goal
+	// Derived holds what the source, or Storm, names beside the variables. A
+	// name that has no value here, such as an undefined constant, has nil.
+	Derived  map[string]*expr.Expr
+	Warnings []string
 	// DeclaredOrder says that Vars is in the order that PRISM gives variables.
 	DeclaredOrder bool
 	IsChain       bool // a state plays its choices uniformly
@@ -51,7 +56,7 @@ type Branch struct {
 	Pos         source.Pos
 	Prob        *expr.Expr
 	Assignments []Assignment
-	Reward      *expr.Expr // may be nil
+	Transients  []Assignment // to the variables of the StepReward
 }
 
 // Assignment gives a variable its value in the next state.
@@ -65,4 +70,12 @@ type Assignment struct {
 type Reward struct {
 	Pos          source.Pos
 	Guard, Value *expr.Expr
+}
+
+// StepReward is earned on every step. Its value reads the next state, and transient
+// variables, which have their initial values unless the step assigns them.
+type StepReward struct {
+	Value   *expr.Expr
+	Names   []string  // by transient variable
+	Initial []float64 // by transient variable
 }

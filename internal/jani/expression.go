@@ -16,7 +16,7 @@ import (
 // scope is where an expression stands.
 type scope struct {
 	in *automaton // nil at the top level
-	// transient, if set, gives a transient variable its value on a step.
+	// transient, if set, gives a transient variable a meaning other than its value in a state.
 	transient func(*variable) *expr.Expr
 	params    map[string]*expr.Expr
 	calls     int // function calls in progress
@@ -24,8 +24,8 @@ type scope struct {
 
 var (
 	binaryOps = map[string]expr.Op{"∨": expr.Or, "∧": expr.And, "⇒": expr.Implies, "=": expr.Eq, "≠": expr.Ne, "<": expr.Lt,
-		"≤": expr.Le, ">": expr.Gt, "≥": expr.Ge, "+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div, "%": expr.Mod,
-		"pow": expr.Pow, "log": expr.Log, "min": expr.Min, "max": expr.Max}
+		"≤": expr.Le, ">": expr.Gt, "≥": expr.Ge, "+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div,
+		"pow": expr.RealPow, "log": expr.StormLog, "min": expr.Min, "max": expr.Max}
 	unaryOps    = map[string]expr.Op{"¬": expr.Not, "floor": expr.Floor, "ceil": expr.Ceil}
 	temporalOps = []string{"U", "W", "R", "F", "G", "Pmin", "Pmax", "Emin", "Emax", "Smin", "Smax", "∀", "∃", "filter"}
 )
@@ -43,7 +43,12 @@ func (r *reader) apply(pos source.Pos, op expr.Op, args ...*expr.Expr) *expr.Exp
 
 // typed reads an expression of a given type, which will be compiled.
 func (r *reader) typed(v *value, s scope, want expr.Type, what string) *expr.Expr {
+	powers := r.powers
 	e := r.expression(v, s)
+	// A power is real, but models that were converted from PRISM use it as an integer.
+	if want == expr.Int && e.Type == expr.Real && r.powers > powers {
+		e = r.apply(v.pos, expr.Whole, e)
+	}
 	if !want.Holds(e.Type) {
 		r.failf(v, "%s has type %s, want %s", what, e.Type, want)
 		return expr.Constant(want, 0)
@@ -94,6 +99,10 @@ func (r *reader) identifier(v *value, s scope) *expr.Expr {
 		}
 		name.Text = found.name
 	}
+	return r.lookUp(name)
+}
+
+func (r *reader) lookUp(name *expr.Expr) *expr.Expr {
 	e, err := r.table.Scope()(name)
 	if r.fail(err); err != nil {
 		return expr.Truth(false)
@@ -112,6 +121,12 @@ func (r *reader) operation(v *value, s scope) *expr.Expr {
 	name := r.text(v.get("op"))
 	arg := func(key string) *expr.Expr { return r.expression(v.get(key), s) }
 	do := func(op expr.Op, args ...*expr.Expr) *expr.Expr { return r.apply(v.pos, op, args...) }
+	if name == "-" && !v.get("left").exists() { // Storm's negation
+		return do(expr.Neg, arg("exp"))
+	}
+	if name == "pow" {
+		r.powers++
+	}
 	if op, ok := binaryOps[name]; ok {
 		return do(op, arg("left"), arg("right"))
 	}
@@ -123,6 +138,10 @@ func (r *reader) operation(v *value, s scope) *expr.Expr {
 		return do(expr.If, arg("if"), arg("then"), arg("else"))
 	case "call":
 		return r.call(v, s)
+	case "%":
+		return r.modulo(v.pos, arg("left"), arg("right"))
+	case "exp":
+		return do(expr.RealPow, expr.Constant(expr.Real, math.E), arg("exp"))
 	case "abs":
 		x := arg("exp")
 		return do(expr.Max, x, do(expr.Neg, x))
@@ -133,16 +152,25 @@ func (r *reader) operation(v *value, s scope) *expr.Expr {
 		x := arg("exp")
 		return do(expr.If, do(expr.Lt, x, integer(0)), do(expr.Ceil, x), do(expr.Floor, x))
 	case "initial", "deadlock":
-		e, err := r.table.Scope()(&expr.Expr{Op: expr.Label, Pos: v.pos, Text: strings.TrimSuffix(name, "ial")})
-		if r.fail(err); err == nil {
-			return e
+		if s.in != nil {
+			r.failf(v, "%q belongs in a property", name)
 		}
+		return r.lookUp(&expr.Expr{Op: expr.Label, Pos: v.pos, Text: strings.TrimSuffix(name, "ial")})
 	}
 	if slices.Contains(temporalOps, name) {
 		r.fail(v.pos.Errorf("%w", prism.ErrLTL))
 	}
 	r.failf(v, "the operator %q is not supported", name)
 	return expr.Truth(false)
+}
+
+// modulo is never negative, as in PRISM, and takes real numbers too.
+func (r *reader) modulo(pos source.Pos, x, n *expr.Expr) *expr.Expr {
+	if x.Type == expr.Int && n.Type == expr.Int {
+		return r.apply(pos, expr.Mod, x, n)
+	}
+	rest := r.apply(pos, expr.Remainder, x, n)
+	return r.apply(pos, expr.If, r.apply(pos, expr.Lt, rest, integer(0)), r.apply(pos, expr.Add, rest, n), rest)
 }
 
 // call expands a function in place.

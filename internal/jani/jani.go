@@ -27,7 +27,19 @@ func Parse(file string, text []byte) (*Model, error) {
 	if kind.text != "mdp" {
 		return nil, kind.pos.Errorf(`the model has the type %q, but only "mdp" is supported`, kind.text)
 	}
+	for _, feature := range root.get("features").items {
+		if !slices.Contains(harmlessFeatures, feature.text) {
+			return nil, feature.pos.Errorf("the feature %q is not supported; export the model as DRN from a tool that has it", feature.text)
+		}
+	}
 	return &Model{root}, nil
+}
+
+// harmlessFeatures are implemented, or only add types and operators, which are refused where they are used.
+var harmlessFeatures = []string{
+	"derived-operators", "functions", "state-exit-rewards",
+	"arrays", "datatypes", "named-expressions", "nondet-selection", "trigonometric-functions", "hyperbolic-functions",
+	"tradeoff-properties", "multi-objective-properties",
 }
 
 // HasProperties reports whether the file has properties of its own.
@@ -44,15 +56,16 @@ type reader struct {
 	variables []*variable
 	automata  []*automaton
 	terms     int
-	// stepReward is the objective's reward for a step, given the transient variables. It may be nil.
-	stepReward func(transient func(*variable) *expr.Expr) *expr.Expr
-	rewardAdds bool // what edges that synchronize earn can be summed
+	powers    int // how many have been read
+	// slots numbers the transient variables that the reward of a step reads.
+	slots map[*variable]int
 }
 
 // automaton is one element of the system.
 type automaton struct {
 	*value
 	name      string
+	stormName string // differs where an automaton is in the system twice
 	functions map[string]*value
 	locals    map[string]*variable
 	locations map[string]int
@@ -87,6 +100,15 @@ func (r *reader) list(v *value) []*value {
 		return nil
 	}
 	return v.items
+}
+
+// only refuses an object with a member that would otherwise be ignored.
+func (r *reader) only(v *value, what string, keys ...string) {
+	for _, member := range v.items {
+		if v.kind == object && member.exists() && member.key != "comment" && !slices.Contains(keys, member.key) {
+			r.failf(member, "%q in %s is not supported", member.key, what)
+		}
+	}
 }
 
 func (r *reader) byName(v *value) map[string]*value {
@@ -124,7 +146,7 @@ func (r *reader) declareConstants() {
 		typ, _, _ := r.typeOf(c.get("type"))
 		var resolve func() (*expr.Expr, error)
 		if given.exists() {
-			resolve = func() (*expr.Expr, error) { return r.expression(given, scope{}), r.err }
+			resolve = func() (*expr.Expr, error) { return r.typed(given, scope{}, typ, "constant "+name), r.err }
 		}
 		r.fail(r.table.DefineConstant(c.pos, name, typ, resolve))
 	}
@@ -135,6 +157,7 @@ func (r *reader) instantiate() {
 	if len(elements) == 0 {
 		r.failf(r.root.get("system"), "the system has no elements")
 	}
+	copies := map[string]int{}
 	for i, element := range elements {
 		name := r.text(element.get("automaton"))
 		switch {
@@ -144,13 +167,18 @@ func (r *reader) instantiate() {
 		case len(element.get("input-enable").items) > 0:
 			r.failf(element, "input-enable is not supported; add the self-loops to the automaton")
 		}
-		a := &automaton{value: declared[name], name: name, locations: map[string]int{}, location: -1}
-		if slices.ContainsFunc(r.automata, func(other *automaton) bool { return other.name == name }) {
+		a := &automaton{value: declared[name], name: name, stormName: name, locations: map[string]int{}, location: -1}
+		if copies[name] > 0 {
 			a.name = fmt.Sprintf("%s_%d", name, i)
+			a.stormName = fmt.Sprintf("Copy__%d_Of%s", copies[name], name)
 		}
+		copies[name]++
 		a.functions = r.byName(a.get("functions"))
 		for i, location := range r.list(a.get("locations")) {
-			a.locations[r.text(location.get("name"))] = i
+			r.only(location, "a location", "name", "transient-values")
+			if a.locations[r.text(location.get("name"))] = i; len(a.locations) <= i {
+				r.failf(location, "automaton %s has the location %q twice", a.name, location.get("name").text)
+			}
 		}
 		r.automata = append(r.automata, a)
 	}

@@ -34,19 +34,26 @@ func (r *reader) useQuery(query *prism.Query) {
 
 // useReward accumulates an expression on each step, on leaving each state, or both.
 func (r *reader) useReward(reward *value, steps, exit bool) {
-	add := func(e *expr.Expr) {
-		r.program.Rewards = append(r.program.Rewards, explore.Reward{Pos: reward.pos, Guard: expr.Truth(true), Value: e})
-	}
 	if exit {
-		add(r.typed(reward, scope{}, expr.Real, "the reward"))
+		r.program.Rewards = []explore.Reward{{Pos: reward.pos, Guard: expr.Truth(true), Value: r.typed(reward, scope{}, expr.Real, "the reward")}}
 	}
 	if steps {
-		r.rewardAdds = reward.kind == text
-		r.stepReward = func(transient func(*variable) *expr.Expr) *expr.Expr {
-			return r.typed(reward, scope{transient: transient}, expr.Real, "the reward")
-		}
-		add(r.stepReward(r.initialValue))
+		r.program.Step, r.slots = new(explore.StepReward), map[*variable]int{}
+		r.program.Step.Value = r.typed(reward, scope{transient: r.slot}, expr.Real, "the reward")
 	}
+}
+
+// slot makes a transient variable one that steps keep track of.
+func (r *reader) slot(v *variable) *expr.Expr {
+	if _, ok := r.slots[v]; !ok {
+		initial, err := r.table.Scope().Value(r.initialValue(v), v.typ, "the initial value of "+v.name)
+		r.fail(err)
+		step := r.program.Step
+		r.slots[v] = len(step.Names)
+		step.Names = append(step.Names, v.name)
+		step.Initial = append(step.Initial, initial)
+	}
+	return &expr.Expr{Op: expr.Transient, Type: v.typ, Index: r.slots[v]}
 }
 
 func (r *reader) useProperty(name string) {
@@ -64,6 +71,10 @@ func (r *reader) useProperty(name string) {
 	if query.get("op").text == "filter" {
 		if query.get("states").get("op").text != "initial" {
 			r.failf(query, "the filter is not over the initial state, which a tree is valued from")
+		}
+		// Over one state, these all give its value.
+		if fun := query.get("fun"); slices.Contains([]string{"count", "argmin", "argmax"}, fun.text) {
+			r.failf(fun, "the filter %q is not supported; use values, min or max", fun.text)
 		}
 		query = query.get("values")
 	}
@@ -111,7 +122,9 @@ func (r *reader) expectation(query *value) {
 	r.refuseBounds(query, "step-instant", "time-instant", "reward-instants")
 	accumulates := map[string]bool{}
 	for _, what := range r.list(query.get("accumulate")) {
-		accumulates[r.text(what)] = true
+		if accumulates[r.text(what)] = true; !slices.Contains([]string{"steps", "exit", "time"}, what.text) {
+			r.failf(what, "accumulating %q is not supported", what.text)
+		}
 	}
 	if !query.get("reach").exists() || !accumulates["steps"] && !accumulates["exit"] {
 		r.failf(query, `an expected value needs "reach", and must accumulate "steps" or "exit"`)

@@ -11,7 +11,8 @@ import (
 
 // lowerSystem makes a sync of each silent edge and of each synchronization vector.
 func (r *reader) lowerSystem() {
-	vectors := r.list(r.root.get("system").get("syncs"))
+	syncs := r.root.get("system").get("syncs")
+	vectors := r.list(syncs)
 	byAction, edges := make([]map[string][]explore.Command, len(r.automata)), 0
 	for i, a := range r.automata {
 		byAction[i] = map[string][]explore.Command{}
@@ -24,13 +25,13 @@ func (r *reader) lowerSystem() {
 				}
 				byAction[i][action.text] = append(byAction[i][action.text], command)
 			} else {
-				r.addSync(edge, fmt.Sprintf("%s_cmd_%d", a.name, edges), [][]explore.Command{{command}})
+				r.addSync(edge, explore.Sync{Label: fmt.Sprintf("%s_cmd_%d", a.name, edges), Parts: [][]explore.Command{{command}}})
 			}
 			edges++
 		}
 		for _, action := range actions {
-			if len(r.automata) == 1 && len(vectors) == 0 { // as in Storm, an automaton alone needs no vectors
-				r.addSync(a.value, action, [][]explore.Command{byAction[i][action]})
+			if len(r.automata) == 1 && !syncs.exists() { // as in Storm, an automaton alone needs no vectors
+				r.addSync(a.value, explore.Sync{Label: action, Action: action, Parts: [][]explore.Command{byAction[i][action]}})
 			}
 		}
 	}
@@ -51,78 +52,78 @@ func (r *reader) lowerSystem() {
 		if result := vector.get("result"); result.exists() {
 			label = r.text(result)
 		}
-		r.addSync(vector, label, parts)
+		r.addSync(vector, explore.Sync{Label: label, Action: label, Parts: parts})
 	}
 }
 
-func (r *reader) addSync(at *value, label string, parts [][]explore.Command) {
-	earning := 0
-	for _, part := range parts {
-		earns := false
+func (r *reader) addSync(at *value, s explore.Sync) {
+	for _, part := range s.Parts {
 		for _, c := range part {
 			r.count(at, c.Guard.Size()+len(c.Branches))
-			earns = earns || slices.ContainsFunc(c.Branches, func(b explore.Branch) bool { return b.Reward != nil })
-		}
-		if earns {
-			earning++
 		}
 	}
-	if earning > 1 && !r.rewardAdds {
-		r.failf(at, "several edges that synchronize set the variables of the reward, which is supported only for a reward that is one variable")
-	}
-	r.program.Syncs = append(r.program.Syncs, explore.Sync{Label: label, Parts: parts})
+	r.program.Syncs = append(r.program.Syncs, s)
 }
 
 func (r *reader) lowerEdge(a *automaton, edge *value) explore.Command {
+	r.only(edge, "an edge", "location", "action", "guard", "destinations", "assignments")
+	inState := scope{in: a, transient: r.readByEdge}
 	c := explore.Command{Pos: edge.pos, Guard: r.isAt(a, edge.get("location"))}
 	if guard := edge.get("guard"); guard.exists() {
-		c.Guard = r.apply(guard.pos, expr.And, c.Guard, r.typed(guard.get("exp"), scope{in: a}, expr.Bool, "the guard"))
+		c.Guard = r.apply(guard.pos, expr.And, c.Guard, r.typed(guard.get("exp"), inState, expr.Bool, "the guard"))
 	}
 	for _, destination := range r.list(edge.get("destinations")) {
+		r.only(destination, "a destination", "location", "probability", "assignments")
 		b := explore.Branch{Pos: destination.pos, Prob: integer(1)}
 		if p := destination.get("probability"); p.exists() {
-			b.Prob = r.typed(p.get("exp"), scope{in: a}, expr.Real, "the probability")
+			b.Prob = r.typed(p.get("exp"), inState, expr.Real, "the probability")
 		}
 		if to := r.locationNumber(a, destination.get("location")); a.location >= 0 {
 			b.Assignments = append(b.Assignments, explore.Assignment{Pos: destination.pos, Var: a.location, Value: to})
 		}
-		r.lowerAssignments(a, &b, slices.Concat(r.list(edge.get("assignments")), r.list(destination.get("assignments"))))
+		r.lowerAssignments(a, &b, edge.get("assignments"))
+		r.lowerAssignments(a, &b, destination.get("assignments"))
 		c.Branches = append(c.Branches, b)
 	}
 	return c
 }
 
-func (r *reader) lowerAssignments(a *automaton, b *explore.Branch, assignments []*value) {
-	assigned := map[*variable]*expr.Expr{}
-	for _, assignment := range assignments {
+// lowerAssignments adds the assignments of a destination to a branch, or those that Storm puts on a whole edge.
+func (r *reader) lowerAssignments(a *automaton, b *explore.Branch, assignments *value) {
+	written := map[*variable]bool{}
+	for _, assignment := range r.list(assignments) {
+		r.only(assignment, "an assignment", "ref", "value", "index")
 		name := r.text(assignment.get("ref"))
 		v := r.variable(name, a)
 		switch index := assignment.get("index"); {
 		case v == nil:
 			r.failf(assignment, "unknown variable %q", name)
 			return
-		case assigned[v] != nil:
+		case written[v] || !v.transient && findAssignment(b.Assignments, v.index) >= 0:
 			r.failf(assignment, "the destination writes %s twice", name)
 		case index.exists() && index.text != "0":
 			r.failf(index, "assignments in sequence (with an index) are not supported; export the model as DRN")
 		}
-		if assigned[v] = r.typed(assignment.get("value"), scope{in: a}, v.typ, "the new value of "+name); !v.transient {
-			b.Assignments = append(b.Assignments, explore.Assignment{Pos: assignment.pos, Var: v.index, Value: assigned[v]})
+		written[v] = true
+		// A step begins by setting the transient variables back.
+		value := r.typed(assignment.get("value"), scope{in: a, transient: r.initialValue}, v.typ, "the new value of "+name)
+		if !v.transient {
+			b.Assignments = append(b.Assignments, explore.Assignment{Pos: assignment.pos, Var: v.index, Value: value})
+		} else if slot, counts := r.slots[v]; counts {
+			r.addTransient(b, explore.Assignment{Pos: assignment.pos, Var: slot, Value: value})
 		}
 	}
-	if r.stepReward == nil || len(assigned) == 0 {
-		return
+}
+
+// addTransient sums what an edge and its destination give one variable, as Storm does.
+func (r *reader) addTransient(b *explore.Branch, a explore.Assignment) {
+	if i := findAssignment(b.Transients, a.Var); i >= 0 {
+		b.Transients[i].Value = r.apply(a.Pos, expr.Add, b.Transients[i].Value, a.Value)
+	} else {
+		b.Transients = append(b.Transients, a)
 	}
-	// Every step earns what the initial values give. A branch adds what its assignments change.
-	changes := false
-	reward := r.stepReward(func(v *variable) *expr.Expr {
-		if e := assigned[v]; e != nil {
-			changes = true
-			return e
-		}
-		return r.initialValue(v)
-	})
-	if changes {
-		b.Reward = r.apply(b.Pos, expr.Sub, reward, r.stepReward(r.initialValue))
-	}
+}
+
+func findAssignment(assignments []explore.Assignment, variable int) int {
+	return slices.IndexFunc(assignments, func(a explore.Assignment) bool { return a.Var == variable })
 }

@@ -1,8 +1,6 @@
 package jani
 
 import (
-	"strings"
-
 	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
 )
@@ -14,7 +12,9 @@ type variable struct {
 	typ       expr.Type
 	low, high *value
 	transient bool
-	index     int // among the state's variables
+	index     int       // among the state's variables
+	settings  []setting // of a transient variable, in the order of the automata and their locations
+	warned    bool
 }
 
 // variable finds a variable as an automaton, which may be nil, sees it.
@@ -59,6 +59,10 @@ func (r *reader) declareVariables() {
 	for _, v := range r.variables {
 		uses[v.name]++
 	}
+	for name := range r.byName(r.root.get("constants")) {
+		uses[name]++
+	}
+	r.collectSettings()
 	count := 0
 	for _, v := range r.variables {
 		if v.owner != nil && uses[v.name] > 1 {
@@ -126,37 +130,5 @@ func (r *reader) declareState() {
 	}
 	if !fixed && r.err == nil {
 		r.fail(r.program.SolveInitial(r.root.get("restrict-initial").pos, initial))
-	}
-}
-
-func (r *reader) initialValue(v *variable) *expr.Expr {
-	return r.typed(v.get("initial-value"), scope{in: v.owner}, v.typ, "the initial value of "+v.name)
-}
-
-// defineTransient gives a transient variable the value that the current locations set.
-// A boolean one is a label too; Storm calls it label_NAME where NAME is taken.
-func (r *reader) defineTransient(v *variable) {
-	d := &expr.Definition{Pos: v.pos, Resolve: func() (*expr.Expr, error) {
-		e := r.initialValue(v)
-		for _, a := range r.automata {
-			for _, location := range r.list(a.get("locations")) {
-				for _, set := range r.list(location.get("transient-values")) {
-					if r.variable(r.text(set.get("ref")), a) != v {
-						continue
-					}
-					there := r.typed(set.get("value"), scope{in: a}, v.typ, "the value of "+v.name)
-					if a.location < 0 {
-						e = there
-					} else {
-						e = r.apply(set.pos, expr.If, r.isAt(a, location.get("name")), there, e)
-					}
-				}
-			}
-		}
-		return e, r.err
-	}}
-	r.fail(r.table.Define(expr.Name, v.name, d))
-	if v.typ == expr.Bool {
-		_ = r.table.Define(expr.Label, strings.TrimPrefix(v.name, "label_"), d)
 	}
 }

@@ -39,10 +39,7 @@ func (b *Builder) Label(name string) int32 {
 // Choice adds a choice to the current state. The row holds the reward and a
 // distribution as the source gives them, and is overwritten.
 func (b *Builder) Choice(label int32, row *sparse.Row) error {
-	o, sum := &b.m.Objective, 0.0
-	for _, p := range row.Prob {
-		sum += p
-	}
+	o, sum := &b.m.Objective, row.Sum()
 	if len(b.m.To)+len(row.To) >= math.MaxInt32 {
 		return errors.New("the model has more than 2^31 transitions")
 	}

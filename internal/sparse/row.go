@@ -59,6 +59,14 @@ func (r *Row) Mix(m *MDP, c int32, weight float64) {
 	}
 }
 
+// Sum returns the probability of all edges.
+func (r *Row) Sum() (sum float64) {
+	for _, p := range r.Prob {
+		sum += p
+	}
+	return sum
+}
+
 // Equals reports whether the row is choice c of m, edge for edge.
 func (r *Row) Equals(m *MDP, c int32) bool {
 	to, prob := m.Row(c)

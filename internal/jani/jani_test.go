@@ -1,0 +1,9 @@
+package jani_test
+
+import (
+	"testing"
+
+	"dtshrink/internal/mdptest"
+)
+
+func TestScripts(t *testing.T) { mdptest.Scripts(t) }
