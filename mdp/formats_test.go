@@ -114,7 +114,7 @@ func TestFormatErrors(t *testing.T) {
 		{"drn", " done", " done init", "several initial states"},
 		{"drn", "x=0\t& b", "x=0", "state 1 has no value for b"},
 		{"drn", "x=0", "x=0.5", `m:17:4: the value "0.5" is neither a boolean nor a 32-bit integer`},
-		{"drn", "[7, 5]", "[7]", "fewer rewards than"},
+		{"drn", "[7, 5]", "[7]", "the list has 1 rewards, but @reward_models has 2 names"},
 		{"drn", "@type: MDP", "@type: CTMC", "m:2:8: the model is a continuous-time model"},
 		{"drn", "@parameters\n", "@parameters\np q", "the model has parameters"},
 		{"tra", "2 3 4", "2 4", "Markov chain"},

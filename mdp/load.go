@@ -68,6 +68,9 @@ func load(ctx context.Context, f *source.File, o Options, p *problem.Problem) (*
 		}
 		return explicit.ReadExport(ctx, f, options)
 	}
+	if format == source.StormTransitions {
+		return nil, source.Pos{File: f.Name}.Errorf("this is %s, which is not read; convert it to DRN with storm --explicit m.tra m.lab --exportbuild m.drn", format)
+	}
 	if len(f.Head()) == 0 {
 		return nil, source.Pos{File: f.Name}.Errorf("the file is empty")
 	}

@@ -3,6 +3,7 @@ package explicit
 import (
 	"bytes"
 	"context"
+	"slices"
 	"strings"
 
 	"dtshrink/internal/model"
@@ -18,6 +19,9 @@ type drnReader struct {
 	options         Options
 	states, choices int32 // as the header has them, or -1
 	rewardColumn    int   // -1 if the objective has no rewards
+	rewardNames     []string
+	sawRewards      bool
+	byStorm         bool
 
 	isChain    bool
 	inState    bool
@@ -56,35 +60,26 @@ func ReadDRN(ctx context.Context, f *source.File, o Options) (*model.Model, erro
 
 func (r *drnReader) header(ctx context.Context) error {
 	var section string
-	var rewards []string
 	for r.next(ctx) {
 		text := r.text
 		if bytes.HasPrefix(text, []byte("//")) {
+			r.byPRISM = r.byPRISM || string(text) == "// Exported by prism"
+			r.byStorm = r.byStorm || string(text) == "// Exported by storm"
 			continue
 		}
-		if len(text) == 0 {
-			if section == "@reward_models" && len(r.raw) > 0 {
-				rewards = []string{""} // Storm writes an unnamed structure as one space
-			}
-			continue
-		}
-		if text[0] == '@' {
+		written := bytes.TrimRight(r.raw, "\r")
+		if bytes.HasPrefix(text, []byte("@")) {
 			key, rest, _ := bytes.Cut(text, []byte(":"))
 			section, text = string(bytes.TrimSpace(key)), bytes.TrimSpace(rest)
+			written = text
 		}
 		var err error
 		switch {
 		case section == "@model":
-			if r.options.Query.Objective().HasRewards() {
-				r.rewardColumn, err = r.options.Query.ChooseReward(rewards)
-			}
-			return err
-		case len(text) == 0:
-		case section == "@reward_models":
-			if rewards = strings.Fields(string(text)); r.raw[0] == ' ' {
-				rewards = append([]string{""}, rewards...)
-			}
-		default:
+			return r.chooseReward()
+		case section == "@reward_models" && len(written) > 0:
+			r.rewardNames = r.splitNames(string(written))
+		case len(text) > 0:
 			err = r.headerValue(section, text)
 		}
 		if err != nil {
@@ -95,6 +90,42 @@ func (r *drnReader) header(ctx context.Context) error {
 		return r.err
 	}
 	return r.pos().Errorf("the file ends before @model")
+}
+
+// splitNames reads the names of the reward structures, of which any may be empty.
+// PRISM puts a space between them, and Storm one after each.
+func (r *drnReader) splitNames(line string) []string {
+	switch {
+	case r.byPRISM:
+		return strings.Split(line, " ")
+	case r.byStorm:
+		return strings.Split(strings.TrimSuffix(line, " "), " ")
+	case line[0] == ' ':
+		return append([]string{""}, strings.Fields(line)...)
+	}
+	return strings.Fields(line)
+}
+
+func (r *drnReader) chooseReward() (err error) {
+	q := r.options.Query
+	if !q.Objective().HasRewards() {
+		return nil
+	}
+	if r.rewardNames == nil {
+		r.rewardNames = []string{""} // one with no name looks like none; the states will tell
+	}
+	switch {
+	case r.byPRISM: // it writes them backwards
+		declared := slices.Clone(r.rewardNames)
+		slices.Reverse(declared)
+		r.rewardColumn, err = q.ChooseReward(declared)
+		r.rewardColumn = len(declared) - 1 - r.rewardColumn
+	case r.byStorm:
+		r.rewardColumn, err = chooseUnordered(q, source.Pos{File: r.listing.file}, r.rewardNames)
+	default:
+		r.rewardColumn, err = q.ChooseReward(r.rewardNames)
+	}
+	return err
 }
 
 func (r *drnReader) headerValue(section string, text []byte) (err error) {
@@ -197,17 +228,20 @@ func (r *drnReader) rewards(text []byte) (reward float64, rest []byte, err error
 	if !ok {
 		return 0, nil, r.at(text).Errorf("the list of rewards has no ']'")
 	}
-	for column := 0; column <= r.rewardColumn; column++ {
-		var item []byte
-		if item, list, _ = bytes.Cut(list, []byte(",")); column < r.rewardColumn {
-			continue
-		}
-		if len(item) == 0 {
-			return 0, nil, r.at(text).Errorf("the list has fewer rewards than @reward_models has names")
-		}
-		reward, err = r.value(bytes.TrimSpace(item), "a reward")
+	rest = bytes.TrimSpace(rest)
+	if r.rewardColumn < 0 {
+		return 0, rest, nil
 	}
-	return reward, bytes.TrimSpace(rest), err
+	if n := bytes.Count(list, []byte(",")) + 1; n != len(r.rewardNames) {
+		return 0, nil, r.at(text).Errorf("the list has %d rewards, but @reward_models has %d names", n, len(r.rewardNames))
+	}
+	var item []byte
+	for range r.rewardColumn + 1 {
+		item, list, _ = bytes.Cut(list, []byte(","))
+	}
+	r.sawRewards = true
+	reward, err = r.value(bytes.TrimSpace(item), "a reward")
+	return reward, rest, err
 }
 
 // valuation reads "//[x=3 & done & !lost]".
@@ -248,6 +282,11 @@ func (r *drnReader) choice(text []byte) (err error) {
 	if err := r.endChoice(); err != nil {
 		return err
 	}
+	if r.Choices()%model.MaxChoices == 0 { // one state may go on for ever
+		if err := r.options.Limit.Check(r.States()+1, len(r.To), len(r.vars)/2); err != nil {
+			return r.pos().Errorf("%w", err)
+		}
+	}
 	r.row.Reset()
 	name := text
 	if i := bytes.LastIndex(text, []byte(" [")); i >= 0 {
@@ -272,6 +311,9 @@ func (r *drnReader) transition(text []byte) error {
 		return err
 	}
 	p, err := r.probability(bytes.TrimSpace(chance))
+	if len(r.row.To) == model.MaxOutcomes {
+		return r.pos().Errorf("the action has more than %d transitions", model.MaxOutcomes)
+	}
 	if p > 0 {
 		// Not merged by target: that would size an index by a number not yet checked.
 		r.row.To, r.row.Prob = append(r.row.To, t), append(r.row.Prob, p)
@@ -305,6 +347,10 @@ func (r *drnReader) finish() error {
 	}
 	if r.choices >= 0 && int(r.choices) != r.Choices() {
 		return pos.Errorf("the header promises %d choices, but the file has %d", r.choices, r.Choices())
+	}
+	if r.rewardColumn >= 0 && !r.sawRewards && slices.Equal(r.rewardNames, []string{""}) {
+		_, err := r.options.Query.ChooseReward(nil)
+		return err
 	}
 	if err := r.checkTargets(); err != nil || len(r.vars) > 0 {
 		return err

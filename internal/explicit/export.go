@@ -31,13 +31,6 @@ type transition struct {
 	value                           float64
 }
 
-type rewardStructure struct {
-	name                string
-	number              int // in the names of its files
-	file                string
-	states, transitions []transition
-}
-
 type section int
 
 const (
@@ -59,6 +52,7 @@ var (
 // ReadExport reads PRISM's explicit files, given the one with the transitions.
 func ReadExport(ctx context.Context, f *source.File, o Options) (*model.Model, error) {
 	e := &export{listing: newListing(f.Name), options: o, wantRewards: o.Query.Objective().HasRewards()}
+	e.byPRISM = true
 	if err := e.read(ctx, f, transitionSection, 0); err != nil {
 		return nil, err
 	}
@@ -91,11 +85,7 @@ func ReadExport(ctx context.Context, f *source.File, o Options) (*model.Model, e
 	if err := e.assemble(); err != nil {
 		return nil, err
 	}
-	m, err := e.build(ctx, o)
-	if err == nil {
-		m.DeclaredOrder = true
-	}
-	return m, err
+	return e.build(ctx, o)
 }
 
 // ReadStates reads a .sta file by itself.
@@ -123,6 +113,7 @@ func (e *export) readFile(ctx context.Context, path string, kind section, number
 func (e *export) read(ctx context.Context, f *source.File, kind section, number int) error {
 	in := newLines(f)
 	var structure string
+	empty := true
 	var parse func(*lines) error // nil until the section's first line
 	for in.next(ctx) {
 		if len(in.text) == 0 {
@@ -146,12 +137,16 @@ func (e *export) read(ctx context.Context, f *source.File, kind section, number 
 		case in.text[0] == '#':
 		case parse == nil:
 			parse, err = e.begin(in, kind, structure, number)
+			empty = false
 		default:
 			err = parse(in)
 		}
 		if err != nil {
 			return err
 		}
+	}
+	if in.err == nil && empty {
+		return source.Pos{File: f.Name}.Errorf("the file is empty; export it again, or remove it")
 	}
 	return in.err
 }
@@ -183,19 +178,7 @@ func (e *export) begin(in *lines, kind section, structure string, number int) (f
 		}
 		return e.labelLine, nil
 	}
-	if first, _ := word(in.text); string(first) != strconv.Itoa(int(e.counts[0])) {
-		return nil, in.at(first).Errorf("these rewards are for %s states, but the model has %d", clip(first), e.counts[0])
-	}
-	i := slices.IndexFunc(e.structures, func(r *rewardStructure) bool { return r.number == number && (number > 0 || r.name == structure) })
-	if i < 0 {
-		i, e.structures = len(e.structures), append(e.structures, &rewardStructure{name: structure, number: number})
-	}
-	r := e.structures[i]
-	if kind == stateRewardSection {
-		return func(in *lines) error { return e.stateRewardLine(in, r) }, nil
-	}
-	r.file = in.file
-	return func(in *lines) (err error) { r.transitions, err = e.entries(in, r.transitions, "a reward"); return err }, nil
+	return e.beginRewards(in, kind, structure, number)
 }
 
 func tuple(text []byte) ([][]byte, bool) {

@@ -17,6 +17,7 @@ import (
 type Query interface {
 	Objective() model.Objective
 	ChooseReward(names []string) (int, error)
+	NamesReward() bool
 	ForChain()
 	Declare(t *expr.Table, modelFile string) error
 	Goal(t *expr.Table) (model.Goal, error)
@@ -29,9 +30,18 @@ type Options struct {
 	Limit     model.Limit
 }
 
+// chooseUnordered picks a reward structure from a file that does not keep the order of its source.
+func chooseUnordered(q Query, pos source.Pos, names []string) (int, error) {
+	if len(names) > 1 && !q.NamesReward() {
+		return 0, pos.Errorf(`the file does not tell the order of its reward structures %q; name one in the property, as in R{"NAME"}`, names)
+	}
+	return q.ChooseReward(names)
+}
+
 // listing is a model as its file has it, before the objective is worked in.
 type listing struct {
-	file string
+	file    string
+	byPRISM bool // PRISM wrote it, so variables and choices are in its order
 	*sparse.MDP
 	line        []int32 // by choice
 	action      []int32 // by choice: an index in actions
@@ -144,6 +154,7 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	}
 	m := b.Finish(initial[0], packed)
 	m.SourceChoice = l.ChoiceStart
+	m.DeclaredOrder = l.byPRISM
 	m.Size = model.Size{States: l.States(), Choices: max(l.Choices(), m.Size.Choices), Transitions: max(len(l.To), m.Size.Transitions)}
 	return m, nil
 }

@@ -34,63 +34,79 @@ func (e *export) stateNumber(in *lines, text []byte) (int32, error) {
 	return s, err
 }
 
-func (e *export) transitionLine(in *lines) (err error) {
-	if e.transitions, err = e.entries(in, e.transitions, "a probability"); err != nil {
-		return err
+// transitionLine reads "STATE CHOICE TARGET PROBABILITY [ACTION]" or, in row form, "STATE PROBABILITY:TARGET ... [ACTION]".
+func (e *export) transitionLine(in *lines) error {
+	fields, name := words(in.text), []byte(model.NoLabelName)
+	last, inRows := fields[len(fields)-1], isRow(fields)
+	if inRows && !bytes.Contains(last, []byte(":")) || !inRows && len(fields) == 5 {
+		name, fields = last, fields[:len(fields)-1]
 	}
-	last := e.transitions[len(e.transitions)-1]
-	if last.value < 0 {
-		return in.pos().Errorf("the probability is %v", last.value)
+	start := len(e.transitions)
+	if inRows {
+		if err := e.row(in, fields); err != nil {
+			return err
+		}
+	} else {
+		t, err := e.entry(in, fields, "a probability")
+		if err != nil {
+			return err
+		}
+		e.transitions = sparse.Push(e.transitions, t)
 	}
-	if err := e.options.Limit.Check(int(last.state)+1, len(e.transitions), 1); err != nil {
+	action := e.actionNamed(name)
+	for i := start; i < len(e.transitions); i++ {
+		t := &e.transitions[i]
+		if t.action = action; t.value < 0 {
+			return in.pos().Errorf("the probability is %v", t.value)
+		}
+	}
+	if err := e.options.Limit.Check(int(e.transitions[start].state)+1, len(e.transitions), 1); err != nil {
 		return in.pos().Errorf("%w", err)
 	}
 	return nil
 }
 
-// entries appends a line "STATE CHOICE TARGET VALUE [ACTION]" or, in row form, "STATE VALUE:TARGET ... [ACTION]".
-func (e *export) entries(in *lines, list []transition, what string) ([]transition, error) {
-	fields := words(in.text)
-	inRows := len(fields) > 1 && bytes.Contains(fields[1], []byte(":"))
-	if !inRows && len(fields) != 4 && len(fields) != 5 {
-		return nil, in.at(in.text).Errorf("got %q, want a state, a choice, a target and %s", clip(in.text), what)
+func isRow(fields [][]byte) bool { return len(fields) > 1 && bytes.Contains(fields[1], []byte(":")) }
+
+// entry reads a state, a choice, a target and a value, which what describes.
+func (e *export) entry(in *lines, fields [][]byte, what string) (t transition, err error) {
+	if len(fields) != 4 {
+		return t, in.at(in.text).Errorf("got %q, want a state, a choice, a target and %s", clip(in.text), what)
 	}
-	t, name := transition{line: int32(in.number)}, []byte(model.NoLabelName)
-	if last := fields[len(fields)-1]; inRows && !bytes.Contains(last, []byte(":")) || !inRows && len(fields) == 5 {
-		name, fields = last, fields[:len(fields)-1]
-	}
-	var err error
+	t.line = int32(in.number)
 	if t.state, err = e.stateNumber(in, fields[0]); err != nil {
-		return nil, err
+		return t, err
 	}
-	if what == "a probability" {
-		t.action = e.actionNamed(name)
+	if t.choice, err = in.index(fields[1], "the number of a choice"); err != nil {
+		return t, err
 	}
-	add := func(target, value []byte) {
-		if err == nil {
-			t.to, err = e.stateNumber(in, target)
-		}
-		if err == nil {
-			t.value, err = in.value(value, what)
-		}
-		list = sparse.Push(list, t)
+	if t.to, err = e.stateNumber(in, fields[2]); err != nil {
+		return t, err
 	}
-	if !inRows {
-		t.choice, err = in.index(fields[1], "the number of a choice")
-		add(fields[2], fields[3])
-		return list, err
+	t.value, err = in.value(fields[3], what)
+	return t, err
+}
+
+// row adds the next choice of a state.
+func (e *export) row(in *lines, fields [][]byte) (err error) {
+	t := transition{line: int32(in.number)}
+	if t.state, err = e.stateNumber(in, fields[0]); err != nil {
+		return err
 	}
-	if what != "a probability" {
-		return nil, in.pos().Errorf("rewards in row form do not say which choice they belong to; export them without the option rows")
-	}
-	if n := len(list); n > 0 && list[n-1].state == t.state {
-		t.choice = list[n-1].choice + 1
+	if n := len(e.transitions); n > 0 && e.transitions[n-1].state == t.state {
+		t.choice = e.transitions[n-1].choice + 1
 	}
 	for _, field := range fields[1:] {
 		value, target, _ := bytes.Cut(field, []byte(":"))
-		add(target, value)
+		if t.to, err = e.stateNumber(in, target); err != nil {
+			return err
+		}
+		if t.value, err = in.value(value, "a probability"); err != nil {
+			return err
+		}
+		e.transitions = sparse.Push(e.transitions, t)
 	}
-	return list, err
+	return nil
 }
 
 func (e *export) stateLine(in *lines, names [][]byte, want int) error {
@@ -132,16 +148,6 @@ func (e *export) labelLine(in *lines) error {
 	return nil
 }
 
-func (e *export) stateRewardLine(in *lines, r *rewardStructure) (err error) {
-	number, rest := word(in.text)
-	var t transition
-	if t.state, err = e.stateNumber(in, number); err == nil {
-		t.value, err = in.value(rest, "a reward")
-	}
-	r.states = append(r.states, t)
-	return err
-}
-
 func byPlace(a, b transition) int {
 	return cmp.Or(cmp.Compare(a.state, b.state), cmp.Compare(a.choice, b.choice), cmp.Compare(a.to, b.to))
 }
@@ -175,21 +181,22 @@ func (e *export) assemble() error {
 				if t.choice != choice || t.action != first.action {
 					return source.Pos{File: e.file, Line: int(t.line)}.Errorf("the choices of state %d must be numbered from 0, each with one action", t.state)
 				}
-				if i, ok := slices.BinarySearchFunc(rewards.transitions, t, byPlace); ok {
-					row.Reward += t.value * rewards.transitions[i].value
+				if i, ok := slices.BinarySearchFunc(rewards.transitions.entries, t, byPlace); ok {
+					row.Reward += t.value * rewards.transitions.entries[i].value
 				}
 				if t.value > 0 {
 					row.Add(t.to, t.value)
 				}
 			}
+			row.Reward /= row.Sum() // rounded probabilities must not change a reward
 			if err := e.addChoice(int(first.line), first.action, &row); err != nil {
 				return err
 			}
 		}
 	}
-	for _, r := range rewards.transitions {
+	for _, r := range rewards.transitions.entries {
 		if _, ok := slices.BinarySearchFunc(e.transitions, r, byPlace); !ok {
-			return source.Pos{File: rewards.file, Line: int(r.line)}.Errorf("the model has no such transition")
+			return source.Pos{File: rewards.transitions.pos.File, Line: int(r.line)}.Errorf("the model has no such transition")
 		}
 	}
 	if int(e.counts[1]) != e.Choices() {
@@ -197,27 +204,4 @@ func (e *export) assemble() error {
 	}
 	e.transitions = nil
 	return nil
-}
-
-// chooseRewards picks the objective's reward structure, and enters its state rewards.
-func (e *export) chooseRewards() (*rewardStructure, error) {
-	if !e.wantRewards {
-		return new(rewardStructure), nil
-	}
-	slices.SortStableFunc(e.structures, func(a, b *rewardStructure) int { return cmp.Compare(a.number, b.number) })
-	var names []string
-	for _, r := range e.structures {
-		names = append(names, r.name)
-	}
-	i, err := e.options.Query.ChooseReward(names)
-	if err != nil {
-		return nil, err
-	}
-	r := e.structures[i]
-	e.stateReward = make([]float64, e.counts[0])
-	for _, t := range r.states {
-		e.stateReward[t.state] = t.value
-	}
-	slices.SortFunc(r.transitions, byPlace)
-	return r, nil
 }

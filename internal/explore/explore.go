@@ -44,9 +44,6 @@ type sync struct {
 	rewards *rewardList
 }
 
-// maxOutcomes bounds the transitions of one state, which synchronization multiplies.
-const maxOutcomes = 1 << 24
-
 // Explore builds the states that a program reaches before its goal is decided.
 func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, error) {
 	e := newExplorer(p, limit)
@@ -263,8 +260,8 @@ func (e *explorer) outcomes(part int, prob float64) error {
 	w := e.layout.Words
 	before := e.next[2*w*part:]
 	if part == len(e.taken) {
-		if e.effort++; e.effort > maxOutcomes {
-			return e.taken[0].pos.Errorf("synchronization gives one state more than %d transitions", maxOutcomes)
+		if e.effort++; e.effort > model.MaxOutcomes {
+			return e.taken[0].pos.Errorf("synchronization gives one state more than %d transitions", model.MaxOutcomes)
 		}
 		e.row.Add(e.states.number(before[:w]), prob)
 		if e.step == nil {

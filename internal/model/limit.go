@@ -5,6 +5,12 @@ import (
 	"math"
 )
 
+// Limits on one state.
+const (
+	MaxChoices  = 65_534
+	MaxOutcomes = 1 << 24 // transitions, which synchronization multiplies
+)
+
 // Limit bounds the size of a model, so that one too large for the machine is
 // refused before the kernel ends the process.
 type Limit struct {

@@ -222,6 +222,9 @@ func (q *Query) Goal(t *expr.Table) (model.Goal, error) {
 	return g, err
 }
 
+// NamesReward reports whether the property picks its reward structure by name, and not by its place.
+func (q *Query) NamesReward() bool { return q.rewardName != "" }
+
 // ChooseReward returns the index of the reward structure that the property means.
 func (q *Query) ChooseReward(names []string) (int, error) {
 	switch {
