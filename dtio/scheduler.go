@@ -89,7 +89,7 @@ func (r *schedulerReader) add(in stormRow) (err error) {
 }
 
 // valuation reads the variables of a state. Their order in the first state is that of dtControl's columns.
-func (r *schedulerReader) valuation(raw json.RawMessage) ([]int32, error) {
+func (r *schedulerReader) valuation(raw json.RawMessage) ([]float64, error) {
 	var given map[string]json.RawMessage
 	if err := json.Unmarshal(raw, &given); err != nil {
 		return nil, err
@@ -106,12 +106,13 @@ func (r *schedulerReader) valuation(raw json.RawMessage) ([]int32, error) {
 	if len(given) != len(r.Vars) {
 		return nil, fmt.Errorf("the state has %d variables, but the first had %d", len(given), len(r.Vars))
 	}
-	values := make([]int32, len(r.Vars))
+	values := make([]float64, len(r.Vars))
 	for i, name := range r.Vars {
-		var err error
-		if values[i], _, err = source.ParseValue(given[name]); err != nil {
+		value, err := source.ParseValue(given[name])
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
+		values[i] = value.Number
 	}
 	return values, nil
 }

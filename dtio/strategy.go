@@ -32,11 +32,11 @@ func parseStrategy(file string, text []byte) (*bind.Scheduler, error) {
 			row.State, _ = strconv.Atoi(match[1])
 		} else {
 			for item := range strings.SplitSeq(match[2], ",") {
-				value, _, err := source.ParseValue([]byte(strings.TrimSpace(item)))
+				value, err := source.ParseValue([]byte(strings.TrimSpace(item)))
 				if err != nil {
 					return nil, pos.Errorf("%w", err)
 				}
-				row.Values = append(row.Values, value)
+				row.Values = append(row.Values, value.Number)
 			}
 		}
 		if len(table.Rows) > 0 && len(row.Values) != len(table.Rows[0].Values) {

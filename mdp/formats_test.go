@@ -113,7 +113,7 @@ func TestFormatErrors(t *testing.T) {
 		{"drn", " init", "", `no state has the label "init"`},
 		{"drn", " done", " done init", "several initial states"},
 		{"drn", "x=0\t& b", "x=0", "state 1 has no value for b"},
-		{"drn", "x=0", "x=0.5", `m:17:4: the value "0.5" is neither a boolean nor a 32-bit integer`},
+		{"drn", "x=0", "x=low", `m:17:4: the value "low" is neither a boolean nor a number`},
 		{"drn", "[7, 5]", "[7]", "the list has 1 rewards, but @reward_models has 2 names"},
 		{"drn", "@type: MDP", "@type: CTMC", "m:2:8: the model is a continuous-time model"},
 		{"drn", "@parameters\n", "@parameters\np q", "the model has parameters"},
@@ -152,24 +152,35 @@ func TestDRNRounding(t *testing.T) {
 	}
 }
 
-func FuzzLoad(f *testing.F) {
-	pexp := twoWaysTra + "# States\n" + twoWaysSta + "# Labels\n" + twoWaysLab + twoWaysSrew + twoWaysTrew
-	prism := `mdp const double p = 1/2; global g : [0..2]; formula f = g<2 ? min(g, 1)^2 : mod(g, 2); label "done" = x & g>0;
+func FuzzPRISM(f *testing.F) {
+	f.Add(`mdp const double p = 1/2; global g : [0..2]; formula f = g<2 ? min(g, 1)^2 : mod(g, 2); label "done" = x & g>0;
 		module a x : bool; [go] f<=1 => !x -> p : (x'=true) + 1-p : true; [] g=0 -> (g'=floor(1.5)); endmodule
-		module b = a [x=y] endmodule rewards "cost" [go] true : 1; x : 2; endrewards init g=0 & !x & !y endinit`
-	for _, model := range []string{twoWaysDRN, twoWaysJANI, pexp, prism} {
-		f.Add(model, leastCost)
-		f.Add(model, `const d = 1; "a": Pmin=? [ !"init" U "done" ];`)
-	}
-	f.Add(twoWaysJANI, "")
-	f.Fuzz(func(t *testing.T, text, property string) {
-		m, err := mdp.Load(t.Context(), Write(t, "m", text), mdp.Options{Property: property, MaxStates: 200})
-		if err != nil {
-			return
-		}
-		r := Must(m.Range(t.Context()))(t)
-		if !(r.Optimum.Low <= r.Optimum.High && r.Random.Low <= r.Random.High) {
-			t.Errorf("got the bounds %+v", r)
-		}
-	})
+		module b = a [x=y] endmodule rewards "cost" [go] true : 1; x : 2; endrewards init g=0 & !x & !y endinit`)
+	f.Add(`dtmc prob p = 0.5; formula int f = 1; formula g = 2; observable "done" = exactlyOneOf(x=1, y=2); /* note */
+		module a x : [0..2] init 0; [] x=0 -> p : (x'=f) + 1-p : (x'=round(log(pow(2.0, 1), 2)) % 2); endmodule
+		module b = a [x=y, f=g] endmodule rewards "cost" [] true : 1; endrewards`)
+	f.Fuzz(func(t *testing.T, text string) { Survive(t, Write(t, "m", text), leastCost) })
+}
+
+func FuzzProperties(f *testing.F) {
+	f.Add(leastCost)
+	f.Add(`const d = 1; label "l" = x=d; "a": Pmin=? [ !"init" U ("done" | "l") ];`)
+	f.Add(`prob d = 0.9; R{1}max=? [ Cdiscount=d ]`)
+	f.Add(`Pmax=? [ (G !"deadlock") ] // safe`)
+	path := Write(f, "m", twoWaysDRN)
+	f.Fuzz(func(t *testing.T, text string) { Survive(t, path, text) })
+}
+
+func FuzzJANI(f *testing.F) {
+	f.Add(twoWaysJANI)
+	f.Add(strings.NewReplacer(`"abs"`, `"exp"`, `"op": "*"`, `"op": "pow"`, `"op": "/"`, `"op": "%"`).Replace(twoWaysJANI))
+	f.Fuzz(func(t *testing.T, text string) { Survive(t, Write(t, "m", text), "") })
+}
+
+func FuzzExplicit(f *testing.F) {
+	f.Add(twoWaysDRN)
+	f.Add(strings.NewReplacer("comment", "Exported by prism", "cost ", "cost", "x=0", "x=1/2").Replace(twoWaysDRN))
+	f.Add(twoWaysTra + "# States\n" + twoWaysSta + "# Labels\n" + twoWaysLab + twoWaysSrew + twoWaysTrew)
+	f.Add("2 3 4\n0 0.5:0 0.5:1 slow\n0 1:1 fast\n1 1:1\n# Labels\n" + twoWaysLab + twoWaysSrew)
+	f.Fuzz(func(t *testing.T, text string) { Survive(t, Write(t, "m", text), leastCost) })
 }

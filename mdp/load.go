@@ -54,19 +54,21 @@ func Load(ctx context.Context, path string, o Options) (*Model, error) {
 	return (*Model)(problem.NewHandle(p)), nil
 }
 
+var listingReaders = map[source.Format]func(context.Context, *source.File, explicit.Options) (*model.Model, error){
+	source.DRN:         explicit.ReadDRN,
+	source.Transitions: explicit.ReadExport,
+	source.UMB:         explicit.ReadUMB,
+}
+
 func load(ctx context.Context, f *source.File, o Options, p *problem.Problem) (*model.Model, error) {
 	limit := model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: memory.Available()}
 	format := f.Format()
-	if format == source.DRN || format == source.Transitions {
+	if read := listingReaders[format]; read != nil {
 		query, err := readQuery(f.Name, o)
 		if err != nil {
 			return nil, err
 		}
-		options := explicit.Options{Query: query, Constants: o.Constants, Limit: limit}
-		if format == source.DRN {
-			return explicit.ReadDRN(ctx, f, options)
-		}
-		return explicit.ReadExport(ctx, f, options)
+		return read(ctx, f, explicit.Options{Query: query, Constants: o.Constants, Limit: limit})
 	}
 	if format == source.StormTransitions {
 		return nil, source.Pos{File: f.Name}.Errorf("this is %s, which is not read; convert it to DRN with storm --explicit m.tra m.lab --exportbuild m.drn", format)
@@ -75,7 +77,7 @@ func load(ctx context.Context, f *source.File, o Options, p *problem.Problem) (*
 		return nil, source.Pos{File: f.Name}.Errorf("the file is empty")
 	}
 	if !format.IsModel() && format != source.Unknown {
-		return nil, source.Pos{File: f.Name}.Errorf("this is %s, where a model belongs: PRISM, JANI, DRN or PRISM's .tra", format)
+		return nil, source.Pos{File: f.Name}.Errorf("this is %s, where a model belongs: PRISM, JANI, DRN, UMB or PRISM's .tra", format)
 	}
 	text, err := f.Text()
 	if err != nil {

@@ -58,6 +58,8 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 		return nil, fmt.Errorf("%w in the time given", ErrNoTree)
 	case status == synth.Interrupted:
 		return nil, fmt.Errorf("%w before the interruption", ErrNoTree)
+	case len(r.problem.Vars) == 0:
+		return nil, fmt.Errorf("%w: the model has no variables; %s", ErrNoTree, model.ExportValuations)
 	case r.m != nil && r.m.Vars == 0 && len(r.m.Deciding) > 1:
 		return nil, fmt.Errorf("%w: the model has no variable that tells its states apart", ErrNoTree)
 	}

@@ -158,9 +158,10 @@ func (r *reduction) checkOptions() (err error) {
 	if r.Warn == nil {
 		r.Warn = func(string) {}
 	}
+	if err := r.problem.CheckDecidable(); err != nil {
+		return err
+	}
 	switch {
-	case r.problem.IsChain:
-		return problem.ErrChain
 	case r.MaxNodes != nil && (*r.MaxNodes < 0 || r.Budget != Budget{} || r.Baseline == Input || r.Method == Subtree):
 		return errors.New("a limit on nodes must be 0 or more, and goes with no budget, baseline or subtree method")
 	case r.input != nil && r.input.Model != r.problem.Model, r.resumed != nil && r.resumed.Model != r.problem.Model:

@@ -66,9 +66,10 @@ const deepestMapping = 16
 // stands for, the tree plays one of them. If time runs out, the tree is a greedy fit.
 func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*Mapping, error) {
 	p, given, timer := (*problem.Handle)(m).Problem(), (*bind.Handle)(policy).Policy(), pace.Start(o.Timeout)
+	if err := p.CheckDecidable(); err != nil {
+		return nil, err
+	}
 	switch {
-	case p.IsChain:
-		return nil, problem.ErrChain
 	case given.Model != p.Model:
 		return nil, problem.ErrOtherModel
 	case o.MaxDepth != nil && *o.MaxDepth < 0:

@@ -57,8 +57,8 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 		return nil, err
 	}
 	p, timer := (*problem.Handle)(m).Problem(), pace.Start(o.Timeout)
-	if p.IsChain {
-		return nil, problem.ErrChain
+	if err := p.CheckDecidable(); err != nil {
+		return nil, err
 	}
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()

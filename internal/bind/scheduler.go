@@ -20,7 +20,7 @@ type Scheduler struct {
 
 // Row is what a scheduler plays, uniformly, in one state.
 type Row struct {
-	Values []int32 // nil if the state is known only by its number
+	Values []float64 // nil if the state is known only by its number
 	State  int
 	Picks  []Pick
 }
@@ -47,7 +47,7 @@ func (h *SchedulerHandle) Scheduler() *Scheduler {
 	return h.s
 }
 
-func stateKey(values []int32) string {
+func stateKey[T int32 | float64](values []T) string {
 	key := make([]byte, 0, len(values))
 	for _, x := range values {
 		key = binary.AppendVarint(key, int64(x))

@@ -254,7 +254,7 @@ func findVariable(m *model.Model, name string) (int, error) {
 		return v, nil
 	}
 	if len(m.Vars) == 0 {
-		return 0, fmt.Errorf("the model has no variable %q, nor any other: export it with its state valuations", name)
+		return 0, fmt.Errorf("the model has no variable %q, nor any state valuations; %s", name, model.ExportValuations)
 	}
 	return 0, fmt.Errorf("the model has no variable %q%s", name, suggest.Nearest(name, m.Names()))
 }

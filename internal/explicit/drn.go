@@ -257,15 +257,15 @@ func (r *drnReader) valuation(text []byte) error {
 			continue
 		}
 		name, written, assigned := bytes.Cut(item, []byte("="))
-		value, isBool := int32(1), true
+		value := source.Value{Number: 1, Bool: true}
 		var err error
 		if assigned {
-			value, isBool, err = source.ParseValue(bytes.TrimSpace(written))
+			value, err = source.ParseValue(bytes.TrimSpace(written))
 		} else if name[0] == '!' {
-			name, value = name[1:], 0
+			name, value.Number = name[1:], 0
 		}
 		if err == nil {
-			err = r.set(r.States(), bytes.TrimSpace(name), value, isBool)
+			err = r.set(r.States(), bytes.TrimSpace(name), value)
 		}
 		if err != nil {
 			return r.at(item).Errorf("%w", err)

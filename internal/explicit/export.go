@@ -89,15 +89,22 @@ func ReadExport(ctx context.Context, f *source.File, o Options) (*model.Model, e
 }
 
 // ReadStates reads a .sta file by itself.
-func ReadStates(ctx context.Context, path string) (vars []string, states [][]int32, err error) {
+func ReadStates(ctx context.Context, path string) (vars []string, states [][]float64, err error) {
 	e := &export{listing: newListing(path), counts: [3]int32{-1}}
 	if err := e.readFile(ctx, path, stateSection, 0); err != nil || len(e.vars) == 0 {
 		return nil, nil, err
 	}
+	if len(e.odd) > 0 {
+		return nil, nil, source.Pos{File: path}.Errorf("a value is neither a boolean nor a 32-bit integer")
+	}
 	for _, v := range e.vars {
 		vars = append(vars, v.Name)
 	}
-	return vars, slices.Collect(slices.Chunk(e.values, len(vars))), nil
+	values := make([]float64, len(e.values))
+	for i, x := range e.values {
+		values[i] = float64(x)
+	}
+	return vars, slices.Collect(slices.Chunk(values, len(vars))), nil
 }
 
 func (e *export) readFile(ctx context.Context, path string, kind section, number int) error {

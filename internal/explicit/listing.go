@@ -4,6 +4,7 @@ package explicit
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -43,17 +44,25 @@ type listing struct {
 	file    string
 	byPRISM bool // PRISM wrote it, so variables and choices are in its order
 	*sparse.MDP
-	line        []int32 // by choice
-	action      []int32 // by choice: an index in actions
-	actions     []string
-	actionIndex map[string]int32
-	stateReward []float64          // by state; may be shorter
-	labels      map[string][]int32 // the states of each, in order
+	line         []int32 // by choice
+	action       []int32 // by choice: an index in actions
+	actions      []string
+	actionIndex  map[string]int32
+	stateReward  []float64                 // by state; may be shorter
+	labels       map[string][]int32        // the states of each, in order
+	packedLabels map[string]func() []int32 // those that are listed only if the property reads them
 	valuations
 }
 
 func newListing(file string) *listing {
-	return &listing{file: file, MDP: sparse.New(0, false), actionIndex: map[string]int32{}, labels: map[string][]int32{}}
+	return &listing{
+		file:         file,
+		MDP:          sparse.New(0, false),
+		actionIndex:  map[string]int32{},
+		labels:       map[string][]int32{},
+		packedLabels: map[string]func() []int32{},
+		valuations:   valuations{odd: map[int][]oddValue{}},
+	}
 }
 
 // addChoice adds a choice to the current state, if its probabilities sum to 1.
@@ -82,6 +91,15 @@ func (l *listing) choicePos(c int32) source.Pos {
 	return source.Pos{File: l.file, Line: int(l.line[c])}
 }
 
+func (l *listing) deadlocks() (states []int32) {
+	for s := range int32(l.States()) {
+		if l.ChoiceStart[s] == l.ChoiceStart[s+1] {
+			states = append(states, s)
+		}
+	}
+	return states
+}
+
 // goal resolves the property. It returns the labels that the property reads:
 // label i is variable len(l.vars)+i.
 func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
@@ -89,17 +107,14 @@ func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
 	if err := model.DefineVars(t, pos, l.vars); err != nil {
 		return goal, nil, err
 	}
-	if _, ok := l.labels["deadlock"]; !ok {
-		l.labels["deadlock"] = nil
-		for s := range int32(l.States()) {
-			if l.ChoiceStart[s] == l.ChoiceStart[s+1] {
-				l.labels["deadlock"] = append(l.labels["deadlock"], s)
-			}
-		}
-	}
+	labels := map[string]func() []int32{"deadlock": l.deadlocks}
+	maps.Copy(labels, l.packedLabels)
 	for name, states := range l.labels {
+		labels[name] = func() []int32 { return states }
+	}
+	for name, states := range labels {
 		_ = t.Define(expr.Label, name, &expr.Definition{Pos: pos, Resolve: func() (*expr.Expr, error) {
-			used = append(used, states)
+			used = append(used, states())
 			return expr.Var(expr.Bool, len(l.vars)+len(used)-1), nil
 		}})
 	}
@@ -121,6 +136,7 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 		return nil, pos.Errorf("the model has several initial states (%d and %d), but a tree is valued from one; "+
 			`keep the label "init" on one state`, initial[0], initial[1])
 	}
+	reals := l.takeReals(l.States())
 	goal, used, err := l.goal(o)
 	if err != nil {
 		return nil, err
@@ -155,6 +171,7 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	m := b.Finish(initial[0], packed)
 	m.SourceChoice = l.ChoiceStart
 	m.DeclaredOrder = l.byPRISM
+	m.Reals = reals
 	m.Size = model.Size{States: l.States(), Choices: max(l.Choices(), m.Size.Choices), Transitions: max(len(l.To), m.Size.Transitions)}
 	return m, nil
 }

@@ -120,9 +120,9 @@ func (e *export) stateLine(in *lines, names [][]byte, want int) error {
 		return in.at(in.text).Errorf("got %q, want state %d with %d values", clip(in.text), want, len(names))
 	}
 	for i, item := range items {
-		value, isBool, err := source.ParseValue(item)
+		value, err := source.ParseValue(item)
 		if err == nil {
-			err = e.set(want, names[i], value, isBool)
+			err = e.set(want, names[i], value)
 		}
 		if err != nil {
 			return in.at(item).Errorf("%w", err)

@@ -20,10 +20,19 @@ type valuations struct {
 	given  []bool  // by variable, for the current state
 	count  int
 	first  []int32 // the values of the first state
+	// odd holds, by variable, the values that are no 32-bit integers. Storm lists real transient variables.
+	odd map[int][]oddValue
+}
+
+type oddValue struct {
+	state int
+	value float64
 }
 
 // set records a variable of state s. States come in order.
-func (v *valuations) set(s int, name []byte, value int32, isBool bool) error {
+func (v *valuations) set(s int, name []byte, written source.Value) error {
+	value, isBool := int32(written.Number), written.Bool
+	isOdd := math.Abs(written.Number) > math.MaxInt32 || float64(value) != written.Number
 	i := v.count
 	if i >= len(v.vars) || v.vars[i].Name != string(name) {
 		i = slices.IndexFunc(v.vars, func(known model.Var) bool { return known.Name == string(name) })
@@ -35,6 +44,7 @@ func (v *valuations) set(s int, name []byte, value int32, isBool bool) error {
 		if len(v.vars) == model.MaxVars {
 			return fmt.Errorf("the model has more than %d variables", model.MaxVars)
 		}
+		i = len(v.vars)
 		v.vars = append(v.vars, model.Var{Name: string(name), Bool: isBool})
 		v.given, v.first = append(v.given, true), append(v.first, value)
 	case v.given[i]:
@@ -43,6 +53,9 @@ func (v *valuations) set(s int, name []byte, value int32, isBool bool) error {
 		v.fill(s + 1)
 		v.given[i], v.values[s*len(v.vars)+i] = true, value
 		v.vars[i].Bool = v.vars[i].Bool && isBool
+	}
+	if isOdd {
+		v.odd[i] = append(v.odd[i], oddValue{s, written.Number})
 	}
 	v.count++
 	return nil
@@ -69,6 +82,38 @@ func (v *valuations) end(s int) error {
 	v.closed, v.count = true, 0
 	clear(v.given)
 	return nil
+}
+
+// takeReals removes the variables that have odd values, and returns them by name and state.
+func (v *valuations) takeReals(states int) map[string][]float64 {
+	if len(v.odd) == 0 {
+		return nil
+	}
+	v.fill(states)
+	reals, width := map[string][]float64{}, len(v.vars)
+	var whole []model.Var
+	for i, variable := range v.vars {
+		if v.odd[i] == nil {
+			whole = append(whole, variable)
+			continue
+		}
+		column := make([]float64, states)
+		for s := range column {
+			column[s] = float64(v.values[s*width+i])
+		}
+		for _, o := range v.odd[i] {
+			column[o.state] = o.value
+		}
+		reals[variable.Name] = column
+	}
+	kept := v.values[:0]
+	for k, value := range v.values {
+		if v.odd[k%width] == nil {
+			kept = append(kept, value)
+		}
+	}
+	v.vars, v.values = whole, kept
+	return reals
 }
 
 // pack lays the states out by the ranges that their variables really take.
@@ -113,9 +158,9 @@ func (v *valuations) readSidecar(path string, states int) error {
 			if len(pair) != 2 || json.Unmarshal(pair[0], &name) != nil {
 				return pos.Errorf("state %d: want pairs of a name and a value", s)
 			}
-			value, isBool, err := source.ParseValue(pair[1])
+			value, err := source.ParseValue(pair[1])
 			if err == nil {
-				err = v.set(s, []byte(name), value, isBool)
+				err = v.set(s, []byte(name), value)
 			}
 			if err != nil {
 				return pos.Errorf("state %d: %w", s, err)

@@ -113,7 +113,7 @@ func (m *Model) AsChain(ctx context.Context) error {
 	}
 	m.Size.Choices = m.Size.States
 	m.MDP, m.Packed, m.Label, m.Labels, m.Commands, m.SourceChoice = chain.MDP, packed, labels, []string{NoLabelName}, nil, nil
-	m.IsChain, m.firstAction = true, nil
+	m.IsChain, m.firstAction, m.Reals = true, nil, nil
 	m.listActions()
 	return nil
 }

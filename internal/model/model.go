@@ -25,6 +25,11 @@ type Model struct {
 	DeclaredOrder bool
 	IsChain       bool // the source is a DTMC
 
+	// Reals holds, by name and state, what a listed model has beside its whole-numbered variables.
+	Reals map[string][]float64
+	// NoValuations, if set, says that the file leaves the variables out, and what to do about that.
+	NoValuations error
+
 	Size     Size
 	Warnings []string
 
@@ -32,6 +37,10 @@ type Model struct {
 	ownRandom   int32   // the label __random__, or noLabel
 	firstAction []int32 // by label, and one more: its range of Actions
 }
+
+// ExportValuations tells the user how to get a model with its variables.
+const ExportValuations = "export them with prism m.prism -exportmodel m.umb, " +
+	"or with storm --prism m.prism --buildstateval --buildchoicelab --exportbuild m.drn"
 
 // Size counts a model as Storm does: a state in which runs end has one self-loop.
 type Size struct{ States, Choices, Transitions int }

@@ -99,8 +99,13 @@ func (p *Problem) compress(ctx context.Context, kept *lazy[*decision.MDP], stric
 	})
 }
 
-// ErrChain says that a tree was asked for where there is nothing to decide.
-var ErrChain = errors.New("the model is a Markov chain (dtmc), which leaves a tree nothing to decide; give the MDP that it came from")
+// CheckDecidable returns an error if no tree can be made for the model.
+func (p *Problem) CheckDecidable() error {
+	if p.IsChain {
+		return errors.New("the model is a Markov chain (dtmc), which leaves a tree nothing to decide; give the MDP that it came from")
+	}
+	return p.NoValuations
+}
 
 // Range is the optimum and the random policy's value, in the maximizing form.
 type Range struct{ Optimum, Random solve.Bounds }

@@ -30,20 +30,26 @@ func ParseIndex(text []byte) (int32, bool) {
 	return int32(n), len(text) > 0
 }
 
-// ParseValue reads the value of a variable: true, false or a whole number.
-func ParseValue(text []byte) (value int32, isBool bool, err error) {
+// Value is the value of a variable. A boolean is 0 or 1.
+type Value struct {
+	Number float64
+	Bool   bool
+}
+
+// ParseValue reads true, false or a number.
+func ParseValue(text []byte) (Value, error) {
 	switch string(text) {
 	case "true", "True":
-		return 1, true, nil
+		return Value{1, true}, nil
 	case "false", "False":
-		return 0, true, nil
+		return Value{0, true}, nil
 	}
 	if n, ok := ParseIndex(text); ok {
-		return n, false, nil
+		return Value{Number: float64(n)}, nil
 	}
-	x, err := strconv.ParseFloat(string(text), 64)
-	if err != nil || x != math.Trunc(x) || math.Abs(x) > math.MaxInt32 {
-		return 0, false, fmt.Errorf("the value %.40q is neither a boolean nor a 32-bit integer", text)
+	x, ok := ParseNumber(string(text))
+	if !ok {
+		return Value{}, fmt.Errorf("the value %.40q is neither a boolean nor a number", text)
 	}
-	return int32(x), false, nil
+	return Value{Number: x}, nil
 }

@@ -1,0 +1,234 @@
+package explicit
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"dtshrink/internal/model"
+	"dtshrink/internal/source"
+	"dtshrink/internal/sparse"
+	"dtshrink/internal/umb"
+)
+
+// umbReader fills a listing from a UMB file.
+type umbReader struct {
+	*listing
+	archive                   *umb.Archive
+	options                   Options
+	states, choices, branches int
+	// The objective's rewards; each gives 0 where there is none.
+	ofState, ofChoice, ofBranch func(int) float64
+}
+
+// ReadUMB reads an MDP or a Markov chain in the unified Markov binary format.
+func ReadUMB(ctx context.Context, f *source.File, o Options) (*model.Model, error) {
+	archive, err := umb.Open(ctx, f, func(index *umb.Index) error { return admit(&index.System, o.Limit) })
+	if err != nil {
+		return nil, err
+	}
+	system := &archive.System
+	r := &umbReader{listing: newListing(f.Name), archive: archive, options: o,
+		states: int(system.States), choices: int(system.Choices), branches: int(system.Branches)}
+	r.byPRISM = archive.File.Tool == "PRISM"
+	isChain := system.Kind() == "dtmc"
+	if isChain {
+		o.Query.ForChain()
+	}
+	for _, read := range []func(context.Context) error{r.readRewards, r.readTransitions, r.readLabels, r.readValuations} {
+		if err := read(ctx); err != nil {
+			return nil, err
+		}
+	}
+	m, err := r.build(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	if isChain {
+		return m, m.AsChain(ctx)
+	}
+	if archive.Valuations.States == nil {
+		m.NoValuations = source.Pos{File: f.Name}.Errorf("the file has no state valuations, so a tree has nothing to test; %s", model.ExportValuations)
+	}
+	return m, nil
+}
+
+func admit(system *umb.System, limit model.Limit) error {
+	switch kind := system.Kind(); kind {
+	case "mdp", "dtmc":
+		return limit.Check(int(system.States), int(max(system.Branches, system.Choices)), 1)
+	case "":
+		return fmt.Errorf("the kind of time is %q, want discrete", system.Time)
+	default:
+		return model.RefuseType(kind)
+	}
+}
+
+func (r *umbReader) readRewards(context.Context) (err error) {
+	none := func(int) float64 { return 0 }
+	r.ofState, r.ofChoice, r.ofBranch = none, none, none
+	q, structures := r.options.Query, r.archive.Annotations.Rewards
+	if !q.Objective().HasRewards() {
+		return nil
+	}
+	var names []string
+	for _, a := range structures {
+		names = append(names, a.Name())
+	}
+	var chosen int
+	pos := source.Pos{File: r.file}
+	if r.byPRISM {
+		chosen, err = q.ChooseReward(names)
+	} else {
+		chosen, err = chooseUnordered(q, pos, names)
+	}
+	if err != nil {
+		return err
+	}
+	a := structures[chosen]
+	if a.Distribution != nil {
+		return pos.Errorf("the reward structure %q is stochastic, which is not supported", a.Name())
+	}
+	for _, entity := range a.AppliesTo {
+		file := "annotations/rewards/" + a.ID + "/" + entity + "/values.bin"
+		switch entity {
+		case "states":
+			r.ofState, err = r.archive.Numbers(file, a.Type, r.states)
+		case "choices":
+			r.ofChoice, err = r.archive.Numbers(file, a.Type, r.choices)
+		case "branches":
+			r.ofBranch, err = r.archive.Numbers(file, a.Type, r.branches)
+		default:
+			err = pos.Errorf("rewards on %q are not supported", entity)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readActions returns the action of each choice, as an index in r.actions.
+func (r *umbReader) readActions() (func(choice int) int32, error) {
+	count := int(r.archive.System.Actions)
+	actionOf, err := r.archive.Indices("actions/choices/values.bin", 32, r.choices, max(count, 1))
+	if err != nil {
+		return nil, err
+	}
+	nameOf, err := r.archive.Strings("actions/choices", count)
+	return func(choice int) int32 {
+		var name []byte
+		switch {
+		case count == 0:
+		case nameOf == nil:
+			name = strconv.AppendInt(nil, int64(actionOf(choice)), 10)
+		default:
+			name = nameOf(actionOf(choice))
+		}
+		if len(name) == 0 {
+			name = []byte(model.NoLabelName)
+		}
+		return r.actionNamed(name)
+	}, err
+}
+
+func (r *umbReader) readTransitions(ctx context.Context) error {
+	const probabilities = "branch-to-probability.bin"
+	a := r.archive
+	firstChoice, err := a.Starts("state-to-choices.bin", r.states, r.choices)
+	if err != nil {
+		return err
+	}
+	firstBranch, err := a.Starts("choice-to-branches.bin", r.choices, r.branches)
+	if err != nil {
+		return err
+	}
+	target, err := a.Indices("branch-to-target.bin", 64, r.branches, r.states)
+	if err != nil {
+		return err
+	}
+	probability, err := a.Numbers(probabilities, *a.System.Probability, r.branches)
+	if err != nil {
+		return err
+	}
+	action, err := r.readActions()
+	if err != nil {
+		return err
+	}
+	var row sparse.Row
+	for s := range r.states {
+		if s%4096 == 0 && ctx.Err() != nil {
+			return source.Fault(r.file, ctx.Err())
+		}
+		for c := firstChoice(s); c < firstChoice(s+1); c++ {
+			row.Reset()
+			end := firstBranch(c + 1)
+			if end-firstBranch(c) > model.MaxOutcomes {
+				return source.Pos{File: r.file}.Errorf("a choice of state %d has more than %d transitions", s, model.MaxOutcomes)
+			}
+			for b := firstBranch(c); b < end; b++ {
+				switch p := probability(b); {
+				case p > 0:
+					row.Add(int32(target(b)), p)
+					row.Reward += p * r.ofBranch(b)
+				case p != 0:
+					return a.Pos(probabilities).Errorf("entry %d is %v", b, p)
+				}
+			}
+			row.Reward = row.Reward/row.Sum() + r.ofChoice(c)
+			if err := r.addChoice(0, action(c), &row); err != nil {
+				return err
+			}
+		}
+		r.EndState()
+		r.stateReward = sparse.Push(r.stateReward, r.ofState(s))
+	}
+	return nil
+}
+
+func (r *umbReader) readLabels(context.Context) error {
+	read := func(name, file string) error {
+		holds, err := r.archive.Numbers(file, umb.Type{Name: "bool"}, r.states)
+		r.packedLabels[name] = func() (states []int32) {
+			for s := range r.states {
+				if holds(s) != 0 {
+					states = append(states, int32(s))
+				}
+			}
+			return states
+		}
+		return err
+	}
+	for _, a := range r.archive.Annotations.Labels {
+		if a.Type.Name != "bool" || !slices.Equal(a.AppliesTo, []string{"states"}) || a.Distribution != nil {
+			return source.Pos{File: r.file}.Errorf("the label %q is not a set of states", a.Name())
+		}
+		if err := read(a.Name(), "annotations/aps/"+a.ID+"/states/values.bin"); err != nil {
+			return err
+		}
+	}
+	if err := read("init", "state-is-initial.bin"); err != nil {
+		return err
+	}
+	r.labels["init"] = r.packedLabels["init"]()
+	return nil
+}
+
+func (r *umbReader) readValuations(context.Context) error {
+	if r.archive.Valuations.States == nil {
+		return nil
+	}
+	return r.archive.EachState(func(s int, variables []umb.Variable) error {
+		for _, v := range variables {
+			if math.IsNaN(v.Number) {
+				return fmt.Errorf("%s is no number in state %d", v.Name, s)
+			}
+			if err := r.set(s, []byte(v.Name), v.Value); err != nil {
+				return err
+			}
+		}
+		return r.end(s)
+	})
+}
