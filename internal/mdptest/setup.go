@@ -78,6 +78,19 @@ func Load(t testing.TB, text, property string) *mdp.Model {
 	return Must(mdp.Load(t.Context(), Write(t, "model", text), mdp.Options{Property: property}))(t)
 }
 
+// Survive loads what a fuzzer made. If that is a model, its bounds must be in order.
+func Survive(t testing.TB, path, property string) {
+	t.Helper()
+	m, err := mdp.Load(t.Context(), path, mdp.Options{Property: property, MaxStates: 200})
+	if err != nil {
+		return
+	}
+	r := Must(m.Range(t.Context()))(t)
+	if !(r.Optimum.Low <= r.Optimum.High && r.Random.Low <= r.Random.High) {
+		t.Errorf("got the bounds %+v", r)
+	}
+}
+
 // Courier loads the example.
 func Courier(t testing.TB) *mdp.Model {
 	t.Helper()
