@@ -23,8 +23,9 @@ type placedCommand struct {
 // the states in which the tree picks the command, or falls back.
 type closer struct {
 	*lowering
-	prefix string // of the formulas that are added
-	picks  []pick // the tree's actions, by their number in the formula
+	prefix string   // of the formulas that are added
+	picks  []pick   // the tree's actions, by their number in the formula
+	names  []string // of the variables
 	out    strings.Builder
 }
 
@@ -33,6 +34,9 @@ type pick struct{ sync, rank int }
 // Close returns the model under a plain tree over its names, as a DTMC in the PRISM language.
 func (l *lowering) Close(root *tree.Node) (string, error) {
 	c := &closer{lowering: l, prefix: "tree_"}
+	for _, v := range l.vars {
+		c.names = append(c.names, v.name)
+	}
 	for l.table.HasPrefix(c.prefix) {
 		c.prefix += "_"
 	}
@@ -193,31 +197,10 @@ func (c *closer) rewardStructures() error {
 	return nil
 }
 
-// text writes a resolved expression, with parentheses around every operation.
+// text writes a resolved expression so that it can stand beside any operator.
 func (c *closer) text(e *expr.Expr) string {
-	args := make([]string, len(e.Args))
-	for i, arg := range e.Args {
-		args[i] = c.text(arg)
+	if len(e.Args) == 0 {
+		return e.Print(c.names)
 	}
-	switch e.Op {
-	case expr.Literal:
-		text := strings.NewReplacer("+Inf", "1/0", "-Inf", "-1/0", "NaN", "0/0").Replace(expr.Format(e.Type, e.Value))
-		if e.Type == expr.Real && !strings.ContainsAny(text, ".e/") {
-			text += ".0"
-		}
-		if strings.HasPrefix(text, "-") || strings.Contains(text, "/") {
-			return "(" + text + ")"
-		}
-		return text
-	case expr.Variable:
-		return c.vars[e.Index].name
-	case expr.If:
-		return "(" + args[0] + " ? " + args[1] + " : " + args[2] + ")"
-	case expr.Not, expr.Neg:
-		return "(" + e.Op.String() + args[0] + ")"
-	}
-	if _, isFunction := functions[e.Op.String()]; isFunction {
-		return e.Op.String() + "(" + strings.Join(args, ", ") + ")"
-	}
-	return "(" + args[0] + " " + e.Op.String() + " " + args[1] + ")"
+	return "(" + e.Print(c.names) + ")"
 }
