@@ -41,6 +41,7 @@ type dotGraph struct {
 
 var (
 	dotString   = regexp.MustCompile(`(?s)//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"`)
+	prismGraph  = regexp.MustCompile(`\A\s*digraph \w+ \{\s*(size="[^"]*"\s*)?node \[label="", ?shape="?box"?\];\s*\d+ \[label="\d+(\\n|")`)
 	dotPosition = regexp.MustCompile(`^(\d+):(\d+): (?:error: )?`)
 	// impurityNotes begins the candidate tests that a modified dtControl lists under a test.
 	impurityNotes = regexp.MustCompile(`(?s)\n-{4,}\n.*`)
@@ -49,6 +50,9 @@ var (
 
 func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 	pos := source.Pos{File: file}
+	if prismGraph.Match(text) {
+		return nil, nil, pos.Errorf("this is PRISM's picture of a model, not a tree; if it is a strategy, %s", exportActions)
+	}
 	// The parser knows neither line breaks inside strings nor other encodings.
 	text = bytes.ToValidUTF8(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("?"))
 	text = dotString.ReplaceAllFunc(text, func(s []byte) []byte {

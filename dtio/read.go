@@ -26,6 +26,9 @@ type Controller struct {
 // ErrIsModel says that a model was given where a tree belongs.
 var ErrIsModel = errors.New("a model, not a tree")
 
+// exportActions is PRISM's way to a strategy that can be read.
+const exportActions = "export that with -exportstrat NAME.txt:type=actions"
+
 // Read reads a tree (JSON, Graphviz or text), a Storm scheduler or a PRISM strategy.
 func Read(path string) (*Controller, error) {
 	f, err := source.Open(path)
@@ -34,6 +37,9 @@ func Read(path string) (*Controller, error) {
 	}
 	defer f.Close()
 	pos, format := source.Pos{File: f.Name}, f.Format()
+	if format == source.Transitions { // an induced model, or the adversary of older versions
+		return nil, pos.Errorf("this is %w; if it is a strategy, %s", ErrIsModel, exportActions)
+	}
 	if format.IsModel() {
 		return nil, pos.Errorf("this is %w", ErrIsModel)
 	}
@@ -56,6 +62,9 @@ func parse(pos source.Pos, format source.Format, text []byte) (c *Controller, er
 		table, err = parseScheduler(pos.File, text)
 	case format == source.Strategy:
 		table, err = parseStrategy(pos.File, text)
+	case format == source.TextScheduler:
+		err = pos.Errorf("this is %s, which is not read; export it to a name that ends in .json, "+
+			"with --buildstateval --buildchoiceorig --exportscheduler NAME.storm.json", format)
 	case len(word) == 0:
 		err = pos.Errorf("the file is empty")
 	case format == source.TreeText || format == source.Unknown && singleLeaf.Match(word):

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"dtshrink/internal/bind"
@@ -27,10 +26,10 @@ type stormChoice struct {
 	Origin json.RawMessage `json:"origin"`
 }
 
-type stormOrigin struct {
-	Label       string          `json:"action-label"`
-	Transitions json.RawMessage `json:"transitions"`
-}
+var errUnequal = errors.New("the scheduler draws its choice with unequal probabilities, which no tree does")
+
+// isShare reports whether a probability is that of each among some equal choices, but for rounding.
+func isShare(p float64, choices int) bool { return math.Abs(p*float64(choices)-1) <= 1e-6 }
 
 type schedulerReader struct {
 	bind.Scheduler
@@ -56,7 +55,7 @@ func (r *schedulerReader) add(in stormRow) (err error) {
 	var choices []stormChoice
 	switch {
 	case in.Memory != nil:
-		return errors.New("the scheduler has memory, which a tree does not; export one for a property without bounds")
+		return errors.New("the scheduler has memory, which a tree does not")
 	case in.State == nil || in.Choices == nil:
 		return errors.New(`want the keys "s" and "c"`)
 	case in.Choices[0] != '"' && json.Unmarshal(in.Choices, &choices) != nil:
@@ -75,8 +74,8 @@ func (r *schedulerReader) add(in stormRow) (err error) {
 		return errors.New("some states have a valuation, and some do not")
 	}
 	for _, c := range choices {
-		if c.Prob != nil && math.Abs(*c.Prob*float64(len(choices))-1) > 1e-6 {
-			return errors.New("the scheduler draws its choice with unequal probabilities, which no tree does")
+		if c.Prob != nil && !isShare(*c.Prob, len(choices)) {
+			return errUnequal
 		}
 		pick, err := r.pick(c)
 		if err != nil {
@@ -128,23 +127,29 @@ func (r *schedulerReader) pick(c stormChoice) (bind.Pick, error) {
 	if len(c.Origin) == 0 || c.Origin[0] != '{' {
 		return pick, nil
 	}
+	var err error
+	pick.Origin, err = r.origin(c.Origin)
+	return pick, err
+}
+
+// origin returns the one Origin for a text, however that is indented.
+func (r *schedulerReader) origin(raw json.RawMessage) (*bind.Origin, error) {
+	if known := r.origins[string(raw)]; known != nil {
+		return known, nil
+	}
 	var compact bytes.Buffer
-	if err := json.Compact(&compact, c.Origin); err != nil {
-		return pick, err
+	if err := json.Compact(&compact, raw); err != nil {
+		return nil, err
 	}
-	if pick.Origin = r.origins[compact.String()]; pick.Origin != nil {
-		return pick, nil
+	origin := r.origins[compact.String()]
+	if origin == nil {
+		var err error
+		if origin, err = parseOrigin(compact.Bytes()); err != nil {
+			return nil, err
+		}
+		r.origins[compact.String()] = origin
+		r.Origins = append(r.Origins, origin)
 	}
-	var origin stormOrigin
-	if json.Unmarshal(c.Origin, &origin) != nil {
-		return pick, errors.New(`"origin" has no action-label`)
-	}
-	pick.Origin = &bind.Origin{Label: origin.Label}
-	// The edges of a JANI model have another form, and are told apart by inference.
-	if json.Unmarshal(origin.Transitions, &pick.Origin.Commands) != nil ||
-		slices.ContainsFunc(pick.Origin.Commands, func(c bind.Command) bool { return c.Updates == nil }) {
-		pick.Origin.Commands = nil
-	}
-	r.origins[compact.String()], r.Origins = pick.Origin, append(r.Origins, pick.Origin)
-	return pick, nil
+	r.origins[string(raw)] = origin
+	return origin, nil
 }

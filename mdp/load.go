@@ -51,6 +51,9 @@ func Load(ctx context.Context, path string, o Options) (*Model, error) {
 	if p.Model, err = load(ctx, f, o, p); err != nil {
 		return nil, err
 	}
+	if p.Program == nil {
+		p.Program = &explore.Program{Vars: p.Vars}
+	}
 	return (*Model)(problem.NewHandle(p)), nil
 }
 
@@ -91,7 +94,7 @@ func load(ctx context.Context, f *source.File, o Options, p *problem.Problem) (*
 	if err != nil {
 		return nil, err
 	}
-	p.Close = program.Close
+	p.Program = program
 	return explore.Explore(ctx, program, limit)
 }
 

@@ -72,8 +72,8 @@ func TestControllersOfTheGamble(t *testing.T) {
 		value                                 float64
 		message                               string // an error if value is negative, else a warning
 	}{
-		{"inferred from the maximum", "Pmax=? [F s=2]", numbered, "", 0.8, ""},
-		{"inferred from the minimum", "Pmin=? [F s=2]", numbered, "", 0.1, ""},
+		{"inferred from the maximum", "Pmax=? [F s=2]", numbered, "", 0.8, "read so that the tree is optimal"},
+		{"inferred from the minimum", "Pmin=? [F s=2]", numbered, "", 0.1, "read so that the tree is optimal"},
 		{"the scheduler overrides optimality", "Pmax=? [F s=2]", numbered, worst, 0.1, ""},
 		{"a scheduler by itself", "Pmax=? [F s=2]", worst, "", 0.1, ""},
 		{"a name that the scheduler does not give", "Pmax=? [F s=2]", "act7", worst, -1, `"act7" is neither the model's nor one that dtControl makes`},
@@ -87,7 +87,7 @@ func TestControllersOfTheGamble(t *testing.T) {
 		{"a missing branch", "Pmax=? [F s=2]", "case s in {0}:\n  m_cmd_1\n", "", 0.5, "in the reachable state (s=1), a multi-way test has no branch"},
 		{"several actions in a leaf", "Pmax=? [F s=2]", "[m_cmd_1, send1#2, send]", "", 0.8, ""},
 		{"PRISM's tuples", "Pmax=? [F s=2]", "(0)=m_cmd_1\n(1):send1#1\n(2):-\n", "", 0.2, ""},
-		{"PRISM's unlabelled command", "Pmax=? [F s=2]", "(0)=\n(1)=send1#2\n", "", 0.6, "stands for several choices"},
+		{"PRISM's unlabelled command", "Pmax=? [F s=2]", "(0)=\n(1)=send1#2\n", "", -1, "may mean m_cmd_0 or m_cmd_1"},
 		{"a strategy with gaps", "Pmax=? [F s=2]", "(0)=m_cmd_1\n", "", 0.5, "the scheduler has no choice"},
 		{"a strategy for another model", "Pmax=? [F s=2]", "(0)=send\n", "", -1, `in state (s=0): the model does not offer the action "send"`},
 		{"a strategy by number", "Pmax=? [F s=2]", "0:send\n", "", -1, "knows its states only by number"},

@@ -89,7 +89,7 @@ func (m *Model) WriteClosedDRN(ctx context.Context, w io.Writer, p *Policy) erro
 }
 
 // IsPRISM reports whether the model was written in the PRISM language.
-func (m *Model) IsPRISM() bool { return m.problem().Close != nil }
+func (m *Model) IsPRISM() bool { return m.problem().Program.Close != nil }
 
 // WriteClosedPRISM writes a PRISM model under a plain tree as a DTMC in the PRISM
 // language. It keeps the model's constants, formulas, labels and rewards.
@@ -102,7 +102,7 @@ func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 	case p.policy().Plain == nil:
 		return errors.New("only a tree with <= tests and one action a leaf can be written into a PRISM model; write a .drn file")
 	}
-	text, err := m.problem().Close(p.policy().Plain)
+	text, err := m.problem().Program.Close(p.policy().Plain)
 	if err == nil {
 		_, err = io.WriteString(w, text)
 	}

@@ -183,10 +183,7 @@ func (t *mapTask) conflict(depth int, states []int32) error {
 	p, e := t.policy.Model, &ConflictError{Depth: depth}
 	for _, s := range slices.Sorted(slices.Values(states)) {
 		s = t.table.Origin[s]
-		var names []string
-		for _, choice := range t.policy.Choose(nil, s) {
-			names = append(names, p.Actions[p.ActionOf(s, choice)].Name)
-		}
+		names := p.NamesOf(s, t.policy.Choose(nil, s))
 		if len(names) == 0 {
 			names = []string{tree.Random}
 		}

@@ -30,6 +30,9 @@ type Node struct {
 	Children []*Node
 	// Actions holds what a leaf allows. It plays those that a state offers uniformly.
 	Actions []string
+	// Command may say what the one action of a leaf did in the model that the tree was made for.
+	// It is set for MODULE_cmd_N, whose number shifts with the model, so that a shift can be noticed.
+	Command string
 }
 
 // Leaf returns a leaf.

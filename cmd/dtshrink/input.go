@@ -29,8 +29,8 @@ func (r *run) loadFiles(modelPath, path string) (*input, *summary, error) {
 	options.Progress = r.meter.explored
 	controller := new(dtio.Controller)
 	if path != "" {
-		if controller, err = r.readController(path); errors.Is(err, dtio.ErrIsModel) {
-			err = fmt.Errorf("%w; the order is wrong: give the model first, then the tree", err)
+		if controller, err = r.readController(path); errors.Is(err, dtio.ErrIsModel) && isController(modelPath) {
+			err = fmt.Errorf("%s is the model, and %s the controller; give the model first, then the tree", path, modelPath)
 		}
 		if err != nil {
 			return nil, nil, err
@@ -65,6 +65,11 @@ func (r *run) loadFiles(modelPath, path string) (*input, *summary, error) {
 		}
 	}
 	return in, s, err
+}
+
+func isController(path string) bool {
+	_, err := dtio.Read(path)
+	return err == nil
 }
 
 func (r *run) warnAll(messages []string) {

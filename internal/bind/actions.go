@@ -22,7 +22,7 @@ type symbol struct {
 	unlabelled bool // it stands for every unlabelled command
 
 	// For a name that stands for one combination of commands:
-	labels     []bool  // by label: those that it may have
+	labels     labelSet
 	states     []int32 // where it is played
 	candidates []uint32
 }
@@ -46,7 +46,7 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 		return renamed, nil
 	}
 	for _, y := range b.order {
-		if y.action, y.unlabelled, y.labels = "", false, stockLabels(b.Model.Model, y.name); y.labels == nil {
+		if y.action, y.unlabelled, y.labels = "", false, stockLabels(b.Model.Model, y.name); y.labels.isEmpty() {
 			if _, _, own := b.directly(y); own != nil {
 				return false, own
 			}
@@ -54,7 +54,7 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 		}
 	}
 	b.distribute()
-	return true, infer(ctx, b.Model, b.order, p.Choose)
+	return true, infer(ctx, b.Model, b.order, p)
 }
 
 // distribute tells each name in which states it is played.
@@ -66,22 +66,6 @@ func (b *binder) distribute() {
 			}
 		}
 	}
-}
-
-func (b *binder) resolveByScheduler(ctx context.Context, p *Policy, origins map[string]*Origin) error {
-	var open []*symbol
-	for _, y := range b.order {
-		if err := origins[y.name].resolve(b.Model.Model, y); err != nil {
-			return fmt.Errorf("%s: %w", b.names.Scheduler.File, err)
-		}
-		if y.choose == nil {
-			open = append(open, y)
-		}
-	}
-	if b.distribute(); open == nil {
-		return nil
-	}
-	return infer(ctx, b.Model, open, p.Choose)
 }
 
 func (b *binder) resolveDirectly() (renamed bool, err error) {
@@ -120,35 +104,14 @@ func (b *binder) directly(y *symbol) (string, model.Policy, error) {
 
 // byName returns what one of the model's actions selects. PRISM's names for an unlabelled command select them all.
 func byName(m *model.Model, y *symbol, name string) (model.Policy, error) {
-	action, err := m.FindAction(name)
-	if err == nil {
-		return func(choices []int32, s int32) []int32 { return m.Select(choices, s, action) }, nil
+	if y.unlabelled = (name == "" || name == "null") && !m.HasLabel(name); y.unlabelled {
+		return func(choices []int32, s int32) []int32 { return only("").choices(m, choices, s) }, nil
 	}
-	if y.unlabelled = name == "" || name == "null"; !y.unlabelled {
+	action, err := m.FindAction(name)
+	if err != nil {
 		return nil, err
 	}
-	labels := labelsWhere(m, model.IsUnlabelled)
-	return func(choices []int32, s int32) []int32 { return withLabels(m, choices, s, labels) }, nil
-}
-
-// labelsWhere marks the labels that pass a test. It returns nil if none does.
-func labelsWhere(m *model.Model, ok func(label string) bool) (labels []bool) {
-	for i, label := range m.Labels {
-		if ok(label) {
-			labels = append(labels, make([]bool, len(m.Labels)-len(labels))...)
-			labels[i] = true
-		}
-	}
-	return labels
-}
-
-func withLabels(m *model.Model, choices []int32, s int32, labels []bool) []int32 {
-	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1] && labels != nil; c++ {
-		if labels[m.Label[c]] {
-			choices = append(choices, c)
-		}
-	}
-	return choices
+	return func(choices []int32, s int32) []int32 { return m.Select(choices, s, action) }, nil
 }
 
 // plain returns the tree over the model's names, or nil if some leaf has no one action there.
@@ -181,9 +144,9 @@ func (b *binder) plain(renamed bool) *tree.Node {
 		case n.children != nil:
 			return tree.Split(b.Vars[n.variable].Name, n.source.Test.Bound, convert(n.children[0]), convert(n.children[1]))
 		case n.symbols[0].action != "":
-			return tree.Leaf(n.symbols[0].action)
+			return b.Leaf(n.symbols[0].action)
 		}
-		return tree.Leaf(b.Actions[actions[n]].Name)
+		return b.Leaf(b.Actions[actions[n]].Name)
 	}
 	return convert(b.root)
 }
@@ -198,13 +161,13 @@ func (b *binder) meanings() []Meaning {
 		}
 		for _, s := range y.states {
 			choices = y.choose(choices[:0], s)
-			for _, c := range choices {
-				names[b.Actions[b.ActionOf(s, c)].Name] = true
+			for _, name := range b.NamesOf(s, choices) {
+				names[name] = true
 			}
 		}
-		for _, label := range b.Labels {
-			if y.unlabelled && model.IsUnlabelled(label) {
-				names[label] = true
+		for label := 0; y.unlabelled && label < len(b.Labels); label++ {
+			if b.IsUnlabelled(int32(label)) {
+				names[b.Labels[label]] = true
 			}
 		}
 		all = append(all, Meaning{y.name, slices.Sorted(maps.Keys(names))})

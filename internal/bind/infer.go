@@ -11,16 +11,6 @@ import (
 	"dtshrink/internal/model"
 )
 
-// stockLabels returns the labels that dtControl may have made a name from, by
-// gluing a serial number on. It calls an unlabelled command act.
-func stockLabels(m *model.Model, name string) []bool {
-	numbers := func(prefix string) bool {
-		serial, ok := strings.CutPrefix(name, prefix)
-		return ok && serial != "" && strings.Trim(serial, "0123456789") == "" && (serial[0] != '0' || serial == "0")
-	}
-	return labelsWhere(m, func(label string) bool { return numbers(label) || model.IsUnlabelled(label) && numbers("act") })
-}
-
 // inference works out which combination of commands each of some names stands for.
 type inference struct {
 	Model
@@ -30,14 +20,17 @@ type inference struct {
 	picked  map[*symbol]*uint32
 }
 
+// sameValue is the relative difference within which two readings have one value.
+const sameValue = 1e-9
+
 // mostReadings bounds the ways to read a controller that are valued.
 const mostReadings = 64
 
 // infer gives a meaning to names whose labels and states are known. Their
 // commands are enabled in all their states, different names have different
 // commands, and the scheduler was optimal.
-func infer(ctx context.Context, m Model, symbols []*symbol, policy model.Policy) (err error) {
-	in := &inference{Model: m, symbols: symbols, policy: policy, picked: map[*symbol]*uint32{}}
+func infer(ctx context.Context, m Model, symbols []*symbol, p *Policy) (err error) {
+	in := &inference{Model: m, symbols: symbols, policy: p.Choose, picked: map[*symbol]*uint32{}}
 	for _, y := range symbols {
 		if err := in.narrow(y); err != nil {
 			return err
@@ -45,7 +38,7 @@ func infer(ctx context.Context, m Model, symbols []*symbol, policy model.Policy)
 		picked := new(uint32)
 		in.picked[y] = picked
 		y.choose = func(choices []int32, s int32) []int32 {
-			if c := in.find(s, *picked); c >= 0 && y.labels[m.Label[c]] {
+			if c := in.find(s, *picked); c >= 0 && y.labels.has(m.Model, c) {
 				choices = append(choices, c)
 			}
 			return choices
@@ -58,9 +51,12 @@ func infer(ctx context.Context, m Model, symbols []*symbol, policy model.Policy)
 	if in.optimum, err = m.Optimum(ctx); err != nil {
 		return err
 	}
+	guessed := in.open()[0].name
 	// Storm's own values are only as good as its precision.
 	for _, tolerance := range []float64{1e-9, 1e-6, 1e-4} {
 		if ok, err := in.tryOptimal(ctx, tolerance); ok || err != nil {
+			p.Warnings = append(p.Warnings, fmt.Sprintf("names such as %q fit several commands, and were read so that the tree is optimal; "+
+				"if it may not be, give the Storm scheduler that it was learned from with --scheduler", guessed))
 			return err
 		}
 	}
@@ -83,7 +79,7 @@ func (in *inference) narrow(y *symbol) error {
 		return nil
 	}
 	first := max(slices.IndexFunc(y.states, in.Decides), 0)
-	for _, c := range withLabels(in.Model.Model, nil, y.states[first], y.labels) {
+	for _, c := range y.labels.choices(in.Model.Model, nil, y.states[first]) {
 		y.candidates = append(y.candidates, in.CommandsOf(y.states[first], c))
 	}
 	missing := func(decides bool) func(uint32) bool {
@@ -102,7 +98,7 @@ func (in *inference) narrow(y *symbol) error {
 	}
 	if in.Commands == nil {
 		for _, s := range y.states {
-			choices := withLabels(in.Model.Model, nil, s, y.labels)
+			choices := y.labels.choices(in.Model.Model, nil, s)
 			if slices.ContainsFunc(choices, func(c int32) bool { return in.Actions[in.ActionOf(s, c)].Rank > 0 }) {
 				return fmt.Errorf("%q stands for one of several choices with the same label, and this model does not list their commands; "+
 					"give the PRISM model, or --scheduler with a scheduler that has choice origins", y.name)
@@ -199,7 +195,7 @@ func (in *inference) requireOneValue(ctx context.Context) error {
 		if n == 0 {
 			first = outcome.Value
 		}
-		same = near(outcome.Value, first, 1e-9)
+		same = near(outcome.Value, first, sameValue)
 	}
 	if in.pick(0); same {
 		return nil

@@ -3,119 +3,115 @@ package bind
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
-	"strings"
 
-	"dtshrink/internal/expr"
-	"dtshrink/internal/model"
-	"dtshrink/internal/prism"
+	"dtshrink/internal/explore"
 	"dtshrink/internal/suggest"
 )
 
 // Origin is the commands behind a choice, as Storm describes them.
 type Origin struct {
 	Label string // empty for an unlabelled command
-	// Commands has one for each module that takes part. It is empty unless the model was in the PRISM language.
-	Commands []Command
+	// IsJANI says that the commands are edges. Their label may then be renamed, and they carry their rewards.
+	IsJANI bool
+	// Lower returns the commands over the variables of a program, if it can.
+	Lower func(*explore.Program) ([]explore.Command, bool)
 }
 
-// Command is a PRISM command as text.
-type Command struct {
-	Module, Guard string
-	Updates       []Update
-}
-
-// Update is one outcome of a command, as text.
-type Update struct{ Prob, Result string }
-
-// byName returns the origins under the names that dtControl gives them.
-func (t *Scheduler) byName() map[string]*Origin {
-	names := map[string]*Origin{}
+// byName returns the origins under the names that dtControl gives them. Two may
+// have the same: a1 with the serial number 1, and a with 11.
+func (t *Scheduler) byName() map[string][]*Origin {
+	names := map[string][]*Origin{}
 	for i, o := range t.Origins {
-		if o.Label == "" {
-			names["act"+strconv.Itoa(i)] = o
-		} else {
-			names[o.Label+strconv.Itoa(i)] = o
+		name := o.Label
+		if name == "" {
+			name = stockPrefix
 		}
+		name += strconv.Itoa(i)
+		names[name] = append(names[name], o)
 	}
 	return names
 }
 
-// resolve makes a name stand for the origin. Where the commands cannot be read,
-// it only sets the labels, and leaves the rest to inference.
-func (o *Origin) resolve(m *model.Model, y *symbol) error {
-	y.labels = labelsWhere(m, func(label string) bool { return label == o.Label || o.Label == "" && model.IsUnlabelled(label) })
-	if y.labels == nil && o.Label != "" {
-		return fmt.Errorf("the model has no action %q%s", o.Label, suggest.Nearest(o.Label, m.Labels))
-	}
-	var commands []prism.Compiled
-	for _, c := range o.Commands {
-		updates := make([]string, len(c.Updates))
-		for i, u := range c.Updates {
-			if updates[i] = u.Prob + " : " + u.Result; strings.TrimSpace(u.Result) == "" {
-				updates[i] += "true"
-			}
-		}
-		compiled, err := prism.CompileCommand(c.Guard+" -> "+strings.Join(updates, " + "), m.Vars)
-		if err != nil {
-			return nil //nolint:nilerr // inference needs no commands
-		}
-		commands = append(commands, compiled)
-	}
-	if commands == nil {
-		return nil
-	}
-	y.choose = func(choices []int32, s int32) []int32 {
-		env := expr.Env{Values: make([]int32, len(m.Vars))}
-		m.Unpack(m.State(s), env.Values)
-		for _, c := range commands {
-			if !c.Guard(&env) {
-				return choices
-			}
-		}
-		if c := o.match(m, withLabels(m, nil, s, y.labels), commands, &env); c >= 0 {
-			choices = append(choices, c)
-		}
-		return choices
-	}
-	return nil
+// matcher finds the choices that origins stand for.
+type matcher struct {
+	Model
+	replayer *explore.Replayer
+	moves    map[*Origin]*explore.Move // nil for an origin that cannot be lowered
+	named    bool                      // the choices have labels, and not just numbers
 }
 
-// match returns the choice that leads where some enabled commands do, or -1.
-// Choices with the same label and the same outcomes cannot differ in value.
-func (o *Origin) match(m *model.Model, choices []int32, commands []prism.Compiled, env *expr.Env) int32 {
-	if len(choices) == 1 {
-		return choices[0]
+func newMatcher(m Model) *matcher {
+	x := &matcher{Model: m, replayer: explore.NewReplayer(m.Program, m.Model), moves: map[*Origin]*explore.Move{}}
+	for i, label := range m.Labels {
+		x.named = x.named || m.SourceChoice == nil || !isNumeral(label) && !m.IsUnlabelled(int32(i))
 	}
-	outcomes := map[string]float64{}
-	var combine func(part int, next []int32, prob float64)
-	combine = func(part int, next []int32, prob float64) {
-		if part == len(commands) {
-			outcomes[stateKey(next)] += prob
-			return
-		}
-		for _, u := range commands[part].Updates {
-			if p := u.Prob(env); p > 0 {
-				combine(part+1, u.Apply(env, next), prob*p)
-			}
-		}
+	return x
+}
+
+// Relative differences: up to which two numbers may be one that a file has rounded, and up to which they are equal.
+const (
+	rounded = 1e-4
+	equal   = 1e-12
+)
+
+// match returns the choices of a state that an origin may be: none if it is not enabled there.
+func (x *matcher) match(o *Origin, s int32) ([]int32, error) {
+	labels := only(o.Label)
+	knowsLabel := o.Label == "" || x.HasLabel(o.Label)
+	if !knowsLabel && x.named && !o.IsJANI {
+		return nil, fmt.Errorf("the model has no action %q%s", o.Label, suggest.Nearest(o.Label, x.Labels))
 	}
-	combine(0, env.Values, 1)
-	found, values := int32(-1), make([]int32, len(m.Vars))
-	for _, c := range choices {
-		to, prob := m.Row(c)
-		shared := 0.0
-		for i, t := range to {
-			m.Unpack(m.State(t), values)
-			shared += min(outcomes[stateKey(values)], prob[i]/(1-m.Stop[c]))
+	labelled := labels.choices(x.Model.Model, nil, s)
+	move := x.move(o)
+	if move == nil {
+		if knowsLabel && x.named {
+			return labelled, nil
 		}
-		ownModule := strings.HasPrefix(m.Labels[m.Label[c]], o.Commands[0].Module+"_cmd_")
-		if len(to) == len(outcomes) && math.Abs(shared-1) < 1e-9 && ownModule {
-			return c
-		}
-		if len(to) == len(outcomes) && math.Abs(shared-1) < model.SumTolerance && (found < 0 || math.Abs(shared-1) < 1e-9) {
-			found = c
-		}
+		return allChoices(x.Model.Model, s), nil
 	}
-	return found
+	if !x.replayer.Enabled(move, s) {
+		return nil, nil
+	}
+	alike := slices.DeleteFunc(x.replayer.Compare(move, s), func(l explore.Likeness) bool { return l.Outcomes > rounded })
+	otherLabel := func(l explore.Likeness) bool { return !labels.has(x.Model.Model, l.Choice) }
+	// The label of an edge need not be that of its choice.
+	if x.named && !o.IsJANI || len(slices.DeleteFunc(slices.Clone(alike), otherLabel)) > 0 {
+		alike = slices.DeleteFunc(alike, otherLabel)
+	}
+	alike = nearest(alike, func(l explore.Likeness) float64 { return l.Outcomes })
+	if o.IsJANI && x.Objective.HasRewards() {
+		alike = nearest(alike, func(l explore.Likeness) float64 { return l.Reward })
+	}
+	var choices []int32
+	for _, l := range alike {
+		choices = append(choices, l.Choice)
+	}
+	switch {
+	case choices != nil:
+		return choices, nil
+	case len(labelled) == 1 && o.Label != "": // the label is enough, as where the constants are others
+		return labelled, nil
+	}
+	return nil, fmt.Errorf("no choice of the model has the outcomes of the scheduler's command [%s]", o.Label)
+}
+
+func (x *matcher) move(o *Origin) *explore.Move {
+	move, tried := x.moves[o]
+	if !tried {
+		if commands, ok := o.Lower(x.Program); ok {
+			move = x.replayer.Compile(commands)
+		}
+		x.moves[o] = move
+	}
+	return move
+}
+
+func nearest(all []explore.Likeness, by func(explore.Likeness) float64) []explore.Likeness {
+	least := math.Inf(1)
+	for _, l := range all {
+		least = min(least, by(l))
+	}
+	return slices.DeleteFunc(all, func(l explore.Likeness) bool { return by(l) > least+equal })
 }

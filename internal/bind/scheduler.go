@@ -2,17 +2,19 @@ package bind
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"dtshrink/internal/model"
+	"dtshrink/tree"
 )
 
 // Scheduler is a policy that lists states: Storm's scheduler or PRISM's strategy.
 type Scheduler struct {
 	File    string
+	ByPRISM bool
 	Vars    []string // nil if the file does not name them
 	Rows    []Row
 	Origins []*Origin // in order of first appearance
@@ -47,171 +49,143 @@ func (h *SchedulerHandle) Scheduler() *Scheduler {
 	return h.s
 }
 
-func stateKey[T int32 | float64](values []T) string {
-	key := make([]byte, 0, len(values))
-	for _, x := range values {
-		key = binary.AppendVarint(key, int64(x))
-	}
-	return string(key)
+// schedulerBinder finds the choices that the rows of a scheduler mean.
+type schedulerBinder struct {
+	*matcher
+	table        *Scheduler
+	rows         []*Row // by state; nil where the scheduler has none
+	numbersAlike bool
 }
 
-type schedulerBinder struct {
-	Model
-	table    *Scheduler
-	played   [][]*symbol // by state
-	byOrigin map[*Origin]*symbol
-	byLabel  map[string]*symbol
-	open     []*symbol
+func newSchedulerBinder(m Model, table *Scheduler, vars []string) (*schedulerBinder, error) {
+	rows, err := table.rowsByState(m, vars)
+	if err != nil {
+		return nil, err
+	}
+	return &schedulerBinder{newMatcher(m), table, rows, numbersAlike(m, rows)}, nil
 }
 
 // Table binds a scheduler. Vars names its columns if it does not.
 func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Policy, error) {
-	b := &schedulerBinder{Model: m, table: table, played: make([][]*symbol, m.States()),
-		byOrigin: map[*Origin]*symbol{}, byLabel: map[string]*symbol{}}
-	rows, err := b.rowsByState(vars)
+	b, err := newSchedulerBinder(m, table, vars)
 	if err != nil {
 		return nil, err
 	}
-	for s, row := range rows {
-		if row == nil || !m.Decides(int32(s)) {
+	played, doubts := make([][]int32, m.States()), newDoubts()
+	for s := range int32(m.States()) {
+		if s%checkEvery == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if b.rows[s] == nil || !m.Decides(s) {
 			continue
 		}
-		for _, pick := range row.Picks {
-			y, err := b.symbolFor(int32(s), pick)
-			if err == nil && y.choose != nil && len(y.choose(nil, int32(s))) == 0 {
-				err = fmt.Errorf("the model does not offer %s", y.name)
-			}
+		for _, pick := range b.rows[s].Picks {
+			choices, err := b.read(s, pick)
 			if err != nil {
-				return nil, fmt.Errorf("in state %s: %w", m.Describe(m.State(int32(s))), err)
+				doubts.faults[s] = err
+				break
 			}
-			b.played[s], y.states = append(b.played[s], y), append(y.states, int32(s))
+			if pick.Label == tree.Random && !slices.ContainsFunc(choices, m.IsOwnRandom) { // PAYNT's uniform choice
+				played[s] = choices
+				break
+			}
+			doubts.note(s, choices)
+			if len(choices) > 0 && !slices.Contains(played[s], choices[0]) {
+				played[s] = append(played[s], choices[0])
+			}
+		}
+		if len(doubts.faults) > mostFaults {
+			return nil, inState(m.Model, s, doubts.faults[s])
 		}
 	}
-	p := &Policy{Model: m.Model, Choose: func(choices []int32, s int32) []int32 {
-		for _, y := range b.played[s] {
-			choices = y.choose(choices, s)
-		}
-		return choices
-	}}
-	if b.open != nil {
-		if err := infer(ctx, m, b.open, p.Choose); err != nil {
-			return nil, err
-		}
+	p := &Policy{Model: m.Model, Choose: func(choices []int32, s int32) []int32 { return append(choices, played[s]...) }}
+	if err := doubts.settle(ctx, m.Model, p.Choose, b.remedy()); err != nil {
+		return nil, err
 	}
 	chain, err := m.Induce(ctx, p.Choose)
 	if err != nil {
 		return nil, err
 	}
-	var missing, vague notice
+	var missing notice
 	for _, s := range chain.Origin {
-		if m.Decides(s) && b.played[s] == nil {
+		if m.Decides(s) && played[s] == nil {
 			missing.add(s)
-		} else if len(p.Choose(nil, s)) > len(b.played[s]) {
-			vague.add(s)
 		}
 	}
 	missing.warn(p, "the scheduler has no choice, and falls back")
-	vague.warn(p, "the scheduler's action stands for several choices; they are played uniformly")
 	return p, nil
 }
 
-func (b *schedulerBinder) symbolFor(s int32, pick Pick) (y *symbol, err error) {
-	if pick.Origin != nil {
-		if y = b.byOrigin[pick.Origin]; y == nil {
-			y = &symbol{name: "the command " + fmt.Sprintf("[%s]", pick.Origin.Label)}
-			if err = pick.Origin.resolve(b.Model.Model, y); y.choose == nil {
-				b.open = append(b.open, y)
-			}
-			b.byOrigin[pick.Origin] = y
-		}
-		return y, err
+const (
+	checkEvery = 4096 // states between two looks at the context
+	// mostFaults is the number of unreadable states from which a file is taken for another model's, reachable or not.
+	mostFaults = 1000
+)
+
+// remedy says how to export a file that leaves no doubt.
+func (b *schedulerBinder) remedy() string {
+	switch {
+	case b.table.ByPRISM:
+		return "export the strategy with -explicit -exportstrat NAME.txt:type=indices -exportstates NAME.sta"
+	case b.table.Origins == nil:
+		return "export the scheduler with --buildchoiceorig"
 	}
-	// A model that lists its choices numbers them as the scheduler does.
-	if b.SourceChoice != nil && pick.Index >= 0 {
-		offset := pick.Index - int(b.SourceChoice[s])
-		c := b.ChoiceStart[s] + int32(offset)
-		if offset >= 0 && offset < int(b.ChoiceStart[s+1]-b.ChoiceStart[s]) && (pick.Label == "" || b.Labels[b.Label[c]] == pick.Label) {
-			return &symbol{choose: func(choices []int32, _ int32) []int32 { return append(choices, c) }}, nil
-		}
-	}
-	if !pick.HasLabel {
-		return nil, errors.New("the choice has neither a label nor an origin; export the scheduler with --buildchoiceorig")
-	}
-	if y = b.byLabel[pick.Label]; y == nil {
-		y = &symbol{name: fmt.Sprintf("the action %q", pick.Label)}
-		y.choose, err = byName(b.Model.Model, y, pick.Label)
-		b.byLabel[pick.Label] = y
-	}
-	return y, err
+	return "give the model that Storm was given"
 }
 
-// rowsByState finds the row of each state of the model. A scheduler may have more states, or fewer.
-func (b *schedulerBinder) rowsByState(vars []string) ([]*Row, error) {
-	rows, all := make([]*Row, b.States()), b.table.Rows
-	if len(all) == 0 {
-		return nil, errors.New("the scheduler has no states")
-	}
-	if all[0].Values == nil {
-		if b.SourceChoice == nil {
-			return nil, errors.New("the scheduler knows its states only by number, which needs the explicit model that they were numbered in; " +
-				"export it with its state valuations")
+// read returns the choices of a state that one pick may mean. There are none where the scheduler has nothing to say.
+func (b *schedulerBinder) read(s int32, pick Pick) ([]int32, error) {
+	switch {
+	case pick.Origin != nil:
+		choices, err := b.match(pick.Origin, s)
+		if b.numbersAlike && pick.fits(b.Model, s) && slices.Contains(choices, pick.choice(b.Model, s)) {
+			return []int32{pick.choice(b.Model, s)}, nil
 		}
-		for i, row := range all {
-			if row.State >= len(rows) {
-				return nil, fmt.Errorf("the scheduler has state %d, but the model has %d states", row.State, len(rows))
-			}
-			rows[row.State] = &all[i]
+		if err == nil && len(choices) == 0 {
+			err = fmt.Errorf("the model does not offer the command [%s]", pick.Origin.Label)
 		}
-		return rows, nil
+		return choices, err
+	case b.numbersAlike && pick.fits(b.Model, s):
+		return []int32{pick.choice(b.Model, s)}, nil
+	case b.table.Origins != nil:
+		return nil, nil // a loop that Storm added where it stopped exploring
+	case !pick.HasLabel:
+		return nil, errors.New("the choice has neither a label nor an origin; " + b.remedy())
+	case b.table.ByPRISM && isNumeral(pick.Label) && !b.HasLabel(pick.Label):
+		return b.byPRISMIndex(s, pick.Label)
 	}
-	columns, err := b.columns(vars)
+	y := new(symbol)
+	choose, err := byName(b.Model.Model, y, pick.Label)
 	if err != nil {
 		return nil, err
 	}
-	byValues := make(map[string]*Row, len(all))
-	for i := range all {
-		key := stateKey(all[i].Values)
-		if twin := byValues[key]; twin != nil && !slices.Equal(twin.Picks, all[i].Picks) {
-			return nil, fmt.Errorf("the scheduler has two different choices for the state %v; one with memory is not supported", all[i].Values)
-		}
-		byValues[key] = &all[i]
+	choices := choose(nil, s)
+	if len(choices) == 0 && (b.table.ByPRISM || !y.unlabelled) { // Storm's added loop has no label either
+		return nil, fmt.Errorf("the model does not offer the action %q", pick.Label)
 	}
-	values, found := make([]int32, len(columns)), false
-	for s := range rows {
-		for i, v := range columns {
-			values[i] = b.Get(b.State(int32(s)), v)
-		}
-		rows[s] = byValues[stateKey(values)]
-		found = found || rows[s] != nil
-	}
-	if !found {
-		return nil, errors.New("no state of the scheduler is a state of the model")
-	}
-	return rows, nil
+	return choices, nil
 }
 
-// columns returns the model's variable for each of the scheduler's.
-func (b *schedulerBinder) columns(vars []string) ([]int, error) {
-	switch {
-	case b.table.Vars != nil:
-		vars = b.table.Vars
-	case vars == nil && !b.DeclaredOrder:
-		return nil, errors.New("the strategy does not name its variables; name them in order with --vars")
-	case vars == nil:
-		vars = b.Names()
+// byPRISMIndex reads the place of a choice among those of its state.
+func (b *schedulerBinder) byPRISMIndex(s int32, numeral string) ([]int32, error) {
+	if !b.DeclaredOrder {
+		return nil, errors.New("the strategy gives the index of a choice, which needs the PRISM model or PRISM's own export of it; " +
+			"or use -exportstrat NAME.txt:type=actions")
 	}
-	if width := len(b.table.Rows[0].Values); width != len(vars) {
-		return nil, fmt.Errorf("the strategy has %d variables, want %d: %v", width, len(vars), vars)
+	order := allChoices(b.Model.Model, s)
+	if b.SourceChoice == nil {
+		order = b.replayer.PRISMOrder(s)
 	}
-	columns := make([]int, len(vars))
-	for i, name := range vars {
-		var err error
-		if columns[i], err = findVariable(b.Model.Model, name); err != nil {
-			return nil, err
-		}
+	i, err := strconv.Atoi(numeral)
+	if err != nil || i >= len(order) {
+		return nil, fmt.Errorf("the strategy takes choice %s, but there are only %d", numeral, len(order))
 	}
-	if i := slices.IndexFunc(b.Vars, func(v model.Var) bool { return v.Low < v.High && !slices.Contains(vars, v.Name) }); i >= 0 {
-		return nil, fmt.Errorf("the scheduler has no value for the model's variable %s", b.Vars[i].Name)
+	return order[i : i+1], nil
+}
+
+func allChoices(m *model.Model, s int32) (choices []int32) {
+	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
+		choices = append(choices, c)
 	}
-	return columns, nil
+	return choices
 }

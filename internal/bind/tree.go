@@ -9,19 +9,18 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 
 	"dtshrink/internal/algebra"
+	"dtshrink/internal/explore"
 	"dtshrink/internal/model"
-	"dtshrink/internal/suggest"
 	"dtshrink/tree"
 )
 
 // Model is a model that can be solved, should the meaning of a name depend on that.
 type Model struct {
 	*model.Model
+	Program *explore.Program
 	Optimum func(ctx context.Context) (*model.Optimum, error)
 }
 
@@ -65,7 +64,7 @@ func (h *Handle) Policy() *Policy { return h.p }
 type node struct {
 	source   *tree.Node
 	variable int
-	branch   func(state []uint64) int // nil for a test of kind AtMost
+	branch   func(s int32) int // nil for a test of kind AtMost
 	children []*node
 	symbols  []*symbol // of a leaf
 }
@@ -78,18 +77,20 @@ const (
 
 type binder struct {
 	Model
-	names   Names
-	symbols map[string]*symbol
-	order   []*symbol
-	root    *node
+	names     Names
+	symbols   map[string]*symbol
+	order     []*symbol
+	root      *node
+	derived   []derived
+	described []*tree.Node // the leaves that say which command they were written for
 }
 
 // Tree binds a valid tree.
 func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, error) {
 	b := &binder{Model: m, names: names, symbols: map[string]*symbol{}}
 	for _, name := range names.Vars {
-		if _, err := findVariable(m.Model, name); err != nil {
-			return nil, fmt.Errorf("the names of the columns: %w", err)
+		if _, ok := m.Program.FindVariable(name); !ok && !m.derives(name) {
+			return nil, fmt.Errorf("the names of the columns: %w", m.unknownVariable(name))
 		}
 	}
 	var err error
@@ -101,7 +102,8 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 	if err != nil {
 		return nil, err
 	}
-	if root.IsPlain() {
+	b.checkCommands(p)
+	if root.IsPlain() && b.derived == nil {
 		p.Plain = b.plain(renamed)
 	}
 	if renamed {
@@ -123,6 +125,9 @@ func (b *binder) bind(source *tree.Node) (n *node, err error) {
 		n.symbols = append(n.symbols, b.symbols[name])
 	}
 	if source.Test == nil {
+		if source.Command != "" {
+			b.described = append(b.described, source)
+		}
 		return n, nil
 	}
 	if err := b.bindTest(n, source.Test); err != nil {
@@ -157,8 +162,8 @@ func (b *binder) bindTest(n *node, t *tree.Test) (err error) {
 		} else if holds == nil {
 			return fmt.Errorf("the test %s has an unknown relation", t)
 		}
-		n.branch = func(state []uint64) int {
-			x := f(func(v int) float64 { return float64(b.Get(state, v)) })
+		n.branch = func(s int32) int {
+			x := f(func(v int) float64 { return b.value(s, v) })
 			if math.IsNaN(x) {
 				return undefined
 			}
@@ -183,8 +188,8 @@ func (b *binder) bindTest(n *node, t *tree.Test) (err error) {
 			childOf[x] = i
 		}
 	}
-	n.branch = func(state []uint64) int {
-		if i, ok := childOf[float64(b.Get(state, n.variable))]; ok {
+	n.branch = func(s int32) int {
+		if i, ok := childOf[b.value(s, n.variable)]; ok {
 			return i
 		}
 		return otherwise
@@ -224,68 +229,13 @@ func (b *binder) arithmetic(t *tree.Test) (algebra.Func, error) {
 	}, nil
 }
 
-var columnName = regexp.MustCompile(`^x(?:_(\d{1,9})|\[(\d{1,9})\])$`)
-
-// variable finds a variable by name or by column. In an algebraic test, x_0 is always a column.
-func (b *binder) variable(name string, alwaysColumn bool) (int, error) {
-	match := columnName.FindStringSubmatch(name)
-	if match == nil {
-		return findVariable(b.Model.Model, name)
-	}
-	vars := b.names.Vars
-	if vars == nil && b.names.Scheduler != nil {
-		vars = b.names.Scheduler.Vars
-	}
-	if v, err := findVariable(b.Model.Model, name); err == nil && !alwaysColumn && (vars == nil || slices.Contains(vars, name)) {
-		return v, nil
-	}
-	column, _ := strconv.Atoi(match[1] + match[2])
-	switch {
-	case vars == nil:
-		return 0, fmt.Errorf("the tree knows a variable only as the column %s; name the columns in order with --vars or --config", name)
-	case column >= len(vars):
-		return 0, fmt.Errorf("the tree tests the column %s, but only %d columns have names", name, len(vars))
-	}
-	return findVariable(b.Model.Model, vars[column])
-}
-
-func findVariable(m *model.Model, name string) (int, error) {
-	if v := slices.IndexFunc(m.Vars, func(v model.Var) bool { return v.Name == name }); v >= 0 {
-		return v, nil
-	}
-	if len(m.Vars) == 0 {
-		return 0, fmt.Errorf("the model has no variable %q, nor any state valuations; %s", name, model.ExportValuations)
-	}
-	return 0, fmt.Errorf("the model has no variable %q%s", name, suggest.Nearest(name, m.Names()))
-}
-
-// number returns what a value in a test on variable v, which the tree calls name, stands for.
-func (b *binder) number(name string, v int, value tree.Value) (float64, error) {
-	if value.Category == "" {
-		return value.Number, nil
-	}
-	column := strconv.Itoa(slices.Index(b.names.Vars, b.Vars[v].Name))
-	for _, key := range []string{name, b.Vars[v].Name, column} {
-		if list, ok := b.names.Categories[key]; ok {
-			if i := slices.Index(list, value.Category); i >= 0 {
-				return float64(i), nil
-			}
-			return 0, fmt.Errorf("the config has no category %q for %s%s", value.Category, name, suggest.Nearest(value.Category, list))
-		}
-	}
-	if truth := slices.Index([]string{"false", "true"}, value.Category); truth >= 0 && b.Vars[v].Bool {
-		return float64(truth), nil
-	}
-	return 0, fmt.Errorf("the tree compares %s with the category %q; give the config that lists its categories with --config", name, value.Category)
-}
-
 // descend returns the leaf of state s, or else the node that has no answer for it.
 func (b *binder) descend(s int32) *node {
-	n, state := b.root, b.State(s)
+	n := b.root
 	for n.children != nil {
 		if n.branch == nil {
-			n = n.children[side(float64(b.Get(state, n.variable)) <= n.source.Test.Bound)]
-		} else if i := n.branch(state); i >= 0 {
+			n = n.children[side(b.value(s, n.variable) <= n.source.Test.Bound)]
+		} else if i := n.branch(s); i >= 0 {
 			n = n.children[i]
 		} else {
 			break
@@ -319,7 +269,7 @@ func (b *binder) inspect(ctx context.Context, p *Policy) error {
 			continue
 		}
 		switch n := b.descend(s); {
-		case n.children != nil && n.branch(b.State(s)) == undefined:
+		case n.children != nil && n.branch(s) == undefined:
 			return errors.New("the test " + n.source.Test.String() + " is undefined in state " + b.Describe(b.State(s)))
 		case n.children != nil:
 			gaps.add(s)

@@ -73,7 +73,7 @@ func (f *Features) TestAt(bin int32) Test { return Test{f.VarOf[bin], bin} }
 // Export returns t in the model's names, with bounds that are values of their variables.
 func (f *Features) Export(t *Tree) *tree.Node {
 	if t.IsLeaf() {
-		return tree.Leaf(f.model.Actions[t.Action].Name)
+		return f.model.Leaf(f.model.Actions[t.Action].Name)
 	}
 	return tree.Split(f.model.Vars[f.modelVar[t.Var]].Name, float64(f.value[t.Cut]), f.Export(t.Yes), f.Export(t.No))
 }

@@ -42,6 +42,15 @@ func compileAssignment(a Assignment) assignment {
 	return assignment{pos: a.Pos, variable: a.Var, value: a.Value.Number()}
 }
 
+// compileCommand compiles all but the guard.
+func compileCommand(c *Command, layout *model.Layout) command {
+	out := command{pos: c.Pos}
+	for i := range c.Branches {
+		out.branches = append(out.branches, compileBranch(&c.Branches[i], layout))
+	}
+	return out
+}
+
 func compileBranch(b *Branch, layout *model.Layout) branch {
 	w := layout.Words
 	words := make([]uint64, 3*w)

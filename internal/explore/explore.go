@@ -47,6 +47,8 @@ type sync struct {
 // Explore builds the states that a program reaches before its goal is decided.
 func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, error) {
 	e := newExplorer(p, limit)
+	e.judge = p.Goal.Judge()
+	e.asksDeadlock = slices.Contains(slices.Concat(p.Goal.Target.Variables(), p.Goal.Stay.Variables()), len(p.Vars))
 	initial := make([]uint64, e.layout.Words)
 	for v, value := range p.Initial {
 		e.layout.Put(initial, v, value)
@@ -72,6 +74,7 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 	}
 	m := e.builder.Finish(0, e.states.packed)
 	m.Commands, m.DeclaredOrder = e.origins, p.DeclaredOrder
+	m.CommandText = p.describer(m.Names())
 	m.Warnings = append(m.Warnings, p.Warnings...)
 	if p.IsChain {
 		return m, m.AsChain(ctx)
@@ -81,12 +84,11 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 
 func newExplorer(p *Program, limit model.Limit) *explorer {
 	e := &explorer{file: source.Pos{File: p.File}, layout: model.NewLayout(p.Vars), limit: limit,
-		rewards: compileRewards(p.Rewards), judge: p.Goal.Judge()}
+		rewards: compileRewards(p.Rewards)}
 	e.builder = model.NewBuilder(e.layout, p.Goal.Objective)
 	e.step = newStepper(p.Step, len(p.Vars))
 	e.states = newTable(e.layout.Words)
 	e.env.Values = make([]int32, len(p.Vars)+1)
-	e.asksDeadlock = slices.Contains(slices.Concat(p.Goal.Target.Variables(), p.Goal.Stay.Variables()), len(p.Vars))
 
 	var guards []*expr.Expr
 	widest := 0
@@ -100,8 +102,7 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 	}
 	var unfiltered [][]func(*expr.Env) bool
 	e.filter, unfiltered = newFilter(p.Vars, guards)
-	e.next = make([]uint64, 2*(widest+1)*e.layout.Words)
-	e.picked = make([]*branch, widest)
+	e.makeRoom(widest)
 	actionRewards := map[string]*rewardList{}
 	for action, items := range p.ActionRewards {
 		actionRewards[action] = compileRewards(items)
@@ -113,10 +114,10 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 		e.syncs = append(e.syncs, sync{e.builder.Label(s.Label), int32(len(s.Parts)), actionRewards[s.Action]})
 		for j, part := range s.Parts {
 			for n, c := range part {
-				compiled := command{pos: c.Pos, serial: first + uint32(n)*stride, sync: int32(i), part: int32(j), guard: unfiltered[len(e.commands)]}
-				for k := range c.Branches {
-					compiled.branches = append(compiled.branches, compileBranch(&c.Branches[k], &e.layout))
-				}
+				compiled := compileCommand(&c, &e.layout)
+				compiled.serial = first + uint32(n)*stride
+				compiled.sync, compiled.part = int32(i), int32(j)
+				compiled.guard = unfiltered[len(e.commands)]
 				e.commands = append(e.commands, compiled)
 			}
 			first, stride = 0, stride*uint32(len(part))
@@ -124,6 +125,14 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 		next += stride
 	}
 	return e
+}
+
+// makeRoom prepares for choices of some commands.
+func (e *explorer) makeRoom(commands int) {
+	if e.next == nil || commands > len(e.picked) {
+		e.next = make([]uint64, 2*(commands+1)*e.layout.Words)
+		e.picked = make([]*branch, commands)
+	}
 }
 
 // expand adds the current state to the model.

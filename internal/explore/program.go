@@ -7,6 +7,8 @@
 package explore
 
 import (
+	"slices"
+
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
 	"dtshrink/internal/source"
@@ -25,8 +27,9 @@ type Program struct {
 	ActionRewards map[string][]Reward
 	Step          *StepReward // may be nil
 	Goal          model.Goal
-	// Derived holds what the source, or Storm, names beside the variables. A
-	// name that has no value here, such as an undefined constant, has nil.
+	// Aliases are other names of variables, and Derived holds what the source
+	// names beside them. A name with no value, such as an undefined constant, has nil.
+	Aliases  map[string]int
 	Derived  map[string]*expr.Expr
 	Warnings []string
 	// DeclaredOrder says that Vars is in the order that PRISM gives variables.
@@ -34,6 +37,29 @@ type Program struct {
 	IsChain       bool // a state plays its choices uniformly
 	// Close, if set, returns the source under a plain tree, as a Markov chain in the same language.
 	Close func(*tree.Node) (string, error)
+	// LowerEdge is set for a JANI model. It reads an edge as a Storm scheduler quotes it.
+	LowerEdge func(json []byte) (Command, error)
+}
+
+// FindVariable returns the index of a variable, by its name or an alias.
+func (p *Program) FindVariable(name string) (int, bool) {
+	if v := slices.IndexFunc(p.Vars, func(v model.Var) bool { return v.Name == name }); v >= 0 {
+		return v, true
+	}
+	v, ok := p.Aliases[name]
+	return v, ok
+}
+
+// LookUp is the scope in which only variables have names.
+func (p *Program) LookUp(name *expr.Expr) (*expr.Expr, error) {
+	v, ok := p.FindVariable(name.Text)
+	switch {
+	case !ok:
+		return nil, name.Pos.Errorf("unknown variable %q", name.Text)
+	case p.Vars[v].Bool:
+		return expr.Var(expr.Bool, v), nil
+	}
+	return expr.Var(expr.Int, v), nil
 }
 
 // Sync offers a choice for each way to take one enabled command from every part.

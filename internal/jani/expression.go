@@ -46,7 +46,7 @@ func (r *reader) typed(v *value, s scope, want expr.Type, what string) *expr.Exp
 	powers := r.powers
 	e := r.expression(v, s)
 	// A power is real, but models that were converted from PRISM use it as an integer.
-	if want == expr.Int && e.Type == expr.Real && r.powers > powers {
+	if want == expr.Int && e.Type == expr.Real && (r.powers > powers || r.byStorm) {
 		e = r.apply(v.pos, expr.Whole, e)
 	}
 	if !want.Holds(e.Type) {
@@ -166,6 +166,9 @@ func (r *reader) operation(v *value, s scope) *expr.Expr {
 
 // modulo is never negative, as in PRISM, and takes real numbers too.
 func (r *reader) modulo(pos source.Pos, x, n *expr.Expr) *expr.Expr {
+	if r.byStorm {
+		return r.apply(pos, expr.Remainder, x, n)
+	}
 	if x.Type == expr.Int && n.Type == expr.Int {
 		return r.apply(pos, expr.Mod, x, n)
 	}

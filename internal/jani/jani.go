@@ -4,6 +4,7 @@ package jani
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
@@ -57,6 +58,9 @@ type reader struct {
 	automata  []*automaton
 	terms     int
 	powers    int // how many have been read
+	// Once the model is lowered, the reader serves the edges that schedulers quote.
+	quoting sync.Mutex
+	byStorm bool
 	// slots numbers the transient variables that the reward of a step reads.
 	slots map[*variable]int
 }
@@ -137,6 +141,10 @@ func (m *Model) Lower(query *prism.Query, property string, constants map[string]
 		r.useProperty(property)
 	}
 	r.lowerSystem()
+	if r.err == nil {
+		r.listNames()
+		r.program.LowerEdge = r.lowerQuoted
+	}
 	return &r.program, r.err
 }
 

@@ -82,7 +82,7 @@ func (r *reader) byLocation(v *variable, settings []setting, otherwise *expr.Exp
 
 // readByEdge returns what a transient variable is in a guard or a probability. The tools differ on that.
 func (r *reader) readByEdge(v *variable) *expr.Expr {
-	if len(v.settings) > 0 && !v.warned {
+	if len(v.settings) > 0 && !v.warned && !r.byStorm {
 		v.warned = true
 		r.program.Warnings = append(r.program.Warnings, fmt.Sprintf(
 			"%s: an edge reads the transient variable %s, which has the value that the locations give it; Storm would take its initial value",

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/suggest"
+	"dtshrink/tree"
 )
 
 // Names with a fixed meaning.
@@ -50,9 +51,11 @@ func (m *Model) listActions() {
 		m.ownRandom, most[i] = int32(i), 0
 	}
 	m.Actions = []Action{{RandomName, m.ownRandom, 0}}
+	m.unlabelled = make([]bool, len(m.Labels))
 	m.labelIndex = make(map[string]int32, len(m.Labels))
 	for l, name := range m.Labels {
 		m.labelIndex[name] = int32(l)
+		m.unlabelled[l] = isNoLabel(name) || generatedName.MatchString(name)
 		m.firstAction = append(m.firstAction, int32(len(m.Actions)))
 		if most[l] > 0 {
 			m.Actions = append(m.Actions, Action{name, int32(l), 0})
@@ -128,7 +131,10 @@ func isNoLabel(name string) bool { return name == NoLabelName || name == stormNo
 var generatedName = regexp.MustCompile(`_cmd_\d+$`)
 
 // IsUnlabelled reports whether a label is one that an unlabelled command gets.
-func IsUnlabelled(label string) bool { return isNoLabel(label) || generatedName.MatchString(label) }
+func (m *Model) IsUnlabelled(label int32) bool { return m.unlabelled[label] }
+
+// HasUnlabelled reports whether any command is unlabelled.
+func (m *Model) HasUnlabelled() bool { return slices.Contains(m.unlabelled, true) }
 
 // Select appends the choices of state s that an action selects, which may be none.
 func (m *Model) Select(choices []int32, s, action int32) []int32 {
@@ -174,4 +180,17 @@ func (m *Model) ActionOf(s, c int32) int32 {
 		return first + 1 + int32(slices.Index(alike, c))
 	}
 	return first
+}
+
+// NamesOf returns the plainest name for each of some choices of state s.
+func (m *Model) NamesOf(s int32, choices []int32) (names []string) {
+	for _, c := range choices {
+		names = append(names, m.Actions[m.ActionOf(s, c)].Name)
+	}
+	return names
+}
+
+// Leaf returns a leaf for an action, with its command if the name holds only a number.
+func (m *Model) Leaf(action string) *tree.Node {
+	return &tree.Node{Actions: []string{action}, Command: m.CommandText(action)}
 }

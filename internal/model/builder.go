@@ -23,6 +23,7 @@ type Builder struct {
 // NewBuilder starts a model.
 func NewBuilder(layout Layout, objective Objective) *Builder {
 	m := &Model{MDP: sparse.New(objective.never()), Layout: layout, Objective: objective}
+	m.CommandText = func(string) string { return "" }
 	return &Builder{m: m, labels: map[string]int32{}}
 }
 

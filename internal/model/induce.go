@@ -21,6 +21,25 @@ type Induced struct {
 	AtRandom []bool  // by state: the policy needs a random number there
 }
 
+// Played fills an empty list with the choices that a state plays under a policy, the fallback included.
+func (m *Model) Played(choices []int32, s int32, policy Policy) []int32 {
+	if !m.Ends(s) {
+		choices = policy(choices, s)
+	}
+	if len(choices) == 0 {
+		choices = m.Fallback(choices, s)
+	}
+	return choices
+}
+
+// Mix sets a row to the mean of some choices.
+func (m *Model) Mix(row *sparse.Row, choices []int32) {
+	row.Reset()
+	for _, c := range choices {
+		row.Mix(m.MDP, c, 1/float64(len(choices)))
+	}
+}
+
 // Induce builds the chain of a policy.
 func (m *Model) Induce(ctx context.Context, policy Policy) (*Induced, error) {
 	chain := &Induced{MDP: sparse.New(m.Never, m.NeverIsBest), Origin: []int32{m.Initial}}
@@ -35,18 +54,9 @@ func (m *Model) Induce(ctx context.Context, policy Policy) (*Induced, error) {
 		if i == 1<<16 { // a chain that gets this far often takes in the whole model
 			chain.Reserve(m.States(), len(m.To))
 		}
-		s := chain.Origin[i]
-		if choices = choices[:0]; !m.Ends(s) {
-			choices = policy(choices, s)
-		}
-		if len(choices) == 0 {
-			choices = m.Fallback(choices, s)
-		}
+		choices = m.Played(choices[:0], chain.Origin[i], policy)
 		chain.AtRandom = sparse.Push(chain.AtRandom, len(choices) > 1 || m.IsOwnRandom(choices[0]))
-		row.Reset()
-		for _, c := range choices {
-			row.Mix(m.MDP, c, 1/float64(len(choices)))
-		}
+		m.Mix(&row, choices)
 		for k, t := range row.To {
 			if number[t] == 0 {
 				chain.Origin = sparse.Push(chain.Origin, t)

@@ -21,7 +21,10 @@ type Model struct {
 	// the number in the file of its first choice.
 	Commands     []uint32
 	SourceChoice []int32
-	// DeclaredOrder says that the variables come in the order that PRISM gives them.
+	// CommandText says what the unlabelled command with a generated name does. It is empty for any other name.
+	CommandText func(label string) string
+	// DeclaredOrder says that the variables come in the order that PRISM gives them, and
+	// in a listed model the choices too.
 	DeclaredOrder bool
 	IsChain       bool // the source is a DTMC
 
@@ -33,6 +36,7 @@ type Model struct {
 	Size     Size
 	Warnings []string
 
+	unlabelled  []bool // by label
 	labelIndex  map[string]int32
 	ownRandom   int32   // the label __random__, or noLabel
 	firstAction []int32 // by label, and one more: its range of Actions

@@ -89,7 +89,22 @@ func (m *Model) Lower(q *Query, constants map[string]string) (*explore.Program, 
 	if l.program.Goal.HasRewards() {
 		err = l.lowerRewards(q)
 	}
+	l.listNames()
 	return &l.program, err
+}
+
+// listNames records the constants, formulas and labels, which are in Storm's valuations if it went by way of JANI.
+func (l *lowering) listNames() {
+	l.program.Derived = map[string]*expr.Expr{}
+	derive := func(kind expr.Op, list []declaration) {
+		for _, d := range list {
+			// A fault counts only in what the model uses.
+			l.program.Derived[d.name], _ = l.table.Scope()(&expr.Expr{Op: kind, Pos: d.pos, Text: d.name})
+		}
+	}
+	derive(expr.Label, l.labels)
+	derive(expr.Name, l.Model.formulas)
+	derive(expr.Name, l.constants)
 }
 
 func (l *lowering) instantiate() ([]*instance, error) {

@@ -2,7 +2,6 @@ package prism
 
 import (
 	"slices"
-	"strconv"
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/source"
@@ -86,6 +85,9 @@ func (p *parser) quoted() string {
 }
 
 func (p *parser) apply(pos source.Pos, op expr.Op, args ...*expr.Expr) *expr.Expr {
+	if theirs, differs := stormOperators[op]; differs && p.byStorm {
+		op = theirs
+	}
 	e, err := expr.New(pos, op, args...)
 	if p.fail(err); err != nil {
 		return args[0]
@@ -189,8 +191,8 @@ func (p *parser) operand() *expr.Expr {
 
 func (p *parser) literal() *expr.Expr {
 	pos, t := p.here(), p.take()
-	x, err := strconv.ParseFloat(t.text, 64)
-	if err != nil || t.kind == tokenInt && x > 1<<53 {
+	x, ok := source.ParseNumber(t.text)
+	if !ok || t.kind == tokenInt && x > 1<<53 && !p.byStorm {
 		p.fail(pos.Errorf("the number %s is too large", t.text))
 	}
 	if t.kind == tokenInt {

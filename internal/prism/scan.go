@@ -45,7 +45,8 @@ type scanner struct {
 	file                 string
 	text                 string
 	offset, line, column int
-	lastCommentEnd       int // the offset of the last */, or -1
+	byStorm              bool // the text is as Storm prints expressions
+	lastCommentEnd       int  // the offset of the last */, or -1
 }
 
 func newScanner(file, text string) scanner {
@@ -92,6 +93,9 @@ func (s *scanner) next() token {
 	}
 	var n int
 	t.kind, n = classify(rest)
+	if s.byStorm && t.kind == tokenInt && len(rest) > n+1 && rest[n] == '/' && isDigit(rest[n+1]) {
+		t.kind, n = tokenReal, span(rest, n+1, isDigit)
+	}
 	if t.text = rest[:n]; t.kind == tokenString {
 		t.text = rest[1 : n-1]
 	}

@@ -11,16 +11,16 @@ import (
 
 	"dtshrink/internal/bind"
 	"dtshrink/internal/decision"
+	"dtshrink/internal/explore"
 	"dtshrink/internal/model"
 	"dtshrink/internal/solve"
-	"dtshrink/tree"
 )
 
 // Problem is a model and what is known of it. It is safe for concurrent use.
 type Problem struct {
 	*model.Model
-	// Close is set for a PRISM model. It returns the source under a plain tree.
-	Close func(*tree.Node) (string, error)
+	// Program is what the model was explored from. For a listed model, it has only the variables.
+	Program *explore.Program
 
 	optimum            lazy[*model.Optimum]
 	random             lazy[model.Outcome]
@@ -39,7 +39,9 @@ func NewHandle(p *Problem) *Handle { return &Handle{p} }
 func (h *Handle) Problem() *Problem { return h.p }
 
 // Bindable returns the model as package bind needs it.
-func (p *Problem) Bindable() bind.Model { return bind.Model{Model: p.Model, Optimum: p.Optimum} }
+func (p *Problem) Bindable() bind.Model {
+	return bind.Model{Model: p.Model, Program: p.Program, Optimum: p.Optimum}
+}
 
 // ErrOtherModel says that a policy was used with a model that it is not bound to.
 var ErrOtherModel = errors.New("the policy is bound to another model")

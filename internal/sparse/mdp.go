@@ -72,6 +72,17 @@ func (m *MDP) Decides(s int32) bool { return m.ChoiceStart[s+1]-m.ChoiceStart[s]
 // HasBothSigns reports whether rewards can cancel.
 func (m *MDP) HasBothSigns() bool { return slices.Min(m.Reward) < 0 && slices.Max(m.Reward) > 0 }
 
+// Negated returns the MDP whose best policy is the worst of m. It shares the transitions.
+func (m *MDP) Negated() *MDP {
+	mirror := *m
+	mirror.Never, mirror.NeverIsBest = 0-m.Never, !m.NeverIsBest
+	mirror.Reward = make([]float64, len(m.Reward))
+	for c, reward := range m.Reward {
+		mirror.Reward[c] = 0 - reward
+	}
+	return &mirror
+}
+
 // AddChoice appends a row to the state under construction.
 func (m *MDP) AddChoice(r *Row) {
 	m.To, m.Prob = Push(m.To, r.To...), Push(m.Prob, r.Prob...)

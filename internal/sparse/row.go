@@ -16,20 +16,26 @@ const shortRow = 16
 // Reset empties the row.
 func (r *Row) Reset() { r.Reward, r.Stop, r.To, r.Prob = 0, 0, r.To[:0], r.Prob[:0] }
 
-// Add adds probability p to the edge that leads to t.
-func (r *Row) Add(t int32, p float64) {
-	n := len(r.To)
-	if n <= shortRow {
-		if i := slices.Index(r.To, t); i >= 0 {
-			r.Prob[i] += p
-			return
-		}
-	} else if int(t) < len(r.place) {
-		if i := int(r.place[t]); i < n && r.To[i] == t {
-			r.Prob[i] += p
-			return
+// Find returns the index of the edge that leads to t, or -1.
+func (r *Row) Find(t int32) int {
+	if len(r.To) <= shortRow {
+		return slices.Index(r.To, t)
+	}
+	if int(t) < len(r.place) {
+		if i := int(r.place[t]); i < len(r.To) && r.To[i] == t {
+			return i
 		}
 	}
+	return -1
+}
+
+// Add adds probability p to the edge that leads to t.
+func (r *Row) Add(t int32, p float64) {
+	if i := r.Find(t); i >= 0 {
+		r.Prob[i] += p
+		return
+	}
+	n := len(r.To)
 	r.To, r.Prob = append(r.To, t), append(r.Prob, p)
 	switch {
 	case n == shortRow:

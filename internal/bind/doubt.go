@@ -1,0 +1,109 @@
+package bind
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"dtshrink/internal/model"
+	"dtshrink/internal/solve"
+	"dtshrink/internal/sparse"
+)
+
+// doubts holds the states in which a file does not settle what is played. They matter only if runs come there.
+type doubts struct {
+	readings map[int32][]int32 // the choices that the file may mean
+	faults   map[int32]error
+}
+
+func newDoubts() *doubts { return &doubts{readings: map[int32][]int32{}, faults: map[int32]error{}} }
+
+// note records the choices that one entry may mean, if there are several.
+func (d *doubts) note(s int32, choices []int32) {
+	if len(choices) > 1 {
+		d.readings[s] = append(d.readings[s], choices...)
+	}
+}
+
+// settle returns an error if runs can come to a fault, or if the value depends on how the file is read.
+func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy, remedy string) error {
+	if len(d.readings)+len(d.faults) == 0 {
+		return nil
+	}
+	all, origin := d.spread(m, policy)
+	for _, s := range origin {
+		if err := d.faults[s]; err != nil {
+			return inState(m, s, err)
+		}
+	}
+	if all.Choices() == all.States() {
+		return nil
+	}
+	best, high, err := solve.Optimum(ctx, all)
+	if err != nil {
+		return err
+	}
+	mirror := all.Negated()
+	worst, low, err := solve.Optimum(ctx, mirror)
+	if err != nil || near(best.High, -worst.High, sameValue) || best.Value == -worst.Value {
+		return err
+	}
+	// Blame a state in which the worst reading loses, or else one in which it idles.
+	blamed := int32(-1)
+	for i, s := range origin {
+		if low.Policy[i] == high.Policy[i] {
+			continue
+		}
+		loses := !near(all.Q(low.Policy[i], high.Values), high.Values[i], sameValue)
+		if blamed < 0 || loses {
+			blamed = s
+		}
+		if loses {
+			break
+		}
+	}
+	if blamed < 0 {
+		return nil
+	}
+	return inState(m, blamed, fmt.Errorf("the file may mean %s, and the value depends on which; %s",
+		strings.Join(m.NamesOf(blamed, d.choicesOf(blamed, policy)), " or "), remedy))
+}
+
+func inState(m *model.Model, s int32, err error) error {
+	return fmt.Errorf("in state %s: %w", m.Describe(m.State(s)), err)
+}
+
+func (d *doubts) choicesOf(s int32, policy model.Policy) []int32 {
+	return slices.Compact(slices.Sorted(slices.Values(policy(slices.Clone(d.readings[s]), s))))
+}
+
+// spread returns the MDP whose policies are the readings of the file, and the model's state for each of its own.
+func (d *doubts) spread(m *model.Model, policy model.Policy) (*sparse.MDP, []int32) {
+	all, origin := sparse.New(m.Never, m.NeverIsBest), []int32{m.Initial}
+	number := make([]int32, m.States()) // from 1
+	number[m.Initial] = 1
+	var row sparse.Row
+	add := func(mix []int32) {
+		m.Mix(&row, mix)
+		for k, t := range row.To {
+			if number[t] == 0 {
+				origin = append(origin, t)
+				number[t] = int32(len(origin))
+			}
+			row.To[k] = number[t] - 1
+		}
+		all.AddChoice(&row)
+	}
+	for i := 0; i < len(origin); i++ {
+		if s := origin[i]; d.readings[s] == nil {
+			add(m.Played(nil, s, policy))
+		} else {
+			for _, c := range d.choicesOf(s, policy) {
+				add([]int32{c})
+			}
+		}
+		all.EndState()
+	}
+	return all, origin
+}

@@ -1,0 +1,63 @@
+package explore
+
+import (
+	"slices"
+	"strings"
+
+	"dtshrink/internal/expr"
+)
+
+// longestPart is the most bytes of a guard, and of the updates, in a description.
+const longestPart = 400
+
+// describer returns what an unlabelled command does, by its generated name. The text
+// is the same for a PRISM model and its JANI form, and does not depend on layout or comments.
+func (p *Program) describer(names []string) func(label string) string {
+	commands := map[string]*Command{}
+	for _, s := range p.Syncs {
+		if s.Action == "" && len(s.Parts) == 1 && len(s.Parts[0]) == 1 {
+			commands[s.Label] = &s.Parts[0][0]
+		}
+	}
+	return func(label string) string {
+		c := commands[label]
+		if c == nil {
+			return ""
+		}
+		var guard, updates []string
+		for _, conjunct := range c.Guard.Conjuncts() {
+			if conjunct.Op == expr.Or {
+				guard = append(guard, "("+conjunct.Print(names)+")")
+			} else if conjunct.Op != expr.Literal || conjunct.Value == 0 {
+				guard = append(guard, conjunct.Print(names))
+			}
+		}
+		for _, b := range c.Branches {
+			var assignments []string
+			for _, a := range b.Assignments {
+				assignments = append(assignments, "("+names[a.Var]+"' = "+a.Value.Print(names)+")")
+			}
+			slices.Sort(assignments)
+			update := conjunction(assignments)
+			if len(c.Branches) > 1 {
+				update = b.Prob.Print(names) + " : " + update
+			}
+			updates = append(updates, update)
+		}
+		return clip(conjunction(guard)) + " -> " + clip(strings.Join(updates, " + "))
+	}
+}
+
+func conjunction(parts []string) string {
+	if len(parts) == 0 {
+		return "true"
+	}
+	return strings.Join(parts, " & ")
+}
+
+func clip(text string) string {
+	if len(text) > longestPart {
+		return strings.ToValidUTF8(text[:longestPart], "") + "..."
+	}
+	return text
+}
