@@ -1,0 +1,9 @@
+package bind_test
+
+import (
+	"testing"
+
+	"dtshrink/internal/mdptest"
+)
+
+func TestScripts(t *testing.T) { mdptest.Scripts(t) }
