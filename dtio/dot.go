@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"html"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -13,12 +14,14 @@ import (
 	"gonum.org/v1/gonum/graph/formats/dot"
 	"gonum.org/v1/gonum/graph/formats/dot/ast"
 
+	"dtshrink/internal/label"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
 
 type dotNode struct {
 	id, label string
+	note      string // dtshrink's: the command of a leaf, or the bound of a test where the label has it rounded
 	labelled  bool
 	folded    bool
 	edges     []dotEdge
@@ -35,6 +38,7 @@ type dotGraph struct {
 	nodes   map[string]*dotNode
 	order   []*dotNode
 	reached int
+	quotes  *label.Quotes
 	own     bool // dtshrink wrote it
 	rounded bool // some test has dtControl's rounded coefficients
 }
@@ -72,11 +76,12 @@ func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 		}
 		return nil, nil, pos.Errorf("bad Graphviz: %.200s", message)
 	}
-	g := &dotGraph{nodes: map[string]*dotNode{}}
+	g := &dotGraph{nodes: map[string]*dotNode{}, quotes: label.NewQuotes(text)}
 	root, err := g.read(parsed)
 	if err != nil {
-		return nil, nil, pos.Errorf("%w", err)
+		return nil, nil, pos.Errorf("%w", g.quotes.Reveal(err))
 	}
+	g.quotes.Restore(root)
 	if g.rounded {
 		return root, []string{file + ": dtControl rounds the coefficients of tests in Graphviz, so this may not be the tree that it learned; prefer its JSON"}, nil
 	}
@@ -93,8 +98,9 @@ func (g *dotGraph) read(file *ast.File) (*tree.Node, error) {
 			n := g.node(s.Node.ID)
 			shape, _ := attribute(s.Attrs, "shape")
 			n.folded = shape == "folder"
-			if label, ok := attribute(s.Attrs, "label"); ok {
-				n.label, n.labelled = impurityNotes.ReplaceAllString(label, ""), true
+			n.note, _ = attribute(s.Attrs, "comment")
+			if text, ok := attribute(s.Attrs, "label"); ok {
+				n.label, n.labelled = g.quotes.Hide(impurityNotes.ReplaceAllString(text, "")), true
 			}
 		case *ast.EdgeStmt:
 			from, isNode := s.From.(*ast.Node)
@@ -102,10 +108,10 @@ func (g *dotGraph) read(file *ast.File) (*tree.Node, error) {
 			if !isNode || !isNodeToo || s.To.To != nil {
 				return nil, errors.New("each edge must join two nodes")
 			}
-			label, _ := attribute(s.Attrs, "label")
+			answer, _ := attribute(s.Attrs, "label")
 			style, _ := attribute(s.Attrs, "style")
 			parent, child := g.node(from.ID), g.node(to.ID)
-			parent.edges, child.parents = append(parent.edges, dotEdge{child, style == "dashed", strings.TrimSpace(label)}), child.parents+1
+			parent.edges, child.parents = append(parent.edges, dotEdge{child, style == "dashed", g.quotes.Hide(strings.TrimSpace(answer))}), child.parents+1
 		case *ast.Attr:
 			g.own = g.own || s.Key == "comment" && unquote(s.Val) == "dtshrink"
 		case *ast.Subgraph:
@@ -164,11 +170,19 @@ func (g *dotGraph) convert(d *dotNode, depth int) (*tree.Node, error) {
 	case len(d.edges) == 0 && (strings.Contains(d.label, "<=") || strings.Contains(d.label, "≤")) && comparison.MatchString(d.label):
 		return nil, fmt.Errorf("node %s has the test %q but no children", d.id, d.label)
 	case len(d.edges) == 0:
-		return tree.Leaf(parseActions(d.label)...), nil
+		leaf := tree.Leaf(parseActions(d.label)...)
+		if g.own {
+			leaf.Command = d.note
+		}
+		return leaf, nil
 	}
 	test, err := g.test(d)
 	if err != nil {
 		return nil, fmt.Errorf("node %s: %w", d.id, err)
+	}
+	// If the two disagree, someone has edited the label.
+	if bound, ok := source.ParseNumber(d.note); ok && g.own && test.Kind == tree.AtMost && math.Floor(bound) == test.Bound {
+		test.Bound = bound
 	}
 	n := &tree.Node{Test: test}
 	for _, e := range d.edges {

@@ -2,13 +2,15 @@ package dtio_test
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"reflect"
-	"regexp"
+	"strconv"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"dtshrink/dtio"
 	. "dtshrink/internal/mdptest"
@@ -50,21 +52,63 @@ func TestRoundTrips(t *testing.T) {
 	for _, path := range samples(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			root := Must(dtio.ReadTree(path))(t)
-			if !reflect.DeepEqual(reread(t, root, dtio.WriteJSON), root) {
-				t.Error("JSON changes the tree")
-			}
-			diagram := func(w io.Writer, root *tree.Node) error { return viz.WriteDOT(w, root, viz.Options{}) }
-			for name, write := range map[string]func(io.Writer, *tree.Node) error{"Graphviz": diagram, "text": dtio.WriteText} {
-				want := asText(t, root)
-				if name == "Graphviz" { // it shows a named variable's bound as the whole number that it amounts to
-					want = regexp.MustCompile(`(if [a-z]+ <= \d+)\.5:`).ReplaceAllString(want, "$1:")
-				}
-				if got := asText(t, reread(t, root, write)); got != want {
-					t.Errorf("%s changes the tree to\n%s\nfrom\n%s", name, got, want)
-				}
-			}
+			checkRoundTrips(t, root)
 		})
 	}
+}
+
+func checkRoundTrips(t *testing.T, root *tree.Node) {
+	t.Helper()
+	diagram := func(w io.Writer, root *tree.Node) error { return viz.WriteDOT(w, root, viz.Options{}) }
+	for name, write := range map[string]func(io.Writer, *tree.Node) error{"JSON": dtio.WriteJSON, "Graphviz": diagram, "text": dtio.WriteText} {
+		if got := reread(t, root, write); !reflect.DeepEqual(got, root) {
+			t.Errorf("%s changes the tree to\n%s\nfrom\n%s", name, asText(t, got), asText(t, root))
+		}
+	}
+}
+
+// checkName puts a name in every place that can hold one.
+func checkName(t *testing.T, name string) {
+	t.Helper()
+	leaf, category := &tree.Node{Actions: []string{name}, Command: "x = 1 -> " + strconv.Quote(name)}, tree.Value{Category: name}
+	several := tree.Leaf("a", name, "b")
+	for _, root := range []*tree.Node{leaf, tree.Leaf(name), several, tree.Leaf(name, name)} {
+		checkRoundTrips(t, root)
+	}
+	tests := []*tree.Test{
+		{Var: name, Bound: 2.5},
+		{Kind: tree.Equal, Var: name, Value: category},
+		{Kind: tree.MultiWay, Var: name, Cases: [][]tree.Value{{category}, {{Number: 1}, category}}},
+	}
+	if !strings.ContainsAny(name, "*^²") { // dtControl's JSON spells a product with these
+		tests = append(tests, &tree.Test{Kind: tree.Polynomial, Terms: []tree.Term{{Coefficient: 2, Vars: []string{name, "y"}}, {Coefficient: -1}}})
+	}
+	for _, test := range tests {
+		if name != "" {
+			checkRoundTrips(t, &tree.Node{Test: test, Children: []*tree.Node{leaf, several}})
+		}
+	}
+}
+
+var oddNames = []string{"", "a-b", "1", "1e3", "-2", "x²", "a.b", "a*b", "a b", " a", "a\tb", "a\nb", "a\rb", "a\x00b", `a"b`, `"a"`, `""`, `a\`, `\n`,
+	"else:", "if x:", "[a]", "[a, b]", "{a}", "(1, 2)", "(", "a,b", "a<=b", "a≤b", "a==b", "&amp;", "&", "<b>", "true", "inf", "NaN", "é", "mdp", "module m",
+	"START", "digraph", "@type", "3 4", "0=a", "# a is b", "//", "/*", "Pmax=?", "x_0", "sqrt(x)", "a in {b}", "\uFEFF", "q", strings.Repeat("long", 100)}
+
+func TestNamesReadBack(t *testing.T) {
+	for _, name := range oddNames {
+		t.Run(name, func(t *testing.T) { checkName(t, name) })
+	}
+}
+
+func FuzzNames(f *testing.F) {
+	for _, name := range oddNames {
+		f.Add(name)
+	}
+	f.Fuzz(func(t *testing.T, name string) {
+		if utf8.ValidString(name) && len(name) < 1000 {
+			checkName(t, name)
+		}
+	})
 }
 
 func TestGraphvizAgreesWithJSON(t *testing.T) {
@@ -144,28 +188,51 @@ func TestErrors(t *testing.T) {
 	}
 }
 
-func FuzzRead(f *testing.F) {
+// bindAny reads what a fuzzer made, and binds it if it is a controller.
+func bindAny(t *testing.T, m *mdp.Model, text string) {
+	c, err := dtio.Read(Write(t, "t", text))
+	if err != nil {
+		return
+	}
+	names := mdp.Names{Vars: []string{"x", "y", "parcel", "wear"}, Categories: map[string][]string{"wear": {"new", "used"}}}
+	if c.Tree == nil {
+		_, _ = m.BindScheduler(t.Context(), c.Scheduler, names)
+		_, _ = m.Bind(t.Context(), tree.Leaf("north0"), mdp.Names{Scheduler: c.Scheduler})
+		return
+	}
+	_, _ = m.Bind(t.Context(), c.Tree, names)
+	if again := reread(t, c.Tree, dtio.WriteJSON); again.Size() != c.Tree.Size() {
+		t.Errorf("JSON changes the size from %d to %d", c.Tree.Size(), again.Size())
+	}
+}
+
+func FuzzTrees(f *testing.F) {
 	for _, path := range Must(filepath.Glob(Root("testdata/toys/*")))(f) {
 		f.Add(string(Must(os.ReadFile(path))(f)))
 	}
 	f.Add("if 2x*y² - y + 1e-3 <= 0:\n  case wear in {0, used}:\n    [north, 2]\nelse:\n  if Max(x_0, -2)**2/sqrt(x_1) > 0:\n    act1\n  else:\n    east0\n")
-	f.Add(`[{"s": {"x": 0, "y": 0, "parcel": false, "wear": 0}, "c": [{"index": 0, "labels": ["north"], "origin": {"action-label": "north",
-		"transitions": [{"module": "courier", "guard": "y < 4", "updates": [{"prob": "9/10", "result": "(y' = y + 1)"}]}]}}]}]`)
-	f.Add("(0,0,false,0)=north\n(0,1,false,0):-\n")
+	f.Add("if \"x\" <= 1:\n  \"north\"\nelse:\n  m_cmd_1\n# m_cmd_1 is \"x = 1 -> true\"\n")
+	f.Add(`{"x_column_names": ["x"], "x_category_names": {"x": [1, "b"]}, "y_category_names": {"0": ["north"]}}`)
 	m := Courier(f)
 	f.Fuzz(func(t *testing.T, text string) {
-		c, err := dtio.Read(Write(t, "t", text))
-		if err != nil {
-			return
-		}
-		names := mdp.Names{Vars: []string{"x", "y", "parcel", "wear"}, Categories: map[string][]string{"wear": {"new", "used"}}}
-		if c.Tree == nil {
-			_, _ = m.BindScheduler(t.Context(), c.Scheduler, names)
-			return
-		}
-		_, _ = m.Bind(t.Context(), c.Tree, names)
-		if again := reread(t, c.Tree, dtio.WriteJSON); again.Size() != c.Tree.Size() {
-			t.Errorf("JSON changes the size from %d to %d", c.Tree.Size(), again.Size())
-		}
+		bindAny(t, m, text)
+		_, _ = dtio.ReadConfig(Write(t, "config", text))
+	})
+}
+
+func FuzzSchedulers(f *testing.F) {
+	f.Add(`[{"s": {"x": 0, "y": 0, "parcel": false, "wear": 0}, "c": [{"index": 0, "labels": ["north"], "origin": {"action-label": "north",
+		"transitions": [{"module": "courier", "guard": "y < 4", "updates": [{"prob": "9/10", "result": "(y' = (y + 1) % 5)"}]}]}}]}]`)
+	f.Add(`[{"s": {"x": 0, "_loc_m": 0}, "c": [{"prob": 1, "origin": {"action-label": "", "transitions": [{"automaton": "m", "location": "l",
+		"guard": {"exp": {"op": "=", "left": "x", "right": 0}}, "destinations": [{"location": "l", "assignments": [{"ref": "x", "value": 1}]}]}]}}]}]`)
+	f.Add("(0,0,false,0)=north\n(0,1,false,0):-\n(1,0,false,0)=1\n(2,0,false,0)={0=0.5, 1=0.5}\n(3,0,false,0)=0.5:north+0.5:east\n")
+	edge := `{"location": "l", "destinations": [{"location": "l", "assignments": [{"ref": "x", "value": %d}]}]}`
+	jani := Load(f, fmt.Sprintf(`{"jani-version": 1, "type": "mdp", "variables": [{"name": "x", "type": "int", "initial-value": 0}],
+		"automata": [{"name": "m", "initial-locations": ["l"], "locations": [{"name": "l"}], "edges": [`+edge+`,`+edge+`]}],
+		"system": {"elements": [{"automaton": "m"}]}}`, 1, 2), "Pmax=? [F x=1]")
+	courier := Courier(f)
+	f.Fuzz(func(t *testing.T, text string) {
+		bindAny(t, courier, text)
+		bindAny(t, jani, text)
 	})
 }

@@ -20,6 +20,7 @@ type jsonNode struct {
 	Children []*jsonNode       `json:"children"`
 	Split    *jsonSplit        `json:"split"`
 	Edge     json.RawMessage   `json:"edge_label"`
+	Command  string            `json:"command"` // only dtshrink writes it
 }
 
 type jsonSplit struct {
@@ -58,6 +59,7 @@ func (j *jsonNode) convert() (n *tree.Node, where string, err error) {
 	case j.Split == nil && len(j.Children) > 0:
 		return nil, "", errors.New("the node has children but no split")
 	case j.Split == nil:
+		n.Command = j.Command
 		for _, raw := range j.Actions {
 			v, err := parseValue(raw)
 			if err != nil {

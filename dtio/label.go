@@ -17,7 +17,7 @@ var (
 	// A term is a sign, a coefficient and variables; dtControl may leave out the first * and a coefficient of 1.
 	polynomialTerm = regexp.MustCompile(`^\s*([-+]?)\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?\*?((?:` + factor + `)(?:\*` + factor + `)*)?\s*`)
 	plainName      = regexp.MustCompile(`^(?:[\pL_][\pL\pN_.]*|x\[\d+\])$`)
-	singleLeaf     = regexp.MustCompile(`^[^\s;{}]{1,200}$|^\[[^\n;{}]*\]$`)
+	singleLeaf     = regexp.MustCompile(`^(?:[^\s;{}]{1,200}|\[[^\n;{}]*\]|\([\w.+, -]+\))$`)
 )
 
 const factor = `(?:x\[\d+\]|[\pL_][\pL\d_]*)(?:²|\^2)?`

@@ -2,42 +2,51 @@ package dtio
 
 import (
 	"bufio"
-	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
+	"dtshrink/internal/label"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
 
-// emptyName stands for the action with no name, which a line cannot hold.
-const emptyName = `""`
-
-// WriteText writes a tree as indented text, in the manner of PAYNT.
+// WriteText writes a tree as indented text, in the manner of PAYNT. Comments at
+// the end list the commands of the leaves that have one.
 func WriteText(w io.Writer, root *tree.Node) error {
 	if err := root.Validate(); err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w)
+	commands := map[string]string{}
 	var write func(n *tree.Node, indent string)
 	write = func(n *tree.Node, indent string) {
 		if n.Test == nil {
-			_, _ = out.WriteString(indent + cmp.Or(n.Label(), emptyName) + "\n")
+			_, _ = out.WriteString(indent + label.Leaf(n.Actions) + "\n")
+			if n.Command != "" {
+				commands[n.Actions[0]] = n.Command
+			}
+			return
 		}
+		test := label.Quoted(n.Test)
 		for i, child := range n.Children {
 			heading := "else"
-			if n.Test.Kind == tree.MultiWay {
-				heading = "case " + n.Test.Var + " in {" + strings.Trim(n.Test.Branch(i), "{}") + "}"
+			if test.Kind == tree.MultiWay {
+				heading = "case " + test.Var + " in {" + strings.Trim(test.Branch(i), "{}") + "}"
 			} else if i == 0 {
-				heading = "if " + n.Label()
+				heading = "if " + test.String()
 			}
 			_, _ = out.WriteString(indent + heading + ":\n")
 			write(child, indent+"  ")
 		}
 	}
 	write(root, "")
+	for _, action := range slices.Sorted(maps.Keys(commands)) {
+		_, _ = fmt.Fprintf(out, "# %s is %q\n", label.Leaf([]string{action}), commands[action])
+	}
 	return out.Flush()
 }
 
@@ -49,26 +58,38 @@ type textLine struct {
 }
 
 type textParser struct {
-	lines []textLine
-	end   source.Pos
+	lines    []textLine
+	end      source.Pos
+	quotes   *label.Quotes
+	commands map[string]string // by leaf
 }
 
-var caseLine = regexp.MustCompile(`^case (.+?) in (\{.*\}):$`)
+var (
+	caseLine    = regexp.MustCompile(`^case (.+?) in (\{.*\}):$`)
+	commandLine = regexp.MustCompile(`^# (.+) is (\S+)$`)
+)
 
 func parseText(file string, text []byte) (*tree.Node, error) {
-	p := &textParser{end: source.Pos{File: file}}
+	p := &textParser{end: source.Pos{File: file}, quotes: label.NewQuotes(text), commands: map[string]string{}}
 	for line := range strings.Lines(string(text)) {
 		p.end.Line++
-		if content := strings.TrimSpace(line); content != "" {
-			indent := strings.Index(line, content)
-			p.lines = append(p.lines, textLine{source.Pos{File: file, Line: p.end.Line, Column: indent + 1}, indent, content})
+		content := strings.TrimSpace(line)
+		indent, hidden := strings.Index(line, content), p.quotes.Hide(content)
+		if match := commandLine.FindStringSubmatch(hidden); match != nil && indent == 0 {
+			p.commands[match[1]] = p.quotes.Name(match[2])
+		} else if content != "" {
+			p.lines = append(p.lines, textLine{source.Pos{File: file, Line: p.end.Line, Column: indent + 1}, indent, hidden})
 		}
 	}
 	root, err := p.node(-1, 0)
 	if err == nil && len(p.lines) > 0 {
 		err = p.lines[0].pos.Errorf("got %q, want the end of the tree", p.lines[0].text)
 	}
-	return root, err
+	if err != nil {
+		return nil, p.quotes.Reveal(err)
+	}
+	p.quotes.Restore(root)
+	return root, nil
 }
 
 // node parses a subtree that is indented further than its parent.
@@ -83,10 +104,8 @@ func (p *textParser) node(outer, depth int) (*tree.Node, error) {
 	case depth > tree.MaxDepth:
 		return nil, first.pos.Errorf("the tree is deeper than %d levels", tree.MaxDepth)
 	case !strings.HasSuffix(first.text, ":") && !strings.HasPrefix(first.text, "if "):
-		if p.lines = p.lines[1:]; first.text == emptyName {
-			return tree.Leaf(""), nil
-		}
-		return tree.Leaf(parseActions(first.text)...), nil
+		p.lines = p.lines[1:]
+		return &tree.Node{Actions: parseActions(first.text), Command: p.commands[first.text]}, nil
 	}
 	n := new(tree.Node)
 	for len(p.lines) > 0 && p.lines[0].indent == first.indent {

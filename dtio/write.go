@@ -28,6 +28,9 @@ func writeNode(w *bufio.Writer, n *tree.Node, edge string, depth int) {
 		edge = `, "edge_label": ` + edge
 	}
 	if n.Test == nil {
+		if n.Command != "" {
+			edge += `, "command": ` + quote(n.Command)
+		}
 		_, _ = w.WriteString(`{"actual_label": ` + list(n.Actions, quote) + `, "children": [], "split": null` + edge + "}")
 		return
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/emicklei/dot"
 
+	"dtshrink/internal/label"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -25,7 +26,7 @@ type Options struct {
 
 const font = "Helvetica"
 
-// WriteDOT writes a tree for Graphviz. Unless it is folded, dtio reads the file back as a tree that decides the same.
+// WriteDOT writes a tree for Graphviz. Unless it is folded, dtio reads the file back as the same tree.
 func WriteDOT(w io.Writer, root *tree.Node, o Options) error {
 	if err := root.Validate(); err != nil {
 		return err
@@ -65,12 +66,18 @@ func (d *diagram) add(n *tree.Node, depth int) dot.Node {
 			d.fallsBack = true
 			node.Attr("peripheries", "2")
 		}
-		return node.Attr("label", text(n.Label())).Attr("style", "rounded,filled").Attr("fillcolor", d.colour(n))
+		if n.Command != "" {
+			node.Attr("comment", text(n.Command))
+		}
+		return node.Attr("label", text(label.Leaf(n.Actions))).Attr("style", "rounded,filled").Attr("fillcolor", d.colour(n))
 	}
 	if depth == d.maxDepth && depth > 0 {
 		return node.Attr("shape", "folder").Attr("label", text(fmt.Sprintf("%d more", n.Size())))
 	}
 	question, answers := d.question(n.Test)
+	if bound := n.Test.Bound; n.Test.Kind == tree.AtMost && bound != math.Floor(bound) {
+		node.Attr("comment", text(tree.Value{Number: bound}.String())) // the label may round it down
+	}
 	order := make([]int, len(n.Children))
 	for i := range order {
 		order[i] = i

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 
+	"dtshrink/internal/label"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -31,7 +32,7 @@ func newLook(root *tree.Node, usage *mdp.Usage, alsoColoured ...*tree.Node) *loo
 	survey = func(n *tree.Node) {
 		if t := n.Test; t == nil && n.Label() != tree.Random {
 			l.actions = append(l.actions, n.Label())
-		} else if t != nil && t.Kind == tree.AtMost && usage == nil && (math.Mod(t.Bound, 0.5) != 0 || columnName.MatchString(t.Var)) {
+		} else if t != nil && t.Kind == tree.AtMost && (math.Mod(t.Bound, 0.5) != 0 || usage == nil && columnName.MatchString(t.Var)) {
 			l.fractional[t.Var] = true // on whole numbers, dtControl's bounds are halves
 		}
 		for _, child := range n.Children {
@@ -59,22 +60,22 @@ func (l *look) colour(leaf *tree.Node) string {
 
 // question words a test, and the answer that leads to each child.
 func (l *look) question(t *tree.Test) (string, []string) {
-	answers := []string{"true", "false"}
+	answers, worded := []string{"true", "false"}, label.Quoted(t)
 	switch {
 	case t.Kind == tree.MultiWay:
 		answers = answers[:0]
 		for i := range t.Cases {
-			answers = append(answers, t.Branch(i))
+			answers = append(answers, worded.Branch(i))
 		}
 	case t.Kind != tree.AtMost:
 	case l.usage != nil && slices.Contains(l.usage.Booleans, t.Var) && math.Floor(t.Bound) == 0:
-		return t.Var, []string{"false", "true"}
+		return worded.Var, []string{"false", "true"}
 	case l.fractional[t.Var]:
-		return t.Var + " ≤ " + tree.Value{Number: t.Bound}.String(), answers
+		return worded.Var + " ≤ " + tree.Value{Number: t.Bound}.String(), answers
 	default:
-		return t.Var + " ≤ " + tree.Value{Number: math.Floor(t.Bound)}.String(), answers
+		return worded.Var + " ≤ " + tree.Value{Number: math.Floor(t.Bound)}.String(), answers
 	}
-	return t.String(), answers
+	return worded.String(), answers
 }
 
 func (l *look) use(n *tree.Node) mdp.NodeUsage {
