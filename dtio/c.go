@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -15,13 +13,15 @@ import (
 )
 
 // COptions fixes the numbering in a C file. Names that the tree has and these
-// lists lack follow in the order of their first use.
+// lists lack follow in the order of their first use. With no list, the columns
+// (x_2) and the action numbers of a tree from dtControl keep their numbers.
 type COptions struct{ Vars, Actions []string }
 
 const cHeader = `/* A decision tree, written by dtshrink.
  *
  * classify takes the variables in the order of enum variable, with booleans as
- * 0 and 1, and returns a member of enum action.
+ * 0 and 1, and returns a member of enum action or, if the actions are numbers
+ * that an enum cannot hold, that number.
  *
  * The fallback: where it returns ACTION_RANDOM, or an action that the state does
  * not offer, the tree's value assumes a uniform choice among what the state does
@@ -36,7 +36,7 @@ const cFallback = `
  * The result is ACTION_RANDOM only if no action is available. */
 int classify_available(const float x[], const unsigned char available[], unsigned long draw)
 {
-	int action = (int)classify(x);
+	int action = decide(x);
 	unsigned long count = 0;
 	if (action != ACTION_RANDOM && available[action])
 		return action;
@@ -59,7 +59,29 @@ func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 	if !root.IsPlain() {
 		return errors.New("only a tree with <= tests and one action a leaf can be written as C; reduce or map makes one")
 	}
+	tested, played := namesIn(root)
 	vars, actions := newEnum("VAR_", o.Vars), newEnum("ACTION_", o.Actions)
+	if o.Vars == nil {
+		if err := vars.keepColumns(tested); err != nil {
+			return err
+		}
+	}
+	result := "(float)decide(x)"
+	var numbers string
+	if o.Actions == nil {
+		var err error
+		if numbers, err = actions.keepNumbers(played); err != nil {
+			return err
+		}
+	} else {
+		actions.keepListed(played)
+	}
+	if numbers != "" {
+		result = "action_numbers[decide(x) + 1]"
+	}
+	if o.Vars != nil {
+		vars.keepListed(tested)
+	}
 	actions.identifiers[tree.Random] = "ACTION_RANDOM"
 	var body strings.Builder
 	var inexact error
@@ -81,57 +103,29 @@ func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 		return inexact
 	}
 	out := bufio.NewWriter(w)
-	_, _ = out.WriteString(cHeader + vars.declare("variable", "") + actions.declare("action", "\tACTION_RANDOM = -1,\n") +
-		"float classify(const float x[])\n{\n\t(void)x;\n" + body.String() + "}\n" + cFallback)
+	_, _ = out.WriteString(cHeader + vars.declare("variable", "") + actions.declare("action", "\tACTION_RANDOM = -1,\n") + numbers +
+		"static int decide(const float x[])\n{\n\t(void)x;\n" + body.String() + "}\n\n" +
+		"float classify(const float x[])\n{\n\treturn " + result + ";\n}\n" + cFallback)
 	return out.Flush()
 }
 
-// enum gives names C identifiers, in order.
-type enum struct {
-	prefix      string
-	names       []string
-	identifiers map[string]string
-	taken       []string
-}
-
-func newEnum(prefix string, names []string) *enum {
-	e := &enum{prefix: prefix, identifiers: map[string]string{}, taken: []string{prefix + "COUNT", "ACTION_RANDOM"}}
-	for _, name := range names {
-		if name != tree.Random {
-			e.name(name)
+// namesIn lists the variables and the actions of a plain tree, in the order of their first use.
+func namesIn(root *tree.Node) (tested, played []string) {
+	isTested, isPlayed := map[string]bool{}, map[string]bool{tree.Random: true}
+	var visit func(n *tree.Node)
+	visit = func(n *tree.Node) {
+		switch {
+		case n.Test != nil && !isTested[n.Test.Var]:
+			isTested[n.Test.Var] = true
+			tested = append(tested, n.Test.Var)
+		case n.Test == nil && !isPlayed[n.Actions[0]]:
+			isPlayed[n.Actions[0]] = true
+			played = append(played, n.Actions[0])
+		}
+		for _, child := range n.Children {
+			visit(child)
 		}
 	}
-	return e
-}
-
-var notInIdentifier = regexp.MustCompile(`\W`)
-
-func (e *enum) name(name string) string {
-	if e.identifiers[name] == "" {
-		id := e.prefix + notInIdentifier.ReplaceAllString(name, "_")
-		for slices.Contains(e.taken, id) {
-			id += "_"
-		}
-		e.identifiers[name], e.names, e.taken = id, append(e.names, name), append(e.taken, id)
-	}
-	return e.identifiers[name]
-}
-
-// declare writes the enum, and the true names as strings, since an identifier cannot hold every name.
-func (e *enum) declare(kind, first string) string {
-	var members, names strings.Builder
-	for i, name := range e.names {
-		fmt.Fprintf(&members, "\t%s = %d,\n", e.identifiers[name], i)
-		names.WriteString("\t\"")
-		for _, c := range []byte(name) {
-			if c < ' ' || c > '~' || strings.IndexByte(`"\?`, c) >= 0 {
-				fmt.Fprintf(&names, `\%03o`, c)
-			} else {
-				names.WriteByte(c)
-			}
-		}
-		names.WriteString("\",\n")
-	}
-	return fmt.Sprintf("enum %s {\n%s%s\t%sCOUNT = %d\n};\n\nconst char *const %[1]s_names[] = {\n%[6]s\t0\n};\n\n",
-		kind, first, &members, e.prefix, len(e.names), &names)
+	visit(root)
+	return tested, played
 }

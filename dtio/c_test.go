@@ -52,3 +52,23 @@ func TestCKeepsNamesAndFallsBack(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestCKeepsTheNumbersOfDtControl(t *testing.T) {
+	const main = `float a[] = {0, 9, 0}, b[] = {9, 0, 0}; unsigned char all[ACTION_COUNT]; for (int i = 0; i < ACTION_COUNT; i++) all[i] = 1;
+		printf("%g %g %s", classify(a), classify(b), action_names[classify_available(a, all, 0)]);`
+	for _, c := range []struct {
+		column, yes, no string
+		options         dtio.COptions
+		want            string
+	}{
+		{"x_1", "3", "5", dtio.COptions{}, "5 3 5"},
+		{"x[1]", "2.0", "0.0", dtio.COptions{}, "0 2 0"},
+		{"x_1", "-1.25", "70000", dtio.COptions{}, "70000 -1.25 70000"},
+		{"x_1", "1", "0", dtio.COptions{Vars: []string{"u", "v"}, Actions: []string{"wait", "go"}}, "0 1 wait"},
+		{"v", "wait", "go", dtio.COptions{Vars: []string{"u", "v"}, Actions: []string{"go", "wait"}}, "0 1 go"},
+	} {
+		if got := runC(t, tree.Split(c.column, 2.5, tree.Leaf(c.yes), tree.Leaf(c.no)), c.options, main); got != c.want {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}

@@ -2,7 +2,11 @@ package main
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
+
+	"dtshrink/dtio"
+	"dtshrink/tree"
 
 	"github.com/urfave/cli/v2"
 )
@@ -36,21 +40,54 @@ func runExport(r *run) error {
 			return err
 		}
 		p.root, p.policy = p.in.tree, p.in.policy
-	} else {
-		for _, flag := range slices.Concat(modelFlags(), nameFlags()) {
-			if r.IsSet(flag.Names()[0]) {
-				return usagef("--%s needs --model", flag.Names()[0])
-			}
-		}
-		c, err := r.readController(path)
-		if err != nil {
-			return err
-		}
-		p.root = c.Tree
+	} else if err := r.loadAlone(p, path); err != nil {
+		return err
 	}
 	if p.root == nil {
 		return fmt.Errorf("%s: this is a scheduler, not a tree; fit a tree to it with dtshrink map", path)
 	}
+	if r.writesC() && (p.policy == nil || p.policy.Plain() == nil) {
+		r.warnOfOwnOrder(p)
+	}
 	p.summary.addTree(p.root)
 	return r.deliver(p)
+}
+
+func (r *run) writesC() bool {
+	return slices.ContainsFunc(r.StringSlice("output"), func(path string) bool { return extension(path) == ".c" })
+}
+
+// loadAlone reads a tree with no model. Names then serve only to number a C file.
+func (r *run) loadAlone(p *product, path string) error {
+	for _, flag := range slices.Concat(modelFlags(), nameFlags()) {
+		name := flag.Names()[0]
+		numbers := r.writesC() && slices.Contains([]string{"vars", "actions", "config"}, name)
+		if r.IsSet(name) && !numbers {
+			return usagef("--%s needs --model", name)
+		}
+	}
+	c, err := r.readController(path)
+	if err != nil {
+		return err
+	}
+	names, err := r.names()
+	p.root, p.numbering = c.Tree, dtio.COptions{Vars: names.Vars, Actions: names.Actions}
+	return err
+}
+
+var numbered = regexp.MustCompile(`^(x_\d+|x\[\d+\]|-?\d[\d.e+-]*|` + tree.Random + `)$`)
+
+// warnOfOwnOrder warns if a C file has to number names that dtControl's own numbers in an order which the tree does not hold.
+func (r *run) warnOfOwnOrder(p *product) {
+	var unordered func(n *tree.Node) bool
+	unordered = func(n *tree.Node) bool {
+		if n.Test == nil {
+			return !numbered.MatchString(n.Actions[0]) && !slices.Contains(p.numbering.Actions, n.Actions[0])
+		}
+		return !numbered.MatchString(n.Test.Var) && !slices.Contains(p.numbering.Vars, n.Test.Var) || slices.ContainsFunc(n.Children, unordered)
+	}
+	if p.root.IsPlain() && unordered(p.root) {
+		r.warn("the C file numbers names in the order of their first use, which need not be dtControl's; " +
+			"use its enums, or give the order with --vars and --actions, or --config")
+	}
 }

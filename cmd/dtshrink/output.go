@@ -22,12 +22,13 @@ import (
 
 // product is what a command has to write.
 type product struct {
-	root    *tree.Node
-	in      *input // nil with no model
-	summary *summary
-	fold    int // the depth at which diagrams are folded
-	points  []viz.Point
-	extra   []atomicfile.File
+	root      *tree.Node
+	in        *input // nil with no model
+	summary   *summary
+	fold      int           // the depth at which diagrams are folded
+	numbering dtio.COptions // for C with no model
+	points    []viz.Point
+	extra     []atomicfile.File
 
 	policy *mdp.Policy // of root; bound when first needed
 	usage  *mdp.Usage
@@ -91,7 +92,7 @@ func writeC(ctx context.Context, w io.Writer, p *product) error {
 		return err
 	}
 	if p.in == nil || p.policy.Plain() == nil {
-		return dtio.WriteC(w, p.root, dtio.COptions{})
+		return dtio.WriteC(w, p.root, p.numbering)
 	}
 	return dtio.WriteC(w, p.policy.Plain(), dtio.COptions{Vars: p.in.model.Vars(), Actions: p.in.model.Actions()})
 }

@@ -1,0 +1,136 @@
+package dtio
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"dtshrink/internal/source"
+	"dtshrink/tree"
+)
+
+// enum gives names C identifiers, in order.
+type enum struct {
+	prefix      string
+	names       []string
+	identifiers map[string]string
+	taken       map[string]bool
+}
+
+func newEnum(prefix string, names []string) *enum {
+	e := &enum{prefix: prefix, identifiers: map[string]string{}, taken: map[string]bool{prefix + "COUNT": true, "ACTION_RANDOM": true}}
+	for _, name := range names {
+		if name != tree.Random {
+			e.name(name)
+		}
+	}
+	return e
+}
+
+var notInIdentifier = regexp.MustCompile(`\W`)
+
+func (e *enum) name(name string) string {
+	if e.identifiers[name] == "" {
+		id := e.prefix + notInIdentifier.ReplaceAllString(name, "_")
+		for e.taken[id] {
+			id += "_"
+		}
+		e.identifiers[name], e.taken[id] = id, true
+		e.names = append(e.names, name)
+	}
+	return e.identifiers[name]
+}
+
+// declare writes the enum, and the true names as strings, since an identifier cannot hold every name.
+func (e *enum) declare(kind, first string) string {
+	var members, names strings.Builder
+	for i, name := range e.names {
+		fmt.Fprintf(&members, "\t%s = %d,\n", e.identifiers[name], i)
+		names.WriteString("\t\"")
+		for _, c := range []byte(name) {
+			if c < ' ' || c > '~' || strings.IndexByte(`"\?`, c) >= 0 {
+				fmt.Fprintf(&names, `\%03o`, c)
+			} else {
+				names.WriteByte(c)
+			}
+		}
+		names.WriteString("\",\n")
+	}
+	return fmt.Sprintf("enum %s {\n%s%s\t%sCOUNT = %d\n};\n\nconst char *const %[1]s_names[] = {\n%[6]s\t0\n};\n\n",
+		kind, first, &members, e.prefix, len(e.names), &names)
+}
+
+// mostNumbered is the most members that an enum is padded to, so that each can be its own number.
+const mostNumbered = 1 << 14
+
+// numberIn returns the number that a name consists of, as in x_2, x[2], 2 or 2.0.
+func numberIn(name string) (float64, bool) {
+	if match := numberedColumn.FindStringSubmatch(name); match != nil {
+		name = match[1] + match[2]
+	}
+	return source.ParseNumber(name)
+}
+
+var numberedColumn = regexp.MustCompile(`^x(?:_(\d+)|\[(\d+)\])$`)
+
+func isIndex(x float64, limit int) bool { return x >= 0 && x < float64(limit) && x == math.Trunc(x) }
+
+// place makes each of some numbered names the member with its number, and fills the gaps by a format.
+func (e *enum) place(names []string, format string) {
+	for _, name := range names {
+		number, _ := numberIn(name)
+		for len(e.names) <= int(number) {
+			e.name(fmt.Sprintf(format, len(e.names)))
+		}
+	}
+	e.keepListed(names)
+}
+
+// keepListed makes each numbered name that is no member stand for the member with its number.
+func (e *enum) keepListed(names []string) {
+	for _, name := range names {
+		if number, ok := numberIn(name); ok && e.identifiers[name] == "" && isIndex(number, len(e.names)) {
+			e.identifiers[name] = e.identifiers[e.names[int(number)]]
+		}
+	}
+}
+
+// keepColumns gives dtControl's columns their places in x.
+func (e *enum) keepColumns(tested []string) error {
+	columns := slices.DeleteFunc(slices.Clone(tested), func(name string) bool { return !numberedColumn.MatchString(name) })
+	for _, name := range columns {
+		if number, _ := numberIn(name); !isIndex(number, mostNumbered) {
+			return fmt.Errorf("the column %s is beyond the %d that a C file may have", name, mostNumbered)
+		}
+	}
+	e.place(columns, "x_%d")
+	return nil
+}
+
+// keepNumbers has classify return dtControl's numbers, if all actions are numbers.
+// Where they are not all small and whole, that takes a table, which it returns.
+func (e *enum) keepNumbers(played []string) (table string, err error) {
+	numbers, whole := []string{"-1"}, true
+	for _, name := range played {
+		number, ok := source.ParseNumber(name)
+		if !ok {
+			return "", nil
+		}
+		if math.Abs(number) > math.MaxFloat32 {
+			return "", fmt.Errorf("the action %s is beyond the range of a C float", name)
+		}
+		whole = whole && isIndex(number, mostNumbered)
+		numbers = append(numbers, strconv.FormatFloat(number, 'e', -1, 32)+"f")
+	}
+	if whole {
+		e.place(played, "%d")
+		return "", nil
+	}
+	for _, name := range played {
+		e.name(name)
+	}
+	return "/* By enum action, from ACTION_RANDOM. */\nstatic const float action_numbers[] = {" + strings.Join(numbers, ", ") + "};\n\n", nil
+}
