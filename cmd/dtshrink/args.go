@@ -1,6 +1,7 @@
 package main
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -9,6 +10,9 @@ import (
 	"dtshrink/internal/suggest"
 )
 
+// leadingZeros would make a number octal to the flag parser. A batch pads its seeds with them.
+var leadingZeros = regexp.MustCompile(`(^|=)0+(\d)`)
+
 // flagsFirst moves a command's flags before its file names, since the flag
 // parser takes everything after the first file name for another.
 func flagsFirst(app *cli.App, args []string) ([]string, error) {
@@ -16,8 +20,13 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		return args, nil
 	}
 	takesValue, known := map[string]bool{"h": false, "help": false}, []string(nil)
+	isInteger := map[string]bool{}
 	for _, flag := range app.Command(args[1]).Flags {
 		_, isSwitch := flag.(*cli.BoolFlag)
+		switch flag.(type) {
+		case *cli.IntFlag, *cli.Uint64Flag:
+			isInteger[flag.Names()[0]] = true
+		}
 		for _, name := range flag.Names() {
 			takesValue[name] = !isSwitch
 		}
@@ -46,6 +55,9 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		case wantsValue && !hasValue:
 			rest = rest[1:]
 			flags = append(flags, rest[0])
+		}
+		if last := &flags[len(flags)-1]; isInteger[name] {
+			*last = leadingZeros.ReplaceAllString(*last, "$1$2")
 		}
 	}
 	return slices.Concat(args[:2], flags, []string{"--"}, files), nil
