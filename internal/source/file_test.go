@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"errors"
+	"io"
 	"strings"
 	"testing"
 
@@ -78,6 +80,27 @@ func TestBadArchives(t *testing.T) {
 	} {
 		if _, err := source.ReadFile(Write(t, "f", c.content)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.name, err, c.want)
+		}
+	}
+}
+
+func TestLongNamesInArchives(t *testing.T) {
+	for _, format := range []tar.Format{tar.FormatUSTAR, tar.FormatPAX, tar.FormatGNU} {
+		long := strings.Repeat("folder/", 20) + "values.bin"
+		if format != tar.FormatUSTAR {
+			long = strings.Repeat("x", 200) + long
+		}
+		var packed bytes.Buffer
+		w := tar.NewWriter(&packed)
+		for _, name := range []string{"./", "./" + long, "index.json"} {
+			Must(0, w.WriteHeader(&tar.Header{Name: name, Format: format}))(t)
+		}
+		Must(0, w.Close())(t)
+		archive := Must(source.New("f", &packed))(t).Archive
+		first := archive.Name
+		Must(0, archive.Next())(t)
+		if first != long || archive.Name != "index.json" || !errors.Is(archive.Next(), io.EOF) {
+			t.Errorf("%v: got the files %q and %q", format, first, archive.Name)
 		}
 	}
 }
