@@ -79,7 +79,7 @@ func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 	g := &dotGraph{nodes: map[string]*dotNode{}, quotes: label.NewQuotes(text)}
 	root, err := g.read(parsed)
 	if err != nil {
-		return nil, nil, pos.Errorf("%w", g.quotes.Reveal(err))
+		return nil, nil, pos.Errorf("%s", g.quotes.Reveal(err.Error()))
 	}
 	g.quotes.Restore(root)
 	if g.rounded {
@@ -99,8 +99,8 @@ func (g *dotGraph) read(file *ast.File) (*tree.Node, error) {
 			shape, _ := attribute(s.Attrs, "shape")
 			n.folded = shape == "folder"
 			n.note, _ = attribute(s.Attrs, "comment")
-			if text, ok := attribute(s.Attrs, "label"); ok {
-				n.label, n.labelled = g.quotes.Hide(impurityNotes.ReplaceAllString(text, "")), true
+			if text, ok := g.label(s.Attrs); ok {
+				n.label, n.labelled = impurityNotes.ReplaceAllString(text, ""), true
 			}
 		case *ast.EdgeStmt:
 			from, isNode := s.From.(*ast.Node)
@@ -108,10 +108,10 @@ func (g *dotGraph) read(file *ast.File) (*tree.Node, error) {
 			if !isNode || !isNodeToo || s.To.To != nil {
 				return nil, errors.New("each edge must join two nodes")
 			}
-			answer, _ := attribute(s.Attrs, "label")
+			answer, _ := g.label(s.Attrs)
 			style, _ := attribute(s.Attrs, "style")
 			parent, child := g.node(from.ID), g.node(to.ID)
-			parent.edges, child.parents = append(parent.edges, dotEdge{child, style == "dashed", g.quotes.Hide(strings.TrimSpace(answer))}), child.parents+1
+			parent.edges, child.parents = append(parent.edges, dotEdge{child, style == "dashed", strings.TrimSpace(answer)}), child.parents+1
 		case *ast.Attr:
 			g.own = g.own || s.Key == "comment" && unquote(s.Val) == "dtshrink"
 		case *ast.Subgraph:
@@ -147,6 +147,17 @@ func attribute(attributes []*ast.Attr, key string) (value string, ok bool) {
 		}
 	}
 	return value, ok
+}
+
+// label prefers the form with quotes that dtshrink adds, unless someone has edited the label since.
+func (g *dotGraph) label(attributes []*ast.Attr) (string, bool) {
+	shown, ok := attribute(attributes, "label")
+	if quoted, isGiven := attribute(attributes, "quoted"); isGiven {
+		if hidden := g.quotes.Hide(quoted); strings.ReplaceAll(g.quotes.Reveal(hidden), "\x00", "") == shown {
+			return hidden, ok
+		}
+	}
+	return shown, ok
 }
 
 func (g *dotGraph) node(id string) *dotNode {

@@ -2,6 +2,7 @@ package dtio
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -86,7 +87,7 @@ func parseText(file string, text []byte) (*tree.Node, error) {
 		err = p.lines[0].pos.Errorf("got %q, want the end of the tree", p.lines[0].text)
 	}
 	if err != nil {
-		return nil, p.quotes.Reveal(err)
+		return nil, errors.New(p.quotes.Reveal(err.Error()))
 	}
 	p.quotes.Restore(root)
 	return root, nil

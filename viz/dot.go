@@ -69,12 +69,15 @@ func (d *diagram) add(n *tree.Node, depth int) dot.Node {
 		if n.Command != "" {
 			node.Attr("comment", text(n.Command))
 		}
-		return node.Attr("label", text(label.Leaf(n.Actions))).Attr("style", "rounded,filled").Attr("fillcolor", d.colour(n))
+		setLabel(node.AttributesMap, n.Label(), label.Leaf(n.Actions))
+		return node.Attr("style", "rounded,filled").Attr("fillcolor", d.colour(n))
 	}
 	if depth == d.maxDepth && depth > 0 {
 		return node.Attr("shape", "folder").Attr("label", text(fmt.Sprintf("%d more", n.Size())))
 	}
-	question, answers := d.question(n.Test)
+	question, answers := d.question(n.Test, n.Test)
+	quotedQuestion, quotedAnswers := d.question(n.Test, label.Quoted(n.Test))
+	setLabel(node.AttributesMap, question, quotedQuestion)
 	if bound := n.Test.Bound; n.Test.Kind == tree.AtMost && bound != math.Floor(bound) {
 		node.Attr("comment", text(tree.Value{Number: bound}.String())) // the label may round it down
 	}
@@ -86,7 +89,8 @@ func (d *diagram) add(n *tree.Node, depth int) dot.Node {
 		slices.Reverse(order) // true is always on the left
 	}
 	for _, i := range order {
-		edge := d.graph.Edge(node, d.add(n.Children[i], depth+1)).Attr("label", text("  "+answers[i]))
+		edge := d.graph.Edge(node, d.add(n.Children[i], depth+1))
+		setLabel(edge.AttributesMap, gap+answers[i], gap+quotedAnswers[i])
 		edge.Attrs("fontname", font, "fontsize", "10", "arrowhead", "none")
 		if answers[i] == "false" && n.Test.Kind != tree.MultiWay {
 			edge.Attr("style", "dashed")
@@ -96,7 +100,18 @@ func (d *diagram) add(n *tree.Node, depth int) dot.Node {
 			edge.Attr("tooltip", fmt.Sprintf("%.3g expected visits", d.use(n.Children[i]).Visits))
 		}
 	}
-	return node.Attr("label", text(question))
+	return node
+}
+
+// gap keeps a label off its edge.
+const gap = "  "
+
+// setLabel shows names as they are. Where one could be misread, it adds the label with quotes, for dtio.
+func setLabel(attributes dot.AttributesMap, shown, quoted string) {
+	attributes.Attr("label", text(shown))
+	if quoted != shown {
+		attributes.Attr("quoted", text(quoted))
+	}
 }
 
 // Graphviz reads escapes and entities in a label, and Go's quoting is not its own.

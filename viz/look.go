@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"slices"
 
-	"dtshrink/internal/label"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -58,9 +57,9 @@ func (l *look) colour(leaf *tree.Node) string {
 	return fmt.Sprintf("#%02x%02x%02x", pale(c[0]), pale(c[1]), pale(c[2]))
 }
 
-// question words a test, and the answer that leads to each child.
-func (l *look) question(t *tree.Test) (string, []string) {
-	answers, worded := []string{"true", "false"}, label.Quoted(t)
+// question words a test, and the answer that leads to each child. The names are those in worded.
+func (l *look) question(t, worded *tree.Test) (string, []string) {
+	answers := []string{"true", "false"}
 	switch {
 	case t.Kind == tree.MultiWay:
 		answers = answers[:0]

@@ -100,7 +100,7 @@ func (l *look) outline(n *tree.Node, answer string, open int) outline {
 		o.Colour = l.colour(n)
 		return o
 	}
-	question, answers := l.question(n.Test)
+	question, answers := l.question(n.Test, n.Test)
 	o.Text = question
 	for i, child := range n.Children {
 		o.Children = append(o.Children, l.outline(child, answers[i], open-1))

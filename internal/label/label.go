@@ -5,7 +5,6 @@ package label
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"regexp"
 	"slices"
 	"strconv"
@@ -80,6 +79,7 @@ func each[T any](items []T, change func(T) T) []T {
 // Quotes stands plain words in for the quoted names of a file, so that no reader of labels has to know of quotes.
 type Quotes struct {
 	prefix string // of the words; the file does not have it
+	word   *regexp.Regexp
 	words  map[string]string
 	names  map[string]string
 }
@@ -87,7 +87,8 @@ type Quotes struct {
 // NewQuotes prepares for the labels in a text.
 func NewQuotes(text []byte) *Quotes {
 	hash := sha256.Sum256(text)
-	return &Quotes{prefix: "q" + hex.EncodeToString(hash[:8]), words: map[string]string{}, names: map[string]string{}}
+	prefix := "q" + hex.EncodeToString(hash[:8])
+	return &Quotes{prefix, regexp.MustCompile(prefix + `\d+`), map[string]string{}, map[string]string{}}
 }
 
 // quoted matches a name in quotes where one can stand. Trees were also written with bare names that hold a quote.
@@ -137,10 +138,5 @@ func (q *Quotes) Restore(n *tree.Node) {
 	}
 }
 
-// Reveal puts the names back in the message of an error.
-func (q *Quotes) Reveal(err error) error {
-	if len(q.names) == 0 {
-		return err
-	}
-	return errors.New(regexp.MustCompile(q.prefix+`\d+`).ReplaceAllStringFunc(err.Error(), q.Name))
-}
+// Reveal puts the names back in a hidden label or in a message, with no quotes.
+func (q *Quotes) Reveal(text string) string { return q.word.ReplaceAllStringFunc(text, q.Name) }
