@@ -1,14 +1,18 @@
 package decision_test
 
 import (
+	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"dtshrink/internal/decision"
 	. "dtshrink/internal/mdptest"
+	"dtshrink/internal/model"
 	"dtshrink/internal/problem"
 	"dtshrink/internal/solve"
 	"dtshrink/mdp"
+	"dtshrink/tree"
 )
 
 func TestCompressionKeepsEveryValue(t *testing.T) {
@@ -44,4 +48,34 @@ func TestCompressionRemovesStatesWithNoDecision(t *testing.T) {
 	if got := Must((*problem.Handle)(m).Problem().Compressed(t.Context()))(t).States(); got != 1 {
 		t.Errorf("got %d states, want 1", got)
 	}
+}
+
+// Both ways to hold a menu, and the most choices that a state may have.
+func TestManyActions(t *testing.T) {
+	for _, choices := range []int{100, 2000, model.MaxChoices} {
+		m := Load(t, wideState(choices), "Rmax=? [F x=1]")
+		compressed := Must((*problem.Handle)(m).Problem().Compressed(t.Context()))(t)
+		for _, i := range []int{0, 1, choices/2 - 1} {
+			// The choices of a label come in pairs, and earn their place among all.
+			for name, want := range map[string]float64{"a%d#1": float64(2 * i), "a%d#2": float64(2*i + 1), "a%d": float64(2*i) + 0.5} {
+				played := compressed.Play(compressed.Import(tree.Leaf(fmt.Sprintf(name, i))), compressed.Initial)
+				if got := compressed.Reward[played]; got != want {
+					t.Errorf("among %d choices, %s earns %v, want %v", choices, fmt.Sprintf(name, i), got, want)
+				}
+			}
+		}
+	}
+	_, err := mdp.Load(t.Context(), Write(t, "m", wideState(model.MaxChoices+1)), mdp.Options{Property: "Rmax=? [F x=1]"})
+	if err == nil || !strings.Contains(err.Error(), "more than the limit of 65534 choices") {
+		t.Errorf("one choice more gives %v", err)
+	}
+}
+
+func wideState(choices int) string {
+	var text strings.Builder
+	text.WriteString("@type: MDP\n@reward_models\nr\n@model\nstate 0 init\n//[x=0]\n")
+	for c := range choices {
+		fmt.Fprintf(&text, "action a%d [%d]\n1 : 1\n", c/2, c)
+	}
+	return text.String() + "state 1\n//[x=1]\n"
 }

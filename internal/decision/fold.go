@@ -2,7 +2,6 @@ package decision
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -41,6 +40,7 @@ type folder struct {
 	row, step sparse.Row
 	rows      *sparse.MDP // the distinct rows of the current state
 	rowOf     []int32     // by choice of the current state
+	distinct  rowSet
 	slots     []int32
 	listing   listing
 	index     menuIndex
@@ -62,9 +62,7 @@ func fold(ctx context.Context, from source) (*MDP, error) {
 		if i == 1<<16 { // little is being eliminated, and each state gains its fallback
 			out.Reserve(from.Choices()+n, 2*len(from.To))
 		}
-		if err := f.addState(out.Origin[i]); err != nil {
-			return nil, err
-		}
+		f.addState(out.Origin[i])
 		if out.EndState(); out.Decides(int32(i)) {
 			out.Deciding = sparse.Push(out.Deciding, int32(i))
 		}
@@ -143,7 +141,7 @@ func (f *folder) finalRow(c int32) {
 	}
 }
 
-func (f *folder) addState(s int32) error {
+func (f *folder) addState(s int32) {
 	f.listing.reset()
 	switch f.row.Reset(); {
 	case f.lost(s) && math.IsInf(f.worst, 0):
@@ -153,26 +151,25 @@ func (f *folder) addState(s int32) error {
 	case f.choice[s] != several:
 		f.finalRow(f.choice[s])
 	default:
-		return f.addDecision(s)
+		f.addDecision(s)
+		return
 	}
 	f.out.AddChoice(&f.row)
 	f.out.Menu = sparse.Push(f.out.Menu, f.index.add(&f.out.menus, nil))
-	return nil
 }
 
-func (f *folder) addDecision(s int32) error {
+func (f *folder) addDecision(s int32) {
 	f.list(s, &f.listing)
-	if len(f.listing.ends) > math.MaxUint16 {
-		return fmt.Errorf("a state has more than %d choices", math.MaxUint16)
-	}
 	f.rows.Truncate()
+	f.distinct.reset()
 	first := f.ChoiceStart[s]
 	f.rowOf = f.rowOf[:0]
 	for c := first; c < f.ChoiceStart[s+1]; c++ {
 		f.finalRow(c)
-		f.rowOf = append(f.rowOf, addOnce(f.rows, 0, &f.row))
+		f.rowOf = append(f.rowOf, f.distinct.add(f.rows, 0, &f.row))
 	}
 	f.slots = f.slots[:0]
+	f.distinct.reset()
 	start := int32(f.out.Choices())
 	for i := range f.listing.ends {
 		mix, from := f.listing.mix(i), start
@@ -189,20 +186,7 @@ func (f *folder) addDecision(s int32) error {
 		for _, c := range mix {
 			f.row.Mix(f.rows, f.rowOf[c-first], 1/float64(len(mix)))
 		}
-		f.slots = append(f.slots, addOnce(f.out.MDP, from, &f.row)-start)
+		f.slots = append(f.slots, f.distinct.add(f.out.MDP, from, &f.row)-start)
 	}
 	f.out.Menu = sparse.Push(f.out.Menu, f.index.add(&f.out.menus, f.listing.resolve(f.slots)))
-	return nil
-}
-
-// addOnce adds a row to m, unless a choice from first on has it, and returns the choice.
-func addOnce(m *sparse.MDP, first int32, row *sparse.Row) int32 {
-	c := first
-	for ; int(c) < m.Choices(); c++ {
-		if row.Equals(m, c) {
-			return c
-		}
-	}
-	m.AddChoice(row)
-	return c
 }

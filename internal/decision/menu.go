@@ -1,6 +1,7 @@
 package decision
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 
@@ -14,13 +15,31 @@ type Offer struct{ Action, Slot int32 }
 // menus holds the distinct ways in which states answer actions.
 type menus struct {
 	width  int      // the number of actions
-	slots  []uint16 // width a menu
+	slots  []uint16 // width a menu; empty if that exceeds mostTabulated
 	offers []Offer  // those that are not the fallback
 	start  []int32  // by menu, and one more: its offers
 }
 
+// mostTabulated is the most actions for which each menu lists all. A generated model has as many actions as states.
+const mostTabulated = 1 << 10
+
 // Slot returns the choice that an action makes, counted from the state's first.
-func (m *menus) Slot(menu, action int32) int32 { return int32(m.slots[int(menu)*m.width+int(action)]) }
+func (m *menus) Slot(menu, action int32) int32 {
+	if m.width > mostTabulated {
+		return m.findSlot(menu, action)
+	}
+	return int32(m.slots[int(menu)*m.width+int(action)])
+}
+
+func (m *menus) findSlot(menu, action int32) int32 {
+	offers := m.Offers(menu)
+	if i, ok := slices.BinarySearchFunc(offers, Offer{Action: action}, byAction); ok {
+		return offers[i].Slot
+	}
+	return 0
+}
+
+func byAction(a, b Offer) int { return cmp.Compare(a.Action, b.Action) }
 
 // Offers lists the actions that do something other than the fallback.
 func (m *menus) Offers(menu int32) []Offer { return m.offers[m.start[menu]:m.start[menu+1]] }
@@ -40,9 +59,13 @@ func (x *menuIndex) add(m *menus, offers []Offer) int32 {
 	if !ok {
 		menu = int32(len(m.start) - 1)
 		x.known[string(x.key)] = menu
-		m.slots = sparse.Push(m.slots, make([]uint16, m.width)...)
-		for _, o := range offers {
-			m.slots[int(menu)*m.width+int(o.Action)] = uint16(o.Slot)
+		if m.width > mostTabulated {
+			slices.SortFunc(offers, byAction)
+		} else {
+			m.slots = sparse.Push(m.slots, make([]uint16, m.width)...)
+			for _, o := range offers {
+				m.slots[int(menu)*m.width+int(o.Action)] = uint16(o.Slot)
+			}
 		}
 		m.offers = sparse.Push(m.offers, offers...)
 		m.start = append(m.start, int32(len(m.offers)))
@@ -57,6 +80,7 @@ type listing struct {
 	ends    []int32 // by mix
 	offers  []Offer // Slot is a mix
 	count   []int32 // by label
+	later   []int32 // by choice of the state: the next one with its label, or 0
 }
 
 func (l *listing) reset() { l.choices, l.ends, l.offers = l.choices[:0], l.ends[:0], l.offers[:0] }
@@ -72,6 +96,7 @@ func (l *listing) fromModel(m *model.Model, s int32) {
 	if l.count == nil {
 		l.count = make([]int32, len(m.Labels))
 	}
+	l.link(m, s)
 	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
 		first, end := m.ActionsOf(m.Label[c])
 		if first == end {
@@ -80,7 +105,10 @@ func (l *listing) fromModel(m *model.Model, s int32) {
 		l.count[m.Label[c]]++
 		if rank := l.count[m.Label[c]]; end-first > 1 {
 			if rank == 1 {
-				l.choices = m.Select(l.choices, s, first)
+				l.choices = append(l.choices, c)
+				for next := l.later[c-m.ChoiceStart[s]]; next != 0; next = l.later[next-m.ChoiceStart[s]] {
+					l.choices = append(l.choices, next)
+				}
 				l.offers = append(l.offers, Offer{first, l.endMix()})
 			}
 			first += rank
@@ -88,6 +116,20 @@ func (l *listing) fromModel(m *model.Model, s int32) {
 		l.choices = append(l.choices, c)
 		l.offers = append(l.offers, Offer{first, l.endMix()})
 	}
+	l.clearCounts(m, s)
+}
+
+func (l *listing) link(m *model.Model, s int32) {
+	first, end := m.ChoiceStart[s], m.ChoiceStart[s+1]
+	l.later = slices.Grow(l.later[:0], int(end-first))[:end-first]
+	for c := end - 1; c >= first; c-- {
+		l.later[c-first] = l.count[m.Label[c]]
+		l.count[m.Label[c]] = c
+	}
+	l.clearCounts(m, s)
+}
+
+func (l *listing) clearCounts(m *model.Model, s int32) {
 	for _, label := range m.Label[m.ChoiceStart[s]:m.ChoiceStart[s+1]] {
 		l.count[label] = 0
 	}

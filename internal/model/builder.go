@@ -44,6 +44,9 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 	if len(b.m.To)+len(row.To) >= math.MaxInt32 {
 		return errors.New("the model has more than 2^31 transitions")
 	}
+	if b.m.Choices()-int(b.m.ChoiceStart[b.m.States()]) == MaxChoices {
+		return fmt.Errorf("there are more than the limit of %d choices", MaxChoices)
+	}
 	switch {
 	case o.Kind == Steps:
 		row.Reward = 1
