@@ -11,9 +11,12 @@ import (
 )
 
 // Available returns the machine's memory in bytes, or the lower limit that a
-// container or a batch system sets. It is 0 where that is not known.
+// container, a batch system or ulimit sets. It is 0 where that is not known.
 func Available() uint64 {
 	least := memory.TotalMemory()
+	if room, limited := addressSpace(); limited && (least == 0 || room < least) {
+		least = max(room, 1)
+	}
 	groups, _ := os.ReadFile("/proc/self/cgroup") // there is none but on Linux
 	for line := range strings.Lines(string(groups)) {
 		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
