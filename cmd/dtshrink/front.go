@@ -2,19 +2,22 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
 	"dtshrink/internal/source"
-	"dtshrink/mdp"
 	"dtshrink/reduce"
 	"dtshrink/tree"
 )
+
+// The names of the files of a front.
+const frontTable = "front.csv"
+
+var frontTree = regexp.MustCompile(`(?i)^tree-\d{4,}\.json$`)
 
 func jsonFile(path string, root *tree.Node) (atomicfile.File, error) {
 	var content bytes.Buffer
@@ -30,10 +33,25 @@ func (r *run) prepareFront() error {
 	if err := os.MkdirAll(r.String("front"), 0o777); err != nil {
 		return source.Fault(r.String("front"), err)
 	}
-	earlier, _ := filepath.Glob(filepath.Join(r.String("front"), "tree-*.json")) // at worst there is none to check
-	for _, path := range append(earlier, filepath.Join(r.String("front"), "front.csv")) {
-		if err := checkWritable(r.Context, path); err != nil {
+	folder := r.String("front")
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return source.Fault(folder, err)
+	}
+	names := []string{frontTable}
+	for _, entry := range entries {
+		if frontTree.MatchString(entry.Name()) {
+			names = append(names, entry.Name())
+		}
+	}
+	for _, name := range names {
+		if err := checkWritable(r.Context, filepath.Join(folder, name)); err != nil {
 			return err
+		}
+	}
+	for _, path := range append(r.StringSlice("output"), r.String("checkpoint")) {
+		if frontTree.MatchString(filepath.Base(path)) && sameFile(filepath.Dir(path), folder) {
+			return usagef("--front may write %s too; choose another name", path)
 		}
 	}
 	return nil
@@ -53,32 +71,5 @@ func frontFiles(folder string, front []reduce.Point) ([]atomicfile.File, error) 
 		fmt.Fprintf(table, "%d,%d,%s,%s,%s,%s,%d,%s\n", p.Tree.Size(), p.Tree.Depth(),
 			number(e.Value).exact(), number(e.Low).exact(), number(e.High).exact(), number(e.Normalized).exact(), e.FallbackStates, name)
 	}
-	return append(files, atomicfile.File{Path: filepath.Join(folder, "front.csv"), Content: table.Bytes()}), nil
-}
-
-// useCheckpoint makes a run go on from the checkpoint, if there is one, and keep it up to date.
-func (r *run) useCheckpoint(m *mdp.Model, o *reduce.Options) error {
-	path := r.String("checkpoint")
-	if path == "" {
-		return nil
-	}
-	o.Checkpoint = func(root *tree.Node) error {
-		file, err := jsonFile(path, root)
-		if err != nil {
-			return err
-		}
-		return atomicfile.Write(file)
-	}
-	root, err := dtio.ReadTree(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	if err == nil {
-		o.Resume, err = m.Bind(r.bounded, root, mdp.Names{})
-	}
-	if err != nil {
-		return fmt.Errorf("cannot go on from the checkpoint %s: %w", path, err)
-	}
-	r.meter.print(fmt.Sprintf("dtshrink: going on from %s, which has %s\n", path, count(root.Size(), "node")))
-	return nil
+	return append(files, atomicfile.File{Path: filepath.Join(folder, frontTable), Content: table.Bytes()}), nil
 }

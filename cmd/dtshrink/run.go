@@ -15,6 +15,7 @@ type run struct {
 	started time.Time
 	timeout time.Duration
 	meter   *meter
+	resumed []inputFile // the checkpoint as it was found, if there was one
 }
 
 // action checks the command line and the outputs before any work is done.

@@ -35,6 +35,7 @@ func (r *run) stamp(s *summary) {
 			s.Inputs = append(s.Inputs, inputFile{path, hashOf(path)})
 		}
 	}
+	s.Inputs = append(s.Inputs, r.resumed...)
 }
 
 func hashOf(path string) string {
