@@ -37,11 +37,23 @@ func TestBrokenZ3(t *testing.T) {
 				t.Errorf("got %+v, but the best value is %v", r, want)
 			}
 			for pid := range strings.FieldsSeq(string(Must(os.ReadFile(fake + ".pids"))(t))) {
-				if status, err := os.ReadFile("/proc/" + pid + "/stat"); err == nil && !strings.Contains(string(status), ") Z ") {
-					t.Errorf("a process is left: %s", status)
-				}
+				awaitEnd(t, pid)
 			}
 		})
+	}
+}
+
+// awaitEnd fails if a process stays. One that was killed still needs a turn on a processor to end.
+func awaitEnd(t *testing.T, pid string) {
+	t.Helper()
+	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
+		status, err := os.ReadFile("/proc/" + pid + "/stat")
+		if err != nil || strings.Contains(string(status), ") Z ") {
+			return
+		}
+		if time.Since(start) > time.Minute {
+			t.Fatalf("a process is left: %s", status)
+		}
 	}
 }
 
