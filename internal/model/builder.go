@@ -16,6 +16,7 @@ const SumTolerance = 1e-5 + 1e-14
 type Builder struct {
 	m         *Model
 	labels    map[string]int32
+	discount  discount
 	deadlocks int
 	deadlock  int32 // the first
 }
@@ -24,7 +25,7 @@ type Builder struct {
 func NewBuilder(layout Layout, objective Objective) *Builder {
 	m := &Model{MDP: sparse.New(objective.never()), Layout: layout, Objective: objective}
 	m.CommandText = func(string) string { return "" }
-	return &Builder{m: m, labels: map[string]int32{}}
+	return &Builder{m: m, labels: map[string]int32{}, discount: newDiscount(objective.Discount)}
 }
 
 // Label declares a label and returns its index.
@@ -63,11 +64,7 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 	scale := 1 / sum
 	row.Stop = 0
 	if o.Kind == Discounted {
-		if o.Discount*sum < 1 {
-			scale = 1
-		}
-		scale *= o.Discount
-		row.Stop = 1 - scale*sum
+		scale, row.Stop = b.discount.apply(sum, len(row.Prob))
 	}
 	for i := range row.Prob {
 		row.Prob[i] *= scale

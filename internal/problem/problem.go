@@ -138,6 +138,9 @@ func (r Range) Scale() float64 {
 // Tolerance is the relative difference within which two values count as equal.
 const Tolerance = 1e-9
 
+// Rough is the relative width from which bounds no longer settle a value.
+const Rough = 1e-6
+
 // Normalize places a value on the scale from the random policy (0) to the
 // optimum (1). It is NaN for a value that an infinite end leaves no place for.
 func (r Range) Normalize(value float64) float64 {

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -43,24 +44,59 @@ func PolicyBounds(ctx context.Context, m *sparse.MDP, policy func(s int32) int32
 	if math.IsInf(value, 0) || (value == 0 || math.Abs(value) == 1) && !slices.ContainsFunc(c.Order, uneven) {
 		return Exactly(value), nil // decided by the graph
 	}
-	inexact := c.inexact
+	inexact, rows := c.inexact, c.rows
 	radius, err := c.errorBound(ctx, x)
 	proved := Bounds{value - radius, value, value + radius}
-	if err != nil || radius <= narrow*math.Abs(value) || m.HasBothSigns() {
+	if err != nil || radius <= narrow*math.Abs(value) && !math.IsInf(rows, 1) {
 		return proved, err
 	}
 
-	// Runs are so long that a rounding error in every step would add up. That
-	// does not happen to elimination, whose result is checked as an optimum is.
+	// Runs are so long that a rounding error in every step would add up. That does not happen
+	// to elimination, where each rounding counts once, as if the model had had it.
 	if inexact {
 		c.solver.effort, c.solver.paused = mostEffort, 0
 		c.forgetValues()
 		if err := c.Solve(ctx, x); err != nil || c.inexact {
 			return proved, err
 		}
+		rows = c.rows
 	}
-	check := inductive{m: m, graph: c.Components, values: x, allowed: func(s, choice int32) bool { return c.Choice[s] == choice }}
-	return Bounds{check.bound(ctx, -1), x[m.Initial], check.bound(ctx, +1)}, ctx.Err()
+	if math.IsInf(rows, 1) {
+		return boundPrecisely(ctx, m, c)
+	}
+	value = x[m.Initial]
+	if closer := roundingPerRow*rows*(math.Abs(value)+Span(m)) + tiny; closer < radius {
+		return Bounds{value - closer, value, value + closer}, nil
+	}
+	return proved, nil
+}
+
+// boundPrecisely values a chain whose probabilities underflow a double, as an MDP with no other choice.
+func boundPrecisely(ctx context.Context, m *sparse.MDP, c *Chain) (Bounds, error) {
+	allowed := make([]bool, m.Choices())
+	for _, s := range c.Order {
+		allowed[c.Choice[s]] = true
+	}
+	up, down := NewOptimizer(m), NewOptimizer(m.Negated())
+	up.Allowed, down.Allowed = allowed, allowed
+	high, errUp := up.SolveThoroughly(ctx)
+	low, errDown := down.SolveThoroughly(ctx)
+	value := up.Values[m.Initial]
+	return Bounds{min(-low, value), value, high}, cmp.Or(errUp, errDown)
+}
+
+// roundingPerRow is the relative change of all values that rounding the probabilities of one
+// state can cause: twice their own, by the Markov chain tree theorem (O'Cinneide, 1993).
+const roundingPerRow = 8 * epsilon
+
+// Span bounds what a run collects in absolute terms, where rewards of both signs cancel. Otherwise it is 0.
+func Span(m *sparse.MDP) (most float64) {
+	if m.HasBothSigns() {
+		for c, reward := range m.Reward {
+			most = max(most, math.Abs(reward)/m.Stop[c])
+		}
+	}
+	return most
 }
 
 // errorBound bounds how far x is from the true value in the initial state. The
@@ -91,7 +127,7 @@ func (c *Chain) errorBound(ctx context.Context, x []float64) (float64, error) {
 			for i, t := range to {
 				drop += prob[i] * (e[s] - e[t])
 			}
-			if !(drop+1e-300 >= c.reward[s]/2) {
+			if !(drop+tiny >= c.reward[s]/2) {
 				return false
 			}
 		}
@@ -104,7 +140,7 @@ func (c *Chain) errorBound(ctx context.Context, x []float64) (float64, error) {
 			return 0, err
 		}
 		if holds() {
-			return e[m.Initial], nil
+			return e[m.Initial] + tiny, nil
 		}
 	}
 	return math.Inf(1), nil
@@ -113,49 +149,40 @@ func (c *Chain) errorBound(ctx context.Context, x []float64) (float64, error) {
 // Upper bounds from above the value that Solve found for the initial state. It
 // takes no trouble to get below enough.
 func (o *Optimizer) Upper(ctx context.Context, enough float64) float64 {
-	check := inductive{m: o.m, graph: o.Components, values: o.Values, trial: o.upper,
-		allowed: func(_, choice int32) bool { return o.allowed(choice) }}
-	defer func() { o.upper, o.work = check.trial, o.work+check.work }()
-	shifted := check.shifted()
-	if o.floor > 0 || shifted <= enough {
+	shifted := o.shifted()
+	if shifted <= enough {
 		return shifted
 	}
-	return min(shifted, check.bound(ctx, +1))
-}
-
-// Optimum solves m. It returns the optimizer too, for its values and policy.
-func Optimum(ctx context.Context, m *sparse.MDP) (Bounds, *Optimizer, error) {
-	o := NewOptimizer(m)
-	if err := o.Solve(ctx); err != nil {
-		return Bounds{}, nil, err
+	if o.ceiling == nil {
+		o.ceiling = newCeiling(o)
 	}
-	value := o.Values[m.Initial]
-	high := o.Upper(ctx, value+narrow*math.Abs(value))
-	attained, err := PolicyBounds(ctx, m, func(s int32) int32 { return o.Policy[s] })
-	if err == nil {
-		err = ctx.Err()
+	// Much room makes for a quick proof. Each component may take a part of it.
+	const parts = 16
+	value, high := o.Values[o.m.Initial], shifted
+	rooms := []float64{narrow / parts}
+	if room := (enough - value) / o.ceiling.size(value) / parts; room > narrow {
+		rooms = []float64{room, narrow / parts}
 	}
-	return Bounds{attained.Low, attained.Value, max(high, attained.Value)}, o, err
-}
-
-// inductive turns values into a vector that no Bellman step moves outwards. By
-// the Knaster-Tarski theorem such a vector bounds the true values. This is the
-// check of optimistic value iteration (Hartmanns and Kaminski, 2020).
-type inductive struct {
-	m       *sparse.MDP
-	graph   *sparse.Components
-	allowed func(s, choice int32) bool
-	values  []float64
-	trial   []float64
-	work    int
+	for _, room := range rooms {
+		for i := range o.Len() {
+			o.ceiling.cover(ctx, o.Members(i), room)
+		}
+		if ctx.Err() != nil {
+			break
+		}
+		if high = min(high, o.ceiling.at(o.m.Initial)); high < enough {
+			break
+		}
+	}
+	return high
 }
 
 // shifted returns an upper bound in closed form, if every choice may stop, and otherwise +Inf.
-func (in *inductive) shifted() float64 {
-	m, x, shift := in.m, in.values, 0.0
-	for _, s := range in.graph.Order {
+func (o *Optimizer) shifted() float64 {
+	m, x, shift := o.m, o.Values, 0.0
+	for _, s := range o.Order {
 		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
-			if !in.allowed(s, c) {
+			if !o.allowed(c) {
 				continue
 			}
 			if m.Stop[c] == 0 || math.IsInf(m.Never, 0) {
@@ -163,56 +190,22 @@ func (in *inductive) shifted() float64 {
 			}
 			rounding := 4 * epsilon * (math.Abs(x[s]) + math.Abs(m.Reward[c]))
 			shift = max(shift, (m.Advantage(s, c, x)+rounding)/m.Stop[c])
-			in.work += 8 + int(m.EdgeStart[c+1]-m.EdgeStart[c])
+			o.work += 8 + int(m.EdgeStart[c+1]-m.EdgeStart[c])
 		}
 	}
 	return x[m.Initial] + shift
 }
 
-// bound returns the upper (side 1) or lower (side -1) bound of the initial state.
-func (in *inductive) bound(ctx context.Context, side float64) float64 {
-	const margin = 1e-12
-	in.trial = resized(in.trial, len(in.values))
-	widen := func(states []int32, from []float64, by float64) {
-		for _, s := range states {
-			if in.trial[s] = from[s]; isFinite(from[s]) {
-				in.trial[s] += side * by * math.Abs(from[s])
-			}
-		}
+// Optimum solves m. It returns the optimizer too, for its values and policy.
+func Optimum(ctx context.Context, m *sparse.MDP) (Bounds, *Optimizer, error) {
+	o := NewOptimizer(m)
+	high, err := o.SolveThoroughly(ctx)
+	if err != nil {
+		return Bounds{}, nil, err
 	}
-	widen(in.graph.Order, in.values, margin)
-	for i := range in.graph.Len() {
-		members := in.graph.Members(i)
-		patience, wider := 1000, margin
-		for sweeps := 0; in.push(members, side); sweeps++ {
-			if ctx.Err() != nil || wider > 0.1 {
-				return side * math.Inf(1)
-			}
-			if sweeps == patience { // the values are further off than the margin
-				patience, wider = patience+patience/2, 3*wider
-				widen(members, in.trial, wider)
-			}
-		}
+	attained, err := PolicyBounds(ctx, m, func(s int32) int32 { return o.Policy[s] })
+	if err == nil {
+		err = ctx.Err()
 	}
-	return in.trial[in.m.Initial]
-}
-
-// push moves the trial values outwards where a Bellman step does, and reports whether any moved.
-func (in *inductive) push(states []int32, side float64) (moved bool) {
-	m, u := in.m, in.trial
-	for _, s := range states {
-		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1] && isFinite(u[s]); c++ {
-			if !in.allowed(s, c) {
-				continue
-			}
-			in.work += 8 + int(m.EdgeStart[c+1]-m.EdgeStart[c])
-			if gain := m.Advantage(s, c, u); side*gain > 0 {
-				_, moves := exit(m, s, c, u)
-				if next := u[s] + gain/moves; next != u[s] {
-					u[s], moved = next, true
-				}
-			}
-		}
-	}
-	return moved
+	return Bounds{attained.Low, attained.Value, max(high, attained.Value)}, o, err
 }

@@ -3,8 +3,8 @@
 // Values are found by whatever is fast and then, where it matters, checked. A
 // policy's chain is solved one strongly connected component at a time, by
 // elimination or by a Krylov iteration. The optimum comes from policy
-// iteration. Neither is trusted: bounds.go turns the results into vectors that
-// satisfy the Bellman inequalities, and only those are reported as bounds.
+// iteration. Neither is trusted: bounds.go and upper.go turn the results into
+// vectors that satisfy the Bellman inequalities, and only those are reported as bounds.
 package solve
 
 import (
@@ -37,6 +37,8 @@ type Chain struct {
 	b, x    []float64
 	work    int
 	inexact bool // some block was iterated
+	// rows counts how often a row was rounded on the way to the values. It is infinite after an underflow.
+	rows float64
 }
 
 // NewChain prepares to solve policies of m.
@@ -68,6 +70,7 @@ func (c *Chain) Reset() {
 
 func (c *Chain) forgetValues() {
 	c.Trapped, c.blockOf, c.kept, c.inexact = c.Trapped[:0], c.blockOf[:0], 0, false
+	c.rows = 0
 }
 
 // Add adds the states that root reaches. It asks policy once for the choice of each.
@@ -88,6 +91,7 @@ func (c *Chain) Add(root int32, policy func(s int32) int32) {
 func (c *Chain) Solve(ctx context.Context, x []float64) error {
 	for i := len(c.blockOf); i < c.Len(); i++ {
 		c.blockOf = append(c.blockOf, -1)
+		c.rows++
 		if members := c.Members(i); len(members) > 1 {
 			if err := c.solveCycle(ctx, i, x); err != nil {
 				return err
@@ -154,6 +158,9 @@ func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) erro
 		return err
 	}
 	c.inexact = c.inexact || !k.factored
+	if k.factored {
+		c.rows += k.factors.roundings
+	}
 	for i, s := range members {
 		x[s] = c.x[i]
 	}

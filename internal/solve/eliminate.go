@@ -12,6 +12,8 @@ type entry struct {
 type factors struct {
 	pivots  []pivot
 	entries []entry // for each pivot: its row, then its column
+	// roundings counts the rows that were worked out. It is infinite if a pivot lost its digits to underflow.
+	roundings float64
 }
 
 type pivot struct {
@@ -77,7 +79,7 @@ type eliminator struct {
 func (e *eliminator) factor(k *block, effort int) bool {
 	e.load(k)
 	f := &k.factors
-	f.pivots, f.entries = f.pivots[:0], f.entries[:0]
+	f.pivots, f.entries, f.roundings = f.pivots[:0], f.entries[:0], 0
 	start := e.work
 	for limit := 2; len(e.left) > 0; {
 		kept, least := e.left[:0], math.MaxInt
@@ -138,6 +140,10 @@ func (e *eliminator) eliminate(s int32, f *factors) {
 	row, moves := e.rows[s], e.leave[s]
 	for _, out := range row {
 		moves += out.prob
+	}
+	f.roundings += 1 + float64(e.degree[s])
+	if moves < negligible {
+		f.roundings = math.Inf(1)
 	}
 	moves = max(moves, math.SmallestNonzeroFloat64)
 	for i := range row {

@@ -13,6 +13,7 @@ const (
 	outside   status = iota // its value is known
 	undecided               // its value is to be computed
 	waiting                 // no way out has been found for it yet
+	unsure                  // it cannot get the highest value
 )
 
 func (o *Optimizer) mark(states []int32, to status) {
@@ -31,6 +32,9 @@ func (o *Optimizer) settle(ctx context.Context, members []int32) error {
 		o.settleSafe(ctx)
 	} else {
 		o.settleHopeless(ctx)
+	}
+	if o.thorough && isFinite(o.top) {
+		o.settleSure(ctx)
 	}
 	if len(o.open) == 0 || ctx.Err() != nil {
 		o.mark(members, outside)

@@ -28,17 +28,25 @@ type Optimizer struct {
 	open       []int32
 	savedValue []float64
 	savedPlay  []int32
-	upper      []float64
+	surePlay   []int32
+	ceiling    *ceiling // made when first needed
+	// thorough has each component proved as it is solved, and solved again in more digits if that fails.
+	thorough      bool
+	preciseEffort int
+	underflowed   bool    // in the component just solved
+	top           float64 // no value is higher
 	// floor is the scale of rounding errors where rewards of both signs cancel, and otherwise 0.
 	floor float64
-	work  int
+	// span is the same for what a whole run collects.
+	span float64
+	work int
 }
 
 // NewOptimizer prepares to solve m and its restrictions.
 func NewOptimizer(m *sparse.MDP) *Optimizer {
 	n := m.States()
 	o := &Optimizer{Policy: slices.Clone(m.ChoiceStart[:n]), Values: make([]float64, n), status: make([]status, n),
-		Components: sparse.NewComponents(n), m: m, chain: NewChain(m, Precise)}
+		Components: sparse.NewComponents(n), m: m, chain: NewChain(m, Precise), top: highest(m), span: Span(m)}
 	if m.HasBothSigns() {
 		o.floor = max(-slices.Min(m.Reward), slices.Max(m.Reward))
 	}
@@ -62,8 +70,48 @@ func (o *Optimizer) Solve(ctx context.Context) error {
 		} else if err := o.solveComponent(ctx, members); err != nil {
 			return err
 		}
+		if o.thorough {
+			o.prove(ctx, o.Members(i))
+		}
 	}
 	return ctx.Err()
+}
+
+// SolveThoroughly is Solve with no gain overlooked, however long runs take. It returns an upper bound on the value.
+func (o *Optimizer) SolveThoroughly(ctx context.Context) (float64, error) {
+	o.thorough, o.preciseEffort, o.ceiling = true, preciseEffort, newCeiling(o)
+	err := o.Solve(ctx)
+	high := o.ceiling.at(o.m.Initial)
+	o.thorough, o.ceiling = false, nil
+	return high, err
+}
+
+// prove bounds the values of a component from above. Where double precision leaves that bound wide, it takes more digits.
+func (o *Optimizer) prove(ctx context.Context, members []int32) {
+	u, underflowed := o.ceiling, o.underflowed
+	o.underflowed = false
+	if u.cover(ctx, members, narrow) && !underflowed {
+		return
+	}
+	states := u.open
+	if underflowed { // a value may then only seem to be as high as any
+		states = o.open
+	}
+	const checkedStepBits = 64 // the check does not pass on longer runs
+	stepBits := o.stepBits(states)
+	if u.checked && !underflowed {
+		stepBits = min(stepBits, checkedStepBits)
+	}
+	if !o.solvePrecisely(ctx, states, stepBits) {
+		return
+	}
+	for _, s := range states {
+		u.excess[s] = 0
+	}
+	relative := u.inheritedBy(states) + roundingPerRow*float64(len(states)+1)
+	for _, s := range states {
+		u.excess[s] = relative * (u.size(o.Values[s]) + o.span)
+	}
 }
 
 func (o *Optimizer) allowedSuccessors(s int32) []int32 {
@@ -163,6 +211,7 @@ func (o *Optimizer) evaluate(ctx context.Context) error {
 	if err := o.chain.Solve(ctx, o.Values); err != nil {
 		return err
 	}
+	o.underflowed = o.underflowed || math.IsInf(o.chain.rows, 1)
 	return ctx.Err()
 }
 
