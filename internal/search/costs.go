@@ -23,8 +23,10 @@ type classifier struct {
 	price  float64   // of a node
 	rng    *rand.Rand
 	work   int
-	// cancelled, once closed, stops a tree from growing.
+	// cancelled, once closed, stops a tree from growing and from being polished.
 	cancelled <-chan struct{}
+	// evenBelow is the depth left from which a growing tree takes even splits, if there are any.
+	evenBelow int32
 
 	// Scratch. The tables by action and by bin are zero between uses.
 	byAction []float64
@@ -197,8 +199,11 @@ func (c *classifier) histogram(samples []sample) (width int) {
 }
 
 // bestSplit returns the test whose sides have the least impurity, each with its
-// best leaf. Noise, from 0 to 1, scales the gain of each test at random.
-func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64) (best decision.Test, ok bool) {
+// best leaf. Noise, from 0 to 1, scales the gain of each test at random. With
+// even set, a test that leaves each side a fair share beats any that does not.
+func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, even bool) (best decision.Test, ok bool) {
+	const fairShare = 0.25
+	isEven := false
 	width := c.histogram(samples)
 	total := c.table[:width]
 	whole := rate(total[columnFallback]+min(0, minOr0(total[firstActionColumn:])), total[columnMost]*(1+slack))
@@ -231,8 +236,10 @@ func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64) (
 		gain := whole - rate(yes[columnFallback]+leastYes, yes[columnMost]*(1+slack)) -
 			rate(total[columnFallback]-yes[columnFallback]+leastNo, mostNo*(1+slack))
 		gain = (gain + slack*whole) * (1 - max(noise, slack)*c.rng.Float64())
-		if gain > most {
+		fair := even && min(yes[columnMost], mostNo) >= fairShare*total[columnMost]
+		if fair == isEven && gain > most || fair && !isEven {
 			best, most, ok = c.m.TestAt(bin), gain, true
+			isEven = fair
 		}
 	}
 	return best, ok
@@ -245,16 +252,20 @@ func minOr0(values []float64) float64 {
 	return slices.Min(values)
 }
 
+func (c *classifier) isCancelled() bool {
+	select {
+	case <-c.cancelled:
+		return true
+	default:
+		return false
+	}
+}
+
 // grow builds a tree greedily, and prunes it from the leaves up.
 func (c *classifier) grow(samples []sample, depth int32, rate impurity, noise float64) (*decision.Tree, float64) {
 	action, cost := c.bestLeaf(samples, model.Random)
-	select {
-	case <-c.cancelled:
-		depth = 0
-	default:
-	}
-	if depth > 0 && cost > c.price {
-		if test, ok := c.bestSplit(samples, rate, noise); ok {
+	if depth > 0 && cost > c.price && !c.isCancelled() {
+		if test, ok := c.bestSplit(samples, rate, noise, depth <= c.evenBelow); ok {
 			yesSamples, noSamples := c.partition(test, samples)
 			if len(yesSamples) > 0 && len(noSamples) > 0 {
 				yes, yesCost := c.grow(yesSamples, depth-1, rate, noise)

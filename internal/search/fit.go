@@ -8,11 +8,16 @@ import (
 	"dtshrink/tree"
 )
 
+// greedyLevels is the depth up to which a fit takes any split. Where no test helps, as with
+// a parity, the best one peels off a single state, and the tree would be as deep as there are states.
+const greedyLevels = 40
+
 // Fit grows a tree that makes an accepted choice in each of some states, as far
 // as their variables tell them apart. It is quick, and makes no claim of minimality.
 func Fit(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*decision.Tree, error) {
 	c := newClassifier(m, rand.New(rand.NewPCG(0, 0)))
 	c.cancelled, c.price = ctx.Done(), 1/float64(2*len(states)+2) // no number of nodes outweighs a mistake
+	c.evenBelow = tree.MaxDepth - greedyLevels
 	var samples []sample
 	for _, s := range states {
 		for choice := m.ChoiceStart[s]; choice < m.ChoiceStart[s+1]; choice++ {

@@ -12,6 +12,10 @@ func (c *classifier) polish(t *decision.Tree, samples []sample, depth int32) (*d
 	if t.IsLeaf() || depth == 0 || len(samples) == 0 {
 		return c.polishLeaf(t, samples, depth)
 	}
+	const slowPolish = 64 // nodes
+	if t.Size > slowPolish && c.isCancelled() {
+		return c.polishLeaf(t, samples, 0)
+	}
 	if t = c.retest(t, samples); t.IsLeaf() {
 		return c.polishLeaf(t, samples, depth)
 	}
