@@ -4,10 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
+	"dtshrink/internal/bind"
 	"dtshrink/internal/decision"
 	"dtshrink/internal/model"
-	"dtshrink/internal/pace"
 	"dtshrink/internal/problem"
 	"dtshrink/mdp"
 	"dtshrink/synth"
@@ -30,45 +31,100 @@ func (r *reduction) export(t *decision.Tree) *tree.Node {
 	return r.m.Export(t)
 }
 
-// certify returns the smallest tree found whose value on the whole model is proved to meet the budget.
+// fits reports whether a tree is within MaxNodes, if that is set.
+func (r *reduction) fits(root *tree.Node) bool {
+	return r.MaxNodes == nil || root.Size() <= *r.MaxNodes
+}
+
+// certified is a tree that is proved to be all that was asked for.
+type certified struct {
+	root    *tree.Node
+	outcome model.Outcome
+}
+
+// hold keeps a given tree as the result to fall back on, if it is the best such. It reports whether the tree will do.
+func (r *reduction) hold(given *bind.Policy, outcome model.Outcome) bool {
+	if !r.accepts(outcome) || given.Tree != nil && !r.fits(given.Tree) {
+		return false
+	}
+	switch root := given.Plain; {
+	case root == nil:
+	case r.given == nil, r.MaxNodes == nil && root.Size() < r.given.root.Size(), r.MaxNodes != nil && outcome.Low > r.given.outcome.Low:
+		r.given = &certified{root, outcome}
+	}
+	return true
+}
+
+// certify returns the smallest tree found whose value on the whole model is proved to meet
+// the budget. A tree in hand is certified even if that takes longer than was kept back for it.
 func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, error) {
-	inputIsValid := r.input != nil && r.input.Plain != nil && r.accepts(r.inputOutcome) &&
-		(r.MaxNodes == nil || len(r.found) == 0 && r.input.Plain.Size() <= *r.MaxNodes)
-	for i := len(r.found) - 1; i >= 0; i-- {
-		if inputIsValid && int(r.found[i].Tree.Size) > r.input.Plain.Size() {
-			break
+	unhurried := context.WithoutCancel(ctx)
+	try := func(t *decision.Tree, history []finding) (*Result, error) {
+		root := r.export(t)
+		if root.Validate() != nil || !r.fits(root) {
+			return nil, nil
 		}
-		root := r.export(r.found[i].Tree)
-		outcome, err := r.problem.Certify(ctx, root)
-		if pace.Ended(err) {
-			status = synth.Timeout
-			break
-		}
+		outcome, err := r.problem.Certify(unhurried, root)
 		if err != nil {
 			return nil, fmt.Errorf("certifying the tree: %w", err)
 		}
-		if r.accepts(outcome) {
-			return r.result(root, outcome, r.found[:i+1], status), nil
+		if !r.accepts(outcome) {
+			return nil, nil
+		}
+		return r.result(root, outcome, history, status), nil
+	}
+	for i, f := range slices.Backward(r.found) {
+		if r.given != nil && r.MaxNodes == nil && int(f.Tree.Size) > r.given.root.Size() {
+			break
+		}
+		if result, err := try(f.Tree, r.found[:i+1]); result != nil || err != nil {
+			return result, err
 		}
 	}
-	switch {
-	case inputIsValid:
-		return r.result(r.input.Plain, r.inputOutcome, nil, status), nil
-	case status == synth.Timeout:
-		return nil, fmt.Errorf("%w in the time given", ErrNoTree)
-	case status == synth.Interrupted:
-		return nil, fmt.Errorf("%w before the interruption", ErrNoTree)
-	case len(r.problem.Vars) == 0:
-		return nil, fmt.Errorf("%w: the model has no variables; %s", ErrNoTree, model.ExportValuations)
-	case r.m != nil && r.m.Vars == 0 && len(r.m.Deciding) > 1:
-		return nil, fmt.Errorf("%w: the model has no variable that tells its states apart", ErrNoTree)
+	if r.given != nil {
+		return r.result(r.given.root, r.given.outcome, nil, status), nil
 	}
-	return nil, ErrNoTree
+	if last := r.lastResort(ctx); last != nil {
+		if result, err := try(last, nil); result != nil || err != nil {
+			return result, err
+		}
+	}
+	return nil, r.noTree(status)
+}
+
+// lastResort returns a tree that will do whatever the search made of it, if one can be had.
+func (r *reduction) lastResort(ctx context.Context) *decision.Tree {
+	if r.MaxNodes != nil {
+		return decision.Leaf(model.Random)
+	}
+	if r.m == nil || r.fitOptimal(ctx) != nil {
+		return nil
+	}
+	return r.optimal
+}
+
+func (r *reduction) noTree(status synth.Status) error {
+	switch {
+	case status == synth.Timeout:
+		return fmt.Errorf("%w in the time given", ErrNoTree)
+	case status == synth.Interrupted:
+		return fmt.Errorf("%w before the interruption", ErrNoTree)
+	case r.MaxNodes != nil && r.lowerBound > *r.MaxNodes:
+		return fmt.Errorf("%w: every tree of at most %d nodes needs the fallback", ErrNoTree, *r.MaxNodes)
+	case len(r.problem.Vars) == 0:
+		return fmt.Errorf("%w: the model has no variables; %s", ErrNoTree, model.ExportValuations)
+	case r.m != nil && r.m.Vars == 0 && len(r.m.Deciding) > 1:
+		return fmt.Errorf("%w: the model has no variable that tells its states apart", ErrNoTree)
+	}
+	return ErrNoTree
 }
 
 func (r *reduction) result(root *tree.Node, outcome model.Outcome, history []finding, status synth.Status) *Result {
 	result := &Result{Tree: root, Evaluation: mdp.Evaluation(r.problem.Report(r.ends, outcome)),
-		Threshold: r.problem.Objective.Sign()*r.threshold + 0, LowerBound: r.lowerBound, Status: status}
+		Threshold: r.problem.Objective.Sign()*r.threshold + 0, Status: status}
+	if r.MaxNodes == nil {
+		result.LowerBound = r.lowerBound
+	}
 	if r.input != nil {
 		result.InputValue = new(r.problem.Objective.Sign() * r.inputOutcome.Value)
 	}

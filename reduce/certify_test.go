@@ -23,6 +23,10 @@ func TestCertificateDoesNotTrustTheSearch(t *testing.T) {
 		t.Errorf("got %+v, want the last tree that really meets the budget", result)
 	}
 	r.found = r.found[1:]
+	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Evaluation.Low < result.Threshold {
+		t.Errorf("got %+v, want the optimal tree", result)
+	}
+	r.optimal = decision.Leaf(model.Random)
 	if _, err := r.certify(t.Context(), synth.Stalled); !errors.Is(err, ErrNoTree) {
 		t.Errorf("got %v, want ErrNoTree", err)
 	}

@@ -27,6 +27,7 @@ type reduction struct {
 
 	ends         problem.Range
 	inputOutcome model.Outcome
+	given        *certified // the input or the resumed tree, if one will do as it is
 	limit
 
 	m          *decision.MDP
@@ -37,6 +38,7 @@ type reduction struct {
 	walk       walk
 	found      []finding      // each smaller than the one before, or as small and better
 	first      *decision.Tree // the first tree that met the budget
+	optimal    *decision.Tree // one that plays optimally, once it was needed
 	lowerBound int
 	saved      *decision.Tree // at the last checkpoint
 	nextSave   time.Time
@@ -141,7 +143,7 @@ func (r *reduction) canProve() bool {
 // prove runs one round of the search for a lower bound.
 func (r *reduction) prove(ctx context.Context) (work int, err error) {
 	if r.prover == nil {
-		refiner, err := refine.New(r.m, refine.Goal{Threshold: r.threshold}, refine.Solver(r.Solver), r.Jobs)
+		refiner, err := refine.New(r.m, refine.Goal{Threshold: r.ruledOut}, refine.Solver(r.Solver), r.Jobs)
 		if r.noProofs = errors.Is(err, refine.ErrTooLarge); r.noProofs {
 			return 0, nil
 		}

@@ -58,7 +58,7 @@ type Options struct {
 	// Resume, if set, is a tree from an earlier run to go on from, beside the input.
 	Resume *mdp.Policy
 	// Timeout bounds the call, and is used up unless the result is proved
-	// minimal. With 0, the search ends when it stalls, or after a minute. A run
+	// minimal. Only the certificate of the result may overrun it. With 0, the search ends when it stalls, or after a minute. A run
 	// that stalls gives the same tree for the same Seed and Jobs.
 	Timeout time.Duration
 	Seed    uint64
@@ -123,6 +123,9 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 	if err := r.measure(whole); err != nil {
 		return nil, err
 	}
+	if err := r.checkGiven(whole); err != nil {
+		return nil, err
+	}
 	stopped := r.start(whole)
 	if stopped == nil && r.search != nil {
 		certificates := r.problem.EvaluationTime()
@@ -136,9 +139,7 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 	if stopped != nil && !pace.Ended(stopped) {
 		return nil, stopped
 	}
-	finishing, cancel := r.timer.Finish(ctx)
-	defer cancel()
-	result, err := r.certify(finishing, synth.Status(pace.StatusOf(ctx, stopped)))
+	result, err := r.certify(whole, synth.Status(pace.StatusOf(ctx, stopped)))
 	if err != nil {
 		return nil, err
 	}
@@ -146,6 +147,8 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 		err = o.Checkpoint(result.Tree)
 	}
 	if err == nil {
+		finishing, cancel := r.timer.Finish(ctx)
+		defer cancel()
 		result.Front, err = r.front(finishing, result)
 	}
 	if err != nil {

@@ -26,19 +26,43 @@ func (r *reduction) measure(ctx context.Context) (err error) {
 		}
 	}
 	if r.MaxNodes != nil {
-		r.limit = limit{math.Inf(-1), math.NaN(), r.ends.Scale()}
+		r.limit = limit{threshold: math.Inf(-1), aim: math.NaN(), scale: r.ends.Scale()}
 		return nil
 	}
-	baseline, name := r.ends.Optimum, "the optimum"
+	sign := r.problem.Objective.Sign()
+	base := baseline{r.ends.Optimum, "the optimum", sign, solve.Span(r.problem.MDP)}
 	if r.Baseline == Input {
-		baseline, name = r.inputOutcome.Bounds, "the input's value"
+		base.Bounds, base.name = r.inputOutcome.Bounds, "the input's value"
 	}
-	if r.limit, err = r.Budget.apply(baseline, name, r.ends, r.Warn); err != nil {
+	if r.limit, err = r.Budget.apply(base, r.ends, r.Warn); err != nil {
 		return err
 	}
-	if sign := r.problem.Objective.Sign(); r.input != nil && r.inputOutcome.Low < r.threshold {
-		r.Warn(fmt.Sprintf("the input has the value %.9g and misses the threshold %.9g; trying to repair it",
-			sign*r.inputOutcome.Value+0, sign*r.threshold+0))
+	if r.input != nil && r.inputOutcome.Low < r.threshold {
+		verdict := "misses"
+		if r.inputOutcome.High >= r.ruledOut {
+			verdict = "cannot be proved to meet"
+		}
+		r.Warn(fmt.Sprintf("the input has the value %.9g and %s the threshold %.9g; trying to repair it",
+			sign*r.inputOutcome.Value+0, verdict, sign*r.threshold+0))
+	}
+	return nil
+}
+
+// checkGiven holds on to the given trees. It warns if the one to go on from is none that this run would have kept.
+func (r *reduction) checkGiven(ctx context.Context) error {
+	if r.input != nil {
+		r.hold(r.input, r.inputOutcome)
+	}
+	if r.resumed == nil {
+		return nil
+	}
+	outcome, err := r.problem.Evaluate(ctx, r.resumed.Choose)
+	if err != nil {
+		return fmt.Errorf("valuing the tree to go on from: %w", err)
+	}
+	if !r.hold(r.resumed, outcome) {
+		r.Warn(fmt.Sprintf("the checkpoint has the value %.9g and does not meet what this run asks, so it will be replaced",
+			r.problem.Objective.Sign()*outcome.Value+0))
 	}
 	return nil
 }
@@ -79,18 +103,25 @@ func (r *reduction) start(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	if len(r.found) > 0 {
-		r.first = r.found[0].Tree
-	}
 	if r.MaxNodes != nil {
 		_, err = r.search.Offer(ctx, decision.Leaf(model.Random))
-		r.found = nil
 		r.keepBest()
 	}
 	return cmp.Or(err, r.report(ctx))
 }
 
 func (r *reduction) startOptimally(ctx context.Context) error {
+	if err := r.fitOptimal(ctx); err != nil {
+		return err
+	}
+	return r.offer(ctx, r.optimal, byPruning)
+}
+
+// fitOptimal finds a tree that plays optimally, unless there is one already.
+func (r *reduction) fitOptimal(ctx context.Context) error {
+	if r.optimal != nil {
+		return nil
+	}
 	optimizer := solve.NewOptimizer(r.m.MDP)
 	if r.Strict {
 		optimizer.Allowed = slices.Repeat([]bool{true}, r.m.Choices())
@@ -98,23 +129,38 @@ func (r *reduction) startOptimally(ctx context.Context) error {
 			optimizer.Allowed[r.m.ChoiceStart[s]] = false
 		}
 	}
-	if err := optimizer.Solve(ctx); err != nil {
+	if _, err := optimizer.SolveThoroughly(ctx); err != nil {
 		return err
 	}
 	t, err := r.fit(ctx, func(s int32) int32 { return optimizer.Policy[s] })
-	if err != nil {
-		return err
+	if err == nil {
+		r.optimal = t
 	}
-	return r.offer(ctx, t, byPruning)
+	return err
 }
 
 // offer has the search value and prune a tree, and records it if it meets the budget.
 func (r *reduction) offer(ctx context.Context, t *decision.Tree, by step) error {
 	c, err := r.search.Offer(ctx, t)
-	if err == nil && c.Value >= r.threshold && !c.Strays {
-		r.record(c, by)
+	if err != nil || c.Value < r.threshold || c.Strays {
+		return err
 	}
-	return err
+	// So near the threshold the certificate may fail, and the search must not settle for such a tree.
+	if c.Value < r.aim {
+		outcome, err := r.problem.Certify(ctx, r.export(c.Tree))
+		if err != nil || !r.accepts(outcome) {
+			return err
+		}
+	}
+	if r.first == nil {
+		r.first = c.Tree
+	}
+	if r.MaxNodes == nil {
+		r.record(c, by)
+	} else {
+		r.keepBest()
+	}
+	return nil
 }
 
 // fit returns a tree that plays a policy wherever the policy goes.

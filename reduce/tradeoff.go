@@ -3,10 +3,12 @@ package reduce
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
 	"dtshrink/internal/pace"
+	"dtshrink/internal/refine"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -22,7 +24,12 @@ type Point struct {
 // bestWithin searches for the highest value within MaxNodes.
 func (r *reduction) bestWithin(ctx context.Context) (err error) {
 	stall, best := pace.NewStall(r.round, len(r.m.Deciding)), math.Inf(-1)
-	for err == nil && !r.search.Done() && (r.timer.Timed() || !stall.Stalled(r.search.Clock())) {
+	for err == nil && (!r.search.Done() || len(r.found) == 0 && r.canProve()) && (r.timer.Timed() || !stall.Stalled(r.search.Clock())) {
+		if len(r.found) == 0 {
+			if err = r.seekStrict(ctx); err != nil || r.lowerBound > *r.MaxNodes {
+				break
+			}
+		}
 		err = r.search.Run(ctx, r.round)
 		if found := r.search.Best(); found.Value > best+1e-6*r.scale {
 			best = found.Value
@@ -32,6 +39,26 @@ func (r *reduction) bestWithin(ctx context.Context) (err error) {
 		err = cmp.Or(err, r.report(ctx))
 	}
 	return err
+}
+
+// seekStrict has the synthesizer look, for a round, for any tree within MaxNodes that
+// needs no fallback. The search goes by values, and such a tree may have a very poor one.
+func (r *reduction) seekStrict(ctx context.Context) error {
+	if !r.Strict || r.noProofs {
+		return nil
+	}
+	if r.prover == nil {
+		refiner, err := refine.New(r.m.Strictness(), refine.Goal{Threshold: 0}, refine.Solver(r.Solver), r.Jobs)
+		if r.noProofs = errors.Is(err, refine.ErrTooLarge); r.noProofs {
+			return nil
+		}
+		r.prover = refine.NewProver(refiner)
+	}
+	err := r.prover.Prove(ctx, min(*r.MaxNodes, tree.MaxNodes)+1, r.round)
+	if r.lowerBound = r.prover.LowerBound; r.prover.Satisfied() && err == nil {
+		err = r.offer(ctx, r.prover.Best().Tree, bySubtree)
+	}
+	return r.survive(err)
 }
 
 // keepBest makes the best tree within MaxNodes the one finding, if there is any.

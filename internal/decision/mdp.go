@@ -134,3 +134,23 @@ func gather[T any](table []T, indices []int32, width int) []T {
 	}
 	return rows
 }
+
+// Strictness returns an MDP with the same trees, in which a tree loses the chance
+// that it comes to play a forbidden fallback. The strict ones have the value 0.
+func (m *MDP) Strictness() *MDP {
+	out := *m
+	out.MDP, out.Best = sparse.New(0, true), make([]float64, m.States())
+	out.Initial = m.Initial
+	for s := range int32(m.States()) {
+		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
+			row := sparse.Row{Reward: -1, Stop: 1}
+			if !m.Forbids(s, c) {
+				row = sparse.Row{Stop: m.Stop[c]}
+				row.To, row.Prob = m.Row(c)
+			}
+			out.AddChoice(&row)
+		}
+		out.EndState()
+	}
+	return &out
+}

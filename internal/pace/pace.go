@@ -49,7 +49,7 @@ func (t Timer) Search(ctx context.Context, certificate time.Duration) (context.C
 	return context.WithDeadline(ctx, t.deadline.Add(-reserve))
 }
 
-// Finish returns a context for the certificate, which goes on after an interruption.
+// Finish returns a context for work that goes on after an interruption, but not after the timeout.
 func (t Timer) Finish(ctx context.Context) (context.Context, context.CancelFunc) {
 	return t.Whole(context.WithoutCancel(ctx))
 }
