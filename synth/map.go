@@ -1,6 +1,7 @@
 package synth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -92,11 +93,11 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 	if o.MaxDepth != nil {
 		task.limit = *o.MaxDepth
 	}
-	if err := task.fit(whole); err != nil {
-		return nil, err
+	stopped := task.fit(whole)
+	if stopped != nil && (task.best == nil || !pace.Ended(stopped)) {
+		return nil, stopped
 	}
-	var stopped error
-	if !o.Greedy {
+	if !o.Greedy && stopped == nil {
 		searching, cancel := timer.Search(ctx, p.EvaluationTime())
 		defer cancel()
 		if stopped = task.deepen(searching, refine.Solver(o.Solver)); stopped != nil && !pace.Ended(stopped) {
@@ -107,10 +108,9 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 		return nil, fmt.Errorf("%w: the least depth is from %d to %d", ErrNotFound, task.leastDepth, task.best.Depth)
 	}
 
-	finishing, cancel := timer.Finish(ctx)
-	defer cancel()
 	result := &Mapping{Tree: task.table.Export(task.best), LeastDepth: task.leastDepth, Status: Status(pace.StatusOf(ctx, stopped))}
-	certified, err := p.Certify(finishing, result.Tree)
+	// A tree in hand is certified even if that takes longer than was kept back for it.
+	certified, err := p.Certify(context.WithoutCancel(ctx), result.Tree)
 	if err != nil {
 		return nil, fmt.Errorf("certifying the tree: %w", err)
 	}
@@ -133,23 +133,49 @@ func (t *mapTask) plays(choice int32) bool { return t.table.Reward[choice] > 0 }
 // fit finds some tree for the policy: a greedy one, or the policy's own if that is shallower.
 func (t *mapTask) fit(ctx context.Context) error {
 	table := t.table
+	if t.policy.Plain != nil {
+		t.best = table.Simplify(table.Import(t.policy.Plain))
+	}
 	fitted, err := search.Fit(ctx, table, table.Deciding, func(_, choice int32) bool { return t.plays(choice) })
 	if err != nil {
 		return fmt.Errorf("fitting a tree: %w", err)
 	}
-	for _, s := range table.Deciding {
-		if !t.plays(table.Play(fitted, s)) {
-			alike := slices.DeleteFunc(slices.Clone(table.Deciding), func(other int32) bool {
-				return !slices.Equal(table.Bins(s), table.Bins(other))
-			})
-			return t.conflict(-1, alike[:min(len(alike), 20)])
+	if slices.ContainsFunc(table.Deciding, func(s int32) bool { return !t.plays(table.Play(fitted, s)) }) {
+		if t.best != nil {
+			return nil
 		}
+		if twins := t.twins(); twins != nil {
+			return t.conflict(-1, twins)
+		}
+		return fmt.Errorf("%w: a greedy fit is deeper than %d levels", ErrNotFound, tree.MaxDepth)
 	}
-	t.best = table.Simplify(fitted)
-	if t.policy.Plain != nil {
-		own := table.Simplify(table.Import(t.policy.Plain))
-		if own.Depth < t.best.Depth || own.Depth == t.best.Depth && own.Size < t.best.Size {
-			t.best = own
+	fitted = table.Simplify(fitted)
+	if own := t.best; own == nil || cmp.Or(cmp.Compare(fitted.Depth, own.Depth), cmp.Compare(fitted.Size, own.Size)) <= 0 {
+		t.best = fitted
+	}
+	return nil
+}
+
+// twins returns some states that have the same variables, and no action that plays the policy in all.
+func (t *mapTask) twins() []int32 {
+	table, states := t.table, slices.Clone(t.table.Deciding)
+	byBins := func(a, b int32) int { return slices.Compare(table.Bins(a), table.Bins(b)) }
+	slices.SortStableFunc(states, byBins)
+	var witnesses, actions []int32
+	for i, s := range states {
+		if i == 0 || byBins(states[i-1], s) != 0 {
+			witnesses, actions = witnesses[:0], actions[:0]
+			for action := range int32(table.Actions) {
+				actions = append(actions, action)
+			}
+		}
+		before := len(actions)
+		actions = slices.DeleteFunc(actions, func(action int32) bool { return !t.plays(table.ChoiceFor(s, action)) })
+		if len(actions) < before {
+			witnesses = append(witnesses, s)
+		}
+		if len(actions) == 0 {
+			return witnesses
 		}
 	}
 	return nil
@@ -158,6 +184,10 @@ func (t *mapTask) fit(ctx context.Context) error {
 // deepen tries each depth below that of the best tree.
 func (t *mapTask) deepen(ctx context.Context, solver refine.Solver) error {
 	mapper, err := refine.NewMapper(t.table, t.plays, solver)
+	if errors.Is(err, refine.ErrTooLarge) {
+		t.leastDepth = min(1, int(t.best.Depth)) // the fit begins by looking for one action that will do
+		return nil
+	}
 	if err != nil {
 		return err
 	}

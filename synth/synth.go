@@ -91,14 +91,13 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 		o.Warn(fmt.Sprintf("%v; only the local search went on", outcome.Fault))
 	}
 
-	finishing, cancel := timer.Finish(ctx)
-	defer cancel()
-	certified, err := p.Certify(finishing, result.Tree)
+	// A tree in hand is certified even if that takes longer than was kept back for it.
+	certified, err := p.Certify(context.WithoutCancel(ctx), result.Tree)
 	if err != nil {
 		return nil, fmt.Errorf("certifying the tree: %w", err)
 	}
 	bound := max(outcome.Bound, certified.Value)
-	if goal.Settles(bound, certified.High) {
+	if goal.Settles(bound, certified.High) && goal.Settles(certified.High, certified.Low) {
 		result.Status = Optimal
 	}
 	result.Evaluation, result.Bound = mdp.Evaluation(p.Report(r, certified)), p.Objective.Sign()*bound+0

@@ -2,13 +2,16 @@ package synth_test
 
 import (
 	"errors"
+	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
 	. "dtshrink/internal/mdptest"
 	"dtshrink/mdp"
 	"dtshrink/synth"
+	"dtshrink/tree"
 )
 
 func TestSynthesizeEqualsBruteForce(t *testing.T) {
@@ -84,5 +87,34 @@ func TestMapFindsTheLeastDepth(t *testing.T) {
 				}
 			})
 		})
+	}
+}
+
+func TestMapReportsOnlyRealConflicts(t *testing.T) {
+	const states = 4100
+	m := Load(t, fmt.Sprintf(`mdp module m x : [0..%d]; [a] x<%[1]d -> (x'=x+1); [b] x<%[1]d -> 0.5 : (x'=x+1) + 0.5 : true; endmodule`, states), "Pmax=? [F false]")
+	var parity strings.Builder
+	for x := range states {
+		fmt.Fprintf(&parity, "(%d)=%c\n", x, "ab"[x%2])
+	}
+	policy := Must(BindFile(t.Context(), m, Write(t, "s", parity.String()), mdp.Names{}))(t)
+	if r := Must(synth.Map(t.Context(), m, policy, synth.MapOptions{Greedy: true}))(t); r.Tree.Depth() > 80 {
+		t.Errorf("a parity got a tree of depth %d", r.Tree.Depth())
+	}
+
+	// States 0 and 2 have the same variable, and state 1 is not at fault.
+	m = Load(t, "@type: MDP\n@model\nstate 0 init\n//[x=0]\naction a\n1 : 1\naction b\n0 : 1\nstate 1\n//[x=1]\naction a\n2 : 1\naction b\n0 : 1\n"+
+		"state 2\n//[x=0]\naction a\n2 : 1\naction b\n0 : 1\n", "Pmax=? [F false]")
+	_, err := synth.Map(t.Context(), m, Must(BindFile(t.Context(), m, Write(t, "s", "0=a\n1=a\n2=b\n"), mdp.Names{}))(t), synth.MapOptions{})
+	if conflict, ok := errors.AsType[*synth.ConflictError](err); !ok || fmt.Sprint(conflict.States) != "[(x=0): a (x=0): b]" {
+		t.Errorf("got %v, want the two states that conflict", err)
+	}
+}
+
+func TestMapOfAVariableWithManyValues(t *testing.T) {
+	m := Load(t, `mdp module m x : [0..9000]; [a] x<9000 -> (x'=x+1); [b] x<9000 -> 0.5 : (x'=x+1) + 0.5 : true; endmodule`, "Tmin=? [F x=9000]")
+	r := Must(synth.Map(t.Context(), m, Bind(t, m, tree.Split("x", 100, tree.Leaf("b"), tree.Leaf("a"))), synth.MapOptions{}))(t)
+	if r.Tree.Size() != 1 || r.Status != synth.Optimal {
+		t.Errorf("got %d nodes and the status %v", r.Tree.Size(), r.Status)
 	}
 }
