@@ -47,7 +47,7 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 	}
 	evaluation, err := in.model.Evaluate(r.bounded, policy)
 	if err == nil {
-		s.addValue(evaluation)
+		r.addValue(s, evaluation)
 	}
 	return err
 }

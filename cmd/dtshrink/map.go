@@ -42,7 +42,7 @@ func runMap(r *run) (err error) {
 		return err
 	}
 	s.LeastDepth = &result.LeastDepth
-	s.addValue(result.Evaluation)
+	r.addValue(s, result.Evaluation)
 	s.addTree(result.Tree)
 	remark := ""
 	if result.Status == synth.Optimal {

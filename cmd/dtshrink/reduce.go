@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -103,11 +102,11 @@ func runReduce(r *run) error {
 	if result.InputValue != nil {
 		p.points = append(p.points, viz.Point{Nodes: result.InputNodes, Value: *result.InputValue, Label: "input"})
 	}
-	s.addReduction(result, options.MaxNodes == nil, r.started)
+	r.addReduction(s, result, options.MaxNodes == nil)
 	return r.deliver(p)
 }
 
-func (s *summary) addReduction(result *reduce.Result, hasBudget bool, started time.Time) {
+func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
 	s.InputNodes, s.InputDepth, s.Removed = &result.InputNodes, &result.InputDepth, new(removed(result.Removed))
 	remark := ""
 	if hasBudget {
@@ -119,8 +118,8 @@ func (s *summary) addReduction(result *reduce.Result, hasBudget bool, started ti
 			remark = fmt.Sprintf("; the budget needs at least %s", count(result.LowerBound, "node"))
 		}
 	}
-	s.addValue(result.Evaluation)
+	r.addValue(s, result.Evaluation)
 	s.addTree(result.Tree)
 	s.say("removed", "%d by pruning, %d by search, %d by subtree synthesis", s.Removed.Pruning, s.Removed.Search, s.Removed.Subtree)
-	s.addStatus(result.Status, started, remark)
+	s.addStatus(result.Status, r.started, remark)
 }

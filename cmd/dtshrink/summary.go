@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"dtshrink/internal/problem"
 	"dtshrink/mdp"
 	"dtshrink/synth"
 	"dtshrink/tree"
@@ -119,6 +120,7 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	if err != nil {
 		return nil, fmt.Errorf("solving the model: %w", err)
 	}
+	r.warnIfRough("the optimum", ends.Optimum)
 	size := m.Size()
 	s := &summary{Model: &Model{States: size.States, Choices: size.Choices, Transitions: size.Transitions,
 		Property: m.Objective().Property, Optimum: number(ends.Optimum.Value), Random: number(ends.Random.Value),
@@ -130,7 +132,16 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	return s, nil
 }
 
-func (s *summary) addValue(e mdp.Evaluation) {
+// warnIfRough warns of bounds that leave even the first digits of a value open.
+func (r *run) warnIfRough(what string, b mdp.Bounds) {
+	const nearZero = 1e-12 // a value that is 0 by cancellation has no digits to settle
+	if width := b.High - b.Low; width > problem.Rough*math.Abs(b.Value) && width > nearZero {
+		r.warn(fmt.Sprintf("%s is only known to lie from %v to %v; double precision cannot settle it", what, number(b.Low), number(b.High)))
+	}
+}
+
+func (r *run) addValue(s *summary, e mdp.Evaluation) {
+	r.warnIfRough("the value", mdp.Bounds{Low: e.Low, Value: e.Value, High: e.High})
 	s.Value = &Value{number(e.Value), [2]number{number(e.Low), number(e.High)}, number(e.Normalized), e.FallbackStates}
 	if math.IsNaN(e.Normalized) {
 		s.say("value", "%v", number(e.Value))

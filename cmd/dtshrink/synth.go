@@ -41,7 +41,7 @@ func runSynth(r *run) (err error) {
 	}
 	s.Bound = new(number(result.Bound))
 	s.say("bound", "%v (no tree of depth %d is better)", *s.Bound, options.Depth)
-	s.addValue(result.Evaluation)
+	r.addValue(s, result.Evaluation)
 	s.addTree(result.Tree)
 	s.addStatus(result.Status, r.started, "")
 	return r.deliver(&product{root: result.Tree, in: in, summary: s})
