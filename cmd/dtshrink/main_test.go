@@ -1,6 +1,8 @@
 package main
 
 import (
+	"bytes"
+	"encoding/csv"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"dtshrink/dtio"
 	"dtshrink/internal/mdptest"
 )
 
@@ -22,6 +25,8 @@ func TestScripts(t *testing.T) {
 			env.Setenv("MODEL", mdptest.Root("examples/courier/courier.prism"))
 			env.Setenv("TREE", mdptest.Root("examples/courier/tree.json"))
 			env.Setenv("DATA", mdptest.Root("testdata/courier"))
+			env.Setenv("RELEASED", mdptest.Root("testdata/released"))
+			env.Setenv("UMB", mdptest.Root("internal/explicit/testdata/umb/courier.storm-default.umb"))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status},
@@ -52,5 +57,21 @@ func TestMissingGraphvizIsReportedBeforeAnyWork(t *testing.T) {
 	run.Env = append(os.Environ(), "PATH=")
 	if out, err := run.CombinedOutput(); err == nil || !strings.Contains(string(out), "apt-get install graphviz") {
 		t.Errorf("got %v and %q, want the install command", err, out)
+	}
+}
+
+func TestAReleasedFrontKeepsItsValues(t *testing.T) {
+	m, folder := mdptest.Courier(t), mdptest.Root("testdata/released/front")
+	table := mdptest.Must(os.ReadFile(filepath.Join(folder, frontTable)))(t)
+	rows := mdptest.Must(csv.NewReader(bytes.NewReader(table)).ReadAll())(t)
+	if len(rows) < 3 {
+		t.Fatalf("the table has %d rows", len(rows))
+	}
+	for _, row := range rows[1:] {
+		root := mdptest.Must(dtio.ReadTree(filepath.Join(folder, row[7])))(t)
+		got := mdptest.Must(m.Evaluate(t.Context(), mdptest.Bind(t, m, root)))(t).Value
+		if want := mdptest.Must(strconv.ParseFloat(row[2], 64))(t); !mdptest.Close(got, want) || strconv.Itoa(root.Size()) != row[0] {
+			t.Errorf("%s has %d nodes and the value %v, want %v", row[7], root.Size(), got, row)
+		}
 	}
 }
