@@ -61,7 +61,7 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 	unhurried := context.WithoutCancel(ctx)
 	try := func(t *decision.Tree, history []finding) (*Result, error) {
 		root := r.export(t)
-		if root.Validate() != nil || !r.fits(root) {
+		if withinLimits := root.Validate() == nil; !withinLimits || !r.fits(root) {
 			return nil, nil
 		}
 		outcome, err := r.problem.Certify(unhurried, root)
