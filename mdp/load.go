@@ -15,6 +15,7 @@ import (
 	"dtshrink/internal/prism"
 	"dtshrink/internal/problem"
 	"dtshrink/internal/source"
+	"dtshrink/internal/syntax"
 )
 
 // Options says how to load a model.
@@ -115,7 +116,7 @@ func lowerJANI(file string, text []byte, o Options) (*explore.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	var query *prism.Query
+	var query *syntax.Query
 	if o.Property != "" || o.PropertyFile != "" || !parsed.HasProperties() {
 		if query, err = readQuery(file, o); err != nil {
 			return nil, err
@@ -124,9 +125,9 @@ func lowerJANI(file string, text []byte, o Options) (*explore.Program, error) {
 	return parsed.Lower(query, o.PropertyName, o.Constants)
 }
 
-func readQuery(modelFile string, o Options) (*prism.Query, error) {
+func readQuery(modelFile string, o Options) (*syntax.Query, error) {
 	if o.Property != "" {
-		return prism.ParseQuery("property", []byte(o.Property), o.PropertyName)
+		return syntax.ParseQuery("property", []byte(o.Property), o.PropertyName)
 	}
 	path := o.PropertyFile
 	if path == "" {
@@ -147,7 +148,7 @@ func readQuery(modelFile string, o Options) (*prism.Query, error) {
 	if err != nil {
 		return nil, err
 	}
-	return prism.ParseQuery(f.Name, text, o.PropertyName)
+	return syntax.ParseQuery(f.Name, text, o.PropertyName)
 }
 
 // findPropertyFile returns the one property file beside a model, or else the one with the model's name.

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"dtshrink/internal/expr"
-	"dtshrink/internal/prism"
 	"dtshrink/internal/source"
 	"dtshrink/internal/suggest"
+	"dtshrink/internal/syntax"
 )
 
 // scope is where an expression stands.
@@ -158,7 +158,7 @@ func (r *reader) operation(v *value, s scope) *expr.Expr {
 		return r.lookUp(&expr.Expr{Op: expr.Label, Pos: v.pos, Text: strings.TrimSuffix(name, "ial")})
 	}
 	if slices.Contains(temporalOps, name) {
-		r.fail(v.pos.Errorf("%w", prism.ErrLTL))
+		r.fail(v.pos.Errorf("%w", syntax.ErrLTL))
 	}
 	r.failf(v, "the operator %q is not supported", name)
 	return expr.Truth(false)

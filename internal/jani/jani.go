@@ -9,7 +9,7 @@ import (
 	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
-	"dtshrink/internal/prism"
+	"dtshrink/internal/syntax"
 )
 
 // Model is a parsed JANI file.
@@ -125,7 +125,7 @@ func (r *reader) byName(v *value) map[string]*value {
 
 // Lower returns the guarded commands of the model. Its goal is the query or,
 // if that is nil, the file's own property of the given name.
-func (m *Model) Lower(query *prism.Query, property string, constants map[string]string) (*explore.Program, error) {
+func (m *Model) Lower(query *syntax.Query, property string, constants map[string]string) (*explore.Program, error) {
 	r := &reader{root: m.root, table: expr.NewTable(constants), program: explore.Program{File: m.root.pos.File}}
 	r.functions = r.byName(m.root.get("functions"))
 	r.declareConstants()

@@ -7,11 +7,11 @@ import (
 	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
-	"dtshrink/internal/prism"
+	"dtshrink/internal/syntax"
 )
 
 // useQuery takes the goal from a PRISM property, whose reward structures are the numeric transient variables.
-func (r *reader) useQuery(query *prism.Query) {
+func (r *reader) useQuery(query *syntax.Query) {
 	var err error
 	if r.fail(query.Declare(r.table, r.program.File)); r.err != nil {
 		return
@@ -62,7 +62,7 @@ func (r *reader) useProperty(name string) {
 	for i, p := range properties {
 		names[i], kinds[i] = r.text(p.get("name")), p.get("expression").get("values").get("op").text
 	}
-	i, err := prism.ChooseProperty(names, kinds, name)
+	i, err := syntax.ChooseProperty(names, kinds, name)
 	if err != nil {
 		r.fail(r.root.get("properties").pos.Errorf("%w", err))
 		return
@@ -87,15 +87,15 @@ func (r *reader) useProperty(name string) {
 	case "Emin", "Emax":
 		r.expectation(query)
 	case "<", "≤", ">", "≥", "=", "≠":
-		r.fail(query.pos.Errorf("%w", prism.ErrThreshold))
+		r.fail(query.pos.Errorf("%w", syntax.ErrThreshold))
 	default:
-		r.fail(query.pos.Errorf("%w", prism.ErrUnsupported))
+		r.fail(query.pos.Errorf("%w", syntax.ErrUnsupported))
 	}
 }
 
 func (r *reader) refuseBounds(v *value, keys ...string) {
 	if slices.ContainsFunc(keys, func(key string) bool { return v.get(key).exists() }) {
-		r.fail(v.pos.Errorf("%w", prism.ErrBounded))
+		r.fail(v.pos.Errorf("%w", syntax.ErrBounded))
 	}
 }
 
@@ -114,7 +114,7 @@ func (r *reader) probability(path *value) {
 	case "G":
 		goal.Kind, goal.Stay = model.Always, r.condition(path.get("exp"))
 	default:
-		r.fail(path.pos.Errorf("%w", prism.ErrLTL))
+		r.fail(path.pos.Errorf("%w", syntax.ErrLTL))
 	}
 }
 

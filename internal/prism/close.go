@@ -9,6 +9,7 @@ import (
 
 	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
+	"dtshrink/internal/syntax"
 	"dtshrink/tree"
 )
 
@@ -52,16 +53,16 @@ func (c *closer) printf(format string, args ...any) { fmt.Fprintf(&c.out, format
 
 // declare keeps what a property may refer to, but for what needs an undefined constant.
 func (c *closer) declare() {
-	each := func(list []declaration, kind expr.Op, heading func(declaration) string) {
+	each := func(list []syntax.Declaration, kind expr.Op, heading func(syntax.Declaration) string) {
 		for _, d := range list {
-			if e, err := c.table.Scope()(&expr.Expr{Op: kind, Text: d.name}); err == nil {
+			if e, err := c.table.Scope()(&expr.Expr{Op: kind, Text: d.Name}); err == nil {
 				c.printf("%s = %s;\n", heading(d), c.text(e))
 			}
 		}
 	}
-	each(c.constants, expr.Name, func(d declaration) string { return "const " + d.typ.String() + " " + d.name })
-	each(c.Model.formulas, expr.Name, func(d declaration) string { return "formula " + d.name })
-	each(c.labels, expr.Label, func(d declaration) string { return `label "` + d.name + `"` })
+	each(c.Constants, expr.Name, func(d syntax.Declaration) string { return "const " + d.Type.String() + " " + d.Name })
+	each(c.Formulas, expr.Name, func(d syntax.Declaration) string { return "formula " + d.Name })
+	each(c.Labels, expr.Label, func(d syntax.Declaration) string { return `label "` + d.Name + `"` })
 	c.variables(nil, "global ")
 }
 

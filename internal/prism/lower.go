@@ -9,6 +9,7 @@ import (
 	"dtshrink/internal/expr"
 	"dtshrink/internal/source"
 	"dtshrink/internal/suggest"
+	"dtshrink/internal/syntax"
 )
 
 // lowering turns a Model into a Program.
@@ -49,21 +50,21 @@ func (in *instance) rename(name string) string {
 }
 
 // Lower returns the guarded commands of the model, with the query as their goal.
-func (m *Model) Lower(q *Query, constants map[string]string) (*explore.Program, error) {
+func (m *Model) Lower(q *syntax.Query, constants map[string]string) (*explore.Program, error) {
 	l := &lowering{Model: m, table: expr.NewTable(constants), formulas: map[string]*expr.Expr{},
 		varIndex: map[string]int{}, syncOf: map[string]int{}, program: explore.Program{File: m.file, DeclaredOrder: true}}
-	for _, f := range m.formulas {
-		l.formulas[f.name] = f.body
+	for _, f := range m.Formulas {
+		l.formulas[f.Name] = f.Body
 	}
-	if err := m.define(l.table); err != nil {
+	if err := m.Define(l.table); err != nil {
 		return nil, err
 	}
 	if err := q.Declare(l.table, m.file); err != nil {
 		return nil, err
 	}
 	for _, d := range m.observables { // a property may name one as it does a label, unless a label has the name
-		_ = l.table.Define(expr.Label, d.name, &expr.Definition{Pos: d.pos, Resolve: func() (*expr.Expr, error) {
-			return l.table.Scope().Resolve(d.body)
+		_ = l.table.Define(expr.Label, d.Name, &expr.Definition{Pos: d.Pos, Resolve: func() (*expr.Expr, error) {
+			return l.table.Scope().Resolve(d.Body)
 		}})
 	}
 	instances, err := l.instantiate()
@@ -96,15 +97,15 @@ func (m *Model) Lower(q *Query, constants map[string]string) (*explore.Program, 
 // listNames records the constants, formulas and labels, which are in Storm's valuations if it went by way of JANI.
 func (l *lowering) listNames() {
 	l.program.Derived = map[string]*expr.Expr{}
-	derive := func(kind expr.Op, list []declaration) {
+	derive := func(kind expr.Op, list []syntax.Declaration) {
 		for _, d := range list {
 			// A fault counts only in what the model uses.
-			l.program.Derived[d.name], _ = l.table.Scope()(&expr.Expr{Op: kind, Pos: d.pos, Text: d.name})
+			l.program.Derived[d.Name], _ = l.table.Scope()(&expr.Expr{Op: kind, Pos: d.Pos, Text: d.Name})
 		}
 	}
-	derive(expr.Label, l.labels)
-	derive(expr.Name, l.Model.formulas)
-	derive(expr.Name, l.constants)
+	derive(expr.Label, l.Labels)
+	derive(expr.Name, l.Formulas)
+	derive(expr.Name, l.Constants)
 }
 
 func (l *lowering) instantiate() ([]*instance, error) {
@@ -221,30 +222,30 @@ func (l *lowering) lowerCommand(in *instance, c *command) (explore.Command, erro
 			return out, err
 		}
 		for _, a := range u.assignments {
-			name := in.rename(a.name)
+			name := in.rename(a.Name)
 			index, ok := l.varIndex[name]
 			if !ok {
-				return out, a.pos.Errorf("unknown variable %q%s", name, suggest.Nearest(name, slices.Collect(maps.Keys(l.varIndex))))
+				return out, a.Pos.Errorf("unknown variable %q%s", name, suggest.Nearest(name, slices.Collect(maps.Keys(l.varIndex))))
 			}
 			v := &l.vars[index]
 			if v.owner != nil && v.owner != in {
-				return out, a.pos.Errorf("module %s cannot write %s, which belongs to module %s", in.name, name, v.owner.name)
+				return out, a.Pos.Errorf("module %s cannot write %s, which belongs to module %s", in.name, name, v.owner.name)
 			}
 			if slices.ContainsFunc(b.Assignments, func(earlier explore.Assignment) bool { return earlier.Var == index }) {
-				return out, a.pos.Errorf("the update writes %s twice", name)
+				return out, a.Pos.Errorf("the update writes %s twice", name)
 			}
-			value, err := l.typed(in.scope, a.pos, a.body, v.typ, "the new value of "+name)
+			value, err := l.typed(in.scope, a.Pos, a.Body, v.typ, "the new value of "+name)
 			if err != nil {
 				return out, err
 			}
-			b.Assignments = append(b.Assignments, explore.Assignment{Pos: a.pos, Var: index, Value: value})
+			b.Assignments = append(b.Assignments, explore.Assignment{Pos: a.Pos, Var: index, Value: value})
 		}
 		out.Branches = append(out.Branches, b)
 	}
 	return out, nil
 }
 
-func (l *lowering) lowerRewards(q *Query) error {
+func (l *lowering) lowerRewards(q *syntax.Query) error {
 	names := make([]string, len(l.rewards))
 	for i, r := range l.rewards {
 		names[i] = r.name

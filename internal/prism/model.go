@@ -1,5 +1,4 @@
-// Package prism reads the PRISM language: MDPs, which it lowers to guarded
-// commands, and the properties that go with a model in any format.
+// Package prism reads the PRISM language: MDPs, which it lowers to guarded commands.
 package prism
 
 import (
@@ -8,14 +7,15 @@ import (
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
 	"dtshrink/internal/source"
+	"dtshrink/internal/syntax"
 )
 
 // Model is a parsed model file.
 type Model struct {
 	IsChain bool // a dtmc
 	file    string
-	declarations
-	observables []declaration
+	syntax.Declarations
+	observables []syntax.Declaration
 	globals     []variable
 	modules     []module
 	rewards     []rewardStructure
@@ -49,7 +49,7 @@ type command struct {
 type update struct {
 	pos         source.Pos
 	prob        *expr.Expr
-	assignments []declaration
+	assignments []syntax.Declaration
 }
 
 type rewardStructure struct {
@@ -64,65 +64,69 @@ type rewardItem struct {
 	guard, value *expr.Expr
 }
 
+// parser adds the rules for modules and rewards.
+type parser struct{ *syntax.Parser }
+
 var modelTypes = []string{"mdp", "nondeterministic", "dtmc", "probabilistic"}
 
 // ParseModel parses a model file.
 func ParseModel(file string, text []byte) (*Model, error) {
-	p, m := newParser(file, string(text)), &Model{file: file}
-	var modelType token
+	p, m := parser{syntax.NewParser(file, string(text))}, &Model{file: file}
+	var modelType *source.Pos
 	var observed error // what an observable means in a model that states no type
-	for !p.atEnd() {
-		pos := p.here()
+	for !p.AtEnd() {
+		pos := p.Here()
 		switch {
-		case p.declaration(&m.declarations):
-		case slices.ContainsFunc(modelTypes, p.token.is):
-			if modelType.kind != tokenEnd {
-				p.fail(pos.Errorf("a second model type; the first is at %s", p.pos(modelType)))
+		case p.Declaration(&m.Declarations):
+		case slices.ContainsFunc(modelTypes, p.Token.Is):
+			if modelType != nil {
+				p.Fail(pos.Errorf("a second model type; the first is at %s", modelType))
 			}
-			modelType = p.take()
-			m.IsChain = modelType.is("dtmc") || modelType.is("probabilistic")
+			modelType = &pos
+			word := p.Take()
+			m.IsChain = word.Is("dtmc") || word.Is("probabilistic")
 		case p.observable(m):
 			observed = pos.Errorf("%w", model.RefuseType("pomdp"))
-		case p.accept("global"):
+		case p.Accept("global"):
 			m.globals = append(m.globals, p.variable())
-		case p.accept("module"):
+		case p.Accept("module"):
 			m.modules = append(m.modules, p.module())
-		case p.accept("rewards"):
+		case p.Accept("rewards"):
 			m.rewards = append(m.rewards, p.rewardStructure())
-		case p.token.is("init") && m.init != nil:
-			p.fail(pos.Errorf("a second init ... endinit; the first is at %s", m.initPos))
-		case p.accept("init"):
-			m.init, m.initPos = p.expression(), pos
-			p.expect("endinit")
-		case p.token.is("system"):
-			p.fail(pos.Errorf("system ... endsystem is not supported; remove it if all modules run in parallel, or export the model as DRN or PRISM's explicit files"))
+		case p.Token.Is("init") && m.init != nil:
+			p.Fail(pos.Errorf("a second init ... endinit; the first is at %s", m.initPos))
+		case p.Accept("init"):
+			m.init, m.initPos = p.Expression(), pos
+			p.Expect("endinit")
+		case p.Token.Is("system"):
+			p.Fail(pos.Errorf("system ... endsystem is not supported; remove it if all modules run in parallel, or export the model as DRN or PRISM's explicit files"))
 		default:
-			if err := model.RefuseType(p.token.text); err != nil {
-				p.fail(pos.Errorf("%w", err))
+			if err := model.RefuseType(p.Token.Text); err != nil {
+				p.Fail(pos.Errorf("%w", err))
 			}
-			p.unexpected("mdp, const, formula, label, global, module, rewards or init")
+			p.Unexpected("mdp, const, formula, label, global, module, rewards or init")
 		}
 	}
-	if modelType.kind == tokenEnd {
-		p.fail(observed)
+	if modelType == nil {
+		p.Fail(observed)
 	}
-	if p.err == nil && len(m.modules) == 0 {
-		p.fail(source.Pos{File: file}.Errorf("the model has no module"))
+	if p.Err == nil && len(m.modules) == 0 {
+		p.Fail(source.Pos{File: file}.Errorf("the model has no module"))
 	}
-	return m, p.err
+	return m, p.Err
 }
 
 // observable parses what a POMDP lets its controller see, if that comes next. Storm allows it in any model.
-func (p *parser) observable(m *Model) bool {
+func (p parser) observable(m *Model) bool {
 	switch {
-	case p.accept("observable"):
-		m.observables = append(m.observables, p.definition(p.quoted))
-		p.expect(";")
-	case p.accept("observables"):
-		for more := true; more; more = p.accept(",") {
-			p.name()
+	case p.Accept("observable"):
+		m.observables = append(m.observables, p.Definition(p.Quoted))
+		p.Expect(";")
+	case p.Accept("observables"):
+		for more := true; more; more = p.Accept(",") {
+			p.Name()
 		}
-		p.expect("endobservables")
+		p.Expect("endobservables")
 	default:
 		return false
 	}
@@ -130,137 +134,137 @@ func (p *parser) observable(m *Model) bool {
 }
 
 // variable = name ":" ( "bool" | "int" | "[" low ".." high "]" ) [ "init" value ] ";"
-func (p *parser) variable() variable {
-	v := variable{pos: p.here(), typ: expr.Int}
-	v.name = p.name()
-	p.expect(":")
+func (p parser) variable() variable {
+	v := variable{pos: p.Here(), typ: expr.Int}
+	v.name = p.Name()
+	p.Expect(":")
 	switch {
-	case p.accept("bool"):
+	case p.Accept("bool"):
 		v.typ = expr.Bool
-	case p.accept("int"):
-	case p.token.is("clock"):
-		p.fail(p.here().Errorf("%w", model.RefuseType("pta")))
-	case p.accept("["):
-		v.low = p.expression()
-		p.expect("..")
-		v.high = p.expression()
-		p.expect("]")
+	case p.Accept("int"):
+	case p.Token.Is("clock"):
+		p.Fail(p.Here().Errorf("%w", model.RefuseType("pta")))
+	case p.Accept("["):
+		v.low = p.Expression()
+		p.Expect("..")
+		v.high = p.Expression()
+		p.Expect("]")
 	default:
-		p.unexpected("bool or a range such as [0..3]")
+		p.Unexpected("bool or a range such as [0..3]")
 	}
-	if p.accept("init") {
-		v.init = p.expression()
+	if p.Accept("init") {
+		v.init = p.Expression()
 	}
-	p.expect(";")
+	p.Expect(";")
 	return v
 }
 
 // module = name ( "=" base "[" renaming "]" | { variable | command } ) "endmodule"
-func (p *parser) module() module {
-	m := module{pos: p.here()}
-	if m.name = p.name(); p.accept("=") {
-		m.base, m.renaming = p.name(), p.renaming()
+func (p parser) module() module {
+	m := module{pos: p.Here()}
+	if m.name = p.Name(); p.Accept("=") {
+		m.base, m.renaming = p.Name(), p.renaming()
 	}
-	for m.base == "" && !p.atEnd() && !p.token.is("endmodule") {
+	for m.base == "" && !p.AtEnd() && !p.Token.Is("endmodule") {
 		switch {
-		case p.token.is("["):
+		case p.Token.Is("["):
 			m.commands = append(m.commands, p.command())
-		case p.peek(1).is(":"):
+		case p.Peek(1).Is(":"):
 			m.vars = append(m.vars, p.variable())
-		case p.token.is("invariant"):
-			p.fail(p.here().Errorf("%w", model.RefuseType("pta")))
-		case p.token.is("<"):
-			p.fail(p.here().Errorf("%w", model.RefuseType("ma")))
+		case p.Token.Is("invariant"):
+			p.Fail(p.Here().Errorf("%w", model.RefuseType("pta")))
+		case p.Token.Is("<"):
+			p.Fail(p.Here().Errorf("%w", model.RefuseType("ma")))
 		default:
-			p.unexpected("a variable, a command or endmodule")
+			p.Unexpected("a variable, a command or endmodule")
 		}
 	}
-	p.expect("endmodule")
+	p.Expect("endmodule")
 	return m
 }
 
-func (p *parser) renaming() map[string]string {
+func (p parser) renaming() map[string]string {
 	renaming := map[string]string{}
-	p.expect("[")
-	for more := true; more; more = p.accept(",") {
-		pos, old := p.here(), p.name()
+	p.Expect("[")
+	for more := true; more; more = p.Accept(",") {
+		pos, old := p.Here(), p.Name()
 		if _, ok := renaming[old]; ok {
-			p.fail(pos.Errorf("%s is renamed twice", old))
+			p.Fail(pos.Errorf("%s is renamed twice", old))
 		}
-		p.expect("=")
-		renaming[old] = p.name()
+		p.Expect("=")
+		renaming[old] = p.Name()
 	}
-	p.expect("]")
+	p.Expect("]")
 	return renaming
 }
 
 // actionLabel = "[" [ name ] "]"
-func (p *parser) actionLabel() (label string) {
-	if p.expect("["); !p.token.is("]") {
-		label = p.name()
+func (p parser) actionLabel() (label string) {
+	if p.Expect("["); !p.Token.Is("]") {
+		label = p.Name()
 	}
-	p.expect("]")
+	p.Expect("]")
 	return label
 }
 
 // command = actionLabel guard "->" update { "+" update } ";"
-func (p *parser) command() command {
-	c := command{pos: p.here()}
-	c.label, c.guard = p.actionLabel(), p.expression()
-	p.expect("->")
-	for more := true; more; more = p.accept("+") {
+func (p parser) command() command {
+	c := command{pos: p.Here()}
+	c.label, c.guard = p.actionLabel(), p.Expression()
+	p.Expect("->")
+	for more := true; more; more = p.Accept("+") {
 		c.updates = append(c.updates, p.update())
 	}
-	p.expect(";")
+	p.Expect(";")
 	return c
 }
 
 // update = [ probability ":" ] ( "true" | assignment { "&" assignment } )
-func (p *parser) update() update {
-	u := update{pos: p.here(), prob: expr.Constant(expr.Int, 1)}
-	bare := p.token.is("(") && p.peek(2).is("'") || p.token.is("true") && (p.peek(1).is(";") || p.peek(1).is("+"))
+func (p parser) update() update {
+	u := update{pos: p.Here(), prob: expr.Constant(expr.Int, 1)}
+	bare := p.Token.Is("(") && p.Peek(2).Is("'") || p.Token.Is("true") && (p.Peek(1).Is(";") || p.Peek(1).Is("+"))
 	if !bare {
-		if p.token.is("[") {
-			p.fail(p.here().Errorf("interval probabilities are not supported; give each update one probability"))
+		if p.Token.Is("[") {
+			p.Fail(p.Here().Errorf("interval probabilities are not supported; give each update one probability"))
 		}
-		u.prob = p.expression()
-		if p.token.is("'") {
-			p.fail(p.here().Errorf("an assignment needs parentheses, as in (x'=x+1)"))
+		u.prob = p.Expression()
+		if p.Token.Is("'") {
+			p.Fail(p.Here().Errorf("an assignment needs parentheses, as in (x'=x+1)"))
 		}
-		p.expect(":")
+		p.Expect(":")
 	}
-	if p.accept("true") {
+	if p.Accept("true") {
 		return u
 	}
-	for more := true; more; more = p.accept("&") {
-		p.expect("(")
-		u.assignments = append(u.assignments, p.definition(func() string {
-			name := p.name()
-			p.expect("'")
+	for more := true; more; more = p.Accept("&") {
+		p.Expect("(")
+		u.assignments = append(u.assignments, p.Definition(func() string {
+			name := p.Name()
+			p.Expect("'")
 			return name
 		}))
-		p.expect(")")
+		p.Expect(")")
 	}
 	return u
 }
 
 // rewardStructure = [ quoted ] { [ actionLabel ] guard ":" value ";" } "endrewards"
-func (p *parser) rewardStructure() rewardStructure {
+func (p parser) rewardStructure() rewardStructure {
 	var r rewardStructure
-	if p.token.kind == tokenString {
-		r.name = p.quoted()
+	if p.Token.IsString() {
+		r.name = p.Quoted()
 	}
-	for !p.atEnd() && !p.token.is("endrewards") {
-		item := rewardItem{pos: p.here(), onAction: p.token.is("[")}
+	for !p.AtEnd() && !p.Token.Is("endrewards") {
+		item := rewardItem{pos: p.Here(), onAction: p.Token.Is("[")}
 		if item.onAction {
 			item.label = p.actionLabel()
 		}
-		item.guard = p.expression()
-		p.expect(":")
-		item.value = p.expression()
-		p.expect(";")
+		item.guard = p.Expression()
+		p.Expect(":")
+		item.value = p.Expression()
+		p.Expect(";")
 		r.items = append(r.items, item)
 	}
-	p.expect("endrewards")
+	p.Expect("endrewards")
 	return r
 }

@@ -3,32 +3,31 @@ package prism
 import (
 	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
+	"dtshrink/internal/syntax"
 )
 
 // LowerQuoted lowers "guard -> updates" as a Storm scheduler quotes a command.
-// Storm has replaced the constants, and prints in a dialect: 1/2 with no spaces
-// is one number, % is C's remainder, and a power may have any exponent.
+// Storm has replaced the constants.
 func LowerQuoted(text string, program *explore.Program) (explore.Command, error) {
-	p := newParser("command", "[] "+text+";")
-	p.byStorm = true
+	p := parser{syntax.NewStormParser("command", "[] "+text+";")}
 	c := p.command()
-	if !p.atEnd() {
-		p.unexpected("the end of the command")
+	if !p.AtEnd() {
+		p.Unexpected("the end of the command")
 	}
 	scope := expr.Scope(program.LookUp)
 	resolve := func(e *expr.Expr, want expr.Type) *expr.Expr {
 		resolved, err := scope.Typed(e, want, "an expression")
-		p.fail(err)
+		p.Fail(err)
 		return resolved
 	}
-	if p.err != nil {
-		return explore.Command{}, p.err
+	if p.Err != nil {
+		return explore.Command{}, p.Err
 	}
 	out := explore.Command{Guard: resolve(c.guard, expr.Bool)}
 	for _, u := range c.updates {
 		b := explore.Branch{Prob: resolve(u.prob, expr.Real)}
 		for _, a := range u.assignments {
-			variable, err := scope(&expr.Expr{Op: expr.Name, Pos: a.pos, Text: a.name})
+			variable, err := scope(&expr.Expr{Op: expr.Name, Pos: a.Pos, Text: a.Name})
 			if err != nil {
 				return out, err
 			}
@@ -36,12 +35,9 @@ func LowerQuoted(text string, program *explore.Program) (explore.Command, error)
 			if variable.Type == expr.Bool {
 				want = expr.Bool
 			}
-			b.Assignments = append(b.Assignments, explore.Assignment{Var: variable.Index, Value: resolve(a.body, want)})
+			b.Assignments = append(b.Assignments, explore.Assignment{Var: variable.Index, Value: resolve(a.Body, want)})
 		}
 		out.Branches = append(out.Branches, b)
 	}
-	return out, p.err
+	return out, p.Err
 }
-
-// stormOperators are what three operators mean where Storm prints them.
-var stormOperators = map[expr.Op]expr.Op{expr.Mod: expr.Remainder, expr.Pow: expr.RealPow, expr.Log: expr.StormLog}

@@ -1,4 +1,4 @@
-package prism
+package syntax
 
 import (
 	"fmt"
@@ -12,17 +12,17 @@ import (
 // entry is a property that has been skipped over, but not parsed.
 type entry struct {
 	name  string
-	start parser // at its first token, and seeing no further than its last
+	start Parser // at its first token, and seeing no further than its last
 }
 
 func (e entry) text() string {
 	var words []string
-	for p, end := e.start, -1; !p.atEnd(); {
-		if p.token.offset > end && end >= 0 {
+	for p, end := e.start, -1; !p.AtEnd(); {
+		if p.Token.offset > end && end >= 0 {
 			words = append(words, " ")
 		}
-		words, end = append(words, p.text[p.token.offset:p.offset]), p.offset
-		p.take()
+		words, end = append(words, p.text[p.Token.offset:p.offset]), p.offset
+		p.Take()
 	}
 	return strings.Join(words, "")
 }
@@ -30,16 +30,16 @@ func (e entry) text() string {
 // ParseQuery parses a property file and chooses a property by its name or its
 // number from 1. With no name, the file must hold just one.
 func ParseQuery(file string, text []byte, name string) (*Query, error) {
-	p, q := newParser(file, string(text)), new(Query)
+	p, q := NewParser(file, string(text)), new(Query)
 	p.inProperty = true
 	var entries []entry
-	for !p.atEnd() {
-		if !p.accept(";") && !p.declaration(&q.declarations) {
+	for !p.AtEnd() {
+		if !p.Accept(";") && !p.Declaration(&q.Declarations) {
 			entries = append(entries, p.skipProperty())
 		}
 	}
-	if p.err != nil {
-		return nil, p.err
+	if p.Err != nil {
+		return nil, p.Err
 	}
 	names, texts := make([]string, len(entries)), make([]string, len(entries))
 	for i, e := range entries {
@@ -52,7 +52,7 @@ func ParseQuery(file string, text []byte, name string) (*Query, error) {
 	q.objective.Text = texts[i]
 	chosen := entries[i].start
 	chosen.property(q)
-	return q, chosen.err
+	return q, chosen.Err
 }
 
 // ChooseProperty returns the index of the property that the user means.
@@ -87,28 +87,28 @@ func ChooseProperty(names, texts []string, name string) (int, error) {
 
 // skipProperty passes one property. It ends at a semicolon or, since that is
 // optional, with a line that leaves no bracket open and no operator waiting.
-func (p *parser) skipProperty() entry {
+func (p *Parser) skipProperty() entry {
 	var e entry
-	if p.token.kind == tokenString && p.peek(1).is(":") {
-		e.name = p.take().text
-		p.take()
+	if p.Token.kind == tokenString && p.Peek(1).Is(":") {
+		e.name = p.Take().Text
+		p.Take()
 	}
 	e.start = *p
-	isOperator := func(t token) bool {
-		_, ok := operators[t.text]
+	isOperator := func(t Token) bool {
+		_, ok := operators[t.Text]
 		return ok && t.kind == tokenSymbol
 	}
-	end := p.token.offset
-	for depth := 0; !p.atEnd() && !p.token.is(";"); {
+	end := p.Token.offset
+	for depth := 0; !p.AtEnd() && !p.Token.Is(";"); {
 		end = p.offset
-		last := p.take()
+		last := p.Take()
 		switch {
-		case last.is("[") || last.is("(") || last.is("{"):
+		case last.Is("[") || last.Is("(") || last.Is("{"):
 			depth++
-		case last.is("]") || last.is(")") || last.is("}"):
+		case last.Is("]") || last.Is(")") || last.Is("}"):
 			depth--
 		}
-		if depth <= 0 && p.token.line > last.line && !isOperator(last) && !isOperator(p.token) && !p.token.is("[") {
+		if depth <= 0 && p.Token.line > last.line && !isOperator(last) && !isOperator(p.Token) && !p.Token.Is("[") {
 			break
 		}
 	}

@@ -1,4 +1,4 @@
-package prism
+package syntax
 
 import (
 	"strconv"
@@ -19,25 +19,29 @@ const (
 	tokenSymbol // also any character that the language does not have
 )
 
-type token struct {
+// Token is a word, a number, a string or a symbol.
+type Token struct {
 	kind                 tokenKind
-	text                 string // without the quotes of a string
+	Text                 string // without the quotes of a string
 	offset, line, column int
 }
 
-func (t token) String() string {
+func (t Token) String() string {
 	switch t.kind {
 	case tokenEnd:
 		return "the end of the input"
 	case tokenString:
-		return strconv.Quote(t.text)
+		return strconv.Quote(t.Text)
 	}
-	quoted := strconv.Quote(t.text)
+	quoted := strconv.Quote(t.Text)
 	return "'" + quoted[1:len(quoted)-1] + "'"
 }
 
-// is reports whether t is the given word or symbol.
-func (t token) is(text string) bool { return t.kind != tokenString && t.text == text }
+// Is reports whether t is the given word or symbol.
+func (t Token) Is(text string) bool { return t.kind != tokenString && t.Text == text }
+
+// IsString reports whether t stood in quotes.
+func (t Token) IsString() bool { return t.kind == tokenString }
 
 // scanner cuts text into tokens. It never fails: the parser reports what does
 // not belong, so a property that is not chosen may hold anything.
@@ -53,7 +57,7 @@ func newScanner(file, text string) scanner {
 	return scanner{file: file, text: text, line: 1, column: 1, lastCommentEnd: strings.LastIndex(text, "*/")}
 }
 
-func (s *scanner) pos(t token) source.Pos {
+func (s *scanner) pos(t Token) source.Pos {
 	return source.Pos{File: s.file, Line: t.line, Column: t.column}
 }
 
@@ -84,9 +88,9 @@ func (s *scanner) skipSpace() {
 	}
 }
 
-func (s *scanner) next() token {
+func (s *scanner) next() Token {
 	s.skipSpace()
-	t := token{offset: s.offset, line: s.line, column: s.column}
+	t := Token{offset: s.offset, line: s.line, column: s.column}
 	rest := s.text[s.offset:]
 	if rest == "" {
 		return t
@@ -96,8 +100,8 @@ func (s *scanner) next() token {
 	if s.byStorm && t.kind == tokenInt && len(rest) > n+1 && rest[n] == '/' && isDigit(rest[n+1]) {
 		t.kind, n = tokenReal, span(rest, n+1, isDigit)
 	}
-	if t.text = rest[:n]; t.kind == tokenString {
-		t.text = rest[1 : n-1]
+	if t.Text = rest[:n]; t.kind == tokenString {
+		t.Text = rest[1 : n-1]
 	}
 	s.advance(n)
 	return t

@@ -1,4 +1,4 @@
-package prism
+package syntax
 
 import (
 	"errors"
@@ -14,7 +14,7 @@ import (
 
 // Query is one property, with the declarations of its file.
 type Query struct {
-	declarations
+	Declarations
 	pos                    source.Pos
 	objective              model.Objective
 	stay, target, discount *expr.Expr // each may be nil
@@ -35,156 +35,156 @@ var (
 )
 
 // property = ( "P" | "R" [ "{" reward "}" ] | "T" ) ( "max" | "min" ) "=" "?" "[" path "]"
-func (p *parser) property(q *Query) {
-	q.pos = p.here()
-	if p.token.kind != tokenWord {
-		p.unexpected(`a property such as Pmax=? [ F "goal" ]`)
+func (p *Parser) property(q *Query) {
+	q.pos = p.Here()
+	if p.Token.kind != tokenWord {
+		p.Unexpected(`a property such as Pmax=? [ F "goal" ]`)
 		return
 	}
-	word := p.take().text
+	word := p.Take().Text
 	operator, direction := word[:1], word[1:]
 	if !strings.Contains("PRT", operator) || direction != "" && direction != "min" && direction != "max" {
-		p.fail(q.pos.Errorf("%w", ErrUnsupported))
+		p.Fail(q.pos.Errorf("%w", ErrUnsupported))
 	}
-	if operator == "R" && p.accept("{") {
+	if operator == "R" && p.Accept("{") {
 		p.rewardReference(q)
 	}
-	if direction == "" && (p.token.is("min") || p.token.is("max")) {
-		direction = p.take().text
+	if direction == "" && (p.Token.Is("min") || p.Token.Is("max")) {
+		direction = p.Take().Text
 	}
 	if p.atComparison() {
-		p.fail(q.pos.Errorf("%w", ErrThreshold))
+		p.Fail(q.pos.Errorf("%w", ErrThreshold))
 	}
 	if q.objective.Maximize = direction != "min"; direction == "" {
 		q.undirected = q.pos.Errorf("the property must say whether to maximize or minimize, as in %smax=? or %[1]smin=?", operator)
 	}
-	p.expect("=")
-	p.expect("?")
-	p.expect("[")
+	p.Expect("=")
+	p.Expect("?")
+	p.Expect("[")
 	if operator == "P" {
 		p.probabilityPath(q)
 	} else {
 		p.rewardPath(q, operator == "T")
 	}
 	p.refuseTemporal()
-	if p.token.is("{") {
-		p.fail(p.here().Errorf("filters are not supported: a tree is valued from the initial state"))
+	if p.Token.Is("{") {
+		p.Fail(p.Here().Errorf("filters are not supported: a tree is valued from the initial state"))
 	}
-	if p.expect("]"); !p.atEnd() {
-		p.unexpected("the end of the property")
+	if p.Expect("]"); !p.AtEnd() {
+		p.Unexpected("the end of the property")
 	}
 }
 
-func (p *parser) atComparison() bool {
-	return p.token.is("<") || p.token.is("<=") || p.token.is(">") || p.token.is(">=")
+func (p *Parser) atComparison() bool {
+	return p.Token.Is("<") || p.Token.Is("<=") || p.Token.Is(">") || p.Token.Is(">=")
 }
 
-func (p *parser) rewardReference(q *Query) {
-	if p.token.kind == tokenInt {
-		pos := p.here()
-		if q.rewardNumber, _ = strconv.Atoi(p.take().text); q.rewardNumber < 1 {
-			p.fail(pos.Errorf("reward structures are numbered from 1"))
+func (p *Parser) rewardReference(q *Query) {
+	if p.Token.kind == tokenInt {
+		pos := p.Here()
+		if q.rewardNumber, _ = strconv.Atoi(p.Take().Text); q.rewardNumber < 1 {
+			p.Fail(pos.Errorf("reward structures are numbered from 1"))
 		}
 	} else {
-		q.rewardName = p.quoted()
+		q.rewardName = p.Quoted()
 	}
-	p.expect("}")
+	p.Expect("}")
 }
 
 // temporal takes an operator, and refuses a bound on it.
-func (p *parser) temporal(operator string) bool {
-	pos := p.here()
-	if !p.accept(operator) {
+func (p *Parser) temporal(operator string) bool {
+	pos := p.Here()
+	if !p.Accept(operator) {
 		return false
 	}
-	if p.atComparison() || p.token.is("=") || p.token.is("[") || p.token.is("^") || p.token.is("{") {
-		p.fail(pos.Errorf("%w", ErrBounded))
+	if p.atComparison() || p.Token.Is("=") || p.Token.Is("[") || p.Token.Is("^") || p.Token.Is("{") {
+		p.Fail(pos.Errorf("%w", ErrBounded))
 	}
 	return true
 }
 
 // enclosed reports whether parentheses hold all that is left before "]".
-func (p *parser) enclosed() bool {
+func (p *Parser) enclosed() bool {
 	ahead, depth := *p, 0
-	for ahead.token.is("(") || depth > 0 && !ahead.atEnd() {
-		if t := ahead.take(); t.is("(") {
+	for ahead.Token.Is("(") || depth > 0 && !ahead.AtEnd() {
+		if t := ahead.Take(); t.Is("(") {
 			depth++
-		} else if t.is(")") {
+		} else if t.Is(")") {
 			if depth--; depth == 0 {
-				return ahead.token.is("]")
+				return ahead.Token.Is("]")
 			}
 		}
 	}
 	return false
 }
 
-func (p *parser) probabilityPath(q *Query) {
+func (p *Parser) probabilityPath(q *Query) {
 	if p.enclosed() {
-		p.take()
-		defer p.expect(")")
+		p.Take()
+		defer p.Expect(")")
 	}
 	switch {
 	case p.temporal("F"):
-		q.target = p.expression()
+		q.target = p.Expression()
 	case p.temporal("G"):
-		q.objective.Kind, q.stay = model.Always, p.expression()
+		q.objective.Kind, q.stay = model.Always, p.Expression()
 	default:
-		q.stay = p.expression()
+		q.stay = p.Expression()
 		if !p.temporal("U") {
 			p.refuseTemporal()
-			p.unexpected("U, or F or G before the condition")
+			p.Unexpected("U, or F or G before the condition")
 		}
-		q.target = p.expression()
+		q.target = p.Expression()
 	}
 	p.refuseTemporal()
 }
 
-func (p *parser) rewardPath(q *Query, steps bool) {
-	pos := p.here()
+func (p *Parser) rewardPath(q *Query, steps bool) {
+	pos := p.Here()
 	switch {
 	case p.temporal("F"):
-		q.objective.Kind, q.target = model.Reward, p.expression()
+		q.objective.Kind, q.target = model.Reward, p.Expression()
 		if steps {
 			q.objective.Kind = model.Steps
 		}
-	case !steps && p.accept("Cdiscount"):
-		p.expect("=")
-		q.objective.Kind, q.discount = model.Discounted, p.expression()
+	case !steps && p.Accept("Cdiscount"):
+		p.Expect("=")
+		q.objective.Kind, q.discount = model.Discounted, p.Expression()
 		p.refuseTemporal()
 	default:
 		_ = p.temporal("C") || p.temporal("I")
-		p.fail(pos.Errorf("%w", ErrUnsupported))
+		p.Fail(pos.Errorf("%w", ErrUnsupported))
 	}
 }
 
 // refuseTemporal fails on a temporal operator between two conditions.
-func (p *parser) refuseTemporal() {
-	if p.inProperty && (p.token.is("U") || p.token.is("W") || p.token.is("R")) {
-		p.fail(p.here().Errorf("%w", ErrLTL))
+func (p *Parser) refuseTemporal() {
+	if p.inProperty && (p.Token.Is("U") || p.Token.Is("W") || p.Token.Is("R")) {
+		p.Fail(p.Here().Errorf("%w", ErrLTL))
 	}
 }
 
 // refuseNested fails on a temporal or probabilistic operator where a name is
 // expected. What follows tells it from a constant that is called the same.
-func (p *parser) refuseNested() {
+func (p *Parser) refuseNested() {
 	if !p.inProperty {
 		return
 	}
 	var nested bool
-	switch next := p.peek(1); p.token.text {
+	switch next := p.Peek(1); p.Token.Text {
 	case "F", "G", "X":
-		nested = next.kind == tokenWord && !next.is("U") || next.kind == tokenString || next.is("(") || next.is("!")
+		nested = next.kind == tokenWord && !next.Is("U") || next.kind == tokenString || next.Is("(") || next.Is("!")
 	case "P", "R", "S", "A", "E", "Pmin", "Pmax", "Rmin", "Rmax":
-		nested = next.is("[") || next.is("{") || p.peek(3).is("[")
+		nested = next.Is("[") || next.Is("{") || p.Peek(3).Is("[")
 	}
 	if nested {
-		p.fail(p.here().Errorf("%w", ErrLTL))
+		p.Fail(p.Here().Errorf("%w", ErrLTL))
 	}
 }
 
 // Declare adds the declarations of the property's file to those of the model.
 func (q *Query) Declare(t *expr.Table, modelFile string) error {
-	if err := q.define(t); err != nil {
+	if err := q.Define(t); err != nil {
 		return err
 	}
 	return t.CheckGiven(modelFile)
