@@ -54,7 +54,7 @@ func finiteValues(m *decision.MDP, scale float64) (values []float64, never float
 			scale = max(scale, math.Abs(v))
 		}
 	}
-	never = math.Copysign(4*scale, m.Never)
+	never = math.Copysign(neverInScales*scale, m.Never)
 	values = make([]float64, len(m.Best))
 	for s, v := range m.Best {
 		if values[s] = v; math.IsInf(v, 0) {
@@ -71,14 +71,16 @@ func newEvaluator(m *decision.MDP, goal *Goal, best []float64, never float64) *e
 	return e
 }
 
+func (e *evaluator) spent() int { return e.work + e.chain.Work() }
+
 // evaluate values a tree. Past limit states it takes the optimum for the rest.
 // It takes care over the last digits only near the threshold or the best value so far.
 func (e *evaluator) evaluate(ctx context.Context, t *decision.Tree, limit int) (rated, error) {
 	e.evaluations++
-	r, err := e.solve(ctx, t, limit, 3e-6)
-	matters := math.Abs(r.Value-e.goal.Threshold) < 0.01*e.goal.Scale
+	r, err := e.solve(ctx, t, limit, roughResidual)
+	matters := math.Abs(r.Value-e.goal.Threshold) < nearThreshold*e.goal.Scale
 	if !e.goal.shrinks() {
-		matters = r.Value > e.record-1e-6*e.goal.Scale
+		matters = r.Value > e.record-leastGain*e.goal.Scale
 	}
 	if err == nil && matters && !r.partial && e.chain.Iterated() {
 		r, err = e.solve(ctx, t, limit, 0)
@@ -93,7 +95,7 @@ func (e *evaluator) evaluate(ctx context.Context, t *decision.Tree, limit int) (
 func (e *evaluator) solve(ctx context.Context, t *decision.Tree, limit int, residual float64) (rated, error) {
 	r := rated{Candidate: Candidate{Tree: t}}
 	if !e.goal.shrinks() {
-		residual /= 1000 // the scale is then the whole range of values
+		residual /= finerForValue
 	}
 	e.chain.Tolerance.Absolute = max(residual*e.goal.Scale, solve.Precise.Absolute)
 	e.chain.Reset()
@@ -114,7 +116,7 @@ func (e *evaluator) solve(ctx context.Context, t *decision.Tree, limit int, resi
 	r.loss = e.best[e.m.Initial] - r.Value
 	if len(e.chain.Trapped) > 0 && math.IsInf(e.m.Never, 0) {
 		r.Value = e.m.Never
-		r.loss -= math.Copysign(2*e.goal.Scale, e.m.Never) // however small the chance
+		r.loss -= math.Copysign(trapPenalty*e.goal.Scale, e.m.Never)
 	}
 	if r.Strays {
 		r.Value = math.Inf(-1)

@@ -5,33 +5,41 @@ import (
 	"dtshrink/internal/model"
 )
 
+// mutator changes subtrees at random, and has its classifier polish them.
+type mutator struct {
+	*classifier
+	// Grafts come from these.
+	current *decision.Tree
+	donor   func() *decision.Tree
+}
+
 // move changes a subtree at random. Polishing repairs the worst of the damage.
 type move struct {
 	weight int
 	inner  bool // it needs an inner node
-	apply  func(w *worker, t *decision.Tree, samples []sample, depth int32) *decision.Tree
+	apply  func(u *mutator, t *decision.Tree, samples []sample, depth int32) *decision.Tree
 }
 
 var moves = []move{
-	{2, true, (*worker).lift},
-	{3, true, (*worker).changeTest},
-	{2, false, (*worker).regrow},
-	{3, false, (*worker).peel},
-	{3, true, (*worker).hoist},
-	{3, true, (*worker).rotate},
-	{2, false, (*worker).graft},
-	{2, true, (*worker).drop},
-	{1, false, (*worker).changeAction},
+	{2, true, (*mutator).lift},
+	{3, true, (*mutator).changeTest},
+	{2, false, (*mutator).regrow},
+	{3, false, (*mutator).peel},
+	{3, true, (*mutator).hoist},
+	{3, true, (*mutator).rotate},
+	{2, false, (*mutator).graft},
+	{2, true, (*mutator).drop},
+	{1, false, (*mutator).changeAction},
 }
 
 // mutate applies a random move, and polishes the result.
-func (w *worker) mutate(t *decision.Tree, samples []sample, depth int32) (*decision.Tree, float64) {
+func (u *mutator) mutate(t *decision.Tree, samples []sample, depth int32) (*decision.Tree, float64) {
 	total := 0
 	for _, m := range moves {
 		total += m.weight
 	}
 	for {
-		pick := w.rng.IntN(total)
+		pick := u.rng.IntN(total)
 		i := 0
 		for ; pick >= moves[i].weight; i++ {
 			pick -= moves[i].weight
@@ -39,12 +47,12 @@ func (w *worker) mutate(t *decision.Tree, samples []sample, depth int32) (*decis
 		if moves[i].inner && t.IsLeaf() {
 			continue
 		}
-		next, cost := w.polishBelow(moves[i].apply(w, t, samples, depth), samples, depth)
-		for range 3 {
+		next, cost := u.polishBelow(moves[i].apply(u, t, samples, depth), samples, depth)
+		for range polishPasses {
 			if next.Hash == t.Hash {
 				break
 			}
-			again, againCost := w.polish(next, samples, depth)
+			again, againCost := u.polish(next, samples, depth)
 			done := again.Hash == next.Hash
 			if next, cost = again, againCost; done {
 				break
@@ -54,108 +62,108 @@ func (w *worker) mutate(t *decision.Tree, samples []sample, depth int32) (*decis
 	}
 }
 
-func (w *worker) coin() bool { return w.rng.Uint32()&1 == 0 }
-
 // randomTest returns a test that tells two of the samples apart, if it finds one.
-func (w *worker) randomTest(samples []sample) (decision.Test, bool) {
-	for range 20 {
-		v := w.rng.IntN(w.m.Vars)
-		a, b := w.m.Bins(samples[w.rng.IntN(len(samples))].state)[v], w.m.Bins(samples[w.rng.IntN(len(samples))].state)[v]
+func (u *mutator) randomTest(samples []sample) (decision.Test, bool) {
+	for range testDraws {
+		v := u.rng.IntN(u.m.Vars)
+		a, b := u.m.Bins(samples[u.rng.IntN(len(samples))].state)[v], u.m.Bins(samples[u.rng.IntN(len(samples))].state)[v]
 		if a != b {
-			return w.m.TestAt(min(a, b) + w.rng.Int32N(max(a, b)-min(a, b))), true
+			return u.m.TestAt(min(a, b) + u.rng.Int32N(max(a, b)-min(a, b))), true
 		}
 	}
 	return decision.Test{}, false
 }
 
-func (w *worker) randomInner(t *decision.Tree) (*decision.Tree, decision.Path) {
+func (u *mutator) randomInner(t *decision.Tree) (*decision.Tree, decision.Path) {
 	for {
-		if n, path := t.Find(w.rng.Int32N(2*t.Size+1), nil); !n.IsLeaf() {
+		if n, path := t.Find(u.rng.Int32N(2*t.Size+1), nil); !n.IsLeaf() {
 			return n, path
 		}
 	}
 }
 
-func (w *worker) lift(t *decision.Tree, _ []sample, _ int32) *decision.Tree { return t.Child(w.coin()) }
-
-// drop lifts a child somewhere below, so that the nodes around it can make up for the loss.
-func (w *worker) drop(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
-	n, path := w.randomInner(t)
-	return t.Replace(path, n.Child(n.Yes.Size > n.No.Size || n.Yes.Size == n.No.Size && w.coin()))
+func (u *mutator) lift(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
+	return t.Child(coin(u.rng))
 }
 
-func (w *worker) changeTest(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
-	test, ok := w.randomTest(samples)
+// drop lifts a child somewhere below, so that the nodes around it can make up for the loss.
+func (u *mutator) drop(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
+	n, path := u.randomInner(t)
+	return t.Replace(path, n.Child(n.Yes.Size > n.No.Size || n.Yes.Size == n.No.Size && coin(u.rng)))
+}
+
+func (u *mutator) changeTest(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
+	test, ok := u.randomTest(samples)
 	switch {
 	case !ok:
 		return t
-	case w.coin():
+	case coin(u.rng):
 		return decision.Split(test, t.No, t.Yes)
 	}
 	return decision.Split(test, t.Yes, t.No)
 }
 
-func (w *worker) changeAction(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
-	for range 8 {
-		if n, path := t.Find(w.rng.Int32N(2*t.Size+1), nil); n.IsLeaf() {
-			t = t.Replace(path, w.randomLeaf(samples))
+func (u *mutator) changeAction(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
+	for range leafDraws {
+		if n, path := t.Find(u.rng.Int32N(2*t.Size+1), nil); n.IsLeaf() {
+			t = t.Replace(path, u.randomLeaf(samples))
 			break
 		}
 	}
 	if t.IsLeaf() {
 		return t
 	}
-	return w.retest(t, samples)
+	return u.retest(t, samples)
 }
 
 // randomLeaf returns a leaf with the best action of one sample.
-func (w *worker) randomLeaf(samples []sample) *decision.Tree {
-	s := samples[w.rng.IntN(len(samples))]
-	best, least := int32(model.Random), w.regret[s.first]
-	for _, o := range w.m.Offers(s.menu) {
-		if r := w.regret[s.first+o.Slot]; r < least || r == least && w.coin() {
+func (u *mutator) randomLeaf(samples []sample) *decision.Tree {
+	s := samples[u.rng.IntN(len(samples))]
+	best, least := int32(model.Random), u.regret[s.first]
+	for _, o := range u.m.Offers(s.menu) {
+		if r := u.regret[s.first+o.Slot]; r < least || r == least && coin(u.rng) {
 			best, least = o.Action, r
 		}
 	}
 	return decision.Leaf(best)
 }
 
-func (w *worker) regrow(t *decision.Tree, samples []sample, depth int32) *decision.Tree {
-	rate := [...]impurity{misclassification, gini, entropy}[w.rng.IntN(3)]
-	grown, _ := w.grow(samples, min(depth, t.Depth+3), rate, w.rng.Float64()*w.rng.Float64())
+func (u *mutator) regrow(t *decision.Tree, samples []sample, depth int32) *decision.Tree {
+	rate := oneOf(u.rng, []impurity{misclassification, gini, entropy})
+	grown, _ := u.grow(samples, min(depth, t.Depth+regrowDeeper), rate, u.rng.Float64()*u.rng.Float64())
 	return grown
 }
 
 // peel puts a new test above t, with a single leaf on one side.
-func (w *worker) peel(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
-	test, ok := w.randomTest(samples)
+func (u *mutator) peel(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
+	test, ok := u.randomTest(samples)
 	if !ok {
 		return t
 	}
-	if w.coin() {
+	if coin(u.rng) {
 		// Let the samples choose the test for a given leaf, even if it does not pay yet.
-		price := w.price
-		w.price = 0
-		defer func() { w.price = price }()
-		if peeled := decision.Split(test, w.randomLeaf(samples), t); !peeled.IsLeaf() {
-			return w.retest(peeled, samples)
+		price := u.price
+		u.price = 0
+		defer func() { u.price = price }()
+		if peeled := decision.Split(test, u.randomLeaf(samples), t); !peeled.IsLeaf() {
+			return u.retest(peeled, samples)
 		}
 	}
-	yes, no := w.partition(test, samples)
-	if w.coin() {
-		action, _ := w.bestLeaf(yes, model.Random)
+	yes, no := u.partition(test, samples)
+	if coin(u.rng) {
+		action, _ := u.bestLeaf(yes, model.Random)
 		return decision.Split(test, decision.Leaf(action), t)
 	}
-	action, _ := w.bestLeaf(no, model.Random)
+	action, _ := u.bestLeaf(no, model.Random)
 	return decision.Split(test, t, decision.Leaf(action))
 }
 
 // hoist asks a descendant's test first. Both sides start as t, and shed what they no longer need.
-func (w *worker) hoist(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
-	n, _ := w.randomInner(t)
+func (u *mutator) hoist(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
+	n, _ := u.randomInner(t)
 	test := n.Test
 	if n == t {
-		if other, ok := w.randomTest(samples); ok {
+		if other, ok := u.randomTest(samples); ok {
 			test = other
 		}
 	}
@@ -163,8 +171,8 @@ func (w *worker) hoist(t *decision.Tree, samples []sample, _ int32) *decision.Tr
 }
 
 // rotate exchanges a node with one of its children, and keeps the three subtrees below them.
-func (w *worker) rotate(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
-	side := w.coin()
+func (u *mutator) rotate(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
+	side := coin(u.rng)
 	if t.Child(side).IsLeaf() {
 		side = !side
 	}
@@ -178,36 +186,48 @@ func (w *worker) rotate(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
 		}
 		return decision.Split(test, other, that)
 	}
-	inner := w.coin()
+	inner := coin(u.rng)
 	return join(child.Test, inner, join(t.Test, side, child.Child(inner), t.Child(!side)), child.Child(!inner))
 }
 
 // graft replaces t by a subtree from elsewhere: from the same tree, or from a good one met earlier.
-func (w *worker) graft(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
-	donor := w.current.Tree
-	if w.coin() {
-		donor = w.donor()
+func (u *mutator) graft(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
+	donor := u.current
+	if coin(u.rng) {
+		donor = u.donor()
 	}
-	for !donor.IsLeaf() && (donor.Size > 2*t.Size+4 || w.rng.IntN(4) == 0) {
-		donor = donor.Child(w.coin())
+	for !donor.IsLeaf() && (donor.Size > 2*t.Size+graftSpare || u.rng.IntN(graftDescends) == 0) {
+		donor = donor.Child(coin(u.rng))
 	}
 	return donor
 }
 
-// stumble changes one node of the current tree at random, with no regard for the regrets.
-func (w *worker) stumble() *decision.Tree {
-	t := w.current.Tree
-	n, path := t.Find(w.rng.Int32N(2*t.Size+1), nil)
-	drawn := w.randomTree(min(w.goal.MaxDepth-int32(len(path)), 1))
+// stumble changes one node of a tree at random, with no regard for the regrets.
+func (u *mutator) stumble(t *decision.Tree, depth int32) *decision.Tree {
+	n, path := t.Find(u.rng.Int32N(2*t.Size+1), nil)
+	drawn := u.randomTree(min(depth-int32(len(path)), 1))
 	switch {
-	case n.IsLeaf() && (drawn.IsLeaf() || w.coin()):
-		return t.Replace(path, w.randomTree(0))
+	case n.IsLeaf() && (drawn.IsLeaf() || coin(u.rng)):
+		return t.Replace(path, u.randomTree(0))
 	case n.IsLeaf():
 		return t.Replace(path, decision.Split(drawn.Test, n, drawn.No))
-	case drawn.IsLeaf() || w.rng.IntN(4) == 0:
+	case drawn.IsLeaf() || u.rng.IntN(blindSwaps) == 0:
 		return t.Replace(path, decision.Split(n.Test, n.No, n.Yes))
-	case w.coin():
+	case coin(u.rng):
 		return t.Replace(path, decision.Split(drawn.Test, n.No, n.Yes))
 	}
 	return t.Replace(path, decision.Split(drawn.Test, n.Yes, n.No))
+}
+
+// randomTree returns a complete tree of tests and actions that some decision states have.
+func (u *mutator) randomTree(depth int32) *decision.Tree {
+	s := oneOf(u.rng, u.m.Deciding)
+	if offers := u.m.Offers(u.m.Menu[s]); depth == 0 {
+		if i := u.rng.IntN(len(offers) + 1); i < len(offers) {
+			return decision.Leaf(offers[i].Action)
+		}
+		return decision.Leaf(model.Random)
+	}
+	v := u.rng.IntN(u.m.Vars)
+	return decision.Split(u.m.TestAt(min(u.m.Bins(s)[v], u.m.First[v+1]-2)), u.randomTree(depth-1), u.randomTree(depth-1))
 }

@@ -12,7 +12,6 @@ func (c *classifier) polish(t *decision.Tree, samples []sample, depth int32) (*d
 	if t.IsLeaf() || depth == 0 || len(samples) == 0 {
 		return c.polishLeaf(t, samples, depth)
 	}
-	const slowPolish = 64 // nodes
 	if t.Size > slowPolish && c.isCancelled() {
 		return c.polishLeaf(t, samples, 0)
 	}
@@ -34,7 +33,7 @@ func (c *classifier) polishBelow(t *decision.Tree, samples []sample, depth int32
 	yes, yesCost := c.polish(t.Yes, yesSamples, depth-1)
 	no, noCost := c.polish(t.No, noSamples, depth-1)
 	t, cost := t.With(yes, no), yesCost+noCost+c.price
-	if yes.Size+no.Size <= 2 {
+	if yes.Size+no.Size <= smallForLeaf {
 		if action, leafCost := c.bestLeaf(samples, yes.Action); leafCost <= cost {
 			return decision.Leaf(action), leafCost
 		}
@@ -45,7 +44,7 @@ func (c *classifier) polishBelow(t *decision.Tree, samples []sample, depth int32
 func (c *classifier) polishLeaf(t *decision.Tree, samples []sample, depth int32) (*decision.Tree, float64) {
 	action, cost := c.bestLeaf(samples, t.Action)
 	if depth > 0 && cost > c.price {
-		if stump, stumpCost := c.grow(samples, 1, misclassification, 0); stumpCost < cost*(1-slack) {
+		if stump, stumpCost := c.grow(samples, 1, misclassification, 0); stumpCost < cost*(1-tiedSums) {
 			return stump, stumpCost
 		}
 	}
@@ -82,7 +81,7 @@ func (c *classifier) retest(t *decision.Tree, samples []sample) *decision.Tree {
 	c.sortTouched()
 	c.work += 50 + len(samples)*(8+3*int(min(t.Depth, 8))) + 4*len(c.touched)
 
-	least, test, swap := current-1e-12*scale, t.Test, false
+	least, test, swap := current-cancellation*scale, t.Test, false
 	variable, below := int32(-1), 0.0
 	for _, bin := range c.touched {
 		if c.m.VarOf[bin] != variable {
@@ -99,7 +98,7 @@ func (c *classifier) retest(t *decision.Tree, samples []sample) *decision.Tree {
 	}
 	onlyYes, onlyNo := total-c.price*float64(t.No.Size+1), -c.price*float64(t.Yes.Size+1)
 	switch {
-	case min(onlyYes, onlyNo) <= least+2e-12*scale:
+	case min(onlyYes, onlyNo) <= least+2*cancellation*scale:
 		if t = t.Child(onlyYes < onlyNo); t.IsLeaf() {
 			return t
 		}

@@ -1,13 +1,3 @@
-// Package search finds small, good trees by simulated annealing.
-//
-// With a tree's expected visits d(s) and action values Q(s,a), giving state s
-// the action a costs about d(s)·(max Q(s,·) − Q(s,a)). Moves are made and
-// polished on those regrets, which is cheap, and accepted on the exact value.
-// A rejected tree shows which states the regrets were blind to; its visits join
-// the weights, and it is repaired.
-//
-// Workers run in rounds of equal work and share their best trees between
-// rounds, so a search is reproducible for its seed and its number of workers.
 package search
 
 import (
@@ -62,7 +52,7 @@ func (g *Goal) best(f *Front) Candidate {
 }
 
 // nearly returns the least value that differs from x only by rounding.
-func nearly(x float64) float64 { return x * (1 - math.Copysign(1e-10, x)) }
+func nearly(x float64) float64 { return x * (1 - math.Copysign(tiedValues, x)) }
 
 // reached reports whether nothing can be better than the best tree.
 func (g *Goal) reached(f *Front) bool {
@@ -91,7 +81,8 @@ func New(m *decision.MDP, goal Goal, seed uint64, jobs int) *Search {
 	s := &Search{m: m, goal: goal}
 	best, never := finiteValues(m, goal.Scale)
 	for i := range jobs {
-		s.workers = append(s.workers, newWorker(m, &s.goal, best, never, rand.New(rand.NewPCG(seed, uint64(i)))))
+		eval := newEvaluator(m, &s.goal, best, never)
+		s.workers = append(s.workers, newWorker(m, &s.goal, eval, rand.New(rand.NewPCG(seed, uint64(i)))))
 	}
 	return s
 }

@@ -42,7 +42,7 @@ func BenchmarkMove(b *testing.B) {
 	Must(0, s.Run(b.Context(), 1<<22))(b)
 	w := s.workers[0]
 	for b.Loop() {
-		w.mutate(w.current.Tree, w.samples, Unlimited)
+		w.mutator.mutate(w.current.Tree, w.sampler.samples, Unlimited)
 	}
 }
 

@@ -72,9 +72,6 @@ func (c *classifier) partition(test decision.Test, samples []sample) (yes, no []
 	return samples[:n], samples[n:]
 }
 
-// slack is the relative difference below which two sums of regrets tie.
-const slack = 1e-7
-
 // bestLeaf returns the cheapest action and its cost. A tie goes to the preferred one.
 func (c *classifier) bestLeaf(samples []sample, preferred int32) (int32, float64) {
 	fallback, effort := 0.0, 0
@@ -89,7 +86,7 @@ func (c *classifier) bestLeaf(samples []sample, preferred int32) (int32, float64
 		effort += 4 + len(offers)
 	}
 	best := preferred
-	least := c.byAction[preferred] - 1e-12*fallback
+	least := c.byAction[preferred] - cancellation*fallback
 	for action, extra := range c.byAction {
 		if extra < least {
 			best, least = int32(action), extra
@@ -98,7 +95,7 @@ func (c *classifier) bestLeaf(samples []sample, preferred int32) (int32, float64
 	cost := fallback + c.byAction[best]
 	clear(c.byAction)
 	c.work += 20 + effort + len(c.byAction)
-	if cost < 1e-12*fallback { // all that cancellation leaves
+	if cost < cancellation*fallback {
 		cost = 0
 	}
 	return best, cost
@@ -106,7 +103,7 @@ func (c *classifier) bestLeaf(samples []sample, preferred int32) (int32, float64
 
 // sortTouched puts the bins in use in order, which groups them by variable.
 func (c *classifier) sortTouched() {
-	if len(c.rowOf) > 8*len(c.touched) {
+	if len(c.rowOf) > denseBins*len(c.touched) {
 		slices.Sort(c.touched)
 		return
 	}
@@ -202,11 +199,10 @@ func (c *classifier) histogram(samples []sample) (width int) {
 // best leaf. Noise, from 0 to 1, scales the gain of each test at random. With
 // even set, a test that leaves each side a fair share beats any that does not.
 func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, even bool) (best decision.Test, ok bool) {
-	const fairShare = 0.25
 	isEven := false
 	width := c.histogram(samples)
 	total := c.table[:width]
-	whole := rate(total[columnFallback]+min(0, minOr0(total[firstActionColumn:])), total[columnMost]*(1+slack))
+	whole := rate(total[columnFallback]+min(0, minOr0(total[firstActionColumn:])), total[columnMost]*(1+tiedSums))
 	c.sums = slices.Grow(c.sums[:0], width)[:width]
 	yes, variable, most := c.sums, int32(-1), math.Inf(-1)
 	for _, bin := range c.touched {
@@ -230,12 +226,12 @@ func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, e
 			}
 		}
 		mostNo := total[columnMost] - yes[columnMost]
-		if yes[columnMost] <= 0 || mostNo <= 1e-13*total[columnMost] {
+		if yes[columnMost] <= 0 || mostNo <= emptySide*total[columnMost] {
 			continue
 		}
-		gain := whole - rate(yes[columnFallback]+leastYes, yes[columnMost]*(1+slack)) -
-			rate(total[columnFallback]-yes[columnFallback]+leastNo, mostNo*(1+slack))
-		gain = (gain + slack*whole) * (1 - max(noise, slack)*c.rng.Float64())
+		gain := whole - rate(yes[columnFallback]+leastYes, yes[columnMost]*(1+tiedSums)) -
+			rate(total[columnFallback]-yes[columnFallback]+leastNo, mostNo*(1+tiedSums))
+		gain = (gain + tiedSums*whole) * (1 - max(noise, tiedSums)*c.rng.Float64())
 		fair := even && min(yes[columnMost], mostNo) >= fairShare*total[columnMost]
 		if fair == isEven && gain > most || fair && !isEven {
 			best, most, ok = c.m.TestAt(bin), gain, true

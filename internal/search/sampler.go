@@ -1,0 +1,264 @@
+package search
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"dtshrink/internal/decision"
+)
+
+// sampler knows where recent trees went, and keeps the regrets of those states.
+type sampler struct {
+	m      *decision.MDP
+	eval   *evaluator
+	rng    *rand.Rand
+	regret []float32 // by choice; the classifier reads it
+	unit   float64   // of regrets, which keeps them within a float32
+
+	// ownValues is how far the guide lies from the optimal values towards the current tree's.
+	ownValues float64
+	horizon   int       // how many times the current tree's reach is valued for the guide
+	guide     []float64 // by state
+	guided    []int32   // where the guide is not the optimal value
+
+	known      []weighted
+	place      []int32 // by state: its index in known, plus one
+	busiest    float32 // the most visits of a state under the current tree
+	samples    []sample
+	importance []float32 // by sample
+	region     []sample
+	q          []float64
+	work       int
+}
+
+func newSampler(m *decision.MDP, eval *evaluator, regret []float32, rng *rand.Rand) *sampler {
+	return &sampler{
+		m:      m,
+		eval:   eval,
+		rng:    rng,
+		regret: regret,
+		unit:   eval.goal.Scale,
+		guide:  slices.Clone(eval.best),
+		place:  make([]int32, m.States()),
+	}
+}
+
+// weighted is a decision state that some recent tree visited.
+type weighted struct {
+	state int32
+	// Expected visits: under the current tree, under the one last rejected, and
+	// the most under any earlier one, fading.
+	own, rejected, earlier float32
+	spread                 float32 // its largest regret; negative while its regrets are stale
+	played                 int32   // the current tree's choice, or -1 if it does not come here
+}
+
+// entry returns the record of a decision state, which it adds if need be.
+func (w *sampler) entry(s int32) *weighted {
+	if w.place[s] == 0 {
+		w.known = append(w.known, weighted{state: s, spread: -1, played: -1})
+		w.place[s] = int32(len(w.known))
+	}
+	return &w.known[w.place[s]-1]
+}
+
+// fade lets the memory of earlier trees decay, and forgets the states that no longer count.
+func (w *sampler) fade(nodePrice float64) {
+	kept := w.known[:0]
+	for _, k := range w.known {
+		k.earlier, k.rejected = max(k.earlier, k.rejected)*fading, 0
+		if k.played < 0 && k.spread >= 0 && float64(k.earlier*k.spread) < forgetBelow*nodePrice/float64(1+len(w.known)/forgetCrowd) {
+			w.place[k.state] = 0
+			continue
+		}
+		kept = append(kept, k)
+		w.place[k.state] = int32(len(kept))
+	}
+	w.known = kept
+	w.work += 4 * len(kept)
+}
+
+// adopt makes the tree just evaluated the current one.
+func (w *sampler) adopt(ctx context.Context, r rated, nodePrice float64) error {
+	w.fade(nodePrice)
+	for i := range w.known {
+		k := &w.known[i]
+		k.earlier, k.own, k.played = max(k.earlier, k.own), 0, -1
+	}
+	w.busiest = 1
+	for _, s := range w.eval.countVisits(ctx) {
+		if w.m.Decides(s) {
+			k := w.entry(s)
+			k.own, k.played = float32(min(w.eval.visits[s], mostVisits)), w.eval.chain.Choice[s]
+			w.busiest = max(w.busiest, k.own)
+		}
+	}
+	return w.refreshGuide(ctx, r)
+}
+
+// refreshGuide sets the values that regrets are measured by, for the tree just adopted.
+func (w *sampler) refreshGuide(ctx context.Context, r rated) error {
+	e := w.eval
+	for _, s := range w.guided {
+		w.guide[s] = e.best[s]
+	}
+	w.guided = w.guided[:0]
+	for i := range w.known {
+		w.known[i].spread = -1
+	}
+	states, err := e.extend(ctx, r.Tree, w.horizon*r.reach+spareGuide)
+	if err != nil {
+		return err
+	}
+	for _, s := range states {
+		w.guide[s] += w.ownValues * (e.values[s] - w.guide[s])
+	}
+	w.guided = append(w.guided, states...)
+	return nil
+}
+
+// remember learns from the tree just evaluated and rejected: where it went, and where it idled.
+func (w *sampler) remember(ctx context.Context, nodePrice float64) {
+	w.fade(nodePrice)
+	e := w.eval
+	for _, s := range e.countVisits(ctx) {
+		if w.m.Decides(s) && e.chain.Choice[s] >= 0 {
+			w.entry(s).rejected = min(float32(e.visits[s]), rejectedVisits*w.busiest)
+		}
+	}
+	for _, closed := range e.chain.Trapped {
+		members := e.chain.Members(closed)
+		for _, s := range members {
+			if c := e.chain.Choice[s]; w.m.Decides(s) && w.entry(s).played != c {
+				k := w.entry(s)
+				w.updateRegrets(k)
+				w.regret[c] = max(w.regret[c], float32((w.guide[s]-e.chain.Never)/w.unit)/float32(min(len(members), trapSharers)))
+				k.spread = max(k.spread, w.regret[c])
+			}
+		}
+	}
+}
+
+// updateRegrets brings the regrets of a state up to date with the guide.
+func (w *sampler) updateRegrets(k *weighted) {
+	if k.spread >= 0 {
+		return
+	}
+	m, s := w.m, k.state
+	first, end := m.ChoiceStart[s], m.ChoiceStart[s+1]
+	w.q = w.q[:0]
+	for c := first; c < end; c++ {
+		q := m.Q(c, w.guide)
+		if to, _ := m.Row(c); len(to) == 1 && to[0] == s && m.Stop[c] == 0 {
+			q = w.eval.chain.Never
+		}
+		w.q = append(w.q, q)
+	}
+	best := slices.Max(w.q)
+	k.spread = 0
+	for i, q := range w.q {
+		regret := float32(min((best-q)/w.unit, mostRegret))
+		if best-q <= tiedChoices*math.Abs(best) {
+			regret = 0
+		}
+		w.regret[first+int32(i)], k.spread = regret, max(k.spread, regret)
+	}
+	w.work += 10*len(w.q) + len(m.Successors(s))
+}
+
+// resample picks the samples for the next moves. The current tree has some nodes.
+func (w *sampler) resample(by shares, nodes int32, nodePrice float64) {
+	w.samples, w.importance = w.samples[:0], w.importance[:0]
+	for i := range w.known {
+		k := &w.known[i]
+		weight := max(by.own*k.own, by.rejected*k.rejected, by.earlier*max(k.earlier, k.rejected))
+		if weight == 0 && (!w.m.Strict || k.played < 0) {
+			continue
+		}
+		w.updateRegrets(k)
+		if w.m.Strict {
+			weight = w.forbidFallback(k, weight, by, nodePrice)
+		}
+		if weight*k.spread > 0 {
+			w.samples = append(w.samples, sample{k.state, w.m.Menu[k.state], w.m.ChoiceStart[k.state], weight})
+			w.importance = append(w.importance, weight*k.spread)
+		}
+	}
+	w.work += 8 * len(w.known)
+	w.thin(nodes, nodePrice)
+}
+
+// thin drops the least important samples by chance, and lets those that stay weigh more.
+func (w *sampler) thin(nodes int32, nodePrice float64) {
+	level := float32(thinBelow * nodePrice)
+	most := samplesPerNode * (spareNodes + float32(nodes))
+	if w.m.Strict {
+		most *= strictSamples
+	}
+	for range thinningPasses {
+		expected := float32(0)
+		for _, x := range w.importance {
+			expected += min(1, x/level)
+		}
+		w.work += len(w.importance)
+		if expected <= thinningSlack*most {
+			break
+		}
+		level *= 2 * expected / most
+	}
+	kept, carry := w.samples[:0], w.rng.Float32()
+	for i, s := range w.samples {
+		if chance := w.importance[i] / level; chance < 1 {
+			if carry += chance; carry < 1 {
+				continue
+			}
+			carry, s.weight = carry-1, s.weight/chance
+		}
+		kept = append(kept, s)
+	}
+	w.samples = kept
+}
+
+// forbidFallback makes the fallback of a state cost many nodes, however seldom
+// the state is visited. It returns the weight that goes with that.
+func (w *sampler) forbidFallback(k *weighted, weight float32, by shares, nodePrice float64) float32 {
+	share := by.earlier
+	switch {
+	case k.rejected > 0 && by.rejected > 0:
+		share = by.rejected
+	case k.played >= 0:
+		share = by.own
+	}
+	regrets := w.regret[w.m.ChoiceStart[k.state]:w.m.ChoiceStart[k.state+1]]
+	weight = max(weight, leastWeight)
+	regrets[0] = slices.Max(regrets[1:]) + fallbackNodes*share*float32(nodePrice)/weight
+	k.spread = regrets[0]
+	return weight
+}
+
+// narrow returns the samples that follow a path. They are good until the next call.
+func (w *sampler) narrow(path decision.Path) []sample {
+	w.region = w.region[:0]
+	for _, s := range w.samples {
+		if path.Admits(w.m.Bins(s.state)) {
+			w.region = append(w.region, s)
+		}
+	}
+	w.work += 100 + 4*len(w.samples)
+	return w.region
+}
+
+// playsAlike reports whether a tree chooses as the current one does, wherever that goes.
+func (w *sampler) playsAlike(t *decision.Tree) bool {
+	for i := range w.known {
+		if k := &w.known[i]; k.played >= 0 {
+			w.work += 15
+			if w.m.Play(t, k.state) != k.played {
+				return false
+			}
+		}
+	}
+	return true
+}
