@@ -166,6 +166,6 @@ func (r *reduction) offer(ctx context.Context, t *decision.Tree, by step) error 
 // fit returns a tree that plays a policy wherever the policy goes.
 func (r *reduction) fit(ctx context.Context, policy func(s int32) int32) (*decision.Tree, error) {
 	chain := solve.NewChain(r.m.MDP, solve.Precise)
-	chain.Add(r.m.Initial, policy)
+	chain.Add(r.m.Starts[0], policy)
 	return search.Fit(ctx, r.m, slices.Sorted(slices.Values(chain.Order)), func(s, choice int32) bool { return chain.Choice[s] == choice })
 }

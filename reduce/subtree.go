@@ -95,7 +95,7 @@ func (r *reduction) replaceSubtree(ctx context.Context) (work int, err error) {
 	settings, threshold := r.settings(), r.aim
 	if slack := current.Value - r.aim; slack > 0 && !math.IsInf(slack, 0) {
 		threshold = current.Value - slack*w.share(subtree, current.Tree)
-		if reach := template.Best[template.Initial] - threshold; reach > 0 && !math.IsInf(reach, 0) {
+		if reach := template.Best[template.Starts[0]] - threshold; reach > 0 && !math.IsInf(reach, 0) {
 			settings.Scale = max(reach, 1e-3*r.scale)
 		}
 	}

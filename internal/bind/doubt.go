@@ -46,7 +46,10 @@ func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy
 	}
 	mirror := all.Negated()
 	worst, low, err := solve.Optimum(ctx, mirror)
-	if err != nil || near(best.High, -worst.High, sameValue) || best.Value == -worst.Value {
+	agree := func(best, worst solve.Bounds) bool {
+		return near(best.High, -worst.High, sameValue) || best.Value == -worst.Value
+	}
+	if err != nil || slices.EqualFunc(best, worst, agree) {
 		return err
 	}
 	// Blame a state in which the worst reading loses, or else one in which it idles.
@@ -80,9 +83,12 @@ func (d *doubts) choicesOf(s int32, policy model.Policy) []int32 {
 
 // spread returns the MDP whose policies are the readings of the file, and the model's state for each of its own.
 func (d *doubts) spread(m *model.Model, policy model.Policy) (*sparse.MDP, []int32) {
-	all, origin := sparse.New(m.Never, m.NeverIsBest), []int32{m.Initial}
+	all, origin := sparse.New(m.Never, m.NeverIsBest), slices.Clone(m.Starts)
 	number := make([]int32, m.States()) // from 1
-	number[m.Initial] = 1
+	for i, s := range m.Starts {
+		all.Starts = append(all.Starts, int32(i))
+		number[s] = int32(i + 1)
+	}
 	var row sparse.Row
 	add := func(mix []int32) {
 		m.Mix(&row, mix)

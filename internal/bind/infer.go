@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/solve"
 )
 
 // inference works out which combination of commands each of some names stands for.
@@ -145,6 +146,10 @@ func near(a, b, tolerance float64) bool {
 	return a == b || math.Abs(a-b) <= tolerance*min(math.Abs(a), math.Abs(b))
 }
 
+func allNear(a, b []solve.Bounds, tolerance float64) bool {
+	return slices.EqualFunc(a, b, func(x, y solve.Bounds) bool { return near(x.Value, y.Value, tolerance) })
+}
+
 // tryOptimal looks for a reading under which the controller is optimal.
 func (in *inference) tryOptimal(ctx context.Context, tolerance float64) (ok bool, err error) {
 	before := map[*symbol][]uint32{}
@@ -176,8 +181,11 @@ func (in *inference) tryOptimal(ctx context.Context, tolerance float64) (ok bool
 	in.separate()
 	for n := 0; n < mostReadings && in.pick(n); n++ {
 		outcome, err := in.Evaluate(ctx, in.policy)
-		if err != nil || near(outcome.Value, in.optimum.Value, tolerance) {
-			return err == nil, err
+		if err != nil {
+			return false, err
+		}
+		if allNear(outcome.Starts[:in.Initials], in.optimum.Starts[:in.Initials], tolerance) {
+			return true, nil
 		}
 	}
 	return false, nil
@@ -185,7 +193,7 @@ func (in *inference) tryOptimal(ctx context.Context, tolerance float64) (ok bool
 
 // requireOneValue accepts a controller that is not optimal if all its readings have the same value.
 func (in *inference) requireOneValue(ctx context.Context) error {
-	var first float64
+	var first []solve.Bounds
 	same := !in.pick(mostReadings)
 	for n := 0; same && in.pick(n); n++ {
 		outcome, err := in.Evaluate(ctx, in.policy)
@@ -193,9 +201,9 @@ func (in *inference) requireOneValue(ctx context.Context) error {
 			return err
 		}
 		if n == 0 {
-			first = outcome.Value
+			first = outcome.Starts
 		}
-		same = near(outcome.Value, first, sameValue)
+		same = allNear(outcome.Starts, first, sameValue)
 	}
 	if in.pick(0); same {
 		return nil

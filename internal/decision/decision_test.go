@@ -20,7 +20,7 @@ func TestCompressionKeepsEveryValue(t *testing.T) {
 		p, rng := (*problem.Handle)(m).Problem(), rand.New(rand.NewPCG(seed, 1))
 		compressed := Must(p.Compressed(t.Context()))(t)
 		check := func(what string, on *decision.MDP, played *decision.Tree, want float64) {
-			bounds := Must(solve.PolicyBounds(t.Context(), on.MDP, func(s int32) int32 { return on.Play(played, s) }))(t)
+			bounds := Must(solve.PolicyBounds(t.Context(), on.MDP, func(s int32) int32 { return on.Play(played, s) }))(t)[0]
 			if got := p.Objective.Sign() * bounds.Value; !Close(got, want) {
 				t.Errorf("%s has the value %v, want %v", what, got, want)
 			}
@@ -58,7 +58,7 @@ func TestManyActions(t *testing.T) {
 		for _, i := range []int{0, 1, choices/2 - 1} {
 			// The choices of a label come in pairs, and earn their place among all.
 			for name, want := range map[string]float64{"a%d#1": float64(2 * i), "a%d#2": float64(2*i + 1), "a%d": float64(2*i) + 0.5} {
-				played := compressed.Play(compressed.Import(tree.Leaf(fmt.Sprintf(name, i))), compressed.Initial)
+				played := compressed.Play(compressed.Import(tree.Leaf(fmt.Sprintf(name, i))), compressed.Starts[0])
 				if got := compressed.Reward[played]; got != want {
 					t.Errorf("among %d choices, %s earns %v, want %v", choices, fmt.Sprintf(name, i), got, want)
 				}

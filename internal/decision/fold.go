@@ -52,9 +52,13 @@ func fold(ctx context.Context, from source) (*MDP, error) {
 	f := &folder{source: from, out: out, through: sparse.New(0, false), graph: sparse.NewComponents(n),
 		kept: make([]bool, n), choice: make([]int32, n), number: make([]int32, n), rows: sparse.New(0, false),
 		index: menuIndex{known: map[string]int32{}}}
-	f.kept[from.Initial] = true
-	f.eliminateFrom(from.Initial)
-	f.numbered(from.Initial)
+	for _, s := range from.Starts {
+		f.kept[s] = true
+		out.Starts = append(out.Starts, f.numbered(s))
+	}
+	for _, s := range from.Starts {
+		f.eliminateFrom(s)
+	}
 	for i := 0; i < len(out.Origin); i++ {
 		if i%4096 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()

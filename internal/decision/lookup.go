@@ -36,6 +36,7 @@ func Lookup(from *model.Model, states []int32, policy model.Policy) *MDP {
 		m.Menu = append(m.Menu, index.add(&m.menus, l.resolve(slots)))
 		m.EndState()
 	}
+	m.Starts = []int32{0}
 	m.Features, m.bins = newFeatures(from, m.Origin, m.Decides)
 	return m
 }

@@ -140,7 +140,7 @@ func gather[T any](table []T, indices []int32, width int) []T {
 func (m *MDP) Strictness() *MDP {
 	out := *m
 	out.MDP, out.Best = sparse.New(0, true), make([]float64, m.States())
-	out.Initial = m.Initial
+	out.Starts = m.Starts
 	for s := range int32(m.States()) {
 		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
 			row := sparse.Row{Reward: -1, Stop: 1}

@@ -168,7 +168,7 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 			return nil, fmt.Errorf("%w, in state %d", err, s)
 		}
 	}
-	m := b.Finish(initial[0], packed)
+	m := b.Finish(initial, nil, packed)
 	m.SourceChoice = l.ChoiceStart
 	m.DeclaredOrder = l.byPRISM
 	m.Reals = reals

@@ -32,7 +32,7 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 	printf("@type: DTMC\n@parameters\n\n@reward_models\nreward \n@nr_states\n%d\n@nr_choices\n%[1]d\n@model\n", n+1)
 	parts := make([]string, len(names))
 	for s, origin := range chain.Origin {
-		reward, labels := o.Sign()*chain.Reward[s]+0, map[bool]string{true: " init"}[s == 0]
+		reward, labels := o.Sign()*chain.Reward[s]+0, map[bool]string{true: " init"}[s < chain.Initials]
 		switch {
 		case !m.Ends(origin):
 		case o.Kind == model.Always || o.Kind == model.Until && reward == 0:

@@ -72,7 +72,7 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 			}
 		}
 	}
-	m := e.builder.Finish(0, e.states.packed)
+	m := e.builder.Finish([]int32{0}, nil, e.states.packed)
 	m.Commands, m.DeclaredOrder = e.origins, p.DeclaredOrder
 	m.CommandText = p.describer(m.Names())
 	m.Warnings = append(m.Warnings, p.Warnings...)

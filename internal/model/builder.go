@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"dtshrink/internal/sparse"
 )
@@ -113,10 +114,12 @@ func (b *Builder) Deadlock(reward float64) error {
 	return nil
 }
 
-// Finish returns the model, given the variables of all its states.
-func (b *Builder) Finish(initial int32, packed []uint64) *Model {
+// Finish returns the model, given its initial states, its other starts, and the variables of all its states.
+func (b *Builder) Finish(initial, others []int32, packed []uint64) *Model {
 	m := b.m
-	m.Initial, m.Packed = initial, packed
+	m.Starts = slices.Concat(initial, others)
+	m.Initials = len(initial)
+	m.Packed = packed
 	m.Size.States, m.Size.Choices = m.States(), m.Choices()
 	m.listActions()
 	if first := m.Describe(m.State(b.deadlock)); b.deadlocks == 1 {

@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"slices"
 
 	"dtshrink/internal/solve"
 	"dtshrink/internal/sparse"
@@ -17,6 +18,7 @@ func RandomPolicy(choices []int32, _ int32) []int32 { return choices }
 // Induced is the Markov chain of a policy on the states that it reaches, breadth first.
 type Induced struct {
 	*sparse.MDP
+	Initials int     // its first states are the model's starts, and so many of those are initial
 	Origin   []int32 // by state: the model's
 	AtRandom []bool  // by state: the policy needs a random number there
 }
@@ -42,9 +44,12 @@ func (m *Model) Mix(row *sparse.Row, choices []int32) {
 
 // Induce builds the chain of a policy.
 func (m *Model) Induce(ctx context.Context, policy Policy) (*Induced, error) {
-	chain := &Induced{MDP: sparse.New(m.Never, m.NeverIsBest), Origin: []int32{m.Initial}}
+	chain := &Induced{MDP: sparse.New(m.Never, m.NeverIsBest), Initials: m.Initials, Origin: slices.Clone(m.Starts)}
 	number := make([]int32, m.States()) // from 1
-	number[m.Initial] = 1
+	for i, s := range m.Starts {
+		chain.Starts = append(chain.Starts, int32(i))
+		number[s] = int32(i + 1)
+	}
 	var row sparse.Row
 	var choices []int32
 	for i := 0; i < len(chain.Origin); i++ {
@@ -72,15 +77,17 @@ func (m *Model) Induce(ctx context.Context, policy Policy) (*Induced, error) {
 
 func onlyChoice(s int32) int32 { return s }
 
-// Visits returns the expected visits of each state.
+// Visits returns the expected visits of each state, from an initial state that is drawn uniformly.
 func (c *Induced) Visits(ctx context.Context) ([]float64, error) {
 	solver, x := solve.NewVisitingChain(c.MDP, solve.Tolerance{Relative: 1e-3, Absolute: 1e-300}), make([]float64, c.States())
-	solver.Add(0, onlyChoice)
+	solver.AddStarts(onlyChoice)
 	if err := solver.Solve(ctx, x); err != nil {
 		return nil, err
 	}
 	clear(x)
-	x[0] = 1
+	for s := range c.Initials {
+		x[s] = 1 / float64(c.Initials)
+	}
 	solver.Visits(ctx, solver.Len(), x)
 	return x, ctx.Err()
 }
@@ -88,6 +95,7 @@ func (c *Induced) Visits(ctx context.Context) ([]float64, error) {
 // Outcome is what a policy achieves, in the maximizing form.
 type Outcome struct {
 	solve.Bounds
+	Starts []solve.Bounds
 	// AtRandom counts the reachable states in which it needs a random number.
 	AtRandom int
 }
@@ -103,9 +111,12 @@ func (m *Model) Evaluate(ctx context.Context, policy Policy) (out Outcome, err e
 			out.AtRandom++
 		}
 	}
-	out.Bounds, err = solve.PolicyBounds(ctx, chain.MDP, onlyChoice)
-	out.Bounds = m.Objective.clamp(out.Bounds)
-	return out, err
+	if out.Starts, err = solve.PolicyBounds(ctx, chain.MDP, onlyChoice); err != nil {
+		return out, err
+	}
+	m.Objective.clamp(out.Starts)
+	out.Bounds = out.Starts[0]
+	return out, nil
 }
 
 // AsChain makes the model a DTMC, in which each state plays its choices uniformly.
@@ -131,6 +142,7 @@ func (m *Model) AsChain(ctx context.Context) error {
 // Optimum is the best that any policy achieves, in the maximizing form.
 type Optimum struct {
 	solve.Bounds
+	Starts []solve.Bounds
 	Values []float64 // by state
 	Policy []int32   // by state: a choice that attains the value
 }
@@ -141,12 +153,15 @@ func (m *Model) Optimize(ctx context.Context) (*Optimum, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Optimum{m.Objective.clamp(bounds), o.Values, o.Policy}, nil
+	m.Objective.clamp(bounds)
+	return &Optimum{bounds[0], bounds, o.Values, o.Policy}, nil
 }
 
-func (o Objective) clamp(b solve.Bounds) solve.Bounds {
-	if o.IsProbability() {
-		return b.Within(min(0, o.Sign()), max(0, o.Sign()))
+func (o Objective) clamp(bounds []solve.Bounds) {
+	if !o.IsProbability() {
+		return
 	}
-	return b
+	for i, b := range bounds {
+		bounds[i] = b.Within(min(0, o.Sign()), max(0, o.Sign()))
+	}
 }

@@ -9,6 +9,8 @@ type Model struct {
 	*sparse.MDP
 	Layout
 	Objective Objective
+	// Initials counts the initial states, which come first in Starts.
+	Initials int
 
 	Packed []uint64 // Words a state
 	Label  []int32  // by choice: an index in Labels, or Ended

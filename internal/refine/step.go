@@ -98,14 +98,14 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 	}
 	// The value is only an estimate. It is proved where that closes the family,
 	// and for the large families that will still be open when time runs out.
-	value, tried := o.Values[w.m.Initial], false
+	value, tried := o.Values[w.m.Starts[0]], false
 	closes := func(always bool) bool {
 		switch {
 		case w.goal.prunes(f.bound, w.best) || tried:
 		case w.goal.prunes(value, w.best):
-			f.bound, tried = min(f.bound, o.Upper(ctx, w.goal.level(w.best))), true
+			f.bound, tried = min(f.bound, o.Upper(ctx, w.m.Starts[0], w.goal.level(w.best))), true
 		case always:
-			f.bound = min(f.bound, o.Upper(ctx, value+1e-6*math.Abs(value)))
+			f.bound = min(f.bound, o.Upper(ctx, w.m.Starts[0], value+1e-6*math.Abs(value)))
 		}
 		return w.goal.prunes(f.bound, w.best)
 	}
@@ -158,11 +158,11 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 // try values a tree, and keeps it if it is the best so far.
 func (w *worker) try(ctx context.Context, t *decision.Tree) error {
 	w.chain.Reset()
-	w.chain.Add(w.m.Initial, func(s int32) int32 { return w.m.Play(t, s) })
+	w.chain.Add(w.m.Starts[0], func(s int32) int32 { return w.m.Play(t, s) })
 	if err := w.solveChain(ctx); err != nil {
 		return err
 	}
-	if value := w.values[w.m.Initial]; value > w.best.Value || w.best.Tree == nil {
+	if value := w.values[w.m.Starts[0]]; value > w.best.Value || w.best.Tree == nil {
 		w.best = search.Candidate{Tree: w.m.PruneTo(t, w.chain.Order), Value: value}
 	}
 	return nil
@@ -181,14 +181,14 @@ func (w *worker) solveChain(ctx context.Context) error {
 func (w *worker) rank(ctx context.Context) error {
 	o, m := w.optimizer, w.m
 	w.chain.Reset()
-	w.chain.Add(m.Initial, func(s int32) int32 { return o.Policy[s] })
+	w.chain.Add(m.Starts[0], func(s int32) int32 { return o.Policy[s] })
 	if err := w.solveChain(ctx); err != nil {
 		return err
 	}
 	for _, s := range w.chain.Order {
 		w.values[s] = 0
 	}
-	w.values[m.Initial] = 1
+	w.values[m.Starts[0]] = 1
 	w.chain.Visits(ctx, w.chain.Len(), w.values)
 	w.ranked = w.ranked[:0]
 	for _, s := range w.chain.Order {

@@ -99,7 +99,7 @@ func (e *evaluator) solve(ctx context.Context, t *decision.Tree, limit int, resi
 	}
 	e.chain.Tolerance.Absolute = max(residual*e.goal.Scale, solve.Precise.Absolute)
 	e.chain.Reset()
-	e.chain.Add(e.m.Initial, func(s int32) int32 {
+	e.chain.Add(e.m.Starts[0], func(s int32) int32 {
 		if r.reach++; r.reach > limit {
 			r.partial, e.values[s] = true, e.best[s]
 			return solve.Boundary
@@ -112,8 +112,8 @@ func (e *evaluator) solve(ctx context.Context, t *decision.Tree, limit int, resi
 	if err := e.chain.Solve(ctx, e.values); err != nil {
 		return r, err
 	}
-	e.solved, r.Value = e.chain.Len(), e.values[e.m.Initial]
-	r.loss = e.best[e.m.Initial] - r.Value
+	e.solved, r.Value = e.chain.Len(), e.values[e.m.Starts[0]]
+	r.loss = e.best[e.m.Starts[0]] - r.Value
 	if len(e.chain.Trapped) > 0 && math.IsInf(e.m.Never, 0) {
 		r.Value = e.m.Never
 		r.loss -= math.Copysign(trapPenalty*e.goal.Scale, e.m.Never)
@@ -130,7 +130,7 @@ func (e *evaluator) countVisits(ctx context.Context) []int32 {
 	for _, s := range states {
 		e.visits[s] = 0
 	}
-	e.visits[e.m.Initial] = 1
+	e.visits[e.m.Starts[0]] = 1
 	e.chain.Visits(ctx, e.solved, e.visits)
 	return states
 }

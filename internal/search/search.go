@@ -77,7 +77,7 @@ type Search struct {
 
 // New prepares a search. Unless it is offered a tree, it starts from a single leaf.
 func New(m *decision.MDP, goal Goal, seed uint64, jobs int) *Search {
-	goal.optimum = m.Best[m.Initial]
+	goal.optimum = m.Best[m.Starts[0]]
 	s := &Search{m: m, goal: goal}
 	best, never := finiteValues(m, goal.Scale)
 	for i := range jobs {

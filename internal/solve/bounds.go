@@ -32,23 +32,36 @@ func (b Bounds) Within(low, high float64) Bounds {
 // narrow is the relative width that bounds should not exceed.
 const narrow = 1e-10
 
-// PolicyBounds bounds the value of a policy from the initial state.
-func PolicyBounds(ctx context.Context, m *sparse.MDP, policy func(s int32) int32) (Bounds, error) {
+// PolicyBounds bounds the value of a policy from each start.
+func PolicyBounds(ctx context.Context, m *sparse.MDP, policy func(s int32) int32) ([]Bounds, error) {
 	c, x := NewChain(m, Precise), make([]float64, m.States())
-	c.Add(m.Initial, policy)
+	c.AddStarts(policy)
 	if err := c.Solve(ctx, x); err != nil {
-		return Bounds{}, err
+		return nil, err
 	}
-	value := x[m.Initial]
-	uneven := func(s int32) bool { return x[s] != value || m.Reward[c.Choice[s]] != m.Stop[c.Choice[s]]*value }
-	if math.IsInf(value, 0) || (value == 0 || math.Abs(value) == 1) && !slices.ContainsFunc(c.Order, uneven) {
-		return Exactly(value), nil // decided by the graph
+	proved := make([]Bounds, len(m.Starts))
+	for i, s := range m.Starts {
+		proved[i] = Exactly(x[s])
+	}
+	open := c.undecided(x)
+	if len(open) == 0 {
+		return proved, nil
 	}
 	inexact, rows := c.inexact, c.rows
 	radius, err := c.errorBound(ctx, x)
-	proved := Bounds{value - radius, value, value + radius}
-	if err != nil || radius <= narrow*math.Abs(value) && !math.IsInf(rows, 1) {
-		return proved, err
+	if err != nil {
+		return nil, err
+	}
+	var wide []int
+	for _, i := range open {
+		s := m.Starts[i]
+		proved[i] = around(x[s], radius[s])
+		if !(radius[s] <= narrow*math.Abs(x[s])) || math.IsInf(rows, 1) {
+			wide = append(wide, i)
+		}
+	}
+	if len(wide) == 0 {
+		return proved, nil
 	}
 
 	// Runs are so long that a rounding error in every step would add up. That does not happen
@@ -62,17 +75,44 @@ func PolicyBounds(ctx context.Context, m *sparse.MDP, policy func(s int32) int32
 		rows = c.rows
 	}
 	if math.IsInf(rows, 1) {
-		return boundPrecisely(ctx, m, c)
+		return proved, boundPrecisely(ctx, m, c, wide, proved)
 	}
-	value = x[m.Initial]
-	if closer := roundingPerRow*rows*(math.Abs(value)+Span(m)) + tiny; closer < radius {
-		return Bounds{value - closer, value, value + closer}, nil
+	span := Span(m)
+	for _, i := range wide {
+		s := m.Starts[i]
+		if closer := roundingPerRow*rows*(math.Abs(x[s])+span) + tiny; closer < radius[s] {
+			proved[i] = around(x[s], closer)
+		}
 	}
 	return proved, nil
 }
 
-// boundPrecisely values a chain whose probabilities underflow a double, as an MDP with no other choice.
-func boundPrecisely(ctx context.Context, m *sparse.MDP, c *Chain) (Bounds, error) {
+func around(value, radius float64) Bounds { return Bounds{value - radius, value, value + radius} }
+
+// undecided returns the indices of the starts whose value the graph alone does not
+// give. It gives an infinite one, and a 0 or 1 that all the states below have too.
+func (c *Chain) undecided(x []float64) (open []int) {
+	m := c.m
+	isWhole := func(s int32) bool { return x[s] == 0 || math.Abs(x[s]) == 1 }
+	var uneven []bool
+	if slices.ContainsFunc(m.Starts, isWhole) {
+		uneven = make([]bool, len(x))
+		for _, s := range c.Order {
+			to, _ := m.Row(c.Choice[s])
+			uneven[s] = m.Reward[c.Choice[s]] != m.Stop[c.Choice[s]]*x[s] || slices.ContainsFunc(to, func(t int32) bool { return x[t] != x[s] })
+		}
+		c.Spread(uneven)
+	}
+	for i, s := range m.Starts {
+		if !math.IsInf(x[s], 0) && (!isWhole(s) || uneven[s]) {
+			open = append(open, i)
+		}
+	}
+	return open
+}
+
+// boundPrecisely values a chain whose probabilities underflow a double, as an MDP with no other choice. It sets the bounds of some starts.
+func boundPrecisely(ctx context.Context, m *sparse.MDP, c *Chain, starts []int, proved []Bounds) error {
 	allowed := make([]bool, m.Choices())
 	for _, s := range c.Order {
 		allowed[c.Choice[s]] = true
@@ -81,8 +121,11 @@ func boundPrecisely(ctx context.Context, m *sparse.MDP, c *Chain) (Bounds, error
 	up.Allowed, down.Allowed = allowed, allowed
 	high, errUp := up.SolveThoroughly(ctx)
 	low, errDown := down.SolveThoroughly(ctx)
-	value := up.Values[m.Initial]
-	return Bounds{min(-low, value), value, high}, cmp.Or(errUp, errDown)
+	for _, i := range starts {
+		value := up.Values[m.Starts[i]]
+		proved[i] = Bounds{min(-low[i], value), value, high[i]}
+	}
+	return cmp.Or(errUp, errDown)
 }
 
 // roundingPerRow is the relative change of all values that rounding the probabilities of one
@@ -99,14 +142,17 @@ func Span(m *sparse.MDP) (most float64) {
 	return most
 }
 
-// errorBound bounds how far x is from the true value in the initial state. The
+// errorBound bounds how far x is from the true value, by state. The
 // error is the total reward of the chain when each state pays its residual, so
 // any vector e with e >= |residual| + Pe is above it. Rounding is accounted for.
-func (c *Chain) errorBound(ctx context.Context, x []float64) (float64, error) {
+func (c *Chain) errorBound(ctx context.Context, x []float64) ([]float64, error) {
 	m, e := c.m, make([]float64, len(x))
 	c.reward, c.Never = make([]float64, len(x)), 0
 	defer func() { c.reward, c.Never, c.Tolerance = nil, m.Never, Precise }()
 	for _, s := range c.Order {
+		if math.IsInf(x[s], 0) {
+			continue // the graph decides it, and no state with a finite value leads here
+		}
 		to, prob := m.Row(c.Choice[s])
 		terms := math.Abs(m.Reward[c.Choice[s]]) + m.Stop[c.Choice[s]]*math.Abs(x[s])
 		for i, t := range to {
@@ -127,7 +173,7 @@ func (c *Chain) errorBound(ctx context.Context, x []float64) (float64, error) {
 			for i, t := range to {
 				drop += prob[i] * (e[s] - e[t])
 			}
-			if !(drop+tiny >= c.reward[s]/2) {
+			if !(drop+tiny >= c.reward[s]/2) && !math.IsInf(x[s], 0) {
 				return false
 			}
 		}
@@ -137,19 +183,25 @@ func (c *Chain) errorBound(ctx context.Context, x []float64) (float64, error) {
 		c.Tolerance.Relative = relative
 		c.forgetValues()
 		if err := c.Solve(ctx, e); err != nil {
-			return 0, err
+			return nil, err
 		}
 		if holds() {
-			return e[m.Initial] + tiny, nil
+			for s := range e {
+				e[s] += tiny
+			}
+			return e, nil
 		}
 	}
-	return math.Inf(1), nil
+	return slices.Repeat([]float64{math.Inf(1)}, len(x)), nil
 }
 
-// Upper bounds from above the value that Solve found for the initial state. It
+// Upper bounds from above the value that Solve found for a start. It
 // takes no trouble to get below enough.
-func (o *Optimizer) Upper(ctx context.Context, enough float64) float64 {
-	shifted := o.shifted()
+func (o *Optimizer) Upper(ctx context.Context, start int32, enough float64) float64 {
+	shifted := o.shift()
+	if !math.IsInf(shifted, 1) {
+		shifted += o.Values[start]
+	}
 	if shifted <= enough {
 		return shifted
 	}
@@ -158,7 +210,7 @@ func (o *Optimizer) Upper(ctx context.Context, enough float64) float64 {
 	}
 	// Much room makes for a quick proof. Each component may take a part of it.
 	const parts = 16
-	value, high := o.Values[o.m.Initial], shifted
+	value, high := o.Values[start], shifted
 	rooms := []float64{narrow / parts}
 	if room := (enough - value) / o.ceiling.size(value) / parts; room > narrow {
 		rooms = []float64{room, narrow / parts}
@@ -170,15 +222,15 @@ func (o *Optimizer) Upper(ctx context.Context, enough float64) float64 {
 		if ctx.Err() != nil {
 			break
 		}
-		if high = min(high, o.ceiling.at(o.m.Initial)); high < enough {
+		if high = min(high, o.ceiling.at(start)); high < enough {
 			break
 		}
 	}
 	return high
 }
 
-// shifted returns an upper bound in closed form, if every choice may stop, and otherwise +Inf.
-func (o *Optimizer) shifted() float64 {
+// shift returns what turns the values into upper bounds, if every choice may stop, and otherwise +Inf.
+func (o *Optimizer) shift() float64 {
 	m, x, shift := o.m, o.Values, 0.0
 	for _, s := range o.Order {
 		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
@@ -193,19 +245,19 @@ func (o *Optimizer) shifted() float64 {
 			o.work += 8 + int(m.EdgeStart[c+1]-m.EdgeStart[c])
 		}
 	}
-	return x[m.Initial] + shift
+	return shift
 }
 
-// Optimum solves m. It returns the optimizer too, for its values and policy.
-func Optimum(ctx context.Context, m *sparse.MDP) (Bounds, *Optimizer, error) {
+// Optimum solves m from each start. It returns the optimizer too, for its values and policy.
+func Optimum(ctx context.Context, m *sparse.MDP) ([]Bounds, *Optimizer, error) {
 	o := NewOptimizer(m)
 	high, err := o.SolveThoroughly(ctx)
 	if err != nil {
-		return Bounds{}, nil, err
+		return nil, nil, err
 	}
-	attained, err := PolicyBounds(ctx, m, func(s int32) int32 { return o.Policy[s] })
-	if err == nil {
-		err = ctx.Err()
+	bounds, err := PolicyBounds(ctx, m, func(s int32) int32 { return o.Policy[s] })
+	for i := range bounds {
+		bounds[i].High = max(high[i], bounds[i].Value)
 	}
-	return Bounds{attained.Low, attained.Value, max(high, attained.Value)}, o, err
+	return bounds, o, cmp.Or(err, ctx.Err())
 }

@@ -10,6 +10,7 @@ package solve
 import (
 	"context"
 	"math"
+	"slices"
 
 	"dtshrink/internal/sparse"
 )
@@ -84,6 +85,32 @@ func (c *Chain) Add(root int32, policy func(s int32) int32) {
 		c.work += 40 + 3*len(to)
 		return to
 	})
+}
+
+// AddStarts adds the states that the starts of the MDP reach.
+func (c *Chain) AddStarts(policy func(s int32) int32) {
+	for _, s := range c.m.Starts {
+		c.Add(s, policy)
+	}
+}
+
+// Spread marks, by state, all those in Order that can reach a marked one.
+func (c *Chain) Spread(marked []bool) {
+	isMarked := func(s int32) bool { return marked[s] }
+	leadsToMarked := func(s int32) bool {
+		if marked[s] || c.Choice[s] == Boundary {
+			return marked[s]
+		}
+		to, _ := c.m.Row(c.Choice[s])
+		return slices.ContainsFunc(to, isMarked)
+	}
+	for i := range c.Len() {
+		if members := c.Members(i); slices.ContainsFunc(members, leadsToMarked) {
+			for _, s := range members {
+				marked[s] = true
+			}
+		}
+	}
 }
 
 // Solve writes the values of the states added since the last call. What x holds

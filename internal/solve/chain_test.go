@@ -39,9 +39,14 @@ func TestChainsEqualDenseAlgebra(t *testing.T) {
 		want := mat.Dot(mat.NewVecDense(n, visits), mat.NewVecDense(n, m.Reward))
 
 		only := func(s int32) int32 { return s }
-		bounds, err := solve.PolicyBounds(t.Context(), m, only)
-		if slack := 1e-11 * math.Abs(want); err != nil || bounds.Low > want+slack || bounds.High < want-slack || bounds.High-bounds.Low > 100*slack {
-			t.Errorf("seed %d: got %+v and %v, want %v", seed, bounds, err, want)
+		m.Starts = []int32{0}
+		all, err := solve.PolicyBounds(t.Context(), m, only)
+		if err != nil {
+			t.Fatal(err)
+		}
+		bounds := all[0]
+		if slack := 1e-11 * math.Abs(want); bounds.Low > want+slack || bounds.High < want-slack || bounds.High-bounds.Low > 100*slack {
+			t.Errorf("seed %d: got %+v, want %v", seed, bounds, want)
 		}
 
 		chain, mass := solve.NewVisitingChain(m, solve.Precise), make([]float64, n)

@@ -58,12 +58,14 @@ func (o *Optimizer) Work() int { return o.work + o.chain.Work() }
 
 func (o *Optimizer) allowed(c int32) bool { return o.Allowed == nil || o.Allowed[c] }
 
-// Solve optimizes the states that the initial state can reach. In each, the
+// Solve optimizes the states that the starts can reach. In each, the
 // policy attains the value: it does not idle where idling would tie.
 func (o *Optimizer) Solve(ctx context.Context) error {
 	o.Reset()
 	o.successors = o.successors[:0]
-	o.Visit(o.m.Initial, o.allowedSuccessors)
+	for _, s := range o.m.Starts {
+		o.Visit(s, o.allowedSuccessors)
+	}
 	for i := range o.Len() {
 		if members := o.Members(i); len(members) == 1 {
 			o.solveAlone(members[0])
@@ -77,11 +79,14 @@ func (o *Optimizer) Solve(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// SolveThoroughly is Solve with no gain overlooked, however long runs take. It returns an upper bound on the value.
-func (o *Optimizer) SolveThoroughly(ctx context.Context) (float64, error) {
+// SolveThoroughly is Solve with no gain overlooked, however long runs take. It returns an upper bound for each start.
+func (o *Optimizer) SolveThoroughly(ctx context.Context) ([]float64, error) {
 	o.thorough, o.preciseEffort, o.ceiling = true, preciseEffort, newCeiling(o)
 	err := o.Solve(ctx)
-	high := o.ceiling.at(o.m.Initial)
+	high := make([]float64, len(o.m.Starts))
+	for i, s := range o.m.Starts {
+		high[i] = o.ceiling.at(s)
+	}
 	o.thorough, o.ceiling = false, nil
 	return high, err
 }

@@ -8,7 +8,7 @@ import "slices"
 // The probabilities of a choice's edges are positive and, with its Stop, sum
 // to 1. Rewards of both signs occur only where every choice may stop.
 type MDP struct {
-	Initial     int32
+	Starts      []int32 // the states from which it is valued, each once
 	ChoiceStart []int32 // by state, and one more
 	EdgeStart   []int32 // by choice, and one more
 	Reward      []float64
