@@ -52,6 +52,12 @@ func Load(ctx context.Context, path string, o Options) (*Model, error) {
 	if p.Model, err = load(ctx, f, o, p); err != nil {
 		return nil, err
 	}
+	if p.Initials > 1 {
+		return nil, source.Pos{File: f.Name}.Errorf("the model has several initial states, but a tree is valued from one")
+	}
+	if threshold := p.Objective.Threshold; threshold != nil {
+		return nil, threshold.Pos.Errorf("%w", syntax.ErrThreshold)
+	}
 	if p.Program == nil {
 		p.Program = &explore.Program{Vars: p.Vars}
 	}
@@ -117,17 +123,17 @@ func lowerJANI(file string, text []byte, o Options) (*explore.Program, error) {
 		return nil, err
 	}
 	var query *syntax.Query
-	if o.Property != "" || o.PropertyFile != "" || !parsed.HasProperties() {
+	if o.Property != "" || o.PropertyFile != "" || len(parsed.Properties()) == 0 {
 		if query, err = readQuery(file, o); err != nil {
 			return nil, err
 		}
 	}
-	return parsed.Lower(query, o.PropertyName, o.Constants)
+	return parsed.Lower(query, o.PropertyName, nil, o.Constants)
 }
 
 func readQuery(modelFile string, o Options) (*syntax.Query, error) {
 	if o.Property != "" {
-		return syntax.ParseQuery("property", []byte(o.Property), o.PropertyName)
+		return parseQuery("property", []byte(o.Property), o.PropertyName)
 	}
 	path := o.PropertyFile
 	if path == "" {
@@ -148,7 +154,7 @@ func readQuery(modelFile string, o Options) (*syntax.Query, error) {
 	if err != nil {
 		return nil, err
 	}
-	return syntax.ParseQuery(f.Name, text, o.PropertyName)
+	return parseQuery(f.Name, text, o.PropertyName)
 }
 
 // findPropertyFile returns the one property file beside a model, or else the one with the model's name.
@@ -174,4 +180,12 @@ func findPropertyFile(modelFile string) (string, error) {
 	default:
 		return "", pos.Errorf("there are several property files beside the model; choose one with --props:\n  %s", strings.Join(found, "\n  "))
 	}
+}
+
+func parseQuery(file string, text []byte, name string) (*syntax.Query, error) {
+	properties, err := syntax.ParseFile(file, text)
+	if err != nil {
+		return nil, err
+	}
+	return properties.Query(name)
 }

@@ -129,12 +129,8 @@ func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
 func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	pos := source.Pos{File: l.file}
 	initial := slices.Compact(l.labels["init"])
-	switch {
-	case len(initial) == 0:
+	if len(initial) == 0 {
 		return nil, pos.Errorf(`no state has the label "init"`)
-	case len(initial) > 1:
-		return nil, pos.Errorf("the model has several initial states (%d and %d), but a tree is valued from one; "+
-			`keep the label "init" on one state`, initial[0], initial[1])
 	}
 	reals := l.takeReals(l.States())
 	goal, used, err := l.goal(o)
@@ -148,6 +144,11 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	}
 	env := expr.Env{Values: make([]int32, len(l.vars)+len(used))}
 	var row sparse.Row
+	var named []int32 // the states in which From holds
+	isStart := func(*expr.Env) bool { return false }
+	if goal.From != nil {
+		isStart = goal.From.Condition()
+	}
 	for s := range int32(l.States()) {
 		if s%4096 == 0 && ctx.Err() != nil {
 			return nil, pos.Errorf("%w", ctx.Err())
@@ -157,6 +158,9 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 			for env.Values[len(l.vars)+i] = 0; len(used[i]) > 0 && used[i][0] == s; used[i] = used[i][1:] {
 				env.Values[len(l.vars)+i] = 1
 			}
+		}
+		if isStart(&env) {
+			named = sparse.Push(named, s)
 		}
 		ends, reached := judge(&env)
 		if env.Err != nil {
@@ -168,12 +172,32 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 			return nil, fmt.Errorf("%w, in state %d", err, s)
 		}
 	}
-	m := b.Finish(initial, nil, packed)
+	named = l.reachable(initial, named)
+	if err := goal.CheckStarts(len(named)); err != nil {
+		return nil, err
+	}
+	others := slices.DeleteFunc(named, func(s int32) bool {
+		_, isInitial := slices.BinarySearch(initial, s)
+		return isInitial
+	})
+	m := b.Finish(initial, others, packed)
 	m.SourceChoice = l.ChoiceStart
 	m.DeclaredOrder = l.byPRISM
 	m.Reals = reals
 	m.Size = model.Size{States: l.States(), Choices: max(l.Choices(), m.Size.Choices), Transitions: max(len(l.To), m.Size.Transitions)}
 	return m, nil
+}
+
+// reachable keeps those of some states that the initial ones lead to.
+func (l *listing) reachable(initial, states []int32) []int32 {
+	if len(states) == 0 {
+		return nil
+	}
+	graph := sparse.NewComponents(l.States())
+	for _, s := range initial {
+		graph.Visit(s, l.Successors)
+	}
+	return slices.DeleteFunc(states, func(s int32) bool { return graph.Position(s) < 0 })
 }
 
 func (l *listing) buildState(b *model.Builder, s int32, row *sparse.Row) error {

@@ -25,7 +25,10 @@ type explorer struct {
 	origins  []uint32 // by choice: its combination of commands
 	judge    func(*expr.Env) (ends, reached bool)
 	// asksDeadlock says that the goal cannot be judged before the guards.
-	asksDeadlock bool
+	asksDeadlock    bool
+	isStart         func(*expr.Env) bool // nil if only the initial states are
+	starts          int                  // the states in which it holds
+	initial, others []int32              // the starts
 
 	// The state being expanded.
 	state   int32
@@ -35,7 +38,8 @@ type explorer struct {
 	picked  []*branch  // one of each taken command
 	next    []uint64   // for each part: the successor so far, and the bits written
 	row     sparse.Row
-	effort  int // outcomes enumerated
+	effort  int  // outcomes enumerated
+	passing bool // runs end here, so its choices serve only to find states
 }
 
 type sync struct {
@@ -44,16 +48,20 @@ type sync struct {
 	rewards *rewardList
 }
 
-// Explore builds the states that a program reaches before its goal is decided.
+// Explore builds the states that a program reaches before its goal is decided
+// or, if the goal names starts, all that it reaches.
 func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, error) {
 	e := newExplorer(p, limit)
 	e.judge = p.Goal.Judge()
-	e.asksDeadlock = slices.Contains(slices.Concat(p.Goal.Target.Variables(), p.Goal.Stay.Variables()), len(p.Vars))
-	initial := make([]uint64, e.layout.Words)
-	for v, value := range p.Initial {
-		e.layout.Put(initial, v, value)
+	read := slices.Concat(p.Goal.Target.Variables(), p.Goal.Stay.Variables())
+	if from := p.Goal.From; from != nil {
+		e.isStart = from.Condition()
+		read = append(read, from.Variables()...)
 	}
-	e.states.number(initial)
+	e.asksDeadlock = slices.Contains(read, len(p.Vars))
+	if err := p.eachInitial(func(values []int32) error { return e.addInitial(ctx, values) }); err != nil {
+		return nil, err
+	}
 	for ; int(e.state) < e.states.count; e.state++ {
 		e.layout.Unpack(e.states.state(e.state), e.env.Values)
 		err := e.expand()
@@ -63,16 +71,16 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 		if err != nil {
 			return nil, fmt.Errorf("%w, in state %s", err, e.layout.Describe(e.states.state(e.state)))
 		}
-		if e.state%1024 == 0 || e.effort > 1024 || int(e.state) == e.states.count-1 {
-			if err := e.limit.Check(e.states.count, e.builder.Transitions(), e.layout.Words); err != nil {
-				return nil, e.file.Errorf("%w", err)
-			}
-			if err := ctx.Err(); err != nil {
-				return nil, e.file.Errorf("stopped after %d states: %w", e.states.count, err)
+		if e.state%checkEvery == 0 || e.effort > checkEvery || int(e.state) == e.states.count-1 {
+			if err := e.check(ctx); err != nil {
+				return nil, err
 			}
 		}
 	}
-	m := e.builder.Finish([]int32{0}, nil, e.states.packed)
+	if err := p.Goal.CheckStarts(e.starts); err != nil {
+		return nil, err
+	}
+	m := e.builder.Finish(e.initial, e.others, e.states.packed)
 	m.Commands, m.DeclaredOrder = e.origins, p.DeclaredOrder
 	m.CommandText = p.describer(m.Names())
 	m.Warnings = append(m.Warnings, p.Warnings...)
@@ -80,6 +88,32 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 		return m, m.AsChain(ctx)
 	}
 	return m, nil
+}
+
+// checkEvery is the number of states between two looks at the limit and the context.
+const checkEvery = 1024
+
+func (e *explorer) check(ctx context.Context) error {
+	if err := e.limit.Check(e.states.count, e.builder.Transitions(), e.layout.Words); err != nil {
+		return e.file.Errorf("%w", err)
+	}
+	if err := ctx.Err(); err != nil {
+		return e.file.Errorf("stopped after %d states: %w", e.states.count, err)
+	}
+	return nil
+}
+
+func (e *explorer) addInitial(ctx context.Context, values []int32) error {
+	packed := e.next[:e.layout.Words]
+	clear(packed)
+	for v, value := range values {
+		e.layout.Put(packed, v, value)
+	}
+	e.initial = append(e.initial, e.states.number(packed))
+	if len(e.initial)%checkEvery == 0 {
+		return e.check(ctx)
+	}
+	return nil
 }
 
 func newExplorer(p *Program, limit model.Limit) *explorer {
@@ -144,10 +178,16 @@ func (e *explorer) expand() error {
 			e.env.Values[len(e.layout.Vars)] = 1
 		}
 	}
+	if e.isStart != nil && e.isStart(&e.env) {
+		e.starts++
+		if int(e.state) >= len(e.initial) {
+			e.others = sparse.Push(e.others, e.state)
+		}
+	}
 	if ends, reached := e.judge(&e.env); ends {
 		e.builder.Ended(reached)
 		e.origins = sparse.Push(e.origins, 0)
-		return nil
+		return e.pass()
 	}
 	e.findEnabled()
 	base := earning{blame: &e.file}.plus(e.rewards, &e.env)
@@ -169,6 +209,26 @@ func (e *explorer) expand() error {
 		rest = rest[len(group):]
 	}
 	e.builder.EndState()
+	return nil
+}
+
+// pass finds the successors of a state in which runs end, since they may be starts.
+func (e *explorer) pass() error {
+	if e.isStart == nil {
+		return nil
+	}
+	e.passing = true
+	defer func() { e.passing = false }()
+	e.findEnabled()
+	copy(e.next, e.states.state(e.state))
+	for rest := e.enabled; len(rest) > 0; {
+		group := e.sameSync(rest)
+		e.taken = e.taken[:0]
+		if err := e.combine(group, 0, earning{}); err != nil {
+			return err
+		}
+		rest = rest[len(group):]
+	}
 	return nil
 }
 
@@ -217,6 +277,9 @@ func (e *explorer) complete(group []int32) bool {
 
 // combine adds a choice for each way to extend e.taken from the remaining parts in group.
 func (e *explorer) combine(group []int32, label int32, earned earning) error {
+	if len(group) == 0 && e.passing {
+		return e.fillRow(0)
+	}
 	if len(group) == 0 {
 		origin := uint32(0)
 		for _, c := range e.taken {

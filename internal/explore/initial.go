@@ -54,11 +54,17 @@ func (p *Program) Declare(scope expr.Scope, d Declaration) error {
 	return nil
 }
 
-// SolveInitial makes the one state that satisfies a condition the initial one.
-func (p *Program) SolveInitial(pos source.Pos, condition *expr.Expr) error {
+// initialEffort bounds the values that are tried between one initial state and the next.
+const initialEffort = 50_000_000
+
+// eachInitial calls visit with the values of each initial state, until that returns an error.
+func (p *Program) eachInitial(visit func(values []int32) error) (err error) {
+	if p.InitialIf == nil {
+		return visit(p.Initial)
+	}
 	// Backtracking: each conjunct is checked as soon as its last variable is set.
 	vars, due := slices.Clone(p.Vars), make([][]func(*expr.Env) bool, len(p.Vars)+1)
-	for _, c := range condition.Conjuncts() {
+	for _, c := range p.InitialIf.Conjuncts() {
 		after := 0
 		if read := c.Variables(); len(read) > 0 {
 			after = read[len(read)-1] + 1
@@ -70,8 +76,8 @@ func (p *Program) SolveInitial(pos source.Pos, condition *expr.Expr) error {
 			}
 		}
 	}
-	env, effort := expr.Env{Values: make([]int32, len(vars))}, 50_000_000
-	var found [][]int32
+	env := expr.Env{Values: make([]int32, len(vars))}
+	effort, found := initialEffort, false
 	var search func(v int)
 	search = func(v int) {
 		effort -= 1 + len(due[v])
@@ -79,10 +85,11 @@ func (p *Program) SolveInitial(pos source.Pos, condition *expr.Expr) error {
 			return
 		}
 		if v == len(vars) {
-			found = append(found, slices.Clone(env.Values))
+			effort, found = initialEffort, true
+			err = visit(env.Values)
 			return
 		}
-		for x := int(vars[v].Low); x <= int(vars[v].High) && len(found) < 2 && effort > 0; x++ {
+		for x := int(vars[v].Low); x <= int(vars[v].High) && err == nil && effort > 0; x++ {
 			env.Values[v] = int32(x)
 			search(v + 1)
 		}
@@ -91,14 +98,13 @@ func (p *Program) SolveInitial(pos source.Pos, condition *expr.Expr) error {
 	switch {
 	case env.Err != nil:
 		return env.Err
-	case len(found) > 1:
-		return pos.Errorf("the model has several initial states, but a tree is valued from one; fix the value of every variable")
+	case err != nil:
+		return err
 	case effort <= 0:
-		return pos.Errorf("the initial condition is too hard to solve; write it as x=1 & y=2 & ...")
-	case len(found) == 0:
-		return pos.Errorf("no state satisfies the initial condition")
+		return p.InitialPos.Errorf("the initial condition is too hard to solve; write it as x=1 & y=2 & ...")
+	case !found:
+		return p.InitialPos.Errorf("no state satisfies the initial condition")
 	}
-	p.Initial = found[0]
 	return nil
 }
 
@@ -107,6 +113,9 @@ func (p *Program) DefineBuiltinLabels(t *expr.Table) {
 	pos := source.Pos{File: p.File}
 	_ = t.Define(expr.Label, "deadlock", expr.Known(pos, expr.Var(expr.Bool, len(p.Vars))))
 	_ = t.Define(expr.Label, "init", &expr.Definition{Pos: pos, Resolve: func() (*expr.Expr, error) {
+		if p.InitialIf != nil {
+			return p.InitialIf, nil
+		}
 		all := expr.Truth(true)
 		for v, value := range p.Initial {
 			same, err := expr.Apply(pos, expr.Eq, expr.Var(expr.Int, v), expr.Constant(expr.Int, float64(value)))

@@ -21,8 +21,11 @@ type Program struct {
 	File    string
 	Vars    []model.Var
 	Initial []int32
-	Syncs   []Sync
-	Rewards []Reward // for leaving a state
+	// InitialIf, if set, replaces Initial: every valuation in which it holds is an initial state.
+	InitialIf  *expr.Expr
+	InitialPos source.Pos
+	Syncs      []Sync
+	Rewards    []Reward // for leaving a state
 	// ActionRewards are for taking a sync, by its Action.
 	ActionRewards map[string][]Reward
 	Step          *StepReward // may be nil

@@ -43,8 +43,13 @@ var harmlessFeatures = []string{
 	"tradeoff-properties", "multi-objective-properties",
 }
 
-// HasProperties reports whether the file has properties of its own.
-func (m *Model) HasProperties() bool { return len(m.root.get("properties").items) > 0 }
+// Properties lists the names of the file's own properties.
+func (m *Model) Properties() (names []string) {
+	for _, p := range m.root.get("properties").items {
+		names = append(names, p.get("name").text)
+	}
+	return names
+}
 
 // reader lowers a model. After its first error its results mean nothing.
 type reader struct {
@@ -124,8 +129,8 @@ func (r *reader) byName(v *value) map[string]*value {
 }
 
 // Lower returns the guarded commands of the model. Its goal is the query or,
-// if that is nil, the file's own property of the given name.
-func (m *Model) Lower(query *syntax.Query, property string, constants map[string]string) (*explore.Program, error) {
+// if that is nil, the file's own property of the given name, with the starts in which from holds.
+func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, constants map[string]string) (*explore.Program, error) {
 	r := &reader{root: m.root, table: expr.NewTable(constants), program: explore.Program{File: m.root.pos.File}}
 	r.functions = r.byName(m.root.get("functions"))
 	r.declareConstants()
@@ -139,6 +144,7 @@ func (m *Model) Lower(query *syntax.Query, property string, constants map[string
 	default:
 		r.fail(r.table.CheckGiven(r.program.File))
 		r.useProperty(property)
+		r.useFrom(from)
 	}
 	r.lowerSystem()
 	if r.err == nil {

@@ -1,6 +1,7 @@
 package jani
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -70,26 +71,65 @@ func (r *reader) useProperty(name string) {
 	query := properties[i].get("expression")
 	if query.get("op").text == "filter" {
 		if query.get("states").get("op").text != "initial" {
-			r.failf(query, "the filter is not over the initial state, which a tree is valued from")
+			r.failf(query, "the filter is not over the initial states; name other starts with --from")
 		}
-		// Over one state, these all give its value.
+		// The others give the value of one initial state, and several are each a start.
 		if fun := query.get("fun"); slices.Contains([]string{"count", "argmin", "argmax"}, fun.text) {
 			r.failf(fun, "the filter %q is not supported; use values, min or max", fun.text)
 		}
 		query = query.get("values")
 	}
-	op, goal := query.get("op").text, &r.program.Goal
-	*goal = model.Goal{Objective: model.Objective{Maximize: strings.HasSuffix(op, "max"), Text: names[i] + " (" + op + ")"},
-		Target: expr.Truth(false), Stay: expr.Truth(true)}
-	switch op {
+	goal := &r.program.Goal
+	*goal = model.Goal{Target: expr.Truth(false), Stay: expr.Truth(true)}
+	op := query.get("op").text
+	goal.Maximize = strings.HasSuffix(op, "max")
+	goal.Text = names[i] + " (" + op + ")"
+	if slices.Contains([]string{"<", "≤", ">", "≥"}, op) {
+		query = r.comparison(query, names[i])
+	}
+	switch query.get("op").text {
 	case "Pmin", "Pmax":
 		r.probability(query.get("exp"))
 	case "Emin", "Emax":
 		r.expectation(query)
-	case "<", "≤", ">", "≥", "=", "≠":
-		r.fail(query.pos.Errorf("%w", syntax.ErrThreshold))
 	default:
 		r.fail(query.pos.Errorf("%w", syntax.ErrUnsupported))
+	}
+	if r.err != nil {
+		return
+	}
+	if goal.Threshold != nil {
+		r.fail(goal.CheckThreshold())
+	}
+	var vars []string
+	for _, v := range r.program.Vars {
+		vars = append(vars, v.Name)
+	}
+	goal.TargetText = goal.Target.Print(append(vars, `"deadlock"`))
+}
+
+// comparison takes the threshold and the direction from a property that compares a value with a number. It returns the value's query.
+func (r *reader) comparison(v *value, name string) *value {
+	op, goal := v.get("op").text, &r.program.Goal
+	query, number := v.get("left"), v.get("right")
+	if slices.Contains([]string{"Pmin", "Pmax", "Emin", "Emax"}, number.get("op").text) {
+		query, number = number, query
+		op = strings.NewReplacer("<", ">", ">", "<", "≤", "≥", "≥", "≤").Replace(op)
+	}
+	goal.Maximize = op == ">" || op == "≥"
+	goal.Threshold = &model.Threshold{Pos: v.pos, Strict: op == "<" || op == ">"}
+	if e := r.typed(number, scope{}, expr.Real, "the threshold"); r.err == nil {
+		var err error
+		goal.Threshold.Value, err = r.table.Scope().Value(e, expr.Real, "the threshold")
+		r.fail(err)
+	}
+	goal.Text = fmt.Sprintf("%s (%s %s %v)", name, query.get("op").text, op, goal.Threshold.Value)
+	return query
+}
+
+func (r *reader) useFrom(from *expr.Expr) {
+	if r.err == nil {
+		r.program.Goal.From, r.err = syntax.ResolveFrom(from, r.table)
 	}
 }
 

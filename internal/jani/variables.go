@@ -83,7 +83,7 @@ func (r *reader) declareVariables() {
 	r.declareState()
 }
 
-// declareState gives the program its variables and its initial state.
+// declareState gives the program its variables and its initial states.
 func (r *reader) declareState() {
 	initial, fixed := expr.Truth(true), true
 	require := func(v *value, condition *expr.Expr) { initial = r.apply(v.pos, expr.And, initial, condition) }
@@ -109,13 +109,24 @@ func (r *reader) declareState() {
 	}
 	for _, a := range r.automata {
 		starts := r.list(a.get("initial-locations"))
-		if len(starts) != 1 {
-			r.failf(a.value, "automaton %s has %d initial locations, but a tree is valued from one initial state", a.name, len(starts))
+		if len(starts) == 0 {
+			r.failf(a.value, "automaton %s has no initial location", a.name)
 			return
 		}
-		if start := r.locationNumber(a, starts[0]); a.location >= 0 {
-			declare(explore.Declaration{Pos: a.pos, Name: "_loc_" + a.name, Type: expr.Int,
-				Low: integer(0), High: integer(len(a.get("locations").items) - 1), Init: start})
+		d := explore.Declaration{Pos: a.pos, Name: "_loc_" + a.name, Type: expr.Int,
+			Low: integer(0), High: integer(len(a.get("locations").items) - 1)}
+		if len(starts) == 1 {
+			d.Init = r.locationNumber(a, starts[0])
+		} else {
+			inOne := expr.Truth(false)
+			for _, start := range starts {
+				inOne = r.apply(start.pos, expr.Or, inOne, r.isAt(a, start))
+			}
+			require(a.value, inOne)
+		}
+		if a.location >= 0 {
+			declare(d)
+			_ = r.table.Define(expr.Name, d.Name, expr.Known(a.pos, expr.Var(expr.Int, a.location))) // for properties, unless the name is taken
 		}
 	}
 	restrict := func(from *value, in *automaton) {
@@ -128,7 +139,7 @@ func (r *reader) declareState() {
 	for _, a := range r.automata {
 		restrict(a.value, a)
 	}
-	if !fixed && r.err == nil {
-		r.fail(r.program.SolveInitial(r.root.get("restrict-initial").pos, initial))
+	if !fixed {
+		r.program.InitialIf, r.program.InitialPos = initial, r.root.get("restrict-initial").pos
 	}
 }

@@ -1,6 +1,8 @@
 package model
 
 import (
+	"errors"
+
 	"dtshrink/internal/expr"
 	"dtshrink/internal/source"
 )
@@ -10,6 +12,16 @@ type Goal struct {
 	Objective
 	Target *expr.Expr // runs end here, having reached the target
 	Stay   *expr.Expr // otherwise they end where this is false
+	// From, if set, says which reachable states are starts beside the initial ones.
+	From *expr.Expr
+}
+
+// CheckStarts returns an error if From is set, and holds in none of the reachable states.
+func (g *Goal) CheckStarts(holding int) error {
+	if g.From != nil && holding == 0 {
+		return errors.New("--from holds in no state that the model can reach")
+	}
+	return nil
 }
 
 // Judge compiles the conditions. The result says whether runs end in a state,

@@ -1,6 +1,10 @@
 package model
 
-import "math"
+import (
+	"math"
+
+	"dtshrink/internal/source"
+)
 
 // Kind is a kind of objective.
 type Kind uint8
@@ -21,6 +25,28 @@ type Objective struct {
 	Maximize bool
 	Discount float64 // in [0, 1), for Discounted
 	Text     string  // as the user wrote it
+	// TargetText is the target as a property would spell it, if there is one.
+	TargetText string
+	// Threshold is set if the property compares the value with a number. That gives it its direction.
+	Threshold *Threshold
+}
+
+// Threshold is the worst value that a property allows or, if it is strict, the best that it does not.
+type Threshold struct {
+	Pos    source.Pos
+	Value  float64 // in the user's terms
+	Strict bool
+}
+
+// CheckThreshold returns an error if the threshold is no value that the objective can be compared with.
+func (o Objective) CheckThreshold() error {
+	switch t := o.Threshold; {
+	case math.IsNaN(t.Value) || math.IsInf(t.Value, 0):
+		return t.Pos.Errorf("the threshold is %v", t.Value)
+	case o.IsProbability() && (t.Value < 0 || t.Value > 1):
+		return t.Pos.Errorf("the threshold is %v, but a probability lies from 0 to 1", t.Value)
+	}
+	return nil
 }
 
 // Sign is the factor between the user's values and the maximized ones.

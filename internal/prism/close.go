@@ -45,6 +45,9 @@ func (l *lowering) Close(root *tree.Node) (string, error) {
 	c.declare()
 	c.controller(root)
 	c.modules()
+	if initial := c.program.InitialIf; initial != nil {
+		c.printf("\ninit %s endinit\n", c.text(initial))
+	}
 	err := c.rewardStructures()
 	return c.out.String(), err
 }
@@ -75,7 +78,10 @@ func (c *closer) variables(owner *instance, lead string) {
 		if v.low != nil {
 			domain = fmt.Sprintf("[%d..%d]", c.program.Vars[i].Low, c.program.Vars[i].High)
 		}
-		c.printf("%s%s : %s init %s;\n", lead, v.name, domain, expr.Format(v.typ, float64(c.program.Initial[i])))
+		if c.program.InitialIf == nil {
+			domain += " init " + expr.Format(v.typ, float64(c.program.Initial[i]))
+		}
+		c.printf("%s%s : %s;\n", lead, v.name, domain)
 	}
 }
 

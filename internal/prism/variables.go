@@ -5,7 +5,7 @@ import (
 	"dtshrink/internal/expr"
 )
 
-// lowerVariables declares the globals and then each module's variables, and finds the initial state.
+// lowerVariables declares the globals and then each module's variables, and the initial states.
 func (l *lowering) lowerVariables(instances []*instance) error {
 	for _, v := range l.globals {
 		l.vars = append(l.vars, placedVariable{v, nil, l.table.Scope()})
@@ -36,8 +36,6 @@ func (l *lowering) lowerVariables(instances []*instance) error {
 		return nil
 	}
 	condition, err := l.typed(l.table.Scope(), l.initPos, l.init, expr.Bool, "init ... endinit")
-	if err != nil {
-		return err
-	}
-	return l.program.SolveInitial(l.initPos, condition)
+	l.program.InitialIf, l.program.InitialPos = condition, l.initPos
+	return err
 }

@@ -1,6 +1,8 @@
 package syntax
 
 import (
+	"slices"
+
 	"dtshrink/internal/expr"
 	"dtshrink/internal/source"
 )
@@ -68,6 +70,13 @@ func (p *Parser) Definition(name func() string) Declaration {
 	p.Expect("=")
 	d.Body = p.Expression()
 	return d
+}
+
+// Include adds other declarations.
+func (ds *Declarations) Include(more Declarations) {
+	ds.Constants = slices.Concat(more.Constants, ds.Constants)
+	ds.Formulas = slices.Concat(more.Formulas, ds.Formulas)
+	ds.Labels = slices.Concat(more.Labels, ds.Labels)
 }
 
 // Define enters the declarations in a table.

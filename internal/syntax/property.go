@@ -15,6 +15,10 @@ import (
 // Query is one property, with the declarations of its file.
 type Query struct {
 	Declarations
+	// From, if set, is a condition on the states that are starts beside the initial ones.
+	From *expr.Expr
+
+	threshold              *expr.Expr
 	pos                    source.Pos
 	objective              model.Objective
 	stay, target, discount *expr.Expr // each may be nil
@@ -31,10 +35,10 @@ var (
 		"use one F, G or U over conditions on states")
 	ErrUnsupported = errors.New("this kind of property is not supported; " +
 		"use Pmax or Pmin with F, G or U, Rmax or Rmin with F or Cdiscount, or Tmax or Tmin with F")
-	ErrThreshold = errors.New("the property compares with a threshold; ask for a value instead, as in Pmax=? or Pmin=?")
+	ErrThreshold = errors.New("the property compares with a threshold; ask for a value instead, as in Pmax=? or Pmin=?, or give it to --keep")
 )
 
-// property = ( "P" | "R" [ "{" reward "}" ] | "T" ) ( "max" | "min" ) "=" "?" "[" path "]"
+// property = ( "P" | "R" [ "{" reward "}" ] | "T" ) [ "max" | "min" ] ( "=" "?" | comparison ) "[" path "]"
 func (p *Parser) property(q *Query) {
 	q.pos = p.Here()
 	if p.Token.kind != tokenWord {
@@ -53,13 +57,15 @@ func (p *Parser) property(q *Query) {
 		direction = p.Take().Text
 	}
 	if p.atComparison() {
-		p.Fail(q.pos.Errorf("%w", ErrThreshold))
+		p.comparison(q)
+	} else {
+		q.objective.Maximize = direction != "min"
+		if direction == "" {
+			q.undirected = q.pos.Errorf("the property must say whether to maximize or minimize, as in %smax=? or %[1]smin=?", operator)
+		}
+		p.Expect("=")
+		p.Expect("?")
 	}
-	if q.objective.Maximize = direction != "min"; direction == "" {
-		q.undirected = q.pos.Errorf("the property must say whether to maximize or minimize, as in %smax=? or %[1]smin=?", operator)
-	}
-	p.Expect("=")
-	p.Expect("?")
 	p.Expect("[")
 	if operator == "P" {
 		p.probabilityPath(q)
@@ -68,7 +74,7 @@ func (p *Parser) property(q *Query) {
 	}
 	p.refuseTemporal()
 	if p.Token.Is("{") {
-		p.Fail(p.Here().Errorf("filters are not supported: a tree is valued from the initial state"))
+		p.Fail(p.Here().Errorf("filters are not supported: name other starts with --from"))
 	}
 	if p.Expect("]"); !p.AtEnd() {
 		p.Unexpected("the end of the property")
@@ -77,6 +83,26 @@ func (p *Parser) property(q *Query) {
 
 func (p *Parser) atComparison() bool {
 	return p.Token.Is("<") || p.Token.Is("<=") || p.Token.Is(">") || p.Token.Is(">=")
+}
+
+// comparison = ( "<" | "<=" | ">" | ">=" ) threshold
+func (p *Parser) comparison(q *Query) {
+	relation := p.Take()
+	q.objective.Maximize = relation.Is(">") || relation.Is(">=")
+	q.objective.Threshold = &model.Threshold{Pos: q.pos, Strict: relation.Is("<") || relation.Is(">")}
+	p.inProperty = false // a constant may be called P or R, and a bracket follows
+	q.threshold = p.Expression()
+	p.inProperty = true
+}
+
+// target parses the condition that runs are to reach, and keeps its text.
+func (p *Parser) target(q *Query) {
+	start := *p
+	q.target = p.Expression()
+	if p.Err == nil {
+		start.text = p.text[:p.Token.offset]
+		q.objective.TargetText = start.rest()
+	}
 }
 
 func (p *Parser) rewardReference(q *Query) {
@@ -125,7 +151,7 @@ func (p *Parser) probabilityPath(q *Query) {
 	}
 	switch {
 	case p.temporal("F"):
-		q.target = p.Expression()
+		p.target(q)
 	case p.temporal("G"):
 		q.objective.Kind, q.stay = model.Always, p.Expression()
 	default:
@@ -134,7 +160,7 @@ func (p *Parser) probabilityPath(q *Query) {
 			p.refuseTemporal()
 			p.Unexpected("U, or F or G before the condition")
 		}
-		q.target = p.Expression()
+		p.target(q)
 	}
 	p.refuseTemporal()
 }
@@ -143,7 +169,8 @@ func (p *Parser) rewardPath(q *Query, steps bool) {
 	pos := p.Here()
 	switch {
 	case p.temporal("F"):
-		q.objective.Kind, q.target = model.Reward, p.Expression()
+		q.objective.Kind = model.Reward
+		p.target(q)
 		if steps {
 			q.objective.Kind = model.Steps
 		}
@@ -190,7 +217,7 @@ func (q *Query) Declare(t *expr.Table, modelFile string) error {
 	return t.CheckGiven(modelFile)
 }
 
-// Objective returns the objective, but for its discount, which Goal works out.
+// Objective returns the objective, but for its discount and the value of its threshold, which Goal works out.
 func (q *Query) Objective() model.Objective { return q.objective }
 
 // ForChain says that the model has no choices, so that the property needs no max or min.
@@ -210,6 +237,18 @@ func (q *Query) Goal(t *expr.Table) (model.Goal, error) {
 	}
 	if q.target != nil {
 		if g.Target, err = t.Scope().Typed(q.target, expr.Bool, "the target"); err != nil {
+			return g, err
+		}
+	}
+	if g.From, err = ResolveFrom(q.From, t); err != nil {
+		return g, err
+	}
+	if q.threshold != nil {
+		g.Threshold = new(*g.Threshold)
+		if g.Threshold.Value, err = t.Scope().Value(q.threshold, expr.Real, "the threshold"); err != nil {
+			return g, err
+		}
+		if err := g.CheckThreshold(); err != nil {
 			return g, err
 		}
 	}
@@ -240,4 +279,23 @@ func (q *Query) ChooseReward(names []string) (int, error) {
 		return 0, q.pos.Errorf("the model has no reward structure %q%s", q.rewardName, suggest.Nearest(q.rewardName, names))
 	}
 	return i, nil
+}
+
+// ParseFrom parses a condition on states, which may name labels.
+func ParseFrom(text string) (*expr.Expr, error) {
+	p := NewParser("--from", text)
+	p.inProperty = true
+	e := p.Expression()
+	if !p.AtEnd() {
+		p.Unexpected("the end of the condition")
+	}
+	return e, p.Err
+}
+
+// ResolveFrom resolves what ParseFrom gave, or nil.
+func ResolveFrom(from *expr.Expr, t *expr.Table) (*expr.Expr, error) {
+	if from == nil {
+		return nil, nil
+	}
+	return t.Scope().Typed(from, expr.Bool, "the condition")
 }

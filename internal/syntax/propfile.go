@@ -15,9 +15,10 @@ type entry struct {
 	start Parser // at its first token, and seeing no further than its last
 }
 
-func (e entry) text() string {
+// rest returns the tokens that are left, with one space where the text has any or a comment.
+func (p *Parser) rest() string {
 	var words []string
-	for p, end := e.start, -1; !p.AtEnd(); {
+	for p, end := *p, -1; !p.AtEnd(); {
 		if p.Token.offset > end && end >= 0 {
 			words = append(words, " ")
 		}
@@ -27,30 +28,46 @@ func (e entry) text() string {
 	return strings.Join(words, "")
 }
 
-// ParseQuery parses a property file and chooses a property by its name or its
-// number from 1. With no name, the file must hold just one.
-func ParseQuery(file string, text []byte, name string) (*Query, error) {
-	p, q := NewParser(file, string(text)), new(Query)
+// File is a file of properties. Each is parsed only when it is chosen, so the others may hold anything.
+type File struct {
+	Declarations
+	name    string
+	entries []entry
+}
+
+// ParseFile parses the declarations of a property file, and finds its properties.
+func ParseFile(name string, text []byte) (*File, error) {
+	p, f := NewParser(name, string(text)), &File{name: name}
 	p.inProperty = true
-	var entries []entry
 	for !p.AtEnd() {
-		if !p.Accept(";") && !p.Declaration(&q.Declarations) {
-			entries = append(entries, p.skipProperty())
+		if !p.Accept(";") && !p.Declaration(&f.Declarations) {
+			f.entries = append(f.entries, p.skipProperty())
 		}
 	}
-	if p.Err != nil {
-		return nil, p.Err
+	return f, p.Err
+}
+
+// Names lists the names of the properties. One that has none has the empty name.
+func (f *File) Names() (names []string) {
+	for _, e := range f.entries {
+		names = append(names, e.name)
 	}
-	names, texts := make([]string, len(entries)), make([]string, len(entries))
-	for i, e := range entries {
-		names[i], texts[i] = e.name, e.text()
+	return names
+}
+
+// Query parses the property with a name, or a number from 1. With no name, the file must hold just one.
+func (f *File) Query(name string) (*Query, error) {
+	var texts []string
+	for _, e := range f.entries {
+		texts = append(texts, e.start.rest())
 	}
-	i, err := ChooseProperty(names, texts, name)
+	i, err := ChooseProperty(f.Names(), texts, name)
 	if err != nil {
-		return nil, source.Pos{File: file}.Errorf("%w", err)
+		return nil, source.Pos{File: f.name}.Errorf("%w", err)
 	}
+	q := &Query{Declarations: f.Declarations}
 	q.objective.Text = texts[i]
-	chosen := entries[i].start
+	chosen := f.entries[i].start
 	chosen.property(q)
 	return q, chosen.Err
 }
