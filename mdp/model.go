@@ -4,17 +4,20 @@ package mdp
 
 import (
 	"context"
-	"slices"
 
+	"dtshrink/internal/model"
 	"dtshrink/internal/problem"
 	"dtshrink/internal/solve"
 )
 
-// Model is an MDP with one objective, built up to the states in which the
-// objective is decided. It comes from Load, and is safe for concurrent use.
+// Model is an MDP with its main objective, built up to the states in which that is
+// decided, and the further requirements that Options named. Its methods speak of the main
+// objective, from the initial state with the worst optimum. It comes from Load, and is safe for concurrent use.
 type Model problem.Handle
 
-func (m *Model) problem() *problem.Problem { return (*problem.Handle)(m).Problem() }
+func (m *Model) problem() *problem.Problem { return m.list().Main() }
+
+func (m *Model) list() *problem.List { return (*problem.Handle)(m).List() }
 
 // Size counts a model as Storm does: a state in which runs end has one self-loop.
 type Size struct{ States, Choices, Transitions int }
@@ -40,15 +43,18 @@ func (m *Model) IsChain() bool { return m.problem().IsChain }
 func (m *Model) Vars() []string { return m.problem().Names() }
 
 // Actions returns what a leaf can usefully say, beginning with tree.Random.
-func (m *Model) Actions() (names []string) {
-	for _, a := range m.problem().Actions {
-		names = append(names, a.Name)
-	}
-	return names
+func (m *Model) Actions() []string {
+	return model.ActionNames(m.list().Models())
 }
 
 // Warnings returns what was odd about the model, but did not stop it from loading.
-func (m *Model) Warnings() []string { return slices.Clone(m.problem().Warnings) }
+func (m *Model) Warnings() []string {
+	var all []string
+	for _, p := range m.list().Problems {
+		all = p.AddWarnings(all, p.Warnings)
+	}
+	return all
+}
 
 // Bounds is a value of the objective, between bounds that are proved. Any of them may be infinite.
 type Bounds struct{ Low, Value, High float64 }
@@ -63,8 +69,21 @@ type Range struct {
 
 // Range solves the model. The result is kept, so further calls cost nothing.
 func (m *Model) Range(ctx context.Context) (Range, error) {
-	r, err := m.problem().Range(ctx)
-	return Range{m.bounds(r.Optimum), m.bounds(r.Random)}, err
+	r, err := m.problem().Ranges(ctx)
+	if err != nil {
+		return Range{}, err
+	}
+	return Range{m.bounds(r.Optimum[r.Lead]), m.bounds(r.Random[r.Lead])}, nil
+}
+
+// Initial returns the number of initial states, and describes the one with the worst optimum. It solves the model as Range does.
+func (m *Model) Initial(ctx context.Context) (states int, worst string, err error) {
+	p := m.problem()
+	r, err := p.Ranges(ctx)
+	if err != nil {
+		return 0, "", err
+	}
+	return p.Initials, p.Describe(p.State(p.Starts[r.Lead])), nil
 }
 
 // Evaluation is what a policy achieves.
@@ -83,10 +102,31 @@ func (m *Model) Evaluate(ctx context.Context, p *Policy) (Evaluation, error) {
 	if p.policy().Model != m.problem().Model {
 		return Evaluation{}, problem.ErrOtherModel
 	}
-	r, err := m.problem().Range(ctx)
+	r, err := m.problem().Ranges(ctx)
 	if err != nil {
 		return Evaluation{}, err
 	}
 	outcome, err := m.problem().Evaluate(ctx, p.policy().Choose)
-	return Evaluation(m.problem().Report(r, outcome)), err
+	if err != nil {
+		return Evaluation{}, err
+	}
+	return Evaluation(m.problem().Report(r, outcome)), nil
+}
+
+// Requirement says how a policy fares on one property of one model.
+type Requirement struct {
+	Property  string
+	Constants string // as "K=2,N=4"
+	// Kept says that the property is not the main objective.
+	Kept bool
+	// Starts counts the states from which it is to hold, and Missed those from which that is not proved.
+	Starts, Missed int
+
+	// State is the start with the least to spare. The rest are its figures.
+	State string
+	// Threshold is the worst value allowed. It is NaN where the value is only to be as good as it can.
+	Threshold float64
+	Value     Bounds
+	// InputValue is NaN if there is no input.
+	InputValue float64
 }

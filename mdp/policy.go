@@ -37,7 +37,7 @@ func (m *Model) Bind(ctx context.Context, root *tree.Node, names Names) (*Policy
 	if err := root.Validate(); err != nil {
 		return nil, err
 	}
-	return wrap(bind.Tree(ctx, m.problem().Bindable(), root,
+	return wrap(m.list().BindTree(ctx, root,
 		bind.Names{Vars: names.Vars, Actions: names.Actions, Categories: names.Categories, Scheduler: names.Scheduler.table()}))
 }
 
@@ -46,7 +46,7 @@ func (m *Model) BindScheduler(ctx context.Context, s *Scheduler, names Names) (*
 	if s.table() == nil {
 		return nil, errors.New("the scheduler is missing")
 	}
-	return wrap(bind.Table(ctx, m.problem().Bindable(), s.table(), names.Vars))
+	return wrap(m.list().BindTable(ctx, s.table(), names.Vars))
 }
 
 func wrap(p *bind.Policy, err error) (*Policy, error) {

@@ -107,7 +107,6 @@ func TestModelErrors(t *testing.T) {
 		{module("") + " module n = m [y=z] endmodule", "module n must rename the variable x"},
 		{module("") + " module n = n [x=y] endmodule", "module n is a renaming of itself"},
 		{"global g : bool; " + module("[a] true -> (g'=true);") + " module n = m [x=y] endmodule", "m:2:13: two commands that synchronize both write g"},
-		{module("") + " init x>0 endinit", "m: the model has several initial states"},
 		{module("") + " init x>5 endinit", "no state satisfies the initial condition"},
 		{module("") + " system m endsystem", "m:3:11: system ... endsystem is not supported"},
 		{"ctmc " + module(""), "m:1:1: the model is a continuous-time model"},

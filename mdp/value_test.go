@@ -33,7 +33,7 @@ func TestValuesEqualBruteForce(t *testing.T) {
 
 func TestOptimalPolicyMakesProgress(t *testing.T) {
 	Each(t, 150, 7, func(t *testing.T, brute *MDP, m *mdp.Model, _ uint64) {
-		p := (*problem.Handle)(m).Problem()
+		p := (*problem.Handle)(m).List().Main()
 		var policy Policy
 		for s, choice := range Must(p.Optimum(t.Context()))(t).Policy {
 			policy[s] = 1 << (choice - p.ChoiceStart[s])

@@ -6,19 +6,13 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/bind"
 	"dtshrink/internal/decision"
 	"dtshrink/internal/model"
 	"dtshrink/internal/problem"
-	"dtshrink/mdp"
+	"dtshrink/internal/require"
 	"dtshrink/synth"
 	"dtshrink/tree"
 )
-
-// accepts reports whether an outcome is proved to be all that was asked for.
-func (r *reduction) accepts(o model.Outcome) bool {
-	return o.Low >= r.threshold && (!r.Strict || o.AtRandom == 0)
-}
 
 // export returns a tree in the model's names.
 func (r *reduction) export(t *decision.Tree) *tree.Node {
@@ -38,95 +32,120 @@ func (r *reduction) fits(root *tree.Node) bool {
 
 // certified is a tree that is proved to be all that was asked for.
 type certified struct {
-	root    *tree.Node
-	outcome model.Outcome
+	root     *tree.Node
+	outcomes require.Outcomes
 }
 
-// hold keeps a given tree as the result to fall back on, if it is the best such. It reports whether the tree will do.
-func (r *reduction) hold(given *bind.Policy, outcome model.Outcome) bool {
-	if !r.accepts(outcome) || given.Tree != nil && !r.fits(given.Tree) {
-		return false
+// hold keeps a tree as the result to fall back on, if it will do and is the best such.
+func (r *reduction) hold(root *tree.Node, outcomes require.Outcomes) {
+	if c := (&certified{root, outcomes}); r.list.Accepts(outcomes) && r.fits(root) && (r.given == nil || r.isBetter(c, r.given)) {
+		r.given = c
 	}
-	switch root := given.Plain; {
-	case root == nil:
-	case r.given == nil, r.MaxNodes == nil && root.Size() < r.given.root.Size(), r.MaxNodes != nil && outcome.Low > r.given.outcome.Low:
-		r.given = &certified{root, outcome}
-	}
-	return true
 }
 
-// certify returns the smallest tree found whose value on the whole model is proved to meet
-// the budget. A tree in hand is certified even if that takes longer than was kept back for it.
+func (r *reduction) isBetter(a, b *certified) bool {
+	if r.MaxNodes == nil {
+		return a.root.Size() < b.root.Size()
+	}
+	return r.list.Score(a.outcomes).Low > r.list.Score(b.outcomes).High
+}
+
+// proveTree values a tree on the whole models. It returns nil if the tree will not do.
+func (r *reduction) proveTree(ctx context.Context, t *decision.Tree) (*certified, error) {
+	root := r.export(t)
+	if withinLimits := root.Validate() == nil; !withinLimits || !r.fits(root) {
+		return nil, nil
+	}
+	outcomes, err := r.list.Certify(ctx, root)
+	if err != nil {
+		return nil, fmt.Errorf("certifying the tree: %w", err)
+	}
+	if !r.list.Accepts(outcomes) {
+		return nil, nil
+	}
+	return &certified{root, outcomes}, nil
+}
+
+// certify returns the smallest tree found whose values on the whole models are proved to meet
+// the list. A tree in hand is certified even if that takes longer than was kept back for it.
 func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, error) {
 	unhurried := context.WithoutCancel(ctx)
-	try := func(t *decision.Tree, history []finding) (*Result, error) {
-		root := r.export(t)
-		if withinLimits := root.Validate() == nil; !withinLimits || !r.fits(root) {
-			return nil, nil
-		}
-		outcome, err := r.problem.Certify(unhurried, root)
-		if err != nil {
-			return nil, fmt.Errorf("certifying the tree: %w", err)
-		}
-		if !r.accepts(outcome) {
-			return nil, nil
-		}
-		return r.result(root, outcome, history, status), nil
-	}
 	for i, f := range slices.Backward(r.found) {
 		if r.given != nil && r.MaxNodes == nil && int(f.Tree.Size) > r.given.root.Size() {
 			break
 		}
-		if result, err := try(f.Tree, r.found[:i+1]); result != nil || err != nil {
-			return result, err
+		c, err := r.proveTree(unhurried, f.Tree)
+		if err != nil {
+			return nil, err
+		}
+		if c != nil && (r.given == nil || !r.isBetter(r.given, c)) {
+			return r.result(c, r.found[:i+1], status), nil
 		}
 	}
 	if r.given != nil {
-		return r.result(r.given.root, r.given.outcome, nil, status), nil
+		return r.result(r.given, nil, status), nil
 	}
 	if last := r.lastResort(ctx); last != nil {
-		if result, err := try(last, nil); result != nil || err != nil {
-			return result, err
+		c, err := r.proveTree(unhurried, last)
+		if err != nil {
+			return nil, err
+		}
+		if c != nil {
+			return r.result(c, nil, status), nil
 		}
 	}
-	return nil, r.noTree(status)
+	return nil, fmt.Errorf("%w%s%s", ErrNoTree, r.whyNone(status), r.nearest(unhurried))
 }
 
-// lastResort returns a tree that will do whatever the search made of it, if one can be had.
+// lastResort returns a tree that may do whatever the search made of it, if one can be had.
 func (r *reduction) lastResort(ctx context.Context) *decision.Tree {
 	if r.MaxNodes != nil {
 		return decision.Leaf(model.Random)
 	}
-	if r.m == nil || r.fitOptimal(ctx) != nil {
-		return nil
+	if r.m != nil && r.optimal == nil {
+		_, _ = r.fitOptimal(ctx) // it fails only for lack of time
 	}
 	return r.optimal
 }
 
-func (r *reduction) noTree(status synth.Status) error {
+func (r *reduction) whyNone(status synth.Status) string {
 	switch {
 	case status == synth.Timeout:
-		return fmt.Errorf("%w in the time given", ErrNoTree)
+		return " in the time given"
 	case status == synth.Interrupted:
-		return fmt.Errorf("%w before the interruption", ErrNoTree)
+		return " before the interruption"
 	case r.MaxNodes != nil && r.lowerBound > *r.MaxNodes:
-		return fmt.Errorf("%w: every tree of at most %d nodes needs the fallback", ErrNoTree, *r.MaxNodes)
-	case len(r.problem.Vars) == 0:
-		return fmt.Errorf("%w: the model has no variables; %s", ErrNoTree, model.ExportValuations)
-	case r.m != nil && r.m.Vars == 0 && len(r.m.Deciding) > 1:
-		return fmt.Errorf("%w: the model has no variable that tells its states apart", ErrNoTree)
+		return fmt.Sprintf(": every tree of at most %d nodes %s", *r.MaxNodes, r.unavoidable)
+	case len(r.problems.Main().Vars) == 0:
+		return ": the model has no variables; " + model.ExportValuations
+	case r.m != nil && r.m.Vars == 0 && len(r.m.Deciding) > len(r.m.Parts):
+		return ": the model has no variable that tells its states apart"
 	}
-	return ErrNoTree
+	return ""
 }
 
-func (r *reduction) result(root *tree.Node, outcome model.Outcome, history []finding, status synth.Status) *Result {
-	result := &Result{Tree: root, Evaluation: mdp.Evaluation(r.problem.Report(r.ends, outcome)),
-		Threshold: r.problem.Objective.Sign()*r.threshold + 0, Status: status}
+// nearest words what the tree that came nearest misses, if there is one.
+func (r *reduction) nearest(ctx context.Context) string {
+	if r.search == nil || r.search.Nearest().Tree == nil {
+		return ""
+	}
+	return r.list.Nearest(ctx, r.export(r.search.Nearest().Tree))
+}
+
+func (r *reduction) result(c *certified, history []finding, status synth.Status) *Result {
+	r.resultScore = r.list.Score(c.outcomes).Value
+	result := &Result{
+		Tree:         c.root,
+		Evaluation:   r.list.Evaluation(c.outcomes),
+		Threshold:    r.list.Threshold(),
+		Status:       status,
+		Requirements: r.list.Report(c.outcomes),
+	}
 	if r.MaxNodes == nil {
 		result.LowerBound = r.lowerBound
 	}
 	if r.input != nil {
-		result.InputValue = new(r.problem.Objective.Sign() * r.inputOutcome.Value)
+		result.InputValue = new(r.list.Evaluation(r.list.Input).Value)
 	}
 	if r.input != nil && r.input.Tree != nil {
 		result.InputNodes, result.InputDepth = r.input.Tree.Size(), r.input.Tree.Depth()
@@ -139,11 +158,17 @@ func (r *reduction) result(root *tree.Node, outcome model.Outcome, history []fin
 		*removed[f.by] += size - int(f.Tree.Size)
 		size = int(f.Tree.Size)
 	}
-	result.Removed.Pruning += size - root.Size()
-	best := r.ends.Optimum
-	if r.MaxNodes == nil && root.Size() == r.lowerBound ||
-		r.MaxNodes != nil && (outcome.Low == best.High || outcome.Low >= best.High-problem.Tolerance*math.Abs(outcome.Low)) {
+	result.Removed.Pruning += size - c.root.Size()
+	if r.isOptimal(c) {
 		result.Status = synth.Optimal
 	}
 	return result
+}
+
+func (r *reduction) isOptimal(c *certified) bool {
+	if r.MaxNodes == nil {
+		return c.root.Size() == r.lowerBound
+	}
+	score, best := r.list.Score(c.outcomes).Low, r.list.Ceiling().High
+	return score == best || score >= best-problem.Tolerance*math.Abs(score)
 }

@@ -13,7 +13,7 @@ import (
 )
 
 func TestCertificateDoesNotTrustTheSearch(t *testing.T) {
-	r := &reduction{problem: (*problem.Handle)(Courier(t)).Problem()}
+	r := &reduction{problems: (*problem.Handle)(Courier(t)).List()}
 	if err := errors.Join(r.checkOptions(), r.measure(t.Context()), r.start(t.Context())); err != nil {
 		t.Fatal(err)
 	}

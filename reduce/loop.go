@@ -10,38 +10,43 @@ import (
 
 	"dtshrink/internal/bind"
 	"dtshrink/internal/decision"
-	"dtshrink/internal/model"
 	"dtshrink/internal/pace"
 	"dtshrink/internal/problem"
 	"dtshrink/internal/refine"
+	"dtshrink/internal/require"
 	"dtshrink/internal/search"
 )
 
 // reduction is one run of Reduce.
 type reduction struct {
 	Options
-	problem *problem.Problem
-	input   *bind.Policy // may be nil
-	resumed *bind.Policy // may be nil
-	timer   pace.Timer
+	problems *problem.List
+	input    *bind.Policy // may be nil
+	resumed  *bind.Policy // may be nil
+	timer    pace.Timer
+	started  time.Time
 
-	ends         problem.Range
-	inputOutcome model.Outcome
-	given        *certified // the input or the resumed tree, if one will do as it is
-	limit
+	list       *require.List
+	aim        float64             // the score that the search asks for; NaN with MaxNodes
+	scale      float64             // a loss of score that matters
+	given      *certified          // a tree from outside the search that will do as it is
+	inspection *require.Inspection // nil if side effects are not looked for
 
-	m          *decision.MDP
-	round      int // the work between two decisions on what to do next
-	search     *search.Search
-	prover     *refine.Prover // nil until it is needed, and after it failed
-	noProofs   bool
-	walk       walk
-	found      []finding      // each smaller than the one before, or as small and better
-	first      *decision.Tree // the first tree that met the budget
-	optimal    *decision.Tree // one that plays optimally, once it was needed
-	lowerBound int
-	saved      *decision.Tree // at the last checkpoint
-	nextSave   time.Time
+	m           *decision.MDP
+	proving     *decision.MDP // the same, scored for proofs
+	round       int           // the work between two decisions on what to do next
+	search      *search.Search
+	prover      *refine.Prover // nil until it is needed, and after it failed
+	noProofs    bool
+	unavoidable string // with MaxNodes: the fault that the prover finds in every small tree
+	walk        walk
+	found       []finding      // each smaller than the one before, or as small and better
+	first       *decision.Tree // the first tree that met the budget
+	optimal     *decision.Tree // one that plays optimally, once it was needed
+	lowerBound  int
+	resultScore float64
+	saved       *decision.Tree // at the last checkpoint
+	nextSave    time.Time
 }
 
 // finding is a tree that seems to meet the budget.
@@ -65,6 +70,11 @@ func (r *reduction) size() int {
 	}
 	return int(r.found[len(r.found)-1].Tree.Size)
 }
+
+// nearerBy says how much more than rounding a tree that misses the budget must gain, for the search to go on.
+const nearerBy = 1e4
+
+func (r *reduction) meetsAim(c search.Candidate) bool { return c.Fits() && !(c.Value < r.aim) }
 
 func (r *reduction) record(c search.Candidate, by step) {
 	if size := int(c.Tree.Size); size < r.size() || size == r.size() && c.Value > r.found[len(r.found)-1].Value+1e-3*r.scale {
@@ -95,7 +105,8 @@ func (r *reduction) shrink(ctx context.Context) error {
 		stall = pace.NewStall(8*r.round, len(r.m.Deciding)) // there are many sizes to fill
 	}
 	// On a larger MDP than this, each of its steps takes seconds and as much memory as the search.
-	synthesizes := r.Method == Auto && len(r.m.To) < 1<<22
+	const mostEdges = 1 << 22
+	synthesizes := r.Method == Auto && r.m.Edges() < mostEdges
 	r.walk.pass = 2 // the search has spread the budget already, so no subtree needs holding back
 	var work, idle, walkCredit, proofCredit int
 	for (r.size() > r.lowerBound || r.Front) && !r.search.Done() && (r.timer.Timed() || !stall.Stalled(work)) {
@@ -109,9 +120,12 @@ func (r *reduction) shrink(ctx context.Context) error {
 			spent, err = r.replaceSubtree(ctx)
 			walkCredit -= spent
 		default:
+			earlier := r.search.Best()
 			err = r.search.Run(ctx, r.round)
-			if best := r.search.Best(); best.Value >= r.aim && !best.Strays {
+			if best := r.search.Best(); r.meetsAim(best) {
 				r.record(best, bySearch)
+			} else if len(r.found) == 0 && best.Beats(earlier, nearerBy*r.scale) {
+				stall.Progressed(work)
 			}
 			if idle += spent; synthesizes && idle > work/4 {
 				walkCredit, proofCredit = walkCredit+spent/4, proofCredit+r.proofShare(spent)
@@ -143,7 +157,7 @@ func (r *reduction) canProve() bool {
 // prove runs one round of the search for a lower bound.
 func (r *reduction) prove(ctx context.Context) (work int, err error) {
 	if r.prover == nil {
-		refiner, err := refine.New(r.m, refine.Goal{Threshold: r.ruledOut}, refine.Solver(r.Solver), r.Jobs)
+		refiner, err := refine.New(r.proving, refine.Goal{Threshold: 0}, refine.Solver(r.Solver), r.Jobs)
 		if r.noProofs = errors.Is(err, refine.ErrTooLarge); r.noProofs {
 			return 0, nil
 		}

@@ -5,7 +5,8 @@ import (
 	"time"
 )
 
-// Progress is the best tree so far. Its value is not yet certified.
+// Progress is the best tree so far. Its value is not yet certified. With several starts or
+// models, it is the value that would use as much of the budget from the initial state as the worst start uses.
 type Progress struct {
 	Nodes int
 	Value float64
@@ -18,16 +19,19 @@ func (r *reduction) report(ctx context.Context) error {
 	}
 	best := r.found[len(r.found)-1]
 	if r.Progress != nil {
-		r.Progress(Progress{int(best.Tree.Size), r.problem.Objective.Sign()*best.Value + 0})
+		r.Progress(Progress{int(best.Tree.Size), r.shown(best.Value)})
 	}
 	if r.Checkpoint == nil || best.Tree == r.saved || time.Now().Before(r.nextSave) {
 		return nil
 	}
 	start, root := time.Now(), r.export(best.Tree)
-	outcome, err := r.problem.Certify(ctx, root)
-	if err == nil && r.accepts(outcome) {
+	outcome, err := r.list.Certify(ctx, root)
+	if err == nil && r.list.Accepts(outcome) {
 		err = r.Checkpoint(root)
 	}
 	r.saved, r.nextSave = best.Tree, start.Add(10*time.Since(start))
 	return err
 }
+
+// shown turns a value of the main objective, or a score, into the user's terms.
+func (r *reduction) shown(value float64) float64 { return r.problems.Main().Objective.Sign()*value + 0 }

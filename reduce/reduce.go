@@ -5,6 +5,9 @@
 // synthesizer also tries to prove that nothing smaller will do. None of that is
 // trusted: a tree is returned only after it has been valued again, by a sound
 // method on the whole model, and its pessimistic bound meets the budget.
+//
+// The model may have been loaded with further starts, kept properties and other
+// constants. All of that then speaks of every such requirement.
 package reduce
 
 import (
@@ -51,7 +54,8 @@ type Options struct {
 	// choices, the tree picks exactly one.
 	Strict bool
 	// MaxNodes, if set, asks the reverse question, with no budget and by the
-	// local search alone: the best value within that many nodes.
+	// local search alone: the best value within that many nodes that meets the kept
+	// properties. With several starts or models, that is the best worst normalized value.
 	MaxNodes *int
 	// Front spends half of the search on smaller trees, and certifies every tree of Result.Front.
 	Front bool
@@ -64,6 +68,9 @@ type Options struct {
 	Seed    uint64
 	// Jobs is the number of workers; 0 means one for each core.
 	Jobs int
+	// SideEffects has the result compared with the input on what no requirement
+	// guards. That takes up to a tenth of the run, within the Timeout.
+	SideEffects bool
 	// Warn, if set, is told of what does not stop the run.
 	Warn func(message string)
 	// Progress, if set, is called many times a second during the search.
@@ -90,6 +97,11 @@ type Result struct {
 	Status synth.Status
 	// Front lists, smallest first, the trees met that no other beats in both size and value.
 	Front []Point
+	// Requirements has the main objective first.
+	Requirements []mdp.Requirement
+	// SideEffects and Unchecked, what there was no time to look at, are filled if Options.SideEffects is set.
+	SideEffects []SideEffect
+	Unchecked   []string
 }
 
 // Removed says how many nodes each step removed. They add up to what was removed in all.
@@ -103,12 +115,15 @@ type Removed struct {
 // ErrNoTree says that no tree was found that meets the budget.
 var ErrNoTree = errors.New("found no tree that meets the budget")
 
+// frontCertificates is the number of trees that time is kept back for, with Front.
+const frontCertificates = 20
+
 // Reduce returns the smallest tree within the budget that it finds. With a nil
 // input, it starts from an optimal policy. If ctx is cancelled during the search,
 // it returns the best tree so far. The result is never larger than an input
-// that is plain and within the budget.
+// that is plain and meets every requirement.
 func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*Result, error) {
-	r := &reduction{Options: o, problem: (*problem.Handle)(m).Problem(), timer: pace.Start(o.Timeout)}
+	r := &reduction{Options: o, problems: (*problem.Handle)(m).List(), started: time.Now(), timer: pace.Start(o.Timeout)}
 	if input != nil {
 		r.input = (*bind.Handle)(input).Policy()
 	}
@@ -126,13 +141,14 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 	if err := r.checkGiven(whole); err != nil {
 		return nil, err
 	}
+	forEffects := r.planEffects()
 	stopped := r.start(whole)
 	if stopped == nil && r.search != nil {
-		certificates := r.problem.EvaluationTime()
+		certificates := r.problems.EvaluationTime()
 		if o.Front {
-			certificates *= 20
+			certificates *= frontCertificates
 		}
-		searching, cancel := r.timer.Search(ctx, certificates)
+		searching, cancel := r.timer.Less(forEffects).Search(ctx, certificates)
 		defer cancel()
 		stopped = r.shrink(searching)
 	}
@@ -151,6 +167,10 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 		defer cancel()
 		result.Front, err = r.front(finishing, result)
 	}
+	if err == nil {
+		r.search, r.m = nil, nil // their memory is needed no more
+		err = r.addEffects(whole, result)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -161,13 +181,14 @@ func (r *reduction) checkOptions() (err error) {
 	if r.Warn == nil {
 		r.Warn = func(string) {}
 	}
-	if err := r.problem.CheckDecidable(); err != nil {
+	main := r.problems.Main()
+	if err := main.CheckDecidable(); err != nil {
 		return err
 	}
 	switch {
 	case r.MaxNodes != nil && (*r.MaxNodes < 0 || r.Budget != Budget{} || r.Baseline == Input || r.Method == Subtree):
 		return errors.New("a limit on nodes must be 0 or more, and goes with no budget, baseline or subtree method")
-	case r.input != nil && r.input.Model != r.problem.Model, r.resumed != nil && r.resumed.Model != r.problem.Model:
+	case r.input != nil && r.input.Model != main.Model, r.resumed != nil && r.resumed.Model != main.Model:
 		return problem.ErrOtherModel
 	case r.Method < Auto || r.Method > Search:
 		return fmt.Errorf("unknown method %d", r.Method)
@@ -177,5 +198,5 @@ func (r *reduction) checkOptions() (err error) {
 		return errors.New("the baseline is the input, but there is none")
 	}
 	r.Jobs, err = pace.Jobs(r.Jobs)
-	return errors.Join(err, r.Budget.check(), refine.Solver(r.Solver).Check())
+	return errors.Join(err, r.Budget.own.Check(), refine.Solver(r.Solver).Check())
 }

@@ -11,39 +11,29 @@ import (
 	"dtshrink/internal/decision"
 	"dtshrink/internal/model"
 	"dtshrink/internal/pace"
+	"dtshrink/internal/require"
 	"dtshrink/internal/search"
 	"dtshrink/internal/solve"
 )
 
-// measure values the model and the input, and applies the budget.
+// measure values the models and the input, and applies the budget.
 func (r *reduction) measure(ctx context.Context) (err error) {
-	if r.ends, err = r.problem.Range(ctx); err != nil {
-		return fmt.Errorf("solving the model: %w", err)
+	o := require.Options{FromInput: r.Baseline == Input, Strict: r.Strict, Warn: r.Warn}
+	if r.MaxNodes == nil {
+		o.Budget = &r.Budget.own
 	}
-	if r.input != nil {
-		if r.inputOutcome, err = r.problem.Evaluate(ctx, r.input.Choose); err != nil {
-			return fmt.Errorf("valuing the input: %w", err)
-		}
-	}
-	if r.MaxNodes != nil {
-		r.limit = limit{threshold: math.Inf(-1), aim: math.NaN(), scale: r.ends.Scale()}
-		return nil
-	}
-	sign := r.problem.Objective.Sign()
-	base := baseline{r.ends.Optimum, "the optimum", sign, solve.Span(r.problem.MDP)}
-	if r.Baseline == Input {
-		base.Bounds, base.name = r.inputOutcome.Bounds, "the input's value"
-	}
-	if r.limit, err = r.Budget.apply(base, r.ends, r.Warn); err != nil {
+	if r.list, err = require.Measure(ctx, r.problems, r.input, o); err != nil {
 		return err
 	}
-	if r.input != nil && r.inputOutcome.Low < r.threshold {
-		verdict := "misses"
-		if r.inputOutcome.High >= r.ruledOut {
-			verdict = "cannot be proved to meet"
-		}
-		r.Warn(fmt.Sprintf("the input has the value %.9g and %s the threshold %.9g; trying to repair it",
-			sign*r.inputOutcome.Value+0, verdict, sign*r.threshold+0))
+	if err := r.list.CheckAttainable(); err != nil {
+		return err
+	}
+	r.aim, r.scale = r.list.Level(), r.list.Scale()
+	if r.MaxNodes != nil {
+		r.aim = math.NaN()
+	}
+	if r.input != nil {
+		r.list.WarnOfInput()
 	}
 	return nil
 }
@@ -51,50 +41,60 @@ func (r *reduction) measure(ctx context.Context) (err error) {
 // checkGiven holds on to the given trees. It warns if the one to go on from is none that this run would have kept.
 func (r *reduction) checkGiven(ctx context.Context) error {
 	if r.input != nil {
-		r.hold(r.input, r.inputOutcome)
+		if err := r.holdGiven(ctx, r.input, r.list.Input); err != nil {
+			return fmt.Errorf("valuing the input: %w", err)
+		}
 	}
 	if r.resumed == nil {
 		return nil
 	}
-	outcome, err := r.problem.Evaluate(ctx, r.resumed.Choose)
+	outcomes, err := r.list.Evaluate(ctx, r.resumed)
+	if err == nil {
+		err = r.holdGiven(ctx, r.resumed, outcomes)
+	}
 	if err != nil {
 		return fmt.Errorf("valuing the tree to go on from: %w", err)
 	}
-	if !r.hold(r.resumed, outcome) {
+	if !r.list.Accepts(outcomes) || r.resumed.Tree != nil && !r.fits(r.resumed.Tree) {
 		r.Warn(fmt.Sprintf("the checkpoint has the value %.9g and does not meet what this run asks, so it will be replaced",
-			r.problem.Objective.Sign()*outcome.Value+0))
+			r.list.Evaluation(outcomes).Value))
 	}
 	return nil
 }
 
-// start gives the search the input and, if that will not do, a tree that plays optimally.
-func (r *reduction) start(ctx context.Context) (err error) {
-	if r.ends.Random.Low >= r.threshold && !r.Strict && r.MaxNodes == nil {
-		r.record(search.Candidate{Tree: decision.Leaf(model.Random), Value: r.ends.Random.Value}, byPruning)
+func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes require.Outcomes) (err error) {
+	if given.Plain == nil || !r.list.Accepts(outcomes) {
 		return nil
 	}
-	compress, goal := r.problem.Compressed, search.Goal{Threshold: r.aim, MaxDepth: search.Unlimited, Scale: r.scale, Spread: r.Front, Eager: r.timer.Timed()}
-	if r.Strict {
-		compress = r.problem.Strict
+	// Names were replaced by what they mean in the main model, which need not be all that they mean in another.
+	if given.Meanings != nil && given.Others != nil {
+		if outcomes, err = r.list.Certify(ctx, given.Plain); err != nil {
+			return err
+		}
 	}
+	r.hold(given.Plain, outcomes)
+	return nil
+}
+
+// start gives the search the input and, if that will not do, trees that play optimally.
+func (r *reduction) start(ctx context.Context) (err error) {
+	if random := r.list.Random(); r.list.Accepts(random) && !r.Strict && r.MaxNodes == nil {
+		r.record(search.Candidate{Tree: decision.Leaf(model.Random), Value: r.list.Score(random).Value}, byPruning)
+		return nil
+	}
+	goal := search.Goal{Threshold: r.aim, MaxDepth: search.Unlimited, Scale: r.scale, Spread: r.Front, Eager: r.timer.Timed()}
 	if r.MaxNodes != nil {
 		goal.MaxNodes = new(int32(min(*r.MaxNodes, math.MaxInt32/8)))
 	}
-	if r.m, err = compress(ctx); err != nil {
+	compressed, err := r.list.Compress(ctx)
+	if err != nil {
 		return err
 	}
-	r.round, r.search = pace.Round(len(r.m.To)), search.New(r.m, goal, r.Seed, r.Jobs)
+	r.m, r.proving = compressed.MDP, compressed.Proving
+	r.round = pace.Round(r.m.Edges())
+	r.search = search.New(r.m, goal, r.Seed, r.Jobs)
 	for _, given := range []*bind.Policy{r.input, r.resumed} {
-		if given == nil {
-			continue
-		}
-		var t *decision.Tree
-		if given.Plain != nil {
-			t = r.m.Import(given.Plain)
-		} else if t, err = r.fit(ctx, r.m.Follow(given.Choose)); err != nil {
-			return err
-		}
-		if err := r.offer(ctx, t, byPruning); err != nil {
+		if err := r.startFrom(ctx, given); err != nil {
 			return err
 		}
 	}
@@ -110,46 +110,91 @@ func (r *reduction) start(ctx context.Context) (err error) {
 	return cmp.Or(err, r.report(ctx))
 }
 
-func (r *reduction) startOptimally(ctx context.Context) error {
-	if err := r.fitOptimal(ctx); err != nil {
-		return err
-	}
-	return r.offer(ctx, r.optimal, byPruning)
-}
-
-// fitOptimal finds a tree that plays optimally, unless there is one already.
-func (r *reduction) fitOptimal(ctx context.Context) error {
-	if r.optimal != nil {
+// startFrom offers a given tree, which may be nil, or one that plays as it does.
+func (r *reduction) startFrom(ctx context.Context, given *bind.Policy) error {
+	if given == nil {
 		return nil
 	}
-	optimizer := solve.NewOptimizer(r.m.MDP)
-	if r.Strict {
-		optimizer.Allowed = slices.Repeat([]bool{true}, r.m.Choices())
-		for _, s := range r.m.Deciding {
-			optimizer.Allowed[r.m.ChoiceStart[s]] = false
+	if given.Plain != nil {
+		err := r.offer(ctx, r.m.Import(given.Plain), byPruning)
+		if err != nil || len(r.found) > 0 || given.Meanings == nil || given.Others == nil {
+			return err
 		}
 	}
-	if _, err := optimizer.SolveThoroughly(ctx); err != nil {
+	var policies []partPolicy
+	for k, own := range given.All() {
+		policies = append(policies, partPolicy{r.m.Parts[k], r.m.Follow(r.m.Parts[k], own.Choose)})
+	}
+	t, err := r.fit(ctx, policies)
+	if err != nil {
 		return err
 	}
-	t, err := r.fit(ctx, func(s int32) int32 { return optimizer.Policy[s] })
-	if err == nil {
-		r.optimal = t
-	}
-	return err
+	return r.offer(ctx, t, byPruning)
 }
 
-// offer has the search value and prune a tree, and records it if it meets the budget.
-func (r *reduction) offer(ctx context.Context, t *decision.Tree, by step) error {
-	c, err := r.search.Offer(ctx, t)
-	if err != nil || c.Value < r.threshold || c.Strays {
+// startOptimally offers a tree that is optimal for every requirement where they agree and, if that will not do, one for each alone.
+func (r *reduction) startOptimally(ctx context.Context) error {
+	policies, err := r.fitOptimal(ctx)
+	if err != nil {
 		return err
 	}
-	// So near the threshold the certificate may fail, and the search must not settle for such a tree.
-	if c.Value < r.aim {
-		outcome, err := r.problem.Certify(ctx, r.export(c.Tree))
-		if err != nil || !r.accepts(outcome) {
+	if err := r.offer(ctx, r.optimal, byPruning); err != nil || len(policies) == 1 {
+		return err
+	}
+	for k := 0; k < len(policies) && (len(r.found) == 0 || r.MaxNodes != nil); k++ {
+		t, err := r.fit(ctx, policies[k:k+1])
+		if err == nil {
+			err = r.offer(ctx, t, byPruning)
+		}
+		if err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// fitOptimal sets the tree that plays optimally, and returns the policies that it was fitted to.
+func (r *reduction) fitOptimal(ctx context.Context) (policies []partPolicy, err error) {
+	for _, p := range r.m.Parts {
+		optimizer := solve.NewOptimizer(p.MDP)
+		if r.Strict {
+			optimizer.Allowed = slices.Repeat([]bool{true}, p.Choices())
+			for s := range int32(p.States()) {
+				optimizer.Allowed[p.ChoiceStart[s]] = !p.Decides(s)
+			}
+		}
+		if _, err := optimizer.SolveThoroughly(ctx); err != nil {
+			return nil, err
+		}
+		choices := optimizer.Policy
+		policies = append(policies, partPolicy{p, func(s int32) int32 { return choices[s] }})
+	}
+	t, err := r.fit(ctx, policies)
+	if err != nil {
+		return nil, err
+	}
+	r.optimal = t
+	return policies, nil
+}
+
+// offer has the search value and prune a tree, and records it if it meets the list.
+func (r *reduction) offer(ctx context.Context, t *decision.Tree, by step) error {
+	c, err := r.search.Offer(ctx, t)
+	if err != nil || c.Strays {
+		return err
+	}
+	// The aim lies a little above the limits, and between them only the certificate can tell.
+	if !r.meetsAim(c) {
+		root := r.export(c.Tree)
+		if tooLarge := root.Validate() != nil; tooLarge {
+			return nil
+		}
+		outcomes, err := r.list.Certify(ctx, root)
+		if err != nil || !r.list.Accepts(outcomes) {
+			return err
+		}
+		if r.MaxNodes != nil {
+			r.hold(root, outcomes)
 		}
 	}
 	if r.first == nil {
@@ -163,9 +208,24 @@ func (r *reduction) offer(ctx context.Context, t *decision.Tree, by step) error 
 	return nil
 }
 
-// fit returns a tree that plays a policy wherever the policy goes.
-func (r *reduction) fit(ctx context.Context, policy func(s int32) int32) (*decision.Tree, error) {
-	chain := solve.NewChain(r.m.MDP, solve.Precise)
-	chain.Add(r.m.Starts[0], policy)
-	return search.Fit(ctx, r.m, slices.Sorted(slices.Values(chain.Order)), func(s, choice int32) bool { return chain.Choice[s] == choice })
+// partPolicy is a policy of one part, in the part's numbers.
+type partPolicy struct {
+	*decision.Part
+	choice func(s int32) int32
+}
+
+// fit returns a tree that plays some policies wherever they go, as far as they agree.
+func (r *reduction) fit(ctx context.Context, policies []partPolicy) (*decision.Tree, error) {
+	var states []int32
+	played := make([]int32, r.m.States())
+	for _, p := range policies {
+		chain := solve.NewChain(p.MDP, solve.Precise)
+		chain.AddStarts(p.choice)
+		for _, s := range chain.Order {
+			states = append(states, p.First+s)
+			played[p.First+s] = p.FirstChoice + chain.Choice[s]
+		}
+	}
+	slices.Sort(states)
+	return search.Fit(ctx, r.m, states, func(s, choice int32) bool { return played[s] == choice })
 }

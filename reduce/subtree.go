@@ -56,7 +56,7 @@ func (w *walk) share(subtree, root *decision.Tree) float64 {
 }
 
 // walkCost is about the least work that one subtree takes.
-func (r *reduction) walkCost() int { return 100 * len(r.m.To) }
+func (r *reduction) walkCost() int { return 100 * r.m.Edges() }
 
 // walkAlone is the procedure of the paper's question Q4.
 func (r *reduction) walkAlone(ctx context.Context) error {
@@ -86,24 +86,28 @@ func (r *reduction) replaceSubtree(ctx context.Context) (work int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	optimizer := solve.NewOptimizer(template.MDP)
-	if err := optimizer.Solve(ctx); err != nil {
-		return 0, err
+	solving := 0
+	for _, p := range template.Parts {
+		optimizer := solve.NewOptimizer(p.MDP)
+		if err := optimizer.Solve(ctx); err != nil {
+			return 0, err
+		}
+		p.Best = optimizer.Values
+		solving += optimizer.Work()
 	}
-	template.Best = optimizer.Values
 
 	settings, threshold := r.settings(), r.aim
 	if slack := current.Value - r.aim; slack > 0 && !math.IsInf(slack, 0) {
 		threshold = current.Value - slack*w.share(subtree, current.Tree)
-		if reach := template.Best[template.Starts[0]] - threshold; reach > 0 && !math.IsInf(reach, 0) {
+		if reach := template.Ceiling() - threshold; reach > 0 && !math.IsInf(reach, 0) {
 			settings.Scale = max(reach, 1e-3*r.scale)
 		}
 	}
 	settings.Seed += uint64(w.pass)
-	effort := min(int(subtree.Size)*(1<<17+200*len(template.To))*w.pass, 16*r.round)
+	effort := min(int(subtree.Size)*(1<<17+200*template.Edges())*w.pass, 16*r.round)
 	smaller, work, err := refine.Smaller(ctx, template, subtree, threshold, effort, settings)
-	work += r.walkCost() + optimizer.Work()
-	if err = r.survive(err); err != nil || smaller.Value < threshold || smaller.Tree.Size >= subtree.Size {
+	work += r.walkCost() + solving
+	if err = r.survive(err); err != nil || smaller.Value < threshold || !smaller.Fits() || smaller.Tree.Size >= subtree.Size {
 		return work, err
 	}
 	return work, r.offer(ctx, current.Tree.Replace(path, smaller.Tree), bySubtree)

@@ -5,34 +5,38 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"slices"
 
 	"dtshrink/internal/pace"
 	"dtshrink/internal/refine"
+	"dtshrink/internal/search"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
 
-// Point is the best tree of its size that a run met. It need not meet the budget.
+// Point is the best tree of its size that a run met. It meets the kept properties, but need not meet the budget.
 type Point struct {
 	Tree *tree.Node
-	// Value is the search's estimate, unless there is a Certificate.
+	// Value is the search's estimate, unless there is a Certificate. With several starts or models, it is as in Progress.
 	Value       float64
 	Certificate *mdp.Evaluation
+	// Requirements comes with the Certificate.
+	Requirements []mdp.Requirement
 }
 
 // bestWithin searches for the highest value within MaxNodes.
 func (r *reduction) bestWithin(ctx context.Context) (err error) {
-	stall, best := pace.NewStall(r.round, len(r.m.Deciding)), math.Inf(-1)
+	stall := pace.NewStall(r.round, len(r.m.Deciding))
+	var best search.Candidate
 	for err == nil && (!r.search.Done() || len(r.found) == 0 && r.canProve()) && (r.timer.Timed() || !stall.Stalled(r.search.Clock())) {
 		if len(r.found) == 0 {
-			if err = r.seekStrict(ctx); err != nil || r.lowerBound > *r.MaxNodes {
+			if err = r.seekAny(ctx); err != nil || r.lowerBound > *r.MaxNodes {
 				break
 			}
 		}
 		err = r.search.Run(ctx, r.round)
-		if found := r.search.Best(); found.Value > best+1e-6*r.scale {
-			best = found.Value
+		if found := r.search.Nearest(); found.Tree != nil && found.Beats(best, r.scale) {
+			best = found
 			stall.Progressed(r.search.Clock())
 		}
 		r.keepBest()
@@ -41,14 +45,20 @@ func (r *reduction) bestWithin(ctx context.Context) (err error) {
 	return err
 }
 
-// seekStrict has the synthesizer look, for a round, for any tree within MaxNodes that
-// needs no fallback. The search goes by values, and such a tree may have a very poor one.
-func (r *reduction) seekStrict(ctx context.Context) error {
-	if !r.Strict || r.noProofs {
+// seekAny has the synthesizer look, for a round, for any tree within MaxNodes that
+// needs no fallback, or meets the kept properties. The search goes by values, and such a tree may have a very poor one.
+func (r *reduction) seekAny(ctx context.Context) error {
+	if r.noProofs {
 		return nil
 	}
 	if r.prover == nil {
-		refiner, err := refine.New(r.m.Strictness(), refine.Goal{Threshold: 0}, refine.Solver(r.Solver), r.Jobs)
+		m := r.proving
+		r.unavoidable = "misses a kept property"
+		if nearest := r.search.Nearest(); r.Strict && (nearest.Tree == nil || nearest.Strays) {
+			m = r.m.Strictness()
+			r.unavoidable = "needs the fallback"
+		}
+		refiner, err := refine.New(m, refine.Goal{Threshold: 0}, refine.Solver(r.Solver), r.Jobs)
 		if r.noProofs = errors.Is(err, refine.ErrTooLarge); r.noProofs {
 			return nil
 		}
@@ -63,19 +73,19 @@ func (r *reduction) seekStrict(ctx context.Context) error {
 
 // keepBest makes the best tree within MaxNodes the one finding, if there is any.
 func (r *reduction) keepBest() {
-	if best := r.search.Best(); int(best.Tree.Size) <= *r.MaxNodes && !best.Strays {
+	if best := r.search.Best(); int(best.Tree.Size) <= *r.MaxNodes && best.Fits() {
 		r.found = []finding{{best, bySearch}}
 	}
 }
 
 // front lists the best tree of each size, and certifies each if that was asked for.
 func (r *reduction) front(ctx context.Context, result *Result) ([]Point, error) {
-	own := Point{result.Tree, result.Evaluation.Value, &result.Evaluation}
+	own := Point{result.Tree, r.shown(r.resultScore), &result.Evaluation, result.Requirements}
 	if r.search == nil {
 		return []Point{own}, nil
 	}
 	var points []Point
-	sign, late := r.problem.Objective.Sign(), 0
+	sign, late := r.shown(1), 0
 	add := func(p Point) {
 		if len(points) == 0 || sign*p.Value > sign*points[len(points)-1].Value+1e-6*r.scale || p.Tree == own.Tree {
 			points = append(points, p)
@@ -88,20 +98,23 @@ func (r *reduction) front(ctx context.Context, result *Result) ([]Point, error) 
 			add(own)
 			placed = true
 		}
-		if size == result.Tree.Size() || c.Strays {
+		if size == result.Tree.Size() || !c.Fits() {
 			continue
 		}
 		p := Point{Tree: r.export(c.Tree), Value: sign * c.Value}
 		if r.Front {
-			outcome, err := r.problem.Certify(ctx, p.Tree)
+			outcomes, err := r.list.Certify(ctx, p.Tree)
 			if pace.Ended(err) {
 				late++
 				continue
 			} else if err != nil {
 				return nil, err
 			}
-			p.Certificate = new(mdp.Evaluation(r.problem.Report(r.ends, outcome)))
-			p.Value = p.Certificate.Value
+			p.Certificate, p.Requirements = new(r.list.Evaluation(outcomes)), r.list.Report(outcomes)
+			p.Value = r.shown(r.list.Score(outcomes).Value)
+			if slices.ContainsFunc(p.Requirements, func(q mdp.Requirement) bool { return q.Kept && q.Missed > 0 }) {
+				continue
+			}
 		}
 		add(p)
 	}

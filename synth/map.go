@@ -66,7 +66,7 @@ const deepestMapping = 16
 // policy reaches. Where the policy allows several actions that no one action
 // stands for, the tree plays one of them. If time runs out, the tree is a greedy fit.
 func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*Mapping, error) {
-	p, given, timer := (*problem.Handle)(m).Problem(), (*bind.Handle)(policy).Policy(), pace.Start(o.Timeout)
+	p, given, timer := (*problem.Handle)(m).List().Main(), (*bind.Handle)(policy).Policy(), pace.Start(o.Timeout)
 	if err := p.CheckDecidable(); err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 	}
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()
-	r, err := p.Range(whole)
+	r, err := p.Ranges(whole)
 	if err != nil {
 		return nil, fmt.Errorf("solving the model: %w", err)
 	}
@@ -128,7 +128,7 @@ type mapTask struct {
 	leastDepth int
 }
 
-func (t *mapTask) plays(choice int32) bool { return t.table.Reward[choice] > 0 }
+func (t *mapTask) plays(choice int32) bool { return t.table.Parts[0].Reward[choice] > 0 }
 
 // fit finds some tree for the policy: a greedy one, or the policy's own if that is shallower.
 func (t *mapTask) fit(ctx context.Context) error {
@@ -212,7 +212,7 @@ func (t *mapTask) deepen(ctx context.Context, solver refine.Solver) error {
 func (t *mapTask) conflict(depth int, states []int32) error {
 	p, e := t.policy.Model, &ConflictError{Depth: depth}
 	for _, s := range slices.Sorted(slices.Values(states)) {
-		s = t.table.Origin[s]
+		s = t.table.Parts[0].Origin[s]
 		names := p.NamesOf(s, t.policy.Choose(nil, s))
 		if len(names) == 0 {
 			names = []string{tree.Random}

@@ -15,6 +15,7 @@ import (
 	"dtshrink/internal/pace"
 	"dtshrink/internal/problem"
 	"dtshrink/internal/refine"
+	"dtshrink/internal/require"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -41,10 +42,22 @@ type Result struct {
 	// Bound is a value that no tree of the depth beats.
 	Bound  float64
 	Status Status
+	// Requirements has the main objective first.
+	Requirements []mdp.Requirement
+	// Worst is set where the main objective has several starts or models. It is then what was maximized.
+	Worst *Worst
 }
 
-// Synthesize returns the best tree of at most a given depth that it finds. If
-// ctx is cancelled during the search, that is the best so far.
+// Worst is the least normalized value of any start. Where random play is infinitely bad or as good
+// as the optimum, a start counts as 1 minus its loss relative to the optimum.
+type Worst struct {
+	Normalized float64
+	// Bound is one that no tree of the depth beats.
+	Bound float64
+}
+
+// Synthesize returns the best tree of at most a given depth that it finds, of those that meet the
+// kept properties. If ctx is cancelled during the search, that is the best so far. With none, it returns ErrNotFound.
 func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 	jobs, err := pace.Jobs(o.Jobs)
 	if err != nil {
@@ -56,30 +69,33 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 	if err := refine.Solver(o.Solver).Check(); err != nil {
 		return nil, err
 	}
-	p, timer := (*problem.Handle)(m).Problem(), pace.Start(o.Timeout)
-	if err := p.CheckDecidable(); err != nil {
+	problems, timer := (*problem.Handle)(m).List(), pace.Start(o.Timeout)
+	if err := problems.Main().CheckDecidable(); err != nil {
 		return nil, err
 	}
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()
-	r, err := p.Range(whole)
+	list, err := require.Measure(whole, problems, nil, require.Options{Warn: o.Warn})
 	if err != nil {
-		return nil, fmt.Errorf("solving the model: %w", err)
+		return nil, err
+	}
+	if err := list.CheckAttainable(); err != nil {
+		return nil, err
 	}
 	goal := refine.Goal{Threshold: math.NaN()}
-	if p.HasBothSigns() { // a value near 0 is then known only to the precision of larger ones
-		goal.Slack = 1e-12 * r.Scale()
+	if list.Main().HasBothSigns() || list.ScoresSeveral() { // a score near 0 is then known only to the precision of larger ones
+		goal.Slack = cancelled * list.Scale()
 	}
-	result, outcome := &Result{Tree: tree.Leaf(tree.Random)}, refine.Outcome{Bound: r.Optimum.High}
-	if !goal.Settles(r.Optimum.High, r.Random.Value) {
-		compressed, err := p.Compressed(whole)
+	result, outcome := &Result{Tree: tree.Leaf(tree.Random)}, refine.Outcome{Bound: list.Ceiling().High}
+	if random := list.Random(); !goal.Settles(outcome.Bound, list.Score(random).Value) || !list.Accepts(random) {
+		compressed, err := list.Compress(whole)
 		if err != nil {
 			return nil, fmt.Errorf("compressing the model: %w", err)
 		}
-		searching, cancel := timer.Search(ctx, p.EvaluationTime())
+		searching, cancel := timer.Search(ctx, problems.EvaluationTime())
 		defer cancel()
-		outcome, err = refine.BestOfDepth(searching, compressed, o.Depth, r.Optimum.High, goal, !timer.Timed(),
-			refine.Settings{Solver: refine.Solver(o.Solver), Seed: o.Seed, Jobs: jobs, Scale: r.Scale()})
+		outcome, err = refine.BestOfDepth(searching, compressed.MDP, o.Depth, outcome.Bound, goal, !timer.Timed(),
+			refine.Settings{Solver: refine.Solver(o.Solver), Seed: o.Seed, Jobs: jobs, Scale: list.Scale()})
 		if err != nil && !pace.Ended(err) {
 			return nil, err
 		}
@@ -90,16 +106,40 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 	if outcome.Fault != nil && o.Warn != nil {
 		o.Warn(fmt.Sprintf("%v; only the local search went on", outcome.Fault))
 	}
-
 	// A tree in hand is certified even if that takes longer than was kept back for it.
-	certified, err := p.Certify(context.WithoutCancel(ctx), result.Tree)
-	if err != nil {
-		return nil, fmt.Errorf("certifying the tree: %w", err)
+	if err := result.certify(context.WithoutCancel(ctx), list, goal, outcome); err != nil {
+		return nil, err
 	}
-	bound := max(outcome.Bound, certified.Value)
-	if goal.Settles(bound, certified.High) && goal.Settles(certified.High, certified.Low) {
-		result.Status = Optimal
-	}
-	result.Evaluation, result.Bound = mdp.Evaluation(p.Report(r, certified)), p.Objective.Sign()*bound+0
 	return result, nil
+}
+
+// cancelled is the share of a scale that is left where values cancel.
+const cancelled = 1e-12
+
+// certify values the tree on the whole models, and fills in the rest.
+func (r *Result) certify(ctx context.Context, list *require.List, goal refine.Goal, found refine.Outcome) error {
+	outcomes, err := list.Certify(ctx, r.Tree)
+	if err != nil {
+		return fmt.Errorf("certifying the tree: %w", err)
+	}
+	if !list.Accepts(outcomes) {
+		verdict := " that meets the kept properties"
+		if found.Hopeless {
+			verdict += ", and there is none"
+		}
+		return fmt.Errorf("%w%s%s", ErrNotFound, verdict, list.Nearest(ctx, r.Tree))
+	}
+	score := list.Score(outcomes)
+	bound := max(found.Bound, score.Value)
+	if goal.Settles(bound, score.High) && goal.Settles(score.High, score.Low) {
+		r.Status = Optimal
+	}
+	r.Evaluation, r.Requirements = list.Evaluation(outcomes), list.Report(outcomes)
+	main := list.Main()
+	if list.ScoresSeveral() {
+		r.Worst = &Worst{list.Normalize(score.Value), list.Normalize(bound)}
+		bound = main.Ends.Optimum[main.Ends.Lead].High // a tree that is worse elsewhere may be better here
+	}
+	r.Bound = main.Objective.Sign()*bound + 0
+	return nil
 }

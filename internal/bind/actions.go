@@ -2,6 +2,7 @@ package bind
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -54,6 +55,14 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 		}
 	}
 	b.distribute()
+	// What is inferred from this model and its objective would come out differently on another.
+	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) {
+		if p.Plain == nil {
+			return nil, errors.New("the tree's numbered names were inferred for the main objective; " +
+				"give the Storm scheduler that it was learned from with --scheduler")
+		}
+		return Tree(ctx, m, p.Plain, Names{})
+	}
 	return true, infer(ctx, b.Model, b.order, p)
 }
 

@@ -99,6 +99,7 @@ func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Poli
 		}
 	}
 	p := &Policy{Model: m.Model, Choose: func(choices []int32, s int32) []int32 { return append(choices, played[s]...) }}
+	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) { return Table(ctx, m, table, vars) }
 	if err := doubts.settle(ctx, m.Model, p.Choose, b.remedy()); err != nil {
 		return nil, err
 	}

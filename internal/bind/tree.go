@@ -43,7 +43,14 @@ type Policy struct {
 	Plain    *tree.Node
 	Meanings []Meaning
 	Warnings []string
+	// Rebind reads the same controller on another model.
+	Rebind func(ctx context.Context, m Model) (*Policy, error)
+	// Others are the same controller on the other models of a list.
+	Others []*Policy
 }
+
+// All lists the policy and its others.
+func (p *Policy) All() []*Policy { return append([]*Policy{p}, p.Others...) }
 
 // Meaning lists the actions of the model that a name in a tree stands for, in one state or another.
 type Meaning struct {
@@ -98,6 +105,7 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 		return nil, err
 	}
 	p := &Policy{Model: m.Model, Tree: root, Choose: b.choose, End: func(s int32) *tree.Node { return b.descend(s).source }}
+	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) { return Tree(ctx, m, root, names) }
 	renamed, err := b.resolveActions(ctx, p)
 	if err != nil {
 		return nil, err

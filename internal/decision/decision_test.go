@@ -17,10 +17,10 @@ import (
 
 func TestCompressionKeepsEveryValue(t *testing.T) {
 	Each(t, 60, 14, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
-		p, rng := (*problem.Handle)(m).Problem(), rand.New(rand.NewPCG(seed, 1))
-		compressed := Must(p.Compressed(t.Context()))(t)
+		p, rng := (*problem.Handle)(m).List().Main(), rand.New(rand.NewPCG(seed, 1))
+		compressed := Compress(t, m)
 		check := func(what string, on *decision.MDP, played *decision.Tree, want float64) {
-			bounds := Must(solve.PolicyBounds(t.Context(), on.MDP, func(s int32) int32 { return on.Play(played, s) }))(t)[0]
+			bounds := Must(solve.PolicyBounds(t.Context(), on.Parts[0].MDP, on.Policy(on.Parts[0], played)))(t)[0]
 			if got := p.Objective.Sign() * bounds.Value; !Close(got, want) {
 				t.Errorf("%s has the value %v, want %v", what, got, want)
 			}
@@ -45,7 +45,7 @@ func TestCompressionRemovesStatesWithNoDecision(t *testing.T) {
 	m := Load(t, `mdp module m x : [0..100];
 		[a] x=0 -> (x'=1); [b] x=0 -> 0.5 : (x'=1) + 0.5 : true;
 		[a] x>0 -> 0.5 : (x'=min(x+1, 100)) + 0.5 : (x'=0); [b] x>50 -> 0.5 : (x'=min(x+1, 100)) + 0.5 : (x'=0); endmodule`, "Tmin=? [F x=100]")
-	if got := Must((*problem.Handle)(m).Problem().Compressed(t.Context()))(t).States(); got != 1 {
+	if got := Compress(t, m).States(); got != 1 {
 		t.Errorf("got %d states, want 1", got)
 	}
 }
@@ -54,12 +54,12 @@ func TestCompressionRemovesStatesWithNoDecision(t *testing.T) {
 func TestManyActions(t *testing.T) {
 	for _, choices := range []int{100, 2000, model.MaxChoices} {
 		m := Load(t, wideState(choices), "Rmax=? [F x=1]")
-		compressed := Must((*problem.Handle)(m).Problem().Compressed(t.Context()))(t)
+		compressed := Compress(t, m)
 		for _, i := range []int{0, 1, choices/2 - 1} {
 			// The choices of a label come in pairs, and earn their place among all.
 			for name, want := range map[string]float64{"a%d#1": float64(2 * i), "a%d#2": float64(2*i + 1), "a%d": float64(2*i) + 0.5} {
-				played := compressed.Play(compressed.Import(tree.Leaf(fmt.Sprintf(name, i))), compressed.Starts[0])
-				if got := compressed.Reward[played]; got != want {
+				played := compressed.Play(compressed.Import(tree.Leaf(fmt.Sprintf(name, i))), 0)
+				if got := compressed.Parts[0].Reward[played]; got != want {
 					t.Errorf("among %d choices, %s earns %v, want %v", choices, fmt.Sprintf(name, i), got, want)
 				}
 			}

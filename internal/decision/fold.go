@@ -11,12 +11,11 @@ import (
 // source is an MDP to be folded.
 type source struct {
 	*sparse.MDP
-	actions int
-	strict  bool
-	only    func(s int32) int32 // the choice of a state that has no decision to make, or several
-	list    func(s int32, into *listing)
-	lost    func(s int32) bool // every policy has the value worst
-	worst   float64
+	starts []int32
+	only   func(s int32) int32 // the choice of a state that has no decision to make, or several
+	list   func(s int32, into *listing)
+	lost   func(s int32) bool // every policy has the value worst
+	worst  float64
 }
 
 const (
@@ -29,7 +28,8 @@ const (
 // folder eliminates the states that have one choice. It keeps one on each cycle.
 type folder struct {
 	source
-	out *MDP
+	whole *joiner
+	out   *Part
 	// through holds, for each state in graph.Order, where runs go from it, in kept states.
 	through *sparse.MDP
 	graph   *sparse.Components
@@ -43,35 +43,34 @@ type folder struct {
 	distinct  rowSet
 	slots     []int32
 	listing   listing
-	index     menuIndex
 }
 
-func fold(ctx context.Context, from source) (*MDP, error) {
+// manyStates is the size from which a part is taken to keep most of its source.
+const manyStates = 1 << 16
+
+// fold fills a part from a source, and adds it. The part's Origin then refers to the source.
+func (j *joiner) fold(ctx context.Context, out *Part, from source) error {
 	n := from.States()
-	out := &MDP{MDP: sparse.New(from.Never, from.NeverIsBest), Strict: from.strict, menus: menus{width: from.actions, start: []int32{0}}}
-	f := &folder{source: from, out: out, through: sparse.New(0, false), graph: sparse.NewComponents(n),
-		kept: make([]bool, n), choice: make([]int32, n), number: make([]int32, n), rows: sparse.New(0, false),
-		index: menuIndex{known: map[string]int32{}}}
-	for _, s := range from.Starts {
+	j.begin(out, from.Never, from.NeverIsBest)
+	f := &folder{source: from, whole: j, out: out, through: sparse.New(0, false), graph: sparse.NewComponents(n),
+		kept: make([]bool, n), choice: make([]int32, n), number: make([]int32, n), rows: sparse.New(0, false)}
+	for _, s := range from.starts {
 		f.kept[s] = true
 		out.Starts = append(out.Starts, f.numbered(s))
 	}
-	for _, s := range from.Starts {
+	for _, s := range from.starts {
 		f.eliminateFrom(s)
 	}
 	for i := 0; i < len(out.Origin); i++ {
 		if i%4096 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+			return ctx.Err()
 		}
-		if i == 1<<16 { // little is being eliminated, and each state gains its fallback
+		if i == manyStates { // each state gains its fallback
 			out.Reserve(from.Choices()+n, 2*len(from.To))
 		}
 		f.addState(out.Origin[i])
-		if out.EndState(); out.Decides(int32(i)) {
-			out.Deciding = sparse.Push(out.Deciding, int32(i))
-		}
 	}
-	return out, nil
+	return nil
 }
 
 func (f *folder) numbered(s int32) int32 {
@@ -159,7 +158,7 @@ func (f *folder) addState(s int32) {
 		return
 	}
 	f.out.AddChoice(&f.row)
-	f.out.Menu = sparse.Push(f.out.Menu, f.index.add(&f.out.menus, nil))
+	f.whole.endState(f.out, nil)
 }
 
 func (f *folder) addDecision(s int32) {
@@ -177,7 +176,7 @@ func (f *folder) addDecision(s int32) {
 	start := int32(f.out.Choices())
 	for i := range f.listing.ends {
 		mix, from := f.listing.mix(i), start
-		if f.strict && i > 0 {
+		if f.whole.Strict && i > 0 {
 			if from++; len(mix) > 1 {
 				f.slots = append(f.slots, 0) // a label that is offered twice is a random choice too
 				continue
@@ -192,5 +191,5 @@ func (f *folder) addDecision(s int32) {
 		}
 		f.slots = append(f.slots, f.distinct.add(f.out.MDP, from, &f.row)-start)
 	}
-	f.out.Menu = sparse.Push(f.out.Menu, f.index.add(&f.out.menus, f.listing.resolve(f.slots)))
+	f.whole.endState(f.out, f.listing.resolve(f.slots))
 }

@@ -11,14 +11,15 @@ import (
 // states of a model. Each state has two choices: the actions that play the
 // policy earn 1, and the others 0. Trees for it are trees for the model.
 func Lookup(from *model.Model, states []int32, policy model.Policy) *MDP {
-	m := &MDP{MDP: sparse.New(0, false), menus: menus{width: len(from.Actions), start: []int32{0}}}
-	index := menuIndex{known: map[string]int32{}}
+	actions := model.ActionNames([]*model.Model{from})
+	j, p := newJoiner(len(actions), false), &Part{model: from, aliases: aliasesOf(from, actions)}
+	j.begin(p, 0, false)
 	var l listing
 	for _, s := range states {
 		if !from.Decides(s) {
 			continue
 		}
-		plays := l.playing(from, s, policy)
+		plays := l.playing(p, s, policy)
 		slots := make([]int32, len(plays))
 		for mix := range plays {
 			if plays[mix] != plays[0] {
@@ -30,26 +31,25 @@ func Lookup(from *model.Model, states []int32, policy model.Policy) *MDP {
 			if right {
 				row.Reward = 1
 			}
-			m.AddChoice(&row)
+			p.AddChoice(&row)
 		}
-		m.Deciding, m.Origin = append(m.Deciding, int32(m.States())), append(m.Origin, s)
-		m.Menu = append(m.Menu, index.add(&m.menus, l.resolve(slots)))
-		m.EndState()
+		p.Origin = append(p.Origin, s)
+		j.endState(p, l.resolve(slots))
 	}
-	m.Starts = []int32{0}
-	m.Features, m.bins = newFeatures(from, m.Origin, m.Decides)
-	return m
+	j.Features, j.bins = newFeatures(j.Parts, actions)
+	return j.MDP
 }
 
-// playing lists state s, and returns by mix whether it does what a policy does.
+// playing lists state s of a part's model, and returns by mix whether it does what a policy does.
 // Where none plays just the policy's choices, any that plays only such will do.
-func (l *listing) playing(m *model.Model, s int32, policy model.Policy) []bool {
+func (l *listing) playing(p *Part, s int32, policy model.Policy) []bool {
+	m := p.model
 	wanted := policy(nil, s)
 	if len(wanted) == 0 {
 		wanted = m.Fallback(nil, s)
 	}
 	l.reset()
-	l.fromModel(m, s)
+	l.fromModel(m, s, p.aliases)
 	within, exact := make([]bool, len(l.ends)), make([]bool, len(l.ends))
 	for i := range l.ends {
 		within[i] = !slices.ContainsFunc(l.mix(i), func(c int32) bool { return !slices.Contains(wanted, c) })
@@ -61,18 +61,18 @@ func (l *listing) playing(m *model.Model, s int32, policy model.Policy) []bool {
 	return within
 }
 
-// Follow returns the choice in each state of m that comes closest to a policy of the model.
-func (m *MDP) Follow(policy model.Policy) func(s int32) int32 {
+// Follow returns the choice in each state of a part that comes closest to a policy of its model.
+func (m *MDP) Follow(p *Part, policy model.Policy) func(s int32) int32 {
 	var l listing
 	return func(s int32) int32 {
-		if m.Decides(s) {
-			plays := l.playing(m.model, m.Origin[s], policy)
+		if p.Decides(s) {
+			plays := l.playing(p, p.Origin[s], policy)
 			for _, o := range l.offers {
 				if plays[o.Slot] && !plays[0] {
-					return m.ChoiceFor(s, o.Action)
+					return m.ChoiceFor(p.First+s, o.Action) - p.FirstChoice
 				}
 			}
 		}
-		return m.ChoiceStart[s]
+		return p.ChoiceStart[s]
 	}
 }

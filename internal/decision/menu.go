@@ -90,7 +90,16 @@ func (l *listing) endMix() int32 {
 	return int32(len(l.ends) - 1)
 }
 
-func (l *listing) fromModel(m *model.Model, s int32) {
+// offer ends a mix, which is what some actions play.
+func (l *listing) offer(actions []int32) {
+	mix := l.endMix()
+	for _, action := range actions {
+		l.offers = append(l.offers, Offer{action, mix})
+	}
+}
+
+// fromModel lists a state of a model, given the shared actions that mean each of its own.
+func (l *listing) fromModel(m *model.Model, s int32, aliases [][]int32) {
 	l.choices = m.Fallback(l.choices, s)
 	l.endMix()
 	if l.count == nil {
@@ -109,12 +118,12 @@ func (l *listing) fromModel(m *model.Model, s int32) {
 				for next := l.later[c-m.ChoiceStart[s]]; next != 0; next = l.later[next-m.ChoiceStart[s]] {
 					l.choices = append(l.choices, next)
 				}
-				l.offers = append(l.offers, Offer{first, l.endMix()})
+				l.offer(aliases[first])
 			}
 			first += rank
 		}
 		l.choices = append(l.choices, c)
-		l.offers = append(l.offers, Offer{first, l.endMix()})
+		l.offer(aliases[first])
 	}
 	l.clearCounts(m, s)
 }
@@ -135,12 +144,12 @@ func (l *listing) clearCounts(m *model.Model, s int32) {
 	}
 }
 
-func (l *listing) fromMDP(m *MDP, s int32) {
-	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
+func (l *listing) fromPart(p *Part, s int32, offers []Offer) {
+	for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
 		l.choices = append(l.choices, c)
 		l.endMix()
 	}
-	l.offers = append(l.offers, m.Offers(m.Menu[s])...)
+	l.offers = append(l.offers, offers...)
 }
 
 // mix returns the choices of mix i.

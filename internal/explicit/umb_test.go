@@ -79,7 +79,6 @@ func TestUMBErrors(t *testing.T) {
 		{"branch-to-target.bin", words(1, 1), words(1, 2), "entry 2 is 2, want less than 2"},
 		{"branch-to-probability.bin", words(7, 0, 7), words(7, 0, 0), "entry 2 is NaN"},
 		{"branch-to-probability.bin", words(7, 0, 7), words(7, 0, 8), "action fast in state 0 sum to 0.875"},
-		{"state-is-initial.bin", words(1), words(3), "several initial states"},
 		{"valuations/states/valuations.bin", "\x0f", "\x07", "state 1 has no value for b"},
 		{"valuations/states/valuations.bin", "\x0f", "", "the file ends before state 1 does"},
 	} {

@@ -14,6 +14,9 @@ import (
 	"testing"
 
 	"dtshrink/dtio"
+	"dtshrink/internal/decision"
+	"dtshrink/internal/problem"
+	"dtshrink/internal/require"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -95,6 +98,13 @@ func Survive(t testing.TB, path, property string) {
 func Courier(t testing.TB) *mdp.Model {
 	t.Helper()
 	return Must(mdp.Load(t.Context(), Root("examples/courier/courier.prism"), mdp.Options{}))(t)
+}
+
+// Compress returns the decision MDP of a model, scored by its value.
+func Compress(t testing.TB, m *mdp.Model) *decision.MDP {
+	t.Helper()
+	list := Must(require.Measure(t.Context(), (*problem.Handle)(m).List(), nil, require.Options{}))(t)
+	return Must(list.Compress(t.Context()))(t).MDP
 }
 
 // Bind binds a tree that uses the model's own names.

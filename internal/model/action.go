@@ -194,3 +194,23 @@ func (m *Model) NamesOf(s int32, choices []int32) (names []string) {
 func (m *Model) Leaf(action string) *tree.Node {
 	return &tree.Node{Actions: []string{action}, Command: m.CommandText(action)}
 }
+
+// ActionNames lists what a leaf can usefully say in any of some models. The first one's actions keep their numbers.
+func ActionNames(models []*Model) (names []string) {
+	for _, a := range models[0].Actions {
+		names = append(names, a.Name)
+	}
+	if len(models) == 1 {
+		return names
+	}
+	known := map[string]bool{}
+	for _, m := range models {
+		for _, a := range m.Actions {
+			if !known[a.Name] && m != models[0] {
+				names = append(names, a.Name)
+			}
+			known[a.Name] = true
+		}
+	}
+	return names
+}

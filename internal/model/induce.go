@@ -94,7 +94,6 @@ func (c *Induced) Visits(ctx context.Context) ([]float64, error) {
 
 // Outcome is what a policy achieves, in the maximizing form.
 type Outcome struct {
-	solve.Bounds
 	Starts []solve.Bounds
 	// AtRandom counts the reachable states in which it needs a random number.
 	AtRandom int
@@ -115,7 +114,6 @@ func (m *Model) Evaluate(ctx context.Context, policy Policy) (out Outcome, err e
 		return out, err
 	}
 	m.Objective.clamp(out.Starts)
-	out.Bounds = out.Starts[0]
 	return out, nil
 }
 
@@ -141,7 +139,6 @@ func (m *Model) AsChain(ctx context.Context) error {
 
 // Optimum is the best that any policy achieves, in the maximizing form.
 type Optimum struct {
-	solve.Bounds
 	Starts []solve.Bounds
 	Values []float64 // by state
 	Policy []int32   // by state: a choice that attains the value
@@ -154,7 +151,7 @@ func (m *Model) Optimize(ctx context.Context) (*Optimum, error) {
 		return nil, err
 	}
 	m.Objective.clamp(bounds)
-	return &Optimum{bounds[0], bounds, o.Values, o.Policy}, nil
+	return &Optimum{bounds, o.Values, o.Policy}, nil
 }
 
 func (o Objective) clamp(bounds []solve.Bounds) {

@@ -32,7 +32,7 @@ func (l Limit) Check(states, transitions, words int) error {
 	if l.Progress != nil {
 		l.Progress(states)
 	}
-	need := uint64(states)*(bytesPerState+bytesPerWord*uint64(words)) + uint64(transitions)*bytesPerTransition
+	need := bytesFor(states, transitions, words)
 	switch {
 	case states >= math.MaxInt32/2:
 		return fmt.Errorf("the model has more than %d states, which no setting allows", math.MaxInt32/2)
@@ -43,4 +43,16 @@ func (l Limit) Check(states, transitions, words int) error {
 			"set --max-states to try all the same", states, transitions, float64(l.Memory)/1e9)
 	}
 	return nil
+}
+
+func bytesFor(states, transitions, words int) uint64 {
+	return uint64(states)*(bytesPerState+bytesPerWord*uint64(words)) + uint64(transitions)*bytesPerTransition
+}
+
+// Beside returns the limit for one more model, which is held together with m.
+func (l Limit) Beside(m *Model) Limit {
+	if l.Memory > 0 {
+		l.Memory -= min(l.Memory-1, bytesFor(m.States(), len(m.To), m.Words))
+	}
+	return l
 }

@@ -2,7 +2,12 @@
 // state and the label of each choice. Every front end ends in its Builder.
 package model
 
-import "dtshrink/internal/sparse"
+import (
+	"math"
+	"slices"
+
+	"dtshrink/internal/sparse"
+)
 
 // Model is the whole, uncompressed MDP, with its objective worked in.
 type Model struct {
@@ -66,4 +71,15 @@ func (m *Model) CommandsOf(s, c int32) uint32 {
 		return uint32(m.ActionOf(s, c))
 	}
 	return m.Commands[c]
+}
+
+// Worst returns a value that no policy is below, from any state.
+func (m *Model) Worst() float64 {
+	switch {
+	case m.Never >= 0 && slices.Min(m.Reward) >= 0:
+		return 0
+	case m.Objective.IsProbability():
+		return -1
+	}
+	return math.Inf(-1)
 }

@@ -49,6 +49,14 @@ func (t Timer) Search(ctx context.Context, certificate time.Duration) (context.C
 	return context.WithDeadline(ctx, t.deadline.Add(-reserve))
 }
 
+// Less returns a timer that ends some time earlier.
+func (t Timer) Less(d time.Duration) Timer {
+	if !t.Timed() {
+		return t
+	}
+	return Timer{t.deadline.Add(-d)}
+}
+
 // Finish returns a context for work that goes on after an interruption, but not after the timeout.
 func (t Timer) Finish(ctx context.Context) (context.Context, context.CancelFunc) {
 	return t.Whole(context.WithoutCancel(ctx))

@@ -3,6 +3,7 @@
 package problem
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -10,7 +11,6 @@ import (
 	"time"
 
 	"dtshrink/internal/bind"
-	"dtshrink/internal/decision"
 	"dtshrink/internal/explore"
 	"dtshrink/internal/model"
 	"dtshrink/internal/solve"
@@ -21,22 +21,17 @@ type Problem struct {
 	*model.Model
 	// Program is what the model was explored from. For a listed model, it has only the variables.
 	Program *explore.Program
+	// Constants are the values that the user gave.
+	Constants map[string]string
+	// Kept says that the objective is not the main one.
+	Kept bool
+	// Varied says that the constants are not the main ones.
+	Varied bool
 
-	optimum            lazy[*model.Optimum]
-	random             lazy[model.Outcome]
-	randomTime         time.Duration
-	compressed, strict lazy[*decision.MDP]
+	optimum    lazy[*model.Optimum]
+	random     lazy[model.Outcome]
+	randomTime time.Duration
 }
-
-// Handle is the underlying type of mdp.Model. Packages of this module convert
-// to it to reach the Problem; others cannot, so none of this is exported API.
-type Handle struct{ p *Problem }
-
-// NewHandle wraps a problem.
-func NewHandle(p *Problem) *Handle { return &Handle{p} }
-
-// Problem unwraps the handle.
-func (h *Handle) Problem() *Problem { return h.p }
 
 // Bindable returns the model as package bind needs it.
 func (p *Problem) Bindable() bind.Model {
@@ -77,29 +72,9 @@ func (p *Problem) Random(ctx context.Context) (model.Outcome, error) {
 	})
 }
 
-// EvaluationTime estimates, once Range is known, the most that valuing a tree
+// EvaluationTime estimates, once Ranges are known, the most that valuing a tree
 // takes: the time for the random policy, which reaches every state.
 func (p *Problem) EvaluationTime() time.Duration { return p.randomTime }
-
-// Compressed returns the decision MDP.
-func (p *Problem) Compressed(ctx context.Context) (*decision.MDP, error) {
-	return p.compress(ctx, &p.compressed, false)
-}
-
-// Strict returns the decision MDP for trees that may not fall back.
-func (p *Problem) Strict(ctx context.Context) (*decision.MDP, error) {
-	return p.compress(ctx, &p.strict, true)
-}
-
-func (p *Problem) compress(ctx context.Context, kept *lazy[*decision.MDP], strict bool) (*decision.MDP, error) {
-	return kept.get(func() (*decision.MDP, error) {
-		optimum, err := p.Optimum(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return decision.Compress(ctx, p.Model, optimum.Values, strict)
-	})
-}
 
 // CheckDecidable returns an error if no tree can be made for the model.
 func (p *Problem) CheckDecidable() error {
@@ -109,28 +84,47 @@ func (p *Problem) CheckDecidable() error {
 	return p.NoValuations
 }
 
-// Range is the optimum and the random policy's value, in the maximizing form.
+// Range is the optimum and the random policy's value from one start, in the maximizing form.
 type Range struct{ Optimum, Random solve.Bounds }
 
-// Range computes both ends side by side.
-func (p *Problem) Range(ctx context.Context) (Range, error) {
+// Ranges holds them by start.
+type Ranges struct {
+	Optimum, Random []solve.Bounds
+	// Lead is the start whose figures stand for the model: the initial state with the worst optimum.
+	Lead int
+}
+
+// At returns the range of a start.
+func (r Ranges) At(start int) Range { return Range{r.Optimum[start], r.Random[start]} }
+
+// Ranges computes both ends side by side.
+func (p *Problem) Ranges(ctx context.Context) (Ranges, error) {
 	var random model.Outcome
 	var randomErr error
 	var group sync.WaitGroup
 	group.Go(func() { random, randomErr = p.Random(ctx) })
 	optimum, err := p.Optimum(ctx)
-	if group.Wait(); err != nil {
-		return Range{}, err
+	group.Wait()
+	if err = cmp.Or(err, randomErr); err != nil {
+		return Ranges{}, err
 	}
-	return Range{optimum.Bounds, random.Bounds}, randomErr
+	r := Ranges{Optimum: optimum.Starts, Random: random.Starts}
+	for i := range p.Initials {
+		if r.Optimum[i].Value < r.Optimum[r.Lead].Value {
+			r.Lead = i
+		}
+	}
+	return r, nil
 }
 
 // Scale returns a positive, finite measure of how far values spread.
 func (r Range) Scale() float64 {
-	for _, x := range []float64{r.Optimum.Value - r.Random.Value, math.Abs(r.Optimum.Value)} {
-		if x > 0 && !math.IsInf(x, 0) {
-			return x
-		}
+	size := math.Abs(r.Optimum.Value)
+	if gap := r.Optimum.Value - r.Random.Value; gap > Tolerance*size && !math.IsInf(gap, 0) {
+		return gap
+	}
+	if size > 0 && !math.IsInf(size, 0) {
+		return size
 	}
 	return 1
 }

@@ -29,6 +29,8 @@ type Outcome struct {
 	Bound   float64 // no tree of the depth is worth more
 	Optimal bool
 	Stalled bool
+	// Hopeless says that no tree of the depth meets the kept starts.
+	Hopeless bool
 	// Fault is why the refinement was given up, if it was. The other fields hold all the same.
 	Fault error
 }
@@ -52,7 +54,7 @@ type bounded struct {
 // BestOfDepth searches for the best tree of at most a given depth, given a
 // bound on all policies. If stalls is false, it goes on until ctx ends.
 func BestOfDepth(ctx context.Context, m *decision.MDP, depth int, bound float64, goal Goal, stalls bool, s Settings) (Outcome, error) {
-	b := &bounded{goal: goal, depth: depth, round: pace.Round(len(m.To)), level: -1, Outcome: Outcome{Bound: bound}}
+	b := &bounded{goal: goal, depth: depth, round: pace.Round(m.Edges()), level: -1, Outcome: Outcome{Bound: bound}}
 	b.search = search.New(m, search.Goal{Threshold: math.NaN(), MaxDepth: int32(min(depth, search.Unlimited)), Scale: s.Scale, Eager: !stalls}, s.Seed, s.Jobs)
 	if deadline, ok := ctx.Deadline(); ok && !stalls {
 		b.slice = time.Until(deadline) / time.Duration(2*max(depth, 1))
@@ -69,12 +71,12 @@ func BestOfDepth(ctx context.Context, m *decision.MDP, depth int, bound float64,
 		if work += spent; b.search.Started() {
 			b.Best = b.search.Best()
 		}
-		if before.Tree == nil || b.Best.Value > before.Value+1e-6*s.Scale {
+		if b.Best.Beats(before, s.Scale) {
 			stall.Progressed(work)
 		}
 		b.Optimal = b.goal.prunes(b.Bound, b.Best)
 		b.Stalled = b.refiner == nil && b.search.Done() || stalls && stall.Stalled(work) && !b.proofInSight()
-		if err != nil || b.Optimal || b.Stalled {
+		if err != nil || b.Optimal || b.Stalled || b.Hopeless {
 			return b.Outcome, err
 		}
 	}
@@ -112,8 +114,9 @@ func (b *bounded) advance(ctx context.Context, turn int) (work int, err error) {
 	err = r.Run(ctx, b.round)
 	if b.level == b.depth {
 		b.Bound = min(b.Bound, r.Bound())
+		b.Hopeless = err == nil && r.IsEmpty()
 	}
-	if found := r.Best(); found.Value > b.Best.Value {
+	if found := r.Best(); found.Tree != nil && (found.Value > b.Best.Value || !b.Best.Fits()) {
 		b.search.Take(found)
 	}
 	if err != nil && !pace.Ended(err) {
@@ -143,7 +146,7 @@ func Smaller(ctx context.Context, m *decision.MDP, t *decision.Tree, threshold f
 	}
 	err := local.Run(ctx, work/2)
 	best := local.Best()
-	if err != nil || best.Tree.IsLeaf() || best.Value < threshold {
+	if err != nil || best.Tree.IsLeaf() || best.Value < threshold || !best.Fits() {
 		return best, local.Clock(), err
 	}
 	r, err := New(m, Goal{Threshold: threshold}, s.Solver, s.Jobs)

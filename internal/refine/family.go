@@ -63,10 +63,11 @@ type assignment []int
 // parameter, whose domain is a set of tests or of actions.
 type family struct {
 	*space
-	shape   Template
-	domains []uint64
-	bound   float64 // no member has a higher value
-	share   float64 // of all the trees that are to be searched
+	shape      Template
+	domains    []uint64
+	bound      float64 // no member has a higher value
+	share      float64 // of all the trees that are to be searched
+	missesKept bool    // it is proved that every member misses a kept start
 }
 
 func (sp *space) whole(shape Template) *family {

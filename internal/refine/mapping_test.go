@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/problem"
 )
 
 // anyMeets tries every member of a family.
@@ -46,7 +45,7 @@ func randomQuestion(sp *space, rng *rand.Rand) (*family, []demand) {
 
 // Both solvers get the same questions, and must give the answers of brute force.
 func TestSolvers(t *testing.T) {
-	sp := Must(newSpace(Must((*problem.Handle)(Courier(t)).Problem().Compressed(t.Context()))(t)))(t)
+	sp := Must(newSpace(Compress(t, Courier(t))))(t)
 	for name, solver := range map[string]Solver{"native": Native, "z3": Z3} {
 		t.Run(name, func(t *testing.T) {
 			if solver == Z3 {

@@ -7,6 +7,9 @@
 // is the best. Otherwise a few states conflict, two members that differ in one
 // parameter show why, and the family is split between them (Algorithm 1).
 //
+// With several parts, each has its own family MDP, and a member must play the policies of all.
+// A family is dropped as soon as any one start is out of its reach.
+//
 // A family is only ever dropped with a proved bound, and Bound is the highest of
 // those and of the open families. So it holds whenever the search is stopped.
 package refine
@@ -15,6 +18,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync"
 
 	"dtshrink/internal/decision"
@@ -23,8 +27,8 @@ import (
 
 // Goal says what to search for.
 type Goal struct {
-	// Threshold, unless it is NaN, asks for any tree with at least that value.
-	// Otherwise the search is for the highest value.
+	// Threshold, unless it is NaN, asks for any tree with at least that score.
+	// Otherwise the search is for the highest score. Either way, a tree must meet the kept starts.
 	Threshold float64
 	// Slack is a gain too small to search for. So is one part in 10^9 of the best value.
 	Slack float64
@@ -37,7 +41,7 @@ func (g Goal) Settles(bound, value float64) bool {
 
 func (g Goal) prunes(bound float64, best search.Candidate) bool {
 	if math.IsNaN(g.Threshold) {
-		return best.Tree != nil && bound <= g.level(best)
+		return best.Tree != nil && best.Fits() && bound <= g.level(best)
 	}
 	return bound < g.Threshold
 }
@@ -91,6 +95,7 @@ func (r *Refiner) Close() {
 func (r *Refiner) Start(shape Template, bound float64, hint *decision.Tree) {
 	for _, w := range r.workers {
 		w.stack, w.discarded, w.closed = w.stack[:0], math.Inf(-1), 0
+		w.anyMayFit = false
 	}
 	if len(r.tests) == 0 {
 		shape = Complete(0)
@@ -108,7 +113,7 @@ func (r *Refiner) Start(shape Template, bound float64, hint *decision.Tree) {
 
 // Offer sets the tree to beat, unless a better one is known.
 func (r *Refiner) Offer(c search.Candidate) {
-	if c.Tree != nil && (r.best.Tree == nil || c.Value > r.best.Value) {
+	if c.Tree != nil && c.Fits() && (r.best.Tree == nil || c.Value > r.best.Value) {
 		r.best = c
 	}
 }
@@ -143,6 +148,11 @@ func (r *Refiner) Bound() float64 {
 
 // Exhausted reports whether it is proved that no tree of the template meets the threshold, or beats the best.
 func (r *Refiner) Exhausted() bool { return r.goal.prunes(r.Bound(), r.best) }
+
+// IsEmpty reports whether it is proved that no tree of the template meets the kept starts.
+func (r *Refiner) IsEmpty() bool {
+	return !r.Open() && r.best.Tree == nil && !slices.ContainsFunc(r.workers, func(w *worker) bool { return w.anyMayFit })
+}
 
 // Progress returns the share of the template's trees that have been ruled out.
 func (r *Refiner) Progress() (share float64) {

@@ -20,8 +20,8 @@ func TestRefinementEqualsBruteForce(t *testing.T) {
 				Require(t, "z3")
 			}
 			Each(t, c.seeds, 6, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
-				p := (*problem.Handle)(m).Problem()
-				compressed, depths := Must(p.Compressed(t.Context()))(t), brute.Least(2, ByDepth)
+				p := (*problem.Handle)(m).List().Main()
+				compressed, depths := Compress(t, m), brute.Least(2, ByDepth)
 				r := Must(New(compressed, Goal{Threshold: math.NaN(), Slack: 1e-9}, c.solver, 1+int(seed%2)))(t)
 				defer r.Close()
 				for depth := range 3 {
@@ -63,7 +63,7 @@ func TestShapesAreCatalan(t *testing.T) {
 }
 
 func BenchmarkRefinementStep(b *testing.B) {
-	compressed := Must((*problem.Handle)(Courier(b)).Problem().Compressed(b.Context()))(b)
+	compressed := Compress(b, Courier(b))
 	r := Must(New(compressed, Goal{Threshold: math.NaN()}, Native, 1))(b)
 	defer r.Close()
 	for b.Loop() {

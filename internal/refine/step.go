@@ -1,11 +1,9 @@
 package refine
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"dtshrink/internal/decision"
 	"dtshrink/internal/search"
@@ -20,38 +18,51 @@ type worker struct {
 	best      search.Candidate // Tree is nil until there is one
 	discarded float64          // the highest bound of a family that was dropped
 	closed    float64          // the share of all trees that was dropped
+	anyMayFit bool             // some family was dropped with no proof that it misses a kept start
 
-	solver    mapper
+	solver  mapper
+	parts   []*partSolver
+	allowed []bool  // by choice
+	family  *family // the one being solved
+	actions set
+	ranked  []ranked
+	demands []demand
+	sets    []uint64
+	spent   int
+	tried   int // work spent on valuing harmonizing pairs
+}
+
+// partSolver solves the family MDP of one part. Its tables are by the part's states.
+type partSolver struct {
+	*decision.Part
 	optimizer *solve.Optimizer
 	chain     *solve.Chain
 	values    []float64
-	family    *family // the one being solved
-	actions   set
-	ranked    []ranked
-	demands   []demand
-	sets      []uint64
-	spent     int
-	tried     int // work spent on valuing harmonizing pairs
-}
-
-type ranked struct {
-	state  int32
-	weight float32
 }
 
 func newWorker(sp *space, goal Goal, solver Solver) *worker {
-	w := &worker{space: sp, goal: goal, solver: solver.mapper(), optimizer: solve.NewOptimizer(sp.m.MDP),
-		chain: solve.NewVisitingChain(sp.m.MDP, solve.Precise), values: make([]float64, sp.m.States()),
+	w := &worker{space: sp, goal: goal, solver: solver.mapper(), allowed: make([]bool, sp.m.Choices()),
 		actions: make(set, sp.words), best: search.Candidate{Value: math.Inf(-1)}}
-	w.optimizer.Allowed, w.optimizer.Restrict = make([]bool, sp.m.Choices()), w.restrict
+	for _, p := range sp.m.Parts {
+		o := solve.NewOptimizer(p.MDP)
+		o.Allowed = w.allowed[p.FirstChoice:][:p.Choices()]
+		o.Restrict = func(s int32) { w.restrict(p.First + s) }
+		w.parts = append(w.parts, &partSolver{p, o, solve.NewVisitingChain(p.MDP, solve.Precise), make([]float64, p.States())})
+	}
 	return w
 }
 
-func (w *worker) work() int { return w.spent + w.optimizer.Work() + w.chain.Work() + w.solver.work() }
+func (w *worker) work() int {
+	work := w.spent + w.solver.work()
+	for _, p := range w.parts {
+		work += p.optimizer.Work() + p.chain.Work()
+	}
+	return work
+}
 
 // restrict builds one state of the family MDP: a choice is allowed if some member makes it.
 func (w *worker) restrict(s int32) {
-	allowed := w.optimizer.Allowed[w.m.ChoiceStart[s]:w.m.ChoiceStart[s+1]]
+	allowed := w.allowed[w.m.ChoiceStart[s]:w.m.ChoiceStart[s+1]]
 	if len(allowed) == 1 {
 		allowed[0] = true
 		return
@@ -80,36 +91,49 @@ func (w *worker) run(ctx context.Context, until int) error {
 		if w.stack = w.stack[:len(w.stack)-1]; first != nil {
 			w.stack = append(w.stack, second, first)
 		} else {
-			w.discarded, w.closed = max(w.discarded, f.bound), w.closed+f.share
+			w.discarded = max(w.discarded, f.bound)
+			w.closed += f.share
+			w.anyMayFit = w.anyMayFit || !f.missesKept
 		}
 	}
 	return nil
 }
+
+const (
+	largeFamily = 0.01 // of all trees
+	roughBound  = 1e-6 // relative; such a family's bound may be that much too high
+)
 
 // step examines a family. It returns its two parts, or nil if it is done with, and then f.bound is final.
 func (w *worker) step(ctx context.Context, f *family) (first, second *family, err error) {
 	if w.spent += 1000; w.goal.prunes(f.bound, w.best) {
 		return nil, nil, nil
 	}
-	o := w.optimizer
 	w.family = f
-	if err := o.Solve(ctx); err != nil {
-		return nil, nil, err
+	for k := range w.parts {
+		if err := w.parts[k].optimizer.Solve(ctx); err != nil {
+			return nil, nil, err
+		}
+		if w.missesKept(ctx, k) {
+			f.bound, f.missesKept = math.Inf(-1), true
+			return nil, nil, ctx.Err()
+		}
 	}
-	// The value is only an estimate. It is proved where that closes the family,
+	// The score is only an estimate. It is proved where that closes the family,
 	// and for the large families that will still be open when time runs out.
-	value, tried := o.Values[w.m.Starts[0]], false
+	score, upper := w.weakest(ctx)
+	tried := false
 	closes := func(always bool) bool {
 		switch {
 		case w.goal.prunes(f.bound, w.best) || tried:
-		case w.goal.prunes(value, w.best):
-			f.bound, tried = min(f.bound, o.Upper(ctx, w.m.Starts[0], w.goal.level(w.best))), true
+		case w.goal.prunes(score, w.best):
+			f.bound, tried = min(f.bound, upper(w.goal.level(w.best))), true
 		case always:
-			f.bound = min(f.bound, o.Upper(ctx, w.m.Starts[0], value+1e-6*math.Abs(value)))
+			f.bound = min(f.bound, upper(score+roughBound*math.Abs(score)))
 		}
 		return w.goal.prunes(f.bound, w.best)
 	}
-	if closes(f.share > 0.01) {
+	if closes(f.share > largeFamily) {
 		return nil, nil, ctx.Err()
 	}
 	if err := w.rank(ctx); err != nil {
@@ -155,83 +179,73 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 	return first, second, nil
 }
 
-// try values a tree, and keeps it if it is the best so far.
-func (w *worker) try(ctx context.Context, t *decision.Tree) error {
-	w.chain.Reset()
-	w.chain.Add(w.m.Starts[0], func(s int32) int32 { return w.m.Play(t, s) })
-	if err := w.solveChain(ctx); err != nil {
-		return err
+// missesKept reports whether it is proved that no member of the family meets the kept starts of a part.
+func (w *worker) missesKept(ctx context.Context, part int) bool {
+	p, terms := w.parts[part], w.m.Scoring.Terms[part]
+	worst, most := -1, 0.0
+	for i, t := range terms {
+		value := p.optimizer.Values[p.Starts[i]]
+		if t.Role != decision.Kept || value >= t.RuledOut {
+			continue
+		}
+		if lack := (t.RuledOut - value) / t.Unit; worst < 0 || lack > most {
+			worst, most = i, lack
+		}
 	}
-	if value := w.values[w.m.Starts[0]]; value > w.best.Value || w.best.Tree == nil {
-		w.best = search.Candidate{Tree: w.m.PruneTo(t, w.chain.Order), Value: value}
-	}
-	return nil
+	return worst >= 0 && p.optimizer.Upper(ctx, p.Starts[worst], terms[worst].RuledOut) < terms[worst].RuledOut
 }
 
-func (w *worker) solveChain(ctx context.Context) error {
-	for _, s := range w.chain.Order {
-		w.values[s] = w.optimizer.Values[s]
-	}
-	return w.chain.Solve(ctx, w.values)
-}
-
-// rank lists the states in which the family's optimal policy has a choice to
-// make, by expected visits times the regret of the other choices. The paper
-// goes breadth first; a conflict among costly states closes families far sooner.
-func (w *worker) rank(ctx context.Context) error {
-	o, m := w.optimizer, w.m
-	w.chain.Reset()
-	w.chain.Add(m.Starts[0], func(s int32) int32 { return o.Policy[s] })
-	if err := w.solveChain(ctx); err != nil {
-		return err
-	}
-	for _, s := range w.chain.Order {
-		w.values[s] = 0
-	}
-	w.values[m.Starts[0]] = 1
-	w.chain.Visits(ctx, w.chain.Len(), w.values)
-	w.ranked = w.ranked[:0]
-	for _, s := range w.chain.Order {
-		regret, others := 0.0, 0
-		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
-			if o.Allowed[c] && c != o.Policy[s] {
-				regret, others = regret+min(w.regret(s, c), 1e15), others+1
+// weakest returns the score of the family's optimal values, and a function that bounds
+// it from above. That takes no trouble to get below the score that it is given.
+func (w *worker) weakest(ctx context.Context) (score float64, upper func(enough float64) float64) {
+	scoring := &w.m.Scoring
+	var term *decision.Term
+	var solver *solve.Optimizer
+	var start int32
+	score = math.Inf(1)
+	for k, p := range w.parts {
+		for i, s := range p.Starts {
+			t := &scoring.Terms[k][i]
+			if own := scoring.Score(t, p.optimizer.Values[s]); t.Role == decision.Scored && own < score {
+				score = own
+				term, solver, start = t, p.optimizer, s
 			}
 		}
-		if others > 0 {
-			w.ranked = append(w.ranked, ranked{s, float32(w.values[s] * regret / float64(others))})
+	}
+	return score, func(enough float64) float64 {
+		if term == nil {
+			return score
+		}
+		return scoring.Score(term, solver.Upper(ctx, start, scoring.Needs(term, enough)))
+	}
+}
+
+// try values a tree, and keeps it if it meets the kept starts and is the best so far.
+func (w *worker) try(ctx context.Context, t *decision.Tree) error {
+	for _, p := range w.parts {
+		if err := p.solveChain(ctx, w.m.Policy(p.Part, t)); err != nil {
+			return err
 		}
 	}
-	slices.SortFunc(w.ranked, func(a, b ranked) int {
-		if a.weight != b.weight {
-			return cmp.Compare(b.weight, a.weight)
+	rating := w.m.Scoring.Rate(func(part, i int) float64 { return w.parts[part].values[w.parts[part].Starts[i]] })
+	if rating.Miss > 0 || w.best.Tree != nil && rating.Score <= w.best.Value {
+		return nil
+	}
+	var reached []int32
+	for _, p := range w.parts {
+		for _, s := range p.chain.Order {
+			reached = append(reached, p.First+s)
 		}
-		return cmp.Compare(a.state, b.state)
-	})
-	w.spent += 100 * len(w.ranked)
+	}
+	w.best = search.Candidate{Tree: w.m.PruneTo(t, reached), Value: rating.Score}
 	return nil
 }
 
-// regret is what a choice loses against the family's optimal values.
-func (w *worker) regret(s, c int32) float64 {
-	x := w.optimizer.Values
-	w.spent += 5 + int(w.m.EdgeStart[c+1]-w.m.EdgeStart[c])
-	if q := w.m.Q(c, x); q < x[s]-1e-12*math.Abs(x[s]) || math.IsInf(x[s], 1) && q != x[s] {
-		return x[s] - q
+func (p *partSolver) solveChain(ctx context.Context, policy func(s int32) int32) error {
+	p.chain.Reset()
+	p.chain.AddStarts(policy)
+	for _, s := range p.chain.Order {
+		p.values[s] = p.optimizer.Values[s]
 	}
-	return 0
-}
-
-func (w *worker) listDemands(exact bool) []demand {
-	o := w.optimizer
-	w.demands, w.sets = w.demands[:0], slices.Grow(w.sets[:0], len(w.ranked)*w.words)
-	for i, r := range w.ranked {
-		d := demand{r.state, w.sets[i*w.words : (i+1)*w.words]}
-		w.actionsFor(d.actions, r.state, func(c int32) bool {
-			return c == o.Policy[r.state] || !exact && o.Allowed[c] && w.regret(r.state, c) == 0
-		})
-		w.demands = append(w.demands, d)
-	}
-	w.spent += 60 * len(w.ranked)
-	return w.demands
+	return p.chain.Solve(ctx, p.values)
 }

@@ -18,10 +18,12 @@ type annealer struct {
 	sampler  *sampler
 	mutator  *mutator
 	front    Front
+	nearest  Candidate // of the trees within MaxNodes, the one that misses least
 
 	current rated
 	seen    map[uint64]rated // by the tree's hash
 	batch   float64
+	stuck   int // steps since it was adopted
 	repairs int // of one rejected tree
 	path    decision.Path
 
@@ -52,7 +54,13 @@ func (a *annealer) energy(r rated) float64 {
 	if r.Strays {
 		return math.MaxFloat64
 	}
-	return r.loss/a.goal.Scale + a.schedule.nodePrice*(float64(r.Tree.Size)+math.Log2(float64(r.reach+freeReach)))
+	return r.loss/a.goal.Scale + a.eval.balance.stake*r.fines +
+		a.schedule.nodePrice*(float64(r.Tree.Size)+math.Log2(float64(r.reach+freeReach)))
+}
+
+func (a *annealer) note(c Candidate) {
+	a.front.add(c)
+	a.nearest = a.goal.nearer(a.nearest, c)
 }
 
 // isKnownAbove reports whether a tree was rated before, with an energy above a ceiling.
@@ -74,7 +82,7 @@ func (a *annealer) rate(ctx context.Context, t *decision.Tree, ceiling float64) 
 			a.largeWork += a.spent() - before
 		}
 		if !r.partial {
-			a.front.add(r.Candidate)
+			a.note(r.Candidate)
 		}
 		if !r.partial || a.energy(r) > ceiling || a.largeWork > a.spent()/largeShare {
 			if len(a.seen) > mostSeen {
@@ -92,13 +100,20 @@ func (a *annealer) jump(ctx context.Context, t *decision.Tree) error {
 	if err != nil {
 		return err
 	}
-	a.front.add(r.Candidate)
+	a.note(r.Candidate)
 	return a.adopt(ctx, r)
 }
 
 // adopt makes the tree just evaluated the current one.
 func (a *annealer) adopt(ctx context.Context, r rated) error {
+	if b := a.eval.balance; !b.isAlone() {
+		b.seeksValue = a.schedule.seeksValue()
+		r.burden = b.shift()
+		b.stake = a.schedule.stake(r)
+		clear(a.seen)
+	}
 	a.current = r
+	a.stuck = 0
 	return a.sampler.adopt(ctx, r, a.schedule.nodePrice)
 }
 
@@ -109,6 +124,12 @@ func (a *annealer) resample(by shares) {
 
 // step proposes a tree, and accepts or rejects it on its exact value.
 func (a *annealer) step(ctx context.Context) error {
+	a.stuck++
+	if float64(a.stuck) > stuckSteps && a.current.spare < 0 && !a.eval.balance.isAlone() {
+		if err := a.jump(ctx, a.current.Tree); err != nil {
+			return err
+		}
+	}
 	a.schedule.moves++
 	a.work += 200
 	allowance := -a.schedule.temperature * math.Log(1-a.rng.Float64())
@@ -138,7 +159,7 @@ func (a *annealer) judge(ctx context.Context, t *decision.Tree, ceiling float64)
 		r.Tree = t
 		if a.energy(r) <= ceiling {
 			a.current = r
-			a.front.add(r.Candidate)
+			a.note(r.Candidate)
 		}
 		return nil
 	}

@@ -3,24 +3,40 @@ package search
 import (
 	"context"
 	"math"
+	"slices"
 
 	"dtshrink/internal/decision"
 	"dtshrink/internal/solve"
 )
 
-// Candidate is a tree with its value, which is close to exact but not proved.
+// Candidate is a tree with its score, which is close to exact but not proved.
 type Candidate struct {
 	Tree  *decision.Tree
 	Value float64
+	// Miss says how far the tree is from meeting every kept start; 0 if it does.
+	Miss float64
 	// Strays says that the tree plays a fallback where that is not allowed. Its Value is then -Inf.
 	Strays bool
+}
+
+// Fits reports whether the tree is of any use.
+func (c Candidate) Fits() bool { return !c.Strays && c.Miss == 0 }
+
+// Beats reports whether c is clearly better than an earlier candidate, which may be none, on a scale of scores.
+func (c Candidate) Beats(earlier Candidate, scale float64) bool {
+	switch {
+	case earlier.Tree == nil:
+		return true
+	case earlier.Fits():
+		return c.Value > earlier.Value+leastGain*scale
+	}
+	return c.Fits() || !earlier.isAsNear(c)
 }
 
 // rated is a candidate as the annealer sees it.
 type rated struct {
 	Candidate
-	// loss is measured from the optimum. It is finite even where Value is not.
-	loss  float64
+	burden
 	reach int // states that the tree visits
 	// partial says that the evaluation stopped early, and Value is only an upper bound.
 	partial bool
@@ -28,146 +44,237 @@ type rated struct {
 
 // evaluator values trees at a cost that depends only on the states they reach.
 type evaluator struct {
-	m      *decision.MDP
-	chain  *solve.Chain
-	best   []float64 // by state: m.Best, with infinities made finite
-	values []float64 // by state, for the last tree
-	visits []float64 // by state, for the last tree
-	record float64   // the highest value so far
-	goal   *Goal
-	solved int // the components of the chain that the last tree reaches
-	mark   []bool
-	queue  []int32
-	work   int
+	m       *decision.MDP
+	goal    *Goal
+	parts   []*partEvaluator
+	balance *balance
+	record  float64 // the highest score so far
+	queue   []int32
+	work    int
 
 	evaluations int
 }
 
-// finiteValues replaces infinities by a value well beyond all others, so that
-// regrets can still tell a small risk from a large one.
-func finiteValues(m *decision.MDP, scale float64) (values []float64, never float64) {
-	if !math.IsInf(m.Never, 0) {
-		return m.Best, m.Never
-	}
-	for _, v := range m.Best {
-		if !math.IsInf(v, 0) {
-			scale = max(scale, math.Abs(v))
-		}
-	}
-	never = math.Copysign(neverInScales*scale, m.Never)
-	values = make([]float64, len(m.Best))
-	for s, v := range m.Best {
-		if values[s] = v; math.IsInf(v, 0) {
-			values[s] = never
-		}
-	}
-	return values, never
+// outlook is what all workers know of a part.
+type outlook struct {
+	*decision.Part
+	// unit is a loss that matters here. Regrets are measured in it, which keeps them within a float32.
+	unit      float64
+	leastUnit float64 // of any start
+	// best and never are finite. An infinity stands in as a value well beyond all
+	// others, so that regrets can still tell a small risk from a large one.
+	best  []float64
+	never float64
 }
 
-func newEvaluator(m *decision.MDP, goal *Goal, best []float64, never float64) *evaluator {
-	e := &evaluator{m: m, chain: solve.NewVisitingChain(m.MDP, solve.Precise), best: best, goal: goal, record: math.Inf(-1),
-		values: append([]float64(nil), best...), visits: make([]float64, m.States()), mark: make([]bool, m.States())}
-	e.chain.Never = never
+func newOutlook(p *decision.Part, terms []decision.Term, unitOf func(*decision.Term) float64) *outlook {
+	o := &outlook{Part: p, best: p.Best, never: p.Never, leastUnit: math.Inf(1)}
+	for i := range terms {
+		o.unit += unitOf(&terms[i]) / float64(len(terms))
+		o.leastUnit = min(o.leastUnit, unitOf(&terms[i]))
+	}
+	if !math.IsInf(p.Never, 0) {
+		return o
+	}
+	largest := o.unit
+	for _, v := range p.Best {
+		if !math.IsInf(v, 0) {
+			largest = max(largest, math.Abs(v))
+		}
+	}
+	o.never = math.Copysign(neverInScales*largest, p.Never)
+	o.best = slices.Clone(p.Best)
+	for s, v := range o.best {
+		if math.IsInf(v, 0) {
+			o.best[s] = o.never
+		}
+	}
+	return o
+}
+
+// partEvaluator holds the last tree's chain in one part. Its tables are by the part's states.
+type partEvaluator struct {
+	*outlook
+	chain  *solve.Chain
+	values []float64
+	visits []float64
+	mark   []bool
+	solved int // the components of the chain that the last tree reaches
+	reach  int
+}
+
+func newEvaluator(m *decision.MDP, goal *Goal, outlooks []*outlook) *evaluator {
+	e := &evaluator{m: m, goal: goal, balance: newBalance(m, goal), record: math.Inf(-1)}
+	for _, o := range outlooks {
+		p := &partEvaluator{
+			outlook: o,
+			chain:   solve.NewVisitingChain(o.MDP, solve.Precise),
+			values:  slices.Clone(o.best),
+			visits:  make([]float64, o.States()),
+			mark:    make([]bool, o.States()),
+		}
+		p.chain.Never = o.never
+		e.parts = append(e.parts, p)
+	}
 	return e
 }
 
-func (e *evaluator) spent() int { return e.work + e.chain.Work() }
+func (e *evaluator) spent() int {
+	work := e.work + e.balance.work
+	for _, p := range e.parts {
+		work += p.chain.Work()
+	}
+	return work
+}
 
 // evaluate values a tree. Past limit states it takes the optimum for the rest.
-// It takes care over the last digits only near the threshold or the best value so far.
+// It takes care over the last digits only where they may decide something.
 func (e *evaluator) evaluate(ctx context.Context, t *decision.Tree, limit int) (rated, error) {
 	e.evaluations++
 	r, err := e.solve(ctx, t, limit, roughResidual)
-	matters := math.Abs(r.Value-e.goal.Threshold) < nearThreshold*e.goal.Scale
-	if !e.goal.shrinks() {
-		matters = r.Value > e.record-leastGain*e.goal.Scale
-	}
-	if err == nil && matters && !r.partial && e.chain.Iterated() {
+	iterated := slices.ContainsFunc(e.parts, func(p *partEvaluator) bool { return p.chain.Iterated() })
+	if err == nil && iterated && !r.partial && e.matters(r) {
 		r, err = e.solve(ctx, t, limit, 0)
 	}
-	if !r.partial {
+	if !r.partial && r.Miss == 0 {
 		e.record = max(e.record, r.Value)
 	}
 	return r, err
 }
 
-// solve is evaluate with the residuals of the iteration below a share of the scale.
+func (e *evaluator) matters(r rated) bool {
+	if e.goal.shrinks() {
+		return math.Abs(r.spare) < nearThreshold
+	}
+	return r.Value > e.record-leastGain*e.goal.Scale && r.spare > -nearThreshold
+}
+
+// solve is evaluate with the residuals of the iteration below a share of each unit.
 func (e *evaluator) solve(ctx context.Context, t *decision.Tree, limit int, residual float64) (rated, error) {
 	r := rated{Candidate: Candidate{Tree: t}}
 	if !e.goal.shrinks() {
 		residual /= finerForValue
 	}
-	e.chain.Tolerance.Absolute = max(residual*e.goal.Scale, solve.Precise.Absolute)
-	e.chain.Reset()
-	e.chain.Add(e.m.Starts[0], func(s int32) int32 {
-		if r.reach++; r.reach > limit {
-			r.partial, e.values[s] = true, e.best[s]
-			return solve.Boundary
+	for k, p := range e.parts {
+		p.chain.Tolerance.Absolute = max(residual*p.leastUnit, solve.Precise.Absolute)
+		p.chain.Reset()
+		before := r.reach
+		p.chain.AddStarts(func(s int32) int32 {
+			r.reach++
+			if r.reach > limit {
+				r.partial = true
+				p.values[s] = p.best[s]
+				return solve.Boundary
+			}
+			choice := e.m.Play(t, p.First+s)
+			r.Strays = r.Strays || e.m.Forbids(p.First+s, choice)
+			return choice - p.FirstChoice
+		})
+		p.reach = r.reach - before
+		e.work += 200 + 15*p.reach
+		if err := p.chain.Solve(ctx, p.values); err != nil {
+			return r, err
 		}
-		choice := e.m.Play(t, s)
-		r.Strays = r.Strays || e.m.Forbids(s, choice)
-		return choice
-	})
-	e.work += 200 + 15*r.reach
-	if err := e.chain.Solve(ctx, e.values); err != nil {
-		return r, err
+		p.solved = p.chain.Len()
+		p.readStarts(e.balance.starts[k])
 	}
-	e.solved, r.Value = e.chain.Len(), e.values[e.m.Starts[0]]
-	r.loss = e.best[e.m.Starts[0]] - r.Value
-	if len(e.chain.Trapped) > 0 && math.IsInf(e.m.Never, 0) {
-		r.Value = e.m.Never
-		r.loss -= math.Copysign(trapPenalty*e.goal.Scale, e.m.Never)
-	}
+	rating := e.m.Scoring.Rate(func(part, i int) float64 { return e.balance.starts[part][i].value })
+	r.Value, r.Miss = rating.Score, rating.Miss
+	r.burden = e.balance.weigh()
 	if r.Strays {
 		r.Value = math.Inf(-1)
 	}
 	return r, nil
 }
 
-// countVisits fills e.visits for the last tree, and returns the states that it reaches.
-func (e *evaluator) countVisits(ctx context.Context) []int32 {
-	states := e.chain.Order[:e.chain.Ends[e.solved-1]]
-	for _, s := range states {
-		e.visits[s] = 0
+// readStarts notes the value and the loss of each start.
+func (p *partEvaluator) readStarts(starts []start) {
+	trapped := len(p.chain.Trapped) > 0 && math.IsInf(p.Never, 0)
+	if trapped {
+		for _, closed := range p.chain.Trapped {
+			p.mark[p.chain.Members(closed)[0]] = true
+		}
+		p.chain.Spread(p.mark)
 	}
-	e.visits[e.m.Starts[0]] = 1
-	e.chain.Visits(ctx, e.solved, e.visits)
+	for i, s := range p.Starts {
+		own := &starts[i]
+		own.value = p.values[s]
+		own.loss = p.best[s] - own.value
+		own.lack = own.needs - own.value
+		if p.mark[s] {
+			penalty := math.Copysign(trapPenalty*own.unit, p.Never)
+			own.value = p.Never
+			own.loss -= penalty
+			own.lack = max(own.lack, 0) - penalty
+		}
+	}
+	if trapped {
+		for _, s := range p.chain.Order {
+			p.mark[s] = false
+		}
+	}
+}
+
+// reached returns the states that the last tree reaches, in the numbers of the whole.
+func (e *evaluator) reached() (states []int32) {
+	for _, p := range e.parts {
+		for _, s := range p.chain.Order {
+			states = append(states, p.First+s)
+		}
+	}
 	return states
 }
 
-// extend values the last tree in up to limit further states: those nearest to
-// where a single deviation leads. It returns all the states with a value.
-func (e *evaluator) extend(ctx context.Context, t *decision.Tree, limit int) ([]int32, error) {
+// countVisits fills the visits of a part for the last tree, with each start at its weight. It returns the states that the tree reaches.
+func (e *evaluator) countVisits(ctx context.Context, part int) []int32 {
+	p := e.parts[part]
+	states := p.chain.Order[:p.chain.Ends[p.solved-1]]
+	for _, s := range states {
+		p.visits[s] = 0
+	}
+	for i, s := range p.Starts {
+		own := &e.balance.starts[part][i]
+		p.visits[s] = e.balance.pull(own) * (p.unit / own.unit)
+	}
+	p.chain.Visits(ctx, p.solved, p.visits)
+	return states
+}
+
+// extend values the last tree in up to limit further states of a part: those nearest
+// to where a single deviation leads. It returns all the states with a value.
+func (e *evaluator) extend(ctx context.Context, p *partEvaluator, t *decision.Tree, limit int) ([]int32, error) {
+	play := e.m.Policy(p.Part, t)
 	e.queue = e.queue[:0]
 	meet := func(states []int32) {
 		for _, s := range states {
-			if !e.mark[s] && e.chain.Position(s) < 0 && len(e.queue) < limit {
-				e.mark[s], e.queue = true, append(e.queue, s)
+			if !p.mark[s] && p.chain.Position(s) < 0 && len(e.queue) < limit {
+				p.mark[s] = true
+				e.queue = append(e.queue, s)
 			}
 		}
 		e.work += len(states)
 	}
-	for i := len(e.chain.Order) - 1; i >= 0 && len(e.queue) < limit; i-- {
-		to, _ := e.m.Row(e.m.ChoiceStart[e.chain.Order[i]]) // the fallback leads wherever any choice does
+	for i := len(p.chain.Order) - 1; i >= 0 && len(e.queue) < limit; i-- {
+		to, _ := p.Row(p.ChoiceStart[p.chain.Order[i]]) // the fallback leads wherever any choice does
 		meet(to)
 	}
 	for i := 0; i < len(e.queue) && len(e.queue) < limit; i++ {
-		to, _ := e.m.Row(e.m.Play(t, e.queue[i]))
+		to, _ := p.Row(play(e.queue[i]))
 		meet(to)
 	}
 	policy := func(s int32) int32 {
-		if !e.mark[s] {
-			e.values[s] = e.best[s]
+		if !p.mark[s] {
+			p.values[s] = p.best[s]
 			return solve.Boundary
 		}
-		return e.m.Play(t, s)
+		return play(s)
 	}
 	for _, s := range e.queue {
-		e.chain.Add(s, policy)
+		p.chain.Add(s, policy)
 	}
 	for _, s := range e.queue {
-		e.mark[s] = false
+		p.mark[s] = false
 	}
 	e.work += 30 * len(e.queue)
-	return e.chain.Order, e.chain.Solve(ctx, e.values)
+	return p.chain.Order, p.chain.Solve(ctx, p.values)
 }

@@ -9,10 +9,13 @@ import (
 type Front []Candidate
 
 func (f *Front) add(c Candidate) {
-	if len(*f) > 0 && (*f)[0].Strays {
+	// A tree that does not fit is kept only until there is one that does, or comes nearer.
+	switch {
+	case len(*f) == 0:
+	case !(*f)[0].Fits() && c.isAsNear((*f)[0]):
 		*f = (*f)[:0]
-	} else if len(*f) > 0 && c.Strays {
-		return // such a tree is kept only until there is another
+	case !c.Fits():
+		return
 	}
 	i, found := slices.BinarySearchFunc(*f, c.Tree.Size, func(c Candidate, size int32) int { return cmp.Compare(c.Tree.Size, size) })
 	if found && (*f)[i].Value >= c.Value || i > 0 && (*f)[i-1].Value >= c.Value {
@@ -23,6 +26,13 @@ func (f *Front) add(c Candidate) {
 		end++
 	}
 	*f = slices.Replace(*f, i, end, c)
+}
+
+func (c Candidate) isAsNear(other Candidate) bool {
+	if c.Strays != other.Strays {
+		return other.Strays
+	}
+	return c.Miss <= other.Miss
 }
 
 // Meeting returns the trees whose value is at least a threshold.

@@ -15,13 +15,12 @@ type sampler struct {
 	eval   *evaluator
 	rng    *rand.Rand
 	regret []float32 // by choice; the classifier reads it
-	unit   float64   // of regrets, which keeps them within a float32
 
 	// ownValues is how far the guide lies from the optimal values towards the current tree's.
 	ownValues float64
 	horizon   int       // how many times the current tree's reach is valued for the guide
 	guide     []float64 // by state
-	guided    []int32   // where the guide is not the optimal value
+	guided    [][]int32 // by part: where the guide is not the optimal value
 
 	known      []weighted
 	place      []int32 // by state: its index in known, plus one
@@ -34,15 +33,18 @@ type sampler struct {
 }
 
 func newSampler(m *decision.MDP, eval *evaluator, regret []float32, rng *rand.Rand) *sampler {
-	return &sampler{
+	w := &sampler{
 		m:      m,
 		eval:   eval,
 		rng:    rng,
 		regret: regret,
-		unit:   eval.goal.Scale,
-		guide:  slices.Clone(eval.best),
 		place:  make([]int32, m.States()),
+		guided: make([][]int32, len(eval.parts)),
 	}
+	for _, p := range eval.parts {
+		w.guide = append(w.guide, p.best...)
+	}
+	return w
 }
 
 // weighted is a decision state that some recent tree visited.
@@ -88,56 +90,73 @@ func (w *sampler) adopt(ctx context.Context, r rated, nodePrice float64) error {
 		k.earlier, k.own, k.played = max(k.earlier, k.own), 0, -1
 	}
 	w.busiest = 1
-	for _, s := range w.eval.countVisits(ctx) {
-		if w.m.Decides(s) {
-			k := w.entry(s)
-			k.own, k.played = float32(min(w.eval.visits[s], mostVisits)), w.eval.chain.Choice[s]
-			w.busiest = max(w.busiest, k.own)
+	for part, p := range w.eval.parts {
+		for _, s := range w.eval.countVisits(ctx, part) {
+			if p.Decides(s) {
+				k := w.entry(p.First + s)
+				k.own = float32(min(p.visits[s], mostVisits))
+				k.played = p.FirstChoice + p.chain.Choice[s]
+				w.busiest = max(w.busiest, k.own)
+			}
 		}
 	}
-	return w.refreshGuide(ctx, r)
-}
-
-// refreshGuide sets the values that regrets are measured by, for the tree just adopted.
-func (w *sampler) refreshGuide(ctx context.Context, r rated) error {
-	e := w.eval
-	for _, s := range w.guided {
-		w.guide[s] = e.best[s]
-	}
-	w.guided = w.guided[:0]
 	for i := range w.known {
 		w.known[i].spread = -1
 	}
-	states, err := e.extend(ctx, r.Tree, w.horizon*r.reach+spareGuide)
+	for part := range w.eval.parts {
+		if err := w.refreshGuide(ctx, part, r.Tree); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refreshGuide sets the values that the regrets of a part are measured by, for the tree just adopted.
+func (w *sampler) refreshGuide(ctx context.Context, part int, t *decision.Tree) error {
+	p := w.eval.parts[part]
+	guide := decision.Own(p.Part, w.guide)
+	for _, s := range w.guided[part] {
+		guide[s] = p.best[s]
+	}
+	w.guided[part] = w.guided[part][:0]
+	states, err := w.eval.extend(ctx, p, t, w.horizon*p.reach+spareGuide)
 	if err != nil {
 		return err
 	}
 	for _, s := range states {
-		w.guide[s] += w.ownValues * (e.values[s] - w.guide[s])
+		guide[s] += w.ownValues * (p.values[s] - guide[s])
 	}
-	w.guided = append(w.guided, states...)
+	w.guided[part] = append(w.guided[part], states...)
 	return nil
 }
 
 // remember learns from the tree just evaluated and rejected: where it went, and where it idled.
 func (w *sampler) remember(ctx context.Context, nodePrice float64) {
 	w.fade(nodePrice)
-	e := w.eval
-	for _, s := range e.countVisits(ctx) {
-		if w.m.Decides(s) && e.chain.Choice[s] >= 0 {
-			w.entry(s).rejected = min(float32(e.visits[s]), rejectedVisits*w.busiest)
-		}
-	}
-	for _, closed := range e.chain.Trapped {
-		members := e.chain.Members(closed)
-		for _, s := range members {
-			if c := e.chain.Choice[s]; w.m.Decides(s) && w.entry(s).played != c {
-				k := w.entry(s)
-				w.updateRegrets(k)
-				w.regret[c] = max(w.regret[c], float32((w.guide[s]-e.chain.Never)/w.unit)/float32(min(len(members), trapSharers)))
-				k.spread = max(k.spread, w.regret[c])
+	for part, p := range w.eval.parts {
+		for _, s := range w.eval.countVisits(ctx, part) {
+			if p.Decides(s) && p.chain.Choice[s] >= 0 {
+				w.entry(p.First + s).rejected = min(float32(p.visits[s]), rejectedVisits*w.busiest)
 			}
 		}
+		for _, closed := range p.chain.Trapped {
+			w.blameLoop(p, p.chain.Members(closed))
+		}
+	}
+}
+
+// blameLoop charges the choices that differ from the current tree's with the loss of never leaving some states.
+func (w *sampler) blameLoop(p *partEvaluator, members []int32) {
+	for _, s := range members {
+		c := p.FirstChoice + p.chain.Choice[s]
+		if !p.Decides(s) || w.entry(p.First+s).played == c {
+			continue
+		}
+		k := w.entry(p.First + s)
+		w.updateRegrets(k)
+		loss := float32((w.guide[k.state] - p.never) / p.unit)
+		w.regret[c] = max(w.regret[c], loss/float32(min(len(members), trapSharers)))
+		k.spread = max(k.spread, w.regret[c])
 	}
 }
 
@@ -146,26 +165,36 @@ func (w *sampler) updateRegrets(k *weighted) {
 	if k.spread >= 0 {
 		return
 	}
-	m, s := w.m, k.state
-	first, end := m.ChoiceStart[s], m.ChoiceStart[s+1]
+	part := w.m.PartOf(k.state)
+	p := w.eval.parts[part]
+	s, guide := k.state-p.First, decision.Own(p.Part, w.guide)
 	w.q = w.q[:0]
-	for c := first; c < end; c++ {
-		q := m.Q(c, w.guide)
-		if to, _ := m.Row(c); len(to) == 1 && to[0] == s && m.Stop[c] == 0 {
-			q = w.eval.chain.Never
+	for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
+		q := p.Q(c, guide)
+		if to, _ := p.Row(c); len(to) == 1 && to[0] == s && p.Stop[c] == 0 {
+			q = p.never
 		}
 		w.q = append(w.q, q)
 	}
-	best := slices.Max(w.q)
+	best, regrets := slices.Max(w.q), w.regret[w.m.ChoiceStart[k.state]:]
+	// A choice by which a start itself is missed brings a fine, which no number of visits stands for.
+	var own *start
+	b := w.eval.balance
+	if starts := b.starts[part]; int(s) < len(starts) && b.isFined(&starts[s]) && k.own > 0 {
+		own = &starts[s] // the starts of a part are its first states
+	}
 	k.spread = 0
 	for i, q := range w.q {
-		regret := float32(min((best-q)/w.unit, mostRegret))
+		regret := (best - q) / p.unit
 		if best-q <= tiedChoices*math.Abs(best) {
 			regret = 0
+		} else if own != nil && q < own.needs {
+			regret += ownFines * b.stake * (b.fine(own, own.needs-q) - b.fine(own, own.needs-best)) / float64(k.own)
 		}
-		w.regret[first+int32(i)], k.spread = regret, max(k.spread, regret)
+		regrets[i] = float32(min(regret, mostRegret))
+		k.spread = max(k.spread, regrets[i])
 	}
-	w.work += 10*len(w.q) + len(m.Successors(s))
+	w.work += 10*len(w.q) + len(p.Successors(s))
 }
 
 // resample picks the samples for the next moves. The current tree has some nodes.

@@ -72,11 +72,21 @@ func (s *schedule) steer(r rated) {
 	}
 }
 
-func (s *schedule) improves(r rated) bool { return r.loss < s.least-leastGain*s.goal.Scale }
+func (s *schedule) improves(r rated) bool {
+	return r.Miss == 0 && r.worst < s.least-leastGain*s.goal.Scale
+}
+
+// stake returns the energy that one unit of fines is worth.
+func (s *schedule) stake(r rated) float64 {
+	if s.seeksValue() {
+		return valueStake * max(r.loss/s.goal.Scale, leastHeatLoss)
+	}
+	return s.nodePrice
+}
 
 func (s *schedule) cool(r rated) {
 	if s.improves(r) {
-		s.least = r.loss
+		s.least = r.worst
 		s.moves /= 2
 	}
 	cooling := 1 - float64(s.moves)/float64(s.patience(r))
@@ -87,7 +97,7 @@ func (s *schedule) cool(r rated) {
 // steerToBudget raises the price while the tree is within the budget and lowers
 // it while it is not, so the tree keeps crossing the edge of the budget.
 func (s *schedule) steerToBudget(r rated) {
-	if r.Value < s.goal.Threshold {
+	if r.Value < s.goal.Threshold || r.Miss > 0 {
 		s.streak = min(s.streak, 0) - 1
 	} else {
 		s.streak = max(s.streak, 0) + 1
@@ -109,7 +119,7 @@ func (s *schedule) steerToSize(r rated) {
 	if r.Tree.Size <= s.size {
 		change = 1 / change
 		if s.improves(r) {
-			s.least = r.loss
+			s.least = r.worst
 			s.moves = 0
 		}
 	}

@@ -19,7 +19,7 @@ const Unlimited = 1 << 20
 // Goal says what to search for.
 type Goal struct {
 	// Threshold, unless it is NaN, asks for the smallest tree with at least that
-	// value. Otherwise the search is for the highest value.
+	// score. Otherwise the search is for the highest score.
 	Threshold float64
 	MaxDepth  int32
 	// MaxNodes, if set, limits a search for the highest value.
@@ -32,6 +32,11 @@ type Goal struct {
 	Eager bool
 
 	optimum float64
+}
+
+// unitOf returns a loss that matters to a start. The goal's scale may be finer than the scoring's.
+func (g *Goal) unitOf(m *decision.MDP, t *decision.Term) float64 {
+	return g.Scale * (t.Unit / m.Scoring.Scale)
 }
 
 func (g *Goal) shrinks() bool { return !math.IsNaN(g.Threshold) }
@@ -51,13 +56,21 @@ func (g *Goal) best(f *Front) Candidate {
 	return allowed.Meeting(nearly(allowed[len(allowed)-1].Value))[0]
 }
 
+// nearer returns of two candidates, each of which may be none, the one within MaxNodes that misses less.
+func (g *Goal) nearer(old, c Candidate) Candidate {
+	if c.Tree == nil || g.MaxNodes != nil && c.Tree.Size > *g.MaxNodes || old.Tree != nil && old.isAsNear(c) {
+		return old
+	}
+	return c
+}
+
 // nearly returns the least value that differs from x only by rounding.
 func nearly(x float64) float64 { return x * (1 - math.Copysign(tiedValues, x)) }
 
 // reached reports whether nothing can be better than the best tree.
 func (g *Goal) reached(f *Front) bool {
 	best := g.best(f)
-	if best.Strays {
+	if !best.Fits() {
 		return false
 	}
 	if g.shrinks() {
@@ -77,11 +90,14 @@ type Search struct {
 
 // New prepares a search. Unless it is offered a tree, it starts from a single leaf.
 func New(m *decision.MDP, goal Goal, seed uint64, jobs int) *Search {
-	goal.optimum = m.Best[m.Starts[0]]
+	goal.optimum = m.Ceiling()
 	s := &Search{m: m, goal: goal}
-	best, never := finiteValues(m, goal.Scale)
+	var outlooks []*outlook
+	for k, p := range m.Parts {
+		outlooks = append(outlooks, newOutlook(p, m.Scoring.Terms[k], func(t *decision.Term) float64 { return goal.unitOf(m, t) }))
+	}
 	for i := range jobs {
-		eval := newEvaluator(m, &s.goal, best, never)
+		eval := newEvaluator(m, &s.goal, outlooks)
 		s.workers = append(s.workers, newWorker(m, &s.goal, eval, rand.New(rand.NewPCG(seed, uint64(i)))))
 	}
 	return s
@@ -92,6 +108,17 @@ func (s *Search) Front() Front { return slices.Clone(s.front) }
 
 // Best returns the tree that best meets the goal.
 func (s *Search) Best() Candidate { return s.goal.best(&s.front) }
+
+// Nearest returns the best tree or, if that is too large, the one within MaxNodes that misses least. Its Tree may be nil.
+func (s *Search) Nearest() (nearest Candidate) {
+	if s.Started() {
+		nearest = s.goal.nearer(nearest, s.Best())
+	}
+	for _, w := range s.workers {
+		nearest = s.goal.nearer(nearest, w.nearest)
+	}
+	return nearest
+}
 
 // Done reports whether the best tree cannot be bettered.
 func (s *Search) Done() bool {
@@ -109,7 +136,7 @@ func (s *Search) Offer(ctx context.Context, t *decision.Tree) (Candidate, error)
 	if err != nil {
 		return Candidate{}, err
 	}
-	r.Tree = s.m.PruneTo(t, e.chain.Order)
+	r.Tree = s.m.PruneTo(t, e.reached())
 	s.Take(r.Candidate)
 	return r.Candidate, nil
 }

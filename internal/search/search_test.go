@@ -12,8 +12,8 @@ import (
 // courierSearch prepares to shrink the example at a normalized error of 1%.
 func courierSearch(t testing.TB, jobs int) *Search {
 	t.Helper()
-	p := (*problem.Handle)(Courier(t)).Problem()
-	m, ends := Must(p.Compressed(t.Context()))(t), Must(p.Range(t.Context()))(t)
+	p := (*problem.Handle)(Courier(t)).List().Main()
+	m, ends := Compress(t, Courier(t)), Must(p.Ranges(t.Context()))(t).At(0)
 	budget := 0.01 * ends.Scale()
 	s := New(m, Goal{Threshold: ends.Optimum.Value - budget, MaxDepth: Unlimited, Scale: budget}, 1, jobs)
 	Must(s.Offer(t.Context(), m.Import(Must(dtio.ReadTree(Root("examples/courier/tree.json")))(t))))(t)
@@ -23,12 +23,12 @@ func courierSearch(t testing.TB, jobs int) *Search {
 func TestFrontHoldsTrueValuesInOrder(t *testing.T) {
 	s := courierSearch(t, 2)
 	Must(0, s.Run(t.Context(), 1<<25))(t)
-	front, p := s.Front(), (*problem.Handle)(Courier(t)).Problem()
+	front, p := s.Front(), (*problem.Handle)(Courier(t)).List().Main()
 	if len(front) < 3 {
 		t.Fatalf("the front has only %d trees", len(front))
 	}
 	for i, c := range front {
-		if want := Must(p.Certify(t.Context(), s.m.Export(c.Tree)))(t).Value; c.Value < want-1e-5 || c.Value > want+1e-5 {
+		if want := Must(p.Certify(t.Context(), s.m.Export(c.Tree)))(t).Starts[0].Value; c.Value < want-1e-5 || c.Value > want+1e-5 {
 			t.Errorf("the tree of %d nodes is listed with the value %v, want %v", c.Tree.Size, c.Value, want)
 		}
 		if i > 0 && (c.Tree.Size <= front[i-1].Tree.Size || c.Value <= front[i-1].Value) {

@@ -1,5 +1,10 @@
 package search
 
+import (
+	"os"
+	"strconv"
+)
+
 // The tuning numbers of the search. One set serves all models. Losses and prices are in units of Goal.Scale.
 
 // Ties and rounding.
@@ -154,3 +159,26 @@ var (
 
 // largerStarts returns the sizes of the trees from which an episode at one size may descend.
 func largerStarts(size int32) []int32 { return []int32{size, 2*size + 2, 4*size + 8} }
+
+// The balance of several starts.
+var (
+	fineRate        = tune("fineRate", 1)    // in stakes, for a start at its least weight
+	leastFine       = tune("leastFine", 0.3) // for the smallest lack, so that it is worth mending
+	boostGrowth     = tune("boostGrowth", 1.1)
+	boostDecay      = tune("boostDecay", 0.99)
+	mostWeightBoost = tune("mostWeightBoost", 1e4)
+	leastLack       = tune("leastLack", 0.3) // over which a fine is spread, in units
+	mostLack        = 1e12
+	worstShare      = 0.5 // of the loss in a search for the highest score, which the worst start sets
+	nearlyWorst     = 0.9
+	valueStake      = tune("valueStake", 0.1) // of the loss, in such a search
+	stuckSteps      = tune("stuckSteps", 4)   // after which the weights shift though the tree stays
+	ownFines        = tune("ownFines", 1)
+)
+
+func tune(name string, x float64) float64 {
+	if y, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
+		return y
+	}
+	return x
+}

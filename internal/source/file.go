@@ -180,6 +180,25 @@ func ReadFile(path string) ([]byte, error) {
 	return f.Text()
 }
 
+// ReadRaw returns the name and the bytes of an input that can be read only once, for New.
+func ReadRaw(path string) (name string, raw []byte, err error) {
+	name, file := StdinName, os.Stdin
+	if path != "-" {
+		name = path
+		if file, err = os.Open(path); err != nil {
+			return "", nil, Fault(path, err)
+		}
+		defer func() { _ = file.Close() }()
+	}
+	if raw, err = io.ReadAll(io.LimitReader(file, MaxText+1)); err != nil {
+		return "", nil, Fault(name, err)
+	}
+	if len(raw) > MaxText {
+		return "", nil, Pos{File: name}.Errorf("the pipe brings more than the limit of %d MiB; give a file", MaxText>>20)
+	}
+	return name, raw, nil
+}
+
 // Fault words an I/O error as "file: cause".
 func Fault(name string, err error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {

@@ -28,8 +28,9 @@ type Evaluation struct {
 	FallbackStates   int
 }
 
-// Report turns an outcome into the user's terms.
-func (p *Problem) Report(r Range, o model.Outcome) Evaluation {
-	b := o.Times(p.Objective.Sign())
-	return Evaluation{b.Low, b.Value, b.High, r.Normalize(o.Value), o.AtRandom}
+// Report turns the outcome from the lead start into the user's terms.
+func (p *Problem) Report(r Ranges, o model.Outcome) Evaluation {
+	own := o.Starts[r.Lead]
+	b := own.Times(p.Objective.Sign())
+	return Evaluation{b.Low, b.Value, b.High, r.At(r.Lead).Normalize(own.Value), o.AtRandom}
 }

@@ -1,0 +1,99 @@
+package decision
+
+import "math"
+
+// Scoring turns the values of a tree, one for each start of each part, into one score.
+//
+// Each scored start maps its value to a common scale, and the score is the least
+// of those. One of them sets that scale, so with one start the score is its value.
+type Scoring struct {
+	// Level is the score of a start whose value is at its own level.
+	Level float64
+	// Scale is a loss of score that matters.
+	Scale float64
+	Terms [][]Term // by part and start
+}
+
+// Role is what a start has to do with the score.
+type Role uint8
+
+// The roles.
+const (
+	Free   Role = iota // any value will do
+	Scored             // the score is at most what its value maps to
+	Kept               // a tree whose value is below its level is of no use, whatever the score
+)
+
+// Term says how one start counts.
+type Term struct {
+	Role  Role
+	Level float64
+	// Factor is the score that a unit of value brings, for a scored start.
+	Factor float64
+	// RuledOut is the value below which a kept start is proved to be missed.
+	RuledOut float64
+	// Unit is a loss of value that matters. It only guides a search.
+	Unit float64
+}
+
+// Binds reports whether the value of the start makes any difference.
+func (t Term) Binds() bool { return t.Role == Scored || t.Role == Kept && !math.IsInf(t.Level, -1) }
+
+// Score maps the value of a scored start. A value that reaches the start's level reaches the common one, rounding or not.
+func (s *Scoring) Score(t *Term, value float64) float64 {
+	if t.Factor == 1 && t.Level == s.Level {
+		return value
+	}
+	return s.Level + (value-t.Level)*t.Factor
+}
+
+// Needs returns the value that a start needs for a tree to have some score.
+func (s *Scoring) Needs(t *Term, score float64) float64 {
+	switch {
+	case t.Role == Free:
+		return math.Inf(-1)
+	case t.Role == Kept:
+		return t.Level
+	case t.Factor == 1 && t.Level == s.Level:
+		return score
+	}
+	return t.Level + (score-s.Level)/t.Factor
+}
+
+// Rating is what the values of a tree come to.
+type Rating struct {
+	Score float64
+	// Miss is 0 if every kept start is met. Otherwise it grows with their number and with what they lack.
+	Miss float64
+}
+
+// mostLack is what an infinite lack counts as, in units.
+const mostLack = 1e12
+
+// Rate rates the values that a function gives for start i of a part.
+func (s *Scoring) Rate(value func(part, i int) float64) Rating {
+	r := Rating{Score: math.Inf(1)}
+	for part, terms := range s.Terms {
+		for i := range terms {
+			switch t, v := &terms[i], value(part, i); {
+			case t.Role == Scored:
+				r.Score = min(r.Score, s.Score(t, v))
+			case t.Role == Kept && v < t.Level:
+				r.Miss += 1 + math.Log1p(min((t.Level-v)/t.Unit, mostLack))
+			}
+		}
+	}
+	return r
+}
+
+// Ceiling returns a score that no tree exceeds, but for rounding.
+func (m *MDP) Ceiling() float64 {
+	return m.Scoring.Rate(func(part, i int) float64 { return m.Parts[part].Best[m.Parts[part].Starts[i]] }).Score
+}
+
+// ScoredBy returns the same MDP with another scoring.
+func (m *MDP) ScoredBy(s Scoring) *MDP {
+	other := *m
+	other.Scoring = s
+	return &other
+}

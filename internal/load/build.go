@@ -1,0 +1,149 @@
+package load
+
+import (
+	"bytes"
+	"context"
+	"os"
+	"sync"
+
+	"dtshrink/internal/explicit"
+	"dtshrink/internal/explore"
+	"dtshrink/internal/jani"
+	"dtshrink/internal/model"
+	"dtshrink/internal/prism"
+	"dtshrink/internal/problem"
+	"dtshrink/internal/source"
+	"dtshrink/internal/syntax"
+)
+
+// loader holds a model's file, in a form from which it can be built again and again.
+type loader struct {
+	Options
+	path, name string
+	limit      model.Limit
+	properties *syntax.File // once it was needed
+	later      sync.Mutex   // guards the loader once List has returned
+
+	// One of these is set. A listing is read anew each time, since it is as large as its model.
+	prism   *prism.Model
+	jani    *jani.Model
+	listing listingReader
+
+	unread *source.File // the listing, until it is first read
+	piped  []byte       // what came through a pipe, if that is needed twice
+}
+
+type listingReader func(context.Context, *source.File, explicit.Options) (*model.Model, error)
+
+var listingReaders = map[source.Format]listingReader{
+	source.DRN:         explicit.ReadDRN,
+	source.Transitions: explicit.ReadExport,
+	source.UMB:         explicit.ReadUMB,
+}
+
+func (l *loader) isPipe() bool {
+	info, err := os.Stat(l.path)
+	return l.path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
+func (l *loader) openFile() (*source.File, error) {
+	if l.piped != nil {
+		return source.New(l.name, bytes.NewReader(l.piped))
+	}
+	return source.Open(l.path)
+}
+
+// open tells the format, and parses a model that is written in a language.
+func (l *loader) open() (err error) {
+	if len(l.Keep)+len(l.Also) > 0 && l.isPipe() {
+		if l.name, l.piped, err = source.ReadRaw(l.path); err != nil {
+			return err
+		}
+	}
+	f, err := l.openFile()
+	if err != nil {
+		return err
+	}
+	l.name = f.Name
+	format, pos := f.Format(), source.Pos{File: f.Name}
+	if l.listing = listingReaders[format]; l.listing != nil {
+		l.unread = f
+		return nil
+	}
+	defer f.Close()
+	switch {
+	case format == source.StormTransitions:
+		return pos.Errorf("this is %s, which is not read; convert it to DRN with storm --explicit m.tra m.lab --exportbuild m.drn", format)
+	case len(f.Head()) == 0:
+		return pos.Errorf("the file is empty")
+	case !format.IsModel() && format != source.Unknown:
+		return pos.Errorf("this is %s, where a model belongs: PRISM, JANI, DRN, UMB or PRISM's .tra", format)
+	}
+	text, err := f.Text()
+	if err != nil {
+		return err
+	}
+	if format == source.JANI {
+		l.jani, err = jani.Parse(f.Name, text)
+	} else {
+		l.prism, err = prism.ParseModel(f.Name, text)
+	}
+	return err
+}
+
+func (l *loader) close() {
+	if l.unread != nil {
+		l.unread.Close()
+		l.unread = nil
+	}
+}
+
+func (l *loader) build(ctx context.Context, o order) (_ *problem.Problem, err error) {
+	p := &problem.Problem{Constants: o.constants, Kept: o.kept != "", Varied: o.varied != nil}
+	if o.query != nil {
+		o.query.From = o.from
+		if err := o.checkThreshold(o.query.Objective()); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case l.listing != nil:
+		if p.Model, err = l.readListing(ctx, o); err != nil {
+			return nil, err
+		}
+		p.Program = &explore.Program{Vars: p.Vars}
+		return p, nil
+	case l.jani != nil:
+		p.Program, err = l.jani.Lower(o.query, o.name, o.from, o.constants)
+	default:
+		p.Program, err = l.prism.Lower(o.query, o.constants)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := o.checkThreshold(p.Program.Goal.Objective); err != nil {
+		return nil, err
+	}
+	p.Model, err = explore.Explore(ctx, p.Program, l.limit)
+	return p, err
+}
+
+func (o order) checkThreshold(objective model.Objective) error {
+	if objective.Threshold != nil && o.kept == "" {
+		return objective.Threshold.Pos.Errorf("%w", syntax.ErrThreshold)
+	}
+	return nil
+}
+
+func (l *loader) readListing(ctx context.Context, o order) (_ *model.Model, err error) {
+	if l.unread == nil {
+		if l.piped == nil && l.isPipe() {
+			return nil, source.Pos{File: l.name}.Errorf("a pipe cannot be read twice")
+		}
+		if l.unread, err = l.openFile(); err != nil {
+			return nil, err
+		}
+	}
+	defer l.close()
+	return l.listing(ctx, l.unread, explicit.Options{Query: o.query, Constants: o.constants, Limit: l.limit})
+}

@@ -1,0 +1,154 @@
+// Package load builds a model from its file: once for each property and each set of constants on a list.
+package load
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"dtshrink/internal/expr"
+	"dtshrink/internal/memory"
+	"dtshrink/internal/model"
+	"dtshrink/internal/problem"
+	"dtshrink/internal/syntax"
+)
+
+// Options has the fields of mdp.Options.
+type Options struct {
+	Property     string
+	PropertyFile string
+	PropertyName string
+	Constants    map[string]string
+	MaxStates    int
+	Progress     func(states int)
+	From         string
+	Keep         []string
+	KeepError    *float64
+	Also         []map[string]string
+}
+
+const defaultKeepError = 0.01
+
+func (o Options) check() error {
+	switch {
+	case o.Property != "" && o.PropertyFile != "":
+		return errors.New("give a property or a property file, not both")
+	case o.KeepError != nil && (!(*o.KeepError >= 0) || math.IsInf(*o.KeepError, 0)):
+		return fmt.Errorf("the loss of a kept query is %v, want a finite number from 0", *o.KeepError)
+	case slices.ContainsFunc(o.Keep, func(text string) bool { return strings.TrimSpace(text) == "" }):
+		return errors.New("a kept property is empty")
+	}
+	return nil
+}
+
+// List builds all the problems that the options name.
+func List(ctx context.Context, path string, o Options) (*problem.List, error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	started := time.Now()
+	l := &loader{Options: o, path: path, limit: model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: memory.Available()}}
+	if err := l.open(); err != nil {
+		return nil, err
+	}
+	defer l.close()
+	orders, err := l.orders()
+	if err != nil {
+		return nil, err
+	}
+	list := &problem.List{KeepError: defaultKeepError}
+	if o.KeepError != nil {
+		list.KeepError = *o.KeepError
+	}
+	for i, order := range orders {
+		p, err := l.build(ctx, order)
+		if err != nil {
+			return nil, order.blame(err)
+		}
+		if i == 0 {
+			list.BuildTime = time.Since(started)
+		}
+		list.Problems = append(list.Problems, p)
+		l.limit = l.limit.Beside(p.Model)
+	}
+	l.limit.Progress = nil
+	list.Unasked = func() []problem.Unasked { return l.unasked(orders) }
+	return list, nil
+}
+
+// order says what to build a model for.
+type order struct {
+	wish
+	from      *expr.Expr
+	constants map[string]string
+	kept      string // as the user named it; empty for the main objective
+	varied    map[string]string
+}
+
+func (o order) blame(err error) error {
+	if o.kept != "" {
+		err = fmt.Errorf("keeping %s: %w", o.kept, err)
+	}
+	if o.varied != nil {
+		err = fmt.Errorf("with --also %s: %w", problem.Settings(o.varied), err)
+	}
+	return err
+}
+
+// orders parses every property before any model is built.
+func (l *loader) orders() (_ []order, err error) {
+	main := order{constants: l.Constants}
+	if main.wish, err = l.mainWish(); err != nil {
+		return nil, err
+	}
+	if l.From != "" {
+		if main.from, err = syntax.ParseFrom(l.From); err != nil {
+			return nil, err
+		}
+	}
+	own := []order{main}
+	for _, text := range l.Keep {
+		kept := order{constants: l.Constants, kept: text}
+		if kept.wish, err = l.keptWish(text, main.wish); err != nil {
+			return nil, kept.blame(err)
+		}
+		own = append(own, kept)
+	}
+	all := slices.Clone(own)
+	for _, varied := range l.Also {
+		constants := map[string]string{}
+		maps.Copy(constants, l.Constants)
+		maps.Copy(constants, varied)
+		for _, o := range own {
+			o.constants, o.varied = constants, varied
+			all = append(all, o)
+		}
+	}
+	return all, nil
+}
+
+// unasked offers each property that comes with the model, and is not among some orders.
+func (l *loader) unasked(asked []order) (all []problem.Unasked) {
+	l.later.Lock()
+	defer l.later.Unlock()
+	for _, name := range l.names() {
+		w, err := l.named(name)
+		if err != nil {
+			continue // not supported, which matters only if it is asked for
+		}
+		if slices.ContainsFunc(asked, func(o order) bool { return l.isSame(o.wish, w) }) {
+			continue
+		}
+		all = append(all, problem.Unasked{Name: name, Build: func(ctx context.Context) (*problem.Problem, error) {
+			l.later.Lock()
+			defer l.later.Unlock()
+			return l.build(ctx, order{wish: w, constants: l.Constants, kept: name})
+		}})
+	}
+	return all
+}

@@ -1,0 +1,128 @@
+package problem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"dtshrink/internal/bind"
+	"dtshrink/internal/model"
+	"dtshrink/tree"
+)
+
+// List is all that one tree answers for.
+type List struct {
+	// Problems has the main objective and then the kept properties, first with the main constants and then with each other set.
+	Problems []*Problem
+	// KeepError is the share of its baseline that a kept query may lose.
+	KeepError float64
+	// Unasked lists the other properties that come with the model.
+	Unasked func() []Unasked
+	// BuildTime is what it took to build the main model.
+	BuildTime time.Duration
+}
+
+// Unasked is a property that is not on the list.
+type Unasked struct {
+	Name  string // as --keep takes it
+	Build func(ctx context.Context) (*Problem, error)
+}
+
+// Main returns the main objective with the main constants.
+func (l *List) Main() *Problem { return l.Problems[0] }
+
+// Models returns the model of each problem.
+func (l *List) Models() (models []*model.Model) {
+	for _, p := range l.Problems {
+		models = append(models, p.Model)
+	}
+	return models
+}
+
+// EvaluationTime estimates the most that valuing a tree on all of the list takes.
+func (l *List) EvaluationTime() (sum time.Duration) {
+	for _, p := range l.Problems {
+		sum += p.EvaluationTime()
+	}
+	return sum
+}
+
+// Handle is the underlying type of mdp.Model. Packages of this module convert
+// to it to reach the List; others cannot, so none of this is exported API.
+type Handle struct{ l *List }
+
+// NewHandle wraps a list.
+func NewHandle(l *List) *Handle { return &Handle{l} }
+
+// List unwraps the handle.
+func (h *Handle) List() *List { return h.l }
+
+// Settings words some constants as "K=2,N=4".
+func Settings(constants map[string]string) string {
+	var items []string
+	for _, name := range slices.Sorted(maps.Keys(constants)) {
+		items = append(items, name+"="+constants[name])
+	}
+	return strings.Join(items, ",")
+}
+
+// Name tells a problem from the others of its list.
+func (p *Problem) Name() string {
+	if p.Varied {
+		return p.Objective.Text + " with " + Settings(p.Constants)
+	}
+	return p.Objective.Text
+}
+
+// Blame says in an error which problem it is about, unless that is the main one.
+func (p *Problem) Blame(err error) error {
+	if err == nil || !p.Kept && !p.Varied {
+		return err
+	}
+	return fmt.Errorf("for %s: %w", p.Name(), err)
+}
+
+// AddWarnings appends those of a problem's warnings that a list lacks.
+func (p *Problem) AddWarnings(list, warnings []string) []string {
+	for _, warning := range warnings {
+		if !slices.Contains(list, warning) {
+			list = append(list, p.Blame(errors.New(warning)).Error())
+		}
+	}
+	return list
+}
+
+// bindOthers gives a policy of the main problem its others.
+func (l *List) bindOthers(ctx context.Context, main *bind.Policy) error {
+	for _, p := range l.Problems[1:] {
+		other, err := main.Rebind(ctx, p.Bindable())
+		if err != nil {
+			return p.Blame(err)
+		}
+		main.Others = append(main.Others, other)
+		main.Warnings = p.AddWarnings(main.Warnings, other.Warnings)
+	}
+	return nil
+}
+
+// BindTree reads a tree as a policy of every problem.
+func (l *List) BindTree(ctx context.Context, root *tree.Node, names bind.Names) (*bind.Policy, error) {
+	main, err := bind.Tree(ctx, l.Main().Bindable(), root, names)
+	if err != nil {
+		return nil, err
+	}
+	return main, l.bindOthers(ctx, main)
+}
+
+// BindTable reads a scheduler as a policy of every problem.
+func (l *List) BindTable(ctx context.Context, table *bind.Scheduler, vars []string) (*bind.Policy, error) {
+	main, err := bind.Table(ctx, l.Main().Bindable(), table, vars)
+	if err != nil {
+		return nil, err
+	}
+	return main, l.bindOthers(ctx, main)
+}

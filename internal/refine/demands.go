@@ -1,0 +1,106 @@
+package refine
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"dtshrink/internal/decision"
+)
+
+// ranked is a state with what a wrong choice there would cost.
+type ranked struct {
+	state  int32
+	weight float32
+}
+
+const (
+	mostRegret = 1e15  // stands for an infinite one
+	tied       = 1e-12 // relative; a smaller regret is rounding
+	// leastRoom is the share of its unit that a start counts as having, however little it has.
+	leastRoom = 1e-3
+)
+
+// rank lists the states in which the family's optimal policy has a choice to
+// make, by expected visits times the regret of the other choices. The paper
+// goes breadth first; a conflict among costly states closes families far sooner.
+func (w *worker) rank(ctx context.Context) error {
+	w.ranked = w.ranked[:0]
+	for k, p := range w.parts {
+		if !slices.ContainsFunc(w.m.Scoring.Terms[k], decision.Term.Binds) {
+			continue
+		}
+		o := p.optimizer
+		if err := p.solveChain(ctx, func(s int32) int32 { return o.Policy[s] }); err != nil {
+			return err
+		}
+		for _, s := range p.chain.Order {
+			p.values[s] = 0
+		}
+		for i, s := range p.Starts {
+			p.values[s] = w.urgency(&w.m.Scoring.Terms[k][i], o.Values[s])
+		}
+		p.chain.Visits(ctx, p.chain.Len(), p.values)
+		for _, s := range p.chain.Order {
+			regret, others := 0.0, 0
+			for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
+				if o.Allowed[c] && c != o.Policy[s] {
+					regret += min(w.regret(p, s, c), mostRegret)
+					others++
+				}
+			}
+			if others > 0 {
+				w.ranked = append(w.ranked, ranked{p.First + s, float32(p.values[s] * regret / float64(others))})
+			}
+		}
+	}
+	slices.SortFunc(w.ranked, func(a, b ranked) int {
+		if a.weight != b.weight {
+			return cmp.Compare(b.weight, a.weight)
+		}
+		return cmp.Compare(a.state, b.state)
+	})
+	w.spent += 100 * len(w.ranked)
+	return nil
+}
+
+// urgency is the weight of a start with some value: the less room it has left, the sooner it closes a family.
+func (w *worker) urgency(t *decision.Term, value float64) float64 {
+	scoring := &w.m.Scoring
+	if len(scoring.Terms) == 1 && len(scoring.Terms[0]) == 1 {
+		return 1
+	}
+	room := value - scoring.Needs(t, w.goal.level(w.best))
+	if math.IsNaN(room) || math.IsInf(room, 0) {
+		room = t.Unit
+	}
+	return 1 / max(room, leastRoom*t.Unit)
+}
+
+// regret is what a choice of a part loses against the family's optimal values.
+func (w *worker) regret(p *partSolver, s, c int32) float64 {
+	x := p.optimizer.Values
+	w.spent += 5 + int(p.EdgeStart[c+1]-p.EdgeStart[c])
+	if q := p.Q(c, x); q < x[s]-tied*math.Abs(x[s]) || math.IsInf(x[s], 1) && q != x[s] {
+		return x[s] - q
+	}
+	return 0
+}
+
+// listDemands asks for the optimal policy in the ranked states or, unless exact, for any choice that ties with it.
+func (w *worker) listDemands(exact bool) []demand {
+	w.demands, w.sets = w.demands[:0], slices.Grow(w.sets[:0], len(w.ranked)*w.words)
+	for i, r := range w.ranked {
+		p := w.parts[w.m.PartOf(r.state)]
+		s := r.state - p.First
+		d := demand{r.state, w.sets[i*w.words : (i+1)*w.words]}
+		w.actionsFor(d.actions, r.state, func(choice int32) bool {
+			c := choice - p.FirstChoice
+			return c == p.optimizer.Policy[s] || !exact && w.allowed[choice] && w.regret(p, s, c) == 0
+		})
+		w.demands = append(w.demands, d)
+	}
+	w.spent += 60 * len(w.ranked)
+	return w.demands
+}

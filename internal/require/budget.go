@@ -1,0 +1,175 @@
+package require
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"dtshrink/internal/model"
+	"dtshrink/internal/problem"
+	"dtshrink/internal/solve"
+)
+
+// Budget is what lies behind reduce.Budget.
+type Budget struct {
+	Kind BudgetKind
+	Loss float64
+}
+
+// BudgetKind is what a loss is measured in.
+type BudgetKind int
+
+// The kinds of budget.
+const (
+	ByDefault BudgetKind = iota
+	Normalized
+	Absolute
+	Relative
+)
+
+// ErrInfiniteGap says that a Normalized budget has no meaning for a model.
+var ErrInfiniteGap = errors.New("the random policy's value is infinite, so --error has no meaning; use --abs-error or --rel-error")
+
+// Check returns an error if the loss is out of range.
+func (b Budget) Check() error {
+	if !(b.Loss >= 0) || math.IsInf(b.Loss, 0) {
+		return fmt.Errorf("the budget is %v, want a finite number from 0", b.Loss)
+	}
+	return nil
+}
+
+// limit is what a budget or a threshold asks of one start, in the maximizing form.
+type limit struct {
+	stated   float64 // the worst value allowed
+	least    float64 // what the pessimistic bound of a tree must reach
+	aim      float64 // what the search asks for: a little more, since its values are not proved
+	ruledOut float64 // a tree below this is proved to miss the limit, wherever in its bounds the baseline lies
+	scale    float64 // a loss that matters
+}
+
+func (l limit) isMet(value solve.Bounds) bool { return value.Low >= l.least && value.High >= l.stated }
+
+// How far an aim lies from its limit.
+const (
+	aimShare     = 2e-4  // of the loss allowed
+	aimRounding  = 1e-10 // of the value, if that is more
+	mostAimShare = 0.05
+	tieRounding  = 1e-12 // of a threshold that a value may equal
+	// noRoom is the loss that matters where none is allowed, as a share of the range.
+	noRoom = 1e-6
+)
+
+// noLimit is for a value that is only to be as good as it can. The aim is the optimum.
+func noLimit(r problem.Range) limit {
+	never := math.Inf(-1)
+	return limit{stated: never, least: never, aim: r.Optimum.Value, ruledOut: never, scale: r.Scale()}
+}
+
+// statedLimit is for the threshold of a property. A value whose bounds enclose one that is not
+// strict meets it, if they agree to nine digits. Only the graph can show that a probability is 0 or 1.
+func statedLimit(o model.Objective, r problem.Range) limit {
+	t := o.Sign()*o.Threshold.Value + 0
+	size := math.Abs(t)
+	l := limit{stated: t, least: t - problem.Tolerance*size, aim: t - tieRounding*size}
+	switch {
+	case o.Threshold.Strict:
+		l.stated = math.Nextafter(t, math.Inf(1))
+		l.least = l.stated
+		l.aim = l.stated + aimRounding*size
+	case o.IsProbability() && size == 1:
+		l.least = t
+	}
+	l.ruledOut = l.least
+	if l.scale = r.Optimum.Value - t; !(l.scale > problem.Tolerance*size) || math.IsInf(l.scale, 0) {
+		l.scale = noRoom * r.Scale()
+	}
+	return l
+}
+
+// doubt is a kind of warning about a budget.
+type doubt int
+
+const (
+	infiniteBaseline doubt = iota
+	infiniteRandom
+	wideBounds
+)
+
+// baseline is the value that a budget is measured from.
+type baseline struct {
+	solve.Bounds
+	name   string
+	sign   float64
+	span   float64 // of the values that cancel in it; 0 where none do
+	asItIs bool    // a loss that cannot be proved stands all the same
+}
+
+const defaultShare = 0.01
+
+// apply measures the budget from the optimistic bound of a baseline.
+func (b Budget) apply(base baseline, r problem.Range, warn func(doubt, string)) (limit, error) {
+	if x := base.Value; math.IsInf(x, 0) {
+		if x > 0 || x == r.Optimum.Value {
+			warn(infiniteBaseline, base.name+" is infinite, so only an infinite value meets the budget")
+		} else {
+			warn(infiniteBaseline, base.name+" is infinite, so every tree meets the budget")
+		}
+		return limit{stated: x, least: x, aim: x, ruledOut: x, scale: r.Scale()}, nil
+	}
+	if b.Kind == ByDefault {
+		b = Budget{Normalized, defaultShare}
+		if math.IsInf(r.Random.Value, 0) {
+			warn(infiniteRandom, "the random policy's value is infinite, so the budget is --rel-error 0.01")
+			b.Kind = Relative
+		}
+	}
+	if b.Kind == Normalized && math.IsInf(r.Random.Value, 0) {
+		return limit{}, ErrInfiniteGap
+	}
+	size, random := max(base.Low, -base.High, 0), r.Random
+	allowed := b.allows(size, max(base.Low-random.High, random.Low-base.High, 0))
+	most := b.allows(max(base.High, -base.Low), max(base.High-random.Low, random.High-base.Low))
+	allowed, err := base.provable(allowed, warn)
+	if err != nil {
+		return limit{}, err
+	}
+	threshold := base.High - allowed
+	l := limit{stated: threshold, least: threshold, ruledOut: min(threshold, base.Low-most), scale: allowed}
+	l.aim = threshold + max(aimShare*allowed, min(mostAimShare*allowed, aimRounding*size))
+	if slack := r.Optimum.Value - threshold; slack > allowed && !math.IsInf(slack, 0) {
+		l.scale = slack
+	}
+	if !(l.scale > 0) {
+		l.scale = noRoom * r.Scale()
+	}
+	return l, nil
+}
+
+// allows returns the loss from a baseline of some size, with some gap to the random policy.
+func (b Budget) allows(size, gap float64) float64 {
+	loss := b.Loss
+	switch {
+	case loss == 0:
+	case b.Kind == Normalized:
+		loss *= gap
+	case b.Kind == Relative:
+		loss *= size
+	}
+	return max(loss, problem.Tolerance*size)
+}
+
+// provable returns a loss that a tree as good as the baseline can be proved to keep
+// within. The bounds of both must fit in it, which only a tiny budget fails to allow.
+func (base baseline) provable(allowed float64, warn func(doubt, string)) (float64, error) {
+	needed := 2 * (base.High - base.Low)
+	if needed <= allowed || base.asItIs {
+		return allowed, nil
+	}
+	shown := base.Times(base.sign)
+	known := fmt.Sprintf("%s is only known to lie from %v to %v", base.name, shown.Low, shown.High)
+	if !(needed <= problem.Rough*(math.Abs(base.Value)+base.span)) {
+		return 0, fmt.Errorf("%s, so no tree can be proved to lose at most %.3g; give a larger budget", known, allowed)
+	}
+	warn(wideBounds, fmt.Sprintf("%s, so the loss that can be proved is %.3g, not %.3g", known, needed, allowed))
+	return needed, nil
+}

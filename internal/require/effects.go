@@ -1,0 +1,214 @@
+package require
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"dtshrink/internal/bind"
+	"dtshrink/internal/model"
+	"dtshrink/internal/pace"
+	"dtshrink/internal/problem"
+	"dtshrink/internal/solve"
+)
+
+// EffectKind is what got worse.
+type EffectKind int
+
+// The kinds of side effect.
+const (
+	OtherStarts EffectKind = iota
+	Steps
+	OtherProperty
+)
+
+// Effect is something that is not on the list, and got clearly worse than under the input. Its values are in the user's terms.
+type Effect struct {
+	Kind EffectKind
+	// Property is what the values are of, and Keep how to ask for it: as a kept property, or for OtherStarts as a condition.
+	Property, Keep string
+	// States counts the states that miss the budget now and met it before, of so many.
+	States, Of    int
+	State         string // the one that the values are from
+	Before, After float64
+}
+
+// A value is clearly worse if it loses this share, which is several times what a kept query may. For a probability
+// it is a share of the nearer of 0 and 1, and a smaller change than leastChance is none.
+const (
+	clearLoss   = 0.05
+	leastChance = 1e-6
+)
+
+// Inspection compares a result with the input, on what nobody asked for.
+type Inspection struct {
+	list   *List
+	input  *bind.Policy
+	checks []check
+}
+
+// check is one comparison, with about the time that it takes.
+type check struct {
+	what string
+	cost time.Duration
+	run  func(ctx context.Context, result *bind.Policy) (*Effect, error)
+}
+
+// Inspect plans the comparisons, the cheapest first.
+func (l *List) Inspect(input *bind.Policy) *Inspection {
+	in := &Inspection{list: l, input: input}
+	main, evaluation := l.Main(), l.Main().EvaluationTime()
+	countsSteps := slices.ContainsFunc(l.All, func(r *Requirement) bool { return r.Objective.Kind == model.Steps })
+	if kind := main.Objective.Kind; !countsSteps && (kind == model.Until || kind == model.Reward) {
+		in.checks = append(in.checks, check{"the number of steps", evaluation, in.steps})
+	}
+	if l.Budget != nil && len(main.Starts) < main.States() {
+		in.checks = append(in.checks, check{"other starts", 3 * evaluation, in.otherStarts})
+	}
+	for _, other := range l.Problems.Unasked() {
+		run := func(ctx context.Context, result *bind.Policy) (*Effect, error) {
+			return in.otherProperty(ctx, other, result)
+		}
+		in.checks = append(in.checks, check{"the property " + other.Name, l.Problems.BuildTime + evaluation, run})
+	}
+	return in
+}
+
+// Time returns how much of some time is worth keeping back.
+func (in *Inspection) Time(most time.Duration) (sum time.Duration) {
+	const caution = 2 // the costs are rough
+	for _, c := range in.checks {
+		if sum+c.cost <= most {
+			sum = min(sum+caution*c.cost, most)
+		}
+	}
+	return sum
+}
+
+// Run compares until ctx ends. It returns what got worse, and what it had no time for.
+func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (effects []Effect, unchecked []string) {
+	for _, c := range in.checks {
+		if deadline, ok := ctx.Deadline(); ctx.Err() != nil || ok && time.Until(deadline) < c.cost {
+			unchecked = append(unchecked, c.what)
+			continue
+		}
+		// Any other error says that a property is not supported or has no value, which matters only if it is asked for.
+		switch effect, err := c.run(ctx, result); {
+		case pace.Ended(err):
+			unchecked = append(unchecked, c.what)
+		case effect != nil:
+			effects = append(effects, *effect)
+		}
+	}
+	return effects, unchecked
+}
+
+// steps compares the expected steps to the target, from the initial states where both trees are sure to reach it.
+func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, error) {
+	main := in.list.Main()
+	before, err := main.Steps(ctx, in.input.Choose)
+	if err != nil {
+		return nil, err
+	}
+	after, err := main.Steps(ctx, result.Choose)
+	if err != nil {
+		return nil, err
+	}
+	var worst *Effect
+	for i := range before {
+		if math.IsInf(after[i], 0) || !(after[i] > before[i]*(1+clearLoss)) {
+			continue
+		}
+		if worst == nil || after[i]/before[i] > worst.After/worst.Before {
+			property := "Tmin=? [F " + main.Objective.TargetText + "]"
+			worst = &Effect{Kind: Steps, Property: property, Keep: property, State: main.describe(i), Before: before[i], After: after[i]}
+		}
+	}
+	return worst, nil
+}
+
+// otherStarts applies the budget to every state of the model, as far as it was built.
+func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Effect, error) {
+	main := in.list.Main()
+	optimum, err := main.Optimum(ctx)
+	if err != nil {
+		return nil, err
+	}
+	everywhere := main.FromEverywhere()
+	var values [3][]float64
+	for i, policy := range []model.Policy{model.RandomPolicy, in.input.Choose, result.Choose} {
+		if values[i], err = everywhere.Values(ctx, policy); err != nil {
+			return nil, err
+		}
+	}
+	random, before, after := values[0], values[1], values[2]
+	effect := &Effect{Kind: OtherStarts, Property: main.Objective.Text, Keep: "true", Of: len(everywhere.Starts)}
+	most := 0.0
+	for i, s := range everywhere.Starts {
+		ends := problem.Range{Optimum: solve.Exactly(optimum.Values[s]), Random: solve.Exactly(random[i])}
+		base := baseline{Bounds: ends.Optimum}
+		if in.list.FromInput {
+			base.Bounds = solve.Exactly(before[i])
+		}
+		limit, err := in.list.Budget.apply(base, ends, func(doubt, string) {})
+		// These values are not proved, so rounding must not count.
+		rounding := problem.Tolerance * limit.scale
+		if err != nil || before[i] < limit.least-rounding || after[i] >= limit.least-rounding {
+			continue
+		}
+		effect.States++
+		if lost := before[i] - after[i]; lost > most {
+			most = lost
+			effect.State = main.Describe(main.State(s))
+			effect.Before, effect.After = main.shown(before[i]), main.shown(after[i])
+		}
+	}
+	if effect.States == 0 {
+		return nil, nil
+	}
+	return effect, nil
+}
+
+// otherProperty builds the model for a property that came with it, and values both trees.
+func (in *Inspection) otherProperty(ctx context.Context, other problem.Unasked, result *bind.Policy) (*Effect, error) {
+	p, err := other.Build(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var values [2][]float64
+	for i, policy := range []*bind.Policy{in.input, result} {
+		bound, err := policy.Rebind(ctx, p.Bindable())
+		if err != nil {
+			return nil, err
+		}
+		if values[i], err = p.Values(ctx, bound.Choose); err != nil {
+			return nil, err
+		}
+	}
+	r := &Requirement{Problem: p}
+	var worst *Effect
+	for i, before := range values[0] {
+		after := values[1][i]
+		if isClearlyWorse(p.Objective, before, after) && (worst == nil || before-after > math.Abs(worst.Before-worst.After)) {
+			worst = &Effect{Kind: OtherProperty, Property: p.Objective.Text, Keep: other.Name, State: r.describe(i),
+				Before: r.shown(before), After: r.shown(after)}
+		}
+	}
+	return worst, nil
+}
+
+// isClearlyWorse compares two values in the maximizing form. With a threshold, only that counts.
+func isClearlyWorse(o model.Objective, before, after float64) bool {
+	size := math.Abs(before)
+	switch {
+	case o.Threshold != nil:
+		limit := statedLimit(o, problem.Range{})
+		return before >= limit.aim && after < limit.aim
+	case math.IsInf(before, 0):
+		return after < before
+	case o.IsProbability():
+		return before-after > max(clearLoss*min(size, 1-size), leastChance)
+	}
+	return before-after > clearLoss*size
+}

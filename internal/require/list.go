@@ -1,0 +1,219 @@
+// Package require says what a tree must do, and proves that it does.
+//
+// A run meets a list of requirements. Each is a model, an objective, some starts
+// and a limit for each start. The plainest run has one, with one start.
+package require
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"dtshrink/internal/bind"
+	"dtshrink/internal/decision"
+	"dtshrink/internal/model"
+	"dtshrink/internal/problem"
+	"dtshrink/internal/solve"
+	"dtshrink/tree"
+)
+
+// Options says how to set the limits.
+type Options struct {
+	// Budget is for the main objective. With none, that is to be as good as it can.
+	Budget *Budget
+	// FromInput measures the budget from the input's value, and not from the optimum.
+	FromInput bool
+	// Strict forbids the fallback wherever the runs of any requirement go.
+	Strict bool
+	// OnlyReports says that no tree is to be found, so a budget need not be one that a tree can be proved to meet.
+	OnlyReports bool
+	Warn        func(message string)
+}
+
+// List is a list of requirements.
+type List struct {
+	Options
+	Problems *problem.List
+	All      []*Requirement
+	// Input is what the input achieves, or nil.
+	Input Outcomes
+
+	whole decision.Scoring // with a term for every start
+}
+
+// Requirement is a problem with a limit for each start, in the maximizing form.
+type Requirement struct {
+	*problem.Problem
+	Ends   problem.Ranges
+	limits []limit
+	worst  float64 // no value is lower
+}
+
+// Outcomes is what a policy achieves, by requirement.
+type Outcomes []model.Outcome
+
+// Main returns the main objective with the main constants.
+func (l *List) Main() *Requirement { return l.All[0] }
+
+// Measure solves each problem, values the input if there is one, and sets the limits.
+func Measure(ctx context.Context, problems *problem.List, input *bind.Policy, o Options) (_ *List, err error) {
+	l := &List{Options: o, Problems: problems}
+	if l.Warn == nil {
+		l.Warn = func(string) {}
+	}
+	for _, p := range problems.Problems {
+		r := &Requirement{Problem: p, worst: p.Worst()}
+		if r.Ends, err = p.Ranges(ctx); err != nil {
+			return nil, p.Blame(fmt.Errorf("solving the model: %w", err))
+		}
+		l.All = append(l.All, r)
+	}
+	if input != nil {
+		if l.Input, err = l.Evaluate(ctx, input); err != nil {
+			return nil, fmt.Errorf("valuing the input: %w", err)
+		}
+	}
+	for k, r := range l.All {
+		if err := l.setLimits(k); err != nil {
+			return nil, r.Blame(err)
+		}
+	}
+	l.whole = l.scoring()
+	return l, nil
+}
+
+// setLimits applies to each start of requirement k its threshold or its budget.
+func (l *List) setLimits(k int) error {
+	r := l.All[k]
+	budget, fromInput := l.Budget, l.FromInput
+	if r.Kept {
+		budget, fromInput = &Budget{Relative, l.Problems.KeepError}, l.Input != nil
+	}
+	base, values := baseline{name: "the optimum", sign: r.Objective.Sign(), span: solve.Span(r.MDP), asItIs: l.OnlyReports}, r.Ends.Optimum
+	if fromInput {
+		base.name, values = "the input's value", l.Input[k].Starts
+	}
+	warned := map[doubt]bool{} // once for each kind, however many starts there are
+	r.limits = make([]limit, len(r.Starts))
+	for i := range r.Starts {
+		var err error
+		switch ends := r.Ends.At(i); {
+		case r.Objective.Threshold != nil:
+			r.limits[i] = statedLimit(r.Objective, ends)
+		case budget == nil:
+			r.limits[i] = noLimit(ends)
+		default:
+			base.Bounds = values[i]
+			r.limits[i], err = budget.apply(base, ends, func(kind doubt, message string) {
+				// Among the starts of --from, dead ends are to be expected.
+				if !warned[kind] && (kind != infiniteBaseline || i < r.Initials) {
+					warned[kind] = true
+					l.Warn(r.Blame(r.from(i, errors.New(message))).Error())
+				}
+			})
+		}
+		if err != nil {
+			return r.from(i, err)
+		}
+	}
+	return nil
+}
+
+// describe words a start.
+func (r *Requirement) describe(start int) string { return r.Describe(r.State(r.Starts[start])) }
+
+// from says in an error which start it is about, if there are several.
+func (r *Requirement) from(start int, err error) error {
+	if len(r.Starts) == 1 {
+		return err
+	}
+	return fmt.Errorf("from the state %s, %w", r.describe(start), err)
+}
+
+// CheckAttainable returns an error if a kept threshold is beyond every policy.
+func (l *List) CheckAttainable() error {
+	for _, r := range l.All {
+		for i, limit := range r.limits {
+			if best := r.Ends.Optimum[i]; r.Objective.Threshold != nil && best.High < limit.stated {
+				return r.from(i, fmt.Errorf("no policy meets the kept %s: the best value is %.9g", r.Name(), r.shown(best.Value)))
+			}
+		}
+	}
+	return nil
+}
+
+// shown turns a value into the user's terms.
+func (r *Requirement) shown(value float64) float64 { return r.Objective.Sign()*value + 0 }
+
+// Threshold returns the worst value that the main objective may have from its lead start, in the user's terms.
+func (l *List) Threshold() float64 {
+	main := l.Main()
+	return main.shown(main.limits[main.Ends.Lead].stated)
+}
+
+// Evaluate bounds the values of a policy, on the whole models.
+func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (Outcomes, error) {
+	var all Outcomes
+	for k, own := range policy.All() {
+		outcome, err := l.All[k].Evaluate(ctx, own.Choose)
+		if err != nil {
+			return nil, l.All[k].Blame(err)
+		}
+		all = append(all, outcome)
+	}
+	return all, nil
+}
+
+// Certify has each problem certify a plain tree.
+func (l *List) Certify(ctx context.Context, root *tree.Node) (all Outcomes, err error) {
+	for _, r := range l.All {
+		outcome, err := r.Certify(ctx, root)
+		if err != nil {
+			return nil, r.Blame(err)
+		}
+		all = append(all, outcome)
+	}
+	return all, nil
+}
+
+// Random returns what the tree of one fallback leaf achieves. It does not count where that plays at random.
+func (l *List) Random() (all Outcomes) {
+	for _, r := range l.All {
+		all = append(all, model.Outcome{Starts: r.Ends.Random})
+	}
+	return all
+}
+
+// Optima returns what the optimum of each requirement achieves there. No one policy need achieve them all.
+func (l *List) Optima() (all Outcomes) {
+	for _, r := range l.All {
+		all = append(all, model.Outcome{Starts: r.Ends.Optimum})
+	}
+	return all
+}
+
+// missed counts the starts from which an outcome is not proved to be within the limit.
+func (r *Requirement) missed(o model.Outcome) (n int) {
+	for i, limit := range r.limits {
+		if !limit.isMet(o.Starts[i]) {
+			n++
+		}
+	}
+	return n
+}
+
+// Accepts reports whether outcomes are proved to be all that was asked for.
+func (l *List) Accepts(o Outcomes) bool {
+	for k, r := range l.All {
+		if l.Strict && o[k].AtRandom > 0 || r.missed(o[k]) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// ScoresSeveral reports whether the main objective has several starts, in one model or in several.
+func (l *List) ScoresSeveral() bool {
+	return len(l.Main().Starts) > 1 || slices.ContainsFunc(l.All, func(r *Requirement) bool { return r.Varied })
+}

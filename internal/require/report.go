@@ -1,0 +1,114 @@
+package require
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+
+	"dtshrink/internal/model"
+	"dtshrink/internal/problem"
+	"dtshrink/mdp"
+	"dtshrink/tree"
+)
+
+// Evaluation returns the figures of the main objective from its lead start.
+func (l *List) Evaluation(o Outcomes) mdp.Evaluation {
+	return mdp.Evaluation(l.Main().Report(l.Main().Ends, o[0]))
+}
+
+// Report says how some outcomes fare on each requirement.
+func (l *List) Report(o Outcomes) (all []mdp.Requirement) {
+	for k, r := range l.All {
+		i := r.tightest(o[k])
+		report := mdp.Requirement{
+			Property:   r.Objective.Text,
+			Constants:  problem.Settings(r.Constants),
+			Kept:       r.Kept,
+			Starts:     len(r.Starts),
+			Missed:     r.missed(o[k]),
+			State:      r.describe(i),
+			Threshold:  r.shown(r.limits[i].stated),
+			Value:      mdp.Bounds(o[k].Starts[i].Times(r.Objective.Sign())),
+			InputValue: math.NaN(),
+		}
+		if stated := r.Objective.Threshold; stated != nil {
+			report.Threshold = stated.Value
+		} else if !r.Kept && l.Budget == nil {
+			report.Threshold = math.NaN()
+		}
+		if l.Input != nil {
+			report.InputValue = r.shown(l.Input[k].Starts[i].Value)
+		}
+		all = append(all, report)
+	}
+	return all
+}
+
+// tightest returns the start that has used most of what it may lose. One that is missed comes before any that is met.
+func (r *Requirement) tightest(o model.Outcome) int {
+	used := func(i int) float64 {
+		value, best := o.Starts[i].Value, r.Ends.Optimum[i].Value
+		switch limit := r.limits[i]; {
+		case value == best, math.IsInf(limit.aim, -1):
+			return 0
+		case math.IsInf(limit.stated, -1):
+			return (best - value) / limit.scale
+		default:
+			return 1 - (value-limit.stated)/limit.scale
+		}
+	}
+	tightest := r.Ends.Lead
+	for i, limit := range r.limits {
+		met, tightestMet := limit.isMet(o.Starts[i]), r.limits[tightest].isMet(o.Starts[tightest])
+		if met == tightestMet && used(i) > used(tightest) || tightestMet && !met {
+			tightest = i
+		}
+	}
+	return tightest
+}
+
+// Nearest words, to end a message, what the tree that came nearest misses: a line for each requirement.
+func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
+	o, err := l.Certify(ctx, root)
+	if err != nil || l.Accepts(o) {
+		return ""
+	}
+	var text strings.Builder
+	fmt.Fprintf(&text, "\nthe nearest tree, of size %d, misses:", root.Size())
+	for k, report := range l.Report(o) {
+		name := l.All[k].Name()
+		switch {
+		case report.Missed > 0 && report.Starts > 1:
+			fmt.Fprintf(&text, "\n  %s from %d of %d starts: from %s the value is %.9g, and the threshold %.9g",
+				name, report.Missed, report.Starts, report.State, report.Value.Value, report.Threshold)
+		case report.Missed > 0:
+			fmt.Fprintf(&text, "\n  %s: the value is %.9g, and the threshold %.9g", name, report.Value.Value, report.Threshold)
+		}
+		if l.Strict && o[k].AtRandom > 0 {
+			fmt.Fprintf(&text, "\n  --strict on the runs of %s: it falls back in %d states", name, o[k].AtRandom)
+		}
+	}
+	return text.String()
+}
+
+// WarnOfInput warns of each requirement that the input is not proved to meet.
+func (l *List) WarnOfInput() {
+	for k, report := range l.Report(l.Input) {
+		if report.Missed == 0 {
+			continue
+		}
+		r := l.All[k]
+		i, verdict := r.tightest(l.Input[k]), "misses"
+		if l.Input[k].Starts[i].High >= r.limits[i].ruledOut {
+			verdict = "cannot be proved to meet"
+		}
+		others := ""
+		if report.Missed > 1 {
+			others = fmt.Sprintf(", as from %d other starts", report.Missed-1)
+		}
+		message := fmt.Errorf("the input has the value %.9g and %s the threshold %.9g%s; trying to repair it",
+			report.Value.Value, verdict, report.Threshold, others)
+		l.Warn(r.Blame(r.from(i, message)).Error())
+	}
+}

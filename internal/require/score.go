@@ -1,0 +1,172 @@
+package require
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"dtshrink/internal/decision"
+	"dtshrink/internal/solve"
+)
+
+// Compressed is a list as the search and the synthesizer see it.
+type Compressed struct {
+	// MDP is scored so that the limits of the main objective lie at Scoring.Level.
+	// With no budget its optima do, and the score falls with the worst normalized value.
+	*decision.MDP
+	// Proving has only kept starts. A tree that misses one is proved to miss the list.
+	Proving *decision.MDP
+}
+
+// Compress builds the decision MDP of the list.
+func (l *List) Compress(ctx context.Context) (*Compressed, error) {
+	aiming := decision.Scoring{Level: l.whole.Level, Scale: l.whole.Scale}
+	proving := decision.Scoring{Scale: l.whole.Scale}
+	var inputs []decision.Input
+	for k, r := range l.All {
+		optimum, err := r.Optimum(ctx)
+		if err != nil {
+			return nil, err
+		}
+		in := decision.Input{Model: r.Model, Best: optimum.Values}
+		var aims, proofs []decision.Term
+		for _, i := range l.watched(r, l.whole.Terms[k]) {
+			term := l.whole.Terms[k][i]
+			in.Starts = append(in.Starts, r.Starts[i])
+			aims = append(aims, term)
+			proofs = append(proofs, decision.Term{Role: decision.Kept, Level: term.RuledOut, RuledOut: term.RuledOut, Unit: term.Unit})
+		}
+		inputs = append(inputs, in)
+		aiming.Terms = append(aiming.Terms, aims)
+		proving.Terms = append(proving.Terms, proofs)
+	}
+	m, err := decision.Compress(ctx, inputs, l.Strict)
+	if err != nil {
+		return nil, err
+	}
+	return &Compressed{m.ScoredBy(aiming), m.ScoredBy(proving)}, nil
+}
+
+// isGraded reports whether a start can be more or less good, and not only right or wrong.
+func (l *List) isGraded(r *Requirement, i int) bool {
+	limit, best := r.limits[i], r.Ends.Optimum[i].Value
+	return !r.Kept && !math.IsInf(limit.aim, 0) && best > r.worst && !r.Model.Ends(r.Starts[i]) &&
+		(l.Budget == nil || best > limit.aim)
+}
+
+// scoring has a term for every start.
+func (l *List) scoring() decision.Scoring {
+	// The lead start sets the scale, if it has one.
+	main := l.Main()
+	scaleFrom, graded := main.limits[main.Ends.Lead], l.isGraded(main, main.Ends.Lead)
+	for _, r := range l.All {
+		for i := 0; i < len(r.limits) && !graded; i++ {
+			if graded = l.isGraded(r, i); graded {
+				scaleFrom = r.limits[i]
+			}
+		}
+	}
+	s := decision.Scoring{Level: scaleFrom.aim, Scale: scaleFrom.scale}
+	for _, r := range l.All {
+		terms, leastUnit := make([]decision.Term, len(r.limits)), r.leastUnit()
+		for i, limit := range r.limits {
+			t := decision.Term{Level: limit.aim, RuledOut: limit.ruledOut, Unit: max(limit.scale, leastUnit)}
+			switch {
+			case l.isGraded(r, i):
+				t.Role, t.Factor = decision.Scored, s.Scale/limit.scale
+			case !graded && r == main && i == main.Ends.Lead:
+				t.Role, t.Factor = decision.Scored, 1
+			case limit.aim <= r.worst || r.Model.Ends(r.Starts[i]) && limit.isMet(r.Ends.Optimum[i]):
+				t.Role = decision.Free
+			case !r.Kept && l.Budget == nil: // an infinite optimum: with no finite ones, each scores as it is
+				if !graded && limit.aim == s.Level {
+					t.Role, t.Factor = decision.Scored, 1
+				}
+			default:
+				t.Role = decision.Kept
+			}
+			terms[i] = t
+		}
+		s.Terms = append(s.Terms, terms)
+	}
+	return s
+}
+
+// leastUnit keeps a start that may lose next to nothing from drowning all others in a search.
+func (r *Requirement) leastUnit() float64 {
+	const share = 1e-3 // of the mean
+	sum := 0.0
+	for _, limit := range r.limits {
+		sum += limit.scale
+	}
+	return share * sum / float64(len(r.limits))
+}
+
+// watched lists the starts that a search must watch. It leaves out one that has no
+// choice and leads only to starts that may together lose no more than it may.
+func (l *List) watched(r *Requirement, terms []decision.Term) (starts []int) {
+	if len(r.Starts) == r.Initials {
+		for i := range r.Starts {
+			starts = append(starts, i)
+		}
+		return starts
+	}
+	// What each state may lose. One that is no start may lose anything.
+	room := slices.Repeat([]float64{math.Inf(1)}, r.States())
+	for i, s := range r.Starts {
+		switch best := r.Ends.Optimum[i].Value; {
+		case r.Model.Ends(s) || best <= r.worst && !math.IsInf(best, 0):
+			room[s] = 0
+		case terms[i].Role == decision.Free || math.IsInf(best, 0):
+		case l.Budget == nil:
+			room[s] = r.limits[i].scale
+		default:
+			room[s] = best - r.limits[i].aim
+		}
+	}
+	const rounding = aimShare / 100
+	isImplied := func(s int32) bool {
+		to, prob := r.Row(r.ChoiceStart[s])
+		lost := 0.0
+		for e, t := range to {
+			lost += prob[e] * room[t]
+		}
+		return !r.Decides(s) && !math.IsInf(lost, 0) && lost <= room[s]*(1+rounding)
+	}
+	for i, s := range r.Starts {
+		needless := terms[i].Role == decision.Free && !l.Strict || isImplied(s) && terms[i].Level <= r.Ends.Optimum[i].Value
+		if i < r.Initials || !needless {
+			starts = append(starts, i)
+		}
+	}
+	return starts
+}
+
+// Score bounds the score of some outcomes.
+func (l *List) Score(o Outcomes) solve.Bounds {
+	rate := func(pick func(solve.Bounds) float64) float64 {
+		return l.whole.Rate(func(part, i int) float64 { return pick(o[part].Starts[i]) }).Score
+	}
+	return solve.Bounds{
+		Low:   rate(func(b solve.Bounds) float64 { return b.Low }),
+		Value: rate(func(b solve.Bounds) float64 { return b.Value }),
+		High:  rate(func(b solve.Bounds) float64 { return b.High }),
+	}
+}
+
+// Ceiling bounds the highest score, were each start to get its own optimum.
+func (l *List) Ceiling() solve.Bounds { return l.Score(l.Optima()) }
+
+// Scale returns a loss of score that matters.
+func (l *List) Scale() float64 { return l.whole.Scale }
+
+// Level returns the score that the search aims at or, with no budget, that of the optimum.
+func (l *List) Level() float64 { return l.whole.Level }
+
+// Normalize turns a score into the least normalized value of any start, if there is no budget.
+func (l *List) Normalize(score float64) float64 {
+	if score == l.whole.Level {
+		return 1
+	}
+	return min(1, 1+(score-l.whole.Level)/l.whole.Scale)
+}

@@ -1,0 +1,68 @@
+package reduce
+
+import (
+	"context"
+	"time"
+
+	"dtshrink/internal/bind"
+	"dtshrink/internal/require"
+)
+
+// SideEffect is something that no requirement guards, and that is clearly worse under the result than under the input.
+type SideEffect struct {
+	Kind SideEffectKind
+	// Property is what the values are of.
+	Property string
+	// Keep would guard it: as mdp.Options.From for OtherStarts, and otherwise in mdp.Options.Keep.
+	Keep string
+	// For OtherStarts, States counts the states that miss the budget now and met it before, and Of all states.
+	States, Of int
+	// State is where the values are from: the start that lost most.
+	State             string
+	InputValue, Value float64
+}
+
+// SideEffectKind is what got worse.
+type SideEffectKind int
+
+// The kinds of side effect.
+const (
+	OtherStarts   = SideEffectKind(require.OtherStarts)   // the main objective, from states that are no starts
+	Steps         = SideEffectKind(require.Steps)         // the expected steps to a target that both trees are sure to reach
+	OtherProperty = SideEffectKind(require.OtherProperty) // another property of the property file or the JANI model
+)
+
+// The look for side effects takes one part in effectShare of the run. A run that is over in an instant still gets leastEffectTime.
+const (
+	effectShare     = 10
+	leastEffectTime = 100 * time.Millisecond
+)
+
+// planEffects returns the time to keep back for side effects.
+func (r *reduction) planEffects() time.Duration {
+	if !r.SideEffects || r.input == nil {
+		return 0
+	}
+	r.inspection = r.list.Inspect(r.input)
+	return r.inspection.Time(r.Timeout / effectShare)
+}
+
+func (r *reduction) addEffects(ctx context.Context, result *Result) error {
+	if r.inspection == nil {
+		return nil
+	}
+	spent := r.problems.BuildTime + time.Since(r.started)
+	ctx, cancel := context.WithTimeout(ctx, max(spent/effectShare, leastEffectTime))
+	defer cancel()
+	policy, err := bind.Tree(context.WithoutCancel(ctx), r.problems.Main().Bindable(), result.Tree, bind.Names{})
+	if err != nil {
+		return err
+	}
+	var effects []require.Effect
+	effects, result.Unchecked = r.inspection.Run(ctx, policy)
+	for _, e := range effects {
+		result.SideEffects = append(result.SideEffects, SideEffect{Kind: SideEffectKind(e.Kind), Property: e.Property, Keep: e.Keep,
+			States: e.States, Of: e.Of, State: e.State, InputValue: e.Before, Value: e.After})
+	}
+	return nil
+}
