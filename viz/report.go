@@ -20,6 +20,14 @@ type Report struct {
 	// Points are plotted as value against size, with Marks as horizontal lines.
 	Points []Point
 	Marks  []Mark
+	Tables []Table
+}
+
+// Table has a heading for each column.
+type Table struct {
+	Title string
+	Head  []string
+	Rows  [][]string
 }
 
 // Section is a table of facts.

@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"slices"
 	"strings"
 
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
+	"dtshrink/internal/problem"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
@@ -36,11 +36,8 @@ func (j job) isLike(other job) bool {
 }
 
 func (r *run) job(m *mdp.Model) job {
-	var constants, flags []string
+	var flags []string
 	options, _ := modelOptions(r.Context) // the model was loaded with them
-	for _, name := range slices.Sorted(maps.Keys(options.Constants)) {
-		constants = append(constants, name+"="+options.Constants[name])
-	}
 	switch {
 	case r.IsSet("max-nodes"):
 		flags = append(flags, fmt.Sprint("--max-nodes ", r.Int("max-nodes")))
@@ -57,7 +54,15 @@ func (r *run) job(m *mdp.Model) job {
 	if r.Bool("strict") {
 		flags = append(flags, "--strict")
 	}
-	return job{m.Objective().Property, strings.Join(constants, ","), strings.Join(flags, " ")}
+	for _, flag := range []string{"from", "keep", "also"} {
+		for _, text := range slices.Sorted(slices.Values(r.StringSlice(flag))) {
+			flags = append(flags, "--"+flag+" "+quoted(text))
+		}
+	}
+	if len(options.Keep) > 0 {
+		flags = append(flags, fmt.Sprint("--keep-error ", r.Float64("keep-error")))
+	}
+	return job{m.Objective().Property, problem.Settings(options.Constants), strings.Join(flags, " ")}
 }
 
 func writeCheckpoint(path string, root *tree.Node, j job) error {

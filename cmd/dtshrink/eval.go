@@ -6,6 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/mdp"
+	"dtshrink/reduce"
 	"dtshrink/tree"
 )
 
@@ -15,12 +16,15 @@ func evalCommand() *cli.Command {
 		Usage:     "print the optimum and the value of random play, and of a tree",
 		ArgsUsage: "MODEL [TREE]",
 		UsageText: "dtshrink eval MODEL [TREE] [flags]\n\ndtshrink eval robot.prism small.json --prop 'Pmax=? [ F \"goal\" ]'",
-		Flags:     slices.Concat(modelFlags(), nameFlags(), reportFlags(), []cli.Flag{timeoutFlag()}),
+		Flags:     slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), reportFlags(), []cli.Flag{timeoutFlag()}),
 		Action:    action(runEval),
 	}
 }
 
 func runEval(r *run) error {
+	if _, err := budget(r.Context); err != nil {
+		return err
+	}
 	in, s, err := r.load()
 	if err != nil {
 		return err
@@ -42,12 +46,37 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 	if policy == nil && in.model.IsChain() {
 		policy, err = in.model.Bind(r.bounded, tree.Leaf(tree.Random), mdp.Names{})
 	}
-	if policy == nil {
+	if err != nil {
 		return err
 	}
-	evaluation, err := in.model.Evaluate(r.bounded, policy)
-	if err == nil {
-		r.addValue(s, evaluation)
+	if policy == nil {
+		return s.addOptima(r, in.model)
+	}
+	b, err := budget(r.Context)
+	if err != nil {
+		return err
+	}
+	evaluation, requirements, err := reduce.Check(r.bounded, in.model, policy, b)
+	if err != nil {
+		return err
+	}
+	r.addValue(s, evaluation)
+	s.addRequirements(requirements)
+	if b != (reduce.Budget{}) && isPlain(requirements) {
+		s.say("threshold", "%v, which is %s", number(requirements[0].Threshold), verdict(requirements[0]))
+	}
+	return nil
+}
+
+// addOptima reports on each requirement where there is no policy: with what its own optimum achieves.
+func (s *summary) addOptima(r *run, m *mdp.Model) error {
+	b, err := budget(r.Context)
+	if err != nil {
+		return err
+	}
+	_, requirements, err := reduce.Check(r.bounded, m, nil, b)
+	if err == nil && !isPlain(requirements) {
+		s.addRequirements(requirements)
 	}
 	return err
 }

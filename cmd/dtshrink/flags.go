@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -10,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/mdp"
+	"dtshrink/reduce"
 	"dtshrink/synth"
 )
 
@@ -24,6 +26,45 @@ func modelFlags() []cli.Flag {
 		&cli.StringSliceFlag{Category: category, Name: "const", Usage: "set undefined constants, as in `K=2,N=4`"},
 		&cli.IntFlag{Category: category, Name: "max-states", Usage: "refuse a model of more than `N` states", DefaultText: "what fits in memory"},
 	}
+}
+
+func requirementFlags() []cli.Flag {
+	const category = "further requirements:"
+	return []cli.Flag{
+		&cli.StringSliceFlag{Category: category, Name: "from", KeepSpace: true,
+			Usage: "also start from every reachable state in which `EXPR` holds; true is all of them"},
+		&cli.StringSliceFlag{Category: category, Name: "keep", KeepSpace: true,
+			Usage: "also meet `PROP`: a threshold or a query, as text or by its name or number; repeatable"},
+		&cli.Float64Flag{Category: category, Name: "keep-error", Value: 0.01, Usage: "let a kept query lose the share `E` of its baseline"},
+		&cli.StringSliceFlag{Category: category, Name: "also", Usage: "also meet everything with the constants `K=2,N=4` replaced; repeatable"},
+	}
+}
+
+const budgetCategory = "budget:"
+
+func budgetFlags() []cli.Flag {
+	const category = budgetCategory
+	return []cli.Flag{
+		&cli.Float64Flag{Category: category, Name: "error", Value: 0.01, Usage: "lose at most the share `E` of the gap between the optimum and random play"},
+		&cli.Float64Flag{Category: category, Name: "abs-error", Usage: "lose at most `A`", DefaultText: "unset"},
+		&cli.Float64Flag{Category: category, Name: "rel-error", Usage: "lose at most the share `E` of the optimum", DefaultText: "unset"},
+	}
+}
+
+// budget reads the budget flags. With none, it returns the zero value.
+func budget(c *cli.Context) (b reduce.Budget, err error) {
+	for flag, of := range map[string]func(float64) reduce.Budget{
+		"error": reduce.Normalized, "abs-error": reduce.Absolute, "rel-error": reduce.Relative,
+	} {
+		if !c.IsSet(flag) {
+			continue
+		}
+		if b != (reduce.Budget{}) {
+			return b, usagef("give only one of --error, --abs-error and --rel-error")
+		}
+		b = of(c.Float64(flag))
+	}
+	return b, nil
 }
 
 func nameFlags() []cli.Flag {
@@ -69,7 +110,7 @@ func outputFlags() []cli.Flag {
 
 func modelOptions(c *cli.Context) (mdp.Options, error) {
 	o := mdp.Options{Property: c.String("prop"), PropertyFile: c.String("props"), PropertyName: c.String("name"),
-		MaxStates: c.Int("max-states"), Constants: map[string]string{}}
+		MaxStates: c.Int("max-states")}
 	switch {
 	case c.IsSet("prop") && c.IsSet("props"):
 		return o, usagef("give --prop or --props, not both")
@@ -82,17 +123,56 @@ func modelOptions(c *cli.Context) (mdp.Options, error) {
 	case c.IsSet("max-states") && o.MaxStates < 1:
 		return o, usagef("--max-states is %d, want 1 or more", o.MaxStates)
 	}
-	for _, item := range commaList(strings.Join(c.StringSlice("const"), ",")) {
+	var err error
+	if o.Constants, err = constants("const", strings.Join(c.StringSlice("const"), ",")); err != nil {
+		return o, err
+	}
+	return o, addRequirements(c, &o)
+}
+
+func addRequirements(c *cli.Context, o *mdp.Options) error {
+	for _, flag := range []string{"from", "keep", "also"} {
+		if slices.ContainsFunc(c.StringSlice(flag), func(text string) bool { return strings.Trim(text, " \t,") == "" }) {
+			return usagef("--%s is empty", flag)
+		}
+	}
+	switch from := c.StringSlice("from"); {
+	case len(from) == 1:
+		o.From = from[0]
+	case len(from) > 1:
+		o.From = "(" + strings.Join(from, ") | (") + ")"
+	}
+	o.Keep = c.StringSlice("keep")
+	if c.IsSet("keep-error") {
+		if len(o.Keep) == 0 {
+			return usagef("--keep-error needs --keep")
+		}
+		o.KeepError = new(c.Float64("keep-error"))
+	}
+	for _, text := range c.StringSlice("also") {
+		varied, err := constants("also", text)
+		if err != nil {
+			return err
+		}
+		o.Also = append(o.Also, varied)
+	}
+	return nil
+}
+
+// constants reads the text of a flag as K=2,N=4.
+func constants(flag, text string) (map[string]string, error) {
+	values := map[string]string{}
+	for _, item := range commaList(text) {
 		name, value, _ := strings.Cut(item, "=")
 		if name, value = strings.TrimSpace(name), strings.TrimSpace(value); name == "" || value == "" {
-			return o, usagef("--const has %q, want NAME=VALUE", item)
+			return nil, usagef("--%s has %q, want NAME=VALUE", flag, item)
 		}
-		if _, twice := o.Constants[name]; twice {
-			return o, usagef("--const sets %s twice", name)
+		if _, twice := values[name]; twice {
+			return nil, usagef("--%s sets %s twice", flag, name)
 		}
-		o.Constants[name] = value
+		values[name] = value
 	}
-	return o, nil
+	return values, nil
 }
 
 func isFile(path string) bool {
@@ -131,7 +211,7 @@ func solver(c *cli.Context) (synth.Solver, error) {
 
 // checkNumbers refuses the numeric flags that are out of range.
 func checkNumbers(c *cli.Context) error {
-	for _, flag := range []string{"error", "abs-error", "rel-error"} {
+	for _, flag := range []string{"error", "abs-error", "rel-error", "keep-error"} {
 		if x := c.Float64(flag); c.IsSet(flag) && (!(x >= 0) || math.IsInf(x, 0)) {
 			return usagef("--%s is %v, want a finite number from 0", flag, x)
 		}

@@ -60,7 +60,12 @@ func (r *run) prepareFront() error {
 // frontFiles returns a file for each tree of the front, and the table of them. The table holds no name from the model.
 func frontFiles(folder string, front []reduce.Point) ([]atomicfile.File, error) {
 	var files []atomicfile.File
-	table := bytes.NewBufferString("nodes,depth,value,low,high,normalized,fallback_states,file\n")
+	table := bytes.NewBufferString("nodes,depth,value,low,high,normalized,fallback_states,file")
+	hasList := !isPlain(front[0].Requirements)
+	if hasList {
+		table.WriteString(",missed_starts")
+	}
+	table.WriteString("\n")
 	for _, p := range front {
 		name, e := fmt.Sprintf("tree-%04d.json", p.Tree.Size()), p.Certificate
 		file, err := jsonFile(filepath.Join(folder, name), p.Tree)
@@ -68,8 +73,16 @@ func frontFiles(folder string, front []reduce.Point) ([]atomicfile.File, error) 
 			return nil, err
 		}
 		files = append(files, file)
-		fmt.Fprintf(table, "%d,%d,%s,%s,%s,%s,%d,%s\n", p.Tree.Size(), p.Tree.Depth(),
+		fmt.Fprintf(table, "%d,%d,%s,%s,%s,%s,%d,%s", p.Tree.Size(), p.Tree.Depth(),
 			number(e.Value).exact(), number(e.Low).exact(), number(e.High).exact(), number(e.Normalized).exact(), e.FallbackStates, name)
+		if hasList {
+			missed := 0
+			for _, q := range p.Requirements {
+				missed += q.Missed
+			}
+			fmt.Fprintf(table, ",%d", missed)
+		}
+		table.WriteString("\n")
 	}
 	return append(files, atomicfile.File{Path: filepath.Join(folder, frontTable), Content: table.Bytes()}), nil
 }

@@ -13,17 +13,14 @@ import (
 )
 
 func reduceCommand() *cli.Command {
-	const category = "budget:"
+	const category = budgetCategory
 	return &cli.Command{
 		Name:      "reduce",
 		Usage:     "shrink a tree within an error budget; with no tree, start from the optimal policy",
 		ArgsUsage: "MODEL [TREE]",
 		UsageText: "dtshrink reduce MODEL [TREE] [flags]\n\n" +
 			"dtshrink reduce robot.prism tree.json --error 0.01 -o small.json -o small.dot",
-		Flags: slices.Concat(modelFlags(), nameFlags(), searchFlags(), outputFlags(), []cli.Flag{
-			&cli.Float64Flag{Category: category, Name: "error", Value: 0.01, Usage: "lose at most the share `E` of the gap between the optimum and random play"},
-			&cli.Float64Flag{Category: category, Name: "abs-error", Usage: "lose at most `A`", DefaultText: "unset"},
-			&cli.Float64Flag{Category: category, Name: "rel-error", Usage: "lose at most the share `E` of the optimum", DefaultText: "unset"},
+		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), searchFlags(), outputFlags(), []cli.Flag{
 			&cli.StringFlag{Category: category, Name: "baseline", Value: "optimum", Usage: "measure the loss from `VALUE`: optimum or input"},
 			&cli.IntFlag{Category: category, Name: "max-nodes", Usage: "instead of a budget, find the best value within `N` nodes", DefaultText: "unset"},
 			&cli.BoolFlag{Category: category, Name: "strict", Usage: "never rely on the random fallback", DisableDefaultText: true},
@@ -37,26 +34,16 @@ func reduceCommand() *cli.Command {
 
 func reduceOptions(r *run) (reduce.Options, error) {
 	o := reduce.Options{Seed: r.Uint64("seed"), Jobs: r.Int("jobs"), Warn: r.warn,
-		Progress: r.meter.found, Strict: r.Bool("strict"), Front: r.IsSet("front")}
-	budgets := 0
-	for flag, budget := range map[string]func(float64) reduce.Budget{
-		"error": reduce.Normalized, "abs-error": reduce.Absolute, "rel-error": reduce.Relative,
-	} {
-		if r.IsSet(flag) {
-			o.Budget, budgets = budget(r.Float64(flag)), budgets+1
-		}
-	}
+		Progress: r.meter.found, Strict: r.Bool("strict"), Front: r.IsSet("front"), SideEffects: true}
 	var errs [4]error
-	if budgets > 1 {
-		errs[0] = usagef("give only one of --error, --abs-error and --rel-error")
-	}
+	o.Budget, errs[0] = budget(r.Context)
 	o.Method, errs[1] = choose(r.Context, "method", []string{"auto", "subtree", "search"}, reduce.Auto, reduce.Subtree, reduce.Search)
 	o.Baseline, errs[2] = choose(r.Context, "baseline", []string{"optimum", "input"}, reduce.Optimum, reduce.Input)
 	if o.Baseline == reduce.Input && r.NArg() < 2 {
 		errs[2] = usagef("--baseline input needs a TREE")
 	}
 	if r.IsSet("max-nodes") {
-		if o.MaxNodes = new(r.Int("max-nodes")); *o.MaxNodes < 0 || budgets > 0 || o.Baseline == reduce.Input || o.Method == reduce.Subtree {
+		if o.MaxNodes = new(r.Int("max-nodes")); *o.MaxNodes < 0 || o.Budget != (reduce.Budget{}) || o.Baseline == reduce.Input || o.Method == reduce.Subtree {
 			errs[0] = usagef("--max-nodes must be 0 or more, and goes with no budget, --baseline input or --method subtree")
 		}
 	}
@@ -103,6 +90,9 @@ func runReduce(r *run) error {
 		p.points = append(p.points, viz.Point{Nodes: result.InputNodes, Value: *result.InputValue, Label: "input"})
 	}
 	r.addReduction(s, result, options.MaxNodes == nil)
+	if in.policy != nil {
+		s.addSideEffects(result)
+	}
 	return r.deliver(p)
 }
 
@@ -119,6 +109,7 @@ func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
 		}
 	}
 	r.addValue(s, result.Evaluation)
+	s.addRequirements(result.Requirements)
 	s.addTree(result.Tree)
 	s.say("removed", "%d by pruning, %d by search, %d by subtree synthesis", s.Removed.Pruning, s.Removed.Search, s.Removed.Subtree)
 	s.addStatus(result.Status, r.started, remark)

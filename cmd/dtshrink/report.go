@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
+	"slices"
 
 	"dtshrink/viz"
 )
@@ -15,7 +17,7 @@ func writeReport(ctx context.Context, w io.Writer, p *product) error {
 	}
 	s := p.summary
 	report := viz.Report{Title: "dtshrink: " + filepath.Base(s.Inputs[0].Path), Points: p.points,
-		Sections: []viz.Section{{Title: "Summary", Rows: s.lines}, {Title: "Certificate", Rows: s.certificate()}}}
+		Sections: []viz.Section{{Title: "Summary", Rows: s.linesApart()}, {Title: "Certificate", Rows: s.certificate()}}, Tables: s.tables()}
 	title := "The tree"
 	if p.in != nil && p.in.tree != nil && p.in.tree != p.root {
 		usage, err := p.in.model.Usage(ctx, p.in.policy)
@@ -49,4 +51,37 @@ func (s *summary) certificate() (rows []viz.Row) {
 	}
 	add("dtshrink", "%s", s.Version)
 	return rows
+}
+
+// linesApart returns the lines that no table of the report repeats.
+func (s *summary) linesApart() []viz.Row {
+	return slices.DeleteFunc(slices.Clone(s.lines), func(row viz.Row) bool { return slices.Contains(s.tabulated, row) })
+}
+
+// tables lists the requirements and the side effects.
+func (s *summary) tables() (tables []viz.Table) {
+	if len(s.Requirements) > 0 {
+		table := viz.Table{Title: "Requirements",
+			Head: []string{"property", "constants", "starts", "missed", "tightest start", "threshold", "input", "value"}}
+		for _, q := range s.Requirements {
+			table.Rows = append(table.Rows, []string{q.Property, q.Constants, fmt.Sprint(q.Starts), fmt.Sprint(q.Missed), q.State,
+				q.Threshold.orNothing(), q.InputValue.orNothing(), q.Value.String()})
+		}
+		tables = append(tables, table)
+	}
+	if len(s.SideEffects) > 0 {
+		table := viz.Table{Title: "Side effects", Head: []string{"what got worse", "from", "input", "value", "to keep it"}}
+		for _, e := range s.SideEffects {
+			table.Rows = append(table.Rows, []string{e.what(), e.State, e.InputValue.String(), e.Value.String(), e.Flag})
+		}
+		tables = append(tables, table)
+	}
+	return tables
+}
+
+func (n number) orNothing() string {
+	if math.IsNaN(float64(n)) {
+		return ""
+	}
+	return n.String()
 }

@@ -38,9 +38,16 @@ type summary struct {
 	Status     string   `json:"status,omitempty"`
 	Seconds    *number  `json:"seconds,omitempty"`
 
+	WorstNormalized *number       `json:"worst_normalized,omitempty"`
+	WorstBound      *number       `json:"worst_normalized_bound,omitempty"`
+	Requirements    []requirement `json:"requirements,omitempty"`
+	SideEffects     []sideEffect  `json:"side_effects,omitzero"`
+	Unchecked       []string      `json:"side_effects_unchecked,omitzero"`
+
 	Names map[string][]string `json:"names,omitempty"`
 
-	lines []viz.Row
+	lines     []viz.Row
+	tabulated []viz.Row // those that the report has as tables
 }
 
 // Model is the part of a summary that describes the model.
@@ -127,6 +134,13 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 		OptimumBounds: [2]number{number(ends.Optimum.Low), number(ends.Optimum.High)}}}
 	s.say("model", "%s, %s, %s", count(size.States, "state"), count(size.Choices, "choice"), count(size.Transitions, "transition"))
 	s.say("property", "%s", s.Property)
+	initial, worst, err := m.Initial(r.bounded)
+	if err != nil {
+		return nil, err
+	}
+	if initial > 1 {
+		s.say("initial", "%s; the figures are those of %s, whose optimum is worst", count(initial, "state"), worst)
+	}
 	s.say("optimum", "%v", s.Optimum)
 	s.say("random", "%v", s.Random)
 	return s, nil

@@ -14,7 +14,7 @@ func synthCommand() *cli.Command {
 		Usage:     "find the best tree of a given depth",
 		ArgsUsage: "MODEL",
 		UsageText: "dtshrink synth MODEL --depth K [flags]\n\ndtshrink synth robot.prism --depth 3 --timeout 30s -o best.json",
-		Flags: slices.Concat(modelFlags(), searchFlags(), outputFlags(), []cli.Flag{
+		Flags: slices.Concat(modelFlags(), requirementFlags(), searchFlags(), outputFlags(), []cli.Flag{
 			&cli.IntFlag{Category: searchCategory, Name: "depth", Usage: "allow at most `K` tests on a way through the tree", DefaultText: "required"},
 		}),
 		Action: action(runSynth),
@@ -42,6 +42,11 @@ func runSynth(r *run) (err error) {
 	s.Bound = new(number(result.Bound))
 	s.say("bound", "%v (no tree of depth %d is better)", *s.Bound, options.Depth)
 	r.addValue(s, result.Evaluation)
+	if worst := result.Worst; worst != nil {
+		s.WorstNormalized, s.WorstBound = new(number(worst.Normalized)), new(number(worst.Bound))
+		s.say("worst", "normalized %.4f of all starts (no tree of depth %d is above %.4f)", worst.Normalized, options.Depth, worst.Bound)
+	}
+	s.addRequirements(result.Requirements)
 	s.addTree(result.Tree)
 	s.addStatus(result.Status, r.started, "")
 	return r.deliver(&product{root: result.Tree, in: in, summary: s})
