@@ -125,7 +125,7 @@ func (a *annealer) resample(by shares) {
 // step proposes a tree, and accepts or rejects it on its exact value.
 func (a *annealer) step(ctx context.Context) error {
 	a.stuck++
-	if float64(a.stuck) > stuckSteps && a.current.spare < 0 && !a.eval.balance.isAlone() {
+	if a.stuck > stuckSteps && a.current.spare < 0 && !a.eval.balance.isAlone() {
 		if err := a.jump(ctx, a.current.Tree); err != nil {
 			return err
 		}

@@ -83,7 +83,15 @@ func (b *balance) fine(s *start, lack float64) float64 {
 	if !(lack > 0) {
 		return 0
 	}
-	return fineRate * s.boost * (leastFine + math.Log1p(min(lack/s.unit, mostLack)))
+	return s.boost * (leastFine + math.Log1p(min(lack/s.unit, mostLack)))
+}
+
+// bent is the loss of a start, which levels off far beyond its unit if there are others to be heard.
+func (b *balance) bent(s *start) float64 {
+	if from := steepLoss * s.unit; s.loss > from && !b.isAlone() {
+		return from * (1 + math.Log(s.loss/from))
+	}
+	return s.loss
 }
 
 // weigh sums up the last tree.
@@ -95,7 +103,7 @@ func (b *balance) weigh() burden {
 			if s.role == decision.Free {
 				continue
 			}
-			sum.loss += b.weight(s) * s.loss * (b.goal.Scale / s.unit)
+			sum.loss += b.weight(s) * b.bent(s) * (b.goal.Scale / s.unit)
 			sum.spare = min(sum.spare, -s.lack/s.unit)
 			if s.role == decision.Scored {
 				sum.worst = max(sum.worst, s.loss*(b.goal.Scale/s.unit))
@@ -128,7 +136,7 @@ func (b *balance) shift() burden {
 		for i := range starts {
 			s := &starts[i]
 			if b.isPressed(s) {
-				s.boost = min(s.boost*boostGrowth, mostWeightBoost)
+				s.boost = min(s.boost*boostGrowth, mostWeight)
 			} else {
 				s.boost = max(s.boost*boostDecay, 1)
 			}
@@ -136,6 +144,18 @@ func (b *balance) shift() burden {
 		}
 	}
 	return b.weigh()
+}
+
+// relax lets the weights forget much, since the next episode's trees will miss other starts.
+func (b *balance) relax() {
+	b.total = 0
+	for _, starts := range b.starts {
+		for i := range starts {
+			s := &starts[i]
+			s.boost = math.Pow(s.boost, boostKept)
+			b.total += s.share * s.boost
+		}
+	}
 }
 
 // pull is the energy that a start gains under the last tree for each unit that its value gains.

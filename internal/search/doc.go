@@ -14,13 +14,19 @@
 // A worker runs episodes. In each, its annealer takes steps at the price and the
 // temperature that a schedule sets. The sampler turns recent trees into weighted
 // states, the mutator and the classifier change a tree to suit those, and the
-// evaluator says what the result is really worth. tuning.go has their numbers.
+// evaluator says what the result is really worth from each start. The balance makes
+// one burden of those values. tuning.go has their numbers.
 //
 // # Words
 //
+//	score     what a tree's values from all starts come to (package decision); with one start, its value
+//	lack      how far a start's value lies below what it needs
+//	fine      what a missed start adds to the energy, in stakes
+//	stake     the price or, in a search for the highest score, a share of the loss
+//	ascent    an episode that grows a tree from the fallback
 //	loss      how far a tree's value lies below the optimum
 //	price     the loss that one node is worth
-//	energy    loss plus the price of all nodes: what annealing lowers
+//	energy    loss plus fines plus the price of all nodes: what annealing lowers
 //	reach     the number of states that a tree visits
 //	guide     the values from which Q is worked out: the current tree's near its runs, else the optimum
 //	regret    what a choice loses against the best of its state, by the guide, in one visit

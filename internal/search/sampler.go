@@ -189,7 +189,7 @@ func (w *sampler) updateRegrets(k *weighted) {
 		if best-q <= tiedChoices*math.Abs(best) {
 			regret = 0
 		} else if own != nil && q < own.needs {
-			regret += ownFines * b.stake * (b.fine(own, own.needs-q) - b.fine(own, own.needs-best)) / float64(k.own)
+			regret += b.stake * (b.fine(own, own.needs-q) - b.fine(own, own.needs-best)) / float64(k.own)
 		}
 		regrets[i] = float32(min(regret, mostRegret))
 		k.spread = max(k.spread, regrets[i])
@@ -209,6 +209,9 @@ func (w *sampler) resample(by shares, nodes int32, nodePrice float64) {
 		w.updateRegrets(k)
 		if w.m.Strict {
 			weight = w.forbidFallback(k, weight, by, nodePrice)
+		}
+		if weight*k.spread > mostCost && !w.eval.balance.isAlone() {
+			weight = mostCost / k.spread
 		}
 		if weight*k.spread > 0 {
 			w.samples = append(w.samples, sample{k.state, w.m.Menu[k.state], w.m.ChoiceStart[k.state], weight})

@@ -20,10 +20,11 @@ type schedule struct {
 	nodePrice   float64
 	temperature float64
 
-	moves    int // tried since the episode last made progress
-	smallest int32
-	least    float64 // the loss of its best tree
-	streak   int     // steps in a row within the budget, or if negative outside it
+	moves     int // tried since the episode last made progress
+	smallest  int32
+	least     float64 // the loss of its best tree
+	leastLack float64 // the least that any of its trees lacked, if it ascends; otherwise 0
+	streak    int     // steps in a row within the budget, or if negative outside it
 }
 
 // begin resets the schedule for episode n, from 1. Heat is drawn from the standard normal distribution.
@@ -34,6 +35,7 @@ func (s *schedule) begin(n int, heat float64) {
 	s.moves, s.streak = 0, 0
 	s.smallest = math.MaxInt32
 	s.least = math.Inf(1)
+	s.leastLack = 0
 }
 
 // priceFor sets the first price, for a tree of some nodes.
@@ -44,6 +46,13 @@ func (s *schedule) priceFor(nodes int32, rng *rand.Rand) {
 		s.heat = valueHeat * math.Exp(rng.NormFloat64())
 		s.nodePrice = firstTiePrice
 	}
+}
+
+// ascend makes the episode climb from a leaf, and go on while it comes nearer to the budget.
+func (s *schedule) ascend() {
+	s.nodePrice = min(s.nodePrice*ascentPrice, mostPrice)
+	s.length *= ascentLength
+	s.leastLack = math.Inf(1)
 }
 
 // holdTo makes the episode descend from a tree of some nodes to a size.
@@ -99,6 +108,10 @@ func (s *schedule) cool(r rated) {
 func (s *schedule) steerToBudget(r rated) {
 	if r.Value < s.goal.Threshold || r.Miss > 0 {
 		s.streak = min(s.streak, 0) - 1
+		if lack := -r.spare; lack > 0 && lack < ascentGain*s.leastLack {
+			s.leastLack = lack
+			s.moves = 0
+		}
 	} else {
 		s.streak = max(s.streak, 0) + 1
 		if r.Tree.Size < s.smallest-s.smallest/progressShare {

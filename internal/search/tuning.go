@@ -1,10 +1,5 @@
 package search
 
-import (
-	"os"
-	"strconv"
-)
-
 // The tuning numbers of the search. One set serves all models. Losses and prices are in units of Goal.Scale.
 
 // Ties and rounding.
@@ -160,25 +155,30 @@ var (
 // largerStarts returns the sizes of the trees from which an episode at one size may descend.
 func largerStarts(size int32) []int32 { return []int32{size, 2*size + 2, 4*size + 8} }
 
-// The balance of several starts.
-var (
-	fineRate        = tune("fineRate", 1)    // in stakes, for a start at its least weight
-	leastFine       = tune("leastFine", 0.3) // for the smallest lack, so that it is worth mending
-	boostGrowth     = tune("boostGrowth", 1.1)
-	boostDecay      = tune("boostDecay", 0.99)
-	mostWeightBoost = tune("mostWeightBoost", 1e4)
-	leastLack       = tune("leastLack", 0.3) // over which a fine is spread, in units
-	mostLack        = 1e12
-	worstShare      = 0.5 // of the loss in a search for the highest score, which the worst start sets
-	nearlyWorst     = 0.9
-	valueStake      = tune("valueStake", 0.1) // of the loss, in such a search
-	stuckSteps      = tune("stuckSteps", 4)   // after which the weights shift though the tree stays
-	ownFines        = tune("ownFines", 1)
+// The balance of several starts. Losses and lacks are in the unit of their start.
+const (
+	leastFine   = 0.3  // in stakes, for the smallest lack, so that it is worth mending
+	leastLack   = 0.3  // over which a fine is spread when it pulls
+	mostLack    = 1e12 // stands for an infinite one
+	boostGrowth = 1.1  // of a missed start's weight, for each tree adopted
+	boostDecay  = 0.99 // of any other's
+	boostKept   = 0.5  // the power of it that an episode leaves to the next
+	mostWeight  = 1e4  // times the least
+	stuckSteps  = 4    // after which the weights shift though the tree stays
+	// A start that may lose next to nothing would drown the others. So a loss levels off
+	// from steepLoss, and no one state costs more than mostCost.
+	steepLoss = 10
+	mostCost  = 10
+	// In a search for the highest score:
+	worstShare  = 0.5 // of the loss is that of the worst start
+	nearlyWorst = 0.9 // of that, from which a start gains weight
+	valueStake  = 0.1 // of the loss
 )
 
-func tune(name string, x float64) float64 {
-	if y, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return y
-	}
-	return x
-}
+// Ascents. Where starts pull different ways, few moves lead from a large tree to a much smaller one.
+const (
+	ascentChance = 0.2
+	ascentPrice  = 8    // times the first price, so that only the best nodes come at first
+	ascentLength = 3    // times the patience
+	ascentGain   = 0.95 // of its least lack, below which a tree renews that patience
+)

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"dtshrink/internal/decision"
+	"dtshrink/internal/model"
 )
 
 // worker runs one episode after another, and chooses where each begins.
@@ -65,14 +66,20 @@ func (w *worker) plan() *decision.Tree {
 	return start
 }
 
-// restart begins an episode: from the best tree, from a random one, or from a good one with a part grown anew.
+// restart begins an episode: from the best tree, from a leaf, from a random tree, or from a good one with a part grown anew.
 func (w *worker) restart(ctx context.Context) error {
 	if w.current.Tree != nil {
 		w.donors = append(w.donors, w.current.Tree)
 		w.donors = w.donors[max(len(w.donors)-keptDonors, 0):]
 	}
 	start := w.plan()
+	w.eval.balance.relax()
 	depth := min(w.goal.MaxDepth, start.Depth+refitDeeper)
+	if w.ascends() {
+		w.sampler.ownValues = 1
+		w.schedule.ascend()
+		return w.jump(ctx, decision.Leaf(model.Random))
+	}
 	var path decision.Path
 	switch draw := w.rng.Float64(); {
 	case w.episodes == 1 && start.Size < refitAtOnce || draw > plainRestart:
@@ -90,6 +97,14 @@ func (w *worker) restart(ctx context.Context) error {
 		return err
 	}
 	return w.refit(ctx, path, depth-int32(len(path)))
+}
+
+// ascends draws whether an episode climbs from the fallback. The second one always does.
+func (w *worker) ascends() bool {
+	if w.eval.balance.isAlone() || w.m.Strict || w.episodes == 1 {
+		return false
+	}
+	return w.episodes == 2 || w.rng.Float64() < ascentChance
 }
 
 // randomPart returns the way to a subtree that is worth growing anew.
