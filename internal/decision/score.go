@@ -1,6 +1,9 @@
 package decision
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Scoring turns the values of a tree, one for each start of each part, into one score.
 //
@@ -38,6 +41,13 @@ type Term struct {
 
 // Binds reports whether the value of the start makes any difference.
 func (t Term) Binds() bool { return t.Role == Scored || t.Role == Kept && !math.IsInf(t.Level, -1) }
+
+// Has reports whether any start has a role.
+func (s *Scoring) Has(role Role) bool {
+	return slices.ContainsFunc(s.Terms, func(terms []Term) bool {
+		return slices.ContainsFunc(terms, func(t Term) bool { return t.Role == role })
+	})
+}
 
 // Score maps the value of a scored start. A value that reaches the start's level reaches the common one, rounding or not.
 func (s *Scoring) Score(t *Term, value float64) float64 {

@@ -25,10 +25,12 @@ const (
 // rank lists the states in which the family's optimal policy has a choice to
 // make, by expected visits times the regret of the other choices. The paper
 // goes breadth first; a conflict among costly states closes families far sooner.
-func (w *worker) rank(ctx context.Context) error {
+// It leaves out the parts that no start binds or, if asked, no kept one.
+func (w *worker) rank(ctx context.Context, onlyKept bool) error {
+	counts := func(t decision.Term) bool { return t.Binds() && (!onlyKept || t.Role == decision.Kept) }
 	w.ranked = w.ranked[:0]
 	for k, p := range w.parts {
-		if !slices.ContainsFunc(w.m.Scoring.Terms[k], decision.Term.Binds) {
+		if !slices.ContainsFunc(w.m.Scoring.Terms[k], counts) {
 			continue
 		}
 		o := p.optimizer

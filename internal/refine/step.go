@@ -136,7 +136,9 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 	if closes(f.share > largeFamily) {
 		return nil, nil, ctx.Err()
 	}
-	if err := w.rank(ctx); err != nil {
+	// Until some tree meets the kept starts, a conflict among the others closes no family.
+	onlyKept := w.best.Tree == nil && w.m.Scoring.Has(decision.Kept) && w.m.Scoring.Has(decision.Scored)
+	if err := w.rank(ctx, onlyKept); err != nil {
 		return nil, nil, err
 	}
 	// Any choice that ties with the optimal one is tried first: a conflict
@@ -149,8 +151,14 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 		if member == nil {
 			break
 		}
-		if err := w.try(ctx, f.tree(member, 0)); err != nil || closes(exact) || exact {
+		if err := w.try(ctx, f.tree(member, 0)); err != nil {
 			return nil, nil, err
+		}
+		if onlyKept && w.best.Tree != nil {
+			return w.step(ctx, f)
+		}
+		if closes(exact) || exact {
+			return nil, nil, nil
 		}
 	}
 	var harmony *pair
@@ -192,7 +200,12 @@ func (w *worker) missesKept(ctx context.Context, part int) bool {
 			worst, most = i, lack
 		}
 	}
-	return worst >= 0 && p.optimizer.Upper(ctx, p.Starts[worst], terms[worst].RuledOut) < terms[worst].RuledOut
+	if worst < 0 {
+		return false
+	}
+	// Any finite bound will do where only an infinite value is enough.
+	ruledOut := terms[worst].RuledOut
+	return p.optimizer.Upper(ctx, p.Starts[worst], min(ruledOut, math.MaxFloat64)) < ruledOut
 }
 
 // weakest returns the score of the family's optimal values, and a function that bounds
