@@ -34,7 +34,7 @@ type Options struct {
 	Keep []string
 	// KeepError is a share, from 0. If it is nil, it is 0.01.
 	KeepError *float64
-	// Also lists sets of constants that replace those of Constants. Every requirement holds with each set too.
+	// Also lists sets of constants that replace those of Constants, or of the model. Every requirement holds with each set too.
 	Also []map[string]string
 }
 

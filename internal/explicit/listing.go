@@ -27,7 +27,7 @@ type Query interface {
 // Options says how to read a listing.
 type Options struct {
 	Query     Query
-	Constants map[string]string
+	Constants expr.Given
 	Limit     model.Limit
 }
 

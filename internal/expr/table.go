@@ -15,8 +15,9 @@ import (
 // constant that nothing needs may stay undefined.
 type Table struct {
 	names, labels map[string]*Definition
-	given         map[string]string // values for undefined constants
-	open          []string          // the constants that may be given
+	given         Given
+	open          []string // the undefined constants
+	constants     []string // all of them
 	depth         int
 }
 
@@ -28,8 +29,25 @@ type Definition struct {
 	busy    bool
 }
 
-// NewTable returns an empty table. Given holds the user's values for constants.
-func NewTable(given map[string]string) *Table {
+// Given holds the user's values for constants.
+type Given struct {
+	// Const is for constants that are undefined.
+	Const map[string]string
+	// Also replaces those, and also a value that the model states.
+	Also map[string]string
+}
+
+// find returns the value of a constant, and the flag that gave it.
+func (g Given) find(name string) (text, flag string, ok bool) {
+	if text, ok = g.Also[name]; ok {
+		return text, "--also", true
+	}
+	text, ok = g.Const[name]
+	return text, "--const", ok
+}
+
+// NewTable returns an empty table.
+func NewTable(given Given) *Table {
 	return &Table{names: map[string]*Definition{}, labels: map[string]*Definition{}, given: given}
 }
 
@@ -62,20 +80,22 @@ func (t *Table) DefineConstant(pos source.Pos, name string, typ Type, value func
 	if value == nil {
 		t.open = append(t.open, name)
 	}
-	text, isGiven := t.given[name]
+	t.constants = append(t.constants, name)
+	_, isSet := t.given.Const[name]
+	text, flag, isGiven := t.given.find(name)
 	switch {
-	case isGiven && value != nil:
+	case isSet && value != nil:
 		return pos.Errorf("constant %s has a value here, so --const cannot set it", name)
 	case isGiven:
 		x, ok := parseValue(typ, text)
 		if !ok {
-			return pos.Errorf("constant %s has type %s, but --const gives it %q", name, typ, text)
+			return pos.Errorf("constant %s has type %s, but %s gives it %q", name, typ, flag, text)
 		}
 		return t.Define(Name, name, Known(pos, Constant(typ, x)))
 	}
 	return t.Define(Name, name, &Definition{Pos: pos, Resolve: func() (*Expr, error) {
 		if value == nil {
-			missing := slices.DeleteFunc(slices.Clone(t.open), func(name string) bool { return t.given[name] != "" })
+			missing := slices.DeleteFunc(slices.Clone(t.open), func(name string) bool { return t.given.Const[name] != "" })
 			return nil, pos.Errorf("constant %s is undefined; set it with --const %s=...", name, strings.Join(missing, "=...,"))
 		}
 		e, err := value()
@@ -102,9 +122,14 @@ func parseValue(typ Type, text string) (float64, bool) {
 
 // CheckGiven returns an error if the user set a constant that was not declared.
 func (t *Table) CheckGiven(file string) error {
-	for _, name := range slices.Sorted(maps.Keys(t.given)) {
+	for _, name := range slices.Sorted(maps.Keys(t.given.Const)) {
 		if !slices.Contains(t.open, name) {
 			return source.Pos{File: file}.Errorf("--const sets %q, which is no constant here%s", name, suggest.Nearest(name, t.open))
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(t.given.Also)) {
+		if !slices.Contains(t.constants, name) {
+			return source.Pos{File: file}.Errorf("--also sets %q, which is no constant here%s", name, suggest.Nearest(name, t.constants))
 		}
 	}
 	return nil

@@ -130,7 +130,7 @@ func (r *reader) byName(v *value) map[string]*value {
 
 // Lower returns the guarded commands of the model. Its goal is the query or,
 // if that is nil, the file's own property of the given name, with the starts in which from holds.
-func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, constants map[string]string) (*explore.Program, error) {
+func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, constants expr.Given) (*explore.Program, error) {
 	r := &reader{root: m.root, table: expr.NewTable(constants), program: explore.Program{File: m.root.pos.File}}
 	r.functions = r.byName(m.root.get("functions"))
 	r.declareConstants()

@@ -3,6 +3,7 @@ package load
 import (
 	"bytes"
 	"context"
+	"maps"
 	"os"
 	"sync"
 
@@ -99,7 +100,9 @@ func (l *loader) close() {
 }
 
 func (l *loader) build(ctx context.Context, o order) (_ *problem.Problem, err error) {
-	p := &problem.Problem{Constants: o.constants, Kept: o.kept != "", Varied: o.varied != nil}
+	p := &problem.Problem{Constants: map[string]string{}, Kept: o.kept != "", Varied: o.constants.Also != nil}
+	maps.Copy(p.Constants, o.constants.Const)
+	maps.Copy(p.Constants, o.constants.Also)
 	if o.query != nil {
 		o.query.From = o.from
 		if err := o.checkThreshold(o.query.Objective()); err != nil {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -42,6 +41,8 @@ func (o Options) check() error {
 		return fmt.Errorf("the loss of a kept query is %v, want a finite number from 0", *o.KeepError)
 	case slices.ContainsFunc(o.Keep, func(text string) bool { return strings.TrimSpace(text) == "" }):
 		return errors.New("a kept property is empty")
+	case slices.ContainsFunc(o.Also, func(set map[string]string) bool { return len(set) == 0 }):
+		return errors.New("a set of other constants is empty")
 	}
 	return nil
 }
@@ -85,24 +86,23 @@ func List(ctx context.Context, path string, o Options) (*problem.List, error) {
 type order struct {
 	wish
 	from      *expr.Expr
-	constants map[string]string
+	constants expr.Given
 	kept      string // as the user named it; empty for the main objective
-	varied    map[string]string
 }
 
 func (o order) blame(err error) error {
 	if o.kept != "" {
 		err = fmt.Errorf("keeping %s: %w", o.kept, err)
 	}
-	if o.varied != nil {
-		err = fmt.Errorf("with --also %s: %w", problem.Settings(o.varied), err)
+	if o.constants.Also != nil {
+		err = fmt.Errorf("with %s: %w", problem.Settings(o.constants.Also), err)
 	}
 	return err
 }
 
 // orders parses every property before any model is built.
 func (l *loader) orders() (_ []order, err error) {
-	main := order{constants: l.Constants}
+	main := order{constants: expr.Given{Const: l.Constants}}
 	if main.wish, err = l.mainWish(); err != nil {
 		return nil, err
 	}
@@ -113,7 +113,7 @@ func (l *loader) orders() (_ []order, err error) {
 	}
 	own := []order{main}
 	for _, text := range l.Keep {
-		kept := order{constants: l.Constants, kept: text}
+		kept := order{constants: expr.Given{Const: l.Constants}, kept: text}
 		if kept.wish, err = l.keptWish(text, main.wish); err != nil {
 			return nil, kept.blame(err)
 		}
@@ -121,11 +121,8 @@ func (l *loader) orders() (_ []order, err error) {
 	}
 	all := slices.Clone(own)
 	for _, varied := range l.Also {
-		constants := map[string]string{}
-		maps.Copy(constants, l.Constants)
-		maps.Copy(constants, varied)
 		for _, o := range own {
-			o.constants, o.varied = constants, varied
+			o.constants.Also = varied
 			all = append(all, o)
 		}
 	}
@@ -147,7 +144,7 @@ func (l *loader) unasked(asked []order) (all []problem.Unasked) {
 		all = append(all, problem.Unasked{Name: name, Build: func(ctx context.Context) (*problem.Problem, error) {
 			l.later.Lock()
 			defer l.later.Unlock()
-			return l.build(ctx, order{wish: w, constants: l.Constants, kept: name})
+			return l.build(ctx, order{wish: w, constants: expr.Given{Const: l.Constants}, kept: name})
 		}})
 	}
 	return all

@@ -50,7 +50,7 @@ func (in *instance) rename(name string) string {
 }
 
 // Lower returns the guarded commands of the model, with the query as their goal.
-func (m *Model) Lower(q *syntax.Query, constants map[string]string) (*explore.Program, error) {
+func (m *Model) Lower(q *syntax.Query, constants expr.Given) (*explore.Program, error) {
 	l := &lowering{Model: m, table: expr.NewTable(constants), formulas: map[string]*expr.Expr{},
 		varIndex: map[string]int{}, syncOf: map[string]int{}, program: explore.Program{File: m.file, DeclaredOrder: true}}
 	for _, f := range m.Formulas {
