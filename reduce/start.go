@@ -79,7 +79,9 @@ func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes 
 // start gives the search the input and, if that will not do, trees that play optimally.
 func (r *reduction) start(ctx context.Context) (err error) {
 	if random := r.list.Random(); r.list.Accepts(random) && !r.Strict && r.MaxNodes == nil {
-		r.record(search.Candidate{Tree: decision.Leaf(model.Random), Value: r.list.Score(random).Value}, byPruning)
+		if r.given == nil || r.given.root.Size() > 0 { // a given leaf is as small, and changes nothing
+			r.record(search.Candidate{Tree: decision.Leaf(model.Random), Value: r.list.Score(random).Value}, byPruning)
+		}
 		return nil
 	}
 	goal := search.Goal{Threshold: r.aim, MaxDepth: search.Unlimited, Scale: r.scale, Spread: r.Front, Eager: r.timer.Timed()}

@@ -135,9 +135,14 @@ func (r *Requirement) from(start int, err error) error {
 func (l *List) CheckAttainable() error {
 	for _, r := range l.All {
 		for i, limit := range r.limits {
-			if best := r.Ends.Optimum[i]; r.Objective.Threshold != nil && best.High < limit.stated {
-				return r.from(i, fmt.Errorf("no policy meets the kept %s: the best value is %.9g", r.Name(), r.shown(best.Value)))
+			best, verdict := r.Ends.Optimum[i], "meets"
+			if r.Objective.Threshold == nil || limit.isMet(best) {
+				continue
 			}
+			if best.High >= limit.stated {
+				verdict = "can be proved to meet"
+			}
+			return r.from(i, fmt.Errorf("no policy %s the kept %s: the best value is %.9g", verdict, r.Name(), r.shown(best.Value)))
 		}
 	}
 	return nil
