@@ -84,7 +84,7 @@ func (m *MDP) chain(p Policy) (step *mat.Dense, reward []float64, reaches [16][1
 func (m *MDP) Agree(p, q Policy) bool {
 	_, _, reaches := m.chain(p)
 	for i := range m.States {
-		if reaches[0][i] && p[i] != q[i] {
+		if reaches[m.Start][i] && p[i] != q[i] {
 			return false
 		}
 	}
@@ -103,7 +103,7 @@ func (m *MDP) Value(p Policy) float64 {
 			mayEnd = mayEnd || reaches[i][j] && m.Ends(t)
 		}
 		switch {
-		case !reaches[0][i]:
+		case !reaches[m.Start][i]:
 			continue
 		case !mayEnd && (m.Path == "R" || m.Path == "T"):
 			return math.Inf(1)
@@ -128,7 +128,7 @@ func (m *MDP) Value(p Policy) float64 {
 	if err := x.SolveVec(system, right); err != nil {
 		panic(err)
 	}
-	return x.AtVec(0)
+	return x.AtVec(m.Start)
 }
 
 // Better returns the better of two values.

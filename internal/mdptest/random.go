@@ -32,10 +32,11 @@ func (o Objective) String() string {
 	return fmt.Sprintf(form, map[bool]string{true: "max", false: "min"}[o.Maximize])
 }
 
-// MDP is a small model with the variables x and y. State 0 is initial.
+// MDP is a small model with the variables x and y. In its file, state 0 is initial.
 type MDP struct {
 	Objective
 	States []State
+	Start  int // the state that values are from
 }
 
 // State is a state. With no choices, it is a deadlock.
