@@ -61,7 +61,7 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 		return err
 	}
 	r.addValue(s, evaluation)
-	s.addRequirements(requirements)
+	s.addRequirements(requirements, verdict)
 	if b != (reduce.Budget{}) && isPlain(requirements) {
 		s.say("threshold", "%v, which is %s", number(requirements[0].Threshold), verdict(requirements[0]))
 	}
@@ -76,7 +76,7 @@ func (s *summary) addOptima(r *run, m *mdp.Model) error {
 	}
 	_, requirements, err := reduce.Check(r.bounded, m, nil, b)
 	if err == nil && !isPlain(requirements) {
-		s.addRequirements(requirements)
+		s.addRequirements(requirements, prospect)
 	}
 	return err
 }

@@ -109,7 +109,7 @@ func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
 		}
 	}
 	r.addValue(s, result.Evaluation)
-	s.addRequirements(result.Requirements)
+	s.addRequirements(result.Requirements, verdict)
 	s.addTree(result.Tree)
 	s.say("removed", "%d by pruning, %d by search, %d by subtree synthesis", s.Removed.Pruning, s.Removed.Search, s.Removed.Subtree)
 	s.addStatus(result.Status, r.started, remark)

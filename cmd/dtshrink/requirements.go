@@ -26,7 +26,8 @@ type requirement struct {
 // isPlain reports whether there is one requirement with one start, of which the summary says all elsewhere.
 func isPlain(all []mdp.Requirement) bool { return len(all) == 1 && all[0].Starts == 1 }
 
-func (s *summary) addRequirements(all []mdp.Requirement) {
+// addRequirements heads each requirement with what a function says of it.
+func (s *summary) addRequirements(all []mdp.Requirement, verdict func(mdp.Requirement) string) {
 	for _, q := range all {
 		s.Requirements = append(s.Requirements, requirement{
 			Property:    q.Property,
@@ -62,6 +63,14 @@ func verdict(q mdp.Requirement) string {
 		return "missed"
 	}
 	return "met"
+}
+
+// prospect is the verdict on the optimum of a requirement.
+func prospect(q mdp.Requirement) string {
+	if q.Missed > 0 {
+		return "impossible"
+	}
+	return "at best"
 }
 
 // figures words the values of a requirement.
