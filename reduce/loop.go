@@ -142,9 +142,9 @@ func (r *reduction) shrink(ctx context.Context) error {
 	return nil
 }
 
-// proofShare gives the prover more where it is within reach of the best tree.
+// proofShare gives the prover more where it is within reach of the best tree, or may find the first.
 func (r *reduction) proofShare(searched int) int {
-	if r.size()-r.lowerBound <= 2 || r.size() <= 4 {
+	if len(r.found) == 0 || r.size()-r.lowerBound <= 2 || r.size() <= 4 {
 		return searched
 	}
 	return searched / 16

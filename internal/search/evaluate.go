@@ -205,7 +205,10 @@ func (p *partEvaluator) readStarts(starts []start) {
 			penalty := math.Copysign(trapPenalty*own.unit, p.Never)
 			own.value = p.Never
 			own.loss -= penalty
-			own.lack = max(own.lack, 0) - penalty
+			own.lack = max(own.lack, 0) + trapPenalty*own.unit
+			if own.value >= own.needs {
+				own.lack = -trapPenalty * own.unit
+			}
 		}
 	}
 	if trapped {
