@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/sparse"
 	"dtshrink/internal/suggest"
 	"dtshrink/tree"
 )
@@ -54,7 +55,7 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 			return false, err
 		}
 	}
-	b.distribute()
+	b.distribute(b.learnedIn())
 	// What is inferred from this model and its objective would come out differently on another.
 	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) {
 		if p.Plain == nil {
@@ -66,10 +67,24 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 	return true, infer(ctx, b.Model, b.order, p)
 }
 
-// distribute tells each name in which states it is played.
-func (b *binder) distribute() {
+// learnedIn says in which states a tree from Storm's scheduler must make sense. Storm does not go past the goal, though --from does.
+func (b *binder) learnedIn() func(s int32) bool {
+	if len(b.Starts) == b.Initials || b.SourceChoice != nil {
+		return everywhere
+	}
+	graph := sparse.NewComponents(b.States())
+	for _, s := range b.Starts[:b.Initials] {
+		graph.Visit(s, b.Successors)
+	}
+	return func(s int32) bool { return graph.Position(s) >= 0 }
+}
+
+func everywhere(int32) bool { return true }
+
+// distribute tells each name in which of some states it is played.
+func (b *binder) distribute(among func(s int32) bool) {
 	for s := range int32(b.States()) {
-		if !b.Ends(s) {
+		if !b.Ends(s) && among(s) {
 			for _, y := range b.descend(s).symbols {
 				y.states = append(y.states, s)
 			}

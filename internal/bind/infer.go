@@ -94,8 +94,8 @@ func (in *inference) narrow(y *symbol) error {
 			"is enabled wherever it is played; if dtControl learned the tree from a Storm scheduler, give that with --scheduler", y.name)
 	}
 	// A scheduler may leave out the states that have no decision.
-	if everywhere := slices.DeleteFunc(slices.Clone(y.candidates), missing(false)); len(everywhere) > 0 {
-		y.candidates = everywhere
+	if inAll := slices.DeleteFunc(slices.Clone(y.candidates), missing(false)); len(inAll) > 0 {
+		y.candidates = inAll
 	}
 	if in.Commands == nil {
 		for _, s := range y.states {

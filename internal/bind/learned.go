@@ -13,7 +13,7 @@ func (b *binder) resolveByScheduler(ctx context.Context, p *Policy, origins map[
 	if err != nil { // it is for other constants, say; its origins still tell the commands
 		reader = &schedulerBinder{matcher: newMatcher(b.Model), table: table, rows: make([]*Row, b.States())}
 	}
-	b.distribute()
+	b.distribute(everywhere)
 	doubts := newDoubts()
 	for _, y := range b.order {
 		readings := map[int32][]int32{}
