@@ -138,8 +138,8 @@ func newJoiner(actions int, strict bool) *joiner {
 }
 
 // begin adds a part that has no states yet.
-func (j *joiner) begin(p *Part, never float64, neverIsBest bool) {
-	p.MDP = sparse.New(never, neverIsBest)
+func (j *joiner) begin(p *Part, empty *sparse.MDP) {
+	p.MDP = empty
 	p.First, p.FirstChoice = int32(j.States()), int32(j.Choices())
 	j.Parts = append(j.Parts, p)
 }

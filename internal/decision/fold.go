@@ -51,7 +51,7 @@ const manyStates = 1 << 16
 // fold fills a part from a source, and adds it. The part's Origin then refers to the source.
 func (j *joiner) fold(ctx context.Context, out *Part, from source) error {
 	n := from.States()
-	j.begin(out, from.Never, from.NeverIsBest)
+	j.begin(out, from.Empty())
 	f := &folder{source: from, whole: j, out: out, through: sparse.New(0, false), graph: sparse.NewComponents(n),
 		kept: make([]bool, n), choice: make([]int32, n), number: make([]int32, n), rows: sparse.New(0, false)}
 	for _, s := range from.starts {
@@ -149,6 +149,9 @@ func (f *folder) addState(s int32) {
 	switch f.row.Reset(); {
 	case f.lost(s) && math.IsInf(f.worst, 0):
 		f.row.Add(f.numbered(s), 1)
+		if f.Collects() {
+			f.row.Reward = -1 // idling would be free
+		}
 	case f.lost(s):
 		f.row.Reward, f.row.Stop = f.worst, 1
 	case f.choice[s] != several:

@@ -13,7 +13,7 @@ import (
 func Lookup(from *model.Model, states []int32, policy model.Policy) *MDP {
 	actions := model.ActionNames([]*model.Model{from})
 	j, p := newJoiner(len(actions), false), &Part{model: from, aliases: aliasesOf(from, actions)}
-	j.begin(p, 0, false)
+	j.begin(p, sparse.New(0, false))
 	var l listing
 	for _, s := range states {
 		if !from.Decides(s) {

@@ -61,19 +61,19 @@ type outlook struct {
 	// unit is a loss that matters here. Regrets are measured in it, which keeps them within a float32.
 	unit      float64
 	leastUnit float64 // of any start
-	// best and never are finite. An infinity stands in as a value well beyond all
+	// best, never and endless are finite. An infinity stands in as a value well beyond all
 	// others, so that regrets can still tell a small risk from a large one.
-	best  []float64
-	never float64
+	best           []float64
+	never, endless float64
 }
 
 func newOutlook(p *decision.Part, terms []decision.Term, unitOf func(*decision.Term) float64) *outlook {
-	o := &outlook{Part: p, best: p.Best, never: p.Never, leastUnit: math.Inf(1)}
+	o := &outlook{Part: p, best: p.Best, never: p.Never, endless: p.Endless, leastUnit: math.Inf(1)}
 	for i := range terms {
 		o.unit += unitOf(&terms[i]) / float64(len(terms))
 		o.leastUnit = min(o.leastUnit, unitOf(&terms[i]))
 	}
-	if !math.IsInf(p.Never, 0) {
+	if !math.IsInf(p.Endless, 0) {
 		return o
 	}
 	largest := o.unit
@@ -82,11 +82,14 @@ func newOutlook(p *decision.Part, terms []decision.Term, unitOf func(*decision.T
 			largest = max(largest, math.Abs(v))
 		}
 	}
-	o.never = math.Copysign(neverInScales*largest, p.Never)
+	o.endless = math.Copysign(neverInScales*largest, p.Endless)
+	if !p.Collects() {
+		o.never = o.endless
+	}
 	o.best = slices.Clone(p.Best)
 	for s, v := range o.best {
 		if math.IsInf(v, 0) {
-			o.best[s] = o.never
+			o.best[s] = o.endless
 		}
 	}
 	return o
@@ -113,7 +116,7 @@ func newEvaluator(m *decision.MDP, goal *Goal, outlooks []*outlook) *evaluator {
 			visits:  make([]float64, o.States()),
 			mark:    make([]bool, o.States()),
 		}
-		p.chain.Never = o.never
+		p.chain.Never, p.chain.Endless = o.never, o.endless
 		e.parts = append(e.parts, p)
 	}
 	return e
@@ -189,10 +192,11 @@ func (e *evaluator) solve(ctx context.Context, t *decision.Tree, limit int, resi
 
 // readStarts notes the value and the loss of each start.
 func (p *partEvaluator) readStarts(starts []start) {
-	trapped := len(p.chain.Trapped) > 0 && math.IsInf(p.Never, 0)
+	trapped := len(p.chain.Trapped) > 0 && math.IsInf(p.Endless, 0)
 	if trapped {
 		for _, closed := range p.chain.Trapped {
-			p.mark[p.chain.Members(closed)[0]] = true
+			s := p.chain.Members(closed)[0]
+			p.mark[s] = p.values[s] == p.endless
 		}
 		p.chain.Spread(p.mark)
 	}
@@ -202,8 +206,8 @@ func (p *partEvaluator) readStarts(starts []start) {
 		own.loss = p.best[s] - own.value
 		own.lack = own.needs - own.value
 		if p.mark[s] {
-			penalty := math.Copysign(trapPenalty*own.unit, p.Never)
-			own.value = p.Never
+			penalty := math.Copysign(trapPenalty*own.unit, p.Endless)
+			own.value = p.Endless
 			own.loss -= penalty
 			own.lack = max(own.lack, 0) + trapPenalty*own.unit
 			if own.value >= own.needs {

@@ -154,7 +154,7 @@ func (w *sampler) blameLoop(p *partEvaluator, members []int32) {
 		}
 		k := w.entry(p.First + s)
 		w.updateRegrets(k)
-		loss := float32((w.guide[k.state] - p.never) / p.unit)
+		loss := float32((w.guide[k.state] - p.values[s]) / p.unit)
 		w.regret[c] = max(w.regret[c], loss/float32(min(len(members), trapSharers)))
 		k.spread = max(k.spread, w.regret[c])
 	}
@@ -173,6 +173,9 @@ func (w *sampler) updateRegrets(k *weighted) {
 		q := p.Q(c, guide)
 		if to, _ := p.Row(c); len(to) == 1 && to[0] == s && p.Stop[c] == 0 {
 			q = p.never
+			if p.Reward[c] != 0 {
+				q = p.endless
+			}
 		}
 		w.q = append(w.q, q)
 	}

@@ -147,8 +147,12 @@ func Span(m *sparse.MDP) (most float64) {
 // any vector e with e >= |residual| + Pe is above it. Rounding is accounted for.
 func (c *Chain) errorBound(ctx context.Context, x []float64) ([]float64, error) {
 	m, e := c.m, make([]float64, len(x))
-	c.reward, c.Never = make([]float64, len(x)), 0
-	defer func() { c.reward, c.Never, c.Tolerance = nil, m.Never, Precise }()
+	c.reward = make([]float64, len(x))
+	c.Never, c.Endless = 0, 0
+	defer func() {
+		c.reward, c.Tolerance = nil, Precise
+		c.Never, c.Endless = m.Never, m.Endless
+	}()
 	for _, s := range c.Order {
 		if math.IsInf(x[s], 0) {
 			continue // the graph decides it, and no state with a finite value leads here

@@ -24,7 +24,8 @@ type Chain struct {
 	*sparse.Components
 	Choice    []int32 // by state, for those in Order
 	Tolerance Tolerance
-	Never     float64 // the value of a closed component; at first the MDP's
+	// Never and Endless are the value of a closed component with no reward and with some; at first the MDP's.
+	Never, Endless float64
 	// Trapped lists the closed components, in which a run never stops.
 	Trapped []int
 
@@ -45,7 +46,7 @@ type Chain struct {
 // NewChain prepares to solve policies of m.
 func NewChain(m *sparse.MDP, tolerance Tolerance) *Chain {
 	return &Chain{Components: sparse.NewComponents(m.States()), Choice: make([]int32, m.States()),
-		Tolerance: tolerance, Never: m.Never, m: m, solver: blockSolver{effort: defaultEffort}}
+		Tolerance: tolerance, Never: m.Never, Endless: m.Endless, m: m, solver: blockSolver{effort: defaultEffort}}
 }
 
 // NewVisitingChain is NewChain for a caller that will ask for Visits.
@@ -126,11 +127,20 @@ func (c *Chain) Solve(ctx context.Context, x []float64) error {
 		} else if s := members[0]; c.Choice[s] != Boundary {
 			gain, moves := exit(c.m, s, c.Choice[s], x)
 			if x[s] = (gain + c.rewardOf(s)) / moves; moves == 0 {
-				x[s], c.Trapped = c.Never, append(c.Trapped, i)
+				x[s] = c.trap(i, c.rewardOf(s))
 			}
 		}
 	}
 	return nil
+}
+
+// trap notes a closed component, and returns its value, given the sum of its rewards.
+func (c *Chain) trap(component int, rewards float64) float64 {
+	c.Trapped = append(c.Trapped, component)
+	if rewards != 0 {
+		return c.Endless
+	}
+	return c.Never
 }
 
 func (c *Chain) rewardOf(s int32) float64 {
@@ -164,7 +174,7 @@ func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) erro
 		c.kept++
 	}
 	if !leaves {
-		sum, c.Trapped = c.Never, append(c.Trapped, component)
+		sum = c.trap(component, sum)
 	}
 	if !leaves || math.IsInf(sum, 0) {
 		level = sum

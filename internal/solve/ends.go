@@ -16,6 +16,7 @@ type merger struct {
 	left       []int32 // the states that may be in an end component
 	successors []int32
 	number     []int32
+	anyReward  bool // an end component may have rewards
 }
 
 const (
@@ -60,7 +61,7 @@ func (g *merger) merge(ctx context.Context, o *Optimizer, states []int32) int32 
 }
 
 func (g *merger) stays(o *Optimizer, s, c int32) bool {
-	if o.m.Stop[c] != 0 || o.m.Reward[c] != 0 || !o.allowed(c) {
+	if o.m.Stop[c] != 0 || o.m.Reward[c] != 0 && !g.anyReward || !o.allowed(c) {
 		return false
 	}
 	to, _ := o.m.Row(c)

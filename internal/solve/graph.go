@@ -22,7 +22,7 @@ func (o *Optimizer) mark(states []int32, to status) {
 	}
 }
 
-// settle gives Never to the states of a component that the graph alone shows to
+// settle gives Never or Endless to the states of a component that the graph alone shows to
 // be worth that. It lists the rest in o.open, with a policy under which every
 // run leaves them, so that policy iteration never meets an end component.
 func (o *Optimizer) settle(ctx context.Context, members []int32) error {
@@ -30,8 +30,12 @@ func (o *Optimizer) settle(ctx context.Context, members []int32) error {
 	o.mark(members, waiting)
 	if o.m.NeverIsBest {
 		o.settleSafe(ctx)
-	} else {
-		o.settleHopeless(ctx)
+	} else if o.m.Collects() {
+		o.settleCollecting(ctx)
+	}
+	if !o.m.NeverIsBest || o.m.Collects() {
+		o.mark(o.open, waiting)
+		o.settleHopeless(ctx, min(o.m.Never, o.m.Endless))
 	}
 	if o.thorough && isFinite(o.top) {
 		o.settleSure(ctx)
@@ -54,10 +58,10 @@ func (o *Optimizer) sweep(ctx context.Context, step func(s int32) (changed bool)
 	return left
 }
 
-// closeWith gives Never to some states, and takes them out of o.open.
-func (o *Optimizer) closeWith(states []int32) {
+// closeWith gives a value to some states, and takes them out of o.open.
+func (o *Optimizer) closeWith(value float64, states []int32) {
 	for _, s := range states {
-		o.Values[s], o.status[s] = o.m.Never, outside
+		o.Values[s], o.status[s] = value, outside
 	}
 	o.open = slices.DeleteFunc(o.open, func(s int32) bool { return o.status[s] == outside })
 }
@@ -81,43 +85,70 @@ func (o *Optimizer) leadsTo(c int32, ok func(t int32) bool) bool {
 	return slices.ContainsFunc(to, ok)
 }
 
-func (o *Optimizer) isNever(t int32) bool { return o.status[t] == outside && o.Values[t] == o.m.Never }
+// isSettledAt reports whether a state is known to have a value.
+func (o *Optimizer) isSettledAt(t int32, value float64) bool {
+	return o.status[t] == outside && o.Values[t] == value
+}
 
 // settleSafe finds the states that can go on for ever, where that is best.
 func (o *Optimizer) settleSafe(ctx context.Context) {
 	left := func(t int32) bool { return o.status[t] != waiting }
-	stays := func(c int32) bool { return o.m.Stop[c] == 0 && !o.leadsTo(c, left) }
-	o.closeWith(o.sweep(ctx, func(s int32) bool {
+	stays := func(c int32) bool { return o.m.Stop[c] == 0 && o.m.Looping(c) == o.m.Never && !o.leadsTo(c, left) }
+	o.closeWith(o.m.Never, o.sweep(ctx, func(s int32) bool {
 		if !o.choose(s, stays) {
 			o.status[s] = undecided
 		}
 		return o.status[s] == undecided
 	}))
-	if !math.IsInf(o.m.Never, 0) {
-		return
+	if math.IsInf(o.m.Never, 0) {
+		o.spreadInfinity(ctx, func(int32, int32) bool { return true })
 	}
-	// Any chance of an infinite value is an infinite value.
+}
+
+// spreadInfinity settles the open states that have a usable choice with any chance of an infinite value.
+func (o *Optimizer) spreadInfinity(ctx context.Context, usable func(s, c int32) bool) {
+	isInfinite := func(t int32) bool { return o.isSettledAt(t, o.m.Endless) }
 	o.mark(o.open, waiting)
-	mayEscape := func(c int32) bool { return o.leadsTo(c, o.isNever) }
 	o.mark(o.sweep(ctx, func(s int32) bool {
-		if o.choose(s, mayEscape) {
-			o.Values[s], o.status[s] = o.m.Never, outside
+		if o.choose(s, func(c int32) bool { return o.leadsTo(c, isInfinite) && usable(s, c) }) {
+			o.Values[s], o.status[s] = o.m.Endless, outside
 		}
 		return o.status[s] == outside
 	}), undecided)
-	o.closeWith(nil)
+	o.closeWith(o.m.Endless, nil)
 }
 
-// settleHopeless finds the states that cannot avoid going on for ever, where that is worst.
-func (o *Optimizer) settleHopeless(ctx context.Context) {
-	fatal := math.IsInf(o.m.Never, 0)
+// settleCollecting finds the states that may collect reward for ever, where that is best.
+func (o *Optimizer) settleCollecting(ctx context.Context) {
+	if o.ends == nil {
+		o.ends = &merger{class: slices.Repeat([]int32{outsider}, len(o.Values)), anyReward: true}
+	}
+	members := slices.Clone(o.open)
+	o.ends.merge(ctx, o, members)
+	stays := func(s, c int32) bool { return o.ends.stays(o, s, c) }
+	o.closeWith(o.m.Endless, slices.DeleteFunc(slices.Clone(members), func(s int32) bool {
+		return !o.choose(s, func(c int32) bool { return o.m.Reward[c] != 0 && stays(s, c) })
+	}))
+	// The rest of such an end component must come back to the reward without ever leaving.
+	o.spreadInfinity(ctx, stays)
+	o.spreadInfinity(ctx, func(int32, int32) bool { return true })
+	for _, s := range members {
+		o.ends.class[s] = outsider
+	}
+}
+
+// settleHopeless finds the states that cannot avoid going on for ever, where that has the worst value.
+func (o *Optimizer) settleHopeless(ctx context.Context, worst float64) {
+	fatal := math.IsInf(worst, 0)
+	// Where rewards come on the way, a run may gain before it comes to a state that is worth nothing.
+	isLost := func(t int32) bool { return o.isSettledAt(t, worst) && (fatal || !o.m.Collects()) }
 	progress := func(c int32) float64 {
 		to, prob := o.m.Row(c)
 		sum := o.m.Stop[c]
 		for i, t := range to {
-			if never := o.isNever(t); never && fatal {
+			if lost := isLost(t); lost && fatal {
 				return 0
-			} else if !never && o.status[t] != waiting {
+			} else if !lost && o.status[t] != waiting {
 				sum += prob[i]
 			}
 		}
@@ -146,7 +177,7 @@ func (o *Optimizer) settleHopeless(ctx context.Context) {
 			o.sweep(ctx, keeps)
 		}
 		hopeless := o.sweep(ctx, switches)
-		if o.closeWith(hopeless); !fatal || len(hopeless) == 0 {
+		if o.closeWith(worst, hopeless); !fatal || len(hopeless) == 0 {
 			return
 		}
 		o.mark(o.open, waiting) // a way out may have relied on a state now lost

@@ -29,6 +29,7 @@ type Optimizer struct {
 	savedValue []float64
 	savedPlay  []int32
 	surePlay   []int32
+	ends       *merger  // made when first needed
 	ceiling    *ceiling // made when first needed
 	// thorough has each component proved as it is solved, and solved again in more digits if that fails.
 	thorough      bool
@@ -144,7 +145,7 @@ func (o *Optimizer) solveAlone(s int32) {
 	value := func(c int32) float64 {
 		gain, moves := exit(o.m, s, c, o.Values)
 		if moves == 0 {
-			return o.m.Never
+			return o.m.Looping(c)
 		}
 		return (o.m.Reward[c] + gain) / moves
 	}

@@ -20,11 +20,32 @@ type MDP struct {
 	// run collects no reward. It is either the best or the worst outcome.
 	Never       float64
 	NeverIsBest bool
+	// Endless is the worth of such a run if it goes on collecting reward. It is
+	// Never, but for a total reward: there it is infinite, and Never is 0.
+	Endless float64
 }
 
 // New returns an MDP with no states, to which rows are appended.
 func New(never float64, neverIsBest bool) *MDP {
-	return &MDP{ChoiceStart: []int32{0}, EdgeStart: []int32{0}, Never: never, NeverIsBest: neverIsBest}
+	return &MDP{ChoiceStart: []int32{0}, EdgeStart: []int32{0}, Never: never, NeverIsBest: neverIsBest, Endless: never}
+}
+
+// Empty returns an MDP with no states, in which runs that never stop are worth what they are in m.
+func (m *MDP) Empty() *MDP {
+	empty := New(m.Never, m.NeverIsBest)
+	empty.Endless = m.Endless
+	return empty
+}
+
+// Collects reports whether the worth of a run that never stops depends on its rewards.
+func (m *MDP) Collects() bool { return m.Endless != m.Never }
+
+// Looping returns the worth of playing a choice for ever.
+func (m *MDP) Looping(c int32) float64 {
+	if m.Reward[c] != 0 {
+		return m.Endless
+	}
+	return m.Never
 }
 
 // States returns the number of states.
@@ -76,6 +97,7 @@ func (m *MDP) HasBothSigns() bool { return slices.Min(m.Reward) < 0 && slices.Ma
 func (m *MDP) Negated() *MDP {
 	mirror := *m
 	mirror.Never, mirror.NeverIsBest = 0-m.Never, !m.NeverIsBest
+	mirror.Endless = 0 - m.Endless
 	mirror.Reward = make([]float64, len(m.Reward))
 	for c, reward := range m.Reward {
 		mirror.Reward[c] = 0 - reward
