@@ -137,8 +137,8 @@ func TestFormatErrors(t *testing.T) {
 			wantError(t, Write(t, files[c[0]](strings.NewReplacer(c[1], c[2]))...), mdp.Options{Property: leastCost}, c[3])
 		})
 	}
-	bounded := strings.Replace(twoWaysJANI, `"reach": "done"`, `"step-instant": 3`, 1)
-	wantError(t, Write(t, "m", bounded), mdp.Options{}, "is not supported")
+	bounded := strings.Replace(twoWaysJANI, `"reach": "done"`, `"time-instant": 3`, 1)
+	wantError(t, Write(t, "m", bounded), mdp.Options{}, "and no other end")
 	wantError(t, Write(t, "m.tra", twoWaysTra), mdp.Options{Property: leastCost}, "there is no m.lab beside this file")
 }
 

@@ -5,14 +5,16 @@ package mdp
 import (
 	"context"
 
+	"dtshrink/internal/bind"
 	"dtshrink/internal/model"
 	"dtshrink/internal/problem"
 	"dtshrink/internal/solve"
+	"dtshrink/tree"
 )
 
 // Model is an MDP with its main objective, built up to the states in which that is
 // decided, and the further requirements that Options named. Its methods speak of the main
-// objective, from the initial state with the worst optimum. It comes from Load, and is safe for concurrent use.
+// objective, from the initial state with the worst optimum or as its filter says. It comes from Load, and is safe for concurrent use.
 type Model problem.Handle
 
 func (m *Model) problem() *problem.Problem { return m.list().Main() }
@@ -34,6 +36,25 @@ type Objective struct {
 // Objective returns the objective that the model was loaded for.
 func (m *Model) Objective() Objective {
 	return Objective{m.problem().Objective.Text, m.problem().Objective.Maximize}
+}
+
+// HasThreshold reports whether the main property compares the value with a number, which is then the budget.
+func (m *Model) HasThreshold() bool { return m.problem().Objective.Threshold != nil }
+
+// Counter is the variable that a bound adds to a model.
+type Counter struct {
+	Name string
+	// Counts says what a device that runs a tree must count from 0, if the tree tests the variable.
+	Counts string
+}
+
+// TestedCounter returns the counter if a tree tests it, and otherwise nil.
+func (m *Model) TestedCounter(root *tree.Node) *Counter {
+	c := m.problem().Counter
+	if c == nil || !bind.Tests(root, c.Name) {
+		return nil
+	}
+	return &Counter{c.Name, c.Describe()}
 }
 
 // IsChain reports whether the model is a DTMC. Its optimum is then simply its value.
@@ -73,15 +94,20 @@ func (m *Model) Range(ctx context.Context) (Range, error) {
 	if err != nil {
 		return Range{}, err
 	}
-	return Range{m.bounds(r.Optimum[r.Lead]), m.bounds(r.Random[r.Lead])}, nil
+	figures := m.problem().Figures(r)
+	return Range{m.bounds(figures.Optimum), m.bounds(figures.Random)}, nil
 }
 
-// Initial returns the number of initial states, and describes the one with the worst optimum. It solves the model as Range does.
+// Initial returns the number of initial states, or of those of the filter. It describes the one that
+// the figures are of, unless the filter combines them. It solves the model as Range does.
 func (m *Model) Initial(ctx context.Context) (states int, worst string, err error) {
 	p := m.problem()
 	r, err := p.Ranges(ctx)
 	if err != nil {
 		return 0, "", err
+	}
+	if filter := p.Objective.Filter; filter != model.WorstOptimum && filter != model.First {
+		return p.Initials, "", nil
 	}
 	return p.Initials, p.Describe(p.State(p.Starts[r.Lead])), nil
 }

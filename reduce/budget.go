@@ -22,3 +22,6 @@ func Relative(share float64) Budget {
 
 // ErrInfiniteGap says that a Normalized budget has no meaning for a model.
 var ErrInfiniteGap = require.ErrInfiniteGap
+
+// ErrTwoBudgets says that the main property has a threshold, which goes only with the zero Budget and Baseline.
+var ErrTwoBudgets = require.ErrTwoBudgets

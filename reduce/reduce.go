@@ -20,6 +20,7 @@ import (
 	"dtshrink/internal/pace"
 	"dtshrink/internal/problem"
 	"dtshrink/internal/refine"
+	"dtshrink/internal/require"
 	"dtshrink/mdp"
 	"dtshrink/synth"
 	"dtshrink/tree"
@@ -113,7 +114,7 @@ type Removed struct {
 }
 
 // ErrNoTree says that no tree was found that meets the budget.
-var ErrNoTree = errors.New("found no tree that meets the budget")
+var ErrNoTree = require.ErrNoTree
 
 // frontCertificates is the number of trees that time is kept back for, with Front.
 const frontCertificates = 20

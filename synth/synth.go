@@ -138,7 +138,7 @@ func (r *Result) certify(ctx context.Context, list *require.List, goal refine.Go
 	main := list.Main()
 	if list.ScoresSeveral() {
 		r.Worst = &Worst{list.Normalize(score.Value), list.Normalize(bound)}
-		bound = main.Ends.Optimum[main.Ends.Lead].High // a tree that is worse elsewhere may be better here
+		bound = main.Figures(main.Ends).Optimum.High // a tree that is worse elsewhere may be better here
 	}
 	r.Bound = main.Objective.Sign()*bound + 0
 	return nil

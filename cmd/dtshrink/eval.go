@@ -34,6 +34,7 @@ func runEval(r *run) error {
 	}
 	if in.tree != nil {
 		s.addTree(in.tree)
+		s.addCounter(in.model, in.tree)
 	}
 	r.stamp(s)
 	r.meter.stop()
@@ -61,6 +62,7 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 		return err
 	}
 	r.addValue(s, evaluation)
+	s.addHolds(in.model, requirements[0], "this policy")
 	s.addRequirements(requirements, verdict)
 	if b != (reduce.Budget{}) && isPlain(requirements) {
 		s.say("threshold", "%v, which is %s", number(requirements[0].Threshold), verdict(requirements[0]))
@@ -75,8 +77,12 @@ func (s *summary) addOptima(r *run, m *mdp.Model) error {
 		return err
 	}
 	_, requirements, err := reduce.Check(r.bounded, m, nil, b)
-	if err == nil && !isPlain(requirements) {
+	if err != nil {
+		return err
+	}
+	s.addHolds(m, requirements[0], "the best policy")
+	if !isPlain(requirements) {
 		s.addRequirements(requirements, prospect)
 	}
-	return err
+	return nil
 }

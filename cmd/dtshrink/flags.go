@@ -118,7 +118,7 @@ func modelOptions(c *cli.Context) (mdp.Options, error) {
 		return o, usagef("--prop is empty")
 	case isFile(o.Property):
 		return o, usagef("--prop takes the text of a property; for the file %s, use --props", o.Property)
-	case strings.Contains(o.PropertyFile, "=?") && !isFile(o.PropertyFile):
+	case (strings.Contains(o.PropertyFile, "=?") || strings.HasSuffix(o.PropertyFile, "]")) && !isFile(o.PropertyFile):
 		return o, usagef("--props takes a file; for the text of a property, use --prop")
 	case c.IsSet("max-states") && o.MaxStates < 1:
 		return o, usagef("--max-states is %d, want 1 or more", o.MaxStates)

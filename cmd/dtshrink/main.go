@@ -91,7 +91,7 @@ func report(err error) int {
 	}
 	fmt.Fprintln(os.Stderr, "dtshrink:", err)
 	switch {
-	case isUsage, isHelp, errors.Is(err, reduce.ErrInfiniteGap):
+	case isUsage, isHelp, errors.Is(err, reduce.ErrInfiniteGap), errors.Is(err, reduce.ErrTwoBudgets):
 		return exitUsage
 	case isConflict, errors.Is(err, reduce.ErrNoTree), errors.Is(err, synth.ErrNotFound):
 		return exitNoTree

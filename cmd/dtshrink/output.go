@@ -94,6 +94,12 @@ func writeC(ctx context.Context, w io.Writer, p *product) error {
 	if p.in == nil || p.policy.Plain() == nil {
 		return dtio.WriteC(w, p.root, p.numbering)
 	}
+	if c := p.in.model.TestedCounter(p.policy.Plain()); c != nil {
+		note := strings.ReplaceAll(fmt.Sprintf("The caller counts %s from 0: %s.", c.Name, c.Counts), "*/", "* /")
+		if _, err := fmt.Fprintf(w, "/* %s */\n", note); err != nil {
+			return err
+		}
+	}
 	return dtio.WriteC(w, p.policy.Plain(), dtio.COptions{Vars: p.in.model.Vars(), Actions: p.in.model.Actions()})
 }
 
@@ -134,6 +140,9 @@ func sameFile(a, b string) bool {
 func (r *run) deliver(p *product) error {
 	r.meter.phase("writing")
 	r.stamp(p.summary)
+	if p.in != nil {
+		p.summary.addCounter(p.in.model, p.root)
+	}
 	// A tree that has been found is written even after an interruption.
 	ctx, files, paths := context.WithoutCancel(r.Context.Context), p.extra, r.StringSlice("output")
 	for _, path := range paths {

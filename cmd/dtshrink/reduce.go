@@ -84,12 +84,17 @@ func runReduce(r *run) error {
 		}
 	}
 	for _, point := range result.Front {
+		// One tree that is far worse than random play would flatten the plot.
+		if random := float64(s.Random); point.Tree != result.Tree && point.Value != random && point.Value < random == in.model.Objective().Maximize {
+			continue
+		}
 		p.points = append(p.points, viz.Point{Nodes: point.Tree.Size(), Value: point.Value, Label: map[bool]string{true: "result"}[point.Tree == result.Tree]})
 	}
 	if result.InputValue != nil {
 		p.points = append(p.points, viz.Point{Nodes: result.InputNodes, Value: *result.InputValue, Label: "input"})
 	}
 	r.addReduction(s, result, options.MaxNodes == nil)
+	s.addHolds(in.model, result.Requirements[0], "this tree")
 	if in.policy != nil {
 		s.addSideEffects(result)
 	}

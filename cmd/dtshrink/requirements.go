@@ -146,7 +146,7 @@ func (s *summary) addSideEffects(result *reduce.Result) {
 		s.sayTabulated("", "%s; keep it with %s", change, e.Flag)
 	}
 	if len(result.Unchecked) > 0 {
-		s.say("unchecked", "no time to compare with the input: %s", strings.Join(result.Unchecked, ", "))
+		s.say("unchecked", "no time or room to compare with the input: %s", strings.Join(result.Unchecked, ", "))
 	}
 }
 

@@ -40,6 +40,8 @@ type summary struct {
 
 	WorstNormalized *number       `json:"worst_normalized,omitempty"`
 	WorstBound      *number       `json:"worst_normalized_bound,omitempty"`
+	Holds           *bool         `json:"holds,omitempty"`
+	Counter         string        `json:"counter,omitempty"`
 	Requirements    []requirement `json:"requirements,omitempty"`
 	SideEffects     []sideEffect  `json:"side_effects,omitzero"`
 	Unchecked       []string      `json:"side_effects_unchecked,omitzero"`
@@ -138,8 +140,10 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	if initial > 1 {
-		s.say("initial", "%s; the figures are those of %s, whose optimum is worst", count(initial, "state"), worst)
+	if initial > 1 && worst == "" {
+		s.say("starts", "%s, which the filter makes one figure of", count(initial, "state"))
+	} else if initial > 1 {
+		s.say("starts", "%s; the figures are those of %s", count(initial, "state"), worst)
 	}
 	s.say("optimum", "%v", s.Optimum)
 	s.say("random", "%v", s.Random)
@@ -174,6 +178,30 @@ func (s *summary) addTree(root *tree.Node) {
 	}
 	s.say("nodes", "%d", *s.Nodes)
 	s.say("depth", "%d", *s.Depth)
+}
+
+// addCounter says if the device that runs a tree must count.
+func (s *summary) addCounter(m *mdp.Model, root *tree.Node) {
+	if c := m.TestedCounter(root); c != nil {
+		s.Counter = c.Name
+		s.say("counter", "the tree tests %s, so the device must count %s", c.Name, c.Counts)
+	}
+}
+
+// addHolds says whether the threshold of the main property, if it has one, is proved from every start.
+func (s *summary) addHolds(m *mdp.Model, main mdp.Requirement, whose string) {
+	if !m.HasThreshold() {
+		return
+	}
+	s.Holds = new(main.Missed == 0)
+	switch {
+	case *s.Holds:
+		s.say("holds", "yes, for %s", whose)
+	case main.Value.Low < main.Value.High && main.Value.Low <= main.Threshold && main.Threshold <= main.Value.High:
+		s.say("holds", "not proved for %s, whose bounds enclose the threshold", whose)
+	default:
+		s.say("holds", "no, not for %s", whose)
+	}
 }
 
 func (s *summary) addStatus(status synth.Status, started time.Time, remark string) {

@@ -69,11 +69,11 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 
 // learnedIn says in which states a tree from Storm's scheduler must make sense. Storm does not go past the goal, though --from does.
 func (b *binder) learnedIn() func(s int32) bool {
-	if len(b.Starts) == b.Initials || b.SourceChoice != nil {
+	if slices.Equal(b.Starts, b.Roots) || b.SourceChoice != nil {
 		return everywhere
 	}
 	graph := sparse.NewComponents(b.States())
-	for _, s := range b.Starts[:b.Initials] {
+	for _, s := range b.Roots {
 		graph.Visit(s, b.Successors)
 	}
 	return func(s int32) bool { return graph.Position(s) >= 0 }

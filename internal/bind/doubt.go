@@ -40,6 +40,9 @@ func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy
 	if all.Choices() == all.States() {
 		return nil
 	}
+	if m.Objective.Bound != nil { // values with no bound would say nothing
+		return d.requireAlike(m, origin, policy, remedy)
+	}
 	best, high, err := solve.Optimum(ctx, all)
 	if err != nil {
 		return err
@@ -69,8 +72,22 @@ func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy
 	if blamed < 0 {
 		return nil
 	}
-	return inState(m, blamed, fmt.Errorf("the file may mean %s, and the value depends on which; %s",
-		strings.Join(m.NamesOf(blamed, d.choicesOf(blamed, policy)), " or "), remedy))
+	return d.blame(m, blamed, policy, "depends", remedy)
+}
+
+// requireAlike returns an error if the readings of any of some states differ at all.
+func (d *doubts) requireAlike(m *model.Model, states []int32, policy model.Policy, remedy string) error {
+	for _, s := range states {
+		if all := d.readings[s]; slices.ContainsFunc(all, func(c int32) bool { return !m.Alike(c, all[0]) }) {
+			return d.blame(m, s, policy, "may depend", remedy)
+		}
+	}
+	return nil
+}
+
+func (d *doubts) blame(m *model.Model, s int32, policy model.Policy, verb, remedy string) error {
+	return inState(m, s, fmt.Errorf("the file may mean %s, and the value %s on which; %s",
+		strings.Join(m.NamesOf(s, d.choicesOf(s, policy)), " or "), verb, remedy))
 }
 
 func inState(m *model.Model, s int32, err error) error {
@@ -83,7 +100,7 @@ func (d *doubts) choicesOf(s int32, policy model.Policy) []int32 {
 
 // spread returns the MDP whose policies are the readings of the file, and the model's state for each of its own.
 func (d *doubts) spread(m *model.Model, policy model.Policy) (*sparse.MDP, []int32) {
-	all, origin := sparse.New(m.Never, m.NeverIsBest), slices.Clone(m.Starts)
+	all, origin := m.Empty(), slices.Clone(m.Starts)
 	number := make([]int32, m.States()) // from 1
 	for i, s := range m.Starts {
 		all.Starts = append(all.Starts, int32(i))

@@ -194,7 +194,7 @@ func (in *inference) tryOptimal(ctx context.Context, tolerance float64) (ok bool
 // requireOneValue accepts a controller that is not optimal if all its readings have the same value.
 func (in *inference) requireOneValue(ctx context.Context) error {
 	var first []solve.Bounds
-	same := !in.pick(mostReadings)
+	same := !in.pick(mostReadings) && in.Objective.Bound == nil
 	for n := 0; same && in.pick(n); n++ {
 		outcome, err := in.Evaluate(ctx, in.policy)
 		if err != nil {

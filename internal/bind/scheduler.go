@@ -67,6 +67,9 @@ func newSchedulerBinder(m Model, table *Scheduler, vars []string) (*schedulerBin
 
 // Table binds a scheduler. Vars names its columns if it does not.
 func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Policy, error) {
+	if m.Base != nil {
+		return lift(m, func(base Model) (*Policy, error) { return Table(ctx, base, table, vars) })
+	}
 	b, err := newSchedulerBinder(m, table, vars)
 	if err != nil {
 		return nil, err

@@ -22,6 +22,8 @@ type Model struct {
 	*model.Model
 	Program *explore.Program
 	Optimum func(ctx context.Context) (*model.Optimum, error)
+	// Base is the model before it was unfolded, if it was.
+	Base *Model
 }
 
 // Names says what the numbers and the categories in a tree stand for.
@@ -94,6 +96,9 @@ type binder struct {
 
 // Tree binds a valid tree.
 func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, error) {
+	if m.Base != nil && !Tests(root, m.Counter.Name) && !slices.Contains(names.Vars, m.Counter.Name) {
+		return lift(m, func(base Model) (*Policy, error) { return Tree(ctx, base, root, names) })
+	}
 	b := &binder{Model: m, names: names, symbols: map[string]*symbol{}}
 	for _, name := range names.Vars {
 		if _, ok := m.Program.FindVariable(name); !ok && !m.derives(name) {

@@ -78,6 +78,26 @@ func (l *listing) addChoice(line int, action int32, row *sparse.Row) error {
 	return nil
 }
 
+// branchRewards sums the rewards of the outcomes of one choice.
+type branchRewards struct {
+	expected, last float64
+	seen, differ   bool
+}
+
+func (r *branchRewards) add(prob, reward float64) {
+	r.expected += prob * reward
+	r.differ = r.differ || r.seen && reward != r.last
+	r.last, r.seen = reward, true
+}
+
+// check returns an error if the rewards differ, and are to be counted.
+func (r *branchRewards) check(q Query, pos source.Pos) error {
+	if r.differ && q.Objective().CountsReward() {
+		return pos.Errorf("%w", model.ErrUnevenCost)
+	}
+	return nil
+}
+
 func (l *listing) actionNamed(name []byte) int32 {
 	id, ok := l.actionIndex[string(name)]
 	if !ok {
@@ -138,17 +158,13 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 		return nil, err
 	}
 	layout, packed := l.pack(l.States())
-	b, judge := model.NewBuilder(layout, goal.Objective), goal.Judge()
+	b := model.NewBuilder(layout, goal.Objective)
+	b.Watch(&goal)
 	for _, name := range l.actions {
 		b.Label(name)
 	}
 	env := expr.Env{Values: make([]int32, len(l.vars)+len(used))}
 	var row sparse.Row
-	var named []int32 // the states in which From holds
-	isStart := func(*expr.Env) bool { return false }
-	if goal.From != nil {
-		isStart = goal.From.Condition()
-	}
 	for s := range int32(l.States()) {
 		if s%4096 == 0 && ctx.Err() != nil {
 			return nil, pos.Errorf("%w", ctx.Err())
@@ -159,28 +175,21 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 				env.Values[len(l.vars)+i] = 1
 			}
 		}
-		if isStart(&env) {
-			named = sparse.Push(named, s)
-		}
-		ends, reached := judge(&env)
+		ends := b.Judge(&env)
 		if env.Err != nil {
 			return nil, fmt.Errorf("%w, in state %d", env.Err, s)
 		}
 		if ends {
-			b.Ended(reached)
-		} else if err := l.buildState(b, s, &row); err != nil {
+			continue
+		}
+		if err := l.buildState(b, s, &row); err != nil {
 			return nil, fmt.Errorf("%w, in state %d", err, s)
 		}
 	}
-	named = l.reachable(initial, named)
-	if err := goal.CheckStarts(len(named)); err != nil {
+	m, err := b.Finish(initial, func(states []int32) []int32 { return l.reachable(initial, states) }, packed)
+	if err != nil {
 		return nil, err
 	}
-	others := slices.DeleteFunc(named, func(s int32) bool {
-		_, isInitial := slices.BinarySearch(initial, s)
-		return isInitial
-	})
-	m := b.Finish(initial, others, packed)
 	m.SourceChoice = l.ChoiceStart
 	m.DeclaredOrder = l.byPRISM
 	m.Reals = reals

@@ -164,6 +164,7 @@ func (r *umbReader) readTransitions(ctx context.Context) error {
 		}
 		for c := firstChoice(s); c < firstChoice(s+1); c++ {
 			row.Reset()
+			var earned branchRewards
 			end := firstBranch(c + 1)
 			if end-firstBranch(c) > model.MaxOutcomes {
 				return source.Pos{File: r.file}.Errorf("a choice of state %d has more than %d transitions", s, model.MaxOutcomes)
@@ -172,12 +173,15 @@ func (r *umbReader) readTransitions(ctx context.Context) error {
 				switch p := probability(b); {
 				case p > 0:
 					row.Add(int32(target(b)), p)
-					row.Reward += p * r.ofBranch(b)
+					earned.add(p, r.ofBranch(b))
 				case p != 0:
 					return a.Pos(probabilities).Errorf("entry %d is %v", b, p)
 				}
 			}
-			row.Reward = row.Reward/row.Sum() + r.ofChoice(c)
+			if err := earned.check(r.options.Query, source.Pos{File: r.file}); err != nil {
+				return err
+			}
+			row.Reward = earned.expected/row.Sum() + r.ofChoice(c)
 			if err := r.addChoice(0, action(c), &row); err != nil {
 				return err
 			}

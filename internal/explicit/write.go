@@ -17,7 +17,7 @@ var notInName = regexp.MustCompile(`\W`)
 func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 	o, out := m.Objective, bufio.NewWriter(w)
 	property := map[model.Kind]string{model.Until: `P=? [F "goal"]`, model.Always: `P=? [G !"bad"]`, model.Reward: `R=? [F "goal"]`,
-		model.Steps: `R=? [F "goal"]`, model.Discounted: fmt.Sprintf("R=? [Cdiscount=%v]", o.Discount)}[o.Kind]
+		model.Steps: `R=? [F "goal"]`, model.Total: "R=? [C]", model.Discounted: fmt.Sprintf("R=? [Cdiscount=%v]", o.Discount)}[o.Kind]
 	printf := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush reports the first error
 	printf("// The model under a decision tree, written by dtshrink.\n// Its value is %s\n", property)
 	names := m.Names()
@@ -35,7 +35,7 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 		reward, labels := o.Sign()*chain.Reward[s]+0, map[bool]string{true: " init"}[s < chain.Initials]
 		switch {
 		case !m.Ends(origin):
-		case o.Kind == model.Always || o.Kind == model.Until && reward == 0:
+		case o.IsProbability() && reward == 0:
 			labels += " bad"
 		default:
 			reward, labels = 0, labels+" goal"

@@ -3,6 +3,7 @@ package explore
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"dtshrink/internal/expr"
@@ -23,12 +24,11 @@ type explorer struct {
 	rewards  *rewardList
 	step     *stepper // may be nil
 	origins  []uint32 // by choice: its combination of commands
-	judge    func(*expr.Env) (ends, reached bool)
 	// asksDeadlock says that the goal cannot be judged before the guards.
-	asksDeadlock    bool
-	isStart         func(*expr.Env) bool // nil if only the initial states are
-	starts          int                  // the states in which it holds
-	initial, others []int32              // the starts
+	asksDeadlock bool
+	counted      bool // the reward is for a bound, so all outcomes of a choice must have the same
+	passes       bool // it goes on past the goal
+	initial      []int32
 
 	// The state being expanded.
 	state   int32
@@ -38,8 +38,9 @@ type explorer struct {
 	picked  []*branch  // one of each taken command
 	next    []uint64   // for each part: the successor so far, and the bits written
 	row     sparse.Row
-	effort  int  // outcomes enumerated
-	passing bool // runs end here, so its choices serve only to find states
+	effort  int     // outcomes enumerated
+	earned  float64 // by the last outcome of the choice; NaN before the first
+	passing bool    // runs end here, so its choices serve only to find states
 }
 
 type sync struct {
@@ -52,13 +53,9 @@ type sync struct {
 // or, if the goal names starts, all that it reaches.
 func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, error) {
 	e := newExplorer(p, limit)
-	e.judge = p.Goal.Judge()
-	read := slices.Concat(p.Goal.Target.Variables(), p.Goal.Stay.Variables())
-	if from := p.Goal.From; from != nil {
-		e.isStart = from.Condition()
-		read = append(read, from.Variables()...)
-	}
-	e.asksDeadlock = slices.Contains(read, len(p.Vars))
+	e.builder.Watch(&p.Goal)
+	e.passes = p.Goal.NamesStarts()
+	e.asksDeadlock = slices.ContainsFunc(p.Goal.Conditions(), func(c *expr.Expr) bool { return slices.Contains(c.Variables(), len(p.Vars)) })
 	if err := p.eachInitial(func(values []int32) error { return e.addInitial(ctx, values) }); err != nil {
 		return nil, err
 	}
@@ -77,10 +74,10 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 			}
 		}
 	}
-	if err := p.Goal.CheckStarts(e.starts); err != nil {
+	m, err := e.builder.Finish(e.initial, func(states []int32) []int32 { return states }, e.states.packed)
+	if err != nil {
 		return nil, err
 	}
-	m := e.builder.Finish(e.initial, e.others, e.states.packed)
 	m.Commands, m.DeclaredOrder = e.origins, p.DeclaredOrder
 	m.CommandText = p.describer(m.Names())
 	m.Warnings = append(m.Warnings, p.Warnings...)
@@ -121,6 +118,7 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 		rewards: compileRewards(p.Rewards)}
 	e.builder = model.NewBuilder(e.layout, p.Goal.Objective)
 	e.step = newStepper(p.Step, len(p.Vars))
+	e.counted = p.Goal.CountsReward()
 	e.states = newTable(e.layout.Words)
 	e.env.Values = make([]int32, len(p.Vars)+1)
 
@@ -178,14 +176,7 @@ func (e *explorer) expand() error {
 			e.env.Values[len(e.layout.Vars)] = 1
 		}
 	}
-	if e.isStart != nil && e.isStart(&e.env) {
-		e.starts++
-		if int(e.state) >= len(e.initial) {
-			e.others = sparse.Push(e.others, e.state)
-		}
-	}
-	if ends, reached := e.judge(&e.env); ends {
-		e.builder.Ended(reached)
+	if e.builder.Judge(&e.env) {
 		e.origins = sparse.Push(e.origins, 0)
 		return e.pass()
 	}
@@ -214,7 +205,7 @@ func (e *explorer) expand() error {
 
 // pass finds the successors of a state in which runs end, since they may be starts.
 func (e *explorer) pass() error {
-	if e.isStart == nil {
+	if !e.passes {
 		return nil
 	}
 	e.passing = true
@@ -317,6 +308,7 @@ func (e *explorer) combine(group []int32, label int32, earned earning) error {
 // fillRow sets e.row to the choice that the taken commands make. Its reward is the given one and that of the step.
 func (e *explorer) fillRow(reward float64) error {
 	e.row.Reset()
+	e.earned = math.NaN()
 	if err := e.outcomes(0, 1); err != nil {
 		return err
 	}
@@ -340,6 +332,10 @@ func (e *explorer) outcomes(part int, prob float64) error {
 			return nil
 		}
 		reward, err := e.step.earn(e.picked[:part], &e.layout, before[:w])
+		if e.counted && !e.passing && !math.IsNaN(e.earned) && reward != e.earned {
+			return e.taken[0].pos.Errorf("%w", model.ErrUnevenCost)
+		}
+		e.earned = reward
 		e.row.Reward += prob * reward
 		return err
 	}

@@ -75,7 +75,7 @@ func (r *Replayer) Compare(move *Move, s int32) (all []Likeness) {
 	}
 	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
 		r.renumber(&r.other, c)
-		all = append(all, Likeness{c, distance(&e.row, &r.other), difference(e.row.Reward, m.Objective.Sign()*m.Reward[c])})
+		all = append(all, Likeness{c, distance(&e.row, &r.other), difference(e.row.Reward, m.Earns(c))})
 	}
 	return all
 }

@@ -3,6 +3,7 @@ package jani
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"dtshrink/internal/explore"
@@ -68,19 +69,12 @@ func (r *reader) useProperty(name string) {
 		r.fail(r.root.get("properties").pos.Errorf("%w", err))
 		return
 	}
-	query := properties[i].get("expression")
+	query, goal := properties[i].get("expression"), &r.program.Goal
+	*goal = model.Goal{Target: expr.Truth(false), Stay: expr.Truth(true)}
+	filter := query
 	if query.get("op").text == "filter" {
-		if query.get("states").get("op").text != "initial" {
-			r.failf(query, "the filter is not over the initial states; name other starts with --from")
-		}
-		// The others give the value of one initial state, and several are each a start.
-		if fun := query.get("fun"); slices.Contains([]string{"count", "argmin", "argmax"}, fun.text) {
-			r.failf(fun, "the filter %q is not supported; use values, min or max", fun.text)
-		}
 		query = query.get("values")
 	}
-	goal := &r.program.Goal
-	*goal = model.Goal{Target: expr.Truth(false), Stay: expr.Truth(true)}
 	op := query.get("op").text
 	goal.Maximize = strings.HasSuffix(op, "max")
 	goal.Text = names[i] + " (" + op + ")"
@@ -92,14 +86,23 @@ func (r *reader) useProperty(name string) {
 		r.probability(query.get("exp"))
 	case "Emin", "Emax":
 		r.expectation(query)
+	case "Smin", "Smax":
+		r.fail(query.pos.Errorf("%w", syntax.ErrLongRun))
+	case "Multi":
+		r.fail(query.pos.Errorf("%w", syntax.ErrMulti))
+	case "∀", "∃":
+		r.fail(query.pos.Errorf("%w", syntax.ErrLTL))
 	default:
 		r.fail(query.pos.Errorf("%w", syntax.ErrUnsupported))
 	}
-	if r.err != nil {
-		return
+	if filter.get("op").text == "filter" {
+		r.useFilter(filter)
 	}
-	if goal.Threshold != nil {
+	if r.err == nil && goal.Threshold != nil {
 		r.fail(goal.CheckThreshold())
+	}
+	if r.err != nil || goal.Kind == model.Always {
+		return
 	}
 	var vars []string
 	for _, v := range r.program.Vars {
@@ -118,11 +121,7 @@ func (r *reader) comparison(v *value, name string) *value {
 	}
 	goal.Maximize = op == ">" || op == "≥"
 	goal.Threshold = &model.Threshold{Pos: v.pos, Strict: op == "<" || op == ">"}
-	if e := r.typed(number, scope{}, expr.Real, "the threshold"); r.err == nil {
-		var err error
-		goal.Threshold.Value, err = r.table.Scope().Value(e, expr.Real, "the threshold")
-		r.fail(err)
-	}
+	goal.Threshold.Value = r.constant(number, "the threshold")
 	goal.Text = fmt.Sprintf("%s (%s %s %v)", name, query.get("op").text, op, goal.Threshold.Value)
 	return query
 }
@@ -133,42 +132,110 @@ func (r *reader) useFrom(from *expr.Expr) {
 	}
 }
 
-func (r *reader) refuseBounds(v *value, keys ...string) {
-	if slices.ContainsFunc(keys, func(key string) bool { return v.get(key).exists() }) {
-		r.fail(v.pos.Errorf("%w", syntax.ErrBounded))
+func (r *reader) useFilter(filter *value) {
+	goal, fun := &r.program.Goal, filter.get("fun")
+	var err error
+	if goal.Filter, err = syntax.FilterNamed(r.text(fun), goal.Objective); err != nil {
+		r.failf(fun, "%w", err)
 	}
+	if states := filter.get("states"); states.get("op").text != "initial" {
+		goal.Among = r.condition(states)
+	}
+}
+
+func (r *reader) constant(v *value, what string) float64 {
+	e := r.typed(v, scope{}, expr.Real, what)
+	if r.err != nil {
+		return 0
+	}
+	x, err := r.table.Scope().Value(e, expr.Real, what)
+	r.fail(err)
+	return x
 }
 
 func (r *reader) condition(v *value) *expr.Expr {
 	return r.typed(v, scope{}, expr.Bool, "the condition")
 }
 
-func (r *reader) probability(path *value) {
-	goal := &r.program.Goal
-	r.refuseBounds(path, "step-bounds", "time-bounds", "reward-bounds")
-	switch path.get("op").text {
-	case "U":
-		goal.Stay, goal.Target = r.condition(path.get("left")), r.condition(path.get("right"))
-	case "F":
-		goal.Target = r.condition(path.get("exp"))
-	case "G":
-		goal.Kind, goal.Stay = model.Always, r.condition(path.get("exp"))
+func (r *reader) probability(v *value) {
+	var path model.Path
+	for ; v.get("op").text == "¬"; v = v.get("exp") {
+		path.Negated = !path.Negated
+	}
+	switch path.Operator = v.get("op").text; path.Operator {
+	case "U", "W", "R":
+		path.Left, path.Right = r.condition(v.get("left")), r.condition(v.get("right"))
+	case "F", "G":
+		path.Right = r.condition(v.get("exp"))
 	default:
-		r.fail(path.pos.Errorf("%w", syntax.ErrLTL))
+		r.fail(v.pos.Errorf("%w", syntax.ErrLTL))
+	}
+	if r.err == nil {
+		r.fail(r.program.Goal.SetPath(v.pos, path))
+	}
+	if times := v.get("time-bounds"); times.exists() {
+		r.failf(times, "an MDP has no time; use step-bounds")
+	}
+	if steps := v.get("step-bounds"); steps.exists() {
+		r.useBound(steps, "")
+	}
+	for _, bound := range r.list(v.get("reward-bounds")) {
+		if r.accumulate(bound); r.err != nil {
+			return
+		}
+		name := fmt.Sprint("at ", bound.pos)
+		if reward := bound.get("exp"); reward.kind == text && len(bound.get("accumulate").items) == 2 {
+			name = strconv.Quote(reward.text) // as a property in PRISM's language would have it
+		} else if reward.kind == text {
+			name = fmt.Sprintf("%q (%s)", reward.text, bound.get("accumulate").items[0].text)
+		}
+		r.useBound(bound.get("bounds"), name)
 	}
 }
 
-func (r *reader) expectation(query *value) {
-	r.refuseBounds(query, "step-instant", "time-instant", "reward-instants")
-	accumulates := map[string]bool{}
-	for _, what := range r.list(query.get("accumulate")) {
-		if accumulates[r.text(what)] = true; !slices.Contains([]string{"steps", "exit", "time"}, what.text) {
+// useBound takes one end of an interval of steps or of a reward.
+func (r *reader) useBound(interval *value, reward string) {
+	r.only(interval, "a bound", "lower", "lower-exclusive", "upper", "upper-exclusive")
+	isStrict := func(end string) bool { return interval.get(end+"-exclusive").text == "true" }
+	lower, upper := interval.get("lower"), interval.get("upper")
+	startsAtOnce := !lower.exists() || r.constant(lower, "the bound") == 0 && !isStrict("lower")
+	if r.program.Goal.Bound != nil || upper.exists() && !startsAtOnce {
+		r.fail(interval.pos.Errorf("%w", syntax.ErrBounds))
+	}
+	end := "lower"
+	if upper.exists() {
+		end = "upper"
+	}
+	r.program.Goal.Bound = &model.Bound{Pos: interval.pos, Reward: reward, Lower: !upper.exists(), Strict: isStrict(end),
+		Limit: r.constant(interval.get(end), "the bound")}
+}
+
+// accumulate makes the expression of a query or of a bound the reward.
+func (r *reader) accumulate(v *value) {
+	var steps, exit bool
+	for _, what := range r.list(v.get("accumulate")) {
+		steps, exit = steps || what.text == "steps", exit || what.text == "exit"
+		if !slices.Contains([]string{"steps", "exit", "time"}, r.text(what)) {
 			r.failf(what, "accumulating %q is not supported", what.text)
 		}
 	}
-	if !query.get("reach").exists() || !accumulates["steps"] && !accumulates["exit"] {
-		r.failf(query, `an expected value needs "reach", and must accumulate "steps" or "exit"`)
+	if !steps && !exit {
+		r.failf(v, `the reward must accumulate "steps" or "exit": %w`, syntax.ErrInstant)
 	}
-	r.program.Goal.Kind, r.program.Goal.Target = model.Reward, r.condition(query.get("reach"))
-	r.useReward(query.get("exp"), accumulates["steps"], accumulates["exit"])
+	r.useReward(v.get("exp"), steps, exit)
+}
+
+func (r *reader) expectation(query *value) {
+	goal, reach, steps := &r.program.Goal, query.get("reach"), query.get("step-instant")
+	if query.get("time-instant").exists() || query.get("reward-instants").exists() || reach.exists() && steps.exists() {
+		r.failf(query, `an expected value may have "reach" or "step-instant", and no other end`)
+	}
+	goal.Kind = model.Total
+	if reach.exists() {
+		goal.Kind, goal.Target = model.Reward, r.condition(reach)
+	}
+	if steps.exists() {
+		goal.Bound = &model.Bound{Pos: steps.pos, Limit: r.constant(steps, "the bound")}
+	}
+	r.accumulate(query)
 }

@@ -22,6 +22,7 @@ type loader struct {
 	Options
 	path, name string
 	limit      model.Limit
+	main       *model.Model // once it is built
 	properties *syntax.File // once it was needed
 	later      sync.Mutex   // guards the loader once List has returned
 
@@ -105,17 +106,10 @@ func (l *loader) build(ctx context.Context, o order) (_ *problem.Problem, err er
 	maps.Copy(p.Constants, o.constants.Also)
 	if o.query != nil {
 		o.query.From = o.from
-		if err := o.checkThreshold(o.query.Objective()); err != nil {
-			return nil, err
-		}
 	}
 	switch {
 	case l.listing != nil:
-		if p.Model, err = l.readListing(ctx, o); err != nil {
-			return nil, err
-		}
-		p.Program = &explore.Program{Vars: p.Vars}
-		return p, nil
+		p.Model, err = l.readListing(ctx, o)
 	case l.jani != nil:
 		p.Program, err = l.jani.Lower(o.query, o.name, o.from, o.constants)
 	default:
@@ -124,18 +118,29 @@ func (l *loader) build(ctx context.Context, o order) (_ *problem.Problem, err er
 	if err != nil {
 		return nil, err
 	}
-	if err := o.checkThreshold(p.Program.Goal.Objective); err != nil {
+	if p.Program == nil {
+		p.Program = &explore.Program{Vars: p.Vars}
+	} else if p.Model, err = explore.Explore(ctx, p.Program, l.limit); err != nil {
 		return nil, err
 	}
-	p.Model, err = explore.Explore(ctx, p.Program, l.limit)
-	return p, err
+	if p.Objective.Bound != nil {
+		if p.Model, err = p.Unfold(ctx, l.limit.Beside(p.Model)); err != nil {
+			return nil, err
+		}
+	}
+	l.keepCountersApart(p.Model)
+	return p, nil
 }
 
-func (o order) checkThreshold(objective model.Objective) error {
-	if objective.Threshold != nil && o.kept == "" {
-		return objective.Threshold.Pos.Errorf("%w", syntax.ErrThreshold)
+// keepCountersApart renames a counter that has the name of the main one, but counts something else. No tree then tests it.
+func (l *loader) keepCountersApart(m *model.Model) {
+	switch c := m.Counter; {
+	case l.main == nil:
+		l.main = m
+	case c != nil && l.main.Counter != nil && !c.Agrees(l.main.Counter):
+		c.Name = "other" + c.Name
+		m.Vars[len(m.Vars)-1].Name = c.Name
 	}
-	return nil
 }
 
 func (l *loader) readListing(ctx context.Context, o order) (_ *model.Model, err error) {

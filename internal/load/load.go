@@ -33,6 +33,12 @@ type Options struct {
 
 const defaultKeepError = 0.01
 
+// A property that nobody asked for may have unaskedGrowth times the states of the main one, or unaskedStates.
+const (
+	unaskedGrowth = 2
+	unaskedStates = 1 << 19
+)
+
 func (o Options) check() error {
 	switch {
 	case o.Property != "" && o.PropertyFile != "":
@@ -78,6 +84,9 @@ func List(ctx context.Context, path string, o Options) (*problem.List, error) {
 		l.limit = l.limit.Beside(p.Model)
 	}
 	l.limit.Progress = nil
+	if most := max(unaskedGrowth*list.Main().States(), unaskedStates); l.limit.States <= 0 || most < l.limit.States {
+		l.limit.States = most
+	}
 	list.Unasked = func() []problem.Unasked { return l.unasked(orders) }
 	return list, nil
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"dtshrink/internal/sparse"
 )
@@ -17,6 +16,7 @@ const SumTolerance = 1e-5 + 1e-14
 type Builder struct {
 	m         *Model
 	labels    map[string]int32
+	judge     judge
 	discount  discount
 	deadlocks int
 	deadlock  int32 // the first
@@ -24,7 +24,7 @@ type Builder struct {
 
 // NewBuilder starts a model.
 func NewBuilder(layout Layout, objective Objective) *Builder {
-	m := &Model{MDP: sparse.New(objective.never()), Layout: layout, Objective: objective}
+	m := &Model{MDP: objective.empty(), Layout: layout, Objective: objective}
 	m.CommandText = func(string) string { return "" }
 	return &Builder{m: m, labels: map[string]int32{}, discount: newDiscount(objective.Discount)}
 }
@@ -56,8 +56,12 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 		row.Reward = 0
 	case math.IsNaN(row.Reward) || math.IsInf(row.Reward, 0):
 		return fmt.Errorf("the reward is %v", row.Reward)
-	case row.Reward < 0 && o.Kind == Reward:
+	case row.Reward < 0 && o.Kind != Discounted:
 		return fmt.Errorf("the reward %v is negative, which only a discounted objective allows", row.Reward)
+	}
+	if o.CountsReward() {
+		b.addCost(row.Reward)
+		row.Reward = 0
 	}
 	row.Reward *= o.Sign()
 	// Rounded probabilities are rescaled, or a cycle would leak or gain mass.
@@ -86,15 +90,10 @@ func (b *Builder) add(label int32, row *sparse.Row) {
 // EndState completes a state with the choices added since the last one.
 func (b *Builder) EndState() { b.m.EndState() }
 
-// Ended adds a state in which the objective is decided: its target is reached, or not.
-func (b *Builder) Ended(reached bool) {
-	row := sparse.Row{Stop: 1}
-	if reached && b.m.Objective.Kind == Until {
-		row.Reward = b.m.Objective.Sign()
+func (b *Builder) addCost(cost float64) {
+	if b.m.Objective.CountsReward() {
+		b.m.costs = sparse.Push(b.m.costs, cost)
 	}
-	b.m.Size.Transitions++
-	b.add(Ended, &row)
-	b.EndState()
 }
 
 // Deadlock adds a state that has no choice, and gives it a self-loop.
@@ -114,11 +113,12 @@ func (b *Builder) Deadlock(reward float64) error {
 	return nil
 }
 
-// Finish returns the model, given its initial states, its other starts, and the variables of all its states.
-func (b *Builder) Finish(initial, others []int32, packed []uint64) *Model {
+// Finish returns the model, given its initial states and the variables of all its states. Reachable keeps those of some states that are.
+func (b *Builder) Finish(initial []int32, reachable func([]int32) []int32, packed []uint64) (*Model, error) {
 	m := b.m
-	m.Starts = slices.Concat(initial, others)
-	m.Initials = len(initial)
+	if err := b.setStarts(initial, reachable); err != nil {
+		return nil, err
+	}
 	m.Packed = packed
 	m.Size.States, m.Size.Choices = m.States(), m.Choices()
 	m.listActions()
@@ -128,7 +128,7 @@ func (b *Builder) Finish(initial, others []int32, packed []uint64) *Model {
 		m.Warnings = append(m.Warnings,
 			fmt.Sprintf("%d states are deadlocks, and got a self-loop; the first is %s", b.deadlocks, first))
 	}
-	return m
+	return m, nil
 }
 
 // Transitions returns the number of transitions added so far.

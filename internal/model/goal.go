@@ -1,7 +1,7 @@
 package model
 
 import (
-	"errors"
+	"slices"
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/source"
@@ -14,25 +14,55 @@ type Goal struct {
 	Stay   *expr.Expr // otherwise they end where this is false
 	// From, if set, says which reachable states are starts beside the initial ones.
 	From *expr.Expr
+	// Among, if set, says which reachable states take the place of the initial ones: those of a filter.
+	Among *expr.Expr
 }
 
-// CheckStarts returns an error if From is set, and holds in none of the reachable states.
-func (g *Goal) CheckStarts(holding int) error {
-	if g.From != nil && holding == 0 {
-		return errors.New("--from holds in no state that the model can reach")
-	}
-	return nil
+// Path is a temporal formula over two conditions. Each operator comes to an until, or to its negation.
+type Path struct {
+	Operator    string     // F, G, U, W or R
+	Left, Right *expr.Expr // F and G have only Right
+	Negated     bool
 }
 
-// Judge compiles the conditions. The result says whether runs end in a state,
-// and whether they have reached the target there.
-func (g *Goal) Judge() func(*expr.Env) (ends, reached bool) {
-	target, stay := g.Target.Condition(), g.Stay.Condition()
-	return func(env *expr.Env) (bool, bool) {
-		reached := target(env)
-		return reached || !stay(env), reached
+// SetPath makes a resolved path the goal.
+func (g *Goal) SetPath(pos source.Pos, p Path) (err error) {
+	apply := func(op expr.Op, args ...*expr.Expr) *expr.Expr {
+		e, failed := expr.Apply(pos, op, args...)
+		if failed != nil {
+			err = failed
+			return args[0]
+		}
+		return e
 	}
+	negated := true
+	switch p.Operator {
+	case "F":
+		g.Stay, g.Target, negated = expr.Truth(true), p.Right, false
+	case "U":
+		g.Stay, g.Target, negated = p.Left, p.Right, false
+	case "G":
+		g.Stay, g.Target = expr.Truth(true), apply(expr.Not, p.Right)
+	case "R":
+		g.Stay, g.Target = apply(expr.Not, p.Left), apply(expr.Not, p.Right)
+	case "W":
+		unreleased := apply(expr.Not, p.Right)
+		g.Stay, g.Target = apply(expr.And, p.Left, unreleased), apply(expr.And, apply(expr.Not, p.Left), unreleased)
+	}
+	g.Kind = Until
+	if negated != p.Negated {
+		g.Kind = Always
+	}
+	return err
 }
+
+// Conditions lists all that the goal asks of a state.
+func (g *Goal) Conditions() []*expr.Expr {
+	return slices.DeleteFunc([]*expr.Expr{g.Target, g.Stay, g.From, g.Among}, func(e *expr.Expr) bool { return e == nil })
+}
+
+// NamesStarts reports whether starts may lie anywhere, past the goal too.
+func (g *Goal) NamesStarts() bool { return g.From != nil || g.Among != nil }
 
 // DefineVars enters variables in a table, under their indices.
 func DefineVars(t *expr.Table, pos source.Pos, vars []Var) error {

@@ -44,7 +44,7 @@ func (m *Model) Mix(row *sparse.Row, choices []int32) {
 
 // Induce builds the chain of a policy.
 func (m *Model) Induce(ctx context.Context, policy Policy) (*Induced, error) {
-	chain := &Induced{MDP: sparse.New(m.Never, m.NeverIsBest), Initials: m.Initials, Origin: slices.Clone(m.Starts)}
+	chain := &Induced{MDP: m.Empty(), Initials: m.Initials, Origin: slices.Clone(m.Starts)}
 	number := make([]int32, m.States()) // from 1
 	for i, s := range m.Starts {
 		chain.Starts = append(chain.Starts, int32(i))
@@ -117,8 +117,11 @@ func (m *Model) Evaluate(ctx context.Context, policy Policy) (out Outcome, err e
 	return out, nil
 }
 
-// AsChain makes the model a DTMC, in which each state plays its choices uniformly.
+// AsChain makes the model a DTMC, in which each state plays its choices uniformly. With a bound, that waits until it is unfolded.
 func (m *Model) AsChain(ctx context.Context) error {
+	if m.IsChain = true; m.Objective.Bound != nil && m.Counter == nil {
+		return nil
+	}
 	chain, err := m.Induce(ctx, RandomPolicy)
 	if err != nil {
 		return err
@@ -132,7 +135,7 @@ func (m *Model) AsChain(ctx context.Context) error {
 	}
 	m.Size.Choices = m.Size.States
 	m.MDP, m.Packed, m.Label, m.Labels, m.Commands, m.SourceChoice = chain.MDP, packed, labels, []string{NoLabelName}, nil, nil
-	m.IsChain, m.firstAction, m.Reals = true, nil, nil
+	m.firstAction, m.Reals, m.Roots = nil, nil, m.Starts[:m.Initials]
 	m.listActions()
 	return nil
 }

@@ -27,6 +27,9 @@ const (
 	bytesPerTransition = 200
 )
 
+// TooLargeError says that a model is beyond a Limit.
+type TooLargeError struct{ error }
+
 // Check returns an error once a model has outgrown the limit. Each state takes some words.
 func (l Limit) Check(states, transitions, words int) error {
 	if l.Progress != nil {
@@ -35,11 +38,11 @@ func (l Limit) Check(states, transitions, words int) error {
 	need := bytesFor(states, transitions, words)
 	switch {
 	case states >= math.MaxInt32/2:
-		return fmt.Errorf("the model has more than %d states, which no setting allows", math.MaxInt32/2)
+		return tooLarge("the model has more than %d states, which no setting allows", math.MaxInt32/2)
 	case l.States > 0 && states > l.States:
-		return fmt.Errorf("the model has more than %d states; raise --max-states to go on", l.States)
+		return tooLarge("the model has more than %d states; raise --max-states to go on", l.States)
 	case l.States <= 0 && l.Memory > 0 && need > l.Memory:
-		return fmt.Errorf("the model has more than %d states and %d transitions, too many for the %.1f GB of memory here; "+
+		return tooLarge("the model has more than %d states and %d transitions, too many for the %.1f GB of memory here; "+
 			"set --max-states to try all the same", states, transitions, float64(l.Memory)/1e9)
 	}
 	return nil
@@ -49,6 +52,12 @@ func bytesFor(states, transitions, words int) uint64 {
 	return uint64(states)*(bytesPerState+bytesPerWord*uint64(words)) + uint64(transitions)*bytesPerTransition
 }
 
+// admits reports whether a model of some size is within the limit.
+func (l Limit) admits(states, transitions, words int) bool {
+	l.Progress = nil
+	return transitions < math.MaxInt32 && l.Check(states, transitions, words) == nil
+}
+
 // Beside returns the limit for one more model, which is held together with m.
 func (l Limit) Beside(m *Model) Limit {
 	if l.Memory > 0 {
@@ -56,3 +65,5 @@ func (l Limit) Beside(m *Model) Limit {
 	}
 	return l
 }
+
+func tooLarge(format string, args ...any) error { return TooLargeError{fmt.Errorf(format, args...)} }

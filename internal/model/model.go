@@ -14,8 +14,12 @@ type Model struct {
 	*sparse.MDP
 	Layout
 	Objective Objective
-	// Initials counts the initial states, which come first in Starts.
+	// Initials counts the initial states or those of a filter, which come first in Starts.
 	Initials int
+	// Roots are the initial states that the source declares.
+	Roots []int32
+	// Counter is set if the model was unfolded for a bound.
+	Counter *Counter
 
 	Packed []uint64 // Words a state
 	Label  []int32  // by choice: an index in Labels, or Ended
@@ -42,6 +46,10 @@ type Model struct {
 
 	Size     Size
 	Warnings []string
+
+	// Until the model is unfolded:
+	costs    []float64 // by choice, for a bound on a reward
+	verdicts []verdict // by state, for a lower bound
 
 	unlabelled  []bool // by label
 	labelIndex  map[string]int32

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"dtshrink/internal/source"
+	"dtshrink/internal/sparse"
 )
 
 // Kind is a kind of objective.
@@ -12,10 +13,11 @@ type Kind uint8
 // The kinds of objective.
 const (
 	Until      Kind = iota // P [ a U b ] and P [ F b ]
-	Always                 // P [ G a ]
+	Always                 // P [ !(a U b) ], which G, W and R come to
 	Reward                 // R [ F b ]
 	Steps                  // T [ F b ]
 	Discounted             // R [ Cdiscount=γ ]
+	Total                  // R [ C ] and R [ C<=k ]
 )
 
 // Objective says what a policy is valued by. Inside, values are always
@@ -29,7 +31,38 @@ type Objective struct {
 	TargetText string
 	// Threshold is set if the property compares the value with a number. That gives it its direction.
 	Threshold *Threshold
+	// Bound is set if the property limits the steps or the reward of a run.
+	Bound *Bound
+	// Filter says how the values of the initial states become one figure.
+	Filter Filter
 }
+
+// Filter is a way to make one figure of several states' values.
+type Filter uint8
+
+// The filters.
+const (
+	WorstOptimum Filter = iota // that of the state whose optimum is worst
+	Min
+	Max
+	Mean
+	Sum
+	First
+	Only // there must be one state
+)
+
+// Bound compares the steps of a run, or its reward, with a limit.
+type Bound struct {
+	Pos source.Pos
+	// Reward is empty for steps. Otherwise it tells the reward from others, as the property names it.
+	Reward string
+	Lower  bool // the limit is one to reach, and not one to stay within
+	Strict bool
+	Limit  float64
+}
+
+// CountsReward reports whether the objective has a bound on a reward.
+func (o Objective) CountsReward() bool { return o.Bound != nil && o.Bound.Reward != "" }
 
 // Threshold is the worst value that a property allows or, if it is strict, the best that it does not.
 type Threshold struct {
@@ -61,17 +94,24 @@ func (o Objective) Sign() float64 {
 func (o Objective) IsProbability() bool { return o.Kind == Until || o.Kind == Always }
 
 // HasRewards reports whether the objective reads a reward structure.
-func (o Objective) HasRewards() bool { return o.Kind == Reward || o.Kind == Discounted }
+func (o Objective) HasRewards() bool {
+	return o.Kind == Reward || o.Kind == Discounted || o.Kind == Total || o.CountsReward()
+}
 
-// never returns the worth of a run that never stops, and whether that is the best outcome.
-func (o Objective) never() (float64, bool) {
+// empty returns an MDP with no states, in which a run that never stops has its worth.
+func (o Objective) empty() *sparse.MDP {
+	infinity := o.Sign() * math.Inf(1)
 	switch o.Kind {
 	case Until:
-		return 0, !o.Maximize
+		return sparse.New(0, !o.Maximize)
 	case Always:
-		return o.Sign(), o.Maximize
+		return sparse.New(o.Sign(), o.Maximize)
 	case Reward, Steps:
-		return o.Sign() * math.Inf(1), o.Maximize
+		return sparse.New(infinity, o.Maximize)
+	case Total:
+		m := sparse.New(0, !o.Maximize)
+		m.Endless = infinity
+		return m
 	}
-	return 0, false
+	return sparse.New(0, false)
 }

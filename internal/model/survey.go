@@ -43,7 +43,7 @@ func (m *Model) Steps(ctx context.Context, policy Policy) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	chain.Never = math.Inf(1)
+	chain.Never, chain.Endless = math.Inf(1), math.Inf(1)
 	chain.Starts = chain.Starts[:m.Initials]
 	for i, s := range chain.Origin {
 		switch {

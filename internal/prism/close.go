@@ -9,6 +9,7 @@ import (
 
 	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
+	"dtshrink/internal/model"
 	"dtshrink/internal/syntax"
 	"dtshrink/tree"
 )
@@ -24,17 +25,21 @@ type placedCommand struct {
 // the states in which the tree picks the command, or falls back.
 type closer struct {
 	*lowering
-	prefix string   // of the formulas that are added
-	picks  []pick   // the tree's actions, by their number in the formula
-	names  []string // of the variables
-	out    strings.Builder
+	prefix  string         // of the formulas that are added
+	picks   []pick         // the tree's actions, by their number in the formula
+	names   []string       // of the variables
+	counter *model.Counter // nil unless the tree tests it
+	out     strings.Builder
 }
 
 type pick struct{ sync, rank int }
 
 // Close returns the model under a plain tree over its names, as a DTMC in the PRISM language.
-func (l *lowering) Close(root *tree.Node) (string, error) {
+func (l *lowering) Close(root *tree.Node, counter *model.Counter) (string, error) {
 	c := &closer{lowering: l, prefix: "tree_"}
+	if counter != nil && tests(root, counter.Name) {
+		c.counter = counter
+	}
 	for _, v := range l.vars {
 		c.names = append(c.names, v.name)
 	}
@@ -45,8 +50,13 @@ func (l *lowering) Close(root *tree.Node) (string, error) {
 	c.declare()
 	c.controller(root)
 	c.modules()
+	c.count()
 	if initial := c.program.InitialIf; initial != nil {
-		c.printf("\ninit %s endinit\n", c.text(initial))
+		text := c.text(initial)
+		if c.counter != nil {
+			text += " & " + c.counter.Name + " = 0"
+		}
+		c.printf("\ninit %s endinit\n", text)
 	}
 	err := c.rewardStructures()
 	return c.out.String(), err
@@ -103,7 +113,7 @@ func (c *closer) decision(n *tree.Node) string {
 		return strconv.Itoa(c.number(n.Actions[0]))
 	}
 	name := n.Test.Var
-	if c.program.Vars[c.varIndex[name]].Bool {
+	if v, ok := c.varIndex[name]; ok && c.program.Vars[v].Bool {
 		name = "(" + name + " ? 1 : 0)"
 	}
 	return fmt.Sprintf("(%s <= %.0f ? %s : %s)", name, math.Floor(n.Test.Bound), c.decision(n.Children[0]), c.decision(n.Children[1]))
@@ -179,7 +189,7 @@ func (c *closer) modules() {
 				}
 				updates = append(updates, c.text(b.Prob)+" : "+strings.Join(assignments, " & "))
 			}
-			c.printf("  [%s] %s & %s -> %s;\n", s.Action, c.text(command.Guard), c.played(at), strings.Join(updates, " + "))
+			c.printf("  [%s] %s & %s -> %s;\n", c.label(s.Action, in), c.text(command.Guard), c.played(at), strings.Join(updates, " + "))
 		}
 		c.printf("endmodule\n")
 	}
@@ -197,7 +207,13 @@ func (c *closer) rewardStructures() error {
 			if err != nil {
 				return err
 			}
-			c.printf("  %s%s : %s;\n", map[bool]string{true: "[" + item.label + "] "}[item.onAction], c.text(guard), c.text(value))
+			if !item.onAction {
+				c.printf("  %s : %s;\n", c.text(guard), c.text(value))
+				continue
+			}
+			for _, label := range c.labelsFor(item.label) {
+				c.printf("  [%s] %s : %s;\n", label, c.text(guard), c.text(value))
+			}
 		}
 		c.printf("endrewards\n")
 	}

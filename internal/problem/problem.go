@@ -35,7 +35,14 @@ type Problem struct {
 
 // Bindable returns the model as package bind needs it.
 func (p *Problem) Bindable() bind.Model {
-	return bind.Model{Model: p.Model, Program: p.Program, Optimum: p.Optimum}
+	m := bind.Model{Model: p.Model, Program: p.Program, Optimum: p.Optimum}
+	if c := p.Counter; c != nil {
+		m.Program = &explore.Program{Vars: p.Vars}
+		if c.Base != nil {
+			m.Base = &bind.Model{Model: c.Base, Program: p.Program, Optimum: c.Base.Optimize}
+		}
+	}
+	return m
 }
 
 // ErrOtherModel says that a policy was used with a model that it is not bound to.
@@ -90,7 +97,7 @@ type Range struct{ Optimum, Random solve.Bounds }
 // Ranges holds them by start.
 type Ranges struct {
 	Optimum, Random []solve.Bounds
-	// Lead is the start whose figures stand for the model: the initial state with the worst optimum.
+	// Lead is the initial state with the worst optimum, or the one that the filter picks.
 	Lead int
 }
 
@@ -110,11 +117,25 @@ func (p *Problem) Ranges(ctx context.Context) (Ranges, error) {
 	}
 	r := Ranges{Optimum: optimum.Starts, Random: random.Starts}
 	for i := range p.Initials {
-		if r.Optimum[i].Value < r.Optimum[r.Lead].Value {
+		if p.Objective.Filter == model.First && p.comesBefore(p.Starts[i], p.Starts[r.Lead]) ||
+			p.Objective.Filter != model.First && r.Optimum[i].Value < r.Optimum[r.Lead].Value {
 			r.Lead = i
 		}
 	}
 	return r, nil
+}
+
+// comesBefore orders states as PRISM does: by their variables or, in a listing, by number.
+func (p *Problem) comesBefore(s, t int32) bool {
+	if p.Program.Syncs == nil {
+		return s < t
+	}
+	for v := range p.Vars {
+		if a, b := p.Get(p.State(s), v), p.Get(p.State(t), v); a != b {
+			return a < b
+		}
+	}
+	return false
 }
 
 // Scale returns a positive, finite measure of how far values spread.

@@ -2,9 +2,11 @@ package problem
 
 import (
 	"context"
+	"math"
 
 	"dtshrink/internal/bind"
 	"dtshrink/internal/model"
+	"dtshrink/internal/solve"
 	"dtshrink/tree"
 )
 
@@ -28,9 +30,43 @@ type Evaluation struct {
 	FallbackStates   int
 }
 
-// Report turns the outcome from the lead start into the user's terms.
+// Figure makes one value of those of the starts, as the filter says. With none, it is that of the lead.
+func (p *Problem) Figure(r Ranges, values []solve.Bounds) solve.Bounds {
+	var combine func(a, b float64) float64
+	switch filter := p.Objective.Filter; {
+	case filter == model.Mean, filter == model.Sum:
+		combine = func(a, b float64) float64 { return a + b }
+	case filter != model.Min && filter != model.Max:
+		return values[r.Lead]
+	case filter == model.Max == p.Objective.Maximize:
+		combine = math.Max
+	default:
+		combine = math.Min
+	}
+	all, size := values[0], 0.0
+	for _, b := range values[1:p.Initials] {
+		all = solve.Bounds{Low: combine(all.Low, b.Low), Value: combine(all.Value, b.Value), High: combine(all.High, b.High)}
+		size += math.Abs(all.Value)
+	}
+	if filter := p.Objective.Filter; filter == model.Min || filter == model.Max || math.IsInf(size, 0) {
+		return all
+	}
+	const rounding = 0x1p-51 // of each partial sum, and of the division
+	parts := 1.0
+	if p.Objective.Filter == model.Mean {
+		parts = float64(p.Initials)
+	}
+	return solve.Bounds{Low: (all.Low - rounding*size) / parts, Value: all.Value / parts, High: (all.High + rounding*size) / parts}
+}
+
+// Figures returns the range that stands for the model.
+func (p *Problem) Figures(r Ranges) Range {
+	return Range{p.Figure(r, r.Optimum), p.Figure(r, r.Random)}
+}
+
+// Report turns an outcome into the user's terms.
 func (p *Problem) Report(r Ranges, o model.Outcome) Evaluation {
-	own := o.Starts[r.Lead]
+	own := p.Figure(r, o.Starts)
 	b := own.Times(p.Objective.Sign())
-	return Evaluation{b.Low, b.Value, b.High, r.At(r.Lead).Normalize(own.Value), o.AtRandom}
+	return Evaluation{b.Low, b.Value, b.High, p.Figures(r).Normalize(own.Value), o.AtRandom}
 }

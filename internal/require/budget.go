@@ -76,6 +76,9 @@ func statedLimit(o model.Objective, r problem.Range) limit {
 		l.stated = math.Nextafter(t, math.Inf(1))
 		l.least = l.stated
 		l.aim = l.stated + aimRounding*size
+		if o.IsProbability() && t == min(0, o.Sign()) { // P>0 and P<1: only that value itself has bounds that do not rise above it
+			l.least = t
+		}
 	case o.IsProbability() && size == 1:
 		l.least = t
 	}

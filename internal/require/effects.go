@@ -2,6 +2,7 @@ package require
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -60,10 +61,10 @@ func (l *List) Inspect(input *bind.Policy) *Inspection {
 	in := &Inspection{list: l, input: input}
 	main, evaluation := l.Main(), l.Main().EvaluationTime()
 	countsSteps := slices.ContainsFunc(l.All, func(r *Requirement) bool { return r.Objective.Kind == model.Steps })
-	if kind := main.Objective.Kind; !countsSteps && (kind == model.Until || kind == model.Reward) {
+	if kind := main.Objective.Kind; !countsSteps && main.Objective.TargetText != "" && main.Counter == nil && (kind == model.Until || kind == model.Reward) {
 		in.checks = append(in.checks, check{"the number of steps", evaluation, in.steps})
 	}
-	if l.Budget != nil && len(main.Starts) < main.States() {
+	if l.Budget != nil && main.Objective.Threshold == nil && main.Counter == nil && len(main.Starts) < main.States() {
 		in.checks = append(in.checks, check{"other starts", 3 * evaluation, in.otherStarts})
 	}
 	for _, other := range l.Problems.Unasked() {
@@ -86,7 +87,7 @@ func (in *Inspection) Time(most time.Duration) (sum time.Duration) {
 	return sum
 }
 
-// Run compares until ctx ends. It returns what got worse, and what it had no time for.
+// Run compares until ctx ends. It returns what got worse, and what it had no time or room for.
 func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (effects []Effect, unchecked []string) {
 	for _, c := range in.checks {
 		if deadline, ok := ctx.Deadline(); ctx.Err() != nil || ok && time.Until(deadline) < c.cost {
@@ -94,8 +95,10 @@ func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (effects []E
 			continue
 		}
 		// Any other error says that a property is not supported or has no value, which matters only if it is asked for.
-		switch effect, err := c.run(ctx, result); {
-		case pace.Ended(err):
+		effect, err := c.run(ctx, result)
+		_, tooLarge := errors.AsType[model.TooLargeError](err)
+		switch {
+		case pace.Ended(err), tooLarge:
 			unchecked = append(unchecked, c.what)
 		case effect != nil:
 			effects = append(effects, *effect)

@@ -56,11 +56,20 @@ type Outcomes []model.Outcome
 // Main returns the main objective with the main constants.
 func (l *List) Main() *Requirement { return l.All[0] }
 
+// Errors that package reduce exports.
+var (
+	ErrNoTree     = errors.New("found no tree that meets the budget")
+	ErrTwoBudgets = errors.New("the threshold of the property is the budget, so it goes with no other budget and no baseline")
+)
+
 // Measure solves each problem, values the input if there is one, and sets the limits.
 func Measure(ctx context.Context, problems *problem.List, input *bind.Policy, o Options) (_ *List, err error) {
 	l := &List{Options: o, Problems: problems}
 	if l.Warn == nil {
 		l.Warn = func(string) {}
+	}
+	if problems.Main().Objective.Threshold != nil && (o.FromInput || o.Budget != nil && *o.Budget != Budget{}) {
+		return nil, ErrTwoBudgets
 	}
 	for _, p := range problems.Problems {
 		r := &Requirement{Problem: p, worst: p.Worst()}
@@ -99,7 +108,7 @@ func (l *List) setLimits(k int) error {
 	for i := range r.Starts {
 		var err error
 		switch ends := r.Ends.At(i); {
-		case r.Objective.Threshold != nil:
+		case r.Objective.Threshold != nil && budget != nil:
 			r.limits[i] = statedLimit(r.Objective, ends)
 		case budget == nil:
 			r.limits[i] = noLimit(ends)
@@ -131,7 +140,7 @@ func (r *Requirement) from(start int, err error) error {
 	return fmt.Errorf("from the state %s, %w", r.describe(start), err)
 }
 
-// CheckAttainable returns an error if a kept threshold is beyond every policy.
+// CheckAttainable returns an error if a threshold is beyond every policy.
 func (l *List) CheckAttainable() error {
 	for _, r := range l.All {
 		for i, limit := range r.limits {
@@ -142,7 +151,10 @@ func (l *List) CheckAttainable() error {
 			if best.High >= limit.stated {
 				verdict = "can be proved to meet"
 			}
-			return r.from(i, fmt.Errorf("no policy %s the kept %s: the best value is %.9g", verdict, r.Name(), r.shown(best.Value)))
+			if r.Kept {
+				return r.from(i, fmt.Errorf("no policy %s the kept %s: the best value is %.9g", verdict, r.Name(), r.shown(best.Value)))
+			}
+			return fmt.Errorf("%w: %w", ErrNoTree, r.from(i, fmt.Errorf("no policy %s %s: the best value is %.9g", verdict, r.Name(), r.shown(best.Value))))
 		}
 	}
 	return nil
@@ -151,10 +163,17 @@ func (l *List) CheckAttainable() error {
 // shown turns a value into the user's terms.
 func (r *Requirement) shown(value float64) float64 { return r.Objective.Sign()*value + 0 }
 
-// Threshold returns the worst value that the main objective may have from its lead start, in the user's terms.
+// Threshold returns the worst value that the main objective may have as its figure, in the user's terms.
 func (l *List) Threshold() float64 {
 	main := l.Main()
-	return main.shown(main.limits[main.Ends.Lead].stated)
+	if stated := main.Objective.Threshold; stated != nil && l.Budget != nil {
+		return stated.Value
+	}
+	var thresholds []solve.Bounds
+	for _, limit := range main.limits[:main.Initials] {
+		thresholds = append(thresholds, solve.Exactly(limit.stated))
+	}
+	return main.shown(main.Figure(main.Ends, thresholds).Value)
 }
 
 // Evaluate bounds the values of a policy, on the whole models.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"dtshrink/internal/model"
@@ -34,6 +35,9 @@ func (l *List) Report(o Outcomes) (all []mdp.Requirement) {
 		}
 		if stated := r.Objective.Threshold; stated != nil {
 			report.Threshold = stated.Value
+			// Where the value is only to be as good as it can, the threshold is no limit, but is still reported on.
+			limit := statedLimit(r.Objective, r.Ends.At(i))
+			report.Missed = len(slices.DeleteFunc(slices.Clone(o[k].Starts), limit.isMet))
 		} else if !r.Kept && l.Budget == nil {
 			report.Threshold = math.NaN()
 		}
@@ -79,10 +83,11 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 	for k, report := range l.Report(o) {
 		name := l.All[k].Name()
 		switch {
-		case report.Missed > 0 && report.Starts > 1:
+		case l.All[k].missed(o[k]) == 0:
+		case report.Starts > 1:
 			fmt.Fprintf(&text, "\n  %s from %d of %d starts: from %s the value is %.9g, and the threshold %.9g",
 				name, report.Missed, report.Starts, report.State, report.Value.Value, report.Threshold)
-		case report.Missed > 0:
+		default:
 			fmt.Fprintf(&text, "\n  %s: the value is %.9g, and the threshold %.9g", name, report.Value.Value, report.Threshold)
 		}
 		if l.Strict && o[k].AtRandom > 0 {
@@ -95,7 +100,7 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 // WarnOfInput warns of each requirement that the input is not proved to meet.
 func (l *List) WarnOfInput() {
 	for k, report := range l.Report(l.Input) {
-		if report.Missed == 0 {
+		if l.All[k].missed(l.Input[k]) == 0 {
 			continue
 		}
 		r := l.All[k]

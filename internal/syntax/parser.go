@@ -18,6 +18,8 @@ type Parser struct {
 	depth int
 	// inProperty admits labels, and makes temporal operators an error of their own.
 	inProperty bool
+	// inNumber lets a parenthesis after a name begin something else, as in F<=k (x=1).
+	inNumber bool
 }
 
 // NewParser begins to parse a text.
@@ -169,6 +171,9 @@ func (p *Parser) binding(least int) *expr.Expr {
 		if !ok || o.binds < least {
 			break
 		}
+		if p.inProperty && p.Token.Is("|") && p.Peek(1).Is("|") {
+			p.Fail(p.Here().Errorf("%w", ErrConditional))
+		}
 		pos := p.pos(p.Take())
 		if o.op == expr.If {
 			then := p.binding(bindsIf)
@@ -205,7 +210,8 @@ func (p *Parser) operand() *expr.Expr {
 		return &expr.Expr{Op: expr.Label, Pos: pos, Text: p.Take().Text}
 	case t.kind == tokenWord && !slices.Contains(keywords, t.Text):
 		p.refuseNested()
-		if p.Take(); p.Token.Is("(") {
+		_, isFunction := functions[t.Text]
+		if p.Take(); p.Token.Is("(") && (isFunction || !p.inNumber) {
 			return p.call(pos, t.Text)
 		}
 		return &expr.Expr{Op: expr.Name, Pos: pos, Text: t.Text}

@@ -18,37 +18,88 @@ type Query struct {
 	// From, if set, is a condition on the states that are starts beside the initial ones.
 	From *expr.Expr
 
-	threshold              *expr.Expr
-	pos                    source.Pos
-	objective              model.Objective
-	stay, target, discount *expr.Expr // each may be nil
-	undirected             error      // set if the property has neither max nor min
-	rewardName             string
-	rewardNumber           int // from 1; 0 if not given by number
+	pos        source.Pos
+	objective  model.Objective
+	undirected error // set if the property has neither max nor min
+	// Each of these may be nil.
+	path                              *model.Path
+	threshold, discount, limit, among *expr.Expr
+
+	filtered     bool
+	rewardName   string
+	rewardNumber int // from 1; 0 if not given by number
 }
 
 // Why a property is refused.
 var (
-	ErrBounded = errors.New("a step, time or reward bound is not supported; " +
-		"count the steps in a model variable and test that")
 	ErrLTL = errors.New("an LTL or nested property is not supported; " +
-		"use one F, G or U over conditions on states")
-	ErrUnsupported = errors.New("this kind of property is not supported; " +
-		"use Pmax or Pmin with F, G or U, Rmax or Rmin with F or Cdiscount, or Tmax or Tmin with F")
-	ErrThreshold = errors.New("the property compares with a threshold; ask for a value instead, as in Pmax=? or Pmin=?, or give it to --keep")
+		"use one F, G, U, W or R over conditions on states, and let a variable of the model remember the rest")
+	ErrLongRun     = errors.New("a long-run average is not supported; use a discount, as in Rmax=? [ Cdiscount=0.99 ]")
+	ErrConditional = errors.New("a conditional query is not supported; ask for both events together, and guard the condition with --keep")
+	ErrMulti       = errors.New("a multi-objective query is not supported; make one objective the property, and give the others to --keep")
+	ErrInstant     = errors.New("an instantaneous reward is not supported; use a cumulative one, as in Rmax=? [ C<=10 ]")
+	ErrBounds      = errors.New("an interval or several bounds on one operator are not supported; use one bound, and count the rest in the model")
+	ErrRewardPath  = errors.New("a reward along an LTL path is not supported; use F with one condition, C, C<=k or Cdiscount")
+	ErrUnsupported = errors.New("this kind of property is not supported; use P with F, G, U, W or R, R with F, C or Cdiscount, or T with F")
 )
 
-// property = ( "P" | "R" [ "{" reward "}" ] | "T" ) [ "max" | "min" ] ( "=" "?" | comparison ) "[" path "]"
-func (p *Parser) property(q *Query) {
+// refused lists the words that begin a property of another kind.
+var refused = map[string]error{
+	"S": ErrLongRun, "Smin": ErrLongRun, "Smax": ErrLongRun, "LRA": ErrLongRun, "LRAmin": ErrLongRun, "LRAmax": ErrLongRun,
+	"multi": ErrMulti, "A": ErrLTL, "E": ErrLTL,
+}
+
+// whole parses a property to its end.
+func (p *Parser) whole(q *Query) {
 	q.pos = p.Here()
-	if p.Token.kind != tokenWord {
-		p.Unexpected(`a property such as Pmax=? [ F "goal" ]`)
-		return
+	p.property(q)
+	if _, goesOn := operators[p.Token.Text]; goesOn && p.Token.kind == tokenSymbol {
+		p.Fail(p.Here().Errorf("a combination of properties is not supported; make one the property, and give the others to --keep"))
 	}
-	word := p.Take().Text
+	if !p.AtEnd() {
+		p.Unexpected("the end of the property")
+	}
+}
+
+// property = "(" property ")" | filter | operator "[" path [ oldFilter ] "]"
+func (p *Parser) property(q *Query) {
+	if p.depth++; p.depth > expr.MaxDepth {
+		p.Fail(expr.TooDeep(p.Here()))
+	}
+	defer func() { p.depth-- }()
+	switch {
+	case p.Accept("("):
+		p.property(q)
+		p.Expect(")")
+	case p.Accept("filter"):
+		p.filter(q)
+	case p.Token.kind != tokenWord:
+		p.Unexpected(`a property such as Pmax=? [ F "goal" ]`)
+	default:
+		operator := p.operator(q)
+		p.Expect("[")
+		if operator == "P" {
+			p.probabilityPath(q)
+		} else {
+			p.rewardPath(q, operator == "T")
+		}
+		p.refuseTemporal()
+		if p.Token.Is("{") {
+			p.oldFilter(q)
+		}
+		p.Expect("]")
+	}
+}
+
+// operator = ( "P" | "R" [ "{" reward "}" ] | "T" ) [ "max" | "min" ] ( "=" "?" | comparison )
+func (p *Parser) operator(q *Query) string {
+	pos, word := p.Here(), p.Take().Text
 	operator, direction := word[:1], word[1:]
+	if why := refused[word]; why != nil {
+		p.Fail(pos.Errorf("%w", why))
+	}
 	if !strings.Contains("PRT", operator) || direction != "" && direction != "min" && direction != "max" {
-		p.Fail(q.pos.Errorf("%w", ErrUnsupported))
+		p.Fail(pos.Errorf("%w", ErrUnsupported))
 	}
 	if operator == "R" && p.Accept("{") {
 		p.rewardReference(q)
@@ -57,52 +108,30 @@ func (p *Parser) property(q *Query) {
 		direction = p.Take().Text
 	}
 	if p.atComparison() {
-		p.comparison(q)
-	} else {
-		q.objective.Maximize = direction != "min"
-		if direction == "" {
-			q.undirected = q.pos.Errorf("the property must say whether to maximize or minimize, as in %smax=? or %[1]smin=?", operator)
-		}
-		p.Expect("=")
-		p.Expect("?")
+		relation := p.Take()
+		q.objective.Maximize = relation.Is(">") || relation.Is(">=")
+		q.objective.Threshold = &model.Threshold{Pos: pos, Strict: relation.Is("<") || relation.Is(">")}
+		q.threshold = p.number()
+		return operator
 	}
-	p.Expect("[")
-	if operator == "P" {
-		p.probabilityPath(q)
-	} else {
-		p.rewardPath(q, operator == "T")
+	q.objective.Maximize = direction != "min"
+	if direction == "" {
+		q.undirected = pos.Errorf("the property must say whether to maximize or minimize, as in %smax=? or %[1]smin=?", operator)
 	}
-	p.refuseTemporal()
-	if p.Token.Is("{") {
-		p.Fail(p.Here().Errorf("filters are not supported: name other starts with --from"))
-	}
-	if p.Expect("]"); !p.AtEnd() {
-		p.Unexpected("the end of the property")
-	}
+	p.Expect("=")
+	p.Expect("?")
+	return operator
 }
 
 func (p *Parser) atComparison() bool {
 	return p.Token.Is("<") || p.Token.Is("<=") || p.Token.Is(">") || p.Token.Is(">=")
 }
 
-// comparison = ( "<" | "<=" | ">" | ">=" ) threshold
-func (p *Parser) comparison(q *Query) {
-	relation := p.Take()
-	q.objective.Maximize = relation.Is(">") || relation.Is(">=")
-	q.objective.Threshold = &model.Threshold{Pos: q.pos, Strict: relation.Is("<") || relation.Is(">")}
-	p.inProperty = false // a constant may be called P or R, and a bracket follows
-	q.threshold = p.Expression()
-	p.inProperty = true
-}
-
-// target parses the condition that runs are to reach, and keeps its text.
-func (p *Parser) target(q *Query) {
-	start := *p
-	q.target = p.Expression()
-	if p.Err == nil {
-		start.text = p.text[:p.Token.offset]
-		q.objective.TargetText = start.rest()
-	}
+// number parses a threshold or a bound. A constant there may be called P or F, and a bracket may follow it.
+func (p *Parser) number() *expr.Expr {
+	p.inProperty, p.inNumber = false, true
+	defer func() { p.inProperty, p.inNumber = true, false }()
+	return p.binding(bindsSum)
 }
 
 func (p *Parser) rewardReference(q *Query) {
@@ -115,80 +144,6 @@ func (p *Parser) rewardReference(q *Query) {
 		q.rewardName = p.Quoted()
 	}
 	p.Expect("}")
-}
-
-// temporal takes an operator, and refuses a bound on it.
-func (p *Parser) temporal(operator string) bool {
-	pos := p.Here()
-	if !p.Accept(operator) {
-		return false
-	}
-	if p.atComparison() || p.Token.Is("=") || p.Token.Is("[") || p.Token.Is("^") || p.Token.Is("{") {
-		p.Fail(pos.Errorf("%w", ErrBounded))
-	}
-	return true
-}
-
-// enclosed reports whether parentheses hold all that is left before "]".
-func (p *Parser) enclosed() bool {
-	ahead, depth := *p, 0
-	for ahead.Token.Is("(") || depth > 0 && !ahead.AtEnd() {
-		if t := ahead.Take(); t.Is("(") {
-			depth++
-		} else if t.Is(")") {
-			if depth--; depth == 0 {
-				return ahead.Token.Is("]")
-			}
-		}
-	}
-	return false
-}
-
-func (p *Parser) probabilityPath(q *Query) {
-	if p.enclosed() {
-		p.Take()
-		defer p.Expect(")")
-	}
-	switch {
-	case p.temporal("F"):
-		p.target(q)
-	case p.temporal("G"):
-		q.objective.Kind, q.stay = model.Always, p.Expression()
-	default:
-		q.stay = p.Expression()
-		if !p.temporal("U") {
-			p.refuseTemporal()
-			p.Unexpected("U, or F or G before the condition")
-		}
-		p.target(q)
-	}
-	p.refuseTemporal()
-}
-
-func (p *Parser) rewardPath(q *Query, steps bool) {
-	pos := p.Here()
-	switch {
-	case p.temporal("F"):
-		q.objective.Kind = model.Reward
-		p.target(q)
-		if steps {
-			q.objective.Kind = model.Steps
-		}
-	case !steps && p.Accept("Cdiscount"):
-		p.Expect("=")
-		q.objective.Kind, q.discount = model.Discounted, p.Expression()
-		p.refuseTemporal()
-	default:
-		_ = p.temporal("C") || p.temporal("I")
-		p.Fail(pos.Errorf("%w", ErrUnsupported))
-	}
-}
-
-// refuseTemporal fails on a temporal operator between two conditions.
-func (p *Parser) refuseTemporal() {
-	if p.inProperty && (p.Token.Is("U") || p.Token.Is("W") || p.Token.Is("R")) {
-		p.Fail(p.Here().Errorf("%w", ErrLTL))
-	}
 }
 
 // refuseNested fails on a temporal or probabilistic operator where a name is
@@ -217,7 +172,7 @@ func (q *Query) Declare(t *expr.Table, modelFile string) error {
 	return t.CheckGiven(modelFile)
 }
 
-// Objective returns the objective, but for its discount and the value of its threshold, which Goal works out.
+// Objective returns the objective, but for its numbers and whether its path is negated, which Goal works out.
 func (q *Query) Objective() model.Objective { return q.objective }
 
 // ForChain says that the model has no choices, so that the property needs no max or min.
@@ -230,13 +185,15 @@ func (q *Query) Goal(t *expr.Table) (model.Goal, error) {
 	if err != nil {
 		return g, err
 	}
-	if q.stay != nil {
-		if g.Stay, err = t.Scope().Typed(q.stay, expr.Bool, "the condition"); err != nil {
-			return g, err
-		}
+	if err := q.resolvePath(t, &g); err != nil {
+		return g, err
 	}
-	if q.target != nil {
-		if g.Target, err = t.Scope().Typed(q.target, expr.Bool, "the target"); err != nil {
+	if g.Among, err = ResolveFrom(q.among, t); err != nil {
+		return g, err
+	}
+	if q.limit != nil {
+		g.Bound = new(*g.Bound)
+		if g.Bound.Limit, err = t.Scope().Value(q.limit, expr.Real, "the bound"); err != nil {
 			return g, err
 		}
 	}

@@ -68,7 +68,7 @@ func (f *File) Query(name string) (*Query, error) {
 	q := &Query{Declarations: f.Declarations}
 	q.objective.Text = texts[i]
 	chosen := f.entries[i].start
-	chosen.property(q)
+	chosen.whole(q)
 	return q, chosen.Err
 }
 

@@ -1,0 +1,43 @@
+package bind
+
+import (
+	"slices"
+	"strings"
+
+	"dtshrink/tree"
+)
+
+// Tests reports whether a tree mentions a variable.
+func Tests(n *tree.Node, name string) bool {
+	if n.Test == nil {
+		return false
+	}
+	inTerm := func(t tree.Term) bool { return slices.Contains(t.Vars, name) }
+	if n.Test.Var == name || slices.ContainsFunc(n.Test.Terms, inTerm) || strings.Contains(n.Test.Expression, name) {
+		return true
+	}
+	return slices.ContainsFunc(n.Children, func(child *tree.Node) bool { return Tests(child, name) })
+}
+
+// lift binds a controller that knows nothing of the counter to the base of an
+// unfolded model, which is the one that it was made for. It then plays the same at every count.
+func lift(m Model, bind func(base Model) (*Policy, error)) (*Policy, error) {
+	p, err := bind(*m.Base)
+	if err != nil {
+		return nil, err
+	}
+	base, baseState, choose, end := m.Base.Model, m.Counter.BaseState, p.Choose, p.End
+	p.Model = m.Model
+	p.Choose = func(choices []int32, s int32) []int32 {
+		start := len(choices)
+		choices = choose(choices, baseState[s])
+		for i := start; i < len(choices); i++ {
+			choices[i] += m.ChoiceStart[s] - base.ChoiceStart[baseState[s]]
+		}
+		return choices
+	}
+	if end != nil {
+		p.End = func(s int32) *tree.Node { return end(baseState[s]) }
+	}
+	return p, nil
+}

@@ -1,0 +1,120 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// The names of a counter. Underscores are added if the model has the name.
+const (
+	StepName  = "_step"
+	SpentName = "_spent"
+)
+
+// ErrUnevenCost refuses a bound on a reward that is not known when the choice is made.
+var ErrUnevenCost = errors.New("a bound on a reward that differs between the outcomes of one choice is not supported; " +
+	"let the state that the outcome leads to earn it")
+
+// Counter is the last variable of an unfolded model. It counts from 0 the steps taken, or the reward spent.
+type Counter struct {
+	Name string
+	// Reward is as in the Bound.
+	Reward string
+	// PerUnit is what the counter gains for a reward of 1.
+	PerUnit int64
+	// Top is the highest count. If the counter Stays, that stands for any from there on, and otherwise runs end there.
+	Top   int32
+	Stays bool
+
+	// Base is the model with no counter, and BaseState gives its state for each unfolded one. A Markov chain has neither.
+	Base      *Model
+	BaseState []int32
+}
+
+// Agrees reports whether two counters have the same value on the same run, wherever a tree is asked.
+func (c *Counter) Agrees(other *Counter) bool {
+	return c.Reward == other.Reward && c.PerUnit == other.PerUnit && c.Stays == other.Stays && (!c.Stays || c.Top == other.Top)
+}
+
+const (
+	// finestUnit bounds the denominator of the rewards.
+	finestUnit = 1_000_000
+	// wholeWithin is the relative rounding that a sum of rewards may have.
+	wholeWithin = 1e-12
+)
+
+func nearestWhole(x float64) (float64, bool) {
+	whole := math.Round(x)
+	return whole, math.Abs(x-whole) <= wholeWithin*math.Abs(x)
+}
+
+// newCounter fits a counter to the bound and the costs of a model.
+func (m *Model) newCounter() (*Counter, error) {
+	b := m.Objective.Bound
+	c := &Counter{Name: StepName, Reward: b.Reward, PerUnit: 1, Stays: b.Lower}
+	if b.Reward != "" {
+		c.Name = SpentName
+	}
+	for slices.Contains(m.Names(), c.Name) {
+		c.Name += "_"
+	}
+	for _, cost := range m.costs {
+		if _, ok := nearestWhole(cost * float64(c.PerUnit)); ok {
+			continue
+		}
+		parts := denominator(cost * float64(c.PerUnit))
+		if c.PerUnit *= parts; parts == 0 || c.PerUnit > finestUnit {
+			return nil, b.Pos.Errorf("the reward %v is no multiple of a unit that suits the others, so it cannot be counted; round the rewards", cost)
+		}
+	}
+	limit, isWhole := nearestWhole(b.Limit * float64(c.PerUnit))
+	switch {
+	case !(b.Limit >= 0) || math.IsInf(b.Limit, 0):
+		return nil, b.Pos.Errorf("the bound is %v, want a finite number from 0", b.Limit)
+	case !isWhole && b.Reward == "":
+		return nil, b.Pos.Errorf("the bound is %v, want a whole number of steps", b.Limit)
+	case !isWhole:
+		limit = math.Ceil(b.Limit * float64(c.PerUnit))
+	case b.Strict == b.Lower: // <= and >
+		limit++
+	}
+	// The limit is now the first count that is too much, or that is enough. Steps are known to be one too many a step ahead.
+	if b.Reward == "" && !b.Lower {
+		limit--
+	}
+	switch {
+	case limit < 0 || limit == 0 && b.Reward != "" && !b.Lower:
+		return nil, b.Pos.Errorf("no run is within a bound of less than 0")
+	case limit >= math.MaxInt32:
+		return nil, b.Pos.Errorf("the bound needs a counter up to %.0f, which does not fit 32 bits", limit)
+	}
+	c.Top = int32(limit)
+	return c, nil
+}
+
+// denominator returns the least number up to finestUnit that makes x whole, by its continued fraction, or 0.
+func denominator(x float64) int64 {
+	before, now := 0.0, 1.0
+	for rest := x - math.Floor(x); now <= finestUnit && rest > 0; {
+		term := math.Floor(1 / rest)
+		rest = 1/rest - term
+		before, now = now, term*now+before
+		if _, ok := nearestWhole(x * now); ok && now <= finestUnit {
+			return int64(now)
+		}
+	}
+	return 0
+}
+
+// Describe says what is counted.
+func (c *Counter) Describe() string {
+	switch {
+	case c.Reward == "":
+		return "the steps taken"
+	case c.PerUnit == 1:
+		return "the reward " + c.Reward + " that was spent"
+	}
+	return fmt.Sprintf("the reward %s that was spent, in units of 1/%d", c.Reward, c.PerUnit)
+}

@@ -1,0 +1,91 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"dtshrink/internal/expr"
+	"dtshrink/internal/sparse"
+)
+
+// verdict is what the conditions of a goal say of a state.
+type verdict struct{ isTarget, mayStay bool }
+
+// judge holds the compiled conditions of a goal, and the states in which those for starts hold.
+type judge struct {
+	target, stay, from, among func(*expr.Env) bool // the last two may be nil
+	fromStates, amongStates   []int32
+}
+
+// Watch sets the conditions that Judge applies.
+func (b *Builder) Watch(g *Goal) {
+	b.judge = judge{target: g.Target.Condition(), stay: g.Stay.Condition()}
+	if g.From != nil {
+		b.judge.from = g.From.Condition()
+	}
+	if g.Among != nil {
+		b.judge.among = g.Among.Condition()
+	}
+}
+
+// Judge applies the goal to the next state. If runs end there, it adds the state and returns true.
+func (b *Builder) Judge(env *expr.Env) (ends bool) {
+	j, s := &b.judge, int32(b.m.States())
+	if j.from != nil && j.from(env) {
+		j.fromStates = sparse.Push(j.fromStates, s)
+	}
+	if j.among != nil && j.among(env) {
+		j.amongStates = sparse.Push(j.amongStates, s)
+	}
+	isTarget := j.target(env)
+	if bound := b.m.Objective.Bound; bound != nil && bound.Lower { // a target counts only later, and the unfolding decides
+		v := verdict{isTarget, j.stay(env)}
+		b.m.verdicts = sparse.Push(b.m.verdicts, v)
+		ends, isTarget = !v.mayStay, false
+	} else {
+		ends = isTarget || !j.stay(env)
+	}
+	if ends {
+		b.m.addEnded(isTarget)
+		b.m.Size.Transitions++
+		b.addCost(0)
+	}
+	return ends
+}
+
+// addEnded adds a state in which the objective is decided: its target is reached, or not.
+func (m *Model) addEnded(reached bool) {
+	row := sparse.Row{Stop: 1}
+	if o := m.Objective; o.IsProbability() && reached == (o.Kind == Until) {
+		row.Reward = o.Sign()
+	}
+	m.AddChoice(&row)
+	m.Label = sparse.Push(m.Label, Ended)
+	m.EndState()
+}
+
+// setStarts takes the starts from the initial states, in rising order, and from the conditions. Reachable keeps those of some states that are.
+func (b *Builder) setStarts(initial []int32, reachable func([]int32) []int32) error {
+	m, j := b.m, &b.judge
+	m.Roots = initial
+	if j.among != nil {
+		if initial = reachable(j.amongStates); len(initial) == 0 {
+			return errors.New("the filter holds in no state that the model can reach")
+		}
+	}
+	if m.Objective.Filter == Only && len(initial) > 1 {
+		return fmt.Errorf("the filter asks for the value of one state, but %d meet its condition", len(initial))
+	}
+	others := reachable(j.fromStates)
+	if j.from != nil && len(others) == 0 {
+		return errors.New("--from holds in no state that the model can reach")
+	}
+	others = slices.DeleteFunc(others, func(s int32) bool {
+		_, isInitial := slices.BinarySearch(initial, s)
+		return isInitial
+	})
+	m.Starts = slices.Concat(initial, others)
+	m.Initials = len(initial)
+	return nil
+}

@@ -1,0 +1,263 @@
+package model
+
+import (
+	"container/heap"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"dtshrink/internal/sparse"
+)
+
+// unfolder makes the product of a model and a counter. The states with one count are a layer, and
+// runs never go back to an earlier one. So every component lies in one layer, and is solved by itself.
+type unfolder struct {
+	base *Model
+	*Counter
+}
+
+// after returns the count after a choice.
+func (u *unfolder) after(count, choice int32) int32 {
+	cost := 1.0
+	if u.Reward != "" {
+		cost = math.Round(u.base.costs[choice] * float64(u.PerUnit))
+	}
+	return int32(min(float64(count)+cost, float64(u.Top)))
+}
+
+// ends reports whether runs end in a state with a count, and whether they have reached the target.
+func (u *unfolder) ends(s, count int32) (ends, reached bool) {
+	m := u.base
+	if u.Stays {
+		v := m.verdicts[s]
+		reached = v.isTarget && count == u.Top
+		return reached || !v.mayStay, reached
+	}
+	if !m.Ends(s) || count == u.Top && u.Reward != "" {
+		return count == u.Top, false
+	}
+	return true, m.Reward[m.ChoiceStart[s]] != 0 == (m.Objective.Kind == Until)
+}
+
+// counts is a heap.
+type counts []int32
+
+func (h counts) Len() int           { return len(h) }
+func (h counts) Less(i, j int) bool { return h[i] < h[j] }
+func (h counts) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
+func (h *counts) Push(x any)        { *h = append(*h, x.(int32)) }
+
+func (h *counts) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}
+
+// eachLayer calls visit with the states and the number of transitions of each layer in turn, until that returns an error.
+func (u *unfolder) eachLayer(ctx context.Context, visit func(count int32, states []int32, transitions int) error) error {
+	m := u.base
+	waiting, due := map[int32][]int32{0: slices.Clone(m.Starts)}, counts{0}
+	// By state: the last count, plus one, for which it was put in a layer and in the waiting list.
+	inLayer, inWaiting := make([]int32, m.States()), make([]int32, m.States())
+	var layer []int32
+	for len(due) > 0 && ctx.Err() == nil {
+		count := heap.Pop(&due).(int32)
+		layer = layer[:0]
+		enter := func(states []int32) {
+			for _, s := range states {
+				if inLayer[s] != count+1 {
+					inLayer[s] = count + 1
+					layer = append(layer, s)
+				}
+			}
+		}
+		enter(waiting[count])
+		delete(waiting, count)
+		transitions := 0
+		for i := 0; i < len(layer); i++ {
+			s := layer[i]
+			if ends, _ := u.ends(s, count); ends {
+				transitions++
+				continue
+			}
+			for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
+				to, _ := m.Row(c)
+				transitions += len(to)
+				next := u.after(count, c)
+				if next == count {
+					enter(to)
+					continue
+				}
+				for _, t := range to {
+					if inWaiting[t] == next+1 {
+						continue
+					}
+					inWaiting[t] = next + 1
+					if waiting[next] == nil {
+						heap.Push(&due, next)
+					}
+					waiting[next] = append(waiting[next], t)
+				}
+			}
+		}
+		if err := visit(count, layer, transitions); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// measure counts the unfolded model without building it. If that passes the limit, it says how large it would get.
+func (u *unfolder) measure(ctx context.Context, limit Limit, words int) (size Size, err error) {
+	layers := 0
+	err = u.eachLayer(ctx, func(count int32, states []int32, transitions int) error {
+		layers++
+		size.States += len(states)
+		size.Transitions += transitions
+		if limit.admits(size.States, size.Transitions, words) {
+			return nil
+		}
+		// The layers to come are taken to be like this one, and as far apart as those so far.
+		left := float64(u.Top-count) * float64(layers) / float64(count+1)
+		allStates := float64(size.States) + left*float64(len(states))
+		allTransitions := float64(size.Transitions) + left*float64(transitions)
+		need := allStates*float64(bytesFor(1, 0, words)) + allTransitions*float64(bytesFor(0, 1, words))
+		room := fmt.Sprintf("there are %.1f GB here; lower the bound, or set --max-states to try all the same", float64(limit.Memory)/1e9)
+		if limit.States > 0 {
+			room = fmt.Sprintf("--max-states is %d; lower the bound, or raise that", limit.States)
+		}
+		return u.base.Objective.Bound.Pos.Errorf("%w", tooLarge(
+			"the bound unfolds the model to about %.3g states and %.3g transitions, which need %.3g GB, but %s",
+			allStates, allTransitions, need/1e9, room))
+	})
+	return size, err
+}
+
+// Unfold returns the product of a model and the counter that its bound needs.
+func (m *Model) Unfold(ctx context.Context, limit Limit) (*Model, error) {
+	counter, err := m.newCounter()
+	if err != nil {
+		return nil, err
+	}
+	u := &unfolder{m, counter}
+	out := &Model{
+		MDP:          m.Empty(),
+		Layout:       NewLayout(append(slices.Clone(m.Vars), Var{Name: counter.Name, High: counter.Top})),
+		Objective:    m.Objective,
+		Initials:     m.Initials,
+		Counter:      counter,
+		Labels:       m.Labels,
+		CommandText:  m.CommandText,
+		NoValuations: m.NoValuations,
+		Warnings:     m.Warnings,
+	}
+	if out.Size, err = u.measure(ctx, limit, out.Words); err != nil {
+		return nil, err
+	}
+	if limit.Progress != nil {
+		limit.Progress(out.Size.States)
+	}
+	if err := u.build(ctx, out); err != nil {
+		return nil, err
+	}
+	out.Size.Choices = out.Choices()
+	out.listActions()
+	if m.IsChain {
+		counter.BaseState = nil
+		return out, out.AsChain(ctx)
+	}
+	counter.Base = m
+	return out, nil
+}
+
+// numbering finds the number of a state with a count.
+type numbering struct {
+	state  []int32            // by number; in rising order within a layer
+	count  []int32            // by number
+	layers map[int32][2]int32 // by count: the first number and the end
+	recent []int32            // by state: the number that was last asked for
+}
+
+func (n *numbering) of(s, count int32) int32 {
+	if i := n.recent[s]; n.count[i] == count && n.state[i] == s {
+		return i
+	}
+	layer := n.layers[count]
+	i, _ := slices.BinarySearch(n.state[layer[0]:layer[1]], s)
+	n.recent[s] = layer[0] + int32(i)
+	return n.recent[s]
+}
+
+func (u *unfolder) number(ctx context.Context, states int) (*numbering, error) {
+	n := &numbering{
+		state:  make([]int32, 0, states),
+		count:  make([]int32, 0, states),
+		layers: map[int32][2]int32{},
+		recent: make([]int32, u.base.States()),
+	}
+	return n, u.eachLayer(ctx, func(count int32, states []int32, _ int) error {
+		slices.Sort(states)
+		n.layers[count] = [2]int32{int32(len(n.state)), int32(len(n.state) + len(states))}
+		n.state = append(n.state, states...)
+		for range states {
+			n.count = append(n.count, count)
+		}
+		return nil
+	})
+}
+
+func (u *unfolder) build(ctx context.Context, out *Model) error {
+	m := u.base
+	n, err := u.number(ctx, out.Size.States)
+	if err != nil {
+		return err
+	}
+	u.BaseState = n.state
+	for _, s := range m.Starts {
+		out.Starts = append(out.Starts, n.of(s, 0))
+	}
+	out.Roots = out.Starts[:out.Initials]
+	out.Reserve(out.Size.Transitions, out.Size.Transitions)
+	out.Packed = make([]uint64, len(n.state)*out.Words)
+	var row sparse.Row
+	for i, s := range n.state {
+		if i%(1<<16) == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		count, packed := n.count[i], out.State(int32(i))
+		copy(packed, m.State(s)) // the counter comes last, so the other variables keep their places
+		out.Put(packed, len(m.Vars), count)
+		if ends, reached := u.ends(s, count); ends {
+			out.addEnded(reached)
+			continue
+		}
+		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
+			to, prob := m.Row(c)
+			next := u.after(count, c)
+			row.Reward, row.Prob, row.To = m.Reward[c], prob, row.To[:0]
+			for _, t := range to {
+				row.To = append(row.To, n.of(t, next))
+			}
+			out.AddChoice(&row)
+			out.Label = sparse.Push(out.Label, m.Label[c])
+		}
+		out.EndState()
+	}
+	return nil
+}
+
+// Alike reports whether two choices have the same outcomes, the same reward and the same cost.
+func (m *Model) Alike(c, d int32) bool {
+	var row sparse.Row
+	row.Mix(m.MDP, c, 1)
+	return row.Equals(m.MDP, d) && m.Earns(c) == m.Earns(d)
+}
+
+// Earns returns the reward of a choice as the source has it, whether that is the objective or what a bound counts.
+func (m *Model) Earns(c int32) float64 {
+	if m.costs != nil {
+		return m.costs[c]
+	}
+	return m.Objective.Sign() * m.Reward[c]
+}

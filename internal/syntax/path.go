@@ -1,0 +1,187 @@
+package syntax
+
+import (
+	"slices"
+	"strconv"
+
+	"dtshrink/internal/expr"
+	"dtshrink/internal/model"
+)
+
+// enclosed reports whether parentheses, some tokens ahead, hold all that is left of a path.
+func (p *Parser) enclosed(skip int) bool {
+	ahead, depth := *p, 0
+	for range skip {
+		ahead.Take()
+	}
+	for ahead.Token.Is("(") || depth > 0 && !ahead.AtEnd() {
+		if t := ahead.Take(); t.Is("(") {
+			depth++
+		} else if t.Is(")") {
+			if depth--; depth == 0 {
+				return ahead.Token.Is("]") || ahead.Token.Is(")") || ahead.Token.Is("{")
+			}
+		}
+	}
+	return false
+}
+
+// mostEnclosures bounds the parentheses around a path, each of which takes a look ahead.
+const mostEnclosures = 100
+
+// probabilityPath = [ "!" ] "(" probabilityPath ")" | ( "F" | "G" | left ( "U" | "W" | "R" ) ) [ bound ] right
+func (p *Parser) probabilityPath(q *Query) {
+	q.path = new(model.Path)
+	open := 0
+	for ; open < mostEnclosures && (p.enclosed(0) || p.Token.Is("!") && p.enclosed(1)); open++ {
+		q.path.Negated = q.path.Negated != p.Accept("!")
+		p.Take()
+	}
+	if !p.Token.Is("F") && !p.Token.Is("G") {
+		q.path.Left = p.Expression()
+		if !p.atBinaryTemporal() {
+			p.Unexpected("U, or F or G before the condition")
+		}
+	}
+	q.path.Operator = p.Take().Text
+	p.bound(q)
+	p.target(q)
+	if q.path.Negated || q.path.Operator != "F" && q.path.Operator != "U" {
+		q.objective.TargetText = ""
+	}
+	p.refuseTemporal()
+	for range open {
+		p.Expect(")")
+	}
+	if p.Token.Is("|") && p.Peek(1).Is("|") {
+		p.Fail(p.Here().Errorf("%w", ErrConditional))
+	}
+}
+
+// target parses the last condition of a path, and keeps its text.
+func (p *Parser) target(q *Query) {
+	start := *p
+	q.path.Right = p.Expression()
+	if p.Err == nil {
+		start.text = p.text[:p.Token.offset]
+		q.objective.TargetText = start.rest()
+	}
+}
+
+// bound = comparison | "{" reward "}" comparison | "^" "{" ( "rew" [ "{" reward "}" ] | "steps" | "time" ) comparison "}"
+func (p *Parser) bound(q *Query) {
+	b := &model.Bound{Pos: p.Here()}
+	braced := p.Accept("^")
+	if braced {
+		p.Expect("{")
+	}
+	switch {
+	case braced && (p.Accept("steps") || p.Accept("time")):
+	case braced:
+		p.Expect("rew")
+		if p.Accept("{") {
+			p.rewardReference(q)
+		}
+		b.Reward = q.rewardText()
+	case p.Accept("{"):
+		p.rewardReference(q)
+		b.Reward = q.rewardText()
+	case !p.atComparison() && !p.Token.Is("=") && !p.Token.Is("["):
+		return
+	}
+	if !p.atComparison() {
+		p.Fail(b.Pos.Errorf("%w", ErrBounds))
+	}
+	relation := p.Take()
+	b.Lower = relation.Is(">") || relation.Is(">=")
+	b.Strict = relation.Is("<") || relation.Is(">")
+	q.objective.Bound, q.limit = b, p.number()
+	if p.Token.Is(",") {
+		p.Fail(b.Pos.Errorf("%w", ErrBounds))
+	}
+	if braced {
+		p.Expect("}")
+	}
+}
+
+func (q *Query) rewardText() string {
+	if q.rewardName != "" {
+		return strconv.Quote(q.rewardName)
+	}
+	return "number " + strconv.Itoa(max(q.rewardNumber, 1))
+}
+
+// rewardPath = "(" rewardPath ")" | ( "F" | "true" "U" ) target | "C" [ bound ] | "Cdiscount" "=" discount
+func (p *Parser) rewardPath(q *Query, steps bool) {
+	open := 0
+	for ; open < mostEnclosures && p.enclosed(0); open++ {
+		p.Take()
+	}
+	pos := p.Here()
+	switch {
+	case p.Accept("F"), p.Token.Is("true") && p.Peek(1).Is("U") && p.Accept("true") && p.Accept("U"):
+		q.objective.Kind, q.path = model.Reward, &model.Path{Operator: "F"}
+		if steps {
+			q.objective.Kind = model.Steps
+		}
+		if p.bound(q); q.objective.Bound != nil {
+			p.Fail(pos.Errorf("an expected reward until a target takes no bound; use C<=k, or P for the chance to be in time"))
+		}
+		p.target(q)
+	case !steps && p.Accept("Cdiscount"):
+		p.Expect("=")
+		q.objective.Kind, q.discount = model.Discounted, p.Expression()
+	case !steps && p.Accept("C"):
+		q.objective.Kind = model.Total
+		if p.Token.Is("{") && !p.Peek(3).Is("<=") && !p.Peek(3).Is("<") {
+			break // a filter
+		}
+		if p.bound(q); q.objective.CountsReward() || q.objective.Bound != nil && q.objective.Bound.Lower {
+			p.Fail(pos.Errorf("a cumulative reward takes only an upper bound on steps, as in C<=10"))
+		}
+	case p.Token.Is("I"):
+		p.Fail(pos.Errorf("%w", ErrInstant))
+	case p.Token.Is("S"), p.Token.Is("LRA"):
+		p.Fail(pos.Errorf("%w", ErrLongRun))
+	case p.Token.Is("]"):
+		p.Unexpected("F, C or Cdiscount")
+	default:
+		p.Fail(pos.Errorf("%w", ErrRewardPath))
+	}
+	p.refuseTemporal()
+	for range open {
+		p.Expect(")")
+	}
+}
+
+func (p *Parser) atBinaryTemporal() bool {
+	return slices.ContainsFunc([]string{"U", "W", "R"}, p.Token.Is)
+}
+
+// refuseTemporal fails on a temporal operator between two conditions.
+func (p *Parser) refuseTemporal() {
+	if p.inProperty && p.atBinaryTemporal() {
+		p.Fail(p.Here().Errorf("%w", ErrLTL))
+	}
+}
+
+// resolvePath gives a goal its conditions, if the property has any.
+func (q *Query) resolvePath(t *expr.Table, g *model.Goal) (err error) {
+	if q.path == nil {
+		return nil
+	}
+	path := *q.path
+	if path.Left != nil {
+		if path.Left, err = t.Scope().Typed(path.Left, expr.Bool, "the condition"); err != nil {
+			return err
+		}
+	}
+	if path.Right, err = t.Scope().Typed(path.Right, expr.Bool, "the target"); err != nil {
+		return err
+	}
+	if !g.IsProbability() {
+		g.Target = path.Right
+		return nil
+	}
+	return g.SetPath(q.pos, path)
+}
