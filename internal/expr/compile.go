@@ -158,6 +158,14 @@ func (e *Expr) binary(a, b func(*Env) float64) func(*Env) float64 {
 		return func(env *Env) float64 { return logarithm(a(env), b(env)) }
 	case StormLog:
 		return func(env *Env) float64 { return stormLogarithm(a(env), b(env)) }
+	case InRange:
+		return func(env *Env) float64 {
+			i, length := a(env), b(env)
+			if i < 0 || i >= length {
+				return env.fail(e, "the index %v is outside an array of length %v", i, length)
+			}
+			return i
+		}
 	case Remainder:
 		return func(env *Env) float64 { return math.Mod(a(env), b(env)) }
 	}

@@ -75,12 +75,13 @@ const (
 	StormLog
 	Remainder // C's, with the sign of the dividend
 	Whole     // a number that must be an integer
+	InRange   // an index that must be from 0 and below a length
 )
 
 func (op Op) String() string {
 	return [...]string{"literal", "variable", "transient", "name", "label", "!", "&", "|", "=>", "<=>", "?", "=", "!=", "<", "<=",
 		">", ">=", "-", "+", "-", "*", "/", "pow", "mod", "log", "min", "max", "floor", "ceil", "round",
-		"pow", "log", "%", "floor"}[op]
+		"pow", "log", "%", "floor", "mod"}[op]
 }
 
 // Expr is an immutable expression. Subexpressions may be shared.

@@ -111,7 +111,7 @@ func (e *Expr) check() (Type, error) {
 	case Floor, Ceil, Round, Whole:
 		_, err = all(e.Args, Real)
 		return Int, err
-	case Mod:
+	case Mod, InRange:
 		return all(e.Args, Int)
 	}
 	return all(e.Args, Real)

@@ -18,7 +18,7 @@ type scope struct {
 	in *automaton // nil at the top level
 	// transient, if set, gives a transient variable a meaning other than its value in a state.
 	transient func(*variable) *expr.Expr
-	params    map[string]*expr.Expr
+	params    map[string]item
 	calls     int // function calls in progress
 }
 
@@ -80,7 +80,7 @@ func (r *reader) expression(v *value, s scope) *expr.Expr {
 		}
 		return expr.Constant(expr.Int, x)
 	case text:
-		return r.identifier(v, s)
+		return r.scalar(v, s)
 	case object:
 		return r.operation(v, s)
 	}
@@ -89,9 +89,6 @@ func (r *reader) expression(v *value, s scope) *expr.Expr {
 }
 
 func (r *reader) identifier(v *value, s scope) *expr.Expr {
-	if e := s.params[v.text]; e != nil {
-		return e
-	}
 	name := &expr.Expr{Op: expr.Name, Pos: v.pos, Text: v.text}
 	if found := r.variable(v.text, s.in); found != nil {
 		if found.transient && s.transient != nil {
@@ -134,10 +131,8 @@ func (r *reader) operation(v *value, s scope) *expr.Expr {
 		return do(op, arg("exp"))
 	}
 	switch name {
-	case "ite":
-		return do(expr.If, arg("if"), arg("then"), arg("else"))
-	case "call":
-		return r.call(v, s)
+	case "ite", "call", "aa", "av", "ac":
+		return r.scalar(v, s)
 	case "%":
 		return r.modulo(v.pos, arg("left"), arg("right"))
 	case "exp":
@@ -176,14 +171,15 @@ func (r *reader) modulo(pos source.Pos, x, n *expr.Expr) *expr.Expr {
 	return r.apply(pos, expr.If, r.apply(pos, expr.Lt, rest, integer(0)), r.apply(pos, expr.Add, rest, n), rest)
 }
 
+const mostCalls = 100
+
 // call expands a function in place.
-func (r *reader) call(v *value, s scope) *expr.Expr {
-	name, inner := r.text(v.get("function")), scope{transient: s.transient, params: map[string]*expr.Expr{}, calls: s.calls + 1}
+func (r *reader) call(v *value, s scope) item {
+	name, inner := r.text(v.get("function")), scope{transient: s.transient, params: map[string]item{}, calls: s.calls + 1}
 	f := r.functions[name]
 	if s.in != nil && s.in.functions[name] != nil {
 		f, inner.in = s.in.functions[name], s.in
 	}
-	const mostCalls = 100
 	switch args := r.list(v.get("args")); {
 	case f == nil:
 		r.failf(v, "unknown function %q%s", name, suggest.Nearest(name, slices.Collect(maps.Keys(r.functions))))
@@ -193,9 +189,9 @@ func (r *reader) call(v *value, s scope) *expr.Expr {
 		r.failf(v, "function %q takes %d arguments, not %d", name, len(f.get("parameters").items), len(args))
 	default:
 		for i, parameter := range r.list(f.get("parameters")) {
-			inner.params[r.text(parameter.get("name"))] = r.expression(args[i], s)
+			inner.params[r.text(parameter.get("name"))] = r.item(args[i], s)
 		}
-		return r.expression(f.get("body"), inner)
+		return r.item(f.get("body"), inner)
 	}
-	return expr.Truth(false)
+	return item{scalar: expr.Truth(false)}
 }

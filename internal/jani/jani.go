@@ -38,8 +38,8 @@ func Parse(file string, text []byte) (*Model, error) {
 
 // harmlessFeatures are implemented, or only add types and operators, which are refused where they are used.
 var harmlessFeatures = []string{
-	"derived-operators", "functions", "state-exit-rewards",
-	"arrays", "datatypes", "named-expressions", "nondet-selection", "trigonometric-functions", "hyperbolic-functions",
+	"derived-operators", "functions", "state-exit-rewards", "arrays",
+	"datatypes", "named-expressions", "nondet-selection", "trigonometric-functions", "hyperbolic-functions",
 	"tradeoff-properties", "multi-objective-properties",
 }
 
@@ -53,16 +53,18 @@ func (m *Model) Properties() (names []string) {
 
 // reader lowers a model. After its first error its results mean nothing.
 type reader struct {
-	root      *value
-	err       error
-	table     *expr.Table
-	program   explore.Program
-	functions map[string]*value
-	globals   map[string]*variable
-	variables []*variable
-	automata  []*automaton
-	terms     int
-	powers    int // how many have been read
+	root           *value
+	err            error
+	table          *expr.Table
+	program        explore.Program
+	functions      map[string]*value
+	globals        map[string]*variable
+	arrays         map[string]place
+	constantArrays map[string]*value
+	variables      []*variable
+	automata       []*automaton
+	terms          int
+	powers         int // how many have been read
 	// Once the model is lowered, the reader serves the edges that schedulers quote.
 	quoting sync.Mutex
 	byStorm bool
@@ -77,6 +79,7 @@ type automaton struct {
 	stormName string // differs where an automaton is in the system twice
 	functions map[string]*value
 	locals    map[string]*variable
+	arrays    map[string]place
 	locations map[string]int
 	location  int // the index of its variable, or -1 if it has one location
 }
@@ -155,8 +158,13 @@ func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, con
 }
 
 func (r *reader) declareConstants() {
+	r.constantArrays = map[string]*value{}
 	for _, c := range r.list(r.root.get("constants")) {
 		name, given := r.text(c.get("name")), c.get("value")
+		if isArrayType(c.get("type")) && given.exists() {
+			r.constantArrays[name] = given
+			continue
+		}
 		typ, _, _ := r.typeOf(c.get("type"))
 		var resolve func() (*expr.Expr, error)
 		if given.exists() {

@@ -43,7 +43,7 @@ func (r *reader) listNames() {
 		derive(c.get("name").text, c.get("name").text)
 	}
 	for _, v := range r.variables {
-		name := v.get("name").text
+		name := v.get("name").text + v.suffix
 		if v.owner != nil {
 			name = v.owner.stormName + "_" + name
 		}

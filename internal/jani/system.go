@@ -93,20 +93,26 @@ func (r *reader) lowerAssignments(a *automaton, b *explore.Branch, assignments *
 	written := map[*variable]bool{}
 	for _, assignment := range r.list(assignments) {
 		r.only(assignment, "an assignment", "ref", "value", "index")
-		name := r.text(assignment.get("ref"))
+		if index := assignment.get("index"); index.exists() && index.text != "0" {
+			r.failf(index, "assignments in sequence (with an index) are not supported; export the model as DRN")
+		}
+		// A step begins by setting the transient variables back.
+		inStep, ref := scope{in: a, transient: r.initialValue}, assignment.get("ref")
+		if _, isArray := r.array(ref.text, a); isArray || ref.kind == object {
+			r.assignArray(b, assignment, inStep)
+			continue
+		}
+		name := r.text(ref)
 		v := r.variable(name, a)
-		switch index := assignment.get("index"); {
+		switch {
 		case v == nil:
 			r.failf(assignment, "unknown variable %q", name)
 			return
 		case written[v] || !v.transient && findAssignment(b.Assignments, v.index) >= 0:
 			r.failf(assignment, "the destination writes %s twice", name)
-		case index.exists() && index.text != "0":
-			r.failf(index, "assignments in sequence (with an index) are not supported; export the model as DRN")
 		}
 		written[v] = true
-		// A step begins by setting the transient variables back.
-		value := r.typed(assignment.get("value"), scope{in: a, transient: r.initialValue}, v.typ, "the new value of "+name)
+		value := r.typed(assignment.get("value"), inStep, v.typ, "the new value of "+name)
 		if !v.transient {
 			b.Assignments = append(b.Assignments, explore.Assignment{Pos: assignment.pos, Var: v.index, Value: value})
 		} else if slot, counts := r.slots[v]; counts {

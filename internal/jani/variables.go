@@ -15,6 +15,9 @@ type variable struct {
 	index     int       // among the state's variables
 	settings  []setting // of a transient variable, in the order of the automata and their locations
 	warned    bool
+	// For an element of an array:
+	suffix  string // such as _at_2
+	initial *expr.Expr
 }
 
 // variable finds a variable as an automaton, which may be nil, sees it.
@@ -37,23 +40,35 @@ func (r *reader) typeOf(v *value) (typ expr.Type, low, high *value) {
 	return typ, v.get("lower-bound"), v.get("upper-bound")
 }
 
-// collect lists the variables of the model or of an automaton.
-func (r *reader) collect(from *value, owner *automaton) map[string]*variable {
-	named := map[string]*variable{}
+// collect lists the variables of the model or of an automaton, and its arrays.
+func (r *reader) collect(from *value, owner *automaton) (map[string]*variable, map[string]place) {
+	first, arrays := len(r.variables), map[string]place{}
 	for _, item := range r.list(from.get("variables")) {
-		v := &variable{value: item, name: r.text(item.get("name")), owner: owner, transient: item.get("transient").text == "true"}
-		if v.typ, v.low, v.high = r.typeOf(item.get("type")); v.typ == expr.Real && !v.transient {
-			r.failf(item, "the variable %s is real, but a state must be made of integers and booleans", v.name)
+		v := variable{value: item, name: r.text(item.get("name")), owner: owner, transient: item.get("transient").text == "true"}
+		switch typ, initial := item.get("type"), item.get("initial-value"); {
+		case !isArrayType(typ):
+			v.typ, v.low, v.high = r.typeOf(typ)
+			r.variables = append(r.variables, &v)
+		case v.transient || !initial.exists():
+			r.failf(item, "the array %s is transient or has no initial value, which is not supported; make its elements variables", v.name)
+		default:
+			arrays[v.name] = r.declareArray(v, typ, r.item(initial, scope{in: owner}))
 		}
-		named[v.name], r.variables = v, append(r.variables, v)
 	}
-	return named
+	named := map[string]*variable{}
+	for _, v := range r.variables[first:] {
+		if v.typ == expr.Real && !v.transient {
+			r.failf(v.value, "the variable %s is real, but a state must be made of integers and booleans", v.name)
+		}
+		named[v.name] = v
+	}
+	return named, arrays
 }
 
 func (r *reader) declareVariables() {
-	r.globals = r.collect(r.root, nil)
+	r.globals, r.arrays = r.collect(r.root, nil)
 	for _, a := range r.automata {
-		a.locals = r.collect(a.value, a)
+		a.locals, a.arrays = r.collect(a.value, a)
 	}
 	uses := map[string]int{}
 	for _, v := range r.variables {
@@ -103,9 +118,14 @@ func (r *reader) declareState() {
 			}
 			return r.typed(e, scope{in: v.owner}, v.typ, e.key)
 		}
-		if !v.transient {
-			declare(explore.Declaration{Pos: v.pos, Name: v.name, Type: v.typ, Low: read(v.low), High: read(v.high), Init: read(v.get("initial-value"))})
+		if v.transient {
+			continue
 		}
+		d := explore.Declaration{Pos: v.pos, Name: v.name, Type: v.typ, Low: read(v.low), High: read(v.high), Init: v.initial}
+		if d.Init == nil {
+			d.Init = read(v.get("initial-value"))
+		}
+		declare(d)
 	}
 	for _, a := range r.automata {
 		starts := r.list(a.get("initial-locations"))
