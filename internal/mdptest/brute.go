@@ -16,10 +16,10 @@ type Policy [16]uint8
 
 // Ends reports whether the objective is decided in a state.
 func (m *MDP) Ends(s State) bool {
-	if m.Path == "D" {
+	if m.Path == "D" || m.Path == "C" {
 		return false
 	}
-	return s.Goal && m.Path != "G" || s.Bad && (m.Path == "U" || m.Path == "G")
+	return s.Goal && m.Path != "G" || s.Bad && (m.Path == "U" || m.Path == "G" || m.Path == "W")
 }
 
 // selects returns the choices that an action plays in a state.
@@ -101,20 +101,23 @@ func (m *MDP) Value(p Policy) float64 {
 		mayEnd, factor := m.Path == "D", 1.0
 		for j, t := range m.States {
 			mayEnd = mayEnd || reaches[i][j] && m.Ends(t)
+			if m.Path == "C" { // a run can leave the states that it may come back to
+				mayEnd = mayEnd || reaches[i][j] && !reaches[j][i]
+			}
 		}
 		switch {
 		case !reaches[m.Start][i]:
 			continue
-		case !mayEnd && (m.Path == "R" || m.Path == "T"):
+		case !mayEnd && (m.Path == "R" || m.Path == "T" || m.Path == "C" && reward[i] > 0):
 			return math.Inf(1)
-		case !mayEnd && m.Path == "G", m.Ends(s) && s.Goal && (m.Path == "F" || m.Path == "U"):
+		case !mayEnd && (m.Path == "G" || m.Path == "W"), m.Ends(s) && s.Goal && (m.Path == "F" || m.Path == "U" || m.Path == "W"):
 			right.SetVec(i, 1)
 			continue
 		case !mayEnd || m.Ends(s):
 			continue
 		case m.Path == "T":
 			right.SetVec(i, 1)
-		case m.Path == "R":
+		case m.Path == "R" || m.Path == "C":
 			right.SetVec(i, reward[i])
 		case m.Path == "D":
 			right.SetVec(i, reward[i])

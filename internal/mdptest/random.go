@@ -12,13 +12,13 @@ import (
 
 // Objective is a property of the labels "goal" and "bad" and the reward "r".
 type Objective struct {
-	Path     string // F, U, G, R, T or D for discounted
+	Path     string // F, U, G, W, R, T, C for the total reward, or D for discounted
 	Maximize bool
 }
 
 // Objectives lists every supported kind, in both directions.
 func Objectives() (all []Objective) {
-	for _, path := range []string{"F", "U", "G", "R", "T", "D"} {
+	for _, path := range []string{"F", "U", "G", "R", "T", "D", "W", "C"} {
 		all = append(all, Objective{path, true}, Objective{path, false})
 	}
 	return all
@@ -28,7 +28,8 @@ const discount = 0.9
 
 func (o Objective) String() string {
 	form := map[string]string{"F": `P%s=? [F "goal"]`, "U": `P%s=? [!"bad" U "goal"]`, "G": `P%s=? [G !"bad"]`,
-		"R": `R{"r"}%s=? [F "goal"]`, "T": `T%s=? [F "goal"]`, "D": `R%s=? [Cdiscount=0.9]`}[o.Path]
+		"R": `R{"r"}%s=? [F "goal"]`, "T": `T%s=? [F "goal"]`, "D": `R%s=? [Cdiscount=0.9]`,
+		"W": `P%s=? [!"bad" W "goal"]`, "C": `R%s=? [C]`}[o.Path]
 	return fmt.Sprintf(form, map[bool]string{true: "max", false: "min"}[o.Maximize])
 }
 
@@ -73,7 +74,7 @@ func Random(o Objective, seed uint64, most int) *MDP {
 		}
 		m.States = append(m.States, s)
 	}
-	m.States[n-2].Bad = m.States[n-2].Bad || o.Path == "U"
+	m.States[n-2].Bad = m.States[n-2].Bad || o.Path == "U" || o.Path == "W"
 	return m
 }
 
