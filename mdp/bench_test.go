@@ -2,6 +2,7 @@ package mdp_test
 
 import (
 	"fmt"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -68,5 +69,29 @@ func BenchmarkLoadFlat(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*commands), "ns/command")
 		})
+	}
+}
+
+// Time and memory for each transition stay level as the bound grows.
+func BenchmarkUnfold(b *testing.B) {
+	for _, form := range []struct{ name, example, property string }{
+		{"steps", "courier/courier", `Pmax=? [F<=%d "goal"]`},
+		{"reward", "pump/pump", `Pmax=? [F{"cost"}<=%d "full"]`},
+	} {
+		for _, bound := range []int{200, 2000} {
+			b.Run(fmt.Sprint(form.name, bound), func(b *testing.B) {
+				var before, after runtime.MemStats
+				runtime.ReadMemStats(&before)
+				transitions := 0
+				for b.Loop() {
+					m := Must(mdp.Load(b.Context(), Root("examples/"+form.example+".prism"), mdp.Options{Property: fmt.Sprintf(form.property, bound)}))(b)
+					Must(m.Range(b.Context()))(b)
+					transitions += m.Size().Transitions
+				}
+				runtime.ReadMemStats(&after)
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(transitions), "ns/transition")
+				b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/float64(transitions), "B/transition")
+			})
+		}
 	}
 }

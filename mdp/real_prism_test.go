@@ -1,0 +1,110 @@
+package mdp_test
+
+import (
+	"math"
+	"os/exec"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"dtshrink/dtio"
+	. "dtshrink/internal/mdptest"
+	"dtshrink/mdp"
+	"dtshrink/tree"
+)
+
+// askPRISM returns PRISM's result for each of some properties.
+func askPRISM(t *testing.T, model string, properties []string) (values []float64) {
+	t.Helper()
+	file := Write(t, "m.props", strings.Join(properties, ";\n")+";\n")
+	out := Must(exec.CommandContext(t.Context(), "prism", "-explicit", "-epsilon", "1e-13", "-maxiters", "1000000", model, file).Output())(t)
+	for _, result := range regexp.MustCompile(`(?m)^Result: (\S+)`).FindAllStringSubmatch(string(out), -1) {
+		text := strings.NewReplacer("true", "1", "false", "0").Replace(result[1])
+		values = append(values, Must(strconv.ParseFloat(text, 64))(t))
+	}
+	if len(values) != len(properties) {
+		t.Fatalf("got %d results, want %d:\n%s", len(values), len(properties), out)
+	}
+	return values
+}
+
+// Each optimum is PRISM's, and each tree has the value that PRISM gives its closed model.
+// PRISM has no least total reward.
+func TestFormsInPRISM(t *testing.T) {
+	if _, err := exec.LookPath("prism"); err != nil {
+		t.Skip("prism is not installed")
+	}
+	direction := regexp.MustCompile(`(max|min)=\?`)
+	for name, properties := range map[string][]string{
+		"courier": {
+			`Pmax=? [F<=20 "goal"]`, `Pmax=? [F<19 "goal"]`, `Pmax=? [F<=0 !parcel]`, `Pmax=? [wear<2 U<=25 "goal"]`,
+			`Pmin=? [G<=10 wear<3]`, `Pmax=? [G<7 wear<1]`, `Pmax=? [wear<2 W "goal"]`, `Pmin=? [wear<2 W<=12 parcel]`,
+			`Pmax=? ["goal" R wear<2]`, `Pmax=? [parcel R<=9 wear<1]`, `Pmin=? [!(F "goal")]`, `Pmax=? [!(wear<2 U<=15 parcel)]`,
+			`Pmax=? [wear<2 U>=12 parcel]`, `Pmin=? [G>14 wear<2]`,
+			`filter(min, Pmax=? [F "goal"], "init")`, `filter(state, Pmax=? [F<=18 "goal"], "init")`,
+		},
+		"pump": {
+			`R{"cost"}min=? [C<=10]`, `R{"cost"}max=? [C<=7]`, `R{"cost"}min=? [C<=0]`, `R{"cost"}max=? [C]`,
+			`Pmax=? [!failed U<=12 "full"]`,
+		},
+	} {
+		path := Root("examples/" + name + "/" + name + ".prism")
+		root := Must(dtio.ReadTree(Root("examples/" + name + "/tree.json")))(t)
+		var closed strings.Builder
+		var optima, values []float64
+		var undirected []string
+		for _, property := range properties {
+			m := Must(mdp.Load(t.Context(), path, mdp.Options{Property: property}))(t)
+			optima = append(optima, optimum(t, m))
+			values = append(values, Must(m.Evaluate(t.Context(), Bind(t, m, root)))(t).Value)
+			undirected = append(undirected, direction.ReplaceAllString(property, "=?"))
+			closed.Reset()
+			Must(0, m.WriteClosedPRISM(&closed, Bind(t, m, root)))(t)
+		}
+		agree(t, properties, optima, askPRISM(t, path, properties))
+		agree(t, undirected, values, askPRISM(t, Write(t, "closed.prism", closed.String()), undirected))
+	}
+}
+
+// PRISM has no bound on a reward, but it can check the counter that a closed model carries. A filter's states are the whole model's.
+func TestCountersAndFiltersInPRISM(t *testing.T) {
+	if _, err := exec.LookPath("prism"); err != nil {
+		t.Skip("prism is not installed")
+	}
+	path := Root("examples/pump/pump.prism")
+	own := Must(dtio.ReadTree(Root("examples/pump/tree.json")))(t)
+	for property, closedProperty := range map[string]string{
+		`Pmax=? [F<=14 "full"]`:          `P=? [F<=14 "full"]`,
+		`Pmax=? [F{"cost"}<=60 "full"]`:  `P=? [F "full" & _spent<=60]`,
+		`Pmax=? [F{"cost"}>=70 !"full"]`: `P=? [F !"full" & _spent>=70]`,
+	} {
+		m := Must(mdp.Load(t.Context(), path, mdp.Options{Property: property}))(t)
+		policy := Bind(t, m, tree.Split(m.Vars()[len(m.Vars())-1], 5, tree.Leaf(tree.Random), own))
+		var closed strings.Builder
+		Must(0, m.WriteClosedPRISM(&closed, policy))(t)
+		want := askPRISM(t, Write(t, "closed.prism", closed.String()), []string{closedProperty})
+		agree(t, []string{property}, []float64{Must(m.Evaluate(t.Context(), policy))(t).Value}, want)
+	}
+
+	path = Root("examples/courier/courier.prism")
+	var properties []string
+	var optima []float64
+	for _, filter := range []string{"min", "max", "avg", "sum", "first"} {
+		for _, inner := range []string{`Pmax=? [F "goal"], wear=1 & !parcel`, `Pmax=? [F<=9 "goal"], x>1`, `Pmin=? [G<=4 wear<2]`} {
+			property := "filter(" + filter + ", " + inner + ")"
+			properties = append(properties, property)
+			optima = append(optima, optimum(t, Must(mdp.Load(t.Context(), path, mdp.Options{Property: property}))(t)))
+		}
+	}
+	agree(t, properties, optima, askPRISM(t, path, properties))
+}
+
+func agree(t *testing.T, properties []string, got, want []float64) {
+	t.Helper()
+	for i, property := range properties {
+		if got[i] != want[i] && !(math.Abs(got[i]-want[i]) <= 1e-8*math.Abs(got[i])) {
+			t.Errorf("%s is %v, but in PRISM %v", property, got[i], want[i])
+		}
+	}
+}
