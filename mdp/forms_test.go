@@ -92,8 +92,11 @@ func (b bounded) property() string {
 	if b.byReward {
 		bound = []string{`{"r"}` + bound, `^{rew{"r"}` + bound + "}"}[int(b.limit)%2]
 	}
-	return strings.Replace(b.Objective.String(), map[bool]string{true: "[", false: " "}[b.Path != "U" && b.Path != "W"]+b.Path,
-		map[bool]string{true: "[", false: " "}[b.Path != "U" && b.Path != "W"]+b.Path+bound, 1)
+	operator := "[" + b.Path
+	if b.Path == "U" || b.Path == "W" {
+		operator = " " + b.Path
+	}
+	return strings.Replace(b.String(), operator, operator+bound, 1)
 }
 
 func TestBoundsEqualIteration(t *testing.T) {

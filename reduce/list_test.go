@@ -113,7 +113,7 @@ func between(m *MDP, rng *rand.Rand) float64 {
 	best, random := min(m.Optimum(), 20), min(m.RandomValue(), 20)
 	value := best + (random-best)*[]float64{0, 0.27, 0.63, 1}[rng.IntN(4)]
 	value = math.Round(value*64) / 64
-	if strings.HasPrefix(m.Objective.String(), "P") {
+	if strings.HasPrefix(m.String(), "P") {
 		value = min(value, 1)
 	}
 	return value + 0

@@ -188,7 +188,7 @@ func (r *reduction) offer(ctx context.Context, t *decision.Tree, by step) error 
 	// The aim lies a little above the limits, and between them only the certificate can tell.
 	if !r.meetsAim(c) {
 		root := r.export(c.Tree)
-		if tooLarge := root.Validate() != nil; tooLarge {
+		if withinLimits := root.Validate() == nil; !withinLimits {
 			return nil
 		}
 		outcomes, err := r.list.Certify(ctx, root)

@@ -26,13 +26,13 @@ func TestAThresholdIsTheBudget(t *testing.T) {
 				threshold = short
 			}
 		}
-		isProbability := strings.HasPrefix(brute.Objective.String(), "P")
+		isProbability := strings.HasPrefix(brute.String(), "P")
 		if isProbability && seed%8 >= 6 {
 			threshold = float64(rng.IntN(2))
 		}
 		relation := map[bool]string{true: ">", false: "<"}[brute.Maximize] + map[bool]string{false: "="}[strict]
 		comparison := fmt.Sprint(relation, threshold+0)
-		m := Load(t, brute.DRN(), strings.NewReplacer("max=?", comparison, "min=?", comparison).Replace(brute.Objective.String()))
+		m := Load(t, brute.DRN(), strings.NewReplacer("max=?", comparison, "min=?", comparison).Replace(brute.String()))
 		meets := func(value float64) bool {
 			return brute.AtLeast(value, threshold) && (!strict || !Close(value, threshold))
 		}
