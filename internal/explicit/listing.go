@@ -2,6 +2,7 @@
 package explicit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -49,6 +50,7 @@ type listing struct {
 	actions      []string
 	actionIndex  map[string]int32
 	stateReward  []float64                 // by state; may be shorter
+	uneven       map[int32][]model.Branch  // by choice, as addBranches keeps them
 	labels       map[string][]int32        // the states of each, in order
 	packedLabels map[string]func() []int32 // those that are listed only if the property reads them
 	valuations
@@ -59,6 +61,7 @@ func newListing(file string) *listing {
 		file:         file,
 		MDP:          sparse.New(0, false),
 		actionIndex:  map[string]int32{},
+		uneven:       map[int32][]model.Branch{},
 		labels:       map[string][]int32{},
 		packedLabels: map[string]func() []int32{},
 		valuations:   valuations{odd: map[int][]oddValue{}},
@@ -78,24 +81,21 @@ func (l *listing) addChoice(line int, action int32, row *sparse.Row) error {
 	return nil
 }
 
-// branchRewards sums the rewards of the outcomes of one choice.
-type branchRewards struct {
-	expected, last float64
-	seen, differ   bool
-}
-
-func (r *branchRewards) add(prob, reward float64) {
-	r.expected += prob * reward
-	r.differ = r.differ || r.seen && reward != r.last
-	r.last, r.seen = reward, true
-}
-
-// check returns an error if the rewards differ, and are to be counted.
-func (r *branchRewards) check(q Query, pos source.Pos) error {
-	if r.differ && q.Objective().CountsReward() {
-		return pos.Errorf("%w", model.ErrUnevenCost)
+// addBranches sets a row to some outcomes, which each also earn a common reward. It keeps them, for the next choice, if a bound needs them.
+func (l *listing) addBranches(q Query, row *sparse.Row, branches []model.Branch, common float64) {
+	row.Reset()
+	for _, b := range branches {
+		row.Add(b.To, b.Prob)
+		row.Reward += b.Prob * b.Reward
 	}
-	return nil
+	row.Reward = row.Reward/row.Sum() + common // rounded probabilities must not change a reward
+	if model.Differ(branches) && q.Objective().CountsReward() {
+		own := slices.Clone(branches)
+		for i := range own {
+			own[i].Reward += common
+		}
+		l.uneven[int32(l.Choices())] = own
+	}
 }
 
 func (l *listing) actionNamed(name []byte) int32 {
@@ -223,7 +223,7 @@ func (l *listing) buildState(b *model.Builder, s int32, row *sparse.Row) error {
 	for c := l.ChoiceStart[s]; c < l.ChoiceStart[s+1]; c++ {
 		to, prob := l.Row(c)
 		row.Reward, row.To, row.Prob = reward+l.Reward[c], append(row.To[:0], to...), append(row.Prob[:0], prob...)
-		if err := b.Choice(l.action[c], row); err != nil {
+		if err := cmp.Or(b.Branches(l.uneven[c], reward), b.Choice(l.action[c], row)); err != nil {
 			return l.choicePos(c).Errorf("%w", err)
 		}
 	}

@@ -173,11 +173,11 @@ func (e *export) assemble() error {
 	}
 	slices.SortStableFunc(e.transitions, byPlace)
 	var row sparse.Row
+	var branches []model.Branch
 	for rest := e.transitions; e.States() < states; e.EndState() {
 		for choice := int32(0); len(rest) > 0 && int(rest[0].state) == e.States(); choice++ {
 			first := rest[0]
-			var earned branchRewards
-			for row.Reset(); len(rest) > 0 && rest[0].state == first.state && rest[0].choice == first.choice; rest = rest[1:] {
+			for branches = branches[:0]; len(rest) > 0 && rest[0].state == first.state && rest[0].choice == first.choice; rest = rest[1:] {
 				t := rest[0]
 				if t.choice != choice || t.action != first.action {
 					return source.Pos{File: e.file, Line: int(t.line)}.Errorf("the choices of state %d must be numbered from 0, each with one action", t.state)
@@ -187,14 +187,10 @@ func (e *export) assemble() error {
 					reward = rewards.transitions.entries[i].value
 				}
 				if t.value > 0 {
-					earned.add(t.value, reward)
-					row.Add(t.to, t.value)
+					branches = append(branches, model.Branch{To: t.to, Prob: t.value, Reward: reward})
 				}
 			}
-			if err := earned.check(e.options.Query, source.Pos{File: e.file, Line: int(first.line)}); err != nil {
-				return err
-			}
-			row.Reward = earned.expected / row.Sum() // rounded probabilities must not change a reward
+			e.addBranches(e.options.Query, &row, branches, 0)
 			if err := e.addChoice(int(first.line), first.action, &row); err != nil {
 				return err
 			}

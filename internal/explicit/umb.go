@@ -158,13 +158,13 @@ func (r *umbReader) readTransitions(ctx context.Context) error {
 		return err
 	}
 	var row sparse.Row
+	var branches []model.Branch
 	for s := range r.states {
 		if s%4096 == 0 && ctx.Err() != nil {
 			return source.Fault(r.file, ctx.Err())
 		}
 		for c := firstChoice(s); c < firstChoice(s+1); c++ {
-			row.Reset()
-			var earned branchRewards
+			branches = branches[:0]
 			end := firstBranch(c + 1)
 			if end-firstBranch(c) > model.MaxOutcomes {
 				return source.Pos{File: r.file}.Errorf("a choice of state %d has more than %d transitions", s, model.MaxOutcomes)
@@ -172,16 +172,12 @@ func (r *umbReader) readTransitions(ctx context.Context) error {
 			for b := firstBranch(c); b < end; b++ {
 				switch p := probability(b); {
 				case p > 0:
-					row.Add(int32(target(b)), p)
-					earned.add(p, r.ofBranch(b))
+					branches = append(branches, model.Branch{To: int32(target(b)), Prob: p, Reward: r.ofBranch(b)})
 				case p != 0:
 					return a.Pos(probabilities).Errorf("entry %d is %v", b, p)
 				}
 			}
-			if err := earned.check(r.options.Query, source.Pos{File: r.file}); err != nil {
-				return err
-			}
-			row.Reward = earned.expected/row.Sum() + r.ofChoice(c)
+			r.addBranches(r.options.Query, &row, branches, r.ofChoice(c))
 			if err := r.addChoice(0, action(c), &row); err != nil {
 				return err
 			}

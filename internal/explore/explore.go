@@ -1,9 +1,9 @@
 package explore
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"dtshrink/internal/expr"
@@ -26,21 +26,21 @@ type explorer struct {
 	origins  []uint32 // by choice: its combination of commands
 	// asksDeadlock says that the goal cannot be judged before the guards.
 	asksDeadlock bool
-	counted      bool // the reward is for a bound, so all outcomes of a choice must have the same
+	counted      bool // the reward is for a bound, which needs that of each outcome
 	passes       bool // it goes on past the goal
 	initial      []int32
 
 	// The state being expanded.
-	state   int32
-	env     expr.Env
-	enabled []int32
-	taken   []*command // one of each part
-	picked  []*branch  // one of each taken command
-	next    []uint64   // for each part: the successor so far, and the bits written
-	row     sparse.Row
-	effort  int     // outcomes enumerated
-	earned  float64 // by the last outcome of the choice; NaN before the first
-	passing bool    // runs end here, so its choices serve only to find states
+	state    int32
+	env      expr.Env
+	enabled  []int32
+	taken    []*command // one of each part
+	picked   []*branch  // one of each taken command
+	next     []uint64   // for each part: the successor so far, and the bits written
+	row      sparse.Row
+	effort   int            // outcomes enumerated
+	branches []model.Branch // of the choice, if they are counted
+	passing  bool           // runs end here, so its choices serve only to find states
 }
 
 type sync struct {
@@ -280,7 +280,7 @@ func (e *explorer) combine(group []int32, label int32, earned earning) error {
 		if err := e.fillRow(earned.total); err != nil {
 			return err
 		}
-		if err := e.builder.Choice(label, &e.row); err != nil {
+		if err := cmp.Or(e.builder.Branches(e.branches, earned.total), e.builder.Choice(label, &e.row)); err != nil {
 			return earned.blame.Errorf("%w", err)
 		}
 		return nil
@@ -308,7 +308,7 @@ func (e *explorer) combine(group []int32, label int32, earned earning) error {
 // fillRow sets e.row to the choice that the taken commands make. Its reward is the given one and that of the step.
 func (e *explorer) fillRow(reward float64) error {
 	e.row.Reset()
-	e.earned = math.NaN()
+	e.branches = e.branches[:0]
 	if err := e.outcomes(0, 1); err != nil {
 		return err
 	}
@@ -327,15 +327,15 @@ func (e *explorer) outcomes(part int, prob float64) error {
 		if e.effort++; e.effort > model.MaxOutcomes {
 			return e.taken[0].pos.Errorf("synchronization gives one state more than %d transitions", model.MaxOutcomes)
 		}
-		e.row.Add(e.states.number(before[:w]), prob)
+		to := e.states.number(before[:w])
+		e.row.Add(to, prob)
 		if e.step == nil {
 			return nil
 		}
 		reward, err := e.step.earn(e.picked[:part], &e.layout, before[:w])
-		if e.counted && !e.passing && !math.IsNaN(e.earned) && reward != e.earned {
-			return e.taken[0].pos.Errorf("%w", model.ErrUnevenCost)
+		if e.counted {
+			e.branches = append(e.branches, model.Branch{To: to, Prob: prob, Reward: reward})
 		}
-		e.earned = reward
 		e.row.Reward += prob * reward
 		return err
 	}

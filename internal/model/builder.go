@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"dtshrink/internal/sparse"
 )
@@ -89,6 +90,42 @@ func (b *Builder) add(label int32, row *sparse.Row) {
 
 // EndState completes a state with the choices added since the last one.
 func (b *Builder) EndState() { b.m.EndState() }
+
+// Branch is one outcome of a choice, with a reward of its own.
+type Branch struct {
+	To           int32
+	Prob, Reward float64
+}
+
+// Differ reports whether some branches have different rewards.
+func Differ(branches []Branch) bool {
+	return slices.ContainsFunc(branches, func(b Branch) bool { return b.Reward != branches[0].Reward })
+}
+
+// Branches gives the outcomes of the next choice, which each also earn a common
+// reward. A bound must count what a run really earns, and not the mean.
+func (b *Builder) Branches(branches []Branch, common float64) error {
+	if !b.m.Objective.CountsReward() || !Differ(branches) {
+		return nil
+	}
+	sum := 0.0
+	for _, branch := range branches {
+		sum += branch.Prob
+	}
+	var own []Branch
+	for _, branch := range branches {
+		reward := branch.Reward + common
+		if !(reward >= 0) {
+			return fmt.Errorf("the reward %v is negative, which only a discounted objective allows", reward)
+		}
+		own = append(own, Branch{branch.To, branch.Prob / sum, reward})
+	}
+	if b.m.uneven == nil {
+		b.m.uneven = map[int32][]Branch{}
+	}
+	b.m.uneven[int32(b.m.Choices())] = own
+	return nil
+}
 
 func (b *Builder) addCost(cost float64) {
 	if b.m.Objective.CountsReward() {

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,10 +11,6 @@ const (
 	StepName  = "_step"
 	SpentName = "_spent"
 )
-
-// ErrUnevenCost refuses a bound on a reward that is not known when the choice is made.
-var ErrUnevenCost = errors.New("a bound on a reward that differs between the outcomes of one choice is not supported; " +
-	"let the state that the outcome leads to earn it")
 
 // Counter is the last variable of an unfolded model. It counts from 0 the steps taken, or the reward spent.
 type Counter struct {
@@ -60,7 +55,7 @@ func (m *Model) newCounter() (*Counter, error) {
 	for slices.Contains(m.Names(), c.Name) {
 		c.Name += "_"
 	}
-	for _, cost := range m.costs {
+	for cost := range m.allCosts {
 		if _, ok := nearestWhole(cost * float64(c.PerUnit)); ok {
 			continue
 		}
@@ -117,4 +112,19 @@ func (c *Counter) Describe() string {
 		return "the reward " + c.Reward + " that was spent"
 	}
 	return fmt.Sprintf("the reward %s that was spent, in units of 1/%d", c.Reward, c.PerUnit)
+}
+
+// allCosts yields what any step may cost.
+func (m *Model) allCosts(yield func(float64) bool) {
+	for c := range int32(len(m.costs)) {
+		branches := m.uneven[c]
+		if branches == nil && !yield(m.costs[c]) {
+			return
+		}
+		for _, b := range branches {
+			if !yield(b.Reward) {
+				return
+			}
+		}
+	}
 }

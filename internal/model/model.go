@@ -48,8 +48,9 @@ type Model struct {
 	Warnings []string
 
 	// Until the model is unfolded:
-	costs    []float64 // by choice, for a bound on a reward
-	verdicts []verdict // by state, for a lower bound
+	costs    []float64          // by choice, for a bound on a reward
+	uneven   map[int32][]Branch // the choices whose outcomes differ in that cost
+	verdicts []verdict          // by state, for a lower bound
 
 	unlabelled  []bool // by label
 	labelIndex  map[string]int32
@@ -90,4 +91,19 @@ func (m *Model) Worst() float64 {
 		return -1
 	}
 	return math.Inf(-1)
+}
+
+// Alike reports whether two choices have the same outcomes, the same reward and the same cost.
+func (m *Model) Alike(c, d int32) bool {
+	var row sparse.Row
+	row.Mix(m.MDP, c, 1)
+	return row.Equals(m.MDP, d) && m.Earns(c) == m.Earns(d) && slices.Equal(m.uneven[c], m.uneven[d])
+}
+
+// Earns returns the reward of a choice as the source has it, whether that is the objective or what a bound counts.
+func (m *Model) Earns(c int32) float64 {
+	if m.costs != nil {
+		return m.costs[c]
+	}
+	return m.Objective.Sign() * m.Reward[c]
 }

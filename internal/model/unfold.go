@@ -1,7 +1,6 @@
 package model
 
 import (
-	"container/heap"
 	"context"
 	"fmt"
 	"math"
@@ -17,13 +16,16 @@ type unfolder struct {
 	*Counter
 }
 
-// after returns the count after a choice.
+// after returns the count after a choice whose outcomes all cost the same.
 func (u *unfolder) after(count, choice int32) int32 {
-	cost := 1.0
-	if u.Reward != "" {
-		cost = math.Round(u.base.costs[choice] * float64(u.PerUnit))
+	if u.Reward == "" {
+		return min(count+1, u.Top)
 	}
-	return int32(min(float64(count)+cost, float64(u.Top)))
+	return u.spend(count, u.base.costs[choice])
+}
+
+func (u *unfolder) spend(count int32, cost float64) int32 {
+	return int32(min(float64(count)+math.Round(cost*float64(u.PerUnit)), float64(u.Top)))
 }
 
 // ends reports whether runs end in a state with a count, and whether they have reached the target.
@@ -38,74 +40,6 @@ func (u *unfolder) ends(s, count int32) (ends, reached bool) {
 		return count == u.Top, false
 	}
 	return true, m.Reward[m.ChoiceStart[s]] != 0 == (m.Objective.Kind == Until)
-}
-
-// counts is a heap.
-type counts []int32
-
-func (h counts) Len() int           { return len(h) }
-func (h counts) Less(i, j int) bool { return h[i] < h[j] }
-func (h counts) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *counts) Push(x any)        { *h = append(*h, x.(int32)) }
-
-func (h *counts) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
-}
-
-// eachLayer calls visit with the states and the number of transitions of each layer in turn, until that returns an error.
-func (u *unfolder) eachLayer(ctx context.Context, visit func(count int32, states []int32, transitions int) error) error {
-	m := u.base
-	waiting, due := map[int32][]int32{0: slices.Clone(m.Starts)}, counts{0}
-	// By state: the last count, plus one, for which it was put in a layer and in the waiting list.
-	inLayer, inWaiting := make([]int32, m.States()), make([]int32, m.States())
-	var layer []int32
-	for len(due) > 0 && ctx.Err() == nil {
-		count := heap.Pop(&due).(int32)
-		layer = layer[:0]
-		enter := func(states []int32) {
-			for _, s := range states {
-				if inLayer[s] != count+1 {
-					inLayer[s] = count + 1
-					layer = append(layer, s)
-				}
-			}
-		}
-		enter(waiting[count])
-		delete(waiting, count)
-		transitions := 0
-		for i := 0; i < len(layer); i++ {
-			s := layer[i]
-			if ends, _ := u.ends(s, count); ends {
-				transitions++
-				continue
-			}
-			for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
-				to, _ := m.Row(c)
-				transitions += len(to)
-				next := u.after(count, c)
-				if next == count {
-					enter(to)
-					continue
-				}
-				for _, t := range to {
-					if inWaiting[t] == next+1 {
-						continue
-					}
-					inWaiting[t] = next + 1
-					if waiting[next] == nil {
-						heap.Push(&due, next)
-					}
-					waiting[next] = append(waiting[next], t)
-				}
-			}
-		}
-		if err := visit(count, layer, transitions); err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
 }
 
 // measure counts the unfolded model without building it. If that passes the limit, it says how large it would get.
@@ -233,12 +167,7 @@ func (u *unfolder) build(ctx context.Context, out *Model) error {
 			continue
 		}
 		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
-			to, prob := m.Row(c)
-			next := u.after(count, c)
-			row.Reward, row.Prob, row.To = m.Reward[c], prob, row.To[:0]
-			for _, t := range to {
-				row.To = append(row.To, n.of(t, next))
-			}
+			u.fillRow(&row, n, count, c)
 			out.AddChoice(&row)
 			out.Label = sparse.Push(out.Label, m.Label[c])
 		}
@@ -247,17 +176,21 @@ func (u *unfolder) build(ctx context.Context, out *Model) error {
 	return nil
 }
 
-// Alike reports whether two choices have the same outcomes, the same reward and the same cost.
-func (m *Model) Alike(c, d int32) bool {
-	var row sparse.Row
-	row.Mix(m.MDP, c, 1)
-	return row.Equals(m.MDP, d) && m.Earns(c) == m.Earns(d)
-}
-
-// Earns returns the reward of a choice as the source has it, whether that is the objective or what a bound counts.
-func (m *Model) Earns(c int32) float64 {
-	if m.costs != nil {
-		return m.costs[c]
+// fillRow sets a row to a choice that is made at some count.
+func (u *unfolder) fillRow(row *sparse.Row, n *numbering, count, choice int32) {
+	m := u.base
+	row.Reset()
+	row.Reward = m.Reward[choice]
+	if branches := m.uneven[choice]; branches != nil {
+		for _, b := range branches {
+			row.Add(n.of(b.To, u.spend(count, b.Reward)), b.Prob)
+		}
+		return
 	}
-	return m.Objective.Sign() * m.Reward[c]
+	to, prob := m.Row(choice)
+	next := u.after(count, choice)
+	for _, t := range to {
+		row.To = append(row.To, n.of(t, next))
+	}
+	row.Prob = append(row.Prob, prob...)
 }
