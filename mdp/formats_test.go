@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rogpeppe/go-internal/txtar"
+
 	. "dtshrink/internal/mdptest"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -165,6 +167,10 @@ func FuzzProperties(f *testing.F) {
 	f.Add(`const d = 1; label "l" = x=d; "a": Pmin=? [ !"init" U ("done" | "l") ];`)
 	f.Add(`prob d = 0.9; R{1}max=? [ Cdiscount=d ]`)
 	f.Add(`Pmax=? [ (G !"deadlock") ] // safe`)
+	f.Add(`filter(avg, Pmin=? [ !(x=0 W^{rew{"cost"}<=2.5} "done") ], x<2)`)
+	f.Add(`filter(forall, R{1}<2 [ C<=3 ])`)
+	f.Add(`(Pmax=? [ "done" R>2 x=0 {true}{max} ])`)
+	f.Add(`Rmin=? [ C ]`)
 	path := Write(f, "m", twoWaysDRN)
 	f.Fuzz(func(t *testing.T, text string) { Survive(t, path, text) })
 }
@@ -172,6 +178,11 @@ func FuzzProperties(f *testing.F) {
 func FuzzJANI(f *testing.F) {
 	f.Add(twoWaysJANI)
 	f.Add(strings.NewReplacer(`"abs"`, `"exp"`, `"op": "*"`, `"op": "pow"`, `"op": "/"`, `"op": "%"`).Replace(twoWaysJANI))
+	const property = `"properties": [{"name": "p", "expression": {"op": "filter", "fun": "sum", "states": true, "values":
+		{"op": "Pmax", "exp": {"op": "W", "left": true, "right": false, "reward-bounds": [{"exp": 1, "accumulate": ["steps"], "bounds": {"lower": 2}}]}}}}], `
+	for _, file := range Must(txtar.ParseFile(Root("internal/jani/testdata/arrays.txtar")))(f).Files {
+		f.Add(strings.Replace(string(file.Data), `"system"`, property+`"system"`, 1))
+	}
 	f.Fuzz(func(t *testing.T, text string) { Survive(t, Write(t, "m", text), "") })
 }
 
