@@ -292,7 +292,7 @@ func TestBestValueKeepsItsList(t *testing.T) {
 			}
 		default:
 			Must(0, errors.Join(errDepth, errSize))(t)
-			check(byDepth.Tree, byDepth.Requirements)
+			check(byDepth.Tree, byDepth.Requirements())
 			check(bySize.Tree, bySize.Requirements)
 			if w := byDepth.Worst; byDepth.Status != synth.Optimal || w != nil && (w.Bound < want-1e-7 || math.Abs(w.Normalized-want) > 1e-7) {
 				t.Errorf("got %+v and %+v, want a proved %v", byDepth, w, want)

@@ -20,8 +20,8 @@ type Point struct {
 	// Value is the search's estimate, unless there is a Certificate. With several starts or models, it is as in Progress.
 	Value       float64
 	Certificate *mdp.Evaluation
-	// Requirements comes with the Certificate.
-	Requirements []mdp.Requirement
+	// MissedStarts comes with the Certificate. It counts the starts of all models from which the budget is not met.
+	MissedStarts int
 }
 
 // bestWithin searches for the highest value within MaxNodes.
@@ -80,7 +80,10 @@ func (r *reduction) keepBest() {
 
 // front lists the best tree of each size, and certifies each if that was asked for.
 func (r *reduction) front(ctx context.Context, result *Result) ([]Point, error) {
-	own := Point{result.Tree, r.shown(r.resultScore), &result.Evaluation, result.Requirements}
+	own := Point{result.Tree, r.shown(r.resultScore), &result.Evaluation, 0}
+	for _, q := range result.Requirements {
+		own.MissedStarts += q.Missed
+	}
 	if r.search == nil {
 		return []Point{own}, nil
 	}
@@ -110,10 +113,14 @@ func (r *reduction) front(ctx context.Context, result *Result) ([]Point, error) 
 			} else if err != nil {
 				return nil, err
 			}
-			p.Certificate, p.Requirements = new(r.list.Evaluation(outcomes)), r.list.Report(outcomes)
+			p.Certificate = new(r.list.Evaluation(outcomes))
 			p.Value = r.shown(r.list.Score(outcomes).Value)
-			if slices.ContainsFunc(p.Requirements, func(q mdp.Requirement) bool { return q.Kept && q.Missed > 0 }) {
+			reports := r.list.Report(outcomes)
+			if slices.ContainsFunc(reports, func(q mdp.Requirement) bool { return q.Kept && q.Missed > 0 }) {
 				continue
+			}
+			for _, q := range reports {
+				p.MissedStarts += q.Missed
 			}
 		}
 		add(p)

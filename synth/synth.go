@@ -42,10 +42,18 @@ type Result struct {
 	// Bound is a value that no tree of the depth beats.
 	Bound  float64
 	Status Status
-	// Requirements has the main objective first.
-	Requirements []mdp.Requirement
 	// Worst is set where the main objective has several starts or models. It is then what was maximized.
 	Worst *Worst
+
+	requirements *[]mdp.Requirement // behind a pointer, so that results can be compared
+}
+
+// Requirements says how the tree fares on each requirement, the main objective first.
+func (r *Result) Requirements() []mdp.Requirement {
+	if r.requirements == nil {
+		return nil
+	}
+	return *r.requirements
 }
 
 // Worst is the least normalized value of any start. Where random play is infinitely bad or as good
@@ -134,7 +142,8 @@ func (r *Result) certify(ctx context.Context, list *require.List, goal refine.Go
 	if goal.Settles(bound, score.High) && goal.Settles(score.High, score.Low) {
 		r.Status = Optimal
 	}
-	r.Evaluation, r.Requirements = list.Evaluation(outcomes), list.Report(outcomes)
+	r.Evaluation = list.Evaluation(outcomes)
+	r.requirements = new(list.Report(outcomes))
 	main := list.Main()
 	if list.ScoresSeveral() {
 		r.Worst = &Worst{list.Normalize(score.Value), list.Normalize(bound)}

@@ -58,15 +58,15 @@ func (r *run) prepareFront() error {
 }
 
 // frontFiles returns a file for each tree of the front, and the table of them. The table holds no name from the model.
-func frontFiles(folder string, front []reduce.Point) ([]atomicfile.File, error) {
+func frontFiles(folder string, result *reduce.Result) ([]atomicfile.File, error) {
 	var files []atomicfile.File
 	table := bytes.NewBufferString("nodes,depth,value,low,high,normalized,fallback_states,file")
-	hasList := !isPlain(front[0].Requirements)
+	hasList := !isPlain(result.Requirements)
 	if hasList {
 		table.WriteString(",missed_starts")
 	}
 	table.WriteString("\n")
-	for _, p := range front {
+	for _, p := range result.Front {
 		name, e := fmt.Sprintf("tree-%04d.json", p.Tree.Size()), p.Certificate
 		file, err := jsonFile(filepath.Join(folder, name), p.Tree)
 		if err != nil {
@@ -76,11 +76,7 @@ func frontFiles(folder string, front []reduce.Point) ([]atomicfile.File, error) 
 		fmt.Fprintf(table, "%d,%d,%s,%s,%s,%s,%d,%s", p.Tree.Size(), p.Tree.Depth(),
 			number(e.Value).exact(), number(e.Low).exact(), number(e.High).exact(), number(e.Normalized).exact(), e.FallbackStates, name)
 		if hasList {
-			missed := 0
-			for _, q := range p.Requirements {
-				missed += q.Missed
-			}
-			fmt.Fprintf(table, ",%d", missed)
+			fmt.Fprintf(table, ",%d", p.MissedStarts)
 		}
 		table.WriteString("\n")
 	}

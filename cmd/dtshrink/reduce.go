@@ -79,7 +79,7 @@ func runReduce(r *run) error {
 	}
 	p := &product{root: result.Tree, in: in, summary: s}
 	if options.Front {
-		if p.extra, err = frontFiles(r.String("front"), result.Front); err != nil {
+		if p.extra, err = frontFiles(r.String("front"), result); err != nil {
 			return err
 		}
 	}
