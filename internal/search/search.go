@@ -98,7 +98,9 @@ func New(m *decision.MDP, goal Goal, seed uint64, jobs int) *Search {
 	}
 	for i := range jobs {
 		eval := newEvaluator(m, &s.goal, outlooks)
-		s.workers = append(s.workers, newWorker(m, &s.goal, eval, rand.New(rand.NewPCG(seed, uint64(i)))))
+		w := newWorker(m, &s.goal, eval, rand.New(rand.NewPCG(seed, uint64(i))))
+		w.apart = i%2 == 1 && !eval.balance.isAlone()
+		s.workers = append(s.workers, w)
 	}
 	return s
 }
@@ -145,7 +147,9 @@ func (s *Search) Offer(ctx context.Context, t *decision.Tree) (Candidate, error)
 func (s *Search) Take(c Candidate) {
 	if s.front.add(c); s.Best().Tree == c.Tree {
 		for _, w := range s.workers {
-			w.current.Tree = nil
+			if !w.apart {
+				w.current.Tree = nil
+			}
 		}
 	}
 }
@@ -169,7 +173,9 @@ func (s *Search) Run(ctx context.Context, work int) error {
 	var busy atomic.Int32
 	busy.Store(int32(len(s.workers)))
 	for i, w := range s.workers {
-		w.front = append(w.front[:0], s.front...)
+		if !w.apart || len(w.front) == 0 {
+			w.front = append(w.front[:0], s.front...)
+		}
 		group.Go(func() {
 			errs[i] = w.run(ctx, func() bool { return w.spent() < s.clock })
 			if busy.Add(-1); errs[i] == nil && s.goal.Eager {

@@ -11,6 +11,9 @@ import (
 // worker runs one episode after another, and chooses where each begins.
 type worker struct {
 	*annealer
+	// apart says that it gives its trees to the others, but takes none of theirs. With several starts
+	// the first good tree decides much, and workers that share it all end near it.
+	apart    bool
 	episodes int
 	donors   []*decision.Tree // where the last episodes ended
 }
