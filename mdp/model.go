@@ -50,11 +50,17 @@ type Counter struct {
 
 // TestedCounter returns the counter if a tree tests it, and otherwise nil.
 func (m *Model) TestedCounter(root *tree.Node) *Counter {
-	c := m.problem().Counter
-	if c == nil || !bind.Tests(root, c.Name) {
-		return nil
+	if c := m.testedCounter(root); c != nil {
+		return &Counter{c.Name, c.Describe()}
 	}
-	return &Counter{c.Name, c.Describe()}
+	return nil
+}
+
+func (m *Model) testedCounter(root *tree.Node) *model.Counter {
+	if c := m.problem().Counter; c != nil && bind.Tests(root, c.Name) {
+		return c
+	}
+	return nil
 }
 
 // IsChain reports whether the model is a DTMC. Its optimum is then simply its value.

@@ -102,7 +102,7 @@ func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 	case p.policy().Plain == nil:
 		return errors.New("only a tree with <= tests and one action a leaf can be written into a PRISM model; write a .drn file")
 	}
-	text, err := m.problem().Program.Close(p.policy().Plain, m.problem().Counter)
+	text, err := m.problem().Program.Close(p.policy().Plain, m.testedCounter(p.policy().Plain))
 	if err == nil {
 		_, err = io.WriteString(w, text)
 	}

@@ -39,7 +39,7 @@ type Program struct {
 	DeclaredOrder bool
 	IsChain       bool // a state plays its choices uniformly
 	// Close, if set, returns the source under a plain tree, as a Markov chain in the same language.
-	// It adds the counter, which may be nil, if the tree tests it.
+	// It adds the counter, unless that is nil.
 	Close func(*tree.Node, *model.Counter) (string, error)
 	// LowerEdge is set for a JANI model. It reads an edge as a Storm scheduler quotes it.
 	LowerEdge func(json []byte) (Command, error)

@@ -36,10 +36,7 @@ type pick struct{ sync, rank int }
 
 // Close returns the model under a plain tree over its names, as a DTMC in the PRISM language.
 func (l *lowering) Close(root *tree.Node, counter *model.Counter) (string, error) {
-	c := &closer{lowering: l, prefix: "tree_"}
-	if counter != nil && tests(root, counter.Name) {
-		c.counter = counter
-	}
+	c := &closer{lowering: l, prefix: "tree_", counter: counter}
 	for _, v := range l.vars {
 		c.names = append(c.names, v.name)
 	}

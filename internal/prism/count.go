@@ -6,12 +6,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/explore"
-	"dtshrink/tree"
 )
-
-func tests(n *tree.Node, name string) bool {
-	return n.Test != nil && (n.Test.Var == name || slices.ContainsFunc(n.Children, func(child *tree.Node) bool { return tests(child, name) }))
-}
 
 // label returns the label of a command of a module. A counter must take part in every step, so it needs one on each.
 func (c *closer) label(action string, in *instance) string {
