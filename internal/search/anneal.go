@@ -196,7 +196,7 @@ func (a *annealer) propose(ctx context.Context, allowance, ceiling float64) *dec
 		if a.passesOver(node) {
 			continue
 		}
-		region := a.sampler.narrow(a.path)
+		region := a.sampler.region(a.path)
 		a.schedule.moves++
 		if len(region) == 0 {
 			if last := len(a.path) - 1; last >= 0 {
@@ -244,7 +244,7 @@ func nodeAt(t *decision.Tree, path decision.Path) *decision.Tree {
 // returns nil if the regrets promise no tree below the ceiling.
 func (a *annealer) repair(rejected rated, ceiling float64) *decision.Tree {
 	a.resample(repairShares)
-	t, samples := rejected.Tree, a.sampler.samples
+	t, samples := rejected.Tree, a.sampler.region(nil)
 	before := a.mutator.cost(t, samples)
 	next, after := a.mutator.polish(t, samples, a.goal.MaxDepth)
 	if next.Hash == t.Hash || next.Hash == a.current.Tree.Hash || a.isKnownAbove(next, ceiling) {
@@ -264,7 +264,7 @@ func (a *annealer) refit(ctx context.Context, path decision.Path, depth int32) e
 	noise := refitNoise * a.rng.Float64()
 	for range 1 + a.rng.IntN(refitAttempts) {
 		a.resample(refitShares)
-		region := a.sampler.narrow(path)
+		region := a.sampler.region(path)
 		t, _ := a.mutator.grow(region, depth, entropy, noise)
 		t, _ = a.mutator.polish(t, region, depth)
 		r, err := a.rate(ctx, a.current.Tree.Replace(path, t), math.Inf(1))

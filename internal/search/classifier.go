@@ -61,13 +61,7 @@ func (c *classifier) cost(t *decision.Tree, samples []sample) float64 {
 
 // partition moves the samples that pass a test to the front.
 func (c *classifier) partition(test decision.Test, samples []sample) (yes, no []sample) {
-	n := 0
-	for i, s := range samples {
-		samples[i], samples[n] = samples[n], s
-		if test.Holds(c.m.Bins(s.state)) {
-			n++
-		}
-	}
+	n := part(c.m, test, samples)
 	c.work += 3 * len(samples)
 	return samples[:n], samples[n:]
 }

@@ -27,7 +27,7 @@ type sampler struct {
 	busiest    float32 // the most visits of a state under the current tree
 	samples    []sample
 	importance []float32 // by sample
-	region     []sample
+	cuts       []cut
 	q          []float64
 	work       int
 }
@@ -203,6 +203,7 @@ func (w *sampler) updateRegrets(k *weighted) {
 // resample picks the samples for the next moves. The current tree has some nodes.
 func (w *sampler) resample(by shares, nodes int32, nodePrice float64) {
 	w.samples, w.importance = w.samples[:0], w.importance[:0]
+	w.cuts = w.cuts[:0]
 	for i := range w.known {
 		k := &w.known[i]
 		weight := max(by.own*k.own, by.rejected*k.rejected, by.earlier*max(k.earlier, k.rejected))
@@ -271,18 +272,6 @@ func (w *sampler) forbidFallback(k *weighted, weight float32, by shares, nodePri
 	regrets[0] = slices.Max(regrets[1:]) + fallbackNodes*share*float32(nodePrice)/weight
 	k.spread = regrets[0]
 	return weight
-}
-
-// narrow returns the samples that follow a path. They are good until the next call.
-func (w *sampler) narrow(path decision.Path) []sample {
-	w.region = w.region[:0]
-	for _, s := range w.samples {
-		if path.Admits(w.m.Bins(s.state)) {
-			w.region = append(w.region, s)
-		}
-	}
-	w.work += 100 + 4*len(w.samples)
-	return w.region
 }
 
 // playsAlike reports whether a tree chooses as the current one does, wherever that goes.
