@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"dtshrink/internal/bitset"
 	"dtshrink/internal/decision"
 )
 
@@ -74,15 +75,15 @@ func (sp *space) whole(shape Template) *family {
 	f := &family{space: sp, shape: shape, domains: make([]uint64, len(shape)*sp.words), bound: math.Inf(1), share: 1}
 	for n := range shape {
 		if shape.isLeaf(n) {
-			f.domain(n).fill(len(sp.actions))
+			f.domain(n).Fill(len(sp.actions))
 		} else {
-			f.domain(n).fill(len(sp.tests))
+			f.domain(n).Fill(len(sp.tests))
 		}
 	}
 	return f
 }
 
-func (f *family) domain(n int) set { return f.domains[n*f.words:][:f.words] }
+func (f *family) domain(n int) bitset.Set { return f.domains[n*f.words:][:f.words] }
 
 func (f *family) clone() *family {
 	c := *f
@@ -97,16 +98,16 @@ func (f *family) mimic(t *decision.Tree, n int) {
 	}
 	if i := slices.Index(f.tests, t.Test); i >= 0 {
 		clear(f.domain(n))
-		f.domain(n).add(i)
+		f.domain(n).Add(i)
 	}
 	f.mimic(t.Yes, n+1)
 	f.mimic(t.No, f.shape[n])
 }
 
 // reachable adds the actions that some member gives to a state that passes the given tests.
-func (f *family) reachable(actions, passes set, n int) {
+func (f *family) reachable(actions, passes bitset.Set, n int) {
 	for !f.shape.isLeaf(n) {
-		yes, no := f.domain(n).sides(passes)
+		yes, no := f.domain(n).Sides(passes)
 		if yes && no {
 			f.reachable(actions, passes, n+1)
 		}
@@ -123,7 +124,7 @@ func (f *family) reachable(actions, passes set, n int) {
 
 // next returns the child of inner node n to which a test sends a state.
 func (f *family) next(n, test int, s int32) int {
-	if f.passes(s).has(test) {
+	if f.passes(s).Has(test) {
 		return n + 1
 	}
 	return f.shape[n]
@@ -134,13 +135,13 @@ func (f *family) meets(a assignment, n int, d demand) bool {
 	for !f.shape.isLeaf(n) {
 		n = f.next(n, a[n], d.state)
 	}
-	return d.actions.has(a[n])
+	return d.actions.Has(a[n])
 }
 
 func (f *family) anyMember() assignment {
 	member := make(assignment, len(f.shape))
 	for n := range member {
-		member[n] = f.domain(n).first()
+		member[n] = f.domain(n).First()
 	}
 	return member
 }
@@ -148,7 +149,7 @@ func (f *family) anyMember() assignment {
 // has reports whether an assignment is a member.
 func (f *family) has(a assignment) bool {
 	for n, value := range a {
-		if value < 0 || value >= 64*f.words || !f.domain(n).has(value) {
+		if value < 0 || value >= 64*f.words || !f.domain(n).Has(value) {
 			return false
 		}
 	}
@@ -171,7 +172,7 @@ func (f *family) split(n, a, b int) (withA, withB *family) {
 		group = func(test int) int { return int(f.tests[test].Var) }
 	}
 	var groups []int
-	for value := range domain.all() {
+	for value := range domain.All() {
 		groups = append(groups, group(value))
 	}
 	groups = slices.Compact(groups)
@@ -192,14 +193,14 @@ func (f *family) split(n, a, b int) (withA, withB *family) {
 			return group(value) == group(a) || group(value) != group(b) && (2*rank < len(groups)) == (a < b)
 		}
 	}
-	for value := range domain.all() {
+	for value := range domain.All() {
 		if goesWithA(value) {
-			withB.domain(n).remove(value)
+			withB.domain(n).Remove(value)
 		} else {
-			withA.domain(n).remove(value)
+			withA.domain(n).Remove(value)
 		}
 	}
-	withA.share = f.share * float64(withA.domain(n).count()) / float64(domain.count())
+	withA.share = f.share * float64(withA.domain(n).Count()) / float64(domain.Count())
 	withB.share = f.share - withA.share
 	return withA, withB
 }
@@ -207,14 +208,14 @@ func (f *family) split(n, a, b int) (withA, withB *family) {
 // splitAny splits the first parameter with a choice that bears on one of some
 // states, or else the first with a choice. It returns nil for a single tree.
 func (f *family) splitAny(conflict []demand) (first, second *family) {
-	var find func(n int, passes set) int
-	find = func(n int, passes set) int {
+	var find func(n int, passes bitset.Set) int
+	find = func(n int, passes bitset.Set) int {
 		switch {
-		case f.domain(n).count() > 1:
+		case f.domain(n).Count() > 1:
 			return n
 		case f.shape.isLeaf(n):
 			return -1
-		case passes.has(f.domain(n).first()):
+		case passes.Has(f.domain(n).First()):
 			return find(n+1, passes)
 		}
 		return find(f.shape[n], passes)
@@ -226,13 +227,13 @@ func (f *family) splitAny(conflict []demand) (first, second *family) {
 		}
 	}
 	for n := 0; node < 0 && n < len(f.shape); n++ {
-		if f.domain(n).count() > 1 {
+		if f.domain(n).Count() > 1 {
 			node = n
 		}
 	}
 	if node < 0 {
 		return nil, nil
 	}
-	values := slices.Collect(f.domain(node).all())
+	values := slices.Collect(f.domain(node).All())
 	return f.split(node, values[0], values[len(values)-1])
 }

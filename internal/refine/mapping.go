@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"dtshrink/internal/bitset"
 	"dtshrink/internal/decision"
 	"dtshrink/internal/smt"
 )
@@ -98,7 +99,7 @@ func NewMapper(m *decision.MDP, accepts func(choice int32) bool, solver Solver) 
 	}
 	mapper := &Mapper{space: sp, solver: solver.mapper()}
 	for _, s := range m.Deciding {
-		d := demand{s, make(set, sp.words)}
+		d := demand{s, make(bitset.Set, sp.words)}
 		sp.actionsFor(d.actions, s, accepts)
 		mapper.demands = append(mapper.demands, d)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"dtshrink/internal/bitset"
 	. "dtshrink/internal/mdptest"
 )
 
@@ -14,7 +15,7 @@ func anyMeets(f *family, demands []demand, member assignment) bool {
 	if len(member) == len(f.shape) {
 		return !slices.ContainsFunc(demands, func(d demand) bool { return !f.meets(member, 0, d) })
 	}
-	for value := range f.domain(len(member)).all() {
+	for value := range f.domain(len(member)).All() {
 		if anyMeets(f, demands, append(member, value)) {
 			return true
 		}
@@ -27,17 +28,17 @@ func randomQuestion(sp *space, rng *rand.Rand) (*family, []demand) {
 	shapes := slices.Collect(Shapes(rng.IntN(5)))
 	f := sp.whole(shapes[rng.IntN(len(shapes))])
 	for n := range f.shape {
-		values := f.domain(n).count()
+		values := f.domain(n).Count()
 		clear(f.domain(n))
 		for range 3 {
-			f.domain(n).add(rng.IntN(values))
+			f.domain(n).Add(rng.IntN(values))
 		}
 	}
 	demands := make([]demand, 2+rng.IntN(6))
 	for i := range demands {
-		demands[i] = demand{sp.m.Deciding[rng.IntN(len(sp.m.Deciding))], make(set, sp.words)}
+		demands[i] = demand{sp.m.Deciding[rng.IntN(len(sp.m.Deciding))], make(bitset.Set, sp.words)}
 		for range 1 + rng.IntN(6) {
-			demands[i].actions.add(rng.IntN(len(sp.actions)))
+			demands[i].actions.Add(rng.IntN(len(sp.actions)))
 		}
 	}
 	return f, demands
@@ -107,8 +108,8 @@ func checkPair(t *testing.T, f *family, core []demand, p *pair) {
 		}
 	}
 	a, b := f.split(p.node, p.first[p.node], p.second[p.node])
-	shared, _ := a.domain(p.node).sides(b.domain(p.node))
-	if na, nb := a.domain(p.node).count(), b.domain(p.node).count(); shared || na == 0 || nb == 0 || na+nb != f.domain(p.node).count() {
+	shared, _ := a.domain(p.node).Sides(b.domain(p.node))
+	if na, nb := a.domain(p.node).Count(), b.domain(p.node).Count(); shared || na == 0 || nb == 0 || na+nb != f.domain(p.node).Count() {
 		t.Fatalf("the split for %+v is no partition", p)
 	}
 }

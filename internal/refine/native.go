@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/binary"
 	"slices"
+
+	"dtshrink/internal/bitset"
 )
 
 // nativeMapper searches a family directly. Once a node's test is chosen, its two
@@ -15,7 +17,7 @@ type nativeMapper struct {
 	passing []uint64 // by test: the demands whose states pass it
 	sets    []uint64 // scratch: two sets of demands for each node
 	common  []uint64 // by node: the actions that every leaf below it allows
-	actions set
+	actions bitset.Set
 	member  assignment
 	// witnesses holds, for each demand of the last core, a member that meets all the others.
 	witnesses []assignment
@@ -40,12 +42,12 @@ func (m *nativeMapper) close()    {}
 func (m *nativeMapper) begin(f *family, work int) {
 	m.f, m.demands, m.words, m.limit, m.err = f, m.demands[:0], 0, m.spent+work, nil
 	nodes := len(f.shape)
-	m.common, m.actions = append(m.common[:0], f.domains...), make(set, f.words)
+	m.common, m.actions = append(m.common[:0], f.domains...), make(bitset.Set, f.words)
 	m.kind, m.height, m.member = make([]int, nodes), make([]int, nodes), make(assignment, nodes)
 	for n := nodes - 1; n >= 0; n-- {
 		if no := f.shape[n]; no != 0 {
 			copy(m.commonTo(n), m.commonTo(n+1))
-			m.commonTo(n).intersect(m.commonTo(no))
+			m.commonTo(n).Intersect(m.commonTo(no))
 			m.height[n] = 1 + max(m.height[n+1], m.height[no])
 		}
 	}
@@ -67,9 +69,9 @@ func (m *nativeMapper) begin(f *family, work int) {
 	}
 }
 
-func (m *nativeMapper) commonTo(n int) set { return m.common[n*m.f.words:][:m.f.words] }
+func (m *nativeMapper) commonTo(n int) bitset.Set { return m.common[n*m.f.words:][:m.f.words] }
 
-func (m *nativeMapper) keyFor(kind int, s set) []byte {
+func (m *nativeMapper) keyFor(kind int, s bitset.Set) []byte {
 	m.key = binary.AppendUvarint(m.key[:0], uint64(kind))
 	for _, word := range s {
 		m.key = binary.LittleEndian.AppendUint64(m.key, word)
@@ -80,27 +82,27 @@ func (m *nativeMapper) keyFor(kind int, s set) []byte {
 func (m *nativeMapper) add(ctx context.Context, d demand) (assignment, []demand, error) {
 	m.ctx, m.demands = ctx, append(m.demands, d)
 	from := len(m.demands) - 1
-	if words := wordsFor(len(m.demands)); words != m.words {
+	if words := bitset.WordsFor(len(m.demands)); words != m.words {
 		m.words, from = words, 0
 		m.passing = append(m.passing[:0], make([]uint64, words*len(m.f.tests))...)
 		m.sets = append(m.sets[:0], make([]uint64, 2*words*len(m.f.shape))...)
 	}
 	for i := from; i < len(m.demands); i++ {
-		for test := range m.f.passes(m.demands[i].state).all() {
-			set(m.passing[test*m.words:]).add(i)
+		for test := range m.f.passes(m.demands[i].state).All() {
+			bitset.Set(m.passing[test*m.words:]).Add(i)
 		}
 	}
 	m.spent += 50 + len(m.f.tests)
-	wanted := make(set, m.words)
-	if wanted.fill(len(m.demands)); m.fits(0, wanted) {
+	wanted := make(bitset.Set, m.words)
+	if wanted.Fill(len(m.demands)); m.fits(0, wanted) {
 		return slices.Clone(m.member), nil, nil
 	}
 	// Drop each demand that the conflict can do without.
 	var core []demand
 	m.witnesses = m.witnesses[:0]
 	for i := len(m.demands) - 1; i >= 0 && m.err == nil; i-- {
-		if wanted.remove(i); m.fits(0, wanted) {
-			wanted.add(i)
+		if wanted.Remove(i); m.fits(0, wanted) {
+			wanted.Add(i)
 			core, m.witnesses = append(core, m.demands[i]), append(m.witnesses, slices.Clone(m.member))
 		}
 	}
@@ -113,7 +115,7 @@ func (m *nativeMapper) add(ctx context.Context, d demand) (assignment, []demand,
 }
 
 // fits reports whether the subtree at node n can meet some demands, and if so writes it to m.member.
-func (m *nativeMapper) fits(n int, wanted set) bool {
+func (m *nativeMapper) fits(n int, wanted bitset.Set) bool {
 	if action := m.oneAction(n, wanted); action >= 0 {
 		m.fill(n, action)
 		return true
@@ -147,11 +149,11 @@ func (m *nativeMapper) exhausted() bool {
 	return m.err != nil
 }
 
-func (m *nativeMapper) someTest(n int, wanted set) bool {
-	yes, no := set(m.sets[2*n*m.words:][:m.words]), set(m.sets[(2*n+1)*m.words:][:m.words])
+func (m *nativeMapper) someTest(n int, wanted bitset.Set) bool {
+	yes, no := bitset.Set(m.sets[2*n*m.words:][:m.words]), bitset.Set(m.sets[(2*n+1)*m.words:][:m.words])
 	// As the bound on a variable rises, the yes-side only grows.
 	variable, size, hopeless := int32(-1), -1, false
-	for test := range m.f.domain(n).all() {
+	for test := range m.f.domain(n).All() {
 		if v := m.f.tests[test].Var; v != variable {
 			variable, size, hopeless = v, -1, false
 		}
@@ -161,10 +163,10 @@ func (m *nativeMapper) someTest(n int, wanted set) bool {
 		for i, word := range m.passing[test*m.words:][:m.words] {
 			yes[i], no[i] = wanted[i]&word, wanted[i]&^word
 		}
-		if yes.count() == size {
+		if yes.Count() == size {
 			continue
 		}
-		size = yes.count()
+		size = yes.Count()
 		if hopeless = !m.fits(n+1, yes); !hopeless && m.fits(m.f.shape[n], no) {
 			m.member[n] = test
 			return true
@@ -174,15 +176,15 @@ func (m *nativeMapper) someTest(n int, wanted set) bool {
 }
 
 // oneAction returns an action that meets all the demands and that every leaf below n allows, or -1.
-func (m *nativeMapper) oneAction(n int, wanted set) int {
+func (m *nativeMapper) oneAction(n int, wanted bitset.Set) int {
 	copy(m.actions, m.commonTo(n))
 	m.spent += 10
-	for i := range wanted.all() {
-		if m.spent += 3; !m.actions.intersect(m.demands[i].actions) {
+	for i := range wanted.All() {
+		if m.spent += 3; !m.actions.Intersect(m.demands[i].actions) {
 			return -1
 		}
 	}
-	return m.actions.first()
+	return m.actions.First()
 }
 
 func (m *nativeMapper) fill(n, action int) {
@@ -190,7 +192,7 @@ func (m *nativeMapper) fill(n, action int) {
 		m.member[n] = action
 		return
 	}
-	m.member[n] = m.f.domain(n).first()
+	m.member[n] = m.f.domain(n).First()
 	m.fill(n+1, action)
 	m.fill(m.f.shape[n], action)
 }
@@ -211,7 +213,7 @@ func (m *nativeMapper) harmonize(_ context.Context, core []demand) (*pair, error
 			}
 			if rank > bestRank {
 				second := slices.Clone(first)
-				for value := range f.domain(n).all() {
+				for value := range f.domain(n).All() {
 					if second[n] = value; f.meets(second, n, d) {
 						best, bestRank = &pair{first, second, n}, rank
 						break

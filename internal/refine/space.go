@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"dtshrink/internal/bitset"
 	"dtshrink/internal/decision"
 )
 
@@ -27,7 +28,7 @@ func newSpace(m *decision.MDP) (*space, error) {
 	sp := &space{m: m}
 	sp.listTests()
 	sp.listActions()
-	sp.words = wordsFor(max(len(sp.tests), len(sp.actions)))
+	sp.words = bitset.WordsFor(max(len(sp.tests), len(sp.actions)))
 	const mostWords = 1 << 26
 	if sp.words*max(m.States(), 64*len(m.VarOf)) > mostWords {
 		return nil, ErrTooLarge
@@ -36,7 +37,7 @@ func newSpace(m *decision.MDP) (*space, error) {
 	below := make([]uint64, sp.words*len(m.VarOf))
 	for i, test := range sp.tests {
 		for bin := m.First[test.Var]; bin <= test.Cut; bin++ {
-			set(below[int(bin)*sp.words:]).add(i)
+			bitset.Set(below[int(bin)*sp.words:]).Add(i)
 		}
 	}
 	sp.passed = make([]uint64, sp.words*m.States())
@@ -51,7 +52,7 @@ func newSpace(m *decision.MDP) (*space, error) {
 	return sp, nil
 }
 
-func (sp *space) passes(s int32) set { return sp.passed[int(s)*sp.words:][:sp.words] }
+func (sp *space) passes(s int32) bitset.Set { return sp.passed[int(s)*sp.words:][:sp.words] }
 
 func (sp *space) listTests() {
 	m := sp.m
@@ -107,20 +108,20 @@ func (sp *space) listActions() {
 // demand says that a state must get one of some actions.
 type demand struct {
 	state   int32
-	actions set
+	actions bitset.Set
 }
 
 // actionsFor fills a set with the actions whose choice in state s is acceptable.
-func (sp *space) actionsFor(actions set, s int32, accepts func(choice int32) bool) {
+func (sp *space) actionsFor(actions bitset.Set, s int32, accepts func(choice int32) bool) {
 	first := sp.m.ChoiceStart[s]
 	if clear(actions); accepts(first) {
-		actions.fill(len(sp.actions))
+		actions.Fill(len(sp.actions))
 	}
 	for _, o := range sp.m.Offers(sp.m.Menu[s]) {
 		if i := sp.actionIndex[o.Action]; accepts(first + o.Slot) {
-			actions.add(i)
+			actions.Add(i)
 		} else {
-			actions.remove(i)
+			actions.Remove(i)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"dtshrink/internal/bitset"
 	"dtshrink/internal/decision"
 	"dtshrink/internal/search"
 	"dtshrink/internal/solve"
@@ -24,7 +25,7 @@ type worker struct {
 	parts   []*partSolver
 	allowed []bool  // by choice
 	family  *family // the one being solved
-	actions set
+	actions bitset.Set
 	ranked  []ranked
 	demands []demand
 	sets    []uint64
@@ -42,7 +43,7 @@ type partSolver struct {
 
 func newWorker(sp *space, goal Goal, solver Solver) *worker {
 	w := &worker{space: sp, goal: goal, solver: solver.mapper(), allowed: make([]bool, sp.m.Choices()),
-		actions: make(set, sp.words), best: search.Candidate{Value: math.Inf(-1)}}
+		actions: make(bitset.Set, sp.words), best: search.Candidate{Value: math.Inf(-1)}}
 	for _, p := range sp.m.Parts {
 		o := solve.NewOptimizer(p.MDP)
 		o.Allowed = w.allowed[p.FirstChoice:][:p.Choices()]
@@ -72,12 +73,12 @@ func (w *worker) restrict(s int32) {
 	w.family.reachable(w.actions, w.passes(s), 0)
 	offers := w.m.Offers(w.m.Menu[s])
 	for _, o := range offers {
-		if i := w.actionIndex[o.Action]; w.actions.has(i) {
+		if i := w.actionIndex[o.Action]; w.actions.Has(i) {
 			allowed[o.Slot] = true
-			w.actions.remove(i)
+			w.actions.Remove(i)
 		}
 	}
-	allowed[0] = w.actions.first() >= 0
+	allowed[0] = w.actions.First() >= 0
 	w.spent += 15 + 2*len(offers) + 2*len(w.family.shape)
 }
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"dtshrink/internal/bitset"
 	"dtshrink/internal/smt"
 )
 
@@ -42,16 +43,16 @@ func (m *z3Mapper) declare(x names) {
 			continue
 		}
 		var options strings.Builder
-		for test := range f.domain(n).all() {
+		for test := range f.domain(n).All() {
 			fmt.Fprintf(&options, " (and (= %s%d %d) (= %s%d %d))", x.variable, n, f.tests[test].Var, x.bound, n, f.tests[test].Cut)
 		}
 		m.z3.Tell(fmt.Sprintf("(declare-const %s%d Int)(declare-const %s%d Int)(assert (or%s))", x.variable, n, x.bound, n, &options))
 	}
 }
 
-func oneOf(x names, leaf int, actions set) string {
+func oneOf(x names, leaf int, actions bitset.Set) string {
 	var text strings.Builder
-	for action := range actions.all() {
+	for action := range actions.All() {
 		fmt.Fprintf(&text, " (= %s%d %d)", x.action, leaf, action)
 	}
 	return "(or false" + text.String() + ")"
