@@ -78,3 +78,33 @@ func (s Set) Sides(t Set) (inside, outside bool) {
 	}
 	return in != 0, out != 0
 }
+
+// Meets reports whether s and t have a member in common.
+func (s Set) Meets(t Set) bool {
+	for i, word := range s {
+		if word&t[i] != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// Within reports whether t has every member of s.
+func (s Set) Within(t Set) bool {
+	_, outside := s.Sides(t)
+	return !outside
+}
+
+// Join adds the members of t.
+func (s Set) Join(t Set) {
+	for i := range s {
+		s[i] |= t[i]
+	}
+}
+
+// Subtract takes the members of t out.
+func (s Set) Subtract(t Set) {
+	for i := range s {
+		s[i] &^= t[i]
+	}
+}

@@ -167,3 +167,27 @@ func (l *listing) resolve(slots []int32) []Offer {
 	}
 	return slices.DeleteFunc(l.offers, func(o Offer) bool { return o.Slot == 0 })
 }
+
+// DistinctActions returns one of each group of actions that do the same in every decision state, the fallback
+// first. It also returns, by action, the index of the one that stands for it.
+func (m *MDP) DistinctActions() (distinct []int32, index []int) {
+	columns, seen := make([][]byte, m.Actions), map[int32]bool{}
+	for _, s := range m.Deciding {
+		if menu := m.Menu[s]; !seen[menu] {
+			seen[menu] = true
+			for _, o := range m.Offers(menu) {
+				columns[o.Action] = binary.AppendUvarint(binary.AppendUvarint(columns[o.Action], uint64(menu)), uint64(o.Slot))
+			}
+		}
+	}
+	known := map[string]int{}
+	for action, column := range columns {
+		i, ok := known[string(column)]
+		if !ok {
+			i = len(distinct)
+			known[string(column)], distinct = i, append(distinct, int32(action))
+		}
+		index = append(index, i)
+	}
+	return distinct, index
+}

@@ -1,7 +1,6 @@
 package refine
 
 import (
-	"encoding/binary"
 	"errors"
 	"slices"
 
@@ -27,7 +26,7 @@ var ErrTooLarge = errors.New("the variables take too many values for the synthes
 func newSpace(m *decision.MDP) (*space, error) {
 	sp := &space{m: m}
 	sp.listTests()
-	sp.listActions()
+	sp.actions, sp.actionIndex = m.DistinctActions()
 	sp.words = bitset.WordsFor(max(len(sp.tests), len(sp.actions)))
 	const mostWords = 1 << 26
 	if sp.words*max(m.States(), 64*len(m.VarOf)) > mostWords {
@@ -80,28 +79,6 @@ func (sp *space) listTests() {
 				known[sum], sp.tests = test, append(sp.tests, test)
 			}
 		}
-	}
-}
-
-func (sp *space) listActions() {
-	m := sp.m
-	columns, seen := make([][]byte, m.Actions), map[int32]bool{}
-	for _, s := range m.Deciding {
-		if menu := m.Menu[s]; !seen[menu] {
-			seen[menu] = true
-			for _, o := range m.Offers(menu) {
-				columns[o.Action] = binary.AppendUvarint(binary.AppendUvarint(columns[o.Action], uint64(menu)), uint64(o.Slot))
-			}
-		}
-	}
-	known := map[string]int{}
-	for action, column := range columns {
-		i, ok := known[string(column)]
-		if !ok {
-			i = len(sp.actions)
-			known[string(column)], sp.actions = i, append(sp.actions, int32(action))
-		}
-		sp.actionIndex = append(sp.actionIndex, i)
 	}
 }
 
