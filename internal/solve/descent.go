@@ -1,0 +1,140 @@
+package solve
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"dtshrink/internal/sparse"
+)
+
+// Descent is value iteration from above, on restrictions of an MDP. It starts from proved upper
+// bounds on the whole MDP and rounds up, so it can be stopped after any sweep. A sweep follows only
+// the choices that look best, as LAO* does (Hansen and Zilberstein, 2001). That often shows that a
+// restriction misses a threshold in a small part of the time that solving it takes.
+type Descent struct {
+	// Allowed says by choice which may be played. Every state needs one.
+	Allowed []bool
+	// Restrict is called for each state when it is first reached, to fill in its part of Allowed.
+	Restrict func(s int32)
+	// Values bounds, by state, every policy that makes only allowed choices.
+	Values []float64
+	// Greedy is, by state, the choice that was last the best.
+	Greedy []int32
+	// Reached lists the states that were swept since the last Reset.
+	Reached []int32
+
+	m       *sparse.MDP
+	ceiling []float64
+	optimal []int32
+	sweep   int32   // counts from the last Reset
+	sweptIn []int32 // by state: the last sweep that came there
+	span    float64
+	work    int
+}
+
+// NewDescent solves the whole MDP of an optimizer that has no restriction yet.
+func NewDescent(ctx context.Context, o *Optimizer) (*Descent, error) {
+	if err := o.Solve(ctx); err != nil {
+		return nil, err
+	}
+	u := newCeiling(o)
+	for i := range o.Len() {
+		u.cover(ctx, o.Members(i), narrow)
+	}
+	n := o.m.States()
+	d := &Descent{m: o.m, optimal: slices.Clone(o.Policy), span: o.span, sweptIn: make([]int32, n)}
+	d.ceiling = slices.Repeat([]float64{math.Inf(1)}, n)
+	for _, s := range o.Order {
+		d.ceiling[s] = u.at(s)
+	}
+	d.Values, d.Greedy = slices.Clone(d.ceiling), slices.Clone(d.optimal)
+	return d, ctx.Err()
+}
+
+// Work measures what the sweeps have done so far, as Chain.Work does.
+func (d *Descent) Work() int { return d.work }
+
+// Reset goes back to the bounds of the whole MDP.
+func (d *Descent) Reset() {
+	for _, s := range d.Reached {
+		d.Values[s], d.Greedy[s], d.sweptIn[s] = d.ceiling[s], d.optimal[s], 0
+	}
+	d.Reached, d.sweep = d.Reached[:0], 0
+}
+
+// Sweep lowers the bound of each state that the greedy choices reach to what its allowed choices can get.
+// It reports whether it came to new states.
+func (d *Descent) Sweep() (explored bool) {
+	known := len(d.Reached)
+	d.sweep++
+	for _, s := range d.m.Starts {
+		d.visit(s, 0)
+	}
+	return len(d.Reached) > known
+}
+
+// deepestVisit bounds the stack. A state that is left out keeps a bound that is only too high.
+const deepestVisit = 1 << 17
+
+func (d *Descent) visit(s int32, depth int) {
+	if d.sweptIn[s] == d.sweep || depth > deepestVisit {
+		return
+	}
+	if d.sweptIn[s] == 0 {
+		d.Restrict(s)
+		d.Reached = append(d.Reached, s)
+	}
+	d.sweptIn[s] = d.sweep
+	d.work += 15
+	if !d.Allowed[d.Greedy[s]] {
+		d.update(s)
+	}
+	for followed := int32(-1); followed != d.Greedy[s]; d.update(s) {
+		followed = d.Greedy[s]
+		to, _ := d.m.Row(followed)
+		for _, t := range to {
+			d.visit(t, depth+1)
+		}
+	}
+}
+
+// update is a Bellman step in one state. The greedy choice stays in a tie.
+func (d *Descent) update(s int32) {
+	m, kept := d.m, d.Greedy[s]
+	best := math.Inf(-1)
+	if d.Allowed[kept] {
+		if best = d.above(s, kept); best >= d.Values[s] {
+			return
+		}
+	}
+	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
+		if c == kept || !d.Allowed[c] {
+			continue
+		}
+		if q := d.above(s, c); q > best || !d.Allowed[d.Greedy[s]] {
+			best, d.Greedy[s] = q, c
+		}
+	}
+	d.Values[s] = min(d.Values[s], best)
+}
+
+// above bounds the value of playing a choice until it leads to another state.
+func (d *Descent) above(s, c int32) float64 {
+	m := d.m
+	edges := int(m.EdgeStart[c+1] - m.EdgeStart[c])
+	d.work += 3 + edges
+	gain, moves := exit(m, s, c, d.Values)
+	if moves == 0 {
+		return m.Looping(c)
+	}
+	q := (m.Reward[c] + gain) / moves
+	if math.IsNaN(q) { // an infinite bound beside a state that is lost
+		return math.Inf(1)
+	}
+	if math.IsInf(q, 0) {
+		return q
+	}
+	// This covers the rounding of the model's own numbers too.
+	return q + 2*epsilon*float64(edges+4)*(math.Abs(q)+(d.span+negligible)/moves)
+}
