@@ -1,0 +1,64 @@
+package proof
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+)
+
+// span is a range of bins, with both ends.
+type span struct{ low, high int32 }
+
+// box has a span for each variable. The states that come to a node of a tree are those of a box.
+type box []span
+
+// emptyBox returns a box that holds nothing, until it is stretched.
+func emptyBox(vars int) box { return slices.Repeat(box{{math.MaxInt32, -1}}, vars) }
+
+// stretch widens a box to hold a state.
+func (b box) stretch(bins []int32) {
+	for v, bin := range bins {
+		b[v] = span{min(b[v].low, bin), max(b[v].high, bin)}
+	}
+}
+
+// join widens a box to hold another.
+func (b box) join(other box) {
+	for v, s := range other {
+		b[v] = span{min(b[v].low, s.low), max(b[v].high, s.high)}
+	}
+}
+
+func (b box) holds(bins []int32) bool {
+	for v, s := range b {
+		if bins[v] < s.low || bins[v] > s.high {
+			return false
+		}
+	}
+	return true
+}
+
+func (b box) within(outer box) bool {
+	for v, s := range b {
+		if s.low < outer[v].low || s.high > outer[v].high {
+			return false
+		}
+	}
+	return true
+}
+
+func (b box) meets(other box) bool {
+	for v, s := range b {
+		if s.high < other[v].low || s.low > other[v].high {
+			return false
+		}
+	}
+	return true
+}
+
+func (b box) appendKey(key []byte) []byte {
+	for _, s := range b {
+		key = binary.AppendVarint(binary.AppendVarint(key, int64(s.low)), int64(s.high))
+	}
+	return key
+}

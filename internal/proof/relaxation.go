@@ -1,0 +1,316 @@
+package proof
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"dtshrink/internal/bitset"
+	"dtshrink/internal/decision"
+	"dtshrink/internal/solve"
+)
+
+// rule says that the states of a box get one of some actions.
+type rule struct {
+	box     box
+	actions bitset.Set
+}
+
+// relaxation tells whether any policy that keeps some rules can meet the goal. States under no rule play as they like.
+type relaxation struct {
+	m         *decision.MDP
+	threshold float64
+	index     []int // by action of the MDP: its number in a rule, or -1 if another stands for it
+	parts     []*relaxedPart
+	rules     []rule       // whose boxes do not overlap
+	failed    *relaxedPart // the part that ruled the last rules out
+	work      int
+}
+
+// relaxedPart solves one part. Its tables are by the part's states and choices.
+type relaxedPart struct {
+	*decision.Part
+	terms     []decision.Term
+	allowed   []bool
+	descent   *solve.Descent // nil until it is needed
+	optimizer *solve.Optimizer
+	solves    int
+	chain     *solve.Chain
+	values    []float64 // of the chain
+	doomed    []bool    // every way on leads to a forbidden fallback
+	witnesses []witness // the last used first
+	// The last rules were ruled out by these values of some states, or by the graph if there are none.
+	bounds  []float64
+	support []int32
+}
+
+// witnessPrecision is enough, since a false witness only weakens a proof.
+var witnessPrecision = solve.Tolerance{Relative: 1e-11, Absolute: solve.Precise.Absolute}
+
+func newRelaxation(m *decision.MDP, index []int, threshold float64) *relaxation {
+	x := &relaxation{m: m, threshold: threshold, index: index}
+	for k, part := range m.Parts {
+		if !slices.ContainsFunc(m.Scoring.Terms[k], decision.Term.Binds) && !m.Strict {
+			continue
+		}
+		x.parts = append(x.parts, &relaxedPart{
+			Part:      part,
+			terms:     m.Scoring.Terms[k],
+			allowed:   make([]bool, part.Choices()),
+			optimizer: solve.NewOptimizer(part.MDP),
+			chain:     solve.NewChain(part.MDP, witnessPrecision),
+			values:    make([]float64, part.States()),
+			doomed:    make([]bool, part.States()),
+		})
+	}
+	return x
+}
+
+func (x *relaxation) spent() int {
+	work := x.work
+	for _, p := range x.parts {
+		work += p.optimizer.Work() + p.chain.Work()
+		if p.descent != nil {
+			work += p.descent.Work()
+		}
+	}
+	return work
+}
+
+// raise sets a higher threshold, which the witnesses may miss.
+func (x *relaxation) raise(threshold float64) {
+	x.threshold = threshold
+	for _, p := range x.parts {
+		p.witnesses = nil
+	}
+}
+
+// rulesOut reports whether it is proved that every policy that keeps some rules misses the goal.
+func (x *relaxation) rulesOut(ctx context.Context, rules ...rule) bool {
+	x.rules = rules
+	for _, p := range x.parts {
+		if !x.isWitnessed(p) && x.fails(ctx, p) {
+			x.failed = p
+			return ctx.Err() == nil
+		}
+	}
+	return false
+}
+
+// fails reports whether a part is proved to miss the goal under the rules. It tries the cheap ways first.
+func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
+	if p.descent == nil {
+		if x.prepare(ctx, p) != nil {
+			return false
+		}
+	}
+	if x.m.Strict && x.mustFallBack(ctx, p) {
+		p.support = nil
+		return true
+	}
+	if x.descends(ctx, p) {
+		p.bounds, p.support = p.descent.Values, p.descent.Reached
+		return true
+	}
+	if p.follow(p.descent.Greedy); p.chain.Solve(ctx, p.values) == nil && x.room(p, p.values) >= 0 {
+		p.addWitness()
+		return false
+	}
+	p.solves++
+	copy(p.optimizer.Policy, p.descent.Greedy)
+	if p.optimizer.Solve(ctx) != nil {
+		return false
+	}
+	if x.misses(ctx, p) {
+		p.bounds, p.support = p.values, p.optimizer.Order
+		copy(p.bounds, p.descent.Values)
+		for _, s := range p.support {
+			p.bounds[s] = p.optimizer.Values[s]
+		}
+		return true
+	}
+	p.follow(p.optimizer.Policy)
+	p.addWitness()
+	return false
+}
+
+// prepare solves a part under no rules.
+func (x *relaxation) prepare(ctx context.Context, p *relaxedPart) error {
+	descent, err := solve.NewDescent(ctx, p.optimizer)
+	if err != nil {
+		return err
+	}
+	restrict := func(s int32) { x.restrict(p, s) }
+	if x.m.Strict {
+		restrict = func(int32) {} // mustFallBack does that for all states
+	}
+	descent.Allowed, descent.Restrict = p.allowed, restrict
+	p.optimizer.Allowed, p.optimizer.Restrict = p.allowed, restrict
+	p.descent, p.solves = descent, 1
+	return nil
+}
+
+// descends sweeps while that promises to rule the part out sooner than solving it would, and reports whether it did.
+func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
+	d := p.descent
+	d.Reset()
+	until := d.Work() + p.optimizer.Work()/p.solves
+	fastest := 0.0
+	for room := x.room(p, d.Values); ctx.Err() == nil; {
+		work, before := d.Work(), room
+		explored := d.Sweep()
+		if room = x.room(p, d.Values); room < 0 {
+			return true
+		}
+		// A loss may take some sweeps to come to a start, so a descent that still gathers speed goes on.
+		speed := (before - room) / float64(d.Work()-work)
+		left := float64(until - d.Work())
+		if gathers := explored || speed > fastest; left <= 0 || !gathers && !(speed*left > room) {
+			break
+		}
+		fastest = max(fastest, speed)
+	}
+	return false
+}
+
+// tightest returns the start that has the least room above its floor, and that room in its units.
+func (x *relaxation) tightest(p *relaxedPart, values []float64) (start int, least float64) {
+	least = math.Inf(1)
+	for i := range p.terms {
+		floor, value := x.floor(&p.terms[i]), values[p.Starts[i]]
+		room := (value - floor) / p.terms[i].Unit
+		if value < floor {
+			room = min(room, -math.SmallestNonzeroFloat64)
+		}
+		if room < least {
+			start, least = i, room
+		}
+	}
+	x.work += 5 * len(p.terms)
+	return start, least
+}
+
+// room is negative if some start's value lies below its floor.
+func (x *relaxation) room(p *relaxedPart, values []float64) float64 {
+	_, room := x.tightest(p, values)
+	return room
+}
+
+// misses reports whether the part just solved is proved to fall short from some start.
+func (x *relaxation) misses(ctx context.Context, p *relaxedPart) bool {
+	start, room := x.tightest(p, p.optimizer.Values)
+	if room >= 0 {
+		return false
+	}
+	// Any finite bound will do where only an infinite value is enough.
+	floor := x.floor(&p.terms[start])
+	return p.optimizer.Upper(ctx, p.Starts[start], min(floor, math.MaxFloat64)) < floor
+}
+
+// floor is the value below which a start misses the goal.
+func (x *relaxation) floor(t *decision.Term) float64 {
+	if t.Role == decision.Kept {
+		return t.RuledOut
+	}
+	return x.m.Scoring.Needs(t, x.threshold)
+}
+
+// ruleOf returns the actions that a state of the whole MDP may get, or nil for all.
+func (x *relaxation) ruleOf(s int32) bitset.Set {
+	bins := x.m.Bins(s)
+	x.work += 5 * len(x.rules)
+	for _, r := range x.rules {
+		if r.box.holds(bins) {
+			return r.actions
+		}
+	}
+	return nil
+}
+
+// allow marks the choices that some actions make in a state of the whole MDP. One that is not on offer makes the fallback.
+func (x *relaxation) allow(allowed []bool, s int32, actions bitset.Set) {
+	offers, offered := x.m.Offers(x.m.Menu[s]), 0
+	clear(allowed)
+	for _, o := range offers {
+		if i := x.index[o.Action]; i >= 0 && actions.Has(i) {
+			allowed[o.Slot] = true
+			offered++
+		}
+	}
+	allowed[0] = offered < actions.Count()
+	x.work += 10 + 2*len(offers)
+}
+
+func (p *relaxedPart) allowedIn(s int32) []bool {
+	return p.allowed[p.ChoiceStart[s]:p.ChoiceStart[s+1]]
+}
+
+// restrict fills in the choices that a state of a part may make.
+func (x *relaxation) restrict(p *relaxedPart, s int32) {
+	allowed := p.allowedIn(s)
+	if len(allowed) > 1 {
+		if actions := x.ruleOf(p.First + s); actions != nil {
+			x.allow(allowed, p.First+s, actions)
+			return
+		}
+	}
+	for i := range allowed {
+		allowed[i] = true
+	}
+}
+
+// mustFallBack disallows the choices that lead to a forbidden fallback, whatever follows. It reports whether a start has no other.
+func (x *relaxation) mustFallBack(ctx context.Context, p *relaxedPart) bool {
+	clear(p.doomed)
+	for s := range int32(p.States()) {
+		x.restrict(p, s)
+	}
+	isDoomed := func(s int32) bool { return p.doomed[s] }
+	for changed := true; changed && ctx.Err() == nil; {
+		changed = false
+		for s := int32(p.States()) - 1; s >= 0; s-- {
+			if p.doomed[s] {
+				continue
+			}
+			for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
+				to, _ := p.Row(c)
+				p.allowed[c] = p.allowed[c] && !x.m.Forbids(p.First+s, p.FirstChoice+c) && !slices.ContainsFunc(to, isDoomed)
+			}
+			if !slices.Contains(p.allowedIn(s), true) {
+				p.doomed[s], changed = true, true
+				p.allowedIn(s)[0] = true // solvers need a choice, though no allowed one leads here
+			}
+		}
+		x.work += len(p.To)
+		if slices.ContainsFunc(p.Starts, isDoomed) {
+			return true
+		}
+	}
+	return false
+}
+
+// suspects returns the box of the states, under the one rule just ruled out, in which
+// a choice that it forbids seems to gain. It returns nil if there is none.
+func (x *relaxation) suspects() (suspects box) {
+	p := x.failed
+	for _, s := range p.support {
+		for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
+			if p.allowed[c] || !p.seemsToGain(s, c) {
+				continue
+			}
+			if suspects == nil {
+				suspects = emptyBox(x.m.Vars)
+			}
+			suspects.stretch(x.m.Bins(p.First + s))
+			break
+		}
+		x.work += 5 + len(p.Successors(s))
+	}
+	return suspects
+}
+
+func (p *relaxedPart) seemsToGain(s, c int32) bool {
+	const rounding = 1e-9
+	q := p.Q(c, p.bounds)
+	return q-p.bounds[s] > rounding*math.Abs(q) || math.IsInf(q, 1)
+}
