@@ -1,0 +1,208 @@
+package proof
+
+import (
+	"slices"
+
+	"dtshrink/internal/bitset"
+)
+
+// need says that every tree that meets the goal gives one of some actions to some state of a box.
+type need rule
+
+// needsWithin returns the sets of actions from which a region's leaves must have one each. None holds another.
+func (p *Prover) needsWithin(r *region) []bitset.Set {
+	for _, n := range p.needs[r.needsSeen:] {
+		if n.box.within(r.box) {
+			r.needs = withSet(r.needs, n.actions)
+			p.work += 4 * len(r.needs)
+		}
+	}
+	p.work += 4 * (len(p.needs) - r.needsSeen)
+	r.needsSeen = len(p.needs)
+	return r.needs
+}
+
+// unmetNeeds returns the sets of actions of the needs that no closed leaf meets.
+func (p *Prover) unmetNeeds() (unmet []bitset.Set) {
+	for _, n := range p.needs {
+		meets := func(leaf rule) bool { return leaf.actions.Meets(n.actions) && leaf.box.meets(n.box) }
+		if !slices.ContainsFunc(p.closed, meets) {
+			unmet = withSet(unmet, n.actions)
+		}
+	}
+	p.work += len(p.needs) * (2 + len(p.closed) + len(unmet))
+	return unmet
+}
+
+// withSet adds a set to some of which none holds another, and keeps them so.
+func withSet(sets []bitset.Set, set bitset.Set) []bitset.Set {
+	if slices.ContainsFunc(sets, func(old bitset.Set) bool { return old.Within(set) }) {
+		return sets
+	}
+	return append(slices.DeleteFunc(sets, set.Within), set)
+}
+
+// fewSuffice reports whether a region may do with some number of actions. It tries sets that meet
+// all known needs, and learns a need from each that is ruled out: an implicit hitting set search.
+func (p *Prover) fewSuffice(r *region, most int) bool {
+	for most < r.sufficient && p.goOn() {
+		actions := p.hit(p.needsWithin(r), p.actionsFor(r), most)
+		if actions == nil {
+			return false
+		}
+		if most == 1 && p.isViable(r, actions.First()) || most > 1 && p.suffice(r, actions, true) {
+			r.sufficient = actions.Count()
+			break
+		}
+	}
+	return true
+}
+
+// isViable reports whether a leaf is not ruled out on its own.
+func (p *Prover) isViable(r *region, action int) bool {
+	if r.viable == nil || !r.viable.Has(action) {
+		if !p.suffice(r, p.only(action), false) {
+			return false
+		}
+		if r.viable == nil {
+			r.viable = p.noActions()
+		}
+		r.viable.Add(action)
+	}
+	return true
+}
+
+// suffice reports whether some actions are not ruled out for a region. If they are, it learns a need.
+func (p *Prover) suffice(r *region, actions bitset.Set, grows bool) bool {
+	if !p.rulesOut(rule{r.box, actions}) {
+		return true
+	}
+	p.learn(r, actions, grows)
+	return false
+}
+
+// learn adds the need that follows from some actions that were just ruled out for a region. It makes it as sharp as is cheap.
+func (p *Prover) learn(r *region, actions bitset.Set, grows bool) {
+	failed := rule{r.box, slices.Clone(actions)}
+	suspects := p.relaxation.suspects()
+	if grows {
+		others := slices.Clone(r.offered)
+		others.Subtract(actions)
+		p.grow(failed, slices.Collect(others.All()), r.offered, &suspects)
+	}
+	if failed.actions.Has(fallback) {
+		failed.actions.Join(p.allBut(r.offered))
+	}
+	if suspects != nil && !slices.Equal(suspects, failed.box) && suspects.within(failed.box) && p.rulesOut(rule{suspects, failed.actions}) {
+		failed.box = suspects
+	}
+	p.needs = append(p.needs, need{failed.box, p.allBut(failed.actions)})
+}
+
+// grow adds to a rule that is ruled out as many of some actions as leave it so.
+func (p *Prover) grow(failed rule, others []int, offered bitset.Set, suspects *box) {
+	if len(others) == 0 || !p.goOn() {
+		return
+	}
+	wider := rule{failed.box, slices.Clone(failed.actions)}
+	for _, action := range others {
+		wider.actions.Add(action)
+	}
+	switch half := len(others) / 2; {
+	case !offered.Within(wider.actions) && p.rulesOut(wider):
+		copy(failed.actions, wider.actions)
+		*suspects = p.relaxation.suspects()
+	case half > 0:
+		p.grow(failed, others[:half], offered, suspects)
+		p.grow(failed, others[half:], offered, suspects)
+	}
+}
+
+func (p *Prover) noActions() bitset.Set { return make(bitset.Set, bitset.WordsFor(len(p.actions))) }
+
+func (p *Prover) only(action int) bitset.Set {
+	one := p.noActions()
+	one.Add(action)
+	return one
+}
+
+func (p *Prover) allBut(actions bitset.Set) bitset.Set {
+	others := p.noActions()
+	others.Fill(len(p.actions))
+	others.Subtract(actions)
+	return others
+}
+
+// actionsFor returns the actions that the leaves of a region may have.
+func (p *Prover) actionsFor(r *region) bitset.Set {
+	actions := slices.Clone(r.offered)
+	actions.Intersect(p.useful)
+	if !p.useful.Within(r.offered) {
+		actions.Add(fallback) // that is what the others come to here
+	}
+	return actions
+}
+
+// affordable returns those of the free actions with which some leaves can still meet some sets. It reports whether they can at all.
+func (p *Prover) affordable(free bitset.Set, sets []bitset.Set, leaves int) (bitset.Set, bool) {
+	useful := p.noActions()
+	if !p.extend(useful, free, sets, leaves) {
+		return useful, false
+	}
+	if useful.Count() < leaves {
+		return free, true
+	}
+	for action := range free.All() {
+		if chosen := p.only(action); !useful.Has(action) && p.extend(chosen, free, sets, leaves-1) {
+			useful.Join(chosen)
+		}
+	}
+	return useful, true
+}
+
+// hit returns one to most of the free actions, among which is one of each set. It returns nil if there are none such.
+func (p *Prover) hit(sets []bitset.Set, free bitset.Set, most int) bitset.Set {
+	chosen := p.noActions()
+	if free.First() < 0 || !p.extend(chosen, free, sets, most) {
+		return nil
+	}
+	if chosen.First() < 0 {
+		chosen.Add(free.First())
+	}
+	return chosen
+}
+
+// extend adds up to most of the free actions to those chosen, so that they meet all sets.
+func (p *Prover) extend(chosen, free bitset.Set, sets []bitset.Set, most int) bool {
+	// Sets that have nothing in common take an action each.
+	narrowest, taken, left := bitset.Set(nil), p.noActions(), p.noActions()
+	apart := 0
+	for _, set := range sets {
+		if set.Meets(chosen) {
+			continue
+		}
+		if copy(left, set); !left.Intersect(free) {
+			return false
+		}
+		if narrowest == nil || left.Count() < narrowest.Count() {
+			narrowest = append(narrowest[:0], left...)
+		}
+		if !left.Meets(taken) {
+			taken.Join(left)
+			apart++
+		}
+	}
+	if p.work += 50 + 5*len(sets); narrowest == nil || apart > most {
+		return narrowest == nil
+	}
+	free = slices.Clone(free)
+	for action := range narrowest.All() {
+		chosen.Add(action)
+		if !p.goOn() || p.extend(chosen, free, sets, most-1) {
+			return true
+		}
+		chosen.Remove(action)
+		free.Remove(action)
+	}
+	return false
+}

@@ -1,0 +1,291 @@
+// Package proof shows that no small tree meets a goal, or finds one that does.
+//
+// It is one search over partial trees. A closed leaf has its action, and an open one allows any, so the optimum
+// of what is left bounds every tree that the partial one can become. Two things cut the search short:
+//
+//   - A need is a set of actions of which some state in a box must get one. A subtree has at least as many leaves
+//     as it takes actions to meet the needs inside its region.
+//   - A region is first searched on its own, with all other states free. What that shows holds in every tree that has
+//     the region, whatever tests lead there.
+//
+// Nothing is ruled out but by a sound upper bound or by the graph.
+package proof
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"dtshrink/internal/bitset"
+	"dtshrink/internal/decision"
+)
+
+// Measure is what makes a tree small.
+type Measure int
+
+// The measures.
+const (
+	Nodes Measure = iota
+	Depth
+)
+
+// room is how large a subtree may be, by some measure.
+type room = int
+
+// leaves returns the most leaves that fit.
+func (m Measure) leaves(given room) int {
+	const deepest = 30
+	if m == Depth {
+		return 1 << min(given, deepest)
+	}
+	return given + 1
+}
+
+// shares yields the ways to pass room on to the two sides of a test.
+func (m Measure) shares(given room) iter.Seq2[room, room] {
+	return func(yield func(yes, no room) bool) {
+		if m == Depth {
+			_ = given > 0 && yield(given-1, given-1)
+			return
+		}
+		for less, more := 0, given-1; less <= more; less, more = less+1, more-1 {
+			if !yield(less, more) || less < more && !yield(more, less) {
+				return
+			}
+		}
+	}
+}
+
+// Prover works through the sizes from 0 up. It can be run, paused and run again, and must be closed.
+type Prover struct {
+	// Bound is a size that every tree that meets the goal has, at least.
+	Bound int
+
+	m          *decision.MDP
+	measure    Measure
+	actions    []int32 // a rule names them by their index
+	relaxation *relaxation
+	needs      []need
+	useful     bitset.Set         // the actions that a tree of the size Bound can afford a leaf for
+	regions    map[string]*region // by box
+	whole      *region
+	key        []byte
+
+	closed []rule // the leaves of the partial tree that have their action
+	nodes  []node // the nodes that are settled, in the order of their settling
+	found  *decision.Tree
+
+	ctx         context.Context //nolint:containedctx // of the call in progress, for the paused search to go on with
+	resume      func() (struct{}, bool)
+	stop        func()
+	yield       func(struct{}) bool
+	stopped     bool
+	work, until int
+}
+
+// mostActions keeps the sets of actions small. A generated model may have as many actions as states.
+const mostActions = 1 << 10
+
+// fallback is the number of that action in a rule.
+const fallback = 0
+
+// New prepares to prove that trees miss a kept start, or a score. It returns nil if there are too many actions for that.
+func New(m *decision.MDP, measure Measure, threshold float64) *Prover {
+	actions, index := m.DistinctActions()
+	if len(actions) > mostActions {
+		return nil
+	}
+	for action, i := range index {
+		if actions[i] != int32(action) {
+			index[action] = -1
+		}
+	}
+	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}}
+	p.relaxation = newRelaxation(m, index, threshold)
+	all := p.emptyHull()
+	for _, s := range m.Deciding {
+		p.include(all, s)
+	}
+	p.whole = p.regionOf(all)
+	p.resume, p.stop = iter.Pull(p.search)
+	return p
+}
+
+// Close ends the search.
+func (p *Prover) Close() { p.stop() }
+
+// Work returns the work done so far.
+func (p *Prover) Work() int { return p.work + p.relaxation.spent() }
+
+// Found returns a tree of the size Bound that could not be ruled out, or nil. Only Raise lets the search go on from there.
+func (p *Prover) Found() *decision.Tree { return p.found }
+
+// Ended reports whether nothing more can be proved: a tree stands in the way, or the memory is used up.
+func (p *Prover) Ended() bool { return p.found != nil || p.isFull() }
+
+// Raise asks for a higher score from here on. What was ruled out stays so.
+func (p *Prover) Raise(threshold float64) {
+	if threshold <= p.relaxation.threshold {
+		return
+	}
+	p.relaxation.raise(threshold)
+	p.found = nil
+	for _, r := range p.regions {
+		r.forgetHopes()
+		r.viable = nil
+	}
+}
+
+// Prove goes on for about some work, or until the bound rises.
+func (p *Prover) Prove(ctx context.Context, work int) error {
+	p.ctx, p.until = ctx, p.Work()+work
+	p.resume()
+	return ctx.Err()
+}
+
+func (p *Prover) search(yield func(struct{}) bool) {
+	p.yield = yield
+	for !p.mayExist() {
+		p.Bound++
+		p.until = 0
+	}
+}
+
+// mayExist searches the trees of the size Bound.
+func (p *Prover) mayExist() bool {
+	leaves := p.measure.leaves(p.Bound)
+	p.keepTo(p.whole.offered)
+	if !p.fewSuffice(p.whole, leaves) {
+		return false
+	}
+	useful, _ := p.affordable(p.whole.offered, p.needsWithin(p.whole), leaves)
+	p.keepTo(useful)
+	return p.place([]opening{{p.whole, p.Bound}})
+}
+
+// keepTo allows only some actions, and forgets what was concluded for others. The needs hold whatever is allowed.
+func (p *Prover) keepTo(useful bitset.Set) {
+	if slices.Equal(useful, p.useful) {
+		return
+	}
+	p.useful = useful
+	for _, r := range p.regions {
+		r.least = 0
+		r.forgetHopes()
+	}
+}
+
+// goOn pauses the search if its work is done. Once it reports false, every step must return that it could rule nothing out.
+func (p *Prover) goOn() bool {
+	for !p.stopped && (p.Work() >= p.until || p.Ended() || p.ctx.Err() != nil) {
+		p.stopped = !p.yield(struct{}{})
+	}
+	return !p.stopped
+}
+
+func (p *Prover) rulesOut(rules ...rule) bool {
+	for p.goOn() {
+		if out := p.relaxation.rulesOut(p.ctx, rules...); p.ctx.Err() == nil {
+			return out
+		}
+	}
+	return false
+}
+
+// opening is a leaf of the partial tree that is still open.
+type opening struct {
+	*region
+	room room
+}
+
+// node is a region of the partial tree with its split or, if it has none, its action.
+type node struct {
+	*region
+	split  *split
+	action int
+}
+
+// place searches the trees that fill some openings. It reports false if all are ruled out, and true only once the prover is closed.
+func (p *Prover) place(open []opening) bool {
+	if !p.goOn() {
+		return true
+	}
+	if len(open) == 0 {
+		for !p.stopped && !p.rulesOut(p.closed...) {
+			p.found = p.tree(p.whole)
+		}
+		return p.stopped
+	}
+	// The least room leads soonest to a leaf, and only a leaf lowers the bound.
+	i := 0
+	for k, o := range open {
+		if o.room <= open[i].room {
+			i = k
+		}
+	}
+	here, rest := open[i], slices.Delete(slices.Clone(open), i, i+1)
+	p.work += 100
+	if !p.mayFit(here.region, here.room) {
+		return false
+	}
+	// All trees of fewer nodes are ruled out, so the room for nodes is used up.
+	if (here.room == 0 || p.measure == Depth) && p.mayFit(here.region, 0) && p.close(here.region, rest) {
+		return true
+	}
+	for yes, no := range p.measure.shares(here.room) {
+		for _, splits := range p.splitsOf(here.region) {
+			for _, s := range p.viable(splits, yes, no, false) {
+				p.nodes = append(p.nodes, node{region: here.region, split: &s})
+				if p.place(append(rest, opening{s.yes, yes}, opening{s.no, no})) {
+					return true
+				}
+				p.nodes = p.nodes[:len(p.nodes)-1]
+			}
+		}
+	}
+	return false
+}
+
+// close tries each action for a region, and goes on with the other openings.
+func (p *Prover) close(r *region, open []opening) bool {
+	for action := range p.actionsFor(r).All() {
+		if slices.ContainsFunc(p.needsWithin(r), func(needed bitset.Set) bool { return !needed.Has(action) }) {
+			continue
+		}
+		p.closed = append(p.closed, rule{r.box, p.only(action)})
+		p.nodes = append(p.nodes, node{region: r, action: action})
+		if rules, ok := p.narrow(open); ok && p.isViable(r, action) && !p.rulesOut(rules...) && p.place(open) {
+			return true
+		}
+		p.closed, p.nodes = p.closed[:len(p.closed)-1], p.nodes[:len(p.nodes)-1]
+	}
+	return false
+}
+
+// narrow returns the rules of the partial tree: its open leaves get only actions that leave enough
+// other leaves for the needs that no closed one meets. It reports false if there are too few in any case.
+func (p *Prover) narrow(open []opening) ([]rule, bool) {
+	leaves, free := 0, p.noActions()
+	for _, o := range open {
+		leaves += p.measure.leaves(o.room)
+		free.Join(p.actionsFor(o.region))
+	}
+	useful, ok := p.affordable(free, p.unmetNeeds(), leaves)
+	if !ok || slices.Equal(useful, free) {
+		return p.closed, ok
+	}
+	rules := slices.Clone(p.closed)
+	for _, o := range open {
+		rules = append(rules, rule{o.box, useful})
+	}
+	return rules, true
+}
+
+// tree returns the subtree of a region, once all is settled.
+func (p *Prover) tree(r *region) *decision.Tree {
+	n := p.nodes[slices.IndexFunc(p.nodes, func(n node) bool { return n.region == r })]
+	if n.split == nil {
+		return decision.Leaf(p.actions[n.action])
+	}
+	return decision.Split(n.split.test, p.tree(n.split.yes), p.tree(n.split.no))
+}

@@ -1,0 +1,126 @@
+package proof
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"dtshrink/internal/decision"
+	. "dtshrink/internal/mdptest"
+	"dtshrink/internal/problem"
+	"dtshrink/internal/require"
+	"dtshrink/mdp"
+)
+
+// finish runs a prover in small pieces, so that it is paused everywhere, until it finds a tree or passes a size.
+func finish(t *testing.T, p *Prover, size int) {
+	t.Helper()
+	for !p.Ended() && p.Bound <= size {
+		Must(0, p.Prove(t.Context(), 300))(t)
+	}
+}
+
+// bestBySize returns, for each size up to most, the highest signed value of a tree that is no larger.
+func bestBySize(brute *MDP, most int, combine func(yes, no int) int, strict bool) []float64 {
+	best := make([]float64, most+1)
+	for size := range best {
+		best[size] = math.NaN()
+	}
+	for policy, least := range brute.Least(most, combine) {
+		if strict && brute.FallsBack(policy) {
+			continue
+		}
+		value := signed(brute, brute.Value(policy))
+		for size := least; size <= most; size++ {
+			if !(best[size] >= value) {
+				best[size] = value
+			}
+		}
+	}
+	return best
+}
+
+func signed(brute *MDP, value float64) float64 {
+	if brute.Maximize {
+		return value
+	}
+	return -value
+}
+
+func compress(t *testing.T, m *mdp.Model, strict bool) *decision.MDP {
+	t.Helper()
+	o := require.Options{Strict: strict, Warn: func(string) {}}
+	list := Must(require.Measure(t.Context(), (*problem.Handle)(m).List(), nil, o))(t)
+	return Must(list.Compress(t.Context()))(t).MDP
+}
+
+// Each threshold lies just below or just above the best value of some size.
+func TestBoundEqualsBruteForce(t *testing.T) {
+	Each(t, 60, 8, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		measure, combine, most := Nodes, BySize, 3
+		if rng.IntN(3) == 0 {
+			measure, combine, most = Depth, ByDepth, 2
+		}
+		strict := rng.IntN(3) == 0
+		compressed, best := compress(t, m, strict), bestBySize(brute, most, combine, strict)
+		for _, value := range best {
+			for _, threshold := range []float64{value - 1e-7, value + 1e-7} {
+				if math.IsNaN(threshold) || math.IsInf(compressed.Ceiling(), 0) {
+					continue
+				}
+				want := 0
+				for want <= most && !(best[want] >= threshold) {
+					want++
+				}
+				p := New(compressed, measure, threshold)
+				finish(t, p, most)
+				p.Close()
+				if p.Bound != want {
+					t.Fatalf("measure %d, strict %v, threshold %v: got the bound %d, want %d", measure, strict, threshold, p.Bound, want)
+				}
+				if want > most {
+					continue
+				}
+				if got := signed(brute, brute.Value(brute.Play(compressed.Export(p.Found())))); got < threshold {
+					t.Fatalf("found a tree of the value %v, below %v", got, threshold)
+				}
+			}
+		}
+	})
+}
+
+func TestRaisingEndsAtTheBestTree(t *testing.T) {
+	const depth = 2
+	Each(t, 40, 8, func(t *testing.T, brute *MDP, m *mdp.Model, _ uint64) {
+		compressed, want := compress(t, m, false), bestBySize(brute, depth, ByDepth, false)[depth]
+		if math.IsInf(compressed.Ceiling(), 0) {
+			return
+		}
+		got := math.Inf(-1)
+		p := New(compressed, Depth, -math.MaxFloat64)
+		defer p.Close()
+		for finish(t, p, depth); p.Bound <= depth; finish(t, p, depth) {
+			value := signed(brute, brute.Value(brute.Play(compressed.Export(p.Found()))))
+			if value <= got {
+				t.Fatalf("found the value %v after %v", value, got)
+			}
+			got = value
+			p.Raise(got + 1e-8)
+		}
+		if got < want-1e-8 {
+			t.Errorf("stopped at %v, want %v", got, want)
+		}
+	})
+}
+
+func BenchmarkCourier(b *testing.B) {
+	m := Compress(b, Courier(b))
+	for b.Loop() {
+		p := New(m, Nodes, 0.99*m.Ceiling())
+		for p.Bound < 7 && !p.Ended() {
+			Must(0, p.Prove(b.Context(), math.MaxInt32))(b)
+		}
+		p.Close()
+	}
+}

@@ -1,0 +1,197 @@
+package proof
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"dtshrink/internal/bitset"
+	"dtshrink/internal/decision"
+)
+
+// region is the decision states that come to a node, with what is known of its subtree if all other states play as they like.
+type region struct {
+	hull
+	// A subtree cannot do with less room than least. One with enough room has no leaf that is ruled out on its own.
+	least, enough room
+	sufficient    int // a number of actions that is not ruled out
+	needs         []bitset.Set
+	needsSeen     int
+	viable        bitset.Set // the actions that are known not to be ruled out for a leaf
+	splits        [][]split  // by variable, with rising bounds; nil until they are asked for
+}
+
+// split is a test with its two sides, neither of them empty.
+type split struct {
+	test    decision.Test
+	yes, no *region
+}
+
+// hull is what some states have together.
+type hull struct {
+	box box // the least that holds them
+	// offered has the fallback, and the actions that do something else in one of them. No other is worth a leaf.
+	offered bitset.Set
+}
+
+func (p *Prover) emptyHull() hull { return hull{emptyBox(p.m.Vars), p.only(fallback)} }
+
+// include widens a hull to hold a state.
+func (p *Prover) include(h hull, s int32) {
+	h.box.stretch(p.m.Bins(s))
+	for _, o := range p.m.Offers(p.m.Menu[s]) {
+		if i := p.relaxation.index[o.Action]; i >= 0 {
+			h.offered.Add(i)
+		}
+	}
+}
+
+func (h hull) join(other hull) {
+	h.box.join(other.box)
+	h.offered.Join(other.offered)
+}
+
+// regionOf returns the one region of the states in a hull.
+func (p *Prover) regionOf(h hull) *region {
+	p.key = h.box.appendKey(p.key[:0])
+	r := p.regions[string(p.key)]
+	if r == nil {
+		r = &region{hull: hull{slices.Clone(h.box), slices.Clone(h.offered)}}
+		r.forgetHopes()
+		p.regions[string(p.key)] = r
+	}
+	p.work += 50 + 4*len(h.box)
+	return r
+}
+
+// forgetHopes drops the sizes that are known not to be ruled out.
+func (r *region) forgetHopes() { r.enough, r.sufficient = math.MaxInt, math.MaxInt }
+
+// isFull reports whether the regions have all the memory that they may take.
+func (p *Prover) isFull() bool {
+	const mostBytes, regionBytes, varBytes = 1 << 27, 400, 12
+	return len(p.regions)*(regionBytes+varBytes*p.m.Vars) > mostBytes
+}
+
+// splitsOf returns the tests that part a region, one of any that do so alike.
+func (p *Prover) splitsOf(r *region) [][]split {
+	if r.splits != nil {
+		return r.splits
+	}
+	m := p.m
+	states := slices.DeleteFunc(slices.Clone(m.Deciding), func(s int32) bool { return !r.box.holds(m.Bins(s)) })
+	p.work += 5 * len(m.Deciding)
+	r.splits = make([][]split, 0, m.Vars)
+	type sides struct{ a, b *region }
+	known := map[sides]bool{}
+	for v, whole := range r.box {
+		if whole.low >= whole.high {
+			continue
+		}
+		if !p.goOn() {
+			break
+		}
+		splits := slices.DeleteFunc(p.splitsOn(v, whole, states), func(s split) bool {
+			repeated := known[sides{s.yes, s.no}] || known[sides{s.no, s.yes}]
+			known[sides{s.yes, s.no}] = true
+			return repeated
+		})
+		r.splits = append(r.splits, splits)
+	}
+	return r.splits
+}
+
+// splitsOn returns the splits of some states on one variable, whose bins there have some span.
+func (p *Prover) splitsOn(v int, whole span, states []int32) (splits []split) {
+	m := p.m
+	layers := make([]hull, whole.high-whole.low+1) // by bin
+	for _, s := range states {
+		layer := &layers[m.Bins(s)[v]-whole.low]
+		if layer.box == nil {
+			*layer = p.emptyHull()
+		}
+		p.include(*layer, s)
+	}
+	p.work += len(layers) + len(states)*(m.Vars+8)
+	layers = slices.DeleteFunc(layers, func(h hull) bool { return h.box == nil })
+	below, above := p.emptyHull(), p.emptyHull()
+	for _, layer := range layers[:len(layers)-1] {
+		below.join(layer)
+		splits = append(splits, split{test: m.TestAt(layer.box[v].low), yes: p.regionOf(below)})
+	}
+	for i := len(splits) - 1; i >= 0; i-- {
+		above.join(layers[i+1])
+		splits[i].no = p.regionOf(above)
+	}
+	return splits
+}
+
+// mayFit reports whether a region may do with some room, if all other states play as they like. A no is proved.
+func (p *Prover) mayFit(r *region, given room) bool {
+	if p.work += 5; given < r.least || given >= r.enough {
+		return given >= r.least
+	}
+	fits := p.fewSuffice(r, p.measure.leaves(given)) && (given == 0 || p.mayFit(r, given-1) || p.maySplit(r, given))
+	if fits {
+		r.enough = min(r.enough, given)
+	} else {
+		r.least = given + 1
+	}
+	return fits
+}
+
+func (p *Prover) maySplit(r *region, given room) bool {
+	for yes, no := range p.measure.shares(given) {
+		for _, splits := range p.splitsOf(r) {
+			if len(p.viable(splits, yes, no, true)) > 0 || !p.goOn() {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// viable returns those splits on one variable whose sides may do with their room, or only the first.
+// As the bound rises, the yes-side only grows and the no-side only shrinks, so they lie in one range.
+func (p *Prover) viable(splits []split, yes, no room, one bool) []split {
+	yesFits := func(s split) bool { return p.mayFit(s.yes, yes) }
+	noFits := func(s split) bool { return p.mayFit(s.no, no) }
+	// What is known already takes no solving.
+	splits = splits[:boundary(splits, func(s split) bool { return !p.cannotFit(s.yes, yes) })]
+	splits = splits[boundary(splits, func(s split) bool { return p.cannotFit(s.no, no) }):]
+	if len(splits) == 0 {
+		return nil
+	}
+	// The side with less room is the quicker to decide, and the likelier to fail. It is put first, with its smallest region.
+	tight, loose := yesFits, noFits
+	if splits = slices.Clone(splits); no < yes {
+		tight, loose = noFits, yesFits
+		slices.Reverse(splits)
+	}
+	if !tight(splits[0]) {
+		return nil
+	}
+	if splits = splits[:1+boundary(splits[1:], tight)]; !loose(splits[len(splits)-1]) {
+		return nil
+	}
+	if one {
+		return splits[len(splits)-1:]
+	}
+	return splits[boundary(splits, func(s split) bool { return !loose(s) }):]
+}
+
+// cannotFit reports whether the needs that are known show that a region cannot do with some room.
+func (p *Prover) cannotFit(r *region, given room) bool {
+	if p.work += 5; given < r.least || given >= r.enough {
+		return given < r.least
+	}
+	if p.hit(p.needsWithin(r), p.actionsFor(r), p.measure.leaves(given)) == nil {
+		r.least = given + 1
+	}
+	return given < r.least
+}
+
+// boundary bisects for the first split that fails a check, which some first splits pass.
+func boundary(splits []split, passes func(split) bool) int {
+	return sort.Search(len(splits), func(i int) bool { return !passes(splits[i]) })
+}
