@@ -50,7 +50,7 @@ func (p *Prover) fewSuffice(r *region, most int) bool {
 		if actions == nil {
 			return false
 		}
-		if most == 1 && p.isViable(r, actions.First()) || most > 1 && p.suffice(r, actions, true) {
+		if p.isViable(r, actions, most > 1) {
 			r.sufficient = actions.Count()
 			break
 		}
@@ -58,27 +58,22 @@ func (p *Prover) fewSuffice(r *region, most int) bool {
 	return true
 }
 
-// isViable reports whether a leaf is not ruled out on its own.
-func (p *Prover) isViable(r *region, action int) bool {
-	if r.viable == nil || !r.viable.Has(action) {
-		if !p.suffice(r, p.only(action), false) {
-			return false
-		}
-		if r.viable == nil {
-			r.viable = p.noActions()
-		}
-		r.viable.Add(action)
-	}
-	return true
+// lacks reports whether a region is known to need another action than one.
+func (p *Prover) lacks(r *region, action int) bool {
+	return slices.ContainsFunc(p.needsWithin(r), func(needed bitset.Set) bool { return !needed.Has(action) })
 }
 
-// suffice reports whether some actions are not ruled out for a region. If they are, it learns a need.
-func (p *Prover) suffice(r *region, actions bitset.Set, grows bool) bool {
-	if !p.rulesOut(rule{r.box, actions}) {
+// isViable reports whether some actions are not ruled out for a region on its own. If they are, it learns a need.
+func (p *Prover) isViable(r *region, actions bitset.Set, grows bool) bool {
+	if p.work += len(r.viable); slices.ContainsFunc(r.viable, func(known bitset.Set) bool { return known.Within(actions) }) {
 		return true
 	}
-	p.learn(r, actions, grows)
-	return false
+	if p.rulesOut(rule{r.box, actions}) {
+		p.learn(r, actions, grows)
+		return false
+	}
+	r.viable = append(r.viable, actions)
+	return true
 }
 
 // learn adds the need that follows from some actions that were just ruled out for a region. It makes it as sharp as is cheap.

@@ -8,6 +8,7 @@
 //   - A region is first searched on its own, with all other states free. What that shows holds in every tree that has
 //     the region, whatever tests lead there.
 //
+// Where a region has room for one test, its two actions are settled first, in all such regions, and the tests later.
 // Nothing is ruled out but by a sound upper bound or by the graph.
 package proof
 
@@ -69,9 +70,13 @@ type Prover struct {
 	useful     bitset.Set         // the actions that a tree of the size Bound can afford a leaf for
 	regions    map[string]*region // by box
 	whole      *region
-	key        []byte
+	// In a team, it takes one of some hands of the tests at the root.
+	hand, hands int32
+	rootsDone   float64 // the share of those tests that it has passed
+	key         []byte
 
 	closed []rule // the leaves of the partial tree that have their action
+	pairs  []pair
 	nodes  []node // the nodes that are settled, in the order of their settling
 	found  *decision.Tree
 
@@ -100,7 +105,7 @@ func New(m *decision.MDP, measure Measure, threshold float64) *Prover {
 			index[action] = -1
 		}
 	}
-	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}}
+	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}, hands: 1}
 	p.relaxation = newRelaxation(m, index, threshold)
 	all := p.emptyHull()
 	for _, s := range m.Deciding {
@@ -136,17 +141,21 @@ func (p *Prover) Raise(threshold float64) {
 	}
 }
 
-// Prove goes on for about some work, or until the bound rises.
-func (p *Prover) Prove(ctx context.Context, work int) error {
-	p.ctx, p.until = ctx, p.Work()+work
-	p.resume()
-	return ctx.Err()
+// Prove goes on for about some work on the sizes below a given one. It returns the work done.
+func (p *Prover) Prove(ctx context.Context, below, work int) (int, error) {
+	before := p.Work()
+	for p.Work()-before < work && p.Bound < below && !p.Ended() && ctx.Err() == nil {
+		p.ctx, p.until = ctx, before+work
+		p.resume()
+	}
+	return p.Work() - before, ctx.Err()
 }
 
 func (p *Prover) search(yield func(struct{}) bool) {
 	p.yield = yield
 	for !p.mayExist() {
 		p.Bound++
+		p.rootsDone = 0
 		p.until = 0
 	}
 }
@@ -210,6 +219,9 @@ func (p *Prover) place(open []opening) bool {
 	if !p.goOn() {
 		return true
 	}
+	if len(open) == 0 && len(p.pairs) > 0 {
+		return p.separate()
+	}
 	if len(open) == 0 {
 		for !p.stopped && !p.rulesOut(p.closed...) {
 			p.found = p.tree(p.whole)
@@ -232,9 +244,15 @@ func (p *Prover) place(open []opening) bool {
 	if (here.room == 0 || p.measure == Depth) && p.mayFit(here.region, 0) && p.close(here.region, rest) {
 		return true
 	}
+	if here.room == 1 {
+		return p.pairUp(here.region, rest)
+	}
 	for yes, no := range p.measure.shares(here.room) {
 		for _, splits := range p.splitsOf(here.region) {
 			for _, s := range p.viable(splits, yes, no, false) {
+				if here.region == p.whole && !p.takesRoot(s.test) {
+					continue
+				}
 				p.nodes = append(p.nodes, node{region: here.region, split: &s})
 				if p.place(append(rest, opening{s.yes, yes}, opening{s.no, no})) {
 					return true
@@ -246,15 +264,21 @@ func (p *Prover) place(open []opening) bool {
 	return false
 }
 
+// takesRoot reports whether the trees with a test at the root are this prover's, and notes how far it has come.
+func (p *Prover) takesRoot(test decision.Test) bool {
+	p.rootsDone = float64(test.Cut) / float64(len(p.m.VarOf))
+	return test.Cut%p.hands == p.hand
+}
+
 // close tries each action for a region, and goes on with the other openings.
 func (p *Prover) close(r *region, open []opening) bool {
 	for action := range p.actionsFor(r).All() {
-		if slices.ContainsFunc(p.needsWithin(r), func(needed bitset.Set) bool { return !needed.Has(action) }) {
+		if p.lacks(r, action) {
 			continue
 		}
 		p.closed = append(p.closed, rule{r.box, p.only(action)})
 		p.nodes = append(p.nodes, node{region: r, action: action})
-		if rules, ok := p.narrow(open); ok && p.isViable(r, action) && !p.rulesOut(rules...) && p.place(open) {
+		if rules, ok := p.narrow(open); ok && p.isViable(r, p.only(action), false) && !p.rulesOut(rules...) && p.place(open) {
 			return true
 		}
 		p.closed, p.nodes = p.closed[:len(p.closed)-1], p.nodes[:len(p.nodes)-1]

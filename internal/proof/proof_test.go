@@ -16,7 +16,7 @@ import (
 func finish(t *testing.T, p *Prover, size int) {
 	t.Helper()
 	for !p.Ended() && p.Bound <= size {
-		Must(0, p.Prove(t.Context(), 300))(t)
+		Must(p.Prove(t.Context(), size+1, 300))(t)
 	}
 }
 
@@ -90,23 +90,24 @@ func TestBoundEqualsBruteForce(t *testing.T) {
 	})
 }
 
-func TestRaisingEndsAtTheBestTree(t *testing.T) {
+func TestTeamEndsAtTheBestTree(t *testing.T) {
 	const depth = 2
-	Each(t, 40, 8, func(t *testing.T, brute *MDP, m *mdp.Model, _ uint64) {
+	Each(t, 40, 8, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
 		compressed, want := compress(t, m, false), bestBySize(brute, depth, ByDepth, false)[depth]
 		if math.IsInf(compressed.Ceiling(), 0) {
 			return
 		}
-		got := math.Inf(-1)
-		p := New(compressed, Depth, -math.MaxFloat64)
-		defer p.Close()
-		for finish(t, p, depth); p.Bound <= depth; finish(t, p, depth) {
-			value := signed(brute, brute.Value(brute.Play(compressed.Export(p.Found()))))
-			if value <= got {
-				t.Fatalf("found the value %v after %v", value, got)
+		team, got := NewTeam(compressed, depth, 1+int(seed%3)), -math.MaxFloat64
+		defer team.Close()
+		for !team.Done() {
+			threshold := got + 1e-8
+			found, work, err := team.Prove(t.Context(), threshold, 300)
+			if err != nil || work == 0 && len(found) == 0 && !team.Done() {
+				t.Fatalf("stuck at %v: %v", got, err)
 			}
-			got = value
-			p.Raise(got + 1e-8)
+			for _, better := range found {
+				got = max(got, signed(brute, brute.Value(brute.Play(compressed.Export(better)))))
+			}
 		}
 		if got < want-1e-8 {
 			t.Errorf("stopped at %v, want %v", got, want)
@@ -118,9 +119,7 @@ func BenchmarkCourier(b *testing.B) {
 	m := Compress(b, Courier(b))
 	for b.Loop() {
 		p := New(m, Nodes, 0.99*m.Ceiling())
-		for p.Bound < 7 && !p.Ended() {
-			Must(0, p.Prove(b.Context(), math.MaxInt32))(b)
-		}
+		Must(p.Prove(b.Context(), 7, math.MaxInt32))(b)
 		p.Close()
 	}
 }

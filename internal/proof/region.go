@@ -17,8 +17,8 @@ type region struct {
 	sufficient    int // a number of actions that is not ruled out
 	needs         []bitset.Set
 	needsSeen     int
-	viable        bitset.Set // the actions that are known not to be ruled out for a leaf
-	splits        [][]split  // by variable, with rising bounds; nil until they are asked for
+	viable        []bitset.Set // actions that are known not to be ruled out
+	splits        [][]split    // by variable, with rising bounds; nil until they are asked for
 }
 
 // split is a test with its two sides, neither of them empty.
@@ -70,7 +70,7 @@ func (r *region) forgetHopes() { r.enough, r.sufficient = math.MaxInt, math.MaxI
 // isFull reports whether the regions have all the memory that they may take.
 func (p *Prover) isFull() bool {
 	const mostBytes, regionBytes, varBytes = 1 << 27, 400, 12
-	return len(p.regions)*(regionBytes+varBytes*p.m.Vars) > mostBytes
+	return len(p.regions)*(regionBytes+varBytes*p.m.Vars) > mostBytes/int(p.hands)
 }
 
 // splitsOf returns the tests that part a region, one of any that do so alike.

@@ -22,7 +22,7 @@ type relaxation struct {
 	threshold float64
 	index     []int // by action of the MDP: its number in a rule, or -1 if another stands for it
 	parts     []*relaxedPart
-	rules     []rule       // whose boxes do not overlap
+	rules     []rule       // where boxes overlap, the later one counts
 	failed    *relaxedPart // the part that ruled the last rules out
 	work      int
 }
@@ -117,7 +117,6 @@ func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
 		return false
 	}
 	p.solves++
-	copy(p.optimizer.Policy, p.descent.Greedy)
 	if p.optimizer.Solve(ctx) != nil {
 		return false
 	}
@@ -219,7 +218,7 @@ func (x *relaxation) floor(t *decision.Term) float64 {
 func (x *relaxation) ruleOf(s int32) bitset.Set {
 	bins := x.m.Bins(s)
 	x.work += 5 * len(x.rules)
-	for _, r := range x.rules {
+	for _, r := range slices.Backward(x.rules) {
 		if r.box.holds(bins) {
 			return r.actions
 		}

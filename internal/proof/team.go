@@ -1,0 +1,74 @@
+package proof
+
+import (
+	"context"
+	"errors"
+	"math"
+	"sync"
+
+	"dtshrink/internal/decision"
+)
+
+// Team rules out the trees of one depth that beat a rising score. Its provers deal out the tests at the root.
+type Team struct {
+	provers []*Prover
+	depth   int
+}
+
+// NewTeam returns nil where New does. The team must be closed.
+func NewTeam(m *decision.MDP, depth, jobs int) *Team {
+	t := &Team{depth: depth}
+	for i := range jobs {
+		p := New(m, Depth, -math.MaxFloat64)
+		if p == nil {
+			return nil
+		}
+		p.hand, p.hands = int32(i), int32(jobs)
+		t.provers = append(t.provers, p)
+	}
+	return t
+}
+
+// Close ends the search.
+func (t *Team) Close() {
+	for _, p := range t.provers {
+		p.Close()
+	}
+}
+
+// Prove lets each prover do about some work against a threshold, which must not fall.
+// It returns the new trees that stand in the way, and the work of the busiest.
+func (t *Team) Prove(ctx context.Context, threshold float64, work int) (found []*decision.Tree, most int, err error) {
+	errs, spent := make([]error, len(t.provers)), make([]int, len(t.provers))
+	known := make([]*decision.Tree, len(t.provers))
+	var group sync.WaitGroup
+	for i, p := range t.provers {
+		p.Raise(threshold)
+		known[i] = p.found
+		group.Go(func() { spent[i], errs[i] = p.Prove(ctx, t.depth+1, work) })
+	}
+	group.Wait()
+	for i, p := range t.provers {
+		if most = max(most, spent[i]); p.found != nil && p.found != known[i] {
+			found = append(found, p.found)
+		}
+	}
+	return found, most, errors.Join(errs...)
+}
+
+// Done reports whether no tree of the depth has the score that was last asked for.
+func (t *Team) Done() bool { return t.WorkLeft() == 0 }
+
+// WorkLeft guesses what the slowest prover has yet to do, from the root tests that it has been through.
+func (t *Team) WorkLeft() (most float64) {
+	for _, p := range t.provers {
+		switch {
+		case p.Bound > t.depth:
+		case p.Bound < t.depth || p.Ended() || p.rootsDone == 0:
+			return math.Inf(1)
+		default:
+			most = max(most, float64(p.Work())*(1-p.rootsDone)/p.rootsDone)
+		}
+	}
+	return most
+}
