@@ -8,8 +8,9 @@ import (
 	"dtshrink/internal/decision"
 )
 
-// annealer changes one tree step by step, and adds every tree that it values to a front.
+// annealer changes one tree step by step, and adds every tree that it values to the front of a line.
 type annealer struct {
+	*line    // nil between lines
 	m        *decision.MDP
 	goal     *Goal
 	rng      *rand.Rand
@@ -17,14 +18,12 @@ type annealer struct {
 	eval     *evaluator
 	sampler  *sampler
 	mutator  *mutator
-	front    Front
 	nearest  Candidate // of the trees within MaxNodes, the one that misses least
 
-	current rated
+	current rated            // its Tree is nil between episodes
 	seen    map[uint64]rated // by the tree's hash
 	batch   float64
 	stuck   int // steps since it was adopted
-	repairs int // of one rejected tree
 	path    decision.Path
 
 	work      int
@@ -149,7 +148,7 @@ func (a *annealer) step(ctx context.Context) error {
 	return a.judge(ctx, a.propose(ctx, allowance, ceiling), ceiling)
 }
 
-// judge adopts a tree, or a repair of it, if its energy is within a ceiling.
+// judge adopts a tree if its energy is within a ceiling. One that strays is repaired first.
 func (a *annealer) judge(ctx context.Context, t *decision.Tree, ceiling float64) error {
 	if t.Hash == a.current.Tree.Hash {
 		return nil
@@ -175,10 +174,10 @@ func (a *annealer) judge(ctx context.Context, t *decision.Tree, ceiling float64)
 		a.batch = max(1, a.batch*batchDecay)
 		a.schedule.moves += rejectionCost
 		a.sampler.remember(ctx, a.schedule.nodePrice)
-		if repairs >= a.repairs && (!r.Strays || repairs == strayRepairs) {
+		if !r.Strays || repairs == strayRepairs {
 			return nil
 		}
-		t = a.repair(r, ceiling)
+		t = a.repair(t, ceiling)
 	}
 	return nil
 }
@@ -240,26 +239,22 @@ func nodeAt(t *decision.Tree, path decision.Path) *decision.Tree {
 	return t
 }
 
-// repair polishes a rejected tree for the states that it really visits. It
-// returns nil if the regrets promise no tree below the ceiling.
-func (a *annealer) repair(rejected rated, ceiling float64) *decision.Tree {
+// repair polishes a tree that strays, for the states that it really visits. It returns nil if that brings nothing.
+func (a *annealer) repair(t *decision.Tree, ceiling float64) *decision.Tree {
 	a.resample(repairShares)
-	t, samples := rejected.Tree, a.sampler.region(nil)
-	before := a.mutator.cost(t, samples)
-	next, after := a.mutator.polish(t, samples, a.goal.MaxDepth)
-	if next.Hash == t.Hash || next.Hash == a.current.Tree.Hash || a.isKnownAbove(next, ceiling) {
-		return nil
-	}
-	excess := a.energy(rejected) - ceiling
-	if before-after < repairPromise*excess && (!rejected.Strays || next.Size > a.current.Tree.Size+1) {
+	next, _ := a.mutator.polish(t, a.sampler.region(nil), a.goal.MaxDepth)
+	if next.Hash == t.Hash || next.Hash == a.current.Tree.Hash || next.Size > a.current.Tree.Size+1 || a.isKnownAbove(next, ceiling) {
 		return nil
 	}
 	return next
 }
 
-// refit replaces a subtree of the current tree by one grown anew. Each attempt adds
-// the states that it leads into to the weights of the next, and the best one stays.
-func (a *annealer) refit(ctx context.Context, path decision.Path, depth int32) error {
+// refit starts from a tree with one subtree grown anew. Each attempt adds the
+// states that it leads into to the weights of the next, and the best one stays.
+func (a *annealer) refit(ctx context.Context, start *decision.Tree, path decision.Path, depth int32) error {
+	if err := a.jump(ctx, start); err != nil {
+		return err
+	}
 	var best rated
 	noise := refitNoise * a.rng.Float64()
 	for range 1 + a.rng.IntN(refitAttempts) {

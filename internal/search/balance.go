@@ -146,13 +146,13 @@ func (b *balance) shift() burden {
 	return b.weigh()
 }
 
-// relax lets the weights forget much, since the next episode's trees will miss other starts.
-func (b *balance) relax() {
+// relax keeps only some power of the weights, since the next episode's trees will miss other starts.
+func (b *balance) relax(kept float64) {
 	b.total = 0
 	for _, starts := range b.starts {
 		for i := range starts {
 			s := &starts[i]
-			s.boost = math.Pow(s.boost, boostKept)
+			s.boost = math.Pow(s.boost, kept)
 			b.total += s.share * s.boost
 		}
 	}

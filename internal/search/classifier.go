@@ -109,26 +109,6 @@ func (c *classifier) sortTouched() {
 	}
 }
 
-// impurity rates one side of a split by the cost of its best leaf and the most that it could cost.
-type impurity func(cost, most float64) float64
-
-func misclassification(cost, _ float64) float64 { return cost }
-
-// gini and entropy also reward a split that makes no leaf cheaper yet, but sorts the costly states out.
-func gini(cost, most float64) float64 {
-	if cost <= 0 || cost >= most {
-		return 0
-	}
-	return cost * (1 - cost/(2*most))
-}
-
-func entropy(cost, most float64) float64 {
-	if cost <= 0 || cost >= most {
-		return 0
-	}
-	return cost * (1 + math.Log(most/cost))
-}
-
 type term struct {
 	column int32
 	value  float64
@@ -196,9 +176,10 @@ func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, e
 	isEven := false
 	width := c.histogram(samples)
 	total := c.table[:width]
-	whole := rate(total[columnFallback]+min(0, minOr0(total[firstActionColumn:])), total[columnMost]*(1+tiedSums))
-	c.sums = slices.Grow(c.sums[:0], width)[:width]
-	yes, variable, most := c.sums, int32(-1), math.Inf(-1)
+	whole := rate(total)
+	c.sums = slices.Grow(c.sums[:0], 2*width)[:2*width]
+	yes, no := c.sums[:width], c.sums[width:]
+	variable, most := int32(-1), math.Inf(-1)
 	for _, bin := range c.touched {
 		if c.m.VarOf[bin] != variable {
 			variable = c.m.VarOf[bin]
@@ -206,25 +187,15 @@ func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, e
 		}
 		row := c.table[int(c.rowOf[bin])*width:][:width]
 		c.rowOf[bin] = 0
-		yes[columnFallback] += row[columnFallback]
-		yes[columnMost] += row[columnMost]
-		var leastYes, leastNo float64
-		for i := firstActionColumn; i < width; i++ {
-			sum := yes[i] + row[i]
-			yes[i] = sum
-			if sum < leastYes {
-				leastYes = sum
-			}
-			if rest := total[i] - sum; rest < leastNo {
-				leastNo = rest
-			}
+		for i, x := range row {
+			yes[i] += x
+			no[i] = total[i] - yes[i]
 		}
-		mostNo := total[columnMost] - yes[columnMost]
+		mostNo := no[columnMost]
 		if yes[columnMost] <= 0 || mostNo <= emptySide*total[columnMost] {
 			continue
 		}
-		gain := whole - rate(yes[columnFallback]+leastYes, yes[columnMost]*(1+tiedSums)) -
-			rate(total[columnFallback]-yes[columnFallback]+leastNo, mostNo*(1+tiedSums))
+		gain := whole - rate(yes) - rate(no)
 		gain = (gain + tiedSums*whole) * (1 - max(noise, tiedSums)*c.rng.Float64())
 		fair := even && min(yes[columnMost], mostNo) >= fairShare*total[columnMost]
 		if fair == isEven && gain > most || fair && !isEven {
@@ -233,13 +204,6 @@ func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, e
 		}
 	}
 	return best, ok
-}
-
-func minOr0(values []float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	return slices.Min(values)
 }
 
 func (c *classifier) isCancelled() bool {

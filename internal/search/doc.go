@@ -3,17 +3,17 @@
 // With a tree's expected visits d(s) and action values Q(s,a), giving state s
 // the action a costs about d(s)·(max Q(s,·) − Q(s,a)). Moves are made and
 // polished on those regrets, which is cheap, and accepted on the exact value.
-// A rejected tree shows which states the regrets were blind to; its visits join
-// the weights, and it is repaired.
+// A rejected tree shows which states the regrets were blind to, and its visits join the weights.
 //
-// Workers run in rounds of equal work and share their best trees between
-// rounds, so a search is reproducible for its seed and its number of workers.
+// Where one descent ends is largely luck, so independent lines of search race,
+// and the better ones go on. Workers run in rounds of equal work and hear of each other
+// only between rounds, so a search is reproducible for its seed and its number of workers.
 //
 // # Parts
 //
-// A worker runs episodes. In each, its annealer takes steps at the price and the
-// temperature that a schedule sets. The sampler turns recent trees into weighted
-// states, the mutator and the classifier change a tree to suit those, and the
+// A worker runs the episodes of one line at a time, and the race says which line is next. In an episode, the
+// annealer takes steps at the price and the temperature that a schedule sets. The sampler turns recent trees into
+// weighted states, the mutator and the classifier change a tree to suit those, and the
 // evaluator says what the result is really worth from each start. The balance makes
 // one burden of those values. tuning.go has their numbers.
 //
@@ -38,9 +38,11 @@
 //	stumble   to change a node blindly, with no regard for the regrets
 //	batch     the moves that one evaluation verifies
 //	episode   one descent from one starting tree
+//	line      a run of episodes that build on each other
+//	stage     the episodes after which a line is compared with the others
 //	patience  the moves that an episode may try with no progress
 //	donor     an earlier good tree, from which parts are grafted
 //	front     the trees that no other beats in both size and value
-//	work      a count that stands for time, in units of a nanosecond or two; the
+//	work      a count that stands for time, in units of a few nanoseconds; the
 //	          numbers that are added to it are costs measured on a profile
 package search

@@ -15,6 +15,25 @@ const greedyLevels = 40
 // Fit grows a tree that makes an accepted choice in each of some states, as far
 // as their variables tell them apart. It is quick, and makes no claim of minimality.
 func Fit(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*decision.Tree, error) {
+	c, samples := newFitter(ctx, m, states, accepts)
+	t, _ := c.grow(samples, tree.MaxDepth, entropy, 0)
+	return t, ctx.Err()
+}
+
+// FitAny is Fit for states that accept several choices each. It also polishes the tree.
+func FitAny(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*decision.Tree, error) {
+	c, samples := newFitter(ctx, m, states, accepts)
+	t, _ := c.grow(samples, tree.MaxDepth, labelEntropy, 0)
+	for range polishPasses {
+		size := t.Size
+		if t, _ = c.polish(t, samples, tree.MaxDepth); t.Size >= size {
+			break
+		}
+	}
+	return t, ctx.Err()
+}
+
+func newFitter(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*classifier, []sample) {
 	c := newClassifier(m, rand.New(rand.NewPCG(0, 0)))
 	c.cancelled, c.price = ctx.Done(), 1/float64(2*len(states)+2) // no number of nodes outweighs a mistake
 	c.evenBelow = tree.MaxDepth - greedyLevels
@@ -29,6 +48,5 @@ func Fit(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, c
 			samples = append(samples, sample{s, m.Menu[s], m.ChoiceStart[s], 1})
 		}
 	}
-	t, _ := c.grow(samples, tree.MaxDepth, entropy, 0)
-	return t, ctx.Err()
+	return c, samples
 }

@@ -28,6 +28,12 @@ func (f *Front) add(c Candidate) {
 	*f = slices.Replace(*f, i, end, c)
 }
 
+func (f *Front) join(other Front) {
+	for _, c := range other {
+		f.add(c)
+	}
+}
+
 func (c Candidate) isAsNear(other Candidate) bool {
 	if c.Strays != other.Strays {
 		return other.Strays

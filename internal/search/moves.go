@@ -23,13 +23,10 @@ type move struct {
 var moves = []move{
 	{2, true, (*mutator).lift},
 	{3, true, (*mutator).changeTest},
-	{2, false, (*mutator).regrow},
-	{3, false, (*mutator).peel},
 	{3, true, (*mutator).hoist},
 	{3, true, (*mutator).rotate},
 	{2, false, (*mutator).graft},
 	{2, true, (*mutator).drop},
-	{1, false, (*mutator).changeAction},
 }
 
 // mutate applies a random move, and polishes the result.
@@ -101,61 +98,6 @@ func (u *mutator) changeTest(t *decision.Tree, samples []sample, _ int32) *decis
 		return decision.Split(test, t.No, t.Yes)
 	}
 	return decision.Split(test, t.Yes, t.No)
-}
-
-func (u *mutator) changeAction(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
-	for range leafDraws {
-		if n, path := t.Find(u.rng.Int32N(2*t.Size+1), nil); n.IsLeaf() {
-			t = t.Replace(path, u.randomLeaf(samples))
-			break
-		}
-	}
-	if t.IsLeaf() {
-		return t
-	}
-	return u.retest(t, samples)
-}
-
-// randomLeaf returns a leaf with the best action of one sample.
-func (u *mutator) randomLeaf(samples []sample) *decision.Tree {
-	s := samples[u.rng.IntN(len(samples))]
-	best, least := int32(model.Random), u.regret[s.first]
-	for _, o := range u.m.Offers(s.menu) {
-		if r := u.regret[s.first+o.Slot]; r < least || r == least && coin(u.rng) {
-			best, least = o.Action, r
-		}
-	}
-	return decision.Leaf(best)
-}
-
-func (u *mutator) regrow(t *decision.Tree, samples []sample, depth int32) *decision.Tree {
-	rate := oneOf(u.rng, []impurity{misclassification, gini, entropy})
-	grown, _ := u.grow(samples, min(depth, t.Depth+regrowDeeper), rate, u.rng.Float64()*u.rng.Float64())
-	return grown
-}
-
-// peel puts a new test above t, with a single leaf on one side.
-func (u *mutator) peel(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
-	test, ok := u.randomTest(samples)
-	if !ok {
-		return t
-	}
-	if coin(u.rng) {
-		// Let the samples choose the test for a given leaf, even if it does not pay yet.
-		price := u.price
-		u.price = 0
-		defer func() { u.price = price }()
-		if peeled := decision.Split(test, u.randomLeaf(samples), t); !peeled.IsLeaf() {
-			return u.retest(peeled, samples)
-		}
-	}
-	yes, no := u.partition(test, samples)
-	if coin(u.rng) {
-		action, _ := u.bestLeaf(yes, model.Random)
-		return decision.Split(test, decision.Leaf(action), t)
-	}
-	action, _ := u.bestLeaf(no, model.Random)
-	return decision.Split(test, t, decision.Leaf(action))
 }
 
 // hoist asks a descendant's test first. Both sides start as t, and shed what they no longer need.

@@ -16,11 +16,8 @@ type sampler struct {
 	rng    *rand.Rand
 	regret []float32 // by choice; the classifier reads it
 
-	// ownValues is how far the guide lies from the optimal values towards the current tree's.
-	ownValues float64
-	horizon   int       // how many times the current tree's reach is valued for the guide
-	guide     []float64 // by state
-	guided    [][]int32 // by part: where the guide is not the optimal value
+	guide  []float64 // by state
+	guided [][]int32 // by part: where the guide is not the optimal value
 
 	known      []weighted
 	place      []int32 // by state: its index in known, plus one
@@ -55,6 +52,15 @@ type weighted struct {
 	own, rejected, earlier float32
 	spread                 float32 // its largest regret; negative while its regrets are stale
 	played                 int32   // the current tree's choice, or -1 if it does not come here
+	// critical says that a rejected tree lost more than a node's price here, so the state is seldom left out by chance.
+	critical bool
+}
+
+func (k *weighted) importance(weight float32) float32 {
+	if k.critical {
+		return min(criticalBoost*weight*k.spread, mostRegret*mostVisits)
+	}
+	return weight * k.spread
 }
 
 // entry returns the record of a decision state, which it adds if need be.
@@ -64,6 +70,14 @@ func (w *sampler) entry(s int32) *weighted {
 		w.place[s] = int32(len(w.known))
 	}
 	return &w.known[w.place[s]-1]
+}
+
+// forget drops where earlier trees went, so that a new line owes nothing to the last.
+func (w *sampler) forget() {
+	for _, k := range w.known {
+		w.place[k.state] = 0
+	}
+	w.known = w.known[:0]
 }
 
 // fade lets the memory of earlier trees decay, and forgets the states that no longer count.
@@ -119,12 +133,12 @@ func (w *sampler) refreshGuide(ctx context.Context, part int, t *decision.Tree) 
 		guide[s] = p.best[s]
 	}
 	w.guided[part] = w.guided[part][:0]
-	states, err := w.eval.extend(ctx, p, t, w.horizon*p.reach+spareGuide)
+	states, err := w.eval.extend(ctx, p, t, horizon*p.reach+spareGuide)
 	if err != nil {
 		return err
 	}
 	for _, s := range states {
-		guide[s] += w.ownValues * (p.values[s] - guide[s])
+		guide[s] = p.values[s]
 	}
 	w.guided[part] = append(w.guided[part], states...)
 	return nil
@@ -136,7 +150,11 @@ func (w *sampler) remember(ctx context.Context, nodePrice float64) {
 	for part, p := range w.eval.parts {
 		for _, s := range w.eval.countVisits(ctx, part) {
 			if p.Decides(s) && p.chain.Choice[s] >= 0 {
-				w.entry(p.First + s).rejected = min(float32(p.visits[s]), rejectedVisits*w.busiest)
+				k := w.entry(p.First + s)
+				k.rejected = min(float32(p.visits[s]), rejectedVisits*w.busiest)
+				if c := p.FirstChoice + p.chain.Choice[s]; k.spread > 0 && c != k.played && float64(k.rejected*w.regret[c]) > nodePrice {
+					k.critical = true
+				}
 			}
 		}
 		for _, closed := range p.chain.Trapped {
@@ -219,7 +237,7 @@ func (w *sampler) resample(by shares, nodes int32, nodePrice float64) {
 		}
 		if weight*k.spread > 0 {
 			w.samples = append(w.samples, sample{k.state, w.m.Menu[k.state], w.m.ChoiceStart[k.state], weight})
-			w.importance = append(w.importance, weight*k.spread)
+			w.importance = append(w.importance, k.importance(weight))
 		}
 	}
 	w.work += 8 * len(w.known)

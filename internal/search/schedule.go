@@ -3,7 +3,6 @@ package search
 import (
 	"math"
 	"math/bits"
-	"math/rand/v2"
 )
 
 // anySize is the size of a schedule that holds the tree to none.
@@ -27,23 +26,17 @@ type schedule struct {
 	streak    int     // steps in a row within the budget, or if negative outside it
 }
 
-// begin resets the schedule for episode n, from 1. Heat is drawn from the standard normal distribution.
-func (s *schedule) begin(n int, heat float64) {
-	s.size = anySize
-	s.length = episodeLength * luby(n)
-	s.heat = meanHeat * math.Exp(heatSpread*heat)
-	s.moves, s.streak = 0, 0
-	s.smallest = math.MaxInt32
-	s.least = math.Inf(1)
-	s.leastLack = 0
-}
-
-// priceFor sets the first price, for a tree of some nodes.
-func (s *schedule) priceFor(nodes int32, rng *rand.Rand) {
-	s.nodePrice = firstPrice / float64(nodes+1)
-	if !s.goal.shrinks() {
-		s.length *= valueLength
-		s.heat = valueHeat * math.Exp(rng.NormFloat64())
+// begin resets the schedule for an episode of some multiple of the least length, from a tree of some
+// nodes. Heat is drawn from the standard normal distribution.
+func (s *schedule) begin(multiple int, nodes int32, heat float64) {
+	*s = schedule{goal: s.goal, size: anySize, smallest: math.MaxInt32, least: math.Inf(1)}
+	if s.goal.shrinks() {
+		s.length = episodeLength * multiple
+		s.heat = meanHeat * math.Exp(heatSpread*heat)
+		s.nodePrice = firstPrice / float64(nodes+1)
+	} else {
+		s.length = valueLength * multiple
+		s.heat = valueHeat * math.Exp(heat)
 		s.nodePrice = firstTiePrice
 	}
 }
@@ -51,7 +44,6 @@ func (s *schedule) priceFor(nodes int32, rng *rand.Rand) {
 // ascend makes the episode climb from a leaf, and go on while it comes nearer to the budget.
 func (s *schedule) ascend() {
 	s.nodePrice = min(s.nodePrice*ascentPrice, mostPrice)
-	s.length *= ascentLength
 	s.leastLack = math.Inf(1)
 }
 

@@ -2,9 +2,11 @@ package search
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"dtshrink/dtio"
+	"dtshrink/internal/decision"
 	. "dtshrink/internal/mdptest"
 	"dtshrink/internal/problem"
 )
@@ -41,6 +43,9 @@ func BenchmarkMove(b *testing.B) {
 	s := courierSearch(b, 1)
 	Must(0, s.Run(b.Context(), 1<<22))(b)
 	w := s.workers[0]
+	for w.current.Tree == nil {
+		Must(0, s.Run(b.Context(), 1))(b)
+	}
 	for b.Loop() {
 		w.mutator.mutate(w.current.Tree, w.sampler.samples, Unlimited)
 	}
@@ -58,5 +63,52 @@ func BenchmarkWorkers(b *testing.B) {
 			}
 			b.ReportMetric(float64(evaluations)/b.Elapsed().Seconds(), "evaluations/s")
 		})
+	}
+}
+
+func TestRunRepeatsForItsSeedAndJobs(t *testing.T) {
+	var fronts [2][]uint64
+	for i := range fronts {
+		s := courierSearch(t, 3)
+		for round := range 12 {
+			var task func() error
+			if round%3 == 0 {
+				task = func() error { return nil }
+			}
+			Must(0, s.RunBeside(t.Context(), 1<<22, task))(t)
+		}
+		if len(s.race.stages) < 2 {
+			t.Fatalf("no line was promoted: %d stages", len(s.race.stages))
+		}
+		for _, c := range s.Front() {
+			fronts[i] = append(fronts[i], c.Tree.Hash)
+		}
+	}
+	if !slices.Equal(fronts[0], fronts[1]) {
+		t.Errorf("two runs gave the fronts %x", fronts)
+	}
+}
+
+func TestBetterHalfIsPromoted(t *testing.T) {
+	ofSize := func(nodes int32) Candidate { return Candidate{Tree: &decision.Tree{Size: nodes}, Value: 1} }
+	for _, c := range []struct {
+		own      int32
+		others   []int32
+		promoted bool
+	}{
+		{10, nil, false},
+		{10, []int32{11}, true},
+		{11, []int32{10}, false},
+		{10, []int32{10}, false},
+		{10, []int32{10, 12, 13}, true},
+		{12, []int32{10, 11, 13}, false},
+	} {
+		r := race{goal: &Goal{Threshold: 1, Scale: 1}}
+		for _, nodes := range append(c.others, c.own) {
+			r.note(result{0, ofSize(nodes)})
+		}
+		if got := r.promotes(&line{stages: 1, best: ofSize(c.own)}); got != c.promoted {
+			t.Errorf("%+v: promoted is %v", c, got)
+		}
 	}
 }

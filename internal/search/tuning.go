@@ -26,8 +26,6 @@ const (
 const (
 	polishPasses  = 3  // after a move; most trees settle in two
 	testDraws     = 20 // for a test that parts two samples
-	leafDraws     = 8  // for a node that is a leaf
-	regrowDeeper  = 3  // levels that a regrown subtree may add
 	graftSpare    = 4  // nodes that a graft may have beyond twice those it replaces
 	graftDescends = 4  // one time in so many, it takes less than it may
 	blindSwaps    = 4  // one blind step in so many only swaps two children
@@ -54,13 +52,15 @@ const (
 	fading         = 0.85 // what is left of the visits of earlier trees after each step
 	forgetBelow    = 1e-4 // of a node's price: a state that matters less is dropped
 	forgetCrowd    = 100  // states, for each of which that bar is lowered again
-	spareGuide     = 2000 // states beside the current tree's that get its values
+	horizon        = 2    // times the states that the current tree reaches, which get its values too
+	spareGuide     = 2000 // and so many more
 	rejectedVisits = 4    // times the current tree's most, so that one loop does not drown all else
 	trapSharers    = 4    // states that share the blame for a loop
-	thinBelow      = 0.03 // of a node's price: a state that matters less is sampled by chance
-	samplesPerNode = 100
+	thinBelow      = 0.01 // of a node's price: a state that matters less is sampled by chance
+	samplesPerNode = 300
 	spareNodes     = 10  // count for that in even the smallest tree
-	strictSamples  = 10  // times as many, since one state that is overlooked spoils a strict tree
+	strictSamples  = 4   // times as many, since one state that is overlooked spoils a strict tree
+	criticalBoost  = 100 // times as likely, for a state in which a rejected tree erred
 	thinningPasses = 8   // to bring the samples down to that
 	thinningSlack  = 1.2 // is near enough
 	fallbackNodes  = 20  // what a forbidden fallback costs
@@ -86,18 +86,17 @@ const (
 	largeBatch    = 4    // from which moves that gain nothing are taken for free
 	freeMove      = 1e-3 // of a node's price: a move that gains less gains nothing
 	triesPerMove  = 10
-	leafPicks     = 4   // one leaf in so many is worth a move
-	cheapSubtree  = 8   // nodes; a larger subtree is picked less often, as it costs more
-	rejectionCost = 3   // moves of patience
-	strayRepairs  = 4   // for a tree that only lacks being strict
-	repairPromise = 0.7 // of what a rejected tree lacks, which the regrets must promise
+	leafPicks     = 4 // one leaf in so many is worth a move
+	cheapSubtree  = 8 // nodes; a larger subtree is picked less often, as it costs more
+	rejectionCost = 3 // moves of patience
+	strayRepairs  = 4 // for a tree that only lacks being strict
 )
 
 // The schedule of a search for the smallest tree.
 const (
 	spareMoves    = 5   // nodes that count for patience in even the smallest tree
-	episodeLength = 2   // moves a node, times Luby's term
-	meanHeat      = 0.5 // the temperature, in prices of a node
+	episodeLength = 8   // moves a node, times Luby's term
+	meanHeat      = 0.4 // the temperature, in prices of a node
 	heatSpread    = 0.5 // of its logarithm
 	firstPrice    = 1.5 // of all nodes together
 	leastPrice    = 0.1 // of all nodes together
@@ -110,9 +109,9 @@ const (
 
 // The schedule of a search for the highest value.
 const (
-	valueLength   = 3    // times episodeLength
+	valueLength   = 6    // moves a node, times Luby's term
 	valueHeat     = 0.08 // the temperature, in shares of the loss
-	leastHeatLoss = 1e-4 // the loss that is taken for that, at least
+	leastHeatLoss = 1e-9 // the loss that is taken for that, at least
 	leastCooling  = 0.01
 	tiePrice      = 1e-3 // of the temperature: a price that only breaks ties
 	firstTiePrice = 1e-6
@@ -135,8 +134,6 @@ const (
 	plainLength   = 3   // times as long, since such an episode starts low
 	randomRestart = 0.3 // a draw below it starts from a random tree
 	randomDepth   = 4
-	otherRestart  = 0.3 // the chance to regrow a tree that plays differently
-	refitAtOnce   = 100 // nodes, from which even the first episode regrows the tree
 	refitWhole    = 40  // nodes of a tree that is soon found again; of a larger one, a part is regrown
 	refitPart     = 3   // that part is at most one in so many of the nodes
 	leastRefit    = 12  // nodes, below which it is not cut down further
@@ -145,11 +142,20 @@ const (
 	refitAttempts = 8   // at most
 )
 
-// Each episode draws one of each, since no one setting suits all models.
+// The race.
+const (
+	firstStage        = 3    // episodes
+	staleAfter        = 3    // times the episodes that a line took for its best tree
+	promotedShare     = 0.5  // of the lines that complete a stage
+	keptResults       = 32   // of one stage, to compare a line with
+	followShare       = 0.25 // of the work, for lines that follow the best tree
+	spreadFollowShare = 0.75 // the same where all sizes are wanted, since those lines have the whole front
+)
+
+// Independent lines take these origins in turn. Ascents pay only where starts pull different ways.
 var (
-	ownValueDraws = []float64{1, 1, 0.5}
-	horizonDraws  = []int{2, 2, 0}
-	repairDraws   = []int{0, 2}
+	plainOrigins = []origin{asGiven, refitted, asGiven}
+	listOrigins  = []origin{asGiven, ascending, refitted}
 )
 
 // largerStarts returns the sizes of the trees from which an episode at one size may descend.
@@ -177,8 +183,6 @@ const (
 
 // Ascents. Where starts pull different ways, few moves lead from a large tree to a much smaller one.
 const (
-	ascentChance = 0.2
-	ascentPrice  = 8    // times the first price, so that only the best nodes come at first
-	ascentLength = 3    // times the patience
-	ascentGain   = 0.95 // of its least lack, below which a tree renews that patience
+	ascentPrice = 8    // times the first price, so that only the best nodes come at first
+	ascentGain  = 0.95 // of its least lack, below which a tree renews its patience
 )

@@ -3,32 +3,55 @@ package search
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
+	"sync/atomic"
 
 	"dtshrink/internal/decision"
 	"dtshrink/internal/model"
 )
 
-// worker runs one episode after another, and chooses where each begins.
+// worker runs one line after another, and chooses where each episode begins.
 type worker struct {
 	*annealer
-	// apart says that it gives its trees to the others, but takes none of theirs. With several starts
-	// the first good tree decides much, and workers that share it all end near it.
-	apart    bool
-	episodes int
-	donors   []*decision.Tree // where the last episodes ended
+	race  *race
+	turn  int     // counts its independent lines, from its own number
+	aside []*line // the last of those, each after some stage
+
+	until      int // the work at which its round ends
+	stageBegan int // its work then
+	followWork int // spent on lines that follow
+	followed   int // their episodes
+
+	// What the race has yet to hear:
+	trees   Front
+	results []result
 }
 
-func newWorker(m *decision.MDP, goal *Goal, eval *evaluator, rng *rand.Rand) *worker {
-	w := &worker{annealer: newAnnealer(m, goal, eval, rng)}
+func newWorker(m *decision.MDP, race *race, number int, eval *evaluator, rng *rand.Rand) *worker {
+	w := &worker{annealer: newAnnealer(m, race.goal, eval, rng), race: race, turn: number}
 	w.mutator.donor = w.donor
 	return w
+}
+
+// runRound does some work. If the goal is eager, it then goes on while any other worker is busy.
+func (w *worker) runRound(ctx context.Context, work int, busy *atomic.Int32) error {
+	w.until += work
+	err := w.run(ctx, func() bool { return w.spent() < w.until })
+	if busy.Add(-1); err != nil || !w.goal.Eager {
+		return err
+	}
+	defer func() { w.until = w.spent() }()
+	return w.run(ctx, func() bool { return busy.Load() > 0 })
 }
 
 // run anneals as long as there is more to do.
 func (w *worker) run(ctx context.Context, more func() bool) error {
 	w.mutator.cancelled = ctx.Done()
-	for more() && ctx.Err() == nil && !w.goal.reached(&w.front) {
-		if w.current.Tree == nil || w.schedule.isOver(w.current) {
+	for more() && ctx.Err() == nil && (w.line == nil || !w.goal.reached(&w.front)) {
+		if w.line == nil {
+			w.takeUp(w.nextLine())
+		}
+		if w.current.Tree == nil {
 			if err := w.restart(ctx); err != nil {
 				return err
 			}
@@ -36,20 +59,91 @@ func (w *worker) run(ctx context.Context, more func() bool) error {
 		if err := w.step(ctx); err != nil {
 			return err
 		}
-		w.schedule.steer(w.current)
+		if w.schedule.steer(w.current); w.schedule.isOver(w.current) {
+			w.endEpisode()
+		}
 	}
 	return ctx.Err()
 }
 
-// plan draws the settings of the next episode, and returns the best tree that suits them.
+func (w *worker) takeUp(l *line) {
+	w.line, w.stageBegan = l, w.spent()
+	w.sampler.forget()
+	w.eval.balance.relax(0)
+}
+
+// nextLine returns one that follows, if those are behind with their share. Otherwise it is
+// the oldest that has earned its next stage, or else a new one.
+func (w *worker) nextLine() *line {
+	share := followShare
+	if w.goal.Spread {
+		share = spreadFollowShare
+	}
+	if float64(w.followWork) < share*float64(w.spent()) && len(w.race.donors) > 0 {
+		return w.race.begin(following)
+	}
+	var next *line
+	for _, l := range w.aside {
+		if (next == nil || l.stages > next.stages) && w.race.promotes(l) {
+			next = l
+		}
+	}
+	if next != nil {
+		w.aside = slices.DeleteFunc(w.aside, func(l *line) bool { return l == next })
+		return next
+	}
+	origins := plainOrigins
+	if w.goal.shrinks() && !w.m.Strict && !w.eval.balance.isAlone() {
+		origins = listOrigins
+	}
+	w.turn++
+	return w.race.begin(origins[(w.turn-1)%len(origins)])
+}
+
+// endEpisode notes what an episode gained. At the end of a stage, the line makes way.
+func (w *worker) endEpisode() {
+	w.donors = withLatest(w.donors, w.current.Tree, keptDonors)
+	w.current.Tree = nil
+	if best := w.goal.best(&w.front); w.goal.gains(best, w.best) {
+		w.best, w.gainedIn = best, w.episodes
+	}
+	if !w.endsStage() {
+		return
+	}
+	w.trees.join(w.front)
+	if !w.isIndependent() {
+		w.followWork += w.spent() - w.stageBegan
+	} else {
+		w.results = append(w.results, result{w.stages, w.best})
+		if w.stages++; !w.isStale() {
+			w.aside = withLatest(w.aside, w.line, keptResults)
+		}
+	}
+	w.line = nil
+}
+
+// tell passes on to the race what the last round brought.
+func (w *worker) tell() {
+	w.race.front.join(w.trees)
+	if w.line != nil {
+		w.race.front.join(w.front)
+	}
+	for _, news := range w.results {
+		w.race.note(news)
+	}
+	w.trees, w.results = nil, nil
+}
+
+// plan sets the schedule of the next episode, and returns the best tree that suits it.
 func (w *worker) plan() *decision.Tree {
 	w.episodes++
-	w.schedule.begin(w.episodes, w.rng.NormFloat64())
-	w.sampler.ownValues = oneOf(w.rng, ownValueDraws)
-	w.sampler.horizon = oneOf(w.rng, horizonDraws)
-	w.repairs = oneOf(w.rng, repairDraws)
 	start := w.goal.best(&w.front).Tree
-	w.schedule.priceFor(start.Size, w.rng)
+	length := luby(w.episodes)
+	if !w.isIndependent() {
+		w.followed++
+		length = luby(w.followed) // these lines are short, and together they still come to long episodes
+	}
+	w.schedule.begin(length, start.Size, w.rng.NormFloat64())
 
 	var size int32
 	switch {
@@ -60,54 +154,47 @@ func (w *worker) plan() *decision.Tree {
 	default:
 		return start
 	}
-	near := w.front.within(oneOf(w.rng, largerStarts(size)))
-	if w.episodes == 1 {
-		near = w.front
+	if w.episodes > 1 {
+		near := w.front.within(oneOf(w.rng, largerStarts(size)))
+		start = near[len(near)-1].Tree
 	}
-	start = near[len(near)-1].Tree
 	w.schedule.holdTo(size, start.Size)
 	return start
 }
 
-// restart begins an episode: from the best tree, from a leaf, from a random tree, or from a good one with a part grown anew.
+// restart begins an episode: from the line's best tree, or from a good one with a part grown anew.
 func (w *worker) restart(ctx context.Context) error {
-	if w.current.Tree != nil {
-		w.donors = append(w.donors, w.current.Tree)
-		w.donors = w.donors[max(len(w.donors)-keptDonors, 0):]
-	}
 	start := w.plan()
-	w.eval.balance.relax()
+	w.eval.balance.relax(boostKept)
 	depth := min(w.goal.MaxDepth, start.Depth+refitDeeper)
-	if w.ascends() {
-		w.sampler.ownValues = 1
-		w.schedule.ascend()
-		return w.jump(ctx, decision.Leaf(model.Random))
+	if w.episodes == 1 {
+		return w.open(ctx, start, depth)
 	}
 	var path decision.Path
 	switch draw := w.rng.Float64(); {
-	case w.episodes == 1 && start.Size < refitAtOnce || draw > plainRestart:
+	case draw > plainRestart:
 		w.schedule.length *= plainLength
 		return w.jump(ctx, start)
 	case !w.goal.shrinks() && !w.m.Strict && draw < randomRestart:
 		return w.jump(ctx, w.mutator.randomTree(min(depth, randomDepth)))
-	case w.episodes > 1 && w.rng.Int32N(start.Size+1) > refitWhole:
+	case w.rng.Int32N(start.Size+1) > refitWhole:
 		path = w.randomPart(start)
-	case w.rng.Float64() < otherRestart:
-		// A tree that plays differently leads to trees of another kind.
-		start = oneOf(w.rng, []*decision.Tree{w.front[len(w.front)-1].Tree, w.donor()})
 	}
-	if err := w.jump(ctx, start); err != nil {
-		return err
-	}
-	return w.refit(ctx, path, depth-int32(len(path)))
+	return w.refit(ctx, start, path, depth-int32(len(path)))
 }
 
-// ascends draws whether an episode climbs from the fallback. The second one always does.
-func (w *worker) ascends() bool {
-	if w.eval.balance.isAlone() || w.m.Strict || w.episodes == 1 {
-		return false
+// open begins the first episode of a line.
+func (w *worker) open(ctx context.Context, start *decision.Tree, depth int32) error {
+	w.schedule.length *= plainLength
+	switch w.origin {
+	case ascending:
+		w.schedule.ascend()
+		return w.jump(ctx, decision.Leaf(model.Random))
+	case refitted:
+		return w.refit(ctx, start, nil, depth)
+	default:
+		return w.jump(ctx, start)
 	}
-	return w.episodes == 2 || w.rng.Float64() < ascentChance
 }
 
 // randomPart returns the way to a subtree that is worth growing anew.

@@ -1,0 +1,86 @@
+package search
+
+import (
+	"math"
+
+	"dtshrink/internal/decision"
+)
+
+// Unlimited is a MaxDepth that does not bind.
+const Unlimited = 1 << 20
+
+// Goal says what to search for.
+type Goal struct {
+	// Threshold, unless it is NaN, asks for the smallest tree with at least that
+	// score. Otherwise the search is for the highest score.
+	Threshold float64
+	MaxDepth  int32
+	// MaxNodes, if set, limits a search for the highest value.
+	MaxNodes *int32
+	// Spread spends half of the search on the trees that are smaller than the best.
+	Spread bool
+	// Scale is a loss that matters: the budget, or else the range of values. It is positive.
+	Scale float64
+	// Eager lets a worker go on while it waits for the others. The search is then not reproducible.
+	Eager bool
+
+	optimum float64
+}
+
+// unitOf returns a loss that matters to a start. The goal's scale may be finer than the scoring's.
+func (g *Goal) unitOf(m *decision.MDP, t *decision.Term) float64 {
+	return g.Scale * (t.Unit / m.Scoring.Scale)
+}
+
+func (g *Goal) shrinks() bool { return !math.IsNaN(g.Threshold) }
+
+// best returns the smallest tree that meets the threshold, or else the one with the highest value.
+func (g *Goal) best(f *Front) Candidate {
+	if g.shrinks() {
+		if good := f.Meeting(g.Threshold); len(good) > 0 {
+			return good[0]
+		}
+		return (*f)[len(*f)-1]
+	}
+	allowed := *f
+	if g.MaxNodes != nil {
+		allowed = f.within(*g.MaxNodes)
+	}
+	return allowed.Meeting(nearly(allowed[len(allowed)-1].Value))[0]
+}
+
+// gains reports whether a tree is progress on an earlier one.
+func (g *Goal) gains(c, earlier Candidate) bool {
+	if g.shrinks() && g.isMet(earlier) {
+		return g.isMet(c) && c.Tree.Size < earlier.Tree.Size
+	}
+	return g.isMet(c) && !g.isMet(earlier) || c.Beats(earlier, g.Scale)
+}
+
+// isMet reports whether a tree could be the result.
+func (g *Goal) isMet(c Candidate) bool {
+	return c.Fits() && !(c.Value < g.Threshold) && (g.MaxNodes == nil || c.Tree.Size <= *g.MaxNodes)
+}
+
+// nearer returns of two candidates, each of which may be none, the one within MaxNodes that misses less.
+func (g *Goal) nearer(old, c Candidate) Candidate {
+	if c.Tree == nil || g.MaxNodes != nil && c.Tree.Size > *g.MaxNodes || old.Tree != nil && old.isAsNear(c) {
+		return old
+	}
+	return c
+}
+
+// nearly returns the least value that differs from x only by rounding.
+func nearly(x float64) float64 { return x * (1 - math.Copysign(tiedValues, x)) }
+
+// reached reports whether nothing can be better than the best tree.
+func (g *Goal) reached(f *Front) bool {
+	best := g.best(f)
+	if !best.Fits() {
+		return false
+	}
+	if g.shrinks() {
+		return best.Tree.IsLeaf() && best.Value >= g.Threshold
+	}
+	return best.Value >= nearly(g.optimum) && (g.MaxNodes == nil || best.Tree.Size <= *g.MaxNodes)
+}
