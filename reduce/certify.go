@@ -36,6 +36,12 @@ type certified struct {
 	outcomes require.Outcomes
 }
 
+// provedTree is a tree of the search with its certificate.
+type provedTree struct {
+	tree *decision.Tree
+	*certified
+}
+
 // hold keeps a tree as the result to fall back on, if it will do and is the best such.
 func (r *reduction) hold(root *tree.Node, outcomes require.Outcomes) {
 	if c := (&certified{root, outcomes}); r.list.Accepts(outcomes) && r.fits(root) && (r.given == nil || r.isBetter(c, r.given)) {
@@ -52,6 +58,9 @@ func (r *reduction) isBetter(a, b *certified) bool {
 
 // proveTree values a tree on the whole models. It returns nil if the tree will not do.
 func (r *reduction) proveTree(ctx context.Context, t *decision.Tree) (*certified, error) {
+	if t == r.latest.tree {
+		return r.latest.certified, nil
+	}
 	root := r.export(t)
 	if withinLimits := root.Validate() == nil; !withinLimits || !r.fits(root) {
 		return nil, nil
@@ -115,7 +124,7 @@ func (r *reduction) whyNone(status synth.Status) string {
 	case status == synth.Interrupted:
 		return " before the interruption"
 	case r.MaxNodes != nil && r.lowerBound > *r.MaxNodes:
-		return fmt.Sprintf(": every tree of at most %d nodes %s", *r.MaxNodes, r.unavoidable)
+		return fmt.Sprintf(": every tree of at most %d nodes %s", *r.MaxNodes, r.unavoidable())
 	case len(r.problems.Main().Vars) == 0:
 		return ": the model has no variables; " + model.ExportValuations
 	case r.m != nil && r.m.Vars == 0 && len(r.m.Deciding) > len(r.m.Parts):

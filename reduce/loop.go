@@ -3,7 +3,6 @@ package reduce
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -25,6 +24,8 @@ type reduction struct {
 	resumed  *bind.Policy // may be nil
 	timer    pace.Timer
 	started  time.Time
+	reserve  *pace.Reserve
+	expected time.Duration // for the certificates, until one was timed; then 0
 
 	list       *require.List
 	aim        float64             // the score that the search asks for; NaN with MaxNodes
@@ -36,15 +37,14 @@ type reduction struct {
 	proving     *decision.MDP // the same, scored for proofs
 	round       int           // the work between two decisions on what to do next
 	search      *search.Search
-	prover      *refine.Prover // nil until it is needed, and after it failed
-	noProofs    bool
-	unavoidable string // with MaxNodes: the fault that the prover finds in every small tree
+	proofs      proofs
 	walk        walk
 	found       []finding      // each smaller than the one before, or as small and better
 	first       *decision.Tree // the first tree that met the budget
 	optimal     *decision.Tree // one that plays optimally, once it was needed
 	lowerBound  int
 	resultScore float64
+	latest      provedTree     // the one whose certificate was timed
 	saved       *decision.Tree // at the last checkpoint
 	nextSave    time.Time
 }
@@ -86,54 +86,56 @@ func (r *reduction) settings() refine.Settings {
 	return refine.Settings{Solver: refine.Solver(r.Solver), Seed: r.Seed, Jobs: r.Jobs, Scale: r.scale}
 }
 
+// Where the search has less to go by, it is given longer before it counts as stalled.
+const (
+	frontPersistence = 8 // there are many sizes to fill
+	valuePersistence = 4 // for the highest value, and until any tree meets the list
+)
+
+const (
+	// walkShare is the part of its work that a stalled search leaves to the synthesizer of subtrees.
+	walkShare = 16
+	// mostWalkedEdges is the largest MDP for that. Beyond, each step takes seconds and as much memory as the search.
+	mostWalkedEdges = 1 << 22
+)
+
+func (r *reduction) newStall() pace.Stall {
+	return pace.NewStall(r.round, len(r.m.Deciding), r.problems.Transitions())
+}
+
 // shrink searches until the result is proved minimal, the search stalls, or ctx ends.
 func (r *reduction) shrink(ctx context.Context) error {
-	defer func() {
-		if r.prover != nil {
-			r.prover.Close()
-		}
-	}()
-	if r.MaxNodes != nil {
+	defer r.proofs.close()
+	switch {
+	case r.MaxNodes != nil:
 		return r.bestWithin(ctx)
-	}
-	if r.Method == Subtree {
+	case r.Method == Subtree:
 		return r.walkAlone(ctx)
 	}
-	// The synthesizer earns credit while the search runs and finds nothing.
-	stall := pace.NewStall(r.round, len(r.m.Deciding))
-	if r.Front {
-		stall = pace.NewStall(8*r.round, len(r.m.Deciding)) // there are many sizes to fill
-	}
-	// On a larger MDP than this, each of its steps takes seconds and as much memory as the search.
-	const mostEdges = 1 << 22
-	synthesizes := r.Method == Auto && r.m.Edges() < mostEdges
 	r.walk.pass = 2 // the search has spread the budget already, so no subtree needs holding back
-	var work, idle, walkCredit, proofCredit int
-	for (r.size() > r.lowerBound || r.Front) && !r.search.Done() && (r.timer.Timed() || !stall.Stalled(work)) {
-		before, spent := r.size(), r.round
+	stall := r.newStall()
+	var work, walkCredit int
+	for (r.size() > r.lowerBound || r.Front) && !r.search.Done() {
+		stall.Persistence = r.persistence()
+		stalled := stall.Stalled(work, r.search.Agreeing())
+		if stalled && !r.timer.Timed() {
+			break
+		}
+		size, best := r.size(), r.search.Best()
+		var spent int
 		var err error
-		switch {
-		case proofCredit > 0 && r.canProve():
-			spent, err = r.prove(ctx)
-			proofCredit -= spent
-		case walkCredit > r.walkCost() && len(r.found) > 0:
+		if walkCredit > r.walkCost() && len(r.found) > 0 {
 			spent, err = r.replaceSubtree(ctx)
 			walkCredit -= spent
-		default:
-			earlier := r.search.Best()
-			err = r.search.Run(ctx, r.round)
-			if best := r.search.Best(); r.meetsAim(best) {
-				r.record(best, bySearch)
-			} else if len(r.found) == 0 && best.Beats(earlier, nearerBy*r.scale) {
-				stall.Progressed(work)
-			}
-			if idle += spent; synthesizes && idle > work/4 {
-				walkCredit, proofCredit = walkCredit+spent/4, proofCredit+r.proofShare(spent)
+		} else {
+			spent, err = r.searchRound(ctx, r.proofShare(stalled))
+			if stalled && r.Method == Auto && r.m.Edges() < mostWalkedEdges {
+				walkCredit += spent / walkShare
 			}
 		}
-		if work += spent; r.size() < before {
+		work += spent
+		if r.size() < size || len(r.found) == 0 && r.search.Best().Beats(best, nearerBy*r.scale) {
 			stall.Progressed(work)
-			idle = 0
 		}
 		if err := cmp.Or(err, r.report(ctx)); err != nil {
 			return err
@@ -142,41 +144,31 @@ func (r *reduction) shrink(ctx context.Context) error {
 	return nil
 }
 
-// proofShare gives the prover more where it is within reach of the best tree, or may find the first.
-func (r *reduction) proofShare(searched int) int {
-	if len(r.found) == 0 || r.size()-r.lowerBound <= 2 || r.size() <= 4 {
-		return searched
+func (r *reduction) persistence() int {
+	switch {
+	case r.Front:
+		return frontPersistence
+	case len(r.found) == 0:
+		return valuePersistence
 	}
-	return searched / 16
+	return 1
 }
 
-func (r *reduction) canProve() bool {
-	return !r.noProofs && (r.prover == nil || !r.prover.Done(r.size()))
+// searchRound runs a round of the search, and beside it the prover for some share of all work.
+func (r *reduction) searchRound(ctx context.Context, proofShare float64) (work int, err error) {
+	work, err = r.runBesideProver(ctx, proofShare)
+	if best := r.search.Best(); r.meetsAim(best) {
+		r.record(best, bySearch)
+	}
+	return work, err
 }
 
-// prove runs one round of the search for a lower bound.
-func (r *reduction) prove(ctx context.Context) (work int, err error) {
-	if r.prover == nil {
-		refiner, err := refine.New(r.proving, refine.Goal{Threshold: 0}, refine.Solver(r.Solver), r.Jobs)
-		if r.noProofs = errors.Is(err, refine.ErrTooLarge); r.noProofs {
-			return 0, nil
-		}
-		r.prover = refine.NewProver(refiner)
-	}
-	before := r.prover.Clock()
-	err = r.prover.Prove(ctx, r.size(), r.round/2)
-	if r.lowerBound = r.prover.LowerBound; r.prover.Satisfied() && err == nil {
-		err = r.offer(ctx, r.prover.Best().Tree, bySubtree) // the whole tree is a subtree too
-	}
-	return r.prover.Clock() - before + 1, r.survive(err)
-}
-
-// survive goes on without Z3 if it failed. What it proved before still holds.
+// survive goes on without Z3 if it failed.
 func (r *reduction) survive(err error) error {
 	if err == nil || pace.Ended(err) {
 		return err
 	}
-	r.Warn(fmt.Sprintf("%v; going on with the native solver, and no further proofs", err))
-	r.noProofs, r.Solver = true, 0
+	r.Warn(fmt.Sprintf("%v; going on with the native solver", err))
+	r.Solver = 0
 	return nil
 }

@@ -3,6 +3,8 @@ package reduce
 import (
 	"context"
 	"time"
+
+	"dtshrink/internal/decision"
 )
 
 // Progress is the best tree so far. Its value is not yet certified. With several starts or
@@ -21,6 +23,9 @@ func (r *reduction) report(ctx context.Context) error {
 	if r.Progress != nil {
 		r.Progress(Progress{int(best.Tree.Size), r.shown(best.Value)})
 	}
+	if err := r.timeCertificate(ctx, best.Tree); err != nil {
+		return err
+	}
 	if r.Checkpoint == nil || best.Tree == r.saved || time.Now().Before(r.nextSave) {
 		return nil
 	}
@@ -30,6 +35,25 @@ func (r *reduction) report(ctx context.Context) error {
 		err = r.Checkpoint(root)
 	}
 	r.saved, r.nextSave = best.Tree, start.Add(10*time.Since(start))
+	return err
+}
+
+// worthTiming is the expected duration from which a certificate is timed.
+const worthTiming = 200 * time.Millisecond
+
+// timeCertificate learns, shortly before the search would end, what a certificate really takes. Until then the time
+// kept back is that for a policy that reaches every state, and a good tree often reaches few.
+func (r *reduction) timeCertificate(ctx context.Context, t *decision.Tree) error {
+	if r.reserve == nil || r.Front || !r.timer.Timed() || r.expected < worthTiming || r.reserve.Left() > 2*r.expected {
+		return nil
+	}
+	r.expected = 0
+	start := time.Now()
+	c, err := r.proveTree(ctx, t)
+	if c != nil {
+		r.latest = provedTree{t, c}
+		r.reserve.Expect(time.Since(start))
+	}
 	return err
 }
 

@@ -149,8 +149,9 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 		if o.Front {
 			certificates *= frontCertificates
 		}
-		searching, cancel := r.timer.Less(forEffects).Search(ctx, certificates)
-		defer cancel()
+		searching, reserve := r.timer.Less(forEffects).Search(ctx, certificates)
+		defer reserve.Release()
+		r.reserve, r.expected = reserve, certificates
 		stopped = r.shrink(searching)
 	}
 	if stopped != nil && !pace.Ended(stopped) {

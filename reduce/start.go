@@ -140,7 +140,10 @@ func (r *reduction) startOptimally(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := r.offer(ctx, r.optimal, byPruning); err != nil || len(policies) == 1 {
+	if err := r.offer(ctx, r.optimal, byPruning); err != nil {
+		return err
+	}
+	if err := r.offerTied(ctx); err != nil || len(policies) == 1 {
 		return err
 	}
 	for k := 0; k < len(policies) && (len(r.found) == 0 || r.MaxNodes != nil); k++ {
@@ -153,6 +156,17 @@ func (r *reduction) startOptimally(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// offerTied offers a tree that makes any of the optimal choices of each state. It is often far smaller than one
+// for a single optimal policy. It may also idle for ever among choices that tie, and then it is of no use.
+func (r *reduction) offerTied(ctx context.Context) error {
+	states, optimal := r.m.OptimalChoices()
+	t, err := search.FitAny(ctx, r.m, states, func(_, choice int32) bool { return optimal[choice] })
+	if err != nil {
+		return err
+	}
+	return r.offer(ctx, t, byPruning)
 }
 
 // fitOptimal sets the tree that plays optimally, and returns the policies that it was fitted to.

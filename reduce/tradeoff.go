@@ -3,12 +3,11 @@ package reduce
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
+	"dtshrink/internal/decision"
 	"dtshrink/internal/pace"
-	"dtshrink/internal/refine"
 	"dtshrink/internal/search"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -24,17 +23,20 @@ type Point struct {
 	MissedStarts int
 }
 
-// bestWithin searches for the highest value within MaxNodes.
+// bestWithin searches for the highest value within MaxNodes. Until there is any tree that needs no fallback and meets
+// the kept properties, the prover looks for one too: the search goes by values, and such a tree may have a very poor one.
 func (r *reduction) bestWithin(ctx context.Context) (err error) {
-	stall := pace.NewStall(r.round, len(r.m.Deciding))
+	stall := r.newStall()
+	stall.Persistence = valuePersistence
 	var best search.Candidate
-	for err == nil && (!r.search.Done() || len(r.found) == 0 && r.canProve()) && (r.timer.Timed() || !stall.Stalled(r.search.Clock())) {
-		if len(r.found) == 0 {
-			if err = r.seekAny(ctx); err != nil || r.lowerBound > *r.MaxNodes {
-				break
-			}
+	for err == nil && r.lowerBound <= *r.MaxNodes && (r.timer.Timed() || !stall.Stalled(r.search.Clock(), r.search.Agreeing())) {
+		share := 0.0
+		if len(r.found) == 0 && !r.proofs.ended {
+			share = largeProofShare
+		} else if r.search.Done() {
+			break
 		}
-		err = r.search.Run(ctx, r.round)
+		_, err = r.runBesideProver(ctx, share)
 		if found := r.search.Nearest(); found.Tree != nil && found.Beats(best, r.scale) {
 			best = found
 			stall.Progressed(r.search.Clock())
@@ -45,30 +47,15 @@ func (r *reduction) bestWithin(ctx context.Context) (err error) {
 	return err
 }
 
-// seekAny has the synthesizer look, for a round, for any tree within MaxNodes that
-// needs no fallback, or meets the kept properties. The search goes by values, and such a tree may have a very poor one.
-func (r *reduction) seekAny(ctx context.Context) error {
-	if r.noProofs {
-		return nil
+// unavoidable words the fault that the prover finds in every tree within MaxNodes.
+func (r *reduction) unavoidable() string {
+	switch {
+	case !r.Strict:
+		return "misses a kept property"
+	case !r.m.Scoring.Has(decision.Kept):
+		return "needs the fallback"
 	}
-	if r.prover == nil {
-		m := r.proving
-		r.unavoidable = "misses a kept property"
-		if nearest := r.search.Nearest(); r.Strict && (nearest.Tree == nil || nearest.Strays) {
-			m = r.m.Strictness()
-			r.unavoidable = "needs the fallback"
-		}
-		refiner, err := refine.New(m, refine.Goal{Threshold: 0}, refine.Solver(r.Solver), r.Jobs)
-		if r.noProofs = errors.Is(err, refine.ErrTooLarge); r.noProofs {
-			return nil
-		}
-		r.prover = refine.NewProver(refiner)
-	}
-	err := r.prover.Prove(ctx, min(*r.MaxNodes, tree.MaxNodes)+1, r.round)
-	if r.lowerBound = r.prover.LowerBound; r.prover.Satisfied() && err == nil {
-		err = r.offer(ctx, r.prover.Best().Tree, bySubtree)
-	}
-	return r.survive(err)
+	return "needs the fallback or misses a kept property"
 }
 
 // keepBest makes the best tree within MaxNodes the one finding, if there is any.

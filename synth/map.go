@@ -98,8 +98,8 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 		return nil, stopped
 	}
 	if !o.Greedy && stopped == nil {
-		searching, cancel := timer.Search(ctx, p.EvaluationTime())
-		defer cancel()
+		searching, reserve := timer.Search(ctx, p.EvaluationTime())
+		defer reserve.Release()
 		if stopped = task.deepen(searching, refine.Solver(o.Solver)); stopped != nil && !pace.Ended(stopped) {
 			return nil, stopped
 		}

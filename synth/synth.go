@@ -33,6 +33,8 @@ type Options struct {
 	Jobs int
 	// Warn, if set, is told of what does not stop the run.
 	Warn func(message string)
+	// Improved, if set, is called whenever the search finds a clearly better tree.
+	Improved func()
 }
 
 // Result is a synthesized tree.
@@ -100,10 +102,20 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 		if err != nil {
 			return nil, fmt.Errorf("compressing the model: %w", err)
 		}
-		searching, cancel := timer.Search(ctx, problems.EvaluationTime())
-		defer cancel()
-		outcome, err = refine.BestOfDepth(searching, compressed.MDP, o.Depth, outcome.Bound, goal, !timer.Timed(),
-			refine.Settings{Solver: refine.Solver(o.Solver), Seed: o.Seed, Jobs: jobs, Scale: list.Scale()})
+		searching, reserve := timer.Search(ctx, problems.EvaluationTime())
+		defer reserve.Release()
+		settings := refine.Settings{
+			Solver:      refine.Solver(o.Solver),
+			Seed:        o.Seed,
+			Jobs:        jobs,
+			Scale:       list.Scale(),
+			Transitions: problems.Transitions(),
+			Improved:    o.Improved,
+		}
+		if timer.Timed() {
+			settings.Time = max(reserve.Left(), time.Nanosecond)
+		}
+		outcome, err = refine.BestOfDepth(searching, compressed.MDP, o.Depth, outcome.Bound, goal, settings)
 		if err != nil && !pace.Ended(err) {
 			return nil, err
 		}

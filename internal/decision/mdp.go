@@ -7,6 +7,7 @@
 package decision
 
 import (
+	"math"
 	"slices"
 
 	"dtshrink/internal/model"
@@ -104,28 +105,32 @@ func (m *MDP) PruneTo(t *Tree, reached []int32) *Tree {
 	return m.prune(t, slices.DeleteFunc(slices.Clone(reached), func(s int32) bool { return !m.Decides(s) }))
 }
 
-// Strictness returns an MDP with the same trees, in which a tree loses the chance
-// that it comes to play a forbidden fallback. The strict ones have the score 0.
-func (m *MDP) Strictness() *MDP {
-	out := *m
-	out.Parts, out.Scoring = nil, Scoring{Scale: 1}
+// OptimalChoices returns the states that optimal choices lead to from the starts, and marks those choices there.
+func (m *MDP) OptimalChoices() (states []int32, optimal []bool) {
+	const tied = 1e-12 // relative
+	optimal = make([]bool, m.Choices())
 	for _, p := range m.Parts {
-		risky := *p
-		risky.MDP, risky.Best = sparse.New(0, true), make([]float64, p.States())
-		risky.Starts = p.Starts
-		for s := range int32(p.States()) {
-			for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
-				row := sparse.Row{Reward: -1, Stop: 1}
-				if !m.Forbids(p.First+s, p.FirstChoice+c) {
-					row = sparse.Row{Stop: p.Stop[c]}
-					row.To, row.Prob = p.Row(c)
-				}
-				risky.AddChoice(&row)
-			}
-			risky.EndState()
+		queue, seen := slices.Clone(p.Starts), make([]bool, p.States())
+		for _, s := range queue {
+			seen[s] = true
 		}
-		out.Parts = append(out.Parts, &risky)
-		out.Scoring.Terms = append(out.Scoring.Terms, slices.Repeat([]Term{{Role: Scored, Factor: 1, Unit: 1}}, len(p.Starts)))
+		for i := 0; i < len(queue); i++ {
+			s := queue[i]
+			states = append(states, p.First+s)
+			for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
+				q := p.Q(c, p.Best)
+				if q != p.Best[s] && !(p.Best[s]-q <= tied*math.Abs(p.Best[s])) || m.Forbids(p.First+s, p.FirstChoice+c) {
+					continue
+				}
+				optimal[p.FirstChoice+c] = true
+				to, _ := p.Row(c)
+				for _, t := range to {
+					if !seen[t] {
+						seen[t], queue = true, append(queue, t)
+					}
+				}
+			}
+		}
 	}
-	return &out
+	return states, optimal
 }

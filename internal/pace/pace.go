@@ -40,13 +40,41 @@ func (t Timer) Whole(ctx context.Context) (context.Context, context.CancelFunc) 
 	return context.WithDeadline(ctx, t.deadline)
 }
 
-// Search returns a context that ends in time for a certificate of the expected duration.
-func (t Timer) Search(ctx context.Context, certificate time.Duration) (context.Context, context.CancelFunc) {
-	if !t.Timed() {
-		return context.WithTimeout(ctx, Longest)
+// Search returns a context that ends in time for a certificate of the expected duration, and a way to correct that.
+func (t Timer) Search(ctx context.Context, certificate time.Duration) (context.Context, *Reserve) {
+	ctx, cancel := context.WithCancel(ctx)
+	r := &Reserve{timer: t, most: time.Until(t.deadline) / 2, cancel: cancel, alarm: time.AfterFunc(Longest, cancel)}
+	r.Expect(certificate)
+	return ctx, r
+}
+
+// Reserve is the time that a search keeps back. It must be released.
+type Reserve struct {
+	timer  Timer
+	most   time.Duration
+	ends   time.Time // of the search; zero with no timeout
+	alarm  *time.Timer
+	cancel context.CancelFunc
+}
+
+// spareTime is kept back for all else that follows a search.
+const spareTime = 100 * time.Millisecond
+
+// Expect keeps back enough for a certificate of some duration.
+func (r *Reserve) Expect(certificate time.Duration) {
+	if r.timer.Timed() {
+		r.ends = r.timer.deadline.Add(-min(3*certificate/2+spareTime, r.most))
+		r.alarm.Reset(time.Until(r.ends))
 	}
-	reserve := min(3*certificate/2+100*time.Millisecond, time.Until(t.deadline)/2)
-	return context.WithDeadline(ctx, t.deadline.Add(-reserve))
+}
+
+// Left returns the time that a search with a timeout still has.
+func (r *Reserve) Left() time.Duration { return max(time.Until(r.ends), 0) }
+
+// Release ends the search.
+func (r *Reserve) Release() {
+	r.alarm.Stop()
+	r.cancel()
 }
 
 // Less returns a timer that ends some time earlier.
@@ -78,15 +106,3 @@ func Jobs(option int) (int, error) {
 	}
 	return option, nil
 }
-
-// Stall tells, by work alone, when a search has stopped making progress.
-type Stall struct{ patience, progress int }
-
-// NewStall is more patient with longer rounds and with more decision states.
-func NewStall(round, states int) Stall { return Stall{patience: 6*round + min(states, 20_000)<<19} }
-
-// Progressed notes an improvement.
-func (s *Stall) Progressed(work int) { s.progress = work }
-
-// Stalled reports whether the last improvement lies long back, also compared with what it took.
-func (s *Stall) Stalled(work int) bool { return work-s.progress > max(s.patience, s.progress/2) }

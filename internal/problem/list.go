@@ -35,6 +35,14 @@ type Unasked struct {
 // Main returns the main objective with the main constants.
 func (l *List) Main() *Problem { return l.Problems[0] }
 
+// Transitions counts those of all the models.
+func (l *List) Transitions() (n int) {
+	for _, p := range l.Problems {
+		n += len(p.To)
+	}
+	return n
+}
+
 // Models returns the model of each problem.
 func (l *List) Models() (models []*model.Model) {
 	for _, p := range l.Problems {

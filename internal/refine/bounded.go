@@ -2,12 +2,12 @@ package refine
 
 import (
 	"context"
-	"errors"
 	"math"
 	"time"
 
 	"dtshrink/internal/decision"
 	"dtshrink/internal/pace"
+	"dtshrink/internal/proof"
 	"dtshrink/internal/search"
 )
 
@@ -18,10 +18,38 @@ type Settings struct {
 	Jobs   int
 	// Scale is a loss that matters, for the local search.
 	Scale float64
+	// Transitions counts those of the whole models.
+	Transitions int
+	// Time is what the search has, or 0 if it is to end when it stalls.
+	Time time.Duration
+	// Improved, if set, is called whenever the best tree gets clearly better.
+	Improved func()
 }
 
 // deepest is the greatest depth for which a template is built. Beyond it, only the local search runs.
 const deepest = 10
+
+// The search has the first leadRounds alone. After them the search, the refinement and the provers
+// each have one round of a cycle, and the rest go to whichever is likeliest to end the run.
+const (
+	leadRounds = 8
+	cycle      = 8
+	// affordable is the work of a proof that is worth waiting for with no timeout.
+	affordable = 1 << 35
+	// optimism allows for how rough the guess of a proof's work is.
+	optimism = 2
+	// quickDepth is one up to which the refinement usually ends.
+	quickDepth = 2
+)
+
+// engine is what a round is given to.
+type engine int
+
+const (
+	searching engine = iota
+	refining
+	proving
+)
 
 // Outcome is the result of bounded-depth synthesis.
 type Outcome struct {
@@ -39,73 +67,151 @@ type Outcome struct {
 // from the best tree so far, which a depth-limited local search keeps improving.
 type bounded struct {
 	Outcome
-	search  *search.Search
-	refiner *Refiner // nil once there is nothing for it to do
-	goal    Goal
-	depth   int
-	round   int // the work of one
-	level   int // the depth being refined
+	search    *search.Search
+	refiner   *Refiner    // nil once there is nothing for it to do
+	team      *proof.Team // the same
+	goal      Goal
+	depth     int
+	round     int     // the work of one
+	threshold float64 // that the provers were last given
+	affords   float64 // the work that there is time for
+	level     int     // the depth being refined
 	// The lower depths share half of the time or, without a deadline, of a fixed amount of work.
 	slice      time.Duration
 	levelStart time.Time
 	levelClock int
 }
 
-// BestOfDepth searches for the best tree of at most a given depth, given a
-// bound on all policies. If stalls is false, it goes on until ctx ends.
-func BestOfDepth(ctx context.Context, m *decision.MDP, depth int, bound float64, goal Goal, stalls bool, s Settings) (Outcome, error) {
-	b := &bounded{goal: goal, depth: depth, round: pace.Round(m.Edges()), level: -1, Outcome: Outcome{Bound: bound}}
-	b.search = search.New(m, search.Goal{Threshold: math.NaN(), MaxDepth: int32(min(depth, search.Unlimited)), Scale: s.Scale, Eager: !stalls}, s.Seed, s.Jobs)
-	if deadline, ok := ctx.Deadline(); ok && !stalls {
-		b.slice = time.Until(deadline) / time.Duration(2*max(depth, 1))
-	}
+// valuePersistence is how much longer than for the smallest tree a search goes on before it counts as stalled.
+const valuePersistence = 4
+
+// BestOfDepth searches for the best tree of at most a given depth, given a bound on all policies.
+func BestOfDepth(ctx context.Context, m *decision.MDP, depth int, bound float64, goal Goal, s Settings) (Outcome, error) {
+	b := &bounded{goal: goal, depth: depth, round: pace.Round(m.Edges()), level: -1, threshold: math.Inf(-1), Outcome: Outcome{Bound: bound}}
+	b.search = search.New(m, search.Goal{Threshold: math.NaN(), MaxDepth: int32(min(depth, search.Unlimited)), Scale: s.Scale, Eager: s.Time > 0}, s.Seed, s.Jobs)
+	b.slice = s.Time / time.Duration(2*max(depth, 1))
 	if depth <= deepest {
 		if b.refiner, b.Fault = New(m, b.goal, s.Solver, s.Jobs); b.refiner != nil {
 			defer b.refiner.Close()
 		}
 	}
-	stall, work := pace.NewStall(b.round, len(m.Deciding)), 0
+	if depth <= deepest && s.Solver == Native { // whoever names Z3 wants the paper's algorithm to do the proving
+		if b.team = proof.NewTeam(m, depth, s.Jobs); b.team != nil {
+			defer b.team.Close()
+		}
+	}
+	stall, work := pace.NewStall(b.round, len(m.Deciding), s.Transitions), 0
+	stall.Persistence = valuePersistence
+	began := time.Now()
 	for turn := 0; ; turn++ {
 		before := b.Best
+		if b.affords = affordable; s.Time > 0 {
+			spent := time.Since(began)
+			b.affords = float64(work) * float64(s.Time-spent) / float64(spent+1)
+		}
 		spent, err := b.advance(ctx, turn)
 		if work += spent; b.search.Started() {
 			b.Best = b.search.Best()
 		}
 		if b.Best.Beats(before, s.Scale) {
 			stall.Progressed(work)
+			if s.Improved != nil {
+				s.Improved()
+			}
 		}
 		b.Optimal = b.goal.prunes(b.Bound, b.Best)
-		b.Stalled = b.refiner == nil && b.search.Done() || stalls && stall.Stalled(work) && !b.proofInSight()
+		b.Stalled = b.refiner == nil && b.search.Done() || s.Time == 0 && stall.Stalled(work, b.search.Agreeing()) && b.favourite() == searching
 		if err != nil || b.Optimal || b.Stalled || b.Hopeless {
 			return b.Outcome, err
 		}
 	}
 }
 
-// proofInSight extrapolates from the share of trees ruled out.
-func (b *bounded) proofInSight() bool {
-	const affordable = 1 << 35
-	return b.refiner != nil && (b.level < b.depth && b.depth <= 2 ||
-		b.level == b.depth && b.refiner.Progress()*affordable > float64(b.refiner.Clock()-b.levelClock-8*b.round))
+// refinementLeft extrapolates from the share of trees ruled out.
+func (b *bounded) refinementLeft() float64 {
+	switch {
+	case b.refiner == nil:
+	case b.level < b.depth && b.depth <= quickDepth:
+		return 0
+	case b.level == b.depth && b.refiner.Progress() > 0:
+		return float64(b.refiner.Clock()-b.levelClock) * (1 - b.refiner.Progress()) / b.refiner.Progress()
+	}
+	return math.Inf(1)
 }
 
-// advance runs one round of the local search or of the refinement.
-func (b *bounded) advance(ctx context.Context, turn int) (work int, err error) {
-	// The search leads. The refinement gets most rounds only where it is likely to finish.
-	const lead, cycle = 8, 8
-	refines := turn%cycle == 0
-	if b.depth <= 2 || b.level == b.depth && turn > 64 && b.proofInSight() {
-		refines = !refines
+// favourite returns the engine that seems nearest to a proof, or the search if none is in sight.
+func (b *bounded) favourite() engine {
+	refinement, provers := b.refinementLeft(), math.Inf(1)
+	if b.canProve() {
+		provers = b.team.WorkLeft()
 	}
-	if b.refiner == nil || turn == 0 || !b.search.Done() && (turn < lead || !refines) {
+	switch {
+	case provers < optimism*b.affords && provers <= refinement:
+		return proving
+	case refinement < optimism*b.affords, b.refiner != nil && b.depth <= quickDepth && b.slice > 0:
+		return refining
+	}
+	return searching
+}
+
+func (b *bounded) canProve() bool {
+	return b.team != nil && b.Best.Fits() && !math.IsInf(b.Best.Value, 0)
+}
+
+// engineFor returns who has a round.
+func (b *bounded) engineFor(turn int) engine {
+	next := b.favourite()
+	switch {
+	case turn == 0, turn < leadRounds && !b.search.Done():
+		return searching
+	case turn%cycle <= int(proving):
+		next = engine(turn % cycle)
+	}
+	if next == proving && !b.canProve() || next == searching && b.search.Done() {
+		next = refining
+	}
+	if next == refining && b.refiner == nil {
+		next = searching
+	}
+	return next
+}
+
+// advance runs one round.
+func (b *bounded) advance(ctx context.Context, turn int) (work int, err error) {
+	switch b.engineFor(turn) {
+	case refining:
+		return b.refine(ctx)
+	case proving:
+		return b.prove(ctx)
+	default:
 		return b.round, b.search.Run(ctx, b.round)
 	}
+}
+
+// prove has the provers try to rule out every better tree.
+func (b *bounded) prove(ctx context.Context) (work int, err error) {
+	// Half of the gain that is too small to search for leaves room for the rounding of either value.
+	b.threshold = max(b.threshold, (b.Best.Value+b.goal.level(b.Best))/2)
+	found, work, err := b.team.Prove(ctx, b.threshold, b.round)
+	if b.team.Done() {
+		b.Bound, b.team = min(b.Bound, b.threshold), nil
+	}
+	for _, t := range found {
+		if err == nil {
+			_, err = b.search.Offer(ctx, t)
+		}
+	}
+	return work + 1, err
+}
+
+// refine runs Algorithm 1 on the depth that is due.
+func (b *bounded) refine(ctx context.Context) (work int, err error) {
 	r := b.refiner
 	r.Offer(b.Best)
 	if b.level < b.depth && (!r.Open() || b.levelIsOver()) {
 		b.level, b.levelStart, b.levelClock = b.level+1, time.Now(), r.Clock()
 		hint := b.Best.Tree
-		if b.level <= 2 {
+		if b.level <= quickDepth {
 			hint = nil // the whole template is searched about as quickly
 		}
 		r.Start(Complete(b.level), b.Bound, hint)
@@ -133,42 +239,4 @@ func (b *bounded) levelIsOver() bool {
 		return time.Since(b.levelStart) > b.slice
 	}
 	return b.refiner.Clock()-b.levelClock > 16*b.round/b.depth
-}
-
-// Smaller looks for a tree that meets a threshold with fewer nodes than one that
-// does. It is the bounded-depth mode for that question: the local search first,
-// then Algorithm 1 on the complete templates that are small enough, then on
-// the remaining sizes. It returns the smallest that it found, and the work done.
-func Smaller(ctx context.Context, m *decision.MDP, t *decision.Tree, threshold float64, work int, s Settings) (search.Candidate, int, error) {
-	local := search.New(m, search.Goal{Threshold: threshold, MaxDepth: t.Depth, Scale: s.Scale}, s.Seed, s.Jobs)
-	if _, err := local.Offer(ctx, t); err != nil {
-		return search.Candidate{}, 0, err
-	}
-	err := local.Run(ctx, work/2)
-	best := local.Best()
-	if err != nil || best.Tree.IsLeaf() || best.Value < threshold || !best.Fits() {
-		return best, local.Clock(), err
-	}
-	r, err := New(m, Goal{Threshold: threshold}, s.Solver, s.Jobs)
-	if errors.Is(err, ErrTooLarge) {
-		return best, local.Clock(), nil
-	}
-	prover := NewProver(r)
-	defer prover.Close()
-	size := int(best.Tree.Size)
-	depths := 0
-	for 1<<depths-1 < size {
-		depths++
-	}
-	for depth := 0; depth < depths && err == nil && !r.Satisfied(); depth++ {
-		r.Start(Complete(depth), math.Inf(1), best.Tree)
-		err = r.Run(ctx, work/2/depths)
-	}
-	if err == nil && !r.Open() && depths <= 3 {
-		err = prover.Prove(ctx, size, work/2-r.Clock())
-	}
-	if r.Satisfied() && r.Best().Tree.Size < best.Tree.Size {
-		best = r.Best()
-	}
-	return best, local.Clock() + r.Clock(), err
 }

@@ -1,7 +1,6 @@
 package refine
 
 import (
-	"iter"
 	"math"
 	"slices"
 
@@ -37,24 +36,6 @@ func Complete(depth int) Template {
 	}
 	below := Complete(depth - 1)
 	return join(below, below)
-}
-
-// Shapes yields every template with a given number of inner nodes.
-func Shapes(size int) iter.Seq[Template] {
-	return func(yield func(Template) bool) {
-		if size == 0 {
-			yield(Template{0})
-		}
-		for left := range size {
-			for yes := range Shapes(left) {
-				for no := range Shapes(size - 1 - left) {
-					if !yield(join(yes, no)) {
-						return
-					}
-				}
-			}
-		}
-	}
 }
 
 // assignment picks one tree of a template: for each node, a test or an action of the space.

@@ -25,7 +25,7 @@ func anyMeets(f *family, demands []demand, member assignment) bool {
 
 // randomQuestion returns a family with up to three values a node, and some demands.
 func randomQuestion(sp *space, rng *rand.Rand) (*family, []demand) {
-	shapes := slices.Collect(Shapes(rng.IntN(5)))
+	shapes := shapes(rng.IntN(5))
 	f := sp.whole(shapes[rng.IntN(len(shapes))])
 	for n := range f.shape {
 		values := f.domain(n).Count()
@@ -112,4 +112,19 @@ func checkPair(t *testing.T, f *family, core []demand, p *pair) {
 	if na, nb := a.domain(p.node).Count(), b.domain(p.node).Count(); shared || na == 0 || nb == 0 || na+nb != f.domain(p.node).Count() {
 		t.Fatalf("the split for %+v is no partition", p)
 	}
+}
+
+// shapes returns every template with a given number of inner nodes.
+func shapes(size int) (all []Template) {
+	if size == 0 {
+		return []Template{{0}}
+	}
+	for left := range size {
+		for _, yes := range shapes(left) {
+			for _, no := range shapes(size - 1 - left) {
+				all = append(all, join(yes, no))
+			}
+		}
+	}
+	return all
 }

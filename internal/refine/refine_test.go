@@ -46,22 +46,6 @@ func TestRefinementEqualsBruteForce(t *testing.T) {
 	}
 }
 
-func TestShapesAreCatalan(t *testing.T) {
-	for size, want := range []int{1, 1, 2, 5, 14, 42} {
-		seen := map[string]bool{}
-		for shape := range Shapes(size) {
-			key := make([]byte, len(shape))
-			for i, no := range shape {
-				key[i] = byte(no)
-			}
-			seen[string(key)] = true
-		}
-		if len(seen) != want {
-			t.Errorf("there are %d shapes of size %d, want %d", len(seen), size, want)
-		}
-	}
-}
-
 func BenchmarkRefinementStep(b *testing.B) {
 	compressed := Compress(b, Courier(b))
 	r := Must(New(compressed, Goal{Threshold: math.NaN()}, Native, 1))(b)

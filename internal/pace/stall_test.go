@@ -1,0 +1,27 @@
+package pace
+
+import "testing"
+
+// waited returns the work after which a search with one improvement counts as stalled.
+func waited(s Stall, progress, agreeing int) (work int) {
+	s.Progressed(progress)
+	for !s.Stalled(progress+work, agreeing) {
+		work += 1 << 20
+	}
+	return work
+}
+
+func TestStallGoesByTheEvidence(t *testing.T) {
+	const progress = 1 << 30
+	s := NewStall(Round(1e6), 1e5, 1e6)
+	alone, agreed := waited(s, progress, 1), waited(s, progress, 3)
+	if alone < 3*progress || alone > 6*progress || agreed > alone/2 {
+		t.Errorf("waited %d for one line and %d for three, after %d", alone, agreed, progress)
+	}
+	if early := waited(s, 0, 50); early < briefWork {
+		t.Errorf("waited only %d after a first tree", early)
+	}
+	if tiny := waited(NewStall(Round(10), 3, 10), 0, 1); tiny > briefWork/10 {
+		t.Errorf("waited %d on a tiny model", tiny)
+	}
+}

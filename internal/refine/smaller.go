@@ -1,0 +1,68 @@
+package refine
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"dtshrink/internal/decision"
+	"dtshrink/internal/proof"
+	"dtshrink/internal/search"
+)
+
+// Smaller looks for a tree that meets a threshold with fewer nodes than one that
+// does. It is the bounded-depth mode for that question: the local search first,
+// then Algorithm 1 on the complete templates that are small enough, then on
+// the remaining sizes. It returns the smallest that it found, and the work done.
+func Smaller(ctx context.Context, m *decision.MDP, t *decision.Tree, threshold float64, work int, s Settings) (search.Candidate, int, error) {
+	local := search.New(m, search.Goal{Threshold: threshold, MaxDepth: t.Depth, Scale: s.Scale}, s.Seed, s.Jobs)
+	if _, err := local.Offer(ctx, t); err != nil {
+		return search.Candidate{}, 0, err
+	}
+	err := local.Run(ctx, work/2)
+	best := local.Best()
+	if err != nil || best.Tree.IsLeaf() || best.Value < threshold || !best.Fits() {
+		return best, local.Clock(), err
+	}
+	r, err := New(m, Goal{Threshold: threshold}, s.Solver, s.Jobs)
+	if errors.Is(err, ErrTooLarge) {
+		return best, local.Clock(), nil
+	}
+	defer r.Close()
+	size := int(best.Tree.Size)
+	depths := 0
+	for 1<<depths-1 < size {
+		depths++
+	}
+	for depth := 0; depth < depths && err == nil && !r.Satisfied(); depth++ {
+		r.Start(Complete(depth), math.Inf(1), best.Tree)
+		err = r.Run(ctx, work/2/depths)
+	}
+	if r.Satisfied() && r.Best().Tree.Size < best.Tree.Size {
+		return r.Best(), local.Clock() + r.Clock(), err
+	}
+	spent := r.Clock()
+	if err == nil && !r.Open() && depths <= provedDepths {
+		var proving int
+		proving, err = offerSmallest(ctx, m, local, threshold, work/2-spent)
+		spent += proving
+	}
+	return local.Best(), local.Clock() + spent, err
+}
+
+// provedDepths is the depth of a complete tree, below whose size the prover tries every other.
+const provedDepths = 3
+
+// offerSmallest has the prover look for a tree that is smaller than a search's best. It returns the work done.
+func offerSmallest(ctx context.Context, m *decision.MDP, local *search.Search, threshold float64, work int) (int, error) {
+	p := proof.New(m, proof.Nodes, threshold)
+	if p == nil {
+		return 0, nil
+	}
+	defer p.Close()
+	spent, err := p.Prove(ctx, int(local.Best().Tree.Size), work)
+	if err == nil && p.Found() != nil {
+		_, err = local.Offer(ctx, p.Found())
+	}
+	return spent, err
+}

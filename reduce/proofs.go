@@ -1,0 +1,98 @@
+package reduce
+
+import (
+	"cmp"
+	"context"
+
+	"dtshrink/internal/proof"
+)
+
+// proofs is the search for a lower bound, which takes the place of one worker in some rounds.
+type proofs struct {
+	prover *proof.Prover // nil until it is needed
+	ended  bool
+	credit float64 // the work that it has earned and not yet done
+}
+
+// The prover's share of all work.
+const (
+	smallProofShare = 0.1
+	largeProofShare = 0.5
+)
+
+const (
+	// proofStart is about the work, for each edge, that the prover needs before it can be paused.
+	proofStart = 100
+	// A proof is in sight for a tree of at most smallTree nodes, or within smallGap of the bound.
+	smallTree = 4
+	smallGap  = 2
+	// settledLines that agree leave little hope for the search.
+	settledLines = 3
+)
+
+func (p *proofs) close() {
+	if p.prover != nil {
+		p.prover.Close()
+	}
+	p.prover, p.ended = nil, true
+}
+
+// proofShare gives the prover more where it is within reach of the best tree, may find the first, or has little to compete with.
+func (r *reduction) proofShare(stalled bool) float64 {
+	switch {
+	case r.Method != Auto || r.size() <= r.lowerBound:
+		return 0
+	case len(r.found) == 0, r.size() <= smallTree, r.size()-r.lowerBound <= smallGap, stalled && r.search.Agreeing() >= settledLines:
+		return largeProofShare
+	}
+	return smallProofShare
+}
+
+// runBesideProver runs a round of the search, in which the prover takes part if its share has earned it that.
+func (r *reduction) runBesideProver(ctx context.Context, share float64) (work int, err error) {
+	p := &r.proofs
+	p.credit += min(share*float64(r.Jobs), 1) * float64(r.round)
+	needed := r.round
+	if p.prover == nil {
+		needed = max(needed, proofStart*r.m.Edges())
+	}
+	if p.ended || share == 0 || p.credit < float64(needed) {
+		return r.round, r.search.Run(ctx, r.round)
+	}
+	below := r.size()
+	if r.MaxNodes != nil {
+		below = min(*r.MaxNodes, below) + 1
+	}
+	err = r.search.RunBeside(ctx, r.round, func() (err error) {
+		work, err = r.prove(ctx, below)
+		return err
+	})
+	p.credit -= float64(work)
+	return max(work, r.round), cmp.Or(err, r.takeProof(ctx))
+}
+
+// prove works for a round on the sizes below a given one.
+func (r *reduction) prove(ctx context.Context, below int) (work int, err error) {
+	p := &r.proofs
+	if p.prover == nil {
+		if p.prover = proof.New(r.proving, proof.Nodes, 0); p.prover == nil {
+			return 0, nil
+		}
+	}
+	work, err = p.prover.Prove(ctx, below, r.round)
+	r.lowerBound = p.prover.Bound
+	return work, err
+}
+
+// takeProof closes a prover that has ended, and offers the tree that it could not rule out.
+func (r *reduction) takeProof(ctx context.Context) error {
+	prover := r.proofs.prover
+	if prover != nil && !prover.Ended() {
+		return nil
+	}
+	defer r.proofs.close()
+	if prover == nil || prover.Found() == nil {
+		return nil
+	}
+	return r.offer(ctx, prover.Found(), bySubtree) // the whole tree is a subtree too
+}
