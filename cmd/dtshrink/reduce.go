@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -34,7 +35,7 @@ func reduceCommand() *cli.Command {
 
 func reduceOptions(r *run) (reduce.Options, error) {
 	o := reduce.Options{Seed: r.Uint64("seed"), Jobs: r.Int("jobs"), Warn: r.warn,
-		Progress: r.meter.found, Strict: r.Bool("strict"), Front: r.IsSet("front"), SideEffects: true}
+		Strict: r.Bool("strict"), Front: r.IsSet("front"), SideEffects: true}
 	var errs [4]error
 	o.Budget, errs[0] = budget(r.Context)
 	o.Method, errs[1] = choose(r.Context, "method", []string{"auto", "subtree", "search"}, reduce.Auto, reduce.Subtree, reduce.Search)
@@ -73,6 +74,11 @@ func runReduce(r *run) error {
 	}
 	r.meter.phase("searching")
 	options.Timeout = r.timeLeft()
+	var history arrivals
+	options.Progress = func(best reduce.Progress) {
+		r.meter.found(best)
+		history.note(best, time.Since(r.started))
+	}
 	result, err := reduce.Reduce(r.Context.Context, in.model, in.policy, options)
 	if err != nil {
 		return err
@@ -94,6 +100,7 @@ func runReduce(r *run) error {
 		p.points = append(p.points, viz.Point{Nodes: result.InputNodes, Value: *result.InputValue, Label: "input"})
 	}
 	r.addReduction(s, result, options.MaxNodes == nil)
+	s.SecondsToBest = seconds(history.timeTo(result.Tree.Size(), options.MaxNodes != nil, time.Since(r.started)))
 	s.addHolds(in.model, result.Requirements[0], "this tree")
 	if in.policy != nil {
 		s.addSideEffects(result)

@@ -28,15 +28,16 @@ type summary struct {
 	Nodes *int `json:"nodes,omitempty"`
 	Depth *int `json:"depth,omitempty"`
 
-	InputNodes *int     `json:"input_nodes,omitempty"`
-	InputDepth *int     `json:"input_depth,omitempty"`
-	Threshold  *number  `json:"threshold,omitempty"`
-	Removed    *removed `json:"removed,omitempty"`
-	LowerBound *int     `json:"lower_bound,omitempty"`
-	Bound      *number  `json:"bound,omitempty"`
-	LeastDepth *int     `json:"least_depth,omitempty"`
-	Status     string   `json:"status,omitempty"`
-	Seconds    *number  `json:"seconds,omitempty"`
+	InputNodes    *int     `json:"input_nodes,omitempty"`
+	InputDepth    *int     `json:"input_depth,omitempty"`
+	Threshold     *number  `json:"threshold,omitempty"`
+	Removed       *removed `json:"removed,omitempty"`
+	LowerBound    *int     `json:"lower_bound,omitempty"`
+	Bound         *number  `json:"bound,omitempty"`
+	LeastDepth    *int     `json:"least_depth,omitempty"`
+	Status        string   `json:"status,omitempty"`
+	Seconds       *number  `json:"seconds,omitempty"`
+	SecondsToBest *number  `json:"seconds_to_best,omitempty"`
 
 	WorstNormalized *number       `json:"worst_normalized,omitempty"`
 	WorstBound      *number       `json:"worst_normalized_bound,omitempty"`
@@ -204,8 +205,10 @@ func (s *summary) addHolds(m *mdp.Model, main mdp.Requirement, whose string) {
 	}
 }
 
+func seconds(d time.Duration) *number { return new(number(d.Round(time.Millisecond).Seconds())) }
+
 func (s *summary) addStatus(status synth.Status, started time.Time, remark string) {
-	s.Status, s.Seconds = status.String(), new(number(time.Since(started).Round(time.Millisecond).Seconds()))
+	s.Status, s.Seconds = status.String(), seconds(time.Since(started))
 	s.say("status", "%s after %.1f s%s", status, *s.Seconds, remark)
 }
 

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"slices"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -35,10 +37,13 @@ func runSynth(r *run) (err error) {
 	}
 	r.meter.phase("searching")
 	options.Timeout = r.timeLeft()
+	var toBest time.Duration
+	options.Improved = func() { toBest = time.Since(r.started) }
 	result, err := synth.Synthesize(r.Context.Context, in.model, options)
 	if err != nil {
 		return err
 	}
+	s.SecondsToBest = seconds(cmp.Or(toBest, time.Since(r.started)))
 	s.Bound = new(number(result.Bound))
 	s.say("bound", "%v (no tree of depth %d is better)", *s.Bound, options.Depth)
 	r.addValue(s, result.Evaluation)
