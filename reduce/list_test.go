@@ -239,7 +239,7 @@ func TestReducedTreeMeetsItsList(t *testing.T) {
 			t.Errorf("the tree grew from %d to %d nodes", k.input.Size(), size)
 		case r.LowerBound > min(least, size), r.Status == synth.Optimal && size > least:
 			t.Errorf("got %+v with %d nodes, but the least size is %d", r, size, least)
-		case least <= listed && !k.strict && r.Status != synth.Optimal: // the prover may find a tree that falls back
+		case least <= listed && r.Status != synth.Optimal:
 			t.Errorf("got %+v with %d nodes, want a proved %d", r, size, least)
 		}
 	})

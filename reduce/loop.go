@@ -95,8 +95,8 @@ const (
 const (
 	// walkShare is the part of its work that a stalled search leaves to the synthesizer of subtrees.
 	walkShare = 16
-	// mostWalkedEdges is the largest MDP for that. Beyond, each step takes seconds and as much memory as the search.
-	mostWalkedEdges = 1 << 22
+	// From largeEdges on, each of its steps, and of the prover's, takes seconds.
+	largeEdges = 1 << 22
 )
 
 func (r *reduction) newStall() pace.Stall {
@@ -129,7 +129,7 @@ func (r *reduction) shrink(ctx context.Context) error {
 			walkCredit -= spent
 		} else {
 			spent, err = r.searchRound(ctx, r.proofShare(stalled))
-			if stalled && r.Method == Auto && r.m.Edges() < mostWalkedEdges {
+			if stalled && r.Method == Auto && r.m.Edges() < largeEdges {
 				walkCredit += spent / walkShare
 			}
 		}

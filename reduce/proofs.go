@@ -42,7 +42,9 @@ func (r *reduction) proofShare(stalled bool) float64 {
 	switch {
 	case r.Method != Auto || r.size() <= r.lowerBound:
 		return 0
-	case len(r.found) == 0, r.size() <= smallTree, r.size()-r.lowerBound <= smallGap, stalled && r.search.Agreeing() >= settledLines:
+	case len(r.found) == 0, r.size() <= smallTree, r.size()-r.lowerBound <= smallGap:
+		return largeProofShare
+	case stalled && r.search.Agreeing() >= settledLines && r.m.Edges() < largeEdges:
 		return largeProofShare
 	}
 	return smallProofShare

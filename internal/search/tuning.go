@@ -42,7 +42,7 @@ const (
 	reachGrowth = 2
 	spareReach  = 3000
 	reachRetry  = 4       // the factor for each further attempt
-	largeShare  = 4       // those attempts get one part in so many of the work
+	largeShare  = 16      // those attempts get one part in so many of the work
 	freeReach   = 1000    // states that cost too little time to count against a tree
 	mostSeen    = 1 << 16 // trees whose rating is kept
 )
@@ -148,7 +148,7 @@ const (
 	staleAfter        = 3    // times the episodes that a line took for its best tree
 	promotedShare     = 0.5  // of the lines that complete a stage
 	keptResults       = 32   // of one stage, to compare a line with
-	followShare       = 0.25 // of the work, for lines that follow the best tree
+	followShare       = 0.15 // of the work, for lines that follow the best tree in vain
 	spreadFollowShare = 0.75 // the same where all sizes are wanted, since those lines have the whole front
 )
 

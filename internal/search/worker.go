@@ -19,7 +19,7 @@ type worker struct {
 
 	until      int // the work at which its round ends
 	stageBegan int // its work then
-	followWork int // spent on lines that follow
+	followWork int // spent on lines that followed and gained nothing
 	followed   int // their episodes
 
 	// What the race has yet to hear:
@@ -111,13 +111,14 @@ func (w *worker) endEpisode() {
 		return
 	}
 	w.trees.join(w.front)
-	if !w.isIndependent() {
-		w.followWork += w.spent() - w.stageBegan
-	} else {
+	switch {
+	case w.isIndependent():
 		w.results = append(w.results, result{w.stages, w.best})
 		if w.stages++; !w.isStale() {
 			w.aside = withLatest(w.aside, w.line, keptResults)
 		}
+	case w.gainedIn == 0:
+		w.followWork += w.spent() - w.stageBegan
 	}
 	w.line = nil
 }
