@@ -127,7 +127,7 @@ func (r *reduction) whyNone(status synth.Status) string {
 		return fmt.Sprintf(": every tree of at most %d nodes %s", *r.MaxNodes, r.unavoidable())
 	case len(r.problems.Main().Vars) == 0:
 		return ": the model has no variables; " + model.ExportValuations
-	case r.m != nil && r.m.Vars == 0 && len(r.m.Deciding) > len(r.m.Parts):
+	case r.m != nil && r.m.Width == 0 && len(r.m.Deciding) > len(r.m.Parts):
 		return ": the model has no variable that tells its states apart"
 	}
 	return ""

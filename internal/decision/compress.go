@@ -84,7 +84,7 @@ func (m *MDP) Fix(ctx context.Context, t *Tree, free Path) (*MDP, error) {
 	if err != nil {
 		return nil, err
 	}
-	left.Features, left.bins = m.Features, gather(m.bins, was, m.Vars)
+	left.Features, left.bins = m.Features, gather(m.bins, was, m.Width)
 	left.Scoring = m.Scoring
 	return left, nil
 }

@@ -12,10 +12,10 @@ import (
 // bins run through all variables, each variable's in rising order. A variable
 // with one value is left out, since no test on it tells states apart.
 type Features struct {
-	Vars    int
-	Actions int
-	First   []int32 // by variable, and one more: its range of bins
-	VarOf   []int32 // by bin
+	Width     int // the number of features
+	Actions   int
+	First     []int32 // by variable, and one more: its range of bins
+	FeatureOf []int32 // by bin
 
 	names   []string // by variable
 	actions []string
@@ -48,7 +48,7 @@ func newFeatures(parts []*Part, actions []string) (*Features, []int32) {
 			continue
 		}
 		for range values {
-			f.VarOf = append(f.VarOf, int32(f.Vars))
+			f.FeatureOf = append(f.FeatureOf, int32(f.Width))
 		}
 		for i := range parts {
 			places[i] = append(places[i], place[i])
@@ -56,10 +56,10 @@ func newFeatures(parts []*Part, actions []string) (*Features, []int32) {
 		f.names = append(f.names, variable.Name)
 		f.value = append(f.value, values...)
 		f.First = append(f.First, int32(len(f.value)))
-		f.Vars++
+		f.Width++
 	}
 	last := parts[len(parts)-1]
-	bins := make([]int32, 0, (int(last.First)+last.States())*f.Vars)
+	bins := make([]int32, 0, (int(last.First)+last.States())*f.Width)
 	for i, p := range parts {
 		for _, from := range p.Origin {
 			for v, place := range places[i] {
@@ -113,14 +113,14 @@ func (f *Features) binAtMost(v int, x int32) int32 {
 }
 
 // TestAt returns the test that cuts after a bin.
-func (f *Features) TestAt(bin int32) Test { return Test{f.VarOf[bin], bin} }
+func (f *Features) TestAt(bin int32) Test { return Test{f.FeatureOf[bin], bin} }
 
 // Export returns t in the model's names, with bounds that are values of their variables.
 func (f *Features) Export(t *Tree) *tree.Node {
 	if t.IsLeaf() {
 		return f.leaf(f.actions[t.Action])
 	}
-	return tree.Split(f.names[t.Var], float64(f.value[t.Cut]), f.Export(t.Yes), f.Export(t.No))
+	return tree.Split(f.names[t.Feature], float64(f.value[t.Cut]), f.Export(t.Yes), f.Export(t.No))
 }
 
 // Import converts a tree that is plain and uses only the model's names. Tests

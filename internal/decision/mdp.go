@@ -27,7 +27,7 @@ type MDP struct {
 	Strict  bool
 	Scoring Scoring
 
-	bins []int32 // Vars a state
+	bins []int32 // Width a state
 	Menu []int32 // by state; states that offer the same share one
 	menus
 }
@@ -78,8 +78,8 @@ func (m *MDP) Policy(p *Part, t *Tree) func(s int32) int32 {
 	return func(s int32) int32 { return m.Play(t, p.First+s) - p.FirstChoice }
 }
 
-// Bins returns the bins of a state, by variable.
-func (m *MDP) Bins(s int32) []int32 { return m.bins[int(s)*m.Vars:][:m.Vars] }
+// Bins returns the bins of a state, by feature.
+func (m *MDP) Bins(s int32) []int32 { return m.bins[int(s)*m.Width:][:m.Width] }
 
 // ChoiceFor returns the choice that an action makes in a state.
 func (m *MDP) ChoiceFor(s, action int32) int32 { return m.ChoiceStart[s] + m.Slot(m.Menu[s], action) }

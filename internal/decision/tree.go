@@ -12,11 +12,11 @@ type Tree struct {
 	Hash   uint64
 }
 
-// Test holds in the states whose bin for Var is at most Cut.
-type Test struct{ Var, Cut int32 }
+// Test holds in the states whose bin for Feature is at most Cut.
+type Test struct{ Feature, Cut int32 }
 
 // Holds applies the test to the bins of a state.
-func (t Test) Holds(bins []int32) bool { return bins[t.Var] <= t.Cut }
+func (t Test) Holds(bins []int32) bool { return bins[t.Feature] <= t.Cut }
 
 // Leaf returns a leaf.
 func Leaf(action int32) *Tree { return &Tree{Action: action, Hash: mix(uint64(action) + 1)} }

@@ -9,11 +9,11 @@ import (
 // span is a range of bins, with both ends.
 type span struct{ low, high int32 }
 
-// box has a span for each variable. The states that come to a node of a tree are those of a box.
+// box has a span for each feature. The states that come to a node of a tree are those of a box.
 type box []span
 
 // emptyBox returns a box that holds nothing, until it is stretched.
-func emptyBox(vars int) box { return slices.Repeat(box{{math.MaxInt32, -1}}, vars) }
+func emptyBox(width int) box { return slices.Repeat(box{{math.MaxInt32, -1}}, width) }
 
 // stretch widens a box to hold a state.
 func (b box) stretch(bins []int32) {

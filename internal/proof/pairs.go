@@ -49,7 +49,7 @@ func (p *Prover) separate() bool {
 	return false
 }
 
-// bisect tries some splits on one variable at once: only the states between the first and the last may get either action.
+// bisect tries some splits on one feature at once: only the states between the first and the last may get either action.
 func (p *Prover) bisect(r *region, splits []split, yes, no int) bool {
 	first, last := &splits[0], &splits[len(splits)-1]
 	if p.lacks(first.yes, yes) || p.lacks(last.no, no) {

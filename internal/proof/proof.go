@@ -266,7 +266,7 @@ func (p *Prover) place(open []opening) bool {
 
 // takesRoot reports whether the trees with a test at the root are this prover's, and notes how far it has come.
 func (p *Prover) takesRoot(test decision.Test) bool {
-	p.rootsDone = float64(test.Cut) / float64(len(p.m.VarOf))
+	p.rootsDone = float64(test.Cut) / float64(len(p.m.FeatureOf))
 	return test.Cut%p.hands == p.hand
 }
 

@@ -18,7 +18,7 @@ type region struct {
 	needs         []bitset.Set
 	needsSeen     int
 	viable        []bitset.Set // actions that are known not to be ruled out
-	splits        [][]split    // by variable, with rising bounds; nil until they are asked for
+	splits        [][]split    // by feature, with rising bounds; nil until they are asked for
 }
 
 // split is a test with its two sides, neither of them empty.
@@ -34,7 +34,7 @@ type hull struct {
 	offered bitset.Set
 }
 
-func (p *Prover) emptyHull() hull { return hull{emptyBox(p.m.Vars), p.only(fallback)} }
+func (p *Prover) emptyHull() hull { return hull{emptyBox(p.m.Width), p.only(fallback)} }
 
 // include widens a hull to hold a state.
 func (p *Prover) include(h hull, s int32) {
@@ -69,8 +69,8 @@ func (r *region) forgetHopes() { r.enough, r.sufficient = math.MaxInt, math.MaxI
 
 // isFull reports whether the regions have all the memory that they may take.
 func (p *Prover) isFull() bool {
-	const mostBytes, regionBytes, varBytes = 1 << 27, 400, 12
-	return len(p.regions)*(regionBytes+varBytes*p.m.Vars) > mostBytes/int(p.hands)
+	const mostBytes, regionBytes, featureBytes = 1 << 27, 400, 12
+	return len(p.regions)*(regionBytes+featureBytes*p.m.Width) > mostBytes/int(p.hands)
 }
 
 // splitsOf returns the tests that part a region, one of any that do so alike.
@@ -81,7 +81,7 @@ func (p *Prover) splitsOf(r *region) [][]split {
 	m := p.m
 	states := slices.DeleteFunc(slices.Clone(m.Deciding), func(s int32) bool { return !r.box.holds(m.Bins(s)) })
 	p.work += 5 * len(m.Deciding)
-	r.splits = make([][]split, 0, m.Vars)
+	r.splits = make([][]split, 0, m.Width)
 	type sides struct{ a, b *region }
 	known := map[sides]bool{}
 	for v, whole := range r.box {
@@ -101,7 +101,7 @@ func (p *Prover) splitsOf(r *region) [][]split {
 	return r.splits
 }
 
-// splitsOn returns the splits of some states on one variable, whose bins there have some span.
+// splitsOn returns the splits of some states on one feature, whose bins there have some span.
 func (p *Prover) splitsOn(v int, whole span, states []int32) (splits []split) {
 	m := p.m
 	layers := make([]hull, whole.high-whole.low+1) // by bin
@@ -112,7 +112,7 @@ func (p *Prover) splitsOn(v int, whole span, states []int32) (splits []split) {
 		}
 		p.include(*layer, s)
 	}
-	p.work += len(layers) + len(states)*(m.Vars+8)
+	p.work += len(layers) + len(states)*(m.Width+8)
 	layers = slices.DeleteFunc(layers, func(h hull) bool { return h.box == nil })
 	below, above := p.emptyHull(), p.emptyHull()
 	for _, layer := range layers[:len(layers)-1] {
@@ -151,7 +151,7 @@ func (p *Prover) maySplit(r *region, given room) bool {
 	return false
 }
 
-// viable returns those splits on one variable whose sides may do with their room, or only the first.
+// viable returns those splits on one feature whose sides may do with their room, or only the first.
 // As the bound rises, the yes-side only grows and the no-side only shrinks, so they lie in one range.
 func (p *Prover) viable(splits []split, yes, no room, one bool) []split {
 	yesFits := func(s split) bool { return p.mayFit(s.yes, yes) }

@@ -298,7 +298,7 @@ func (x *relaxation) suspects() (suspects box) {
 				continue
 			}
 			if suspects == nil {
-				suspects = emptyBox(x.m.Vars)
+				suspects = emptyBox(x.m.Width)
 			}
 			suspects.stretch(x.m.Bins(p.First + s))
 			break

@@ -145,12 +145,12 @@ func (f *family) tree(a assignment, n int) *decision.Tree {
 }
 
 // split halves the domain of node n so that two of its values fall apart. Tests
-// on one variable are cut into two intervals, and otherwise variables stay whole.
+// on one feature are cut into two intervals, and otherwise features stay whole.
 func (f *family) split(n, a, b int) (withA, withB *family) {
 	domain := f.domain(n)
 	group := func(value int) int { return value }
 	if !f.shape.isLeaf(n) {
-		group = func(test int) int { return int(f.tests[test].Var) }
+		group = func(test int) int { return int(f.tests[test].Feature) }
 	}
 	var groups []int
 	for value := range domain.All() {
@@ -158,7 +158,7 @@ func (f *family) split(n, a, b int) (withA, withB *family) {
 	}
 	groups = slices.Compact(groups)
 	if len(groups) > 1 && group(a) == group(b) {
-		b = -1 // the variable has to be settled before its bound
+		b = -1 // the feature has to be settled before its bound
 	}
 	withA, withB = f.clone(), f.clone()
 	var goesWithA func(value int) bool

@@ -151,11 +151,11 @@ func (m *nativeMapper) exhausted() bool {
 
 func (m *nativeMapper) someTest(n int, wanted bitset.Set) bool {
 	yes, no := bitset.Set(m.sets[2*n*m.words:][:m.words]), bitset.Set(m.sets[(2*n+1)*m.words:][:m.words])
-	// As the bound on a variable rises, the yes-side only grows.
-	variable, size, hopeless := int32(-1), -1, false
+	// As the bound on a feature rises, the yes-side only grows.
+	feature, size, hopeless := int32(-1), -1, false
 	for test := range m.f.domain(n).All() {
-		if v := m.f.tests[test].Var; v != variable {
-			variable, size, hopeless = v, -1, false
+		if v := m.f.tests[test].Feature; v != feature {
+			feature, size, hopeless = v, -1, false
 		}
 		if m.spent += 3; hopeless {
 			continue

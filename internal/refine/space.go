@@ -12,7 +12,7 @@ import (
 // Of several that do the same in every decision state, it has one.
 type space struct {
 	m       *decision.MDP
-	tests   []decision.Test // by variable, then by bound
+	tests   []decision.Test // by feature, then by bound
 	actions []int32
 	// actionIndex gives, for each of the model's actions, the one here that does the same.
 	actionIndex []int
@@ -29,13 +29,13 @@ func newSpace(m *decision.MDP) (*space, error) {
 	sp.actions, sp.actionIndex = m.DistinctActions()
 	sp.words = bitset.WordsFor(max(len(sp.tests), len(sp.actions)))
 	const mostWords = 1 << 26
-	if sp.words*max(m.States(), 64*len(m.VarOf)) > mostWords {
+	if sp.words*max(m.States(), 64*len(m.FeatureOf)) > mostWords {
 		return nil, ErrTooLarge
 	}
-	// below[bin] is the set of tests on the bin's variable that hold there.
-	below := make([]uint64, sp.words*len(m.VarOf))
+	// below[bin] is the set of tests on the bin's feature that hold there.
+	below := make([]uint64, sp.words*len(m.FeatureOf))
 	for i, test := range sp.tests {
-		for bin := m.First[test.Var]; bin <= test.Cut; bin++ {
+		for bin := m.First[test.Feature]; bin <= test.Cut; bin++ {
 			bitset.Set(below[int(bin)*sp.words:]).Add(i)
 		}
 	}
@@ -56,14 +56,14 @@ func (sp *space) passes(s int32) bitset.Set { return sp.passed[int(s)*sp.words:]
 func (sp *space) listTests() {
 	m := sp.m
 	// Two tests are compared in full only if they agree in the sum of a hash over their states.
-	sums, taken := make([]uint64, len(m.VarOf)), make([]bool, len(m.VarOf))
+	sums, taken := make([]uint64, len(m.FeatureOf)), make([]bool, len(m.FeatureOf))
 	for _, s := range m.Deciding {
 		for _, bin := range m.Bins(s) {
 			sums[bin], taken[bin] = sums[bin]+decision.Leaf(s).Hash, true
 		}
 	}
 	known := map[uint64]decision.Test{}
-	for v := range m.Vars {
+	for v := range m.Width {
 		var sum uint64
 		last := m.First[v+1] - 1
 		for last > m.First[v] && !taken[last] {

@@ -42,7 +42,7 @@ type classifier struct {
 
 func newClassifier(m *decision.MDP, rng *rand.Rand) *classifier {
 	return &classifier{m: m, rng: rng, regret: make([]float32, m.Choices()), byAction: make([]float64, m.Actions),
-		column: make([]int32, m.Actions), rowOf: make([]int32, len(m.VarOf)), byBin: make([]float64, len(m.VarOf))}
+		column: make([]int32, m.Actions), rowOf: make([]int32, len(m.FeatureOf)), byBin: make([]float64, len(m.FeatureOf))}
 }
 
 func (c *classifier) costOf(t *decision.Tree, s sample, bins []int32) float32 {
@@ -95,7 +95,7 @@ func (c *classifier) bestLeaf(samples []sample, preferred int32) (int32, float64
 	return best, cost
 }
 
-// sortTouched puts the bins in use in order, which groups them by variable.
+// sortTouched puts the bins in use in order, which groups them by feature.
 func (c *classifier) sortTouched() {
 	if len(c.rowOf) > denseBins*len(c.touched) {
 		slices.Sort(c.touched)
@@ -159,7 +159,7 @@ func (c *classifier) histogram(samples []sample) (width int) {
 			}
 		}
 		c.terms = terms
-		c.work += 10 + c.m.Vars*(2+len(terms)/2)
+		c.work += 10 + c.m.Width*(2+len(terms)/2)
 	}
 	for _, action := range c.actions {
 		c.column[action] = 0
@@ -179,10 +179,10 @@ func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, e
 	whole := rate(total)
 	c.sums = slices.Grow(c.sums[:0], 2*width)[:2*width]
 	yes, no := c.sums[:width], c.sums[width:]
-	variable, most := int32(-1), math.Inf(-1)
+	feature, most := int32(-1), math.Inf(-1)
 	for _, bin := range c.touched {
-		if c.m.VarOf[bin] != variable {
-			variable = c.m.VarOf[bin]
+		if c.m.FeatureOf[bin] != feature {
+			feature = c.m.FeatureOf[bin]
 			clear(yes)
 		}
 		row := c.table[int(c.rowOf[bin])*width:][:width]

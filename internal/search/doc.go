@@ -32,7 +32,7 @@
 //	regret    what a choice loses against the best of its state, by the guide, in one visit
 //	sample    a state with the weight that its regrets carry
 //	region    the samples that come to one node
-//	bin       one value of one variable (package decision)
+//	bin       one value of one feature (package decision)
 //	menu      which choice each action makes in a state (package decision)
 //	stray     to play the fallback where that is forbidden
 //	stumble   to change a node blindly, with no regard for the regrets

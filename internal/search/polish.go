@@ -82,14 +82,14 @@ func (c *classifier) retest(t *decision.Tree, samples []sample) *decision.Tree {
 	c.work += 50 + len(samples)*(8+3*int(min(t.Depth, 8))) + 4*len(c.touched)
 
 	least, test, swap := current-cancellation*scale, t.Test, false
-	variable, below := int32(-1), 0.0
+	feature, below := int32(-1), 0.0
 	for _, bin := range c.touched {
-		if c.m.VarOf[bin] != variable {
-			variable, below = c.m.VarOf[bin], 0
+		if c.m.FeatureOf[bin] != feature {
+			feature, below = c.m.FeatureOf[bin], 0
 		}
 		below += c.byBin[bin]
 		c.byBin[bin], c.rowOf[bin] = 0, 0
-		if bin == c.m.First[variable+1]-1 {
+		if bin == c.m.First[feature+1]-1 {
 			continue
 		}
 		if cost := min(below, total-below); cost < least {

@@ -58,7 +58,7 @@ func (s *Search) Nearest() (nearest Candidate) {
 
 // Done reports whether the best tree cannot be bettered.
 func (s *Search) Done() bool {
-	return s.goal.reached(&s.race.front) || len(s.m.Deciding) == 0 || s.m.Vars == 0
+	return s.goal.reached(&s.race.front) || len(s.m.Deciding) == 0 || s.m.Width == 0
 }
 
 // Clock returns the work that each worker has been given.
