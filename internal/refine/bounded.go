@@ -131,7 +131,7 @@ func BestOfDepth(ctx context.Context, m *decision.MDP, depth int, bound float64,
 func (b *bounded) refinementLeft() float64 {
 	switch {
 	case b.refiner == nil:
-	case b.level < b.depth && b.depth <= quickDepth:
+	case b.depth <= quickDepth && (b.level < b.depth || b.refiner.Progress() == 0):
 		return 0
 	case b.level == b.depth && b.refiner.Progress() > 0:
 		return float64(b.refiner.Clock()-b.levelClock) * (1 - b.refiner.Progress()) / b.refiner.Progress()
