@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"dtshrink/internal/feature"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
@@ -33,6 +34,7 @@ type jsonTerm struct {
 	Coefficient *float64        `json:"coeff"`
 	Var         json.RawMessage `json:"var"`
 	Intercept   *float64        `json:"intercept"`
+	Factors     []string        `json:"factors"` // only dtshrink writes it, for a name that looks like a product
 }
 
 func parseJSON(file string, text []byte) (*tree.Node, error) {
@@ -144,7 +146,7 @@ func (j *jsonSplit) convert() (*tree.Test, error) {
 		}
 		t.Kind = tree.Polynomial
 		t.Terms, err = convertTerms(terms)
-		return t, err
+		return withBound(t), err
 	}
 	var term jsonTerm
 	if !bytes.HasPrefix(j.LHS, []byte("{")) || json.Unmarshal(j.LHS, &term) != nil {
@@ -168,6 +170,18 @@ func (j *jsonSplit) convert() (*tree.Test, error) {
 	return t, nil
 }
 
+// withBound turns x - y + c <= 0 into x - y <= -c, and leaves any other test as it is.
+func withBound(t *tree.Test) *tree.Test {
+	if len(t.Terms) != 3 || t.Terms[2].Vars != nil || t.Bound != 0 {
+		return t
+	}
+	short := &tree.Test{Kind: tree.Polynomial, Terms: t.Terms[:2], Bound: 0 - t.Terms[2].Coefficient}
+	if _, _, ok := feature.AsDifference(short); ok {
+		return short
+	}
+	return t
+}
+
 var relations = []string{"<=", "<", ">=", ">", "="}
 
 func convertTerms(terms []jsonTerm) ([]tree.Term, error) {
@@ -184,7 +198,10 @@ func convertTerms(terms []jsonTerm) ([]tree.Term, error) {
 		if term.Coefficient == nil {
 			return nil, fmt.Errorf("the term for %s has no coeff", name)
 		}
-		out = append(out, tree.Term{Coefficient: *term.Coefficient, Vars: splitProduct(name)})
+		if term.Factors == nil {
+			term.Factors = splitProduct(name)
+		}
+		out = append(out, tree.Term{Coefficient: *term.Coefficient, Vars: term.Factors})
 	}
 	return out, nil
 }

@@ -4,8 +4,10 @@ import (
 	"bufio"
 	"encoding/json"
 	"io"
+	"slices"
 	"strings"
 
+	"dtshrink/internal/feature"
 	"dtshrink/tree"
 )
 
@@ -58,6 +60,9 @@ func formatSplit(t *tree.Test) string {
 		op, rhs = "multi", `""`
 	case tree.Polynomial:
 		lhs = list(t.Terms, formatTerm)
+		if _, _, ok := feature.AsDifference(t); ok { // dtControl's linear tests compare with 0
+			lhs, rhs = list(append(slices.Clone(t.Terms), tree.Term{Coefficient: -t.Bound}), formatTerm), "0"
+		}
 	case tree.Algebraic:
 		lhs, op = quote(t.Expression), t.Relation
 	}
@@ -72,7 +77,11 @@ func formatTerm(t tree.Term) string {
 	if len(t.Vars) == 2 && t.Vars[0] == t.Vars[1] {
 		product = t.Vars[0] + "^2"
 	}
-	return `{"coeff": ` + formatNumber(t.Coefficient) + `, "var": ` + formatVar(product) + "}"
+	factors := ""
+	if !slices.Equal(splitProduct(product), t.Vars) {
+		factors = `, "factors": ` + list(t.Vars, quote)
+	}
+	return `{"coeff": ` + formatNumber(t.Coefficient) + `, "var": ` + formatVar(product) + factors + "}"
 }
 
 func formatVar(name string) string {

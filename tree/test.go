@@ -65,21 +65,31 @@ func (t *Test) String() string {
 	case MultiWay:
 		return t.Var
 	case Polynomial:
-		var text strings.Builder
-		for i, term := range t.Terms {
-			coefficient := number(term.Coefficient)
-			if rest, negative := strings.CutPrefix(coefficient, "-"); i > 0 && negative {
-				coefficient = " - " + rest
-			} else if i > 0 {
-				coefficient = " + " + coefficient
-			}
-			text.WriteString(strings.Join(append([]string{coefficient}, term.Vars...), "*"))
-		}
-		return text.String() + " <= " + number(t.Bound)
+		return t.sum() + " <= " + number(t.Bound)
 	case Algebraic:
 		return t.Expression + " " + t.Relation + " " + number(t.Bound)
 	}
 	return t.Var + " <= " + number(t.Bound)
+}
+
+// sum writes the terms. Among several, a coefficient of 1 goes without saying.
+func (t *Test) sum() string {
+	var text strings.Builder
+	for i, term := range t.Terms {
+		coefficient := number(term.Coefficient)
+		if rest, negative := strings.CutPrefix(coefficient, "-"); i > 0 && negative {
+			text.WriteString(" - ")
+			coefficient = rest
+		} else if i > 0 {
+			text.WriteString(" + ")
+		}
+		factors := term.Vars
+		if coefficient != "1" || len(factors) == 0 || len(t.Terms) == 1 {
+			factors = append([]string{coefficient}, factors...)
+		}
+		text.WriteString(strings.Join(factors, "*"))
+	}
+	return text.String()
 }
 
 // Branch returns the answer that leads to child i: true, false, or the values of a case.

@@ -1,8 +1,8 @@
 // Package tree defines the decision tree that the other packages share.
 //
-// A tree names variables and actions, and needs no model. The trees that
-// dtshrink makes are plain: every test is "variable <= bound", and every leaf
-// has one action. The other kinds of test exist because dtControl writes them.
+// A tree names variables and actions, and needs no model. Unless other tests are
+// asked for, the trees that dtshrink makes are plain: every test is "variable <= bound",
+// and every leaf has one action. It can also make equalities and differences. All else exists because dtControl writes it.
 package tree
 
 import (
