@@ -60,7 +60,15 @@ func wrap(p *bind.Policy, err error) (*Policy, error) {
 func (p *Policy) Warnings() []string { return slices.Clone(p.policy().Warnings) }
 
 // Plain returns the policy's tree over the model's names, or nil if that is not a plain tree.
-func (p *Policy) Plain() *tree.Node { return p.policy().Plain }
+func (p *Policy) Plain() *tree.Node {
+	if root := p.Named(); root != nil && root.IsPlain() && p.policy().Derived == nil {
+		return root
+	}
+	return nil
+}
+
+// Named is Plain for every tree that dtshrink can make: it may also test equalities, differences, formulas and labels.
+func (p *Policy) Named() *tree.Node { return p.policy().Named }
 
 // Meaning lists the actions of the model that a name in a tree stands for, in one state or another.
 type Meaning struct {

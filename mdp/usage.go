@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"dtshrink/internal/explicit"
 	"dtshrink/internal/problem"
@@ -12,7 +13,7 @@ import (
 
 // Usage says how a model uses a tree.
 type Usage struct {
-	Booleans []string // the model's boolean variables
+	Booleans []string // the model's boolean variables, and the boolean formulas that the tree tests
 	Nodes    map[*tree.Node]NodeUsage
 }
 
@@ -67,7 +68,7 @@ func (m *Model) Usage(ctx context.Context, p *Policy) (*Usage, error) {
 		return use.Visits
 	}
 	total(policy.Tree)
-	for _, v := range whole.Vars {
+	for _, v := range slices.Concat(whole.Vars, policy.Derived) {
 		if v.Bool {
 			u.Booleans = append(u.Booleans, v.Name)
 		}
@@ -99,10 +100,10 @@ func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 		return err
 	case !m.IsPRISM():
 		return errors.New("only a PRISM model can be written in the PRISM language; write a .drn file")
-	case p.policy().Plain == nil:
+	case p.policy().Named == nil:
 		return errors.New("only a tree with <= tests and one action a leaf can be written into a PRISM model; write a .drn file")
 	}
-	text, err := m.problem().Program.Close(p.policy().Plain, m.testedCounter(p.policy().Plain))
+	text, err := m.problem().Program.Close(p.policy().Named, m.testedCounter(p.policy().Named))
 	if err == nil {
 		_, err = io.WriteString(w, text)
 	}

@@ -63,16 +63,16 @@ func (r *reduction) checkGiven(ctx context.Context) error {
 }
 
 func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes require.Outcomes) (err error) {
-	if given.Plain == nil || !r.list.Accepts(outcomes) {
+	if given.Named == nil || !r.list.Accepts(outcomes) {
 		return nil
 	}
 	// Names were replaced by what they mean in the main model, which need not be all that they mean in another.
 	if given.Meanings != nil && given.Others != nil {
-		if outcomes, err = r.list.Certify(ctx, given.Plain); err != nil {
+		if outcomes, err = r.list.Certify(ctx, given.Named); err != nil {
 			return err
 		}
 	}
-	r.hold(given.Plain, outcomes)
+	r.hold(given.Named, outcomes)
 	return nil
 }
 
@@ -117,8 +117,8 @@ func (r *reduction) startFrom(ctx context.Context, given *bind.Policy) error {
 	if given == nil {
 		return nil
 	}
-	if given.Plain != nil {
-		err := r.offer(ctx, r.m.Import(given.Plain), byPruning)
+	if given.Named != nil {
+		err := r.offer(ctx, r.m.Import(given.Named), byPruning)
 		if err != nil || len(r.found) > 0 || given.Meanings == nil || given.Others == nil {
 			return err
 		}

@@ -133,8 +133,8 @@ func (t *mapTask) plays(choice int32) bool { return t.table.Parts[0].Reward[choi
 // fit finds some tree for the policy: a greedy one, or the policy's own if that is shallower.
 func (t *mapTask) fit(ctx context.Context) error {
 	table := t.table
-	if t.policy.Plain != nil {
-		t.best = table.Simplify(table.Import(t.policy.Plain))
+	if t.policy.Named != nil {
+		t.best = table.Simplify(table.Import(t.policy.Named))
 	}
 	fitted, err := search.Fit(ctx, table, table.Deciding, func(_, choice int32) bool { return t.plays(choice) })
 	if err != nil {

@@ -58,11 +58,11 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 	b.distribute(b.learnedIn())
 	// What is inferred from this model and its objective would come out differently on another.
 	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) {
-		if p.Plain == nil {
+		if p.Named == nil {
 			return nil, errors.New("the tree's numbered names were inferred for the main objective; " +
 				"give the Storm scheduler that it was learned from with --scheduler")
 		}
-		return Tree(ctx, m, p.Plain, Names{})
+		return Tree(ctx, m, p.Named, Names{})
 	}
 	return true, infer(ctx, b.Model, b.order, p)
 }
@@ -138,8 +138,8 @@ func byName(m *model.Model, y *symbol, name string) (model.Policy, error) {
 	return func(choices []int32, s int32) []int32 { return m.Select(choices, s, action) }, nil
 }
 
-// plain returns the tree over the model's names, or nil if some leaf has no one action there.
-func (b *binder) plain(renamed bool) *tree.Node {
+// named returns the tree over the model's names, or nil if some leaf has no one action there.
+func (b *binder) named(renamed bool) *tree.Node {
 	// A name that stands for commands has an action in a leaf if that selects the same in all its states.
 	actions, mixed := map[*node]int32{}, false
 	var want, got []int32
@@ -166,7 +166,7 @@ func (b *binder) plain(renamed bool) *tree.Node {
 	convert = func(n *node) *tree.Node {
 		switch {
 		case n.children != nil:
-			return tree.Split(b.Vars[n.variable].Name, n.source.Test.Bound, convert(n.children[0]), convert(n.children[1]))
+			return &tree.Node{Test: n.named, Children: []*tree.Node{convert(n.children[0]), convert(n.children[1])}}
 		case n.symbols[0].action != "":
 			return b.Leaf(n.symbols[0].action)
 		}

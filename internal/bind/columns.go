@@ -6,52 +6,17 @@ import (
 	"slices"
 	"strconv"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
 	"dtshrink/internal/source"
 	"dtshrink/internal/suggest"
 	"dtshrink/tree"
 )
 
-// derives reports whether a name is no variable, but something else that Storm may list for a state.
-func (m Model) derives(name string) bool {
-	_, isDerived := m.Program.Derived[name]
-	return isDerived || m.Reals[name] != nil
-}
-
 func (m Model) unknownVariable(name string) error {
 	if len(m.Vars) == 0 {
 		return fmt.Errorf("the model has no variable %q, nor any state valuations; %s", name, model.ExportValuations)
 	}
-	return fmt.Errorf("the model has no variable %q%s", name, suggest.Nearest(name, m.Names()))
-}
-
-// derived is what a tree tests beside the variables, such as a transient variable.
-type derived struct {
-	model.Var
-	values []float64 // by state
-}
-
-func (m Model) derive(name string) (derived, error) {
-	d := derived{model.Var{Name: name}, m.Reals[name]}
-	if d.values != nil {
-		return d, nil
-	}
-	e := m.Program.Derived[name]
-	if e == nil {
-		return d, fmt.Errorf("%s has no value in the model; it may need --const", name)
-	}
-	d.Bool = e.Type == expr.Bool
-	value, env := e.Number(), expr.Env{Values: make([]int32, len(m.Vars)+1)}
-	for s := range int32(m.States()) {
-		m.Unpack(m.State(s), env.Values)
-		d.values = append(d.values, value(&env))
-		if env.Err != nil && m.Decides(s) {
-			return d, inState(m.Model, s, env.Err)
-		}
-		env.Err = nil
-	}
-	return d, nil
+	return fmt.Errorf("the model has no variable %q%s", name, suggest.Nearest(name, slices.Concat(m.Names(), m.Formulas())))
 }
 
 // feature numbers what a tree can test: the model's variables, and after them what is derived.
@@ -62,10 +27,10 @@ func (b *binder) feature(name string) (int, error) {
 	if !b.derives(name) {
 		return 0, b.unknownVariable(name)
 	}
-	if i := slices.IndexFunc(b.derived, func(d derived) bool { return d.Name == name }); i >= 0 {
+	if i := slices.IndexFunc(b.derived, func(d Derived) bool { return d.Name == name }); i >= 0 {
 		return len(b.Vars) + i, nil
 	}
-	d, err := b.derive(name)
+	d, err := b.Derive(name)
 	b.derived = append(b.derived, d)
 	return len(b.Vars) + len(b.derived) - 1, err
 }
@@ -81,7 +46,7 @@ func (b *binder) value(s int32, f int) float64 {
 	if f < len(b.Vars) {
 		return float64(b.Get(b.State(s), f))
 	}
-	return b.derived[f-len(b.Vars)].values[s]
+	return b.derived[f-len(b.Vars)].Values[s]
 }
 
 var columnName = regexp.MustCompile(`^x(?:_(\d{1,9})|\[(\d{1,9})\])$`)
@@ -96,7 +61,8 @@ func (b *binder) variable(name string, alwaysColumn bool) (int, error) {
 	if vars == nil && b.names.Scheduler != nil {
 		vars = b.names.Scheduler.Vars
 	}
-	if _, isOwn := b.Program.FindVariable(name); isOwn && !alwaysColumn && (vars == nil || slices.Contains(vars, name)) {
+	_, isOwn := b.Program.FindVariable(name)
+	if (isOwn || slices.Contains(b.Formulas(), name)) && !alwaysColumn && (vars == nil || slices.Contains(vars, name)) {
 		return b.feature(name)
 	}
 	column, _ := strconv.Atoi(match[1] + match[2])

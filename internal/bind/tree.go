@@ -8,10 +8,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
-	"dtshrink/internal/algebra"
 	"dtshrink/internal/explore"
 	"dtshrink/internal/model"
 	"dtshrink/tree"
@@ -41,8 +39,10 @@ type Policy struct {
 	Tree *tree.Node
 	// End returns the node of Tree at which a state ends up.
 	End func(s int32) *tree.Node
-	// Plain is Tree over the model's names, if renaming makes it a plain tree.
-	Plain    *tree.Node
+	// Named is Tree over the model's names, if each test is on one feature and each leaf comes to one action.
+	Named *tree.Node
+	// Derived lists what Tree tests beside the variables.
+	Derived  []model.Var
 	Meanings []Meaning
 	Warnings []string
 	// Rebind reads the same controller on another model.
@@ -72,10 +72,18 @@ func (h *Handle) Policy() *Policy { return h.p }
 // node is a node of a tree whose tests are bound.
 type node struct {
 	source   *tree.Node
+	named    *tree.Test // the test over the model's names, if it is on one feature
 	variable int
 	branch   func(s int32) int // nil for a test of kind AtMost
 	children []*node
 	symbols  []*symbol // of a leaf
+}
+
+func (n *node) canBeNamed() bool {
+	if n.children == nil {
+		return len(n.symbols) == 1
+	}
+	return n.named != nil && n.children[0].canBeNamed() && n.children[1].canBeNamed()
 }
 
 // What a test answers where it has no branch, and where it is undefined.
@@ -90,7 +98,7 @@ type binder struct {
 	symbols   map[string]*symbol
 	order     []*symbol
 	root      *node
-	derived   []derived
+	derived   []Derived
 	described []*tree.Node // the leaves that say which command they were written for
 }
 
@@ -116,13 +124,16 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 		return nil, err
 	}
 	b.checkCommands(p)
-	if root.IsPlain() && b.derived == nil {
-		p.Plain = b.plain(renamed)
+	if b.root.canBeNamed() {
+		p.Named = b.named(renamed)
+	}
+	for _, d := range b.derived {
+		p.Derived = append(p.Derived, d.Var)
 	}
 	if renamed {
 		p.Meanings = b.meanings()
 	}
-	if p.Plain == nil {
+	if p.Named == nil {
 		err = b.inspect(ctx, p)
 	}
 	return p, err
@@ -154,92 +165,6 @@ func (b *binder) bind(source *tree.Node) (n *node, err error) {
 		n.children = append(n.children, bound)
 	}
 	return n, nil
-}
-
-func side(holds bool) int {
-	if holds {
-		return 0
-	}
-	return 1
-}
-
-func (b *binder) bindTest(n *node, t *tree.Test) (err error) {
-	if t.Kind == tree.Polynomial || t.Kind == tree.Algebraic {
-		f, err := b.arithmetic(t)
-		if err != nil {
-			return fmt.Errorf("the test %s: %w", t, err)
-		}
-		holds := relations[t.Relation]
-		if t.Kind == tree.Polynomial {
-			holds = relations["<="]
-		} else if holds == nil {
-			return fmt.Errorf("the test %s has an unknown relation", t)
-		}
-		n.branch = func(s int32) int {
-			x := f(func(v int) float64 { return b.value(s, v) })
-			if math.IsNaN(x) {
-				return undefined
-			}
-			return side(holds(x, t.Bound))
-		}
-		return nil
-	}
-	if n.variable, err = b.variable(t.Var, false); err != nil || t.Kind == tree.AtMost {
-		return err
-	}
-	cases, otherwise := t.Cases, noBranch
-	if t.Kind == tree.Equal {
-		cases, otherwise = [][]tree.Value{{t.Value}}, 1
-	}
-	childOf := map[float64]int{}
-	for i, values := range slices.Backward(cases) {
-		for _, value := range values {
-			x, err := b.number(t.Var, n.variable, value)
-			if err != nil {
-				return err
-			}
-			childOf[x] = i
-		}
-	}
-	n.branch = func(s int32) int {
-		if i, ok := childOf[b.value(s, n.variable)]; ok {
-			return i
-		}
-		return otherwise
-	}
-	return nil
-}
-
-var relations = map[string]func(x, y float64) bool{
-	"<=": func(x, y float64) bool { return x <= y }, "<": func(x, y float64) bool { return x < y },
-	">=": func(x, y float64) bool { return x >= y }, ">": func(x, y float64) bool { return x > y },
-	"=": func(x, y float64) bool { return x == y },
-}
-
-func (b *binder) arithmetic(t *tree.Test) (algebra.Func, error) {
-	if t.Kind == tree.Algebraic {
-		return algebra.Compile(t.Expression, func(name string) (int, error) { return b.variable(name, true) })
-	}
-	factors := make([][]int, len(t.Terms))
-	for i, term := range t.Terms {
-		for _, name := range term.Vars {
-			v, err := b.variable(name, false)
-			if err != nil {
-				return nil, err
-			}
-			factors[i] = append(factors[i], v)
-		}
-	}
-	return func(value func(int) float64) (sum float64) {
-		for i, term := range t.Terms {
-			product := 1.0
-			for _, v := range factors[i] {
-				product *= value(v)
-			}
-			sum += float64(term.Coefficient * product) // the conversion forbids a fused multiply-add
-		}
-		return sum
-	}, nil
 }
 
 // descend returns the leaf of state s, or else the node that has no answer for it.

@@ -120,6 +120,14 @@ func (l *listing) deadlocks() (states []int32) {
 	return states
 }
 
+func (l *listing) stateLabels() map[string]func() []int32 {
+	labels := maps.Clone(l.packedLabels)
+	for name, states := range l.labels {
+		labels[name] = func() []int32 { return states }
+	}
+	return labels
+}
+
 // goal resolves the property. It returns the labels that the property reads:
 // label i is variable len(l.vars)+i.
 func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
@@ -128,10 +136,7 @@ func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
 		return goal, nil, err
 	}
 	labels := map[string]func() []int32{"deadlock": l.deadlocks}
-	maps.Copy(labels, l.packedLabels)
-	for name, states := range l.labels {
-		labels[name] = func() []int32 { return states }
-	}
+	maps.Copy(labels, l.stateLabels())
 	for name, states := range labels {
 		_ = t.Define(expr.Label, name, &expr.Definition{Pos: pos, Resolve: func() (*expr.Expr, error) {
 			used = append(used, states())
@@ -193,6 +198,9 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	m.SourceChoice = l.ChoiceStart
 	m.DeclaredOrder = l.byPRISM
 	m.Reals = reals
+	m.StateLabels = l.stateLabels()
+	delete(m.StateLabels, "init")
+	delete(m.StateLabels, "deadlock")
 	m.Size = model.Size{States: l.States(), Choices: max(l.Choices(), m.Size.Choices), Transitions: max(len(l.To), m.Size.Transitions)}
 	return m, nil
 }

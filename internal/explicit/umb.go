@@ -191,8 +191,9 @@ func (r *umbReader) readTransitions(ctx context.Context) error {
 func (r *umbReader) readLabels(context.Context) error {
 	read := func(name, file string) error {
 		holds, err := r.archive.Numbers(file, umb.Type{Name: "bool"}, r.states)
+		count := r.states // the model keeps the function, which must not keep the reader
 		r.packedLabels[name] = func() (states []int32) {
-			for s := range r.states {
+			for s := range count {
 				if holds(s) != 0 {
 					states = append(states, int32(s))
 				}

@@ -32,8 +32,10 @@ type Program struct {
 	Goal          model.Goal
 	// Aliases are other names of variables, and Derived holds what the source
 	// names beside them. A name with no value, such as an undefined constant, has nil.
-	Aliases  map[string]int
-	Derived  map[string]*expr.Expr
+	Aliases map[string]int
+	Derived map[string]*expr.Expr
+	// Formulas names those of Derived that the author defined on states: formulas, labels and transient variables.
+	Formulas []string
 	Warnings []string
 	// DeclaredOrder says that Vars is in the order that PRISM gives variables.
 	DeclaredOrder bool

@@ -49,6 +49,7 @@ func (r *reader) listNames() {
 		}
 		if v.transient {
 			derive(name, v.name)
+			p.Formulas = append(p.Formulas, name)
 		} else {
 			p.Aliases[name] = v.index
 		}

@@ -136,6 +136,7 @@ func (m *Model) AsChain(ctx context.Context) error {
 	m.Size.Choices = m.Size.States
 	m.MDP, m.Packed, m.Label, m.Labels, m.Commands, m.SourceChoice = chain.MDP, packed, labels, []string{NoLabelName}, nil, nil
 	m.firstAction, m.Reals, m.Roots = nil, nil, m.Starts[:m.Initials]
+	m.StateLabels = nil
 	m.listActions()
 	return nil
 }

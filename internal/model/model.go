@@ -41,6 +41,8 @@ type Model struct {
 
 	// Reals holds, by name and state, what a listed model has beside its whole-numbered variables.
 	Reals map[string][]float64
+	// StateLabels lists, for each label of a listed model but the built-in ones, its states.
+	StateLabels map[string]func() []int32
 	// NoValuations, if set, says that the file leaves the variables out, and what to do about that.
 	NoValuations error
 

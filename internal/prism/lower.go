@@ -106,6 +106,11 @@ func (l *lowering) listNames() {
 	derive(expr.Label, l.Labels)
 	derive(expr.Name, l.Formulas)
 	derive(expr.Name, l.Constants)
+	for _, d := range slices.Concat(l.Labels, l.Formulas) {
+		if !slices.ContainsFunc(l.Constants, func(c syntax.Declaration) bool { return c.Name == d.Name }) {
+			l.program.Formulas = append(l.program.Formulas, d.Name)
+		}
+	}
 }
 
 func (l *lowering) instantiate() ([]*instance, error) {

@@ -1,0 +1,80 @@
+package bind
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"dtshrink/internal/expr"
+	"dtshrink/internal/model"
+)
+
+// Derived is what a tree tests beside the variables, such as a formula or a transient variable.
+type Derived struct {
+	model.Var
+	Values []float64 // by state
+}
+
+// derives reports whether a name is no variable, but something else that a state has.
+func (m Model) derives(name string) bool {
+	if m.Base != nil {
+		return m.Base.derives(name)
+	}
+	_, isDerived := m.Program.Derived[name]
+	return isDerived || m.Reals[name] != nil || m.StateLabels[name] != nil
+}
+
+// Formulas lists the model's formulas and labels, but for those whose name a variable has.
+func (m Model) Formulas() []string {
+	base := m
+	if m.Base != nil {
+		base = *m.Base
+	}
+	names := slices.Concat(base.Program.Formulas, slices.Collect(maps.Keys(base.StateLabels)))
+	slices.Sort(names)
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
+		_, isVariable := base.Program.FindVariable(name)
+		return isVariable || base.Reals[name] != nil || m.Counter != nil && name == m.Counter.Name
+	})
+}
+
+// Derive works out a name that is no variable, in every state.
+func (m Model) Derive(name string) (Derived, error) {
+	d := Derived{model.Var{Name: name}, m.Reals[name]}
+	switch {
+	case m.Base != nil:
+		base, err := m.Base.Derive(name)
+		if err != nil {
+			return d, err
+		}
+		d.Var = base.Var
+		for _, s := range m.Counter.BaseState {
+			d.Values = append(d.Values, base.Values[s])
+		}
+	case d.Values != nil:
+	case m.StateLabels[name] != nil:
+		d.Bool, d.Values = true, make([]float64, m.States())
+		for _, s := range m.StateLabels[name]() {
+			d.Values[s] = 1
+		}
+	case m.Program.Derived[name] == nil:
+		return d, fmt.Errorf("%s has no value in the model; it may need --const", name)
+	default:
+		return m.evaluate(name, m.Program.Derived[name])
+	}
+	return d, nil
+}
+
+func (m Model) evaluate(name string, e *expr.Expr) (Derived, error) {
+	d := Derived{model.Var{Name: name, Bool: e.Type == expr.Bool}, make([]float64, m.States())}
+	value, env := e.Number(), expr.Env{Values: make([]int32, len(m.Vars)+1)}
+	for s := range int32(m.States()) {
+		m.Unpack(m.State(s), env.Values)
+		d.Values[s] = value(&env)
+		if env.Err != nil && m.Decides(s) {
+			return d, inState(m.Model, s, env.Err)
+		}
+		env.Err = nil
+	}
+	return d, nil
+}
