@@ -36,6 +36,12 @@ type Options struct {
 	KeepError *float64
 	// Also lists sets of constants that replace those of Constants, or of the model. Every requirement holds with each set too.
 	Also []map[string]string
+
+	// Ignore names variables that no tree made for the model may test, nor any formula that reads one.
+	Ignore []string
+	// Tests lists what such a tree may test beside "variable <= bound": "equal" for x == 3, "difference" for
+	// x - y <= 2, "formulas" for all integer and boolean formulas and labels of the model, or the name of one.
+	Tests []string
 }
 
 // Load reads a model from a file, or from standard input if path is "-", and

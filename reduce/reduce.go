@@ -122,7 +122,7 @@ const frontCertificates = 20
 // Reduce returns the smallest tree within the budget that it finds. With a nil
 // input, it starts from an optimal policy. If ctx is cancelled during the search,
 // it returns the best tree so far. The result is never larger than an input
-// that is plain and meets every requirement.
+// that has only allowed tests and one action a leaf, and meets every requirement.
 func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*Result, error) {
 	r := &reduction{Options: o, problems: (*problem.Handle)(m).List(), started: time.Now(), timer: pace.Start(o.Timeout)}
 	if input != nil {

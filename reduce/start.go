@@ -55,7 +55,8 @@ func (r *reduction) checkGiven(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("valuing the tree to go on from: %w", err)
 	}
-	if !r.list.Accepts(outcomes) || r.resumed.Tree != nil && !r.fits(r.resumed.Tree) {
+	unfit := r.resumed.Tree != nil && !r.fits(r.resumed.Tree) || r.resumed.Named != nil && !r.problems.Features.Permits(r.resumed.Named)
+	if unfit || !r.list.Accepts(outcomes) {
 		r.Warn(fmt.Sprintf("the checkpoint has the value %.9g and does not meet what this run asks, so it will be replaced",
 			r.list.Evaluation(outcomes).Value))
 	}
@@ -63,7 +64,7 @@ func (r *reduction) checkGiven(ctx context.Context) error {
 }
 
 func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes require.Outcomes) (err error) {
-	if given.Named == nil || !r.list.Accepts(outcomes) {
+	if given.Named == nil || !r.problems.Features.Permits(given.Named) || !r.list.Accepts(outcomes) {
 		return nil
 	}
 	// Names were replaced by what they mean in the main model, which need not be all that they mean in another.
@@ -117,8 +118,8 @@ func (r *reduction) startFrom(ctx context.Context, given *bind.Policy) error {
 	if given == nil {
 		return nil
 	}
-	if given.Named != nil {
-		err := r.offer(ctx, r.m.Import(given.Named), byPruning)
+	if t := r.imported(given); t != nil {
+		err := r.offer(ctx, t, byPruning)
 		if err != nil || len(r.found) > 0 || given.Meanings == nil || given.Others == nil {
 			return err
 		}
@@ -132,6 +133,14 @@ func (r *reduction) startFrom(ctx context.Context, given *bind.Policy) error {
 		return err
 	}
 	return r.offer(ctx, t, byPruning)
+}
+
+// imported returns a given tree as the search has it, or nil if it tests what the result may not.
+func (r *reduction) imported(given *bind.Policy) *decision.Tree {
+	if given.Named == nil {
+		return nil
+	}
+	return r.m.Import(given.Named)
 }
 
 // startOptimally offers a tree that is optimal for every requirement where they agree and, if that will not do, one for each alone.

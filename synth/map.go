@@ -46,12 +46,17 @@ type ConflictError struct {
 	Depth int
 	// States describes states, each with the policy's action, that no such tree gets all right.
 	States []string
+
+	ignored string // the variables in which they may differ all the same
 }
 
 func (e *ConflictError) Error() string {
 	claim := fmt.Sprintf("no tree of depth %d plays the policy; these states conflict:", e.Depth)
 	if e.Depth < 0 {
 		claim = "no tree plays the policy; these states have the same variables:"
+	}
+	if e.Depth < 0 && e.ignored != "" {
+		claim = "no tree plays the policy without testing " + e.ignored + "; these states differ in nothing else:"
 	}
 	return claim + "\n  " + strings.Join(e.States, "\n  ")
 }
@@ -66,7 +71,8 @@ const deepestMapping = 16
 // policy reaches. Where the policy allows several actions that no one action
 // stands for, the tree plays one of them. If time runs out, the tree is a greedy fit.
 func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*Mapping, error) {
-	p, given, timer := (*problem.Handle)(m).List().Main(), (*bind.Handle)(policy).Policy(), pace.Start(o.Timeout)
+	problems := (*problem.Handle)(m).List()
+	p, given, timer := problems.Main(), (*bind.Handle)(policy).Policy(), pace.Start(o.Timeout)
 	if err := p.CheckDecidable(); err != nil {
 		return nil, err
 	}
@@ -89,7 +95,10 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 	if err != nil {
 		return nil, fmt.Errorf("following the policy: %w", err)
 	}
-	task := mapTask{policy: given, table: decision.Lookup(p.Model, chain.Origin, given.Choose), limit: tree.MaxDepth}
+	task := mapTask{policy: given, limit: tree.MaxDepth, ignored: problems.Features.Ignored}
+	if task.table, err = decision.Lookup(whole, p.Model, chain.Origin, given.Choose, &problems.Features, problems.Formula); err != nil {
+		return nil, fmt.Errorf("following the policy: %w", err)
+	}
 	if o.MaxDepth != nil {
 		task.limit = *o.MaxDepth
 	}
@@ -124,6 +133,7 @@ type mapTask struct {
 	policy     *bind.Policy
 	table      *decision.MDP
 	limit      int
+	ignored    []string
 	best       *decision.Tree
 	leastDepth int
 }
@@ -134,7 +144,9 @@ func (t *mapTask) plays(choice int32) bool { return t.table.Parts[0].Reward[choi
 func (t *mapTask) fit(ctx context.Context) error {
 	table := t.table
 	if t.policy.Named != nil {
-		t.best = table.Simplify(table.Import(t.policy.Named))
+		if own := table.Import(t.policy.Named); own != nil {
+			t.best = table.Simplify(own)
+		}
 	}
 	fitted, err := search.Fit(ctx, table, table.Deciding, func(_, choice int32) bool { return t.plays(choice) })
 	if err != nil {
@@ -210,7 +222,7 @@ func (t *mapTask) deepen(ctx context.Context, solver refine.Solver) error {
 }
 
 func (t *mapTask) conflict(depth int, states []int32) error {
-	p, e := t.policy.Model, &ConflictError{Depth: depth}
+	p, e := t.policy.Model, &ConflictError{Depth: depth, ignored: strings.Join(t.ignored, ", ")}
 	for _, s := range slices.Sorted(slices.Values(states)) {
 		s = t.table.Parts[0].Origin[s]
 		names := p.NamesOf(s, t.policy.Choose(nil, s))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"dtshrink/internal/feature"
 	"dtshrink/internal/model"
 	"dtshrink/internal/sparse"
 )
@@ -16,7 +17,7 @@ type Input struct {
 }
 
 // Compress builds the decision MDP of some models. The caller gives it its Scoring.
-func Compress(ctx context.Context, inputs []Input, strict bool) (*MDP, error) {
+func Compress(ctx context.Context, inputs []Input, strict bool, allowed *feature.Set, formulas Formulas) (*MDP, error) {
 	var models []*model.Model
 	for _, in := range inputs {
 		models = append(models, in.Model)
@@ -54,8 +55,7 @@ func Compress(ctx context.Context, inputs []Input, strict bool) (*MDP, error) {
 		}
 		left = single
 	}
-	m.Features, m.bins = newFeatures(m.Parts, actions)
-	return m, nil
+	return m, m.tabulate(ctx, actions, allowed, formulas)
 }
 
 // aliasesOf returns, for each action of a model, those of some names that select it. Where no state offers go twice, go#1 is go.

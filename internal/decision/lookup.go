@@ -1,8 +1,10 @@
 package decision
 
 import (
+	"context"
 	"slices"
 
+	"dtshrink/internal/feature"
 	"dtshrink/internal/model"
 	"dtshrink/internal/sparse"
 )
@@ -10,7 +12,7 @@ import (
 // Lookup returns an MDP with no transitions, that asks for a policy in some
 // states of a model. Each state has two choices: the actions that play the
 // policy earn 1, and the others 0. Trees for it are trees for the model.
-func Lookup(from *model.Model, states []int32, policy model.Policy) *MDP {
+func Lookup(ctx context.Context, from *model.Model, states []int32, policy model.Policy, allowed *feature.Set, formulas Formulas) (*MDP, error) {
 	actions := model.ActionNames([]*model.Model{from})
 	j, p := newJoiner(len(actions), false), &Part{model: from, aliases: aliasesOf(from, actions)}
 	j.begin(p, sparse.New(0, false))
@@ -36,8 +38,7 @@ func Lookup(from *model.Model, states []int32, policy model.Policy) *MDP {
 		p.Origin = append(p.Origin, s)
 		j.endState(p, l.resolve(slots))
 	}
-	j.Features, j.bins = newFeatures(j.Parts, actions)
-	return j.MDP
+	return j.MDP, j.tabulate(ctx, actions, allowed, formulas)
 }
 
 // playing lists state s of a part's model, and returns by mix whether it does what a policy does.

@@ -14,7 +14,7 @@ import (
 	"dtshrink/internal/sparse"
 )
 
-// MDP is one or more compressed models side by side, over shared variables and
+// MDP is one or more compressed models side by side, over shared features and
 // actions. States and choices are numbered through all of them. The first choice
 // of a state is its fallback, and no two choices of a state have the same row.
 type MDP struct {

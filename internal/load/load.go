@@ -29,6 +29,8 @@ type Options struct {
 	Keep         []string
 	KeepError    *float64
 	Also         []map[string]string
+	Ignore       []string
+	Tests        []string
 }
 
 const defaultKeepError = 0.01
@@ -82,6 +84,9 @@ func List(ctx context.Context, path string, o Options) (*problem.List, error) {
 		}
 		list.Problems = append(list.Problems, p)
 		l.limit = l.limit.Beside(p.Model)
+	}
+	if list.Features, err = features(ctx, list, o); err != nil {
+		return nil, err
 	}
 	l.limit.Progress = nil
 	if most := max(unaskedGrowth*list.Main().States(), unaskedStates); l.limit.States <= 0 || most < l.limit.States {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"dtshrink/internal/bind"
+	"dtshrink/internal/feature"
 	"dtshrink/internal/model"
 	"dtshrink/tree"
 )
@@ -20,6 +21,8 @@ type List struct {
 	Problems []*Problem
 	// KeepError is the share of its baseline that a kept query may lose.
 	KeepError float64
+	// Features is what a tree may test.
+	Features feature.Set
 	// Unasked lists the other properties that come with the model.
 	Unasked func() []Unasked
 	// BuildTime is what it took to build the main model.
@@ -49,6 +52,12 @@ func (l *List) Models() (models []*model.Model) {
 		models = append(models, p.Model)
 	}
 	return models
+}
+
+// Formula works out a formula in all states of problem k.
+func (l *List) Formula(k int, name string) ([]float64, error) {
+	d, err := l.Problems[k].Bindable().Derive(name)
+	return d.Values, err
 }
 
 // EvaluationTime estimates the most that valuing a tree on all of the list takes.

@@ -10,7 +10,7 @@ import (
 	"dtshrink/tree"
 )
 
-// Certify values a plain tree as a reader of the written file would: by its
+// Certify values a tree as a reader of the written file would: by its
 // names, on the whole model. It relies on nothing that the search computed.
 func (p *Problem) Certify(ctx context.Context, root *tree.Node) (model.Outcome, error) {
 	if err := root.Validate(); err != nil {

@@ -94,10 +94,10 @@ const mostActions = 1 << 10
 // fallback is the number of that action in a rule.
 const fallback = 0
 
-// New prepares to prove that trees miss a kept start, or a score. It returns nil if there are too many actions for that.
+// New prepares to prove that trees miss a kept start, or a score. It returns nil if there are too many actions or features for that.
 func New(m *decision.MDP, measure Measure, threshold float64) *Prover {
 	actions, index := m.DistinctActions()
-	if len(actions) > mostActions {
+	if len(actions) > mostActions || m.Partial {
 		return nil
 	}
 	for action, i := range index {

@@ -24,6 +24,9 @@ type space struct {
 var ErrTooLarge = errors.New("the variables take too many values for the synthesizer")
 
 func newSpace(m *decision.MDP) (*space, error) {
+	if m.Partial {
+		return nil, ErrTooLarge
+	}
 	sp := &space{m: m}
 	sp.listTests()
 	sp.actions, sp.actionIndex = m.DistinctActions()

@@ -189,7 +189,7 @@ func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (Outcomes, err
 	return all, nil
 }
 
-// Certify has each problem certify a plain tree.
+// Certify has each problem certify a tree over its names.
 func (l *List) Certify(ctx context.Context, root *tree.Node) (all Outcomes, err error) {
 	for _, r := range l.All {
 		outcome, err := r.Certify(ctx, root)

@@ -2,6 +2,7 @@ package require
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -40,9 +41,12 @@ func (l *List) Compress(ctx context.Context) (*Compressed, error) {
 		aiming.Terms = append(aiming.Terms, aims)
 		proving.Terms = append(proving.Terms, proofs)
 	}
-	m, err := decision.Compress(ctx, inputs, l.Strict)
+	m, err := decision.Compress(ctx, inputs, l.Strict, &l.Problems.Features, l.Problems.Formula)
 	if err != nil {
 		return nil, err
+	}
+	if m.Partial {
+		l.Warn(fmt.Sprintf("only %d of the features that --tests allows fit in memory, so no tree is ruled out; --ignore leaves fewer", m.Width))
 	}
 	return &Compressed{m.ScoredBy(aiming), m.ScoredBy(proving)}, nil
 }

@@ -1,0 +1,133 @@
+package decision
+
+import (
+	"math"
+	"slices"
+
+	"dtshrink/internal/feature"
+	"dtshrink/internal/model"
+	"dtshrink/tree"
+)
+
+// Export returns t in the model's names, with bounds that are values of their features.
+func (f *Features) Export(t *Tree) *tree.Node {
+	if t.IsLeaf() {
+		return f.leaf(f.actions[t.Action])
+	}
+	return &tree.Node{Test: f.exportTest(t.Test), Children: []*tree.Node{f.Export(t.Yes), f.Export(t.No)}}
+}
+
+func (f *Features) exportTest(t Test) *tree.Test {
+	switch term, bound := f.terms[t.Feature], float64(f.value[t.Cut]); term.kind {
+	case difference:
+		return feature.Difference(term.name, term.minus, bound)
+	case equality:
+		return &tree.Test{Kind: tree.Equal, Var: term.name, Value: tree.Value{Number: float64(term.value)}}
+	default:
+		return &tree.Test{Var: term.name, Bound: bound}
+	}
+}
+
+// Import converts a tree over the model's names. Tests that every decision
+// state answers alike are dropped. It returns nil if some other test is on no feature.
+func (m *MDP) Import(n *tree.Node) *Tree {
+	if n.Test == nil {
+		return Leaf(m.importAction(n.Actions[0]))
+	}
+	c, ok := m.comparisonOf(n.Test)
+	if !ok {
+		return nil
+	}
+	below, above := n.Children[0], n.Children[1]
+	if c.negated {
+		below, above = above, below
+	}
+	f, varies := m.index[c.term]
+	if !varies {
+		value, isConstant := m.constant[c.term]
+		switch {
+		case !isConstant && len(m.Deciding) > 0:
+			return nil
+		case value <= c.bound:
+			return m.Import(below)
+		}
+		return m.Import(above)
+	}
+	cut := m.binAtMost(f, c.bound)
+	switch cut {
+	case m.First[f] - 1:
+		return m.Import(above)
+	case m.First[f+1] - 1:
+		return m.Import(below)
+	}
+	yes, no := m.Import(below), m.Import(above)
+	if yes == nil || no == nil {
+		return nil
+	}
+	return Split(m.TestAt(cut), yes, no)
+}
+
+// comparison is term <= bound, or the opposite.
+type comparison struct {
+	term    term
+	bound   int64
+	negated bool
+}
+
+// beyond is more than any feature's value, and leaves room to count on.
+const beyond = 1 << 60
+
+func whole(bound float64) int64 { return int64(max(-beyond, min(math.Floor(bound), beyond))) }
+
+func (f *Features) comparisonOf(t *tree.Test) (comparison, bool) {
+	switch t.Kind {
+	case tree.AtMost:
+		return comparison{term: term{name: t.Var}, bound: whole(t.Bound)}, true
+	case tree.Equal:
+		return f.equalTo(term{name: t.Var}, t.Value.Number), true
+	default:
+		x, y, ok := feature.AsDifference(t)
+		if f.index[term{name: x}] > f.index[term{name: y}] {
+			return comparison{term{kind: difference, name: y, minus: x}, -whole(t.Bound) - 1, true}, ok
+		}
+		return comparison{term: term{kind: difference, name: x, minus: y}, bound: whole(t.Bound)}, ok
+	}
+}
+
+// equalTo uses the variable itself where that will do.
+func (f *Features) equalTo(variable term, x float64) comparison {
+	values := []int64{f.constant[variable]}
+	if v, varies := f.index[variable]; varies {
+		values = f.valuesOf(v)
+	}
+	switch i, found := slices.BinarySearch(values, whole(x)); {
+	case !found || float64(values[i]) != x:
+		return comparison{term: variable, bound: -beyond}
+	case i == 0:
+		return comparison{term: variable, bound: values[i]}
+	case i == len(values)-1:
+		return comparison{variable, values[i-1], true}
+	default:
+		return comparison{term: term{kind: equality, name: variable.name, value: values[i]}}
+	}
+}
+
+// importAction returns the shared action that does in each model what a name does.
+func (m *MDP) importAction(name string) int32 {
+	found := int32(model.Random)
+	for _, p := range m.Parts {
+		own, _ := p.model.FindAction(name)
+		if own <= model.Random {
+			continue
+		}
+		for _, shared := range p.aliases[own] {
+			if m.actions[shared] == name {
+				return shared
+			}
+			if m.actions[shared] == p.model.Actions[own].Name {
+				found = shared
+			}
+		}
+	}
+	return found
+}

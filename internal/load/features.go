@@ -1,0 +1,107 @@
+package load
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"dtshrink/internal/expr"
+	"dtshrink/internal/feature"
+	"dtshrink/internal/problem"
+	"dtshrink/internal/suggest"
+)
+
+// The items of Options.Tests that name no formula.
+const (
+	equalTests      = "equal"
+	differenceTests = "difference"
+	formulaTests    = "formulas"
+)
+
+// features works out what a tree for a list may test.
+func features(ctx context.Context, list *problem.List, o Options) (set feature.Set, err error) {
+	main := list.Main()
+	for _, name := range o.Ignore {
+		own, err := variableNamed(main, name)
+		if err != nil {
+			return set, err
+		}
+		set.Ignored = append(set.Ignored, own)
+	}
+	set.Vars = slices.DeleteFunc(main.Names(), func(name string) bool { return slices.Contains(set.Ignored, name) })
+	formulas := main.Bindable().Formulas()
+	for _, item := range o.Tests {
+		switch {
+		case item == equalTests:
+			set.Equal = true
+		case item == differenceTests:
+			set.Difference = true
+		case item != formulaTests && !slices.Contains(formulas, item):
+			return set, unknownTests(main, item, formulas)
+		}
+	}
+	for _, name := range formulas {
+		named := slices.Contains(o.Tests, name) && !slices.Contains([]string{equalTests, differenceTests, formulaTests}, name)
+		if !named && !slices.Contains(o.Tests, formulaTests) {
+			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return set, fmt.Errorf("working out the formulas: %w", err)
+		}
+		if err := checkFormula(list, name, set.Ignored); err == nil {
+			set.Formulas = append(set.Formulas, name)
+		} else if named {
+			return set, fmt.Errorf("--tests %s: %w", name, err)
+		}
+	}
+	if slices.Contains(o.Tests, formulaTests) && set.Formulas == nil {
+		main.Warnings = append(main.Warnings, "--tests formulas adds nothing: the model has no formula or label that a tree can test")
+	}
+	return set, nil
+}
+
+func variableNamed(p *problem.Problem, name string) (string, error) {
+	if slices.Contains(p.Names(), name) {
+		return name, nil
+	}
+	if v, isAlias := p.Program.FindVariable(name); isAlias {
+		return p.Vars[v].Name, nil
+	}
+	return "", fmt.Errorf("--ignore has %q, which is no variable of the model%s", name, suggest.Nearest(name, p.Names()))
+}
+
+func unknownTests(p *problem.Problem, item string, formulas []string) error {
+	if slices.Contains(p.Names(), item) {
+		return fmt.Errorf("--tests has %q, which is a variable; a tree may test any that --ignore does not name", item)
+	}
+	known := append([]string{equalTests, differenceTests, formulaTests}, formulas...)
+	return fmt.Errorf("--tests has %q, which is neither equal, difference nor formulas, nor a formula or label of the model%s",
+		item, suggest.Nearest(item, known))
+}
+
+// checkFormula says why a tree cannot test a formula, if it cannot.
+func checkFormula(list *problem.List, name string, ignored []string) error {
+	for _, p := range list.Problems {
+		if e := p.Program.Derived[name]; e != nil {
+			if e.Type == expr.Real {
+				return fmt.Errorf("it is of type %s, and only whole numbers and booleans can be tested", e.Type)
+			}
+			for _, v := range e.Variables() {
+				if v < len(p.Program.Vars) && slices.Contains(ignored, p.Vars[v].Name) {
+					return fmt.Errorf("it reads %s, which is ignored", p.Vars[v].Name)
+				}
+			}
+		}
+		d, err := p.Bindable().Derive(name)
+		if err != nil {
+			return p.Blame(err)
+		}
+		for s, x := range d.Values {
+			if math.Abs(x) > math.MaxInt32 && p.Decides(int32(s)) {
+				return p.Blame(fmt.Errorf("it is %.0f in state %s, which does not fit 32 bits", x, p.Describe(p.State(int32(s)))))
+			}
+		}
+	}
+	return nil
+}
