@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"dtshrink/internal/decision"
 	"dtshrink/internal/model"
@@ -103,7 +104,7 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 			return r.result(c, nil, status), nil
 		}
 	}
-	return nil, fmt.Errorf("%w%s%s", ErrNoTree, r.whyNone(status), r.nearest(unhurried))
+	return nil, fmt.Errorf("%w%s%s", ErrNoTree, r.without()+r.whyNone(status), r.nearest(unhurried))
 }
 
 // lastResort returns a tree that may do whatever the search made of it, if one can be had.
@@ -117,8 +118,17 @@ func (r *reduction) lastResort(ctx context.Context) *decision.Tree {
 	return r.optimal
 }
 
+func (r *reduction) without() string {
+	if ignored := r.problems.Features.Ignored; ignored != nil {
+		return " without testing " + strings.Join(ignored, ", ")
+	}
+	return ""
+}
+
 func (r *reduction) whyNone(status synth.Status) string {
 	switch {
+	case r.MaxNodes == nil && r.m != nil && r.m.Width > 0 && r.isHopeless():
+		return ", and there is none"
 	case status == synth.Timeout:
 		return " in the time given"
 	case status == synth.Interrupted:
@@ -127,7 +137,7 @@ func (r *reduction) whyNone(status synth.Status) string {
 		return fmt.Sprintf(": every tree of at most %d nodes %s", *r.MaxNodes, r.unavoidable())
 	case len(r.problems.Main().Vars) == 0:
 		return ": the model has no variables; " + model.ExportValuations
-	case r.m != nil && r.m.Width == 0 && len(r.m.Deciding) > len(r.m.Parts):
+	case r.m != nil && r.m.Width == 0 && r.without() == "" && len(r.m.Deciding) > len(r.m.Parts):
 		return ": the model has no variable that tells its states apart"
 	}
 	return ""

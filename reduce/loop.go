@@ -90,6 +90,7 @@ func (r *reduction) settings() refine.Settings {
 const (
 	frontPersistence = 8 // there are many sizes to fill
 	valuePersistence = 4 // for the highest value, and until any tree meets the list
+	widePersistence  = 2 // the first lines leave out all features but the variables
 )
 
 const (
@@ -118,7 +119,7 @@ func (r *reduction) shrink(ctx context.Context) error {
 	for (r.size() > r.lowerBound || r.Front) && !r.search.Done() {
 		stall.Persistence = r.persistence()
 		stalled := stall.Stalled(work, r.search.Agreeing())
-		if stalled && !r.timer.Timed() {
+		if stalled && (!r.timer.Timed() || r.isHopeless()) {
 			break
 		}
 		size, best := r.size(), r.search.Best()
@@ -144,12 +145,19 @@ func (r *reduction) shrink(ctx context.Context) error {
 	return nil
 }
 
+// isHopeless reports whether every tree is ruled out. None needs more leaves than there are decision states.
+func (r *reduction) isHopeless() bool {
+	return len(r.found) == 0 && r.lowerBound > max(len(r.m.Deciding)-1, 0)
+}
+
 func (r *reduction) persistence() int {
 	switch {
 	case r.Front:
 		return frontPersistence
 	case len(r.found) == 0:
 		return valuePersistence
+	case r.m.Width > r.m.Plain:
+		return widePersistence
 	}
 	return 1
 }

@@ -148,7 +148,7 @@ func (t *mapTask) fit(ctx context.Context) error {
 			t.best = table.Simplify(own)
 		}
 	}
-	fitted, err := search.Fit(ctx, table, table.Deciding, func(_, choice int32) bool { return t.plays(choice) })
+	fitted, err := search.FitWidely(ctx, table, table.Deciding, func(_, choice int32) bool { return t.plays(choice) })
 	if err != nil {
 		return fmt.Errorf("fitting a tree: %w", err)
 	}

@@ -121,6 +121,14 @@ func (a *annealer) resample(by shares) {
 	a.mutator.price = a.schedule.nodePrice
 }
 
+func (a *annealer) chooseView() {
+	if a.narrow && a.stages == 0 {
+		a.mutator.view.narrow()
+	} else {
+		a.mutator.view.draw(a.current.Tree, a.rng)
+	}
+}
+
 // step proposes a tree, and accepts or rejects it on its exact value.
 func (a *annealer) step(ctx context.Context) error {
 	a.stuck++
@@ -131,6 +139,7 @@ func (a *annealer) step(ctx context.Context) error {
 	}
 	a.schedule.moves++
 	a.work += 200
+	a.chooseView()
 	allowance := -a.schedule.temperature * math.Log(1-a.rng.Float64())
 	ceiling := a.energy(a.current) + allowance
 	// Far from the optimum the regrets mislead, so the smaller a tree, the more of the work goes to blind steps.
@@ -255,6 +264,7 @@ func (a *annealer) refit(ctx context.Context, start *decision.Tree, path decisio
 	if err := a.jump(ctx, start); err != nil {
 		return err
 	}
+	a.chooseView()
 	var best rated
 	noise := refitNoise * a.rng.Float64()
 	for range 1 + a.rng.IntN(refitAttempts) {

@@ -22,6 +22,7 @@ type classifier struct {
 	regret []float32 // by choice: what it loses against the best of its state, a visit
 	price  float64   // of a node
 	rng    *rand.Rand
+	view   view
 	work   int
 	// cancelled, once closed, stops a tree from growing and from being polished.
 	cancelled <-chan struct{}
@@ -41,7 +42,7 @@ type classifier struct {
 }
 
 func newClassifier(m *decision.MDP, rng *rand.Rand) *classifier {
-	return &classifier{m: m, rng: rng, regret: make([]float32, m.Choices()), byAction: make([]float64, m.Actions),
+	return &classifier{m: m, rng: rng, view: newView(m), regret: make([]float32, m.Choices()), byAction: make([]float64, m.Actions),
 		column: make([]int32, m.Actions), rowOf: make([]int32, len(m.FeatureOf)), byBin: make([]float64, len(m.FeatureOf))}
 }
 
@@ -145,8 +146,10 @@ func (c *classifier) histogram(samples []sample) (width int) {
 		for _, t := range terms {
 			c.table[t.column] += t.value
 		}
-		for v, bin := range c.m.Bins(s.state) {
-			if bin == c.m.First[v+1]-1 {
+		bins := c.m.Bins(s.state)
+		for _, f := range c.view.features {
+			bin := bins[f]
+			if bin == c.m.First[f+1]-1 {
 				continue // no test cuts after the last bin
 			}
 			if c.rowOf[bin] == 0 {
@@ -159,7 +162,7 @@ func (c *classifier) histogram(samples []sample) (width int) {
 			}
 		}
 		c.terms = terms
-		c.work += 10 + c.m.Width*(2+len(terms)/2)
+		c.work += 10 + len(c.view.features)*(2+len(terms)/2)
 	}
 	for _, action := range c.actions {
 		c.column[action] = 0

@@ -33,6 +33,7 @@
 //	sample    a state with the weight that its regrets carry
 //	region    the samples that come to one node
 //	bin       one value of one feature (package decision)
+//	view      the features on which a move looks for tests
 //	menu      which choice each action makes in a state (package decision)
 //	stray     to play the fallback where that is forbidden
 //	stumble   to change a node blindly, with no regard for the regrets

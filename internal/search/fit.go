@@ -20,6 +20,19 @@ func Fit(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, c
 	return t, ctx.Err()
 }
 
+// FitWidely is Fit that also tries all the other features. It returns the tree with fewer mistakes, and then fewer nodes.
+func FitWidely(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*decision.Tree, error) {
+	c, samples := newFitter(ctx, m, states, accepts)
+	t, cost := c.grow(samples, tree.MaxDepth, entropy, 0)
+	if m.Width > m.Plain {
+		c.view.showAll()
+		if wide, wideCost := c.grow(samples, tree.MaxDepth, entropy, 0); wideCost < cost {
+			t = wide
+		}
+	}
+	return t, ctx.Err()
+}
+
 // FitAny is Fit for states that accept several choices each. It also polishes the tree.
 func FitAny(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*decision.Tree, error) {
 	c, samples := newFitter(ctx, m, states, accepts)

@@ -9,6 +9,7 @@ import (
 // line is a run of episodes that build on each other's trees. It can be put aside between them.
 type line struct {
 	origin origin
+	narrow bool // its first stage tests only variables
 	front  Front
 	donors []*decision.Tree // where its last episodes ended
 

@@ -62,7 +62,7 @@ func (u *mutator) mutate(t *decision.Tree, samples []sample, depth int32) (*deci
 // randomTest returns a test that tells two of the samples apart, if it finds one.
 func (u *mutator) randomTest(samples []sample) (decision.Test, bool) {
 	for range testDraws {
-		v := u.rng.IntN(u.m.Width)
+		v := oneOf(u.rng, u.view.features)
 		a, b := u.m.Bins(samples[u.rng.IntN(len(samples))].state)[v], u.m.Bins(samples[u.rng.IntN(len(samples))].state)[v]
 		if a != b {
 			return u.m.TestAt(min(a, b) + u.rng.Int32N(max(a, b)-min(a, b))), true
@@ -170,6 +170,6 @@ func (u *mutator) randomTree(depth int32) *decision.Tree {
 		}
 		return decision.Leaf(model.Random)
 	}
-	v := u.rng.IntN(u.m.Width)
+	v := oneOf(u.rng, u.view.features)
 	return decision.Split(u.m.TestAt(min(u.m.Bins(s)[v], u.m.First[v+1]-2)), u.randomTree(depth-1), u.randomTree(depth-1))
 }

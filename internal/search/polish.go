@@ -70,13 +70,14 @@ func (c *classifier) retest(t *decision.Tree, samples []sample) *decision.Tree {
 		if t.Holds(bins) {
 			current += extra
 		}
-		for _, bin := range bins {
+		for _, f := range c.view.features {
+			bin := bins[f]
 			if c.rowOf[bin] == 0 {
 				c.rowOf[bin], c.touched = 1, append(c.touched, bin)
 			}
 			c.byBin[bin] += extra
 		}
-		c.work += len(bins)
+		c.work += len(c.view.features)
 	}
 	c.sortTouched()
 	c.work += 50 + len(samples)*(8+3*int(min(t.Depth, 8))) + 4*len(c.touched)

@@ -31,6 +31,14 @@ const (
 	blindSwaps    = 4  // one blind step in so many only swaps two children
 )
 
+// Features beside the variables.
+const (
+	drawnFeatures = 12 // for each step, or as many as there are variables
+	// A worker's first line, and then one in narrowLines, has its first stage without them. The others
+	// have them from the start, since a staircase of bounds is seldom given up for one diagonal.
+	narrowLines = 2
+)
+
 // Evaluation.
 const (
 	neverInScales = 4    // an infinite value stands in as so many times the largest finite one

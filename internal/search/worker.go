@@ -97,7 +97,9 @@ func (w *worker) nextLine() *line {
 		origins = listOrigins
 	}
 	w.turn++
-	return w.race.begin(origins[(w.turn-1)%len(origins)])
+	next = w.race.begin(origins[(w.turn-1)%len(origins)])
+	next.narrow = w.turn%narrowLines == 0 || w.spent() == 0
+	return next
 }
 
 // endEpisode notes what an episode gained. At the end of a stage, the line makes way.
