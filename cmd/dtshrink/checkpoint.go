@@ -59,6 +59,12 @@ func (r *run) job(m *mdp.Model) job {
 			flags = append(flags, "--"+flag+" "+quoted(text))
 		}
 	}
+	for _, flag := range []string{"ignore", "tests"} {
+		if names := items(r.Context, flag); names != nil {
+			slices.Sort(names)
+			flags = append(flags, "--"+flag+" "+strings.Join(names, ","))
+		}
+	}
 	if len(options.Keep) > 0 {
 		flags = append(flags, fmt.Sprint("--keep-error ", r.Float64("keep-error")))
 	}

@@ -78,7 +78,10 @@ func nameFlags() []cli.Flag {
 	}
 }
 
-const searchCategory = "search:"
+const (
+	searchCategory = "search:"
+	testsCategory  = "what a tree may test:"
+)
 
 func timeoutFlag() cli.Flag {
 	return &cli.StringFlag{Category: searchCategory, Name: "timeout", Usage: "the `TIME` for the whole run, such as 30s or 5m",
@@ -88,6 +91,9 @@ func timeoutFlag() cli.Flag {
 func searchFlags() []cli.Flag {
 	return []cli.Flag{
 		timeoutFlag(),
+		&cli.StringSliceFlag{Category: testsCategory, Name: "ignore", Usage: "never test the variables `x,y`"},
+		&cli.StringSliceFlag{Category: testsCategory, Name: "tests",
+			Usage: "beside x <= 2, allow `KINDS`: equal (x == 3), difference (x - y <= 2), formulas, or a formula or label by name"},
 		&cli.StringFlag{Category: searchCategory, Name: "solver", Value: "native", Usage: "map policies to trees with `SOLVER`: native or z3"},
 		&cli.Uint64Flag{Category: searchCategory, Name: "seed", Value: 1, Usage: "the seed `N` of the random numbers"},
 		&cli.IntFlag{Category: searchCategory, Name: "jobs", Usage: "run `N` workers", DefaultText: "one a core"},
@@ -127,11 +133,12 @@ func modelOptions(c *cli.Context) (mdp.Options, error) {
 	if o.Constants, err = constants("const", strings.Join(c.StringSlice("const"), ",")); err != nil {
 		return o, err
 	}
+	o.Ignore, o.Tests = items(c, "ignore"), items(c, "tests")
 	return o, addRequirements(c, &o)
 }
 
 func addRequirements(c *cli.Context, o *mdp.Options) error {
-	for _, flag := range []string{"from", "keep", "also"} {
+	for _, flag := range []string{"from", "keep", "also", "ignore", "tests"} {
 		if slices.ContainsFunc(c.StringSlice(flag), func(text string) bool { return strings.Trim(text, " \t,") == "" }) {
 			return usagef("--%s is empty", flag)
 		}
@@ -178,6 +185,11 @@ func constants(flag, text string) (map[string]string, error) {
 func isFile(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && !info.IsDir()
+}
+
+// items lists what a flag has between commas, however often it was given.
+func items(c *cli.Context, flag string) []string {
+	return commaList(strings.Join(c.StringSlice(flag), ","))
 }
 
 func commaList(text string) (items []string) {
