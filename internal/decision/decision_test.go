@@ -79,3 +79,20 @@ func wideState(choices int) string {
 	}
 	return text.String() + "state 1\n//[x=1]\n"
 }
+
+func TestImportKeepsWhatEachKindOfTestDoes(t *testing.T) {
+	EachKind(t, 64, 12, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
+		root, compressed := brute.RichTree(rand.New(rand.NewPCG(seed, 6)), 1+int(seed%3)), Compress(t, m)
+		imported := compressed.Import(root)
+		if imported == nil {
+			if brute.Permits(root) && len(compressed.Deciding) > 0 && compressed.Plain == 2 {
+				t.Error("a tree of allowed tests was not imported")
+			}
+			return
+		}
+		back := compressed.Export(imported)
+		if got, want := brute.Value(brute.Play(back)), brute.Value(brute.Play(root)); !Close(got, want) || !brute.Permits(back) {
+			t.Errorf("got the value %v, want %v", got, want)
+		}
+	})
+}

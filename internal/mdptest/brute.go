@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -36,12 +35,12 @@ func (m *MDP) selects(s State, action string) (bits uint8) {
 	return bits
 }
 
-// Play returns the policy of a plain tree.
+// Play returns the policy of a tree with one action a leaf.
 func (m *MDP) Play(root *tree.Node) (p Policy) {
 	for i, s := range m.States {
 		n := root
 		for n.Test != nil {
-			n = n.Children[map[bool]int{true: 0, false: 1}[float64(map[string]int{"x": s.X, "y": s.Y}[n.Test.Var]) <= n.Test.Bound]]
+			n = Child(n, s.value)
 		}
 		p[i] = m.selects(s, n.Actions[0])
 	}
@@ -178,10 +177,7 @@ func (m *MDP) Least(most int, combine func(yes, no int) int) map[Policy]int {
 	for _, action := range m.Actions() {
 		least[m.Play(tree.Leaf(action))] = 0
 	}
-	tests := []func(State) bool{func(s State) bool { return s.Y == 0 }}
-	for bound := range slices.MaxFunc(m.States, func(a, b State) int { return a.X - b.X }).X {
-		tests = append(tests, func(s State) bool { return s.X <= bound })
-	}
+	tests := m.allTests()
 	for measure := 1; measure <= most; measure++ {
 		known := maps.Clone(least)
 		for yes, a := range known {

@@ -38,6 +38,7 @@ type MDP struct {
 	Objective
 	States []State
 	Start  int // the state that values are from
+	Tests  Tests
 }
 
 // State is a state. With no choices, it is a deadlock.
@@ -84,6 +85,9 @@ func (m *MDP) DRN() string {
 	text.WriteString("@type: MDP\n@reward_models\nr\n@model\n")
 	for i, s := range m.States {
 		labels := map[bool]string{true: " init"}[i == 0] + map[bool]string{true: " goal"}[s.Goal] + map[bool]string{true: " bad"}[s.Bad]
+		if s.value("odd") == 1 {
+			labels += " odd"
+		}
 		fmt.Fprintf(&text, "state %d [0]%s\n//[x=%d\t& y=%d]\n", i, labels, s.X, s.Y)
 		for _, c := range s.Choices {
 			fmt.Fprintf(&text, "\taction %s [%v]\n", c.Label, c.Reward)
