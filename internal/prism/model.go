@@ -12,8 +12,10 @@ import (
 
 // Model is a parsed model file.
 type Model struct {
-	IsChain bool // a dtmc
-	file    string
+	IsChain  bool // a dtmc
+	file     string
+	text     string
+	typeSpan syntax.Span // empty if it states no type
 	syntax.Declarations
 	observables []syntax.Declaration
 	globals     []variable
@@ -21,6 +23,7 @@ type Model struct {
 	rewards     []rewardStructure
 	init        *expr.Expr // of init ... endinit
 	initPos     source.Pos
+	initSpan    syntax.Span
 }
 
 type variable struct {
@@ -31,12 +34,13 @@ type variable struct {
 }
 
 type module struct {
-	pos      source.Pos
-	name     string
-	vars     []variable
-	commands []command
-	base     string // of a renamed module
-	renaming map[string]string
+	pos            source.Pos
+	name           string
+	vars           []variable
+	commands       []command
+	base           string // of a renamed module
+	renaming       map[string]string
+	span, nameSpan syntax.Span
 }
 
 type command struct {
@@ -44,6 +48,7 @@ type command struct {
 	label   string
 	guard   *expr.Expr
 	updates []update
+	spans   itemSpans
 }
 
 type update struct {
@@ -62,7 +67,12 @@ type rewardItem struct {
 	onAction     bool
 	label        string
 	guard, value *expr.Expr
+	spans        itemSpans
+	valueSpan    syntax.Span
 }
+
+// itemSpans says where a command or a reward stands in the text. With no label, that span is empty.
+type itemSpans struct{ whole, label, guard syntax.Span }
 
 // parser adds the rules for modules and rewards.
 type parser struct{ *syntax.Parser }
@@ -71,11 +81,11 @@ var modelTypes = []string{"mdp", "nondeterministic", "dtmc", "probabilistic"}
 
 // ParseModel parses a model file.
 func ParseModel(file string, text []byte) (*Model, error) {
-	p, m := parser{syntax.NewParser(file, string(text))}, &Model{file: file}
+	p, m := parser{syntax.NewParser(file, string(text))}, &Model{file: file, text: string(text)}
 	var modelType *source.Pos
 	var observed error // what an observable means in a model that states no type
 	for !p.AtEnd() {
-		pos := p.Here()
+		pos, start := p.Here(), p.Offset()
 		switch {
 		case p.Declaration(&m.Declarations):
 		case slices.ContainsFunc(modelTypes, p.Token.Is):
@@ -84,19 +94,21 @@ func ParseModel(file string, text []byte) (*Model, error) {
 			}
 			modelType = &pos
 			word := p.Take()
+			m.typeSpan = p.Since(start)
 			m.IsChain = word.Is("dtmc") || word.Is("probabilistic")
 		case p.observable(m):
 			observed = pos.Errorf("%w", model.RefuseType("pomdp"))
 		case p.Accept("global"):
 			m.globals = append(m.globals, p.variable())
 		case p.Accept("module"):
-			m.modules = append(m.modules, p.module())
+			m.modules = append(m.modules, p.module(start))
 		case p.Accept("rewards"):
 			m.rewards = append(m.rewards, p.rewardStructure())
 		case p.Token.Is("init") && m.init != nil:
 			p.Fail(pos.Errorf("a second init ... endinit; the first is at %s", m.initPos))
 		case p.Accept("init"):
-			m.init, m.initPos = p.Expression(), pos
+			m.initPos = pos
+			m.init, m.initSpan = p.Spanned()
 			p.Expect("endinit")
 		case p.Token.Is("system"):
 			p.Fail(pos.Errorf("system ... endsystem is not supported; remove it if all modules run in parallel, or export the model as DRN or PRISM's explicit files"))
@@ -160,9 +172,11 @@ func (p parser) variable() variable {
 }
 
 // module = name ( "=" base "[" renaming "]" | { variable | command } ) "endmodule"
-func (p parser) module() module {
-	m := module{pos: p.Here()}
-	if m.name = p.Name(); p.Accept("=") {
+func (p parser) module(start int) module {
+	m, nameStart := module{pos: p.Here()}, p.Offset()
+	m.name = p.Name()
+	m.nameSpan = p.Since(nameStart)
+	if p.Accept("=") {
 		m.base, m.renaming = p.Name(), p.renaming()
 	}
 	for m.base == "" && !p.AtEnd() && !p.Token.Is("endmodule") {
@@ -180,6 +194,7 @@ func (p parser) module() module {
 		}
 	}
 	p.Expect("endmodule")
+	m.span = p.Since(start)
 	return m
 }
 
@@ -199,23 +214,28 @@ func (p parser) renaming() map[string]string {
 }
 
 // actionLabel = "[" [ name ] "]"
-func (p parser) actionLabel() (label string) {
-	if p.Expect("["); !p.Token.Is("]") {
+func (p parser) actionLabel() (label string, at syntax.Span) {
+	p.Expect("[")
+	start := p.Offset()
+	if !p.Token.Is("]") {
 		label = p.Name()
 	}
+	at = p.Since(start)
 	p.Expect("]")
-	return label
+	return label, at
 }
 
 // command = actionLabel guard "->" update { "+" update } ";"
 func (p parser) command() command {
-	c := command{pos: p.Here()}
-	c.label, c.guard = p.actionLabel(), p.Expression()
+	c, start := command{pos: p.Here()}, p.Offset()
+	c.label, c.spans.label = p.actionLabel()
+	c.guard, c.spans.guard = p.Spanned()
 	p.Expect("->")
 	for more := true; more; more = p.Accept("+") {
 		c.updates = append(c.updates, p.update())
 	}
 	p.Expect(";")
+	c.spans.whole = p.Since(start)
 	return c
 }
 
@@ -256,13 +276,15 @@ func (p parser) rewardStructure() rewardStructure {
 	}
 	for !p.AtEnd() && !p.Token.Is("endrewards") {
 		item := rewardItem{pos: p.Here(), onAction: p.Token.Is("[")}
+		start := p.Offset()
 		if item.onAction {
-			item.label = p.actionLabel()
+			item.label, item.spans.label = p.actionLabel()
 		}
-		item.guard = p.Expression()
+		item.guard, item.spans.guard = p.Spanned()
 		p.Expect(":")
-		item.value = p.Expression()
+		item.value, item.valueSpan = p.Spanned()
 		p.Expect(";")
+		item.spans.whole = p.Since(start)
 		r.items = append(r.items, item)
 	}
 	p.Expect("endrewards")

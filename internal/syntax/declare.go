@@ -18,6 +18,7 @@ type Declaration struct {
 	Name string
 	Type expr.Type  // of a constant
 	Body *expr.Expr // nil for an undefined constant
+	Span Span       // of Body; with none, the place after the name
 }
 
 // Declaration parses a constant, a formula or a label, if one comes next.
@@ -57,8 +58,9 @@ func (p *Parser) optionalType(otherwise expr.Type) expr.Type {
 func (p *Parser) constant(typ expr.Type) Declaration {
 	d := Declaration{Pos: p.Here(), Type: typ}
 	d.Name = p.Name()
+	d.Span = Span{p.taken, p.taken}
 	if p.Accept("=") {
-		d.Body = p.Expression()
+		d.Body, d.Span = p.Spanned()
 	}
 	return d
 }
@@ -68,7 +70,7 @@ func (p *Parser) Definition(name func() string) Declaration {
 	d := Declaration{Pos: p.Here()}
 	d.Name = name()
 	p.Expect("=")
-	d.Body = p.Expression()
+	d.Body, d.Span = p.Spanned()
 	return d
 }
 

@@ -16,6 +16,7 @@ type Parser struct {
 	Token Token // the next one
 	Err   error
 	depth int
+	taken int // where the last token that was taken ends
 	// inProperty admits labels, and makes temporal operators an error of their own.
 	inProperty bool
 	// inNumber lets a parenthesis after a name begin something else, as in F<=k (x=1).
@@ -58,6 +59,7 @@ func (p *Parser) Unexpected(want string) { p.Fail(p.Here().Errorf("got %s, want 
 func (p *Parser) Take() Token {
 	t := p.Token
 	if p.Err == nil {
+		p.taken = p.offset
 		p.Token = p.next()
 	}
 	return t
@@ -158,6 +160,13 @@ func (p *Parser) Expression() *expr.Expr {
 		e.Pos = start
 	}
 	return e
+}
+
+// Spanned is Expression that also says where the text stands.
+func (p *Parser) Spanned() (*expr.Expr, Span) {
+	start := p.Offset()
+	e := p.Expression()
+	return e, p.Since(start)
 }
 
 // binding parses an expression whose operators bind at least as strongly as least.
