@@ -92,8 +92,8 @@ func (m *Model) WriteClosedDRN(ctx context.Context, w io.Writer, p *Policy) erro
 // IsPRISM reports whether the model was written in the PRISM language.
 func (m *Model) IsPRISM() bool { return m.problem().Program.Close != nil }
 
-// WriteClosedPRISM writes a PRISM model under a plain tree as a DTMC in the PRISM
-// language. It keeps the model's constants, formulas, labels and rewards.
+// WriteClosedPRISM writes a PRISM model under a tree as a DTMC in the PRISM
+// language. It keeps the author's text, and adds the tree as a formula. The policy must have a Named tree.
 func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 	switch err := m.checkTreePolicy(p); {
 	case err != nil:
@@ -101,11 +101,8 @@ func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 	case !m.IsPRISM():
 		return errors.New("only a PRISM model can be written in the PRISM language; write a .drn file")
 	case p.policy().Named == nil:
-		return errors.New("only a tree with <= tests and one action a leaf can be written into a PRISM model; write a .drn file")
+		return errors.New("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, can be written into a PRISM model; write a .drn file")
 	}
-	text, err := m.problem().Program.Close(p.policy().Named, m.testedCounter(p.policy().Named))
-	if err == nil {
-		_, err = io.WriteString(w, text)
-	}
+	_, err := io.WriteString(w, m.problem().Program.Close(p.Named(), m.testedCounter(p.Named())))
 	return err
 }

@@ -40,9 +40,9 @@ type Program struct {
 	// DeclaredOrder says that Vars is in the order that PRISM gives variables.
 	DeclaredOrder bool
 	IsChain       bool // a state plays its choices uniformly
-	// Close, if set, returns the source under a plain tree, as a Markov chain in the same language.
+	// Close, if set, returns the source under a tree over its names, as a Markov chain in the same language.
 	// It adds the counter, unless that is nil.
-	Close func(*tree.Node, *model.Counter) (string, error)
+	Close func(*tree.Node, *model.Counter) string
 	// LowerEdge is set for a JANI model. It reads an edge as a Storm scheduler quotes it.
 	LowerEdge func(json []byte) (Command, error)
 }

@@ -63,10 +63,8 @@ func (t *Table) Define(kind Op, name string, d *Definition) error {
 	return nil
 }
 
-// HasPrefix reports whether any name begins with a text.
-func (t *Table) HasPrefix(prefix string) bool {
-	return slices.ContainsFunc(slices.Collect(maps.Keys(t.names)), func(name string) bool { return strings.HasPrefix(name, prefix) })
-}
+// Has reports whether a name is defined.
+func (t *Table) Has(name string) bool { return t.names[name] != nil }
 
 func (t *Table) space(kind Op) map[string]*Definition {
 	if kind == Label {

@@ -2,225 +2,203 @@ package prism
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
 	"dtshrink/internal/syntax"
 	"dtshrink/tree"
 )
 
-// placedCommand says where in the program a command of a module went.
-type placedCommand struct {
-	in                *instance
-	sync, part, index int
-}
-
-// closer writes a model under a tree. A DTMC chooses uniformly among its enabled
-// commands, just as the fallback does. So it is enough to narrow each guard to
-// the states in which the tree picks the command, or falls back.
+// closer writes a model under a tree, as the author's text with as few edits as will do.
+//
+// A DTMC chooses uniformly among its enabled commands, just as the fallback does. So it is enough to block a
+// command wherever the tree picks something else. One more module does that for each label. Only a command
+// with no label, or one of several that a rank tells apart, has its own guard narrowed.
 type closer struct {
 	*lowering
-	prefix  string         // of the formulas that are added
-	picks   []pick         // the tree's actions, by their number in the formula
-	names   []string       // of the variables
-	counter *model.Counter // nil unless the tree tests it
-	out     strings.Builder
+	counter *model.Counter      // nil unless the tree tests it
+	parts   [][][]placedCommand // by sync and part
+	picks   []pick              // the tree's actions, numbered from 1
+
+	taken            map[string]bool    // the words of the text, and the names that were added
+	added            map[purpose]string // the names of those
+	action, fallback string             // two of them
+	helpers          strings.Builder    // the definitions of most others
 }
 
-type pick struct{ sync, rank int }
+// purpose identifies a name that is added.
+type purpose struct{ role, module, subject string }
 
-// Close returns the model under a plain tree over its names, as a DTMC in the PRISM language.
-func (l *lowering) Close(root *tree.Node, counter *model.Counter) (string, error) {
-	c := &closer{lowering: l, prefix: "tree_", counter: counter}
-	for _, v := range l.vars {
-		c.names = append(c.names, v.name)
+// Close returns the model under a tree over its names, as a DTMC in the PRISM language.
+func (l *lowering) Close(root *tree.Node, counter *model.Counter) string {
+	c := &closer{lowering: l, counter: counter, taken: map[string]bool{}, added: map[purpose]string{}}
+	whole := syntax.Span{End: len(l.text)}
+	for _, token := range syntax.Tokens(l.text, whole) {
+		c.taken[token.Text] = true
 	}
-	for l.table.HasPrefix(c.prefix) {
-		c.prefix += "_"
+	c.group()
+	c.action, c.fallback = c.newName("action"), c.newName("fallback")
+	decision := c.decision(root)
+	edits := slices.Concat(c.typeEdits(), c.constantEdits(), c.moduleEdits(), c.counterEdits())
+	controller := c.fallbackFormula() + c.controller()
+
+	text := l.edited(whole, edits)
+	if !strings.HasSuffix(text, "\n") {
+		text += c.lines("\n")
 	}
-	c.printf("// The model under a decision tree, written by dtshrink.\n// Check its property here with max or min left out.\ndtmc\n\n")
-	c.declare()
-	c.controller(root)
-	c.modules()
-	c.count()
-	if initial := c.program.InitialIf; initial != nil {
-		text := c.text(initial)
-		if c.counter != nil {
-			text += " & " + c.counter.Name + " = 0"
+	text += c.lines("\n// The decision tree, written by dtshrink. Check a property here with its max or min left out.\n\n" + decision + controller)
+	if c.helpers.Len() > 0 {
+		text += c.lines("\n// What the above need of the model's guards, formulas and labels.\n" + c.helpers.String())
+	}
+	return text
+}
+
+// lines ends the lines of an addition as the author's end.
+func (c *closer) lines(text string) string {
+	if strings.Contains(c.text, "\r\n") {
+		return strings.ReplaceAll(text, "\n", "\r\n")
+	}
+	return text
+}
+
+func (c *closer) group() {
+	c.parts = make([][][]placedCommand, len(c.program.Syncs))
+	for _, at := range c.placed {
+		if at.part == len(c.parts[at.sync]) {
+			c.parts[at.sync] = append(c.parts[at.sync], nil)
 		}
-		c.printf("\ninit %s endinit\n", text)
+		c.parts[at.sync][at.part] = append(c.parts[at.sync][at.part], at)
 	}
-	err := c.rewardStructures()
-	return c.out.String(), err
 }
 
-func (c *closer) printf(format string, args ...any) { fmt.Fprintf(&c.out, format, args...) }
+// newName returns a name that neither the model nor its properties have.
+func (c *closer) newName(wanted string) string {
+	name := "tree_" + strings.Map(func(r rune) rune {
+		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' {
+			return r
+		}
+		return '_'
+	}, wanted)
+	for c.taken[name] || c.table.Has(name) {
+		name += "_"
+	}
+	c.taken[name] = true
+	return name
+}
 
-// declare keeps what a property may refer to, but for what needs an undefined constant.
-func (c *closer) declare() {
-	each := func(list []syntax.Declaration, kind expr.Op, heading func(syntax.Declaration) string) {
-		for _, d := range list {
-			if e, err := c.table.Scope()(&expr.Expr{Op: kind, Text: d.Name}); err == nil {
-				c.printf("%s = %s;\n", heading(d), c.text(e))
+// nameFor returns the one name for a purpose, and whether it is new.
+func (c *closer) nameFor(p purpose) (name string, isNew bool) {
+	if name, ok := c.added[p]; ok {
+		return name, false
+	}
+	words := slices.DeleteFunc([]string{p.role, p.subject, p.module}, func(word string) bool { return word == "" })
+	c.added[p] = c.newName(strings.Join(words, "_"))
+	return c.added[p], true
+}
+
+// helper returns the name of a formula, and defines it if it is new.
+func (c *closer) helper(p purpose, body func() string) string {
+	name, isNew := c.nameFor(p)
+	if isNew {
+		text := body() // it may define others first
+		fmt.Fprintf(&c.helpers, "formula %s = %s;\n", name, text)
+	}
+	return name
+}
+
+func (c *closer) typeEdits() []edit {
+	if c.typeSpan.End == 0 {
+		return []edit{insertion(0, c.lines("dtmc\n"))}
+	}
+	return []edit{{c.typeSpan, "dtmc"}}
+}
+
+// constantEdits writes the user's values in as they were given, so that 0.3 stays exact.
+func (c *closer) constantEdits() (edits []edit) {
+	for _, d := range c.Constants {
+		if text, ok := c.given.Const[d.Name]; ok {
+			edits = append(edits, insertion(d.Span.End, " = "+literal(text, d.Type)))
+		}
+	}
+	return edits
+}
+
+// moduleEdits narrows the guards that need it. A renaming would also apply to the
+// variables of the tree, so the copies of a module with such a guard are written out.
+func (c *closer) moduleEdits() (edits []edit) {
+	own, isEdited := map[*instance][]edit{}, map[*module]bool{}
+	for sync, parts := range c.parts {
+		for _, commands := range parts {
+			for i, at := range commands {
+				if conjunct := c.conjunct(sync, at.part, i); conjunct != "" {
+					own[at.in] = append(own[at.in], narrowed(at.guard, at.spans.guard, conjunct)...)
+					isEdited[at.in.module] = true
+				}
+				if at.label == "" && c.counter != nil {
+					own[at.in] = append(own[at.in], edit{at.spans.label, c.stepLabel(at.in)})
+				}
 			}
 		}
 	}
-	each(c.Constants, expr.Name, func(d syntax.Declaration) string { return "const " + d.Type.String() + " " + d.Name })
-	each(c.Formulas, expr.Name, func(d syntax.Declaration) string { return "formula " + d.Name })
-	each(c.Labels, expr.Label, func(d syntax.Declaration) string { return `label "` + d.Name + `"` })
-	c.variables(nil, "global ")
-}
-
-func (c *closer) variables(owner *instance, lead string) {
-	for i, v := range c.vars {
-		if v.owner != owner {
-			continue
-		}
-		domain := v.typ.String()
-		if v.low != nil {
-			domain = fmt.Sprintf("[%d..%d]", c.program.Vars[i].Low, c.program.Vars[i].High)
-		}
-		if c.program.InitialIf == nil {
-			domain += " init " + expr.Format(v.typ, float64(c.program.Initial[i]))
-		}
-		c.printf("%s%s : %s;\n", lead, v.name, domain)
-	}
-}
-
-// number returns the number of an action of the tree, or 0 for the fallback.
-func (c *closer) number(name string) int {
-	label, rank, _ := strings.Cut(name, "#")
-	p := pick{sync: slices.IndexFunc(c.program.Syncs, func(s explore.Sync) bool { return s.Label == label })}
-	if p.rank, _ = strconv.Atoi(rank); p.sync < 0 || label == tree.Random {
-		return 0
-	}
-	if !slices.Contains(c.picks, p) {
-		c.picks = append(c.picks, p)
-	}
-	return slices.Index(c.picks, p) + 1
-}
-
-func (c *closer) decision(n *tree.Node) string {
-	if n.Test == nil {
-		return strconv.Itoa(c.number(n.Actions[0]))
-	}
-	name := n.Test.Var
-	if v, ok := c.varIndex[name]; ok && c.program.Vars[v].Bool {
-		name = "(" + name + " ? 1 : 0)"
-	}
-	return fmt.Sprintf("(%s <= %.0f ? %s : %s)", name, math.Floor(n.Test.Bound), c.decision(n.Children[0]), c.decision(n.Children[1]))
-}
-
-// enabled counts the enabled ones among some commands.
-func (c *closer) enabled(commands []explore.Command) string {
-	terms := []string{"0"}
-	for _, command := range commands {
-		terms = append(terms, "("+c.text(command.Guard)+" ? 1 : 0)")
-	}
-	return "(" + strings.Join(terms, " + ") + ")"
-}
-
-// combinations counts the ways to take one enabled command from each of some parts.
-func (c *closer) combinations(parts [][]explore.Command) string {
-	factors := []string{"1"}
-	for _, part := range parts {
-		factors = append(factors, c.enabled(part))
-	}
-	return "(" + strings.Join(factors, " * ") + ")"
-}
-
-func (c *closer) controller(root *tree.Node) {
-	c.printf("\nformula %saction = %s;\n", c.prefix, c.decision(root))
-	offered := []string{"false"}
-	for i, p := range c.picks {
-		s := c.program.Syncs[p.sync]
-		c.printf("// %d is %s%s\n", i+1, s.Label, map[bool]string{true: "#" + strconv.Itoa(p.rank)}[p.rank > 0])
-		offered = append(offered, fmt.Sprintf("%saction = %d & %s >= %d", c.prefix, i+1, c.combinations(s.Parts), max(p.rank, 1)))
-	}
-	c.printf("formula %sfallback = !(%s);\n", c.prefix, strings.Join(offered, "\n  | "))
-}
-
-// played returns the condition under which the tree lets an enabled command fire.
-func (c *closer) played(at placedCommand) string {
-	parts, cases := c.program.Syncs[at.sync].Parts, []string{c.prefix + "fallback"}
-	if own, ok := c.syncOf[tree.Random]; ok && own != at.sync {
-		cases[0] += " & " + c.combinations(c.program.Syncs[own].Parts) + " = 0"
-	}
-	for i, p := range c.picks {
-		if p.sync != at.sync {
-			continue
-		}
-		condition := fmt.Sprintf("%saction = %d", c.prefix, i+1)
-		if p.rank > 0 { // the rank is a number in mixed radix, with a digit for each module
-			condition += fmt.Sprintf(" & !%sfallback & %s = mod(floor(%d / max(1, %s)), max(1, %s))", c.prefix,
-				c.enabled(parts[at.part][:at.index]), p.rank-1, c.combinations(parts[at.part+1:]), c.enabled(parts[at.part]))
-		}
-		cases = append(cases, condition)
-	}
-	return "(" + strings.Join(cases, " | ") + ")"
-}
-
-func (c *closer) modules() {
 	for _, in := range c.instances {
-		c.printf("\nmodule %s\n", in.name)
-		c.variables(in, "  ")
-		for _, at := range c.placed {
-			if at.in != in {
-				continue
-			}
-			s := c.program.Syncs[at.sync]
-			command := s.Parts[at.part][at.index]
-			var updates []string
-			for _, b := range command.Branches {
-				var assignments []string
-				for _, a := range b.Assignments {
-					assignments = append(assignments, "("+c.vars[a.Var].name+"' = "+c.text(a.Value)+")")
-				}
-				if assignments == nil {
-					assignments = []string{"true"}
-				}
-				updates = append(updates, c.text(b.Prob)+" : "+strings.Join(assignments, " & "))
-			}
-			c.printf("  [%s] %s & %s -> %s;\n", c.label(s.Action, in), c.text(command.Guard), c.played(at), strings.Join(updates, " + "))
+		switch {
+		case in.declared == in.module:
+			edits = append(edits, own[in]...)
+		case isEdited[in.module]:
+			note := c.lines("// " + c.quote(in.declared.span, asItIs) + ", written out:\n")
+			edits = append(edits, edit{in.declared.span, note + c.edited(in.span, append(own[in], c.renamingEdits(in)...))})
 		}
-		c.printf("endmodule\n")
 	}
+	return edits
 }
 
-func (c *closer) rewardStructures() error {
-	for _, r := range c.rewards {
-		c.printf("\nrewards%s\n", map[bool]string{true: ` "` + r.name + `"`}[r.name != ""])
-		for _, item := range r.items {
-			guard, err := c.table.Scope().Resolve(item.guard)
-			if err != nil {
-				return err
-			}
-			value, err := c.table.Scope().Resolve(item.value)
-			if err != nil {
-				return err
-			}
-			if !item.onAction {
-				c.printf("  %s : %s;\n", c.text(guard), c.text(value))
-				continue
-			}
-			for _, label := range c.labelsFor(item.label) {
-				c.printf("  [%s] %s : %s;\n", label, c.text(guard), c.text(value))
-			}
-		}
-		c.printf("endrewards\n")
+// renamingEdits turns the text of a module into that of a copy.
+func (c *closer) renamingEdits(in *instance) []edit {
+	edits, isLabel := []edit{{in.nameSpan, in.name}}, map[syntax.Span]bool{}
+	for _, command := range in.commands {
+		isLabel[command.spans.label] = true
 	}
-	return nil
+	for at, token := range syntax.Tokens(c.text, syntax.Span{Start: in.nameSpan.End, End: in.span.End}) {
+		switch {
+		case isLabel[at]:
+			edits = append(edits, edit{at, in.rename(token.Text)})
+		case token.IsWord():
+			edits = append(edits, edit{at, c.meaningIn(in, in.rename(token.Text))})
+		}
+	}
+	return edits
 }
 
-// text writes a resolved expression so that it can stand beside any operator.
-func (c *closer) text(e *expr.Expr) string {
-	if len(e.Args) == 0 {
-		return e.Print(c.names)
+// meaningIn returns a name for what a name means in a module. A renaming reaches into formulas, as in renamedScope.
+func (c *closer) meaningIn(in *instance, name string) string {
+	if in.declared == in.module || c.formulas[name] == nil {
+		return name
 	}
-	return "(" + e.Print(c.names) + ")"
+	p := purpose{module: in.name, subject: name}
+	if known, ok := c.added[p]; ok {
+		return known
+	}
+	c.added[p] = name // unless the renaming changes it
+	body := c.Formulas[slices.IndexFunc(c.Formulas, func(d syntax.Declaration) bool { return d.Name == name })].Span
+	renamed := c.quote(body, func(word string) string {
+		if c.formulas[word] == nil {
+			word = in.rename(word)
+		}
+		return c.meaningIn(in, word)
+	})
+	if renamed == c.quote(body, asItIs) {
+		return name
+	}
+	delete(c.added, p)
+	return c.helper(p, func() string { return renamed })
+}
+
+// guardOf returns the guard of a command as its module means it.
+func (c *closer) guardOf(at placedCommand) string {
+	text := c.quote(at.spans.guard, func(word string) string { return c.meaningIn(at.in, at.in.rename(word)) })
+	if isLoose(at.guard) {
+		return "(" + text + ")"
+	}
+	return text
 }

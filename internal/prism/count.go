@@ -5,61 +5,78 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/explore"
+	"dtshrink/internal/syntax"
 )
 
-// label returns the label of a command of a module. A counter must take part in every step, so it needs one on each.
-func (c *closer) label(action string, in *instance) string {
-	if action == "" && c.counter != nil {
-		return c.prefix + in.name
-	}
-	return action
+// stepLabel returns the label that the unlabelled commands of a module get, since a counter must take part in every step.
+func (c *closer) stepLabel(in *instance) string {
+	name, _ := c.nameFor(purpose{role: "step", module: in.name})
+	return name
 }
 
-// labelsFor lists the labels that the commands of an action have now.
-func (c *closer) labelsFor(action string) (labels []string) {
-	if action != "" || c.counter == nil {
-		return []string{action}
-	}
+// stepLabels lists all such labels.
+func (c *closer) stepLabels() (labels []string) {
 	for _, at := range c.placed {
-		if c.program.Syncs[at.sync].Action == "" {
-			labels = append(labels, c.label("", at.in))
+		if at.label == "" && c.counter != nil {
+			labels = append(labels, c.stepLabel(at.in))
 		}
 	}
 	return slices.Compact(labels)
 }
 
-// count writes a module for the counter, if there is one.
-func (c *closer) count() {
+// counterEdits starts the counter at 0, and gives the rewards of unlabelled commands to their new labels.
+func (c *closer) counterEdits() (edits []edit) {
 	if c.counter == nil {
-		return
+		return nil
 	}
-	name, initial := c.counter.Name, " init 0"
-	if c.program.InitialIf != nil {
-		initial = ""
+	if c.init != nil {
+		edits = narrowed(c.init, c.initSpan, c.counter.Name+" = 0")
 	}
-	c.printf("\n// %s counts %s.\nmodule %scounter_\n  %[1]s : [0..%[4]d]%s;\n", name, c.counter.Describe(), c.prefix, c.counter.Top, initial)
-	written := map[string]bool{}
-	for _, s := range c.program.Syncs {
-		if written[s.Action] {
-			continue
+	labels := c.stepLabels()
+	for _, structure := range c.rewards {
+		for _, item := range structure.items {
+			if !item.onAction || item.label != "" || labels == nil {
+				continue
+			}
+			var copies []string
+			for _, label := range labels {
+				copies = append(copies, c.edited(item.spans.whole, []edit{{item.spans.label, label}}))
+			}
+			edits = append(edits, edit{item.spans.whole, strings.Join(copies, " ")})
 		}
-		written[s.Action] = true
-		for _, label := range c.labelsFor(s.Action) {
-			c.printf("  [%s] true -> (%s' = min(%[2]s + %s, %d));\n", label, name, c.cost(s), c.counter.Top)
-		}
 	}
-	c.printf("endmodule\n")
+	return edits
+}
+
+func (c *closer) counterVariable() string {
+	if c.counter == nil {
+		return ""
+	}
+	return fmt.Sprintf("  %s : [0..%d]; // counts %s\n\n", c.counter.Name, c.counter.Top, c.counter.Describe())
+}
+
+// count returns the controller's update for an action.
+func (c *closer) count(action string) string {
+	if c.counter == nil {
+		return "true"
+	}
+	return fmt.Sprintf("(%s' = min(%[1]s + %s, %d))", c.counter.Name, c.cost(action), c.counter.Top)
 }
 
 // cost returns what the counter gains by a step.
-func (c *closer) cost(s explore.Sync) string {
+func (c *closer) cost(action string) string {
 	if c.counter.Reward == "" {
 		return "1"
 	}
-	terms := []string{"0"}
-	for _, r := range slices.Concat(c.program.Rewards, c.program.ActionRewards[s.Action]) {
-		terms = append(terms, fmt.Sprintf("(%s ? %s : 0)", c.text(r.Guard), c.text(r.Value)))
+	enclosed := func(at syntax.Span) string { return "(" + c.quote(at, asItIs) + ")" }
+	var terms []string
+	for _, item := range c.counted {
+		if !item.onAction || item.label == action {
+			terms = append(terms, fmt.Sprintf("(%s ? %s : 0)", enclosed(item.spans.guard), enclosed(item.valueSpan)))
+		}
+	}
+	if terms == nil {
+		return "0"
 	}
 	return fmt.Sprintf("floor(%d * (%s) + 0.5)", c.counter.PerUnit, strings.Join(terms, " + "))
 }

@@ -24,14 +24,24 @@ type lowering struct {
 	instances []*instance
 	placed    []placedCommand // in file order
 	terms     int
+	given     expr.Given
+	counted   []rewardItem // of the structure that the property reads
 }
 
 // instance is a module's text with the renamings that apply to it, innermost first.
 type instance struct {
 	*module
+	declared  *module // the one that has its name, which for a copy is only the renaming
 	name      string
 	renamings []map[string]string
 	scope     expr.Scope
+}
+
+// placedCommand says where in the program a command of a module went.
+type placedCommand struct {
+	*command
+	in         *instance
+	sync, part int
 }
 
 type placedVariable struct {
@@ -51,7 +61,7 @@ func (in *instance) rename(name string) string {
 
 // Lower returns the guarded commands of the model, with the query as their goal.
 func (m *Model) Lower(q *syntax.Query, constants expr.Given) (*explore.Program, error) {
-	l := &lowering{Model: m, table: expr.NewTable(constants), formulas: map[string]*expr.Expr{},
+	l := &lowering{Model: m, given: constants, table: expr.NewTable(constants), formulas: map[string]*expr.Expr{},
 		varIndex: map[string]int{}, syncOf: map[string]int{}, program: explore.Program{File: m.file, DeclaredOrder: true}}
 	for _, f := range m.Formulas {
 		l.formulas[f.Name] = f.Body
@@ -125,7 +135,7 @@ func (l *lowering) instantiate() ([]*instance, error) {
 	var instances []*instance
 	for i := range l.modules {
 		m := &l.modules[i]
-		in := &instance{module: m, name: m.name, scope: l.table.Scope()}
+		in := &instance{module: m, declared: m, name: m.name, scope: l.table.Scope()}
 		for in.base != "" {
 			base := byName[in.base]
 			if base == nil {
@@ -210,7 +220,7 @@ func (l *lowering) lowerModule(in *instance) error {
 			joined[index], s.Parts = true, append(s.Parts, nil)
 		}
 		s.Parts[len(s.Parts)-1] = append(s.Parts[len(s.Parts)-1], c)
-		l.placed = append(l.placed, placedCommand{in, index, len(s.Parts) - 1, len(s.Parts[len(s.Parts)-1]) - 1})
+		l.placed = append(l.placed, placedCommand{&in.commands[i], in, index, len(s.Parts) - 1})
 	}
 	return nil
 }
@@ -260,7 +270,8 @@ func (l *lowering) lowerRewards(q *syntax.Query) error {
 		return err
 	}
 	l.program.ActionRewards = map[string][]explore.Reward{}
-	for _, item := range l.rewards[chosen].items {
+	l.counted = l.rewards[chosen].items
+	for _, item := range l.counted {
 		r := explore.Reward{Pos: item.pos}
 		if r.Guard, err = l.typed(l.table.Scope(), item.pos, item.guard, expr.Bool, "the guard"); err != nil {
 			return err
