@@ -2,6 +2,7 @@ package mdp_test
 
 import (
 	"math/rand/v2"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -23,33 +24,98 @@ func TestClosedDRNHasTheTreesValue(t *testing.T) {
 	})
 }
 
+// awkward has labels offered several times, unlabelled commands, copies of copies that rename inside formulas,
+// a global, a label with the name of a formula, and names that the writer wants.
+const awkward = `// A comment that stays.
+mdp
+const double p = 0.7;
+const double q;
+global tree_action : [-1..2] init -1;
+formula far = x>=2;
+formula near = !far; // this one too
+formula gap = x - y;
+label "end" = far & y=3;
+label "level" = x=y;
+module a
+  x : [0..3];
+  [go] x<3 -> p : (x'=x+1) + 1-p : true;
+  [go] x>0 & near -> (x'=max(0, x-1));
+  [go] true -> true;
+  [] x=1 | x=3 // a comment in a guard
+     -> q : (x'=2) + 1-q : (x'=0);
+  [solo] far => tree_action<1 -> (x'=round(x/2));
+endmodule
+module b = a [x=y, solo=fallback] endmodule
+module c
+  on : bool;
+  [go] true -> 0.5 : (on'=!on) + 0.5 : true;
+endmodule
+module d z : [0..1]; [flip] x>z -> (z'=1-z); endmodule
+module e = d [z=w, x=y, flip=flop] endmodule
+module f = e [w=v, flop=action] endmodule
+rewards "r"
+  [go] on : x*x;
+  [] true : 2.5;
+  true : y + 2 - tree_action;
+endrewards`
+
+func loadAwkward(t *testing.T, text, property string) *mdp.Model {
+	t.Helper()
+	return Must(mdp.Load(t.Context(), Write(t, "m.prism", text), mdp.Options{Property: property, Constants: map[string]string{"q": "0.3"}}))(t)
+}
+
+func closedPRISM(t *testing.T, m *mdp.Model, root *tree.Node) (text string, value float64) {
+	t.Helper()
+	var closed strings.Builder
+	policy := Bind(t, m, root)
+	Must(0, m.WriteClosedPRISM(&closed, policy))(t)
+	return closed.String(), Must(m.Evaluate(t.Context(), policy))(t).Value
+}
+
+var undirect = strings.NewReplacer("max=", "=", "min=", "=").Replace
+
 func TestClosedPRISMHasTheTreesValue(t *testing.T) {
-	// Labels offered several times, unlabelled commands, renaming, a global, and a name that the writer wants.
-	const text = `mdp const double p = 1/4; const K; global tree_action : [-1..2] init -1; formula far = x>=2; label "end" = far & y=3;
-		module a x : [0..3];
-		[go] x<3 -> p : (x'=x+1) + 1-p : true; [go] x>0 & !far -> (x'=max(0, x-1)); [go] true -> true;
-		[] x=1 -> (x'=2) & (tree_action'=mod(tree_action+2, 3)); [solo] far => tree_action<1 -> (x'=round(x/2)); endmodule
-		module b = a [x=y, solo=other] endmodule
-		module c on : bool; [go] true -> 0.5 : (on'=!on) + 0.5 : true; endmodule
-		rewards "r" [go] on : x^2; [] true : 2.5; true : y - tree_action; endrewards`
-	for _, property := range []string{`R{"r"}max=? [Cdiscount=0.9]`, `Pmin=? [!far | on U "end"]`} {
-		m, rng := Load(t, text, property), rand.New(rand.NewPCG(1, 1))
-		actions, vars := append(m.Actions(), "go#12", "__no_label__"), m.Vars()
-		var grow func(depth int) *tree.Node
-		grow = func(depth int) *tree.Node {
-			if depth == 0 {
-				return tree.Leaf(actions[rng.IntN(len(actions))])
+	texts := []string{
+		awkward,
+		strings.ReplaceAll(strings.Replace(awkward, "mdp\n", "", 1), "\n", "\r\n") + " // no end of line",
+		strings.Replace(awkward, " init -1;", "; init x+y+z+w+v=0 & tree_action=0 & on | false endinit", 1),
+		strings.NewReplacer("[flip] x>z -> (z'=1-z)", "[] x>z -> (z'=1-z) & (tree_action'=z)", "[solo]", "[near]", "[go] x>0", "[__random__] x>0").Replace(awkward),
+	}
+	for k, text := range texts {
+		for _, property := range []string{`R{"r"}max=? [Cdiscount=0.9]`, `Pmin=? [!far | on U "end"]`, `R{"r"}max=? [C<=4]`} {
+			m, rng := loadAwkward(t, text, property), rand.New(rand.NewPCG(1, uint64(k)))
+			for range 15 {
+				root := RandomTreeOf(rng, m, rng.IntN(4), []string{"far", "gap", "level", "p"}, "go#12", "__no_label__")
+				closed, want := closedPRISM(t, m, root)
+				chain := Load(t, closed, undirect(property))
+				if got := optimum(t, chain); !Close(got, want) || !chain.IsChain() {
+					t.Fatalf("the chain has the value %v, want %v:\n%s", got, want, closed)
+				}
 			}
-			return tree.Split(vars[rng.IntN(len(vars))], float64(rng.IntN(6))/2-0.5, grow(depth-1), grow(depth-1))
 		}
-		for range 40 {
-			policy := Bind(t, m, grow(rng.IntN(4)))
-			var closed strings.Builder
-			Must(0, m.WriteClosedPRISM(&closed, policy))(t)
-			chain := Load(t, closed.String(), strings.NewReplacer("max=", "=", "min=", "=").Replace(property))
-			if got, want := optimum(t, chain), Must(m.Evaluate(t.Context(), policy))(t).Value; !Close(got, want) || !chain.IsChain() {
-				t.Fatalf("the chain has the value %v, want %v:\n%s", got, want, &closed)
-			}
+	}
+}
+
+func TestClosedPRISMKeepsTheAuthorsText(t *testing.T) {
+	for _, name := range Examples {
+		m, root := Example(t, name)
+		original := string(Must(os.ReadFile(Root("examples/" + name + "/" + name + ".prism")))(t))
+		closed, _ := closedPRISM(t, m, root)
+		want := strings.NewReplacer("\nmdp\n", "\ndtmc\n", "const double gust;", "const double gust = 0.15;").Replace(original)
+		if !strings.HasPrefix(closed, want) {
+			t.Errorf("%s: more than the type and the constants changed:\n%s", name, closed)
+		}
+	}
+	closed, _ := closedPRISM(t, loadAwkward(t, awkward, `Pmax=? [F "end"]`), tree.Split("y", 1, tree.Leaf("b_cmd_8"), tree.Leaf("flop")))
+	for _, want := range []string{
+		"// A comment that stays.\ndtmc\n",
+		"p : (x'=x+1) + 1-p : true;",
+		"[] (y=1 | y=3) & (tree_action_ = tree_b_cmd_8 | tree_fallback) // a comment in a guard\n",
+		"module e = d [z=w, x=y, flip=flop] endmodule",
+		"formula tree_action_ =\n  y <= 1 ? tree_b_cmd_8 :\n  tree_flop;\n",
+	} {
+		if !strings.Contains(closed, want) {
+			t.Errorf("the text lacks %q:\n%s", want, closed)
 		}
 	}
 }

@@ -2,6 +2,8 @@ package mdp_test
 
 import (
 	"math"
+	"math/big"
+	"math/rand/v2"
 	"os/exec"
 	"regexp"
 	"strconv"
@@ -14,17 +16,32 @@ import (
 	"dtshrink/tree"
 )
 
+func needPRISM(t *testing.T) {
+	t.Helper()
+	if _, err := exec.LookPath("prism"); err != nil {
+		t.Skip("prism is not installed")
+	}
+}
+
 // askPRISM returns PRISM's result for each of some properties.
-func askPRISM(t *testing.T, model string, properties []string) (values []float64) {
+func askPRISM(t *testing.T, model string, properties []string) []float64 {
+	t.Helper()
+	return askEngine(t, "-explicit", model, properties)
+}
+
+func askEngine(t *testing.T, engine, model string, properties []string) (values []float64) {
 	t.Helper()
 	file := Write(t, "m.props", strings.Join(properties, ";\n")+";\n")
-	out := Must(exec.CommandContext(t.Context(), "prism", "-explicit", "-epsilon", "1e-13", "-maxiters", "1000000", model, file).Output())(t)
+	out, err := exec.CommandContext(t.Context(), "prism", engine, "-epsilon", "1e-13", "-maxiters", "1000000", model, file).Output()
 	for _, result := range regexp.MustCompile(`(?m)^Result: (\S+)`).FindAllStringSubmatch(string(out), -1) {
 		text := strings.NewReplacer("true", "1", "false", "0").Replace(result[1])
+		if exact, ok := new(big.Rat).SetString(text); ok {
+			text = exact.FloatString(30)
+		}
 		values = append(values, Must(strconv.ParseFloat(text, 64))(t))
 	}
-	if len(values) != len(properties) {
-		t.Fatalf("got %d results, want %d:\n%s", len(values), len(properties), out)
+	if err != nil || len(values) != len(properties) {
+		t.Fatalf("got %d results, want %d (%v):\n%s", len(values), len(properties), err, out)
 	}
 	return values
 }
@@ -32,9 +49,7 @@ func askPRISM(t *testing.T, model string, properties []string) (values []float64
 // Each optimum is PRISM's, and each tree has the value that PRISM gives its closed model.
 // PRISM has no least total reward.
 func TestFormsInPRISM(t *testing.T) {
-	if _, err := exec.LookPath("prism"); err != nil {
-		t.Skip("prism is not installed")
-	}
+	needPRISM(t)
 	direction := regexp.MustCompile(`(max|min)=\?`)
 	for name, properties := range map[string][]string{
 		"courier": {
@@ -69,9 +84,7 @@ func TestFormsInPRISM(t *testing.T) {
 
 // PRISM has no bound on a reward, but it can check the counter that a closed model carries. A filter's states are the whole model's.
 func TestCountersAndFiltersInPRISM(t *testing.T) {
-	if _, err := exec.LookPath("prism"); err != nil {
-		t.Skip("prism is not installed")
-	}
+	needPRISM(t)
 	path := Root("examples/pump/pump.prism")
 	own := Must(dtio.ReadTree(Root("examples/pump/tree.json")))(t)
 	for property, closedProperty := range map[string]string{
@@ -98,6 +111,33 @@ func TestCountersAndFiltersInPRISM(t *testing.T) {
 		}
 	}
 	agree(t, properties, optima, askPRISM(t, path, properties))
+}
+
+func TestClosedModelsInExactPRISM(t *testing.T) {
+	needPRISM(t)
+	check := func(t *testing.T, engine string, m *mdp.Model, root *tree.Node) {
+		t.Helper()
+		closed, value := closedPRISM(t, m, root)
+		property := []string{undirect(m.Objective().Property)}
+		agree(t, property, []float64{value}, askEngine(t, engine, Write(t, "closed.prism", closed), property))
+	}
+	for _, name := range Examples {
+		t.Run(name, func(t *testing.T) {
+			m, root := Example(t, name)
+			if name == "fox" {
+				// In fractions, PRISM takes too long for its one large component. It builds the whole chain, and solves a corner.
+				check(t, "-explicit", m, root)
+				m = Must(mdp.Load(t.Context(), Root("examples/fox/fox.prism"), mdp.Options{Property: `Pmax=? [x<2 & fx>4 & fy=3 U x=2]`}))(t)
+			}
+			check(t, "-exact", m, root)
+		})
+	}
+	t.Run("renamed", func(t *testing.T) {
+		m, rng := loadAwkward(t, awkward, `Pmin=? [!far | on U "end"]`), rand.New(rand.NewPCG(2, 2))
+		for range 4 {
+			check(t, "-exact", m, RandomTreeOf(rng, m, 3, []string{"far", "gap", "level"}))
+		}
+	})
 }
 
 func agree(t *testing.T, properties []string, got, want []float64) {
