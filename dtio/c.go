@@ -1,21 +1,27 @@
 package dtio
 
 import (
-	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"math"
-	"strconv"
+	"slices"
 	"strings"
 
+	"dtshrink/internal/code"
+	"dtshrink/internal/feature"
+	"dtshrink/mdp"
 	"dtshrink/tree"
 )
 
 // COptions fixes the numbering in a C file. Names that the tree has and these
 // lists lack follow in the order of their first use. With no list, the columns
 // (x_2) and the action numbers of a tree from dtControl keep their numbers.
-type COptions struct{ Vars, Actions []string }
+type COptions struct {
+	Vars, Actions []string
+	// Model, if set, gives both lists instead. The file then works out the formulas and
+	// labels that the tree tests from the variables. The tree must use the model's names.
+	Model *mdp.Model
+}
 
 const cHeader = `/* A decision tree, written by dtshrink.
  *
@@ -51,81 +57,128 @@ int classify_available(const float x[], const unsigned char available[], unsigne
 }
 `
 
-// WriteC writes a plain tree as a C function with the calling convention of dtControl's classify.
-func WriteC(w io.Writer, root *tree.Node, o COptions) error {
-	if err := root.Validate(); err != nil {
-		return err
-	}
-	if !root.IsPlain() {
-		return errors.New("only a tree with <= tests and one action a leaf can be written as C; reduce or map makes one")
-	}
-	tested, played := namesIn(root)
-	vars, actions := newEnum("VAR_", o.Vars), newEnum("ACTION_", o.Actions)
-	if o.Vars == nil {
-		if err := vars.keepColumns(tested); err != nil {
-			return err
-		}
-	}
-	result := "(float)decide(x)"
-	var numbers string
-	if o.Actions == nil {
-		var err error
-		if numbers, err = actions.keepNumbers(played); err != nil {
-			return err
-		}
-	} else {
-		actions.keepListed(played)
-	}
-	if numbers != "" {
-		result = "action_numbers[decide(x) + 1]"
-	}
-	if o.Vars != nil {
-		vars.keepListed(tested)
-	}
-	actions.identifiers[tree.Random] = "ACTION_RANDOM"
-	var body strings.Builder
-	var inexact error
-	var write func(n *tree.Node, depth int)
-	write = func(n *tree.Node, depth int) {
-		indent := strings.Repeat("\t", min(depth, 40))
-		for ; n.Test != nil; n = n.Children[1] {
-			if math.Abs(n.Test.Bound) >= 1<<23 {
-				inexact = fmt.Errorf("the test %s is beyond the precision of a C float", n.Test)
-			}
-			bound := strconv.FormatFloat(n.Test.Bound, 'f', -1, 64)
-			fmt.Fprintf(&body, "%sif (x[%s] <= %s) {\n", indent, vars.name(n.Test.Var), bound)
-			write(n.Children[0], depth+1)
-			body.WriteString(indent + "}\n")
-		}
-		fmt.Fprintf(&body, "%sreturn %s;\n", indent, actions.name(n.Actions[0]))
-	}
-	if write(root, 1); inexact != nil {
-		return inexact
-	}
-	out := bufio.NewWriter(w)
-	_, _ = out.WriteString(cHeader + vars.declare("variable", "") + actions.declare("action", "\tACTION_RANDOM = -1,\n") + numbers +
-		"static int decide(const float x[])\n{\n\t(void)x;\n" + body.String() + "}\n\n" +
-		"float classify(const float x[])\n{\n\treturn " + result + ";\n}\n" + cFallback)
-	return out.Flush()
+// floatLimit is the size from which a C float cannot hold every half.
+const floatLimit = 1 << 23
+
+// cFile is a C file that is being written.
+type cFile struct {
+	*program
+	vars, actions, functions *enum
+	numbers                  string // a table of the actions, if they are numbers that an enum cannot hold
+	body                     strings.Builder
 }
 
-// namesIn lists the variables and the actions of a plain tree, in the order of their first use.
-func namesIn(root *tree.Node) (tested, played []string) {
-	isTested, isPlayed := map[string]bool{}, map[string]bool{tree.Random: true}
-	var visit func(n *tree.Node)
-	visit = func(n *tree.Node) {
-		switch {
-		case n.Test != nil && !isTested[n.Test.Var]:
-			isTested[n.Test.Var] = true
-			tested = append(tested, n.Test.Var)
-		case n.Test == nil && !isPlayed[n.Actions[0]]:
-			isPlayed[n.Actions[0]] = true
-			played = append(played, n.Actions[0])
+// WriteC writes a tree as a C function with the calling convention of dtControl's classify.
+// Each leaf must have one action, and each test be like x <= 2, x == 3 or x - y <= 2.
+func WriteC(w io.Writer, root *tree.Node, o COptions) error {
+	p, err := newProgram(root, o.Model, "C")
+	if err != nil {
+		return err
+	}
+	if o.Model != nil {
+		o.Vars, o.Actions = o.Model.Vars(), o.Model.Actions()
+	}
+	f := &cFile{program: p, vars: newEnum("VAR_", o.Vars), actions: newEnum("ACTION_", o.Actions), functions: newEnum("formula_", nil)}
+	if err := f.number(o); err != nil {
+		return err
+	}
+	if err := f.writeTree(root, 1); err != nil {
+		return err
+	}
+	formulas := code.NewWriter(code.C)
+	functions, err := f.formulaFunctions(formulas)
+	if err != nil {
+		return err
+	}
+	var out strings.Builder
+	for _, note := range p.notes() {
+		out.WriteString("/* " + strings.ReplaceAll(note, "*/", "* /") + " */\n")
+	}
+	out.WriteString(cHeader)
+	if formulas.NeedsMath() {
+		out.WriteString("#include <math.h> /* link with -lm */\n\n")
+	}
+	out.WriteString(f.vars.declare("variable", "") + f.actions.declare("action", "\tACTION_RANDOM = -1,\n") + f.numbers)
+	for _, definition := range append(formulas.Helpers(), functions...) {
+		out.WriteString(definition + "\n")
+	}
+	result := "(float)decide(x)"
+	if f.numbers != "" {
+		result = "action_numbers[decide(x) + 1]"
+	}
+	out.WriteString("static int decide(const float x[])\n{\n\t(void)x;\n" + f.body.String() + "}\n\n" +
+		"float classify(const float x[])\n{\n\treturn " + result + ";\n}\n" + cFallback)
+	_, err = io.WriteString(w, out.String())
+	return err
+}
+
+// number gives numbered names their places in the enums.
+func (f *cFile) number(o COptions) (err error) {
+	if o.Vars != nil {
+		f.vars.keepListed(f.inputs())
+	} else if err := f.vars.keepColumns(f.inputs()); err != nil {
+		return err
+	}
+	if o.Actions != nil {
+		f.actions.keepListed(f.played)
+	} else {
+		f.numbers, err = f.actions.keepNumbers(f.played)
+	}
+	f.actions.identifiers[tree.Random] = "ACTION_RANDOM"
+	return err
+}
+
+func (f *cFile) operand(name string) string {
+	if f.formulas[name] != nil {
+		return f.functions.name(name) + "(x)"
+	}
+	return "x[" + f.vars.name(name) + "]"
+}
+
+func (f *cFile) writeTree(n *tree.Node, depth int) error {
+	indent := strings.Repeat("\t", min(depth, deepestIndent))
+	for ; n.Test != nil; n = n.Children[1] {
+		inexact := max(math.Abs(n.Test.Bound), math.Abs(n.Test.Value.Number)) >= floatLimit
+		if inexact || n.Test.Kind == tree.Polynomial && slices.ContainsFunc(feature.Names(n.Test), f.isTooLarge) {
+			return fmt.Errorf("the test %s is beyond the precision of a C float", n.Test)
 		}
-		for _, child := range n.Children {
-			visit(child)
+		fmt.Fprintf(&f.body, "%sif (%s) {\n", indent, condition(n.Test, f.operand))
+		if err := f.writeTree(n.Children[0], depth+1); err != nil {
+			return err
+		}
+		f.body.WriteString(indent + "}\n")
+	}
+	fmt.Fprintf(&f.body, "%sreturn %s;\n", indent, f.actions.name(n.Actions[0]))
+	return nil
+}
+
+// isTooLarge reports whether the model has a state in which a variable is beyond the precision of a float.
+func (f *cFile) isTooLarge(name string) bool {
+	if f.problem == nil {
+		return false
+	}
+	v := slices.Index(f.problem.Names(), name)
+	if v < 0 || f.problem.Vars[v].Low > -floatLimit && f.problem.Vars[v].High < floatLimit {
+		return false
+	}
+	for s := range int32(f.problem.States()) {
+		if x := f.problem.Get(f.problem.State(s), v); x <= -floatLimit || x >= floatLimit {
+			return true
 		}
 	}
-	visit(root)
-	return tested, played
+	return false
+}
+
+func (f *cFile) formulaFunctions(w *code.Writer) (definitions []string, err error) {
+	for _, name := range f.functions.names {
+		if slices.ContainsFunc(f.reads(name), f.isTooLarge) {
+			return nil, fmt.Errorf("the formula %s reads a variable that is beyond the precision of a C float", name)
+		}
+		value := w.Write(f.formulas[name], func(v int) string { return "(double)" + f.operand(f.problem.Vars[v].Name) })
+		if len(f.reads(name)) == 0 {
+			value = "(void)x, " + value
+		}
+		definitions = append(definitions, fmt.Sprintf("static double %s(const float x[])\n{\n\treturn %s;\n}\n", f.functions.name(name), value))
+	}
+	return definitions, nil
 }

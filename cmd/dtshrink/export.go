@@ -2,10 +2,12 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 
 	"dtshrink/dtio"
+	"dtshrink/internal/feature"
 	"dtshrink/tree"
 
 	"github.com/urfave/cli/v2"
@@ -46,7 +48,7 @@ func runExport(r *run) error {
 	if p.root == nil {
 		return fmt.Errorf("%s: this is a scheduler, not a tree; fit a tree to it with dtshrink map", path)
 	}
-	if r.writesC() && (p.policy == nil || p.policy.Plain() == nil) {
+	if r.writesC() && (p.policy == nil || p.policy.Named() == nil) {
 		r.warnOfOwnOrder(p)
 	}
 	p.summary.addTree(p.root)
@@ -84,9 +86,10 @@ func (r *run) warnOfOwnOrder(p *product) {
 		if n.Test == nil {
 			return !numbered.MatchString(n.Actions[0]) && !slices.Contains(p.numbering.Actions, n.Actions[0])
 		}
-		return !numbered.MatchString(n.Test.Var) && !slices.Contains(p.numbering.Vars, n.Test.Var) || slices.ContainsFunc(n.Children, unordered)
+		isUnplaced := func(name string) bool { return !numbered.MatchString(name) && !slices.Contains(p.numbering.Vars, name) }
+		return slices.ContainsFunc(feature.Names(n.Test), isUnplaced) || slices.ContainsFunc(n.Children, unordered)
 	}
-	if p.root.IsPlain() && unordered(p.root) {
+	if writable := dtio.WriteC(io.Discard, p.root, p.numbering) == nil; writable && unordered(p.root) {
 		r.warn("the C file numbers names in the order of their first use, which need not be dtControl's; " +
 			"use its enums, or give the order with --vars and --actions, or --config")
 	}

@@ -42,6 +42,7 @@ var writers = map[string]writer{
 	".dot":  diagram(""), ".gv": diagram(""), ".svg": diagram("svg"), ".png": diagram("png"), ".pdf": diagram("pdf"),
 	".html": writeReport,
 	".c":    writeC,
+	".py":   writePython,
 	".prism": func(ctx context.Context, w io.Writer, p *product) error {
 		if err := p.bind(ctx); err != nil {
 			return err
@@ -87,20 +88,30 @@ func diagram(picture string) writer {
 	}
 }
 
+// named returns the tree to write as code, and the model if it is in that model's names.
+func (p *product) named(ctx context.Context) (*tree.Node, *mdp.Model, error) {
+	if err := p.bind(ctx); err != nil || p.in == nil || p.policy.Named() == nil {
+		return p.root, nil, err
+	}
+	return p.policy.Named(), p.in.model, nil
+}
+
 func writeC(ctx context.Context, w io.Writer, p *product) error {
-	if err := p.bind(ctx); err != nil {
+	root, m, err := p.named(ctx)
+	if err != nil {
 		return err
 	}
-	if p.in == nil || p.policy.Plain() == nil {
-		return dtio.WriteC(w, p.root, p.numbering)
+	o := p.numbering
+	o.Model = m
+	return dtio.WriteC(w, root, o)
+}
+
+func writePython(ctx context.Context, w io.Writer, p *product) error {
+	root, m, err := p.named(ctx)
+	if err != nil {
+		return err
 	}
-	if c := p.in.model.TestedCounter(p.policy.Plain()); c != nil {
-		note := strings.ReplaceAll(fmt.Sprintf("The caller counts %s from 0: %s.", c.Name, c.Counts), "*/", "* /")
-		if _, err := fmt.Fprintf(w, "/* %s */\n", note); err != nil {
-			return err
-		}
-	}
-	return dtio.WriteC(w, p.policy.Plain(), dtio.COptions{Vars: p.in.model.Vars(), Actions: p.in.model.Actions()})
+	return dtio.WritePython(w, root, dtio.PythonOptions{Model: m})
 }
 
 // checkOutputs finds, before any work is done, what would keep an output from being written.

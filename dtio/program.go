@@ -1,0 +1,140 @@
+package dtio
+
+import (
+	"fmt"
+	"slices"
+
+	"dtshrink/internal/expr"
+	"dtshrink/internal/feature"
+	"dtshrink/internal/problem"
+	"dtshrink/mdp"
+	"dtshrink/tree"
+)
+
+// program is a tree that is to be written as code, with what a model tells of its names.
+type program struct {
+	tested, played []string         // in the order of their first use
+	problem        *problem.Problem // nil with no model
+	// formulas holds those of the tested names that the code works out itself. The caller gives the others.
+	formulas map[string]*expr.Expr
+	counter  *mdp.Counter // nil unless the tree tests it
+}
+
+func newProgram(root *tree.Node, m *mdp.Model, language string) (*program, error) {
+	if err := root.Validate(); err != nil {
+		return nil, err
+	}
+	p := &program{formulas: map[string]*expr.Expr{}}
+	if !p.survey(root, map[string]bool{}, map[string]bool{tree.Random: true}) {
+		return nil, fmt.Errorf("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, can be written as %s; "+
+			"reduce or map makes one", language)
+	}
+	if m == nil {
+		return p, nil
+	}
+	p.problem, p.counter = (*problem.Handle)(m).List().Main(), m.TestedCounter(root)
+	for _, name := range p.tested {
+		e := p.problem.Program.Derived[name]
+		if e != nil && !slices.Contains(m.Vars(), name) && !slices.Contains(e.Variables(), len(p.problem.Program.Vars)) {
+			p.formulas[name] = e
+		}
+	}
+	return p, nil
+}
+
+// survey lists the names of a tree, and reports whether it can be written.
+func (p *program) survey(n *tree.Node, isTested, isPlayed map[string]bool) bool {
+	if n.Test == nil {
+		if !isPlayed[n.Actions[0]] {
+			isPlayed[n.Actions[0]] = true
+			p.played = append(p.played, n.Actions[0])
+		}
+		return len(n.Actions) == 1
+	}
+	_, _, isDifference := feature.AsDifference(n.Test)
+	if n.Test.Kind != tree.AtMost && !isDifference && (n.Test.Kind != tree.Equal || n.Test.Value.Category != "") {
+		return false
+	}
+	for _, name := range feature.Names(n.Test) {
+		if !isTested[name] {
+			isTested[name] = true
+			p.tested = append(p.tested, name)
+		}
+	}
+	return p.survey(n.Children[0], isTested, isPlayed) && p.survey(n.Children[1], isTested, isPlayed)
+}
+
+// reads lists the variables of a formula.
+func (p *program) reads(formula string) (names []string) {
+	for _, v := range p.formulas[formula].Variables() {
+		names = append(names, p.problem.Vars[v].Name)
+	}
+	return names
+}
+
+// inputs lists what the caller must give: the model's variables in its order, and then any others.
+func (p *program) inputs() (names []string) {
+	needed := map[string]bool{}
+	for _, name := range p.tested {
+		if p.formulas[name] == nil {
+			needed[name] = true
+			continue
+		}
+		for _, variable := range p.reads(name) {
+			needed[variable] = true
+		}
+	}
+	order := p.tested
+	if p.problem != nil {
+		order = slices.Concat(p.problem.Names(), order)
+	}
+	for _, name := range order {
+		if needed[name] {
+			names = append(names, name)
+			delete(needed, name)
+		}
+	}
+	return names
+}
+
+// typeOf returns the type of a name, as far as a model tells it.
+func (p *program) typeOf(name string) expr.Type {
+	if e := p.formulas[name]; e != nil {
+		return e.Type
+	}
+	if p.problem == nil {
+		return expr.Real
+	}
+	switch v := slices.Index(p.problem.Names(), name); {
+	case v >= 0 && !p.problem.Vars[v].Bool:
+		return expr.Int
+	case v >= 0, slices.Contains(p.problem.Bindable().Formulas(), name):
+		return expr.Bool
+	}
+	return expr.Real
+}
+
+// notes are what the caller has to know beside the names.
+func (p *program) notes() (notes []string) {
+	if p.counter != nil {
+		notes = append(notes, fmt.Sprintf("The caller counts %s from 0: %s.", p.counter.Name, p.counter.Counts))
+	}
+	if len(p.formulas) > 0 && len(p.problem.Constants) > 0 {
+		notes = append(notes, "The formulas are those for "+problem.Settings(p.problem.Constants)+".")
+	}
+	return notes
+}
+
+// condition writes a test as C and Python both spell it, given how each name is written.
+func condition(t *tree.Test, operand func(name string) string) string {
+	if x, y, ok := feature.AsDifference(t); ok {
+		return operand(x) + " - " + operand(y) + " <= " + formatNumber(t.Bound)
+	}
+	if t.Kind == tree.Equal {
+		return operand(t.Var) + " == " + formatNumber(t.Value.Number)
+	}
+	return operand(t.Var) + " <= " + formatNumber(t.Bound)
+}
+
+// deepestIndent keeps the text of a very deep tree from growing with the square of its depth.
+const deepestIndent = 40

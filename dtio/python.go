@@ -1,0 +1,164 @@
+package dtio
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"dtshrink/internal/code"
+	"dtshrink/internal/expr"
+	"dtshrink/mdp"
+	"dtshrink/tree"
+)
+
+// PythonOptions says how to write a tree as Python.
+type PythonOptions struct {
+	// Model, if set, gives the variables their types. The file then works out the formulas and
+	// labels that the tree tests from the variables. The tree must use the model's names.
+	Model *mdp.Model
+}
+
+const pythonHeader = `"""A decision tree, written by dtshrink.
+
+classify takes the variables by name, and returns the name of an action. Variables that
+the tree does not need may be passed or left out, so classify(**state) works. That is
+also the way to pass one whose name Python cannot hold.
+
+The fallback: where it returns RANDOM, or an action that the state does not offer, the
+tree's value assumes a uniform choice among what the state does offer. classify_available
+makes that choice. A tree made with --strict never needs it in a state that offers more
+than one choice.
+"""
+`
+
+const pythonFallback = `def classify_available(available: Sequence[str], draw: int, /, **state: Any) -> str:
+    """Return the tree's action if it is available, and otherwise one of those that are.
+
+    draw is a uniformly random number. The result is RANDOM only if nothing is available.
+    """
+    action = classify(**state)
+    if action in available:
+        return action
+    return available[draw % len(available)] if available else RANDOM
+`
+
+var (
+	pythonName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
+	// pythonTaken matches the keywords, and the names that the file uses itself.
+	pythonTaken = regexp.MustCompile(`^(False|None|True|and|as|assert|async|await|break|class|continue|def|del|elif|else|except|` +
+		`finally|for|from|global|if|import|in|is|lambda|nonlocal|not|or|pass|raise|return|try|while|with|yield|` +
+		`RANDOM|math|max|min|others|__.*|_formula_.*|_\d+)$`)
+	pythonTypes = [...]string{expr.Bool: "bool", expr.Int: "int", expr.Real: "float"}
+)
+
+func pythonHolds(name string) bool {
+	return pythonName.MatchString(name) && !pythonTaken.MatchString(name) && !code.Python.IsHelper(name)
+}
+
+// pythonFile is a Python file that is being written.
+type pythonFile struct {
+	*program
+	functions *enum
+	body      strings.Builder
+}
+
+// WritePython writes a tree as a typed function that needs only Python itself, from 3.8 on.
+// Each leaf must have one action, and each test be like x <= 2, x == 3 or x - y <= 2.
+func WritePython(w io.Writer, root *tree.Node, o PythonOptions) error {
+	p, err := newProgram(root, o.Model, "Python")
+	if err != nil {
+		return err
+	}
+	f := &pythonFile{program: p, functions: newEnum("_formula_", nil)}
+	f.writeTree(root, 1)
+	formulas := code.NewWriter(code.Python)
+	functions := f.formulaFunctions(formulas)
+
+	head := pythonHeader + "\n"
+	if formulas.NeedsMath() {
+		head += "import math\n"
+	}
+	head += "from typing import Any, Final, Sequence\n\nRANDOM: Final = " + strconv.Quote(tree.Random) + "\n"
+	classify := f.signature() + f.body.String()
+	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, pythonFallback}, functions, formulas.Helpers()), "\n\n"))
+	return err
+}
+
+func (f *pythonFile) signature() string {
+	var parameters, notes strings.Builder
+	for _, name := range f.inputs() {
+		if typ := pythonTypes[f.typeOf(name)]; pythonHolds(name) {
+			fmt.Fprintf(&parameters, "    %s: %s,\n", name, typ)
+		} else {
+			fmt.Fprintf(&notes, "    # others must have %+q, a value of type %s.\n", name, typ)
+		}
+	}
+	for _, note := range f.notes() {
+		quoted := strconv.QuoteToASCII(note) // so that no name can end the line
+		notes.WriteString("    # " + strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`) + "\n")
+	}
+	named := ""
+	if parameters.Len() > 0 {
+		named = "    *,\n" + parameters.String()
+	}
+	return "def classify(\n" + named + "    **others: float,\n) -> str:\n" + notes.String()
+}
+
+func (f *pythonFile) operand(name string) string {
+	switch {
+	case f.formulas[name] != nil:
+		var args []string
+		for _, variable := range f.reads(name) {
+			args = append(args, f.operand(variable))
+		}
+		return f.functions.name(name) + "(" + strings.Join(args, ", ") + ")"
+	case pythonHolds(name):
+		return name
+	}
+	return fmt.Sprintf("others[%+q]", name)
+}
+
+func (f *pythonFile) writeTree(n *tree.Node, depth int) {
+	indent := strings.Repeat("    ", depth)
+	for n.Test != nil {
+		test, nested, rest := condition(n.Test, f.operand), n.Children[0], n.Children[1]
+		if n.Test.Kind == tree.AtMost && math.Floor(n.Test.Bound) == 0 && f.typeOf(n.Test.Var) == expr.Bool {
+			test, nested, rest = f.operand(n.Test.Var), rest, nested
+		}
+		// Python allows 100 levels. Nesting only the smaller side adds at most 21.
+		if depth > deepestIndent && nested.Size() > rest.Size() {
+			test, nested, rest = "not "+test, rest, nested
+		}
+		f.body.WriteString(indent + "if " + test + ":\n")
+		f.writeTree(nested, depth+1)
+		n = rest
+	}
+	action := "RANDOM"
+	if n.Actions[0] != tree.Random {
+		action = strconv.QuoteToASCII(n.Actions[0])
+	}
+	f.body.WriteString(indent + "return " + action + "\n")
+}
+
+func (f *pythonFile) formulaFunctions(w *code.Writer) (definitions []string) {
+	parameter := func(v int) string {
+		if name := f.problem.Vars[v].Name; pythonHolds(name) {
+			return name
+		}
+		return "_" + strconv.Itoa(v)
+	}
+	for _, name := range f.functions.names {
+		e := f.formulas[name]
+		var parameters []string
+		for _, v := range e.Variables() {
+			parameters = append(parameters, parameter(v)+": "+pythonTypes[f.typeOf(f.problem.Vars[v].Name)])
+		}
+		definitions = append(definitions, fmt.Sprintf("def %s(%s) -> %s:\n    return %s\n",
+			f.functions.name(name), strings.Join(parameters, ", "), pythonTypes[e.Type], w.Write(e, parameter)))
+	}
+	return definitions
+}
