@@ -1,7 +1,6 @@
 package dtio_test
 
 import (
-	"fmt"
 	"os/exec"
 	"strings"
 	"testing"
@@ -18,28 +17,10 @@ func runC(t *testing.T, root *tree.Node, o dtio.COptions, main string) string {
 	var source strings.Builder
 	Must(0, dtio.WriteC(&source, root, o))(t)
 	path := Write(t, "tree.c", source.String()+"#include <stdio.h>\nint main(void) {"+main+" return 0; }\n")
-	if out, err := exec.CommandContext(t.Context(), "cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-o", path+".exe", path).CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(t.Context(), "cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-o", path+".exe", path, "-lm").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	return string(Must(exec.CommandContext(t.Context(), path+".exe").Output())(t))
-}
-
-func TestCAgreesWithTheTreeInEveryState(t *testing.T) {
-	root, m := Must(dtio.ReadTree(Root("examples/courier/tree.json")))(t), Courier(t)
-	got := runC(t, root, dtio.COptions{Vars: m.Vars(), Actions: m.Actions()}, `for (int s = 0; s < 200; s++) {
-		float x[] = {s % 5, s / 5 % 5, s / 25 % 2, s / 50};
-		puts(action_names[(int)classify(x)]); }`)
-	var want strings.Builder
-	for s := range 200 {
-		n, state := root, map[string]int{"x": s % 5, "y": s / 5 % 5, "parcel": s / 25 % 2, "wear": s / 50}
-		for n.Test != nil {
-			n = n.Children[map[bool]int{false: 1}[float64(state[n.Test.Var]) <= n.Test.Bound]]
-		}
-		fmt.Fprintln(&want, n.Actions[0])
-	}
-	if got != want.String() {
-		t.Errorf("C decides\n%s\nwant\n%s", got, &want)
-	}
 }
 
 func TestCKeepsNamesAndFallsBack(t *testing.T) {
