@@ -1,6 +1,7 @@
 package prism
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -36,9 +37,11 @@ func (c *closer) offers(p pick) string {
 			if len(guards) > 1 && len(parts) > 1 {
 				text = "(" + text + ")"
 			}
-			each = append(each, text)
+			if text != "true" {
+				each = append(each, text)
+			}
 		}
-		return strings.Join(each, "\n  & ")
+		return cmp.Or(strings.Join(each, "\n  & "), "true")
 	})
 }
 
