@@ -12,12 +12,16 @@ import (
 
 	"dtshrink/internal/label"
 	"dtshrink/internal/source"
+	"dtshrink/mdp"
 	"dtshrink/tree"
 )
 
 // WriteText writes a tree as indented text, in the manner of PAYNT. Comments at
 // the end list the commands of the leaves that have one.
-func WriteText(w io.Writer, root *tree.Node) error {
+func WriteText(w io.Writer, root *tree.Node) error { return WriteTextWithLegend(w, root, nil) }
+
+// WriteTextWithLegend is WriteText with further comments, from mdp.Model.Legend.
+func WriteTextWithLegend(w io.Writer, root *tree.Node, legend []mdp.Explanation) error {
 	if err := root.Validate(); err != nil {
 		return err
 	}
@@ -45,11 +49,29 @@ func WriteText(w io.Writer, root *tree.Node) error {
 		}
 	}
 	write(root, "")
+	sources := map[string][]mdp.Command{}
+	for _, e := range legend {
+		sources[e.Action] = e.Commands
+	}
 	for _, action := range slices.Sorted(maps.Keys(commands)) {
-		_, _ = fmt.Fprintf(out, "# %s is %q\n", label.Leaf([]string{action}), commands[action])
+		_, _ = fmt.Fprintf(out, "# %s is %q\n%s", label.Leaf([]string{action}), commands[action], sourceLines(sources[action]))
+	}
+	for _, e := range legend {
+		if commands[e.Action] == "" {
+			_, _ = fmt.Fprintf(out, "# %s is %s\n%s", label.Leaf([]string{e.Action}), oneLine(e.Meaning), sourceLines(e.Commands))
+		}
 	}
 	return out.Flush()
 }
+
+func sourceLines(commands []mdp.Command) (lines string) {
+	for _, c := range commands {
+		lines += "#   " + oneLine(fmt.Sprintf("%s:%d: %s", c.File, c.Line, c.Text)) + "\n"
+	}
+	return lines
+}
+
+var oneLine = strings.NewReplacer("\n", " ", "\r", " ").Replace
 
 // textLine is a line of a text tree that is not blank.
 type textLine struct {
@@ -78,7 +100,7 @@ func parseText(file string, text []byte) (*tree.Node, error) {
 		indent, hidden := strings.Index(line, content), p.quotes.Hide(content)
 		if match := commandLine.FindStringSubmatch(hidden); match != nil && indent == 0 {
 			p.commands[match[1]] = p.quotes.Name(match[2])
-		} else if content != "" {
+		} else if isComment := indent == 0 && strings.HasPrefix(content, "# "); content != "" && !isComment {
 			p.lines = append(p.lines, textLine{source.Pos{File: file, Line: p.end.Line, Column: indent + 1}, indent, hidden})
 		}
 	}

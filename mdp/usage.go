@@ -15,6 +15,7 @@ import (
 type Usage struct {
 	Booleans []string // the model's boolean variables, and the boolean formulas that the tree tests
 	Nodes    map[*tree.Node]NodeUsage
+	Legend   []Explanation
 }
 
 // NodeUsage says how a model uses one node.
@@ -73,7 +74,8 @@ func (m *Model) Usage(ctx context.Context, p *Policy) (*Usage, error) {
 			u.Booleans = append(u.Booleans, v.Name)
 		}
 	}
-	return u, nil
+	u.Legend, err = m.Legend(ctx, p)
+	return u, err
 }
 
 // WriteClosedDRN writes the model under a policy as a Markov chain in Storm's

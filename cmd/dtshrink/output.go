@@ -38,7 +38,7 @@ type writer func(ctx context.Context, w io.Writer, p *product) error
 
 var writers = map[string]writer{
 	".json": func(_ context.Context, w io.Writer, p *product) error { return dtio.WriteJSON(w, p.root) },
-	".txt":  func(_ context.Context, w io.Writer, p *product) error { return dtio.WriteText(w, p.root) },
+	".txt":  writeText,
 	".dot":  diagram(""), ".gv": diagram(""), ".svg": diagram("svg"), ".png": diagram("png"), ".pdf": diagram("pdf"),
 	".html": writeReport,
 	".c":    writeC,
@@ -86,6 +86,20 @@ func diagram(picture string) writer {
 		}
 		return viz.WritePicture(ctx, w, picture, p.root, o)
 	}
+}
+
+func writeText(ctx context.Context, w io.Writer, p *product) error {
+	if p.in == nil {
+		return dtio.WriteText(w, p.root)
+	}
+	if err := p.bind(ctx); err != nil {
+		return err
+	}
+	legend, err := p.in.model.Legend(ctx, p.policy)
+	if err != nil {
+		return err
+	}
+	return dtio.WriteTextWithLegend(w, p.root, legend)
 }
 
 // named returns the tree to write as code, and the model if it is in that model's names.
@@ -167,7 +181,7 @@ func (r *run) deliver(p *product) error {
 		return err
 	}
 	if r.meter.stop(); len(files) == 0 && !r.Bool("json") {
-		if err := dtio.WriteText(os.Stdout, p.root); err != nil || r.Bool("quiet") || p.in == nil {
+		if err := writeText(ctx, os.Stdout, p); err != nil || r.Bool("quiet") || p.in == nil {
 			return err
 		}
 		p.summary.lines = append([]viz.Row{{}}, p.summary.lines...)

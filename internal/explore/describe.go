@@ -15,8 +15,8 @@ const longestPart = 400
 func (p *Program) describer(names []string) func(label string) string {
 	commands := map[string]*Command{}
 	for _, s := range p.Syncs {
-		if s.Action == "" && len(s.Parts) == 1 && len(s.Parts[0]) == 1 {
-			commands[s.Label] = &s.Parts[0][0]
+		if c := s.unlabelled(); c != nil {
+			commands[s.Label] = c
 		}
 	}
 	return func(label string) string {
@@ -24,28 +24,57 @@ func (p *Program) describer(names []string) func(label string) string {
 		if c == nil {
 			return ""
 		}
-		var guard, updates []string
-		for _, conjunct := range c.Guard.Conjuncts() {
-			if conjunct.Op == expr.Or {
-				guard = append(guard, "("+conjunct.Print(names)+")")
-			} else if conjunct.Op != expr.Literal || conjunct.Value == 0 {
-				guard = append(guard, conjunct.Print(names))
-			}
-		}
-		for _, b := range c.Branches {
-			var assignments []string
-			for _, a := range b.Assignments {
-				assignments = append(assignments, "("+names[a.Var]+"' = "+a.Value.Print(names)+")")
-			}
-			slices.Sort(assignments)
-			update := conjunction(assignments)
-			if len(c.Branches) > 1 {
-				update = b.Prob.Print(names) + " : " + update
-			}
-			updates = append(updates, update)
-		}
-		return clip(conjunction(guard)) + " -> " + clip(strings.Join(updates, " + "))
+		return c.describe(names)
 	}
+}
+
+func (s Sync) unlabelled() *Command {
+	if s.Action == "" && len(s.Parts) == 1 && len(s.Parts[0]) == 1 {
+		return &s.Parts[0][0]
+	}
+	return nil
+}
+
+// Unlabelled returns the command that has a generated name, or nil.
+func (p *Program) Unlabelled(label string) *Command {
+	for _, s := range p.Syncs {
+		if s.Label == label {
+			return s.unlabelled()
+		}
+	}
+	return nil
+}
+
+// Text returns the command for people to read: in the author's words, if the source has any.
+func (c *Command) Text(names []string) string {
+	if c.Quote != nil {
+		return c.Quote()
+	}
+	return c.describe(names)
+}
+
+func (c *Command) describe(names []string) string {
+	var guard, updates []string
+	for _, conjunct := range c.Guard.Conjuncts() {
+		if conjunct.Op == expr.Or {
+			guard = append(guard, "("+conjunct.Print(names)+")")
+		} else if conjunct.Op != expr.Literal || conjunct.Value == 0 {
+			guard = append(guard, conjunct.Print(names))
+		}
+	}
+	for _, b := range c.Branches {
+		var assignments []string
+		for _, a := range b.Assignments {
+			assignments = append(assignments, "("+names[a.Var]+"' = "+a.Value.Print(names)+")")
+		}
+		slices.Sort(assignments)
+		update := conjunction(assignments)
+		if len(c.Branches) > 1 {
+			update = b.Prob.Print(names) + " : " + update
+		}
+		updates = append(updates, update)
+	}
+	return clip(conjunction(guard)) + " -> " + clip(strings.Join(updates, " + "))
 }
 
 func conjunction(parts []string) string {

@@ -81,6 +81,8 @@ type Command struct {
 	Pos      source.Pos
 	Guard    *expr.Expr
 	Branches []Branch
+	// Quote, if set, returns the command in the author's words, on one line.
+	Quote func() string
 }
 
 // Branch is one outcome of a command.

@@ -13,7 +13,8 @@ import (
 type Replayer struct {
 	e        *explorer
 	m        *model.Model
-	unsynced []bool // by sync: it is one unlabelled command
+	unsynced []bool     // by sync: it is one unlabelled command
+	commands []*Command // as the explorer numbers them
 	other    sparse.Row
 }
 
@@ -22,6 +23,11 @@ func NewReplayer(p *Program, m *model.Model) *Replayer {
 	r := &Replayer{e: newExplorer(p, model.Limit{}), m: m}
 	for _, s := range p.Syncs {
 		r.unsynced = append(r.unsynced, s.Action == "")
+		for _, part := range s.Parts {
+			for i := range part {
+				r.commands = append(r.commands, &part[i])
+			}
+		}
 	}
 	return r
 }
@@ -110,6 +116,40 @@ func distance(a, b *sparse.Row) (largest float64) {
 		largest = max(largest, difference(a.Prob[k]/sumA, b.Prob[i]/sumB))
 	}
 	return largest
+}
+
+// Deciding returns the commands that tell a choice of a state from the others of its sync. If there are no others, that is all of its commands.
+func (r *Replayer) Deciding(s, choice int32) []*Command {
+	e := r.e
+	r.enter(s)
+	e.findEnabled()
+	rank := int(choice - r.m.ChoiceStart[s])
+	for rest := e.enabled; len(rest) > 0; {
+		group := e.sameSync(rest)
+		rest = rest[len(group):]
+		parts := make([][]*Command, e.syncs[e.commands[group[0]].sync].parts)
+		for _, c := range group {
+			parts[e.commands[c].part] = append(parts[e.commands[c].part], r.commands[c])
+		}
+		combinations := 1
+		for _, part := range parts {
+			combinations *= len(part)
+		}
+		if rank >= combinations {
+			rank -= combinations
+			continue
+		}
+		var taken []*Command
+		for _, part := range slices.Backward(parts) {
+			if len(part) > 1 || combinations == 1 {
+				taken = append(taken, part[rank%len(part)])
+			}
+			rank /= len(part)
+		}
+		slices.Reverse(taken)
+		return taken
+	}
+	return nil
 }
 
 // PRISMOrder lists the choices of a state as PRISM's explicit engine numbers them: the

@@ -46,6 +46,14 @@ func (m *Model) quote(within syntax.Span, rename func(word string) string) strin
 	return out.String()
 }
 
+// quoteCommand returns a command as a module has it. A copy is named, since the formulas in it mean something else there.
+func (m *Model) quoteCommand(in *instance, c *command) string {
+	if in.declared == in.module {
+		return m.quote(c.spans.whole, asItIs)
+	}
+	return m.quote(c.spans.whole, in.rename) + " // in " + in.name
+}
+
 func asItIs(word string) string { return word }
 
 // isLoose reports whether a condition needs parentheses beside an &.

@@ -226,7 +226,7 @@ func (l *lowering) lowerModule(in *instance) error {
 }
 
 func (l *lowering) lowerCommand(in *instance, c *command) (explore.Command, error) {
-	out := explore.Command{Pos: c.pos}
+	out := explore.Command{Pos: c.pos, Quote: func() string { return l.quoteCommand(in, c) }}
 	var err error
 	if out.Guard, err = l.typed(in.scope, c.pos, c.guard, expr.Bool, "the guard"); err != nil {
 		return out, err

@@ -1,0 +1,113 @@
+package mdp
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"dtshrink/internal/explore"
+	"dtshrink/internal/model"
+	"dtshrink/tree"
+)
+
+// Explanation says what an action does whose name does not, such as robot_cmd_7 or go#2.
+type Explanation struct {
+	Action string
+	// Meaning is a phrase, such as "choice 2 of those labelled go".
+	Meaning string
+	// Commands lists, in the order of the file, what the action takes. For a rank that depends
+	// on the state, so it is all that the tree takes by it in some reachable state. A listed model has none.
+	Commands []Command
+}
+
+// Command is a command of a PRISM model, or an edge of a JANI model.
+type Command struct {
+	File string
+	Line int
+	Text string
+}
+
+// Legend explains the actions of a policy that was bound from a tree, by name.
+func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
+	if err := m.checkTreePolicy(p); err != nil {
+		return nil, err
+	}
+	whole, names := m.problem(), map[string]bool{}
+	collectActions(p.policy().Tree, names)
+	var legend []Explanation
+	taken, ranked := map[string][]*explore.Command{}, map[string]int32{}
+	for _, name := range slices.Sorted(maps.Keys(names)) {
+		action, err := whole.FindAction(name)
+		if err != nil || action <= model.Random {
+			continue // a name of dtControl's, or one that is never on offer
+		}
+		if a := whole.Actions[action]; a.Rank > 0 {
+			ranked[name] = action
+			legend = append(legend, Explanation{Action: name, Meaning: fmt.Sprintf("choice %d of those labelled %s", a.Rank, whole.Labels[a.Label])})
+		} else if c := whole.Program.Unlabelled(whole.Labels[a.Label]); c != nil {
+			taken[name] = []*explore.Command{c}
+			legend = append(legend, Explanation{Action: name, Meaning: "an unlabelled command"})
+		}
+	}
+	if len(ranked) > 0 && whole.Program.Syncs != nil {
+		if err := m.addTaken(ctx, p, ranked, taken); err != nil {
+			return nil, err
+		}
+	}
+	for i, e := range legend {
+		for _, c := range taken[e.Action] {
+			legend[i].Commands = append(legend[i].Commands, Command{c.Pos.File, c.Pos.Line, c.Text(whole.Names())})
+		}
+		slices.SortFunc(legend[i].Commands, func(a, b Command) int { return cmp.Or(a.Line-b.Line, cmp.Compare(a.Text, b.Text)) })
+		legend[i].Commands = slices.Compact(legend[i].Commands)
+	}
+	return legend, nil
+}
+
+func collectActions(n *tree.Node, names map[string]bool) {
+	for _, name := range n.Actions {
+		names[name] = true
+	}
+	for _, child := range n.Children {
+		collectActions(child, names)
+	}
+}
+
+// addTaken follows the runs of a tree, and notes the commands that some ranked actions come to.
+func (m *Model) addTaken(ctx context.Context, p *Policy, ranked map[string]int32, taken map[string][]*explore.Command) error {
+	whole := m.problem()
+	chain, err := whole.Induce(ctx, p.policy().Choose)
+	if err != nil {
+		return err
+	}
+	base, baseState := whole.Model, func(s int32) int32 { return s }
+	if c := whole.Counter; c != nil && c.Base != nil {
+		base, baseState = c.Base, func(s int32) int32 { return c.BaseState[s] }
+	}
+	type use struct {
+		action   int32
+		commands uint32
+	}
+	replayer, seen := explore.NewReplayer(whole.Program, base), map[use]bool{}
+	var choices []int32
+	for _, s := range chain.Origin {
+		if !whole.Decides(s) {
+			continue
+		}
+		for _, name := range p.policy().End(s).Actions {
+			action, isRanked := ranked[name]
+			if choices = whole.Select(choices[:0], s, action); !isRanked || len(choices) == 0 {
+				continue
+			}
+			from := baseState(s)
+			choice := base.ChoiceStart[from] + choices[0] - whole.ChoiceStart[s]
+			if u := (use{action, base.CommandsOf(from, choice)}); !seen[u] {
+				seen[u] = true
+				taken[name] = append(taken[name], replayer.Deciding(from, choice)...)
+			}
+		}
+	}
+	return nil
+}
