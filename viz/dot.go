@@ -20,7 +20,7 @@ type Options struct {
 	// MaxDepth, if positive, folds each subtree below that many tests into one box.
 	MaxDepth int
 	// Usage, from mdp.Model.Usage, adds what only the model can tell: which
-	// variables are booleans, how often each edge is taken, and where the tree falls back.
+	// variables are booleans, how often each edge is taken, where the tree falls back, and a legend.
 	Usage *mdp.Usage
 }
 
@@ -31,19 +31,13 @@ func WriteDOT(w io.Writer, root *tree.Node, o Options) error {
 	if err := root.Validate(); err != nil {
 		return err
 	}
-	d := &diagram{look: newLook(root, o.Usage), graph: dot.NewGraph(dot.Directed), maxDepth: o.MaxDepth}
+	d := &diagram{look: newLook(root, o.Usage, newColours(root)), graph: dot.NewGraph(dot.Directed), maxDepth: o.MaxDepth, drawn: map[string]bool{}}
 	d.graph.Attr("comment", "dtshrink")
 	d.graph.Attrs("ordering", "out", "nodesep", "0.2", "ranksep", "0.35", "fontname", font, "fontsize", "10")
 	d.add(root, 0)
-	var legend []string
 	if o.Usage != nil {
-		legend = append(legend, "Thicker edges are taken more often.")
-	}
-	if d.fallsBack {
-		legend = append(legend, "A leaf with a double border relies on the random fallback.")
-	}
-	if legend != nil {
-		d.graph.Attr("label", text(strings.Join(legend, " ")))
+		d.graph.Attr("labeljust", "l")
+		d.graph.Attr("label", flushLeft(d.legend()))
 	}
 	_, err := io.WriteString(w, d.graph.String())
 	return err
@@ -55,6 +49,60 @@ type diagram struct {
 	maxDepth  int
 	count     int
 	fallsBack bool
+	drawn     map[string]bool // the actions
+}
+
+// A legend is kept to a size that leaves the tree the main thing.
+const (
+	legendWidth    = 110 // characters
+	legendLines    = 3   // of one command
+	legendCommands = 4   // of one action
+)
+
+func (d *diagram) legend() []string {
+	lines := []string{"", "Thicker edges are taken more often."}
+	if d.fallsBack {
+		lines[1] += " A leaf with a double border relies on the random fallback."
+	}
+	for _, e := range d.usage.Legend {
+		if !d.drawn[e.Action] {
+			continue
+		}
+		lines = append(lines, "", e.Action+" is "+e.Meaning)
+		for _, c := range e.Commands[:min(len(e.Commands), legendCommands)] {
+			lines = append(lines, wrap(place(c)+": "+c.Text)...)
+		}
+		if left := len(e.Commands) - legendCommands; left > 0 {
+			lines = append(lines, fmt.Sprintf("    and %d more", left))
+		}
+	}
+	return lines
+}
+
+// wrap breaks a command into a few indented lines.
+func wrap(command string) []string {
+	lines := []string{"   "}
+	for _, word := range strings.Fields(command) {
+		last := &lines[len(lines)-1]
+		switch {
+		case len(*last)+len(word) < legendWidth:
+			*last += " " + word
+		case len(lines) == legendLines:
+			*last += " …"
+			return lines
+		default:
+			lines = append(lines, "        "+word)
+		}
+	}
+	return lines
+}
+
+func flushLeft(lines []string) dot.Literal {
+	var all strings.Builder
+	for _, line := range lines {
+		all.WriteString(escaper.Replace(line) + ` \l`)
+	}
+	return dot.Literal(`"` + all.String() + `"`)
 }
 
 func (d *diagram) add(n *tree.Node, depth int) dot.Node {
@@ -65,6 +113,9 @@ func (d *diagram) add(n *tree.Node, depth int) dot.Node {
 		if d.use(n).Fallback {
 			d.fallsBack = true
 			node.Attr("peripheries", "2")
+		}
+		for _, action := range n.Actions {
+			d.drawn[action] = true
 		}
 		if n.Command != "" {
 			node.Attr("comment", text(n.Command))

@@ -3,8 +3,10 @@ package viz
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -14,48 +16,74 @@ import (
 var palette = [][3]float64{{0x77, 0xaa, 0xdd}, {0xee, 0x88, 0x66}, {0xee, 0xdd, 0x88}, {0xff, 0xaa, 0xbb},
 	{0x99, 0xdd, 0xff}, {0x44, 0xbb, 0x99}, {0xbb, 0xcc, 0x33}, {0xaa, 0xaa, 0x00}}
 
+// colours gives each action one colour, in the order in which they were added.
+type colours struct{ rank map[string]int }
+
+func newColours(roots ...*tree.Node) *colours {
+	c := &colours{map[string]int{}}
+	for _, root := range roots {
+		c.add(leafLabels(nil, root))
+	}
+	return c
+}
+
+func leafLabels(labels []string, n *tree.Node) []string {
+	if n.Test == nil {
+		return append(labels, n.Label())
+	}
+	for _, child := range n.Children {
+		labels = leafLabels(labels, child)
+	}
+	return labels
+}
+
+func (c *colours) add(actions []string) {
+	slices.Sort(actions)
+	for _, action := range actions {
+		if _, known := c.rank[action]; !known && action != tree.Random {
+			c.rank[action] = len(c.rank)
+		}
+	}
+}
+
+// of returns the colour of an action. Once the palette is used up, it comes again ever paler.
+func (c *colours) of(action string) string {
+	i, ok := c.rank[action]
+	if !ok {
+		return "#dddddd"
+	}
+	full, strength := palette[i%len(palette)], 1/(1+0.8*float64(i/len(palette)))
+	pale := func(x float64) int { return int(math.Round(255 - strength*(255-x))) }
+	return fmt.Sprintf("#%02x%02x%02x", pale(full[0]), pale(full[1]), pale(full[2]))
+}
+
 // look is the wording and the colours that diagrams and reports share.
 type look struct {
 	root    *tree.Node
 	usage   *mdp.Usage // may be nil
-	actions []string
+	colours *colours
 	// fractional holds the variables that may take other than whole values.
 	fractional map[string]bool
 }
 
 var columnName = regexp.MustCompile(`^x(_\d+|\[\d+\])$`)
 
-func newLook(root *tree.Node, usage *mdp.Usage, alsoColoured ...*tree.Node) *look {
-	l := &look{root: root, usage: usage, fractional: map[string]bool{}}
+func newLook(root *tree.Node, usage *mdp.Usage, colours *colours) *look {
+	l := &look{root: root, usage: usage, colours: colours, fractional: map[string]bool{}}
 	var survey func(n *tree.Node)
 	survey = func(n *tree.Node) {
-		if t := n.Test; t == nil && n.Label() != tree.Random {
-			l.actions = append(l.actions, n.Label())
-		} else if t != nil && t.Kind == tree.AtMost && (math.Mod(t.Bound, 0.5) != 0 || usage == nil && columnName.MatchString(t.Var)) {
+		if t := n.Test; t != nil && t.Kind == tree.AtMost && (math.Mod(t.Bound, 0.5) != 0 || usage == nil && columnName.MatchString(t.Var)) {
 			l.fractional[t.Var] = true // on whole numbers, dtControl's bounds are halves
 		}
 		for _, child := range n.Children {
 			survey(child)
 		}
 	}
-	for _, n := range append(alsoColoured, root) {
-		survey(n)
-	}
-	slices.Sort(l.actions)
-	l.actions = slices.Compact(l.actions)
+	survey(root)
 	return l
 }
 
-// colour returns the colour of a leaf. Once the palette is used up, it comes again ever paler.
-func (l *look) colour(leaf *tree.Node) string {
-	i, ok := slices.BinarySearch(l.actions, leaf.Label())
-	if !ok {
-		return "#dddddd"
-	}
-	c, strength := palette[i%len(palette)], 1/(1+0.8*float64(i/len(palette)))
-	pale := func(x float64) int { return int(math.Round(255 - strength*(255-x))) }
-	return fmt.Sprintf("#%02x%02x%02x", pale(c[0]), pale(c[1]), pale(c[2]))
-}
+func (l *look) colour(leaf *tree.Node) string { return l.colours.of(leaf.Label()) }
 
 // question words a test, and the answer that leads to each child. The names are those in worded.
 func (l *look) question(t, worded *tree.Test) (string, []string) {
@@ -66,6 +94,10 @@ func (l *look) question(t, worded *tree.Test) (string, []string) {
 		for i := range t.Cases {
 			answers = append(answers, worded.Branch(i))
 		}
+	case t.Kind == tree.Polynomial:
+		plain := worded.String()
+		i := strings.LastIndex(plain, "<=")
+		return plain[:i] + "≤" + plain[i+len("<="):], answers
 	case t.Kind != tree.AtMost:
 	case l.usage != nil && slices.Contains(l.usage.Booleans, t.Var) && math.Floor(t.Bound) == 0:
 		return worded.Var, []string{"false", "true"}
@@ -76,6 +108,9 @@ func (l *look) question(t, worded *tree.Test) (string, []string) {
 	}
 	return worded.String(), answers
 }
+
+// place says where a command stands. A picture travels, so it has no folders.
+func place(c mdp.Command) string { return fmt.Sprintf("%s:%d", filepath.Base(c.File), c.Line) }
 
 func (l *look) use(n *tree.Node) mdp.NodeUsage {
 	if l.usage == nil {

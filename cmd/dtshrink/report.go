@@ -18,20 +18,34 @@ func writeReport(ctx context.Context, w io.Writer, p *product) error {
 	s := p.summary
 	report := viz.Report{Title: "dtshrink: " + filepath.Base(s.Inputs[0].Path), Points: p.points,
 		Sections: []viz.Section{{Title: "Summary", Rows: s.linesApart()}, {Title: "Certificate", Rows: s.certificate()}}, Tables: s.tables()}
-	title := "The tree"
-	if p.in != nil && p.in.tree != nil && p.in.tree != p.root {
-		usage, err := p.in.model.Usage(ctx, p.in.policy)
-		if err != nil {
-			return err
-		}
-		title = "After"
-		report.Trees = []viz.ReportTree{{Title: "Before: " + count(p.in.tree.Size(), "node"), Root: p.in.tree, Usage: usage}}
+	if err := p.addPolicies(ctx, &report); err != nil {
+		return err
 	}
-	report.Trees = append(report.Trees, viz.ReportTree{Title: title + ": " + count(p.root.Size(), "node"), Root: p.root, Usage: p.usage})
 	if s.Threshold != nil {
 		report.Marks = []viz.Mark{{Value: float64(*s.Threshold), Label: "budget"}}
 	}
 	return viz.WriteReport(w, report)
+}
+
+// addPolicies gives a report the input beside the result, as trees and on the map.
+func (p *product) addPolicies(ctx context.Context, report *viz.Report) (err error) {
+	title := "The tree"
+	var panels []viz.MapPanel
+	if p.in != nil && p.in.policy != nil && p.in.policy != p.policy {
+		title, panels = "After", []viz.MapPanel{{Title: "Before: a scheduler", Policy: p.in.policy}}
+	}
+	if panels != nil && p.in.tree != nil {
+		usage, err := p.in.model.Usage(ctx, p.in.policy)
+		if err != nil {
+			return err
+		}
+		report.Trees = []viz.ReportTree{{Title: "Before: " + count(p.in.tree.Size(), "node"), Root: p.in.tree, Usage: usage}}
+	}
+	report.Trees = append(report.Trees, viz.ReportTree{Title: title + ": " + count(p.root.Size(), "node"), Root: p.root, Usage: p.usage})
+	if p.in != nil {
+		report.Map, err = viz.NewMap(ctx, p.in.model, append(panels, viz.MapPanel{Title: title, Policy: p.policy})...)
+	}
+	return err
 }
 
 // certificate lists what was proved, with every digit, and about which files.

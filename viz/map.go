@@ -1,0 +1,228 @@
+package viz
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+
+	"dtshrink/internal/bind"
+	"dtshrink/internal/chart"
+	"dtshrink/internal/feature"
+	"dtshrink/internal/problem"
+	"dtshrink/mdp"
+	"dtshrink/tree"
+)
+
+// Map shows, in a report, what some policies do in each state. It comes from NewMap.
+type Map struct {
+	chart  *chart.Chart
+	titles []string
+	roots  []*tree.Node // nil for a scheduler
+	axes   []int        // the variables that it opens on
+}
+
+// MapPanel is one of the policies of a map. If it was bound from a tree of the report, the two light each other up.
+type MapPanel struct {
+	Title  string
+	Policy *mdp.Policy
+}
+
+const (
+	mapBytes  = 3_000_000 // leaves a report under 5 MB, with its trees
+	mostPlays = 1000      // names in a map; a listed model may have an action for each state
+)
+
+// NewMap follows some policies of a model. Where any differs from the first, the map marks that. Of a large
+// model it keeps the most visited states. It returns nil for a model with no variables.
+func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error) {
+	main, result := (*problem.Handle)(m).List().Main(), new(Map)
+	var policies []*bind.Policy
+	for _, panel := range panels {
+		p := (*bind.Handle)(panel.Policy).Policy()
+		if p.Model != main.Model {
+			return nil, problem.ErrOtherModel
+		}
+		policies = append(policies, p)
+		result.titles = append(result.titles, panel.Title)
+		result.roots = append(result.roots, p.Tree)
+	}
+	if len(panels) == 0 {
+		return nil, errors.New("a map needs a policy")
+	}
+	if len(main.Vars) == 0 {
+		return nil, nil
+	}
+	var err error
+	if result.chart, err = chart.New(ctx, main.Model, policies, mapBytes); err != nil {
+		return nil, err
+	}
+	result.axes = mostTested(main, result.chart, policies)
+	return result, nil
+}
+
+// mostTested orders the variables by the tests on them in the last tree, and then in the ones before. A formula counts for
+// the variables that it reads. Ties go to the one with the wider range, and one that never varies comes last.
+func mostTested(main *problem.Problem, c *chart.Chart, policies []*bind.Policy) []int {
+	tests := make([][]int, len(c.Vars)) // by variable, and by policy from the last
+	for v := range tests {
+		tests[v] = make([]int, len(policies))
+	}
+	var count func(n *tree.Node, k int)
+	count = func(n *tree.Node, k int) {
+		if n == nil || n.Test == nil {
+			return
+		}
+		for _, name := range feature.Names(n.Test) {
+			for _, v := range variablesOf(main, name) {
+				tests[v][k]++
+			}
+		}
+		for _, child := range n.Children {
+			count(child, k)
+		}
+	}
+	for k, p := range policies {
+		count(cmp.Or(p.Named, p.Tree), len(policies)-1-k)
+	}
+	order, spread := make([]int, len(c.Vars)), make([]int64, len(c.Vars))
+	for v, variable := range c.Vars {
+		order[v], spread[v] = v, int64(slices.Max(variable.Values))-int64(slices.Min(variable.Values))
+	}
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Or(cmp.Compare(min(spread[b], 1), min(spread[a], 1)), slices.Compare(tests[b], tests[a]), cmp.Compare(spread[b], spread[a]))
+	})
+	axes := order[:min(len(order), 2)]
+	slices.Sort(axes) // x is usually declared before y
+	return axes
+}
+
+// variablesOf lists the variables behind a name in a test.
+func variablesOf(main *problem.Problem, name string) []int {
+	if v := slices.Index(main.Names(), name); v >= 0 {
+		return []int{v}
+	}
+	if e := main.Program.Derived[name]; e != nil {
+		// The label "deadlock" reads a flag that follows the variables.
+		return slices.DeleteFunc(e.Variables(), func(v int) bool { return v >= len(main.Program.Vars) })
+	}
+	return nil
+}
+
+// mapData is a map as the script of the report reads it.
+type mapData struct {
+	States  int         `json:"states"`
+	Rows    int         `json:"rows"`
+	Axes    []int       `json:"axes"`
+	Vars    []varData   `json:"vars"`
+	Plays   []playData  `json:"plays"`
+	Initial column      `json:"initial"`
+	Panels  []panelData `json:"panels"`
+}
+
+type varData struct {
+	Name   string `json:"name"`
+	Bool   bool   `json:"bool"`
+	Values column `json:"values"`
+}
+
+type playData struct {
+	Kind   chart.Kind `json:"kind"`
+	Action string     `json:"action"`
+	Colour string     `json:"colour"`
+}
+
+type panelData struct {
+	Plays     column `json:"plays"`
+	Nodes     column `json:"nodes"` // 0 for none
+	Frequency column `json:"frequency"`
+	Differs   column `json:"differs"`
+}
+
+// column has a whole number for each row: Least plus one of Width digits.
+type column struct {
+	Least  int64  `json:"least"`
+	Width  int    `json:"width"`
+	Digits string `json:"digits"`
+}
+
+const digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+
+func newColumn[T any](rows []T, number func(T) int64) column {
+	numbers := make([]int64, len(rows))
+	for i, row := range rows {
+		numbers[i] = number(row)
+	}
+	c := column{Least: slices.Min(numbers)}
+	for span := slices.Max(numbers) - c.Least; span > 0; span >>= chart.DigitBits {
+		c.Width++
+	}
+	var text strings.Builder
+	for _, x := range numbers {
+		for place := c.Width - 1; place >= 0; place-- {
+			text.WriteByte(digits[(x-c.Least)>>(place*chart.DigitBits)%int64(len(digits))])
+		}
+	}
+	c.Digits = text.String()
+	return c
+}
+
+func flag(set bool) int64 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+// frequency is one digit for some visits: 0 for never, and then four steps to a power of ten, from 1e-9 up.
+func frequency(visits float64) int64 {
+	const stepsADecade, leastExponent = 4, -9
+	if !(visits > 0) {
+		return 0
+	}
+	return int64(max(1, min(math.Round(stepsADecade*(math.Log10(visits)-leastExponent))+1, float64(len(digits)-1))))
+}
+
+// actions lists the names that the cells need colours for.
+func (m *Map) actions() (names []string) {
+	for _, p := range m.chart.Policies {
+		for _, play := range p.Plays {
+			if play.Kind <= chart.Mixed {
+				names = append(names, play.Action)
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// data encodes the map, given the number of the line that stands for each node.
+func (m *Map) data(colours *colours, lines map[*tree.Node]int) *mapData {
+	c := m.chart
+	d := &mapData{States: c.States, Rows: c.Rows, Axes: m.axes, Initial: newColumn(c.Initial, flag)}
+	for _, v := range c.Vars {
+		d.Vars = append(d.Vars, varData{v.Name, v.Bool, newColumn(v.Values, func(x int32) int64 { return int64(x) })})
+	}
+	numbers := map[chart.Play]int64{}
+	number := func(play chart.Play) int64 {
+		if len(numbers) >= mostPlays && numbers[play] == 0 {
+			play.Action = "another action"
+		}
+		if numbers[play] == 0 {
+			d.Plays = append(d.Plays, playData{play.Kind, play.Action, colours.of(play.Action)})
+			numbers[play] = int64(len(d.Plays))
+		}
+		return numbers[play] - 1
+	}
+	for _, p := range c.Policies {
+		d.Panels = append(d.Panels, panelData{
+			Plays:     newColumn(p.Plays, number),
+			Nodes:     newColumn(p.Ends, func(n *tree.Node) int64 { return int64(lines[n]) }),
+			Frequency: newColumn(p.Visits, frequency),
+			Differs:   newColumn(p.Differs, flag),
+		})
+	}
+	return d
+}

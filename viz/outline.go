@@ -1,0 +1,85 @@
+package viz
+
+import (
+	"fmt"
+
+	"dtshrink/tree"
+)
+
+// outline is a node as the report lists it.
+type outline struct {
+	Line                         int
+	Answer, Text, Colour, Visits string
+	Open, Fallback               bool
+	Hidden                       int // the tests from here down that are left out
+	Children                     []outline
+}
+
+const (
+	mostOpen  = 30 // tests in a tree that is shown unfolded
+	openDepth = 3  // of a larger one
+	// mostListed keeps a report small. Of a tree with more tests, only the upper levels are listed.
+	mostListed = 2500
+)
+
+// lines numbers the lines of all outlines from 1. A node that is left out has the line that stands for it.
+type lines struct {
+	count int
+	of    map[*tree.Node]int
+}
+
+func (ls *lines) outline(l *look) *outline {
+	open := tree.MaxDepth
+	if l.root.Size() > mostOpen {
+		open = openDepth
+	}
+	return new(ls.list(l, l.root, open, listedDepth(l.root)))
+}
+
+// listedDepth returns the levels of a tree that have at most mostListed tests.
+func listedDepth(root *tree.Node) (depth int) {
+	for level, tests := []*tree.Node{root}, 0; len(level) > 0; depth++ {
+		var next []*tree.Node
+		for _, n := range level {
+			tests += max(len(n.Children)-1, 0)
+			next = append(next, n.Children...)
+		}
+		if tests > mostListed {
+			break
+		}
+		level = next
+	}
+	return depth
+}
+
+func (ls *lines) list(l *look, n *tree.Node, open, depth int) outline {
+	ls.count++
+	ls.of[n] = ls.count
+	o := outline{Line: ls.count, Text: n.Label(), Open: open > 0, Fallback: l.use(n).Fallback}
+	if l.usage != nil {
+		o.Visits = fmt.Sprintf("%.3g", l.use(n).Visits)
+	}
+	switch {
+	case n.Test == nil:
+		o.Colour = l.colour(n)
+	case depth == 0:
+		o.Text, o.Hidden = "…", n.Size()
+		ls.hide(n, o.Line)
+	default:
+		question, answers := l.question(n.Test, n.Test)
+		o.Text = question
+		for i, child := range n.Children {
+			below := ls.list(l, child, open-1, depth-1)
+			below.Answer = answers[i]
+			o.Children = append(o.Children, below)
+		}
+	}
+	return o
+}
+
+func (ls *lines) hide(n *tree.Node, line int) {
+	ls.of[n] = line
+	for _, child := range n.Children {
+		ls.hide(child, line)
+	}
+}
