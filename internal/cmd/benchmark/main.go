@@ -1,7 +1,7 @@
-// Command benchmark reduces every case of a corpus, and rewrites the table and
-// the plot of docs/benchmarks.md. From the root of the repository:
+// Command benchmark reduces every case of a corpus with several seeds, and rewrites
+// the table and the plot of docs/benchmarks.md. From the root of the repository:
 //
-//	go run ./internal/cmd/benchmark [-share 0.25] CORPUS
+//	go run ./internal/cmd/benchmark [-seeds 5] CORPUS
 package main
 
 import (
@@ -28,26 +28,31 @@ type result struct {
 	Model, Property, Constants  string
 	Source                      string
 	Published, PublishedSeconds int
-	Limit                       float64
 
+	runs []outcome
+}
+
+// outcome is one run.
+type outcome struct {
 	States, Nodes int
-	InputNodes    int `json:"input_nodes"`
-	Status        string
+	InputNodes    int     `json:"input_nodes"`
+	LowerBound    int     `json:"lower_bound"`
+	SecondsToBest float64 `json:"seconds_to_best"`
 	Seconds       float64
 	Megabytes     int64
 }
 
 func main() {
-	share := flag.Float64("share", 1, "the `part` of each case's time limit to use")
-	if flag.Parse(); flag.NArg() != 1 {
-		log.Fatal("usage: benchmark [-share PART] CORPUS")
+	seeds := flag.Int("seeds", 5, "the `number` of runs of each case")
+	if flag.Parse(); flag.NArg() != 1 || *seeds < 1 {
+		log.Fatal("usage: benchmark [-seeds NUMBER] CORPUS")
 	}
-	if err := run(flag.Arg(0), *share); err != nil {
+	if err := run(flag.Arg(0), *seeds); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(corpus string, share float64) error {
+func run(corpus string, seeds int) error {
 	results, err := readTargets(filepath.Join(corpus, "targets.tsv"))
 	if err != nil {
 		return err
@@ -62,10 +67,9 @@ func run(corpus string, share float64) error {
 		return fmt.Errorf("go build: %w: %s", err, out)
 	}
 	for i := range results {
-		if err := results[i].measure(binary, filepath.Join(corpus, results[i].Name), share); err != nil {
+		if err := results[i].measure(binary, filepath.Join(corpus, results[i].Name), seeds); err != nil {
 			return fmt.Errorf("%s: %w", results[i].Name, err)
 		}
-		log.Printf("%s: %d nodes", results[i].Name, results[i].Nodes)
 	}
 	const page = "docs/benchmarks.md"
 	text, err := os.ReadFile(page)
@@ -95,13 +99,12 @@ func readTargets(path string) ([]result, error) {
 			}
 			return n
 		}
-		results = append(results, result{Name: row[0], Limit: float64(number("seconds")),
-			Published: number("published_0.01"), PublishedSeconds: number("published_seconds")})
+		results = append(results, result{Name: row[0], Published: number("published_0.01"), PublishedSeconds: number("published_seconds")})
 	}
 	return results, nil
 }
 
-func (r *result) measure(binary, folder string, share float64) error {
+func (r *result) measure(binary, folder string, seeds int) error {
 	text, err := os.ReadFile(filepath.Join(folder, "case.json"))
 	if err != nil {
 		return err
@@ -109,26 +112,26 @@ func (r *result) measure(binary, folder string, share float64) error {
 	if err := json.Unmarshal(text, r); err != nil {
 		return err
 	}
-	reduce := exec.Command(binary, "reduce", filepath.Join(folder, r.Model), filepath.Join(folder, "tree.json"), "--prop", r.Property,
-		"--const", r.Constants, "--error", "0.01", "--timeout", fmt.Sprint(r.Limit*share), "--json", "--quiet")
+	for seed := 1; seed <= seeds; seed++ {
+		o, err := timed(exec.Command(binary, "reduce", filepath.Join(folder, r.Model), filepath.Join(folder, "tree.json"),
+			"--prop", r.Property, "--const", r.Constants, "--error", "0.01", "--seed", strconv.Itoa(seed), "--json", "--quiet"))
+		if err != nil {
+			return err
+		}
+		log.Printf("%s, seed %d: %d nodes in %.1f s", r.Name, seed, o.Nodes, o.Seconds)
+		r.runs = append(r.runs, o)
+	}
+	return nil
+}
+
+func timed(reduce *exec.Cmd) (o outcome, err error) {
 	reduce.Stderr = os.Stderr
 	start := time.Now()
 	summary, err := reduce.Output()
 	if err != nil {
-		return err
+		return o, err
 	}
-	err = json.Unmarshal(summary, r)
-	r.Seconds, r.Megabytes = time.Since(start).Seconds(), peakMegabytes(reduce.ProcessState)
-	return err
-}
-
-func table(results []result) string {
-	var text strings.Builder
-	text.WriteString("| case | states | input | published | dtshrink | published s | dtshrink s | MB | source |\n|---|--:|--:|--:|--:|--:|--:|--:|---|\n")
-	blank := func(n int) string { return map[bool]string{true: strconv.Itoa(n)}[n > 0] }
-	for _, r := range results {
-		fmt.Fprintf(&text, "| %s | %d | %d | %s | **%d**%s | %s | %.1f | %s | %s |\n", r.Name, r.States, r.InputNodes, blank(r.Published),
-			r.Nodes, map[bool]string{true: " (minimal)"}[r.Status == "optimal"], blank(r.PublishedSeconds), r.Seconds, blank(int(r.Megabytes)), r.Source)
-	}
-	return text.String()
+	err = json.Unmarshal(summary, &o)
+	o.Seconds, o.Megabytes = time.Since(start).Seconds(), peakMegabytes(reduce.ProcessState)
+	return o, err
 }
