@@ -1,8 +1,8 @@
 // Package reduce shrinks a decision tree within an error budget, and certifies the result.
 //
-// The model is compressed to the states in which a choice matters. A local
-// search and the synthesizer, applied to subtrees, then take turns, while the
-// synthesizer also tries to prove that nothing smaller will do. None of that is
+// The model is compressed to the states in which a choice matters. Lines of
+// local search then race, while a prover tries to show that nothing smaller
+// will do, and the synthesizer works on subtrees once they stall. None of that is
 // trusted: a tree is returned only after it has been valued again, by a sound
 // method on the whole model, and its pessimistic bound meets the budget.
 //
