@@ -48,13 +48,13 @@ func newAnnealer(m *decision.MDP, goal *Goal, eval *evaluator, rng *rand.Rand) *
 
 func (a *annealer) spent() int { return a.work + a.mutator.work + a.sampler.work + a.eval.spent() }
 
-// energy counts a tree that reaches twice the states as a node larger, since every step from it takes twice as long.
+// energy counts a tree that reaches more states as larger. Every step from it takes longer, and it has more to get right.
 func (a *annealer) energy(r rated) float64 {
 	if r.Strays {
 		return math.MaxFloat64
 	}
 	return r.loss/a.goal.Scale + a.eval.balance.stake*r.fines +
-		a.schedule.nodePrice*(float64(r.Tree.Size)+math.Log2(float64(r.reach+freeReach)))
+		a.schedule.nodePrice*(float64(r.Tree.Size)+a.schedule.reachNodes*math.Log2(float64(r.reach+freeReach)))
 }
 
 func (a *annealer) note(c Candidate) {

@@ -15,6 +15,8 @@ type schedule struct {
 	size   int32
 	length int     // the patience for each node
 	heat   float64 // the temperature: in prices of a node, or with no threshold in shares of the loss
+	// reachNodes is the nodes that a tree pays for reaching twice the states.
+	reachNodes float64
 
 	nodePrice   float64
 	temperature float64
@@ -29,7 +31,7 @@ type schedule struct {
 // begin resets the schedule for an episode of some multiple of the least length, from a tree of some
 // nodes. Heat is drawn from the standard normal distribution.
 func (s *schedule) begin(multiple int, nodes int32, heat float64) {
-	*s = schedule{goal: s.goal, size: anySize, smallest: math.MaxInt32, least: math.Inf(1)}
+	*s = schedule{goal: s.goal, size: anySize, reachNodes: 1, smallest: math.MaxInt32, least: math.Inf(1)}
 	if s.goal.shrinks() {
 		s.length = episodeLength * multiple
 		s.heat = meanHeat * math.Exp(heatSpread*heat)
@@ -39,6 +41,11 @@ func (s *schedule) begin(multiple int, nodes int32, heat float64) {
 		s.heat = valueHeat * math.Exp(heat)
 		s.nodePrice = firstTiePrice
 	}
+}
+
+// confine makes the episode favour trees that keep their runs among few states, from a tree of some nodes.
+func (s *schedule) confine(nodes int32) {
+	s.reachNodes = min(1+confinedShare*float64(nodes), mostReachNodes)
 }
 
 // ascend makes the episode climb from a leaf, and go on while it comes nearer to the budget.

@@ -154,6 +154,9 @@ func (w *worker) plan() *decision.Tree {
 		size = w.rng.Int32N(start.Size)
 	case w.goal.MaxNodes != nil:
 		size = *w.goal.MaxNodes
+	case w.goal.shrinks() && w.isIndependent():
+		w.schedule.confine(start.Size)
+		return start
 	default:
 		return start
 	}
