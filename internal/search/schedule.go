@@ -21,7 +21,8 @@ type schedule struct {
 	nodePrice   float64
 	temperature float64
 
-	moves     int // tried since the episode last made progress
+	moves     int   // tried since the episode last made progress
+	first     int32 // the nodes of the tree that it began from
 	smallest  int32
 	least     float64 // the loss of its best tree
 	leastLack float64 // the least that any of its trees lacked, if it ascends; otherwise 0
@@ -31,7 +32,7 @@ type schedule struct {
 // begin resets the schedule for an episode of some multiple of the least length, from a tree of some
 // nodes. Heat is drawn from the standard normal distribution.
 func (s *schedule) begin(multiple int, nodes int32, heat float64) {
-	*s = schedule{goal: s.goal, size: anySize, reachNodes: 1, smallest: math.MaxInt32, least: math.Inf(1)}
+	*s = schedule{goal: s.goal, size: anySize, reachNodes: 1, first: nodes, smallest: math.MaxInt32, least: math.Inf(1)}
 	if s.goal.shrinks() {
 		s.length = episodeLength * multiple
 		s.heat = meanHeat * math.Exp(heatSpread*heat)
@@ -64,7 +65,14 @@ func (s *schedule) holdTo(size, nodes int32) {
 // seeksValue reports whether the episode is after the highest value, and not the fewest nodes.
 func (s *schedule) seeksValue() bool { return !s.goal.shrinks() || s.size != anySize }
 
-func (s *schedule) patience(r rated) int { return s.length * (spareMoves + int(r.Tree.Size)) }
+// patience grows with the tree. But a search for the smallest gets no more for a tree that swells outside the budget.
+func (s *schedule) patience(r rated) int {
+	nodes := r.Tree.Size
+	if !s.seeksValue() {
+		nodes = min(nodes, s.first, s.smallest)
+	}
+	return s.length * (spareMoves + int(nodes))
+}
 
 func (s *schedule) isOver(r rated) bool { return s.moves > s.patience(r) }
 
