@@ -46,7 +46,7 @@ func (s *schedule) begin(multiple int, nodes int32, heat float64) {
 
 // confine makes the episode favour trees that keep their runs among few states, from a tree of some nodes.
 func (s *schedule) confine(nodes int32) {
-	s.reachNodes = min(1+confinedShare*float64(nodes), mostReachNodes)
+	s.reachNodes = min(1+float64(nodes), mostReachNodes)
 }
 
 // ascend makes the episode climb from a leaf, and go on while it comes nearer to the budget.

@@ -113,10 +113,9 @@ const (
 	streakBoost   = 0.08
 	mostBoost     = 8
 	progressShare = 32 // a tree must shrink by one part in so many to renew patience
-	// Independent lines pay this share of their nodes for twice the reach, up to mostReachNodes. The smallest
-	// trees often visit few states, and the lines that follow them can still trade reach for size.
-	confinedShare  = 1.0 / 3
-	mostReachNodes = 9
+	// Lines from the given tree pay as many nodes as they have for twice the reach, up to mostReachNodes.
+	// The smallest trees often visit few states, and where they do not, the other lines find them.
+	mostReachNodes = 30
 )
 
 // The schedule of a search for the highest value.

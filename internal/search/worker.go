@@ -154,7 +154,7 @@ func (w *worker) plan() *decision.Tree {
 		size = w.rng.Int32N(start.Size)
 	case w.goal.MaxNodes != nil:
 		size = *w.goal.MaxNodes
-	case w.goal.shrinks() && w.isIndependent():
+	case w.goal.shrinks() && w.origin == asGiven:
 		w.schedule.confine(start.Size)
 		return start
 	default:
