@@ -45,8 +45,12 @@ func (s *schedule) begin(multiple int, nodes int32, heat float64) {
 }
 
 // confine makes the episode favour trees that keep their runs among few states, from a tree of some nodes.
-func (s *schedule) confine(nodes int32) {
-	s.reachNodes = min(1+float64(nodes), mostReachNodes)
+func (s *schedule) confine(nodes int32, from origin) {
+	if from == asGiven {
+		s.reachNodes = min(1+float64(nodes), strongReachNodes)
+	} else {
+		s.reachNodes = min(1+mildShare*float64(nodes), mildReachNodes)
+	}
 }
 
 // ascend makes the episode climb from a leaf, and go on while it comes nearer to the budget.
@@ -65,11 +69,11 @@ func (s *schedule) holdTo(size, nodes int32) {
 // seeksValue reports whether the episode is after the highest value, and not the fewest nodes.
 func (s *schedule) seeksValue() bool { return !s.goal.shrinks() || s.size != anySize }
 
-// patience grows with the tree. But a search for the smallest gets no more for a tree that swells outside the budget.
+// patience grows with the tree. But a search for the smallest gets little more for a tree that swells outside the budget.
 func (s *schedule) patience(r rated) int {
 	nodes := r.Tree.Size
 	if !s.seeksValue() {
-		nodes = min(nodes, s.first, s.smallest)
+		nodes = min(nodes, mostSwelling*min(s.first, s.smallest))
 	}
 	return s.length * (spareMoves + int(nodes))
 }

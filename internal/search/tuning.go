@@ -113,9 +113,12 @@ const (
 	streakBoost   = 0.08
 	mostBoost     = 8
 	progressShare = 32 // a tree must shrink by one part in so many to renew patience
-	// Lines from the given tree pay as many nodes as they have for twice the reach, up to mostReachNodes.
-	// The smallest trees often visit few states, and where they do not, the other lines find them.
-	mostReachNodes = 30
+	mostSwelling  = 2  // times its smallest tree: the nodes that count for an episode's patience
+	// Lines from the given tree pay as many nodes as they have for twice the reach, and the other independent
+	// lines a share of that, each up to a limit. The smallest trees often visit few states, but not always.
+	strongReachNodes = 30
+	mildShare        = 1.0 / 3
+	mildReachNodes   = 9
 )
 
 // The schedule of a search for the highest value.

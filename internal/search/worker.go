@@ -154,8 +154,8 @@ func (w *worker) plan() *decision.Tree {
 		size = w.rng.Int32N(start.Size)
 	case w.goal.MaxNodes != nil:
 		size = *w.goal.MaxNodes
-	case w.goal.shrinks() && w.origin == asGiven:
-		w.schedule.confine(start.Size)
+	case w.goal.shrinks() && w.isIndependent():
+		w.schedule.confine(start.Size, w.origin)
 		return start
 	default:
 		return start
