@@ -20,6 +20,10 @@ const (
 	transitionWork = 300
 	// loneWait is how many times its work so far a search goes on while only one line has the best tree.
 	loneWait = 4
+	// buildingWait is the same for the work of building, which says less about how hard the search is.
+	buildingWait = 2
+	// mostWait limits what a late gain earns, since few gains come after so long a silence.
+	mostWait = 4 << 30
 	// mostWork ends a search that still gains, and unlike the clock does so at the same point in every run.
 	mostWork = 10 << 30
 )
@@ -35,6 +39,6 @@ func (s *Stall) Progressed(work int) { s.progress = work }
 // Stalled reports whether the last improvement lies long enough back, given the lines that agree on the result.
 func (s *Stall) Stalled(work, agreeing int) bool {
 	agreeing = max(agreeing, 1)
-	earned := loneWait * (s.building + s.progress) / agreeing
+	earned := min((buildingWait*s.building+loneWait*s.progress)/agreeing, mostWait)
 	return work > mostWork || work-s.progress > max(s.Persistence*earned, min(s.least+s.brief, s.Persistence*briefWork))
 }

@@ -18,6 +18,9 @@ func TestStallGoesByTheEvidence(t *testing.T) {
 	if alone < 3*progress || alone > 6*progress || agreed > alone/2 {
 		t.Errorf("waited %d for one line and %d for three, after %d", alone, agreed, progress)
 	}
+	if late := waited(s, 4*progress, 1); late > alone {
+		t.Errorf("waited %d after a late gain, and %d after an early one", late, alone)
+	}
 	if early := waited(s, 0, 50); early < briefWork {
 		t.Errorf("waited only %d after a first tree", early)
 	}
