@@ -52,17 +52,20 @@ func BenchmarkMove(b *testing.B) {
 }
 
 func BenchmarkWorkers(b *testing.B) {
-	for _, jobs := range []int{1, 2} {
-		b.Run(fmt.Sprint(jobs), func(b *testing.B) {
-			s, evaluations := courierSearch(b, jobs), 0
-			for b.Loop() {
-				Must(0, s.Run(b.Context(), 1<<25))(b)
-			}
-			for _, w := range s.workers {
-				evaluations += w.eval.evaluations
-			}
-			b.ReportMetric(float64(evaluations)/b.Elapsed().Seconds(), "evaluations/s")
-		})
+	for _, eager := range []bool{false, true} {
+		for _, jobs := range []int{1, 2} {
+			b.Run(fmt.Sprintf("eager=%t/jobs=%d", eager, jobs), func(b *testing.B) {
+				s, evaluations := courierSearch(b, jobs), 0
+				s.goal.Eager = eager
+				for b.Loop() {
+					Must(0, s.Run(b.Context(), 1<<25))(b)
+				}
+				for _, w := range s.workers {
+					evaluations += w.eval.evaluations
+				}
+				b.ReportMetric(float64(evaluations)/b.Elapsed().Seconds(), "evaluations/s")
+			})
+		}
 	}
 }
 
