@@ -18,7 +18,7 @@ const (
 	briefWork   = 400 << 20
 	// transitionWork is about what it takes to build, solve and compress one transition.
 	transitionWork = 300
-	// loneWait is how many times its work so far a search goes on while only one line has the best tree.
+	// loneWait is how many times its work up to the best tree a search goes on while only one line has that tree.
 	loneWait = 4
 	// buildingWait is the same for the work of building, which says less about how hard the search is.
 	buildingWait = 2
