@@ -2,9 +2,7 @@ package syntax
 
 import (
 	"slices"
-	"strconv"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
 )
 
@@ -68,49 +66,6 @@ func (p *Parser) target(q *Query) {
 	}
 }
 
-// bound = comparison | "{" reward "}" comparison | "^" "{" ( "rew" [ "{" reward "}" ] | "steps" | "time" ) comparison "}"
-func (p *Parser) bound(q *Query) {
-	b := &model.Bound{Pos: p.Here()}
-	braced := p.Accept("^")
-	if braced {
-		p.Expect("{")
-	}
-	switch {
-	case braced && (p.Accept("steps") || p.Accept("time")):
-	case braced:
-		p.Expect("rew")
-		if p.Accept("{") {
-			p.rewardReference(q)
-		}
-		b.Reward = q.rewardText()
-	case p.Accept("{"):
-		p.rewardReference(q)
-		b.Reward = q.rewardText()
-	case !p.atComparison() && !p.Token.Is("=") && !p.Token.Is("["):
-		return
-	}
-	if !p.atComparison() {
-		p.Fail(b.Pos.Errorf("%w", ErrBounds))
-	}
-	relation := p.Take()
-	b.Lower = relation.Is(">") || relation.Is(">=")
-	b.Strict = relation.Is("<") || relation.Is(">")
-	q.objective.Bound, q.limit = b, p.number()
-	if p.Token.Is(",") {
-		p.Fail(b.Pos.Errorf("%w", ErrBounds))
-	}
-	if braced {
-		p.Expect("}")
-	}
-}
-
-func (q *Query) rewardText() string {
-	if q.rewardName != "" {
-		return strconv.Quote(q.rewardName)
-	}
-	return "number " + strconv.Itoa(max(q.rewardNumber, 1))
-}
-
 // rewardPath = "(" rewardPath ")" | ( "F" | "true" "U" ) target | "C" [ bound ] | "Cdiscount" "=" discount
 func (p *Parser) rewardPath(q *Query, steps bool) {
 	open := 0
@@ -163,25 +118,4 @@ func (p *Parser) refuseTemporal() {
 	if p.inProperty && p.atBinaryTemporal() {
 		p.Fail(p.Here().Errorf("%w", ErrLTL))
 	}
-}
-
-// resolvePath gives a goal its conditions, if the property has any.
-func (q *Query) resolvePath(t *expr.Table, g *model.Goal) (err error) {
-	if q.path == nil {
-		return nil
-	}
-	path := *q.path
-	if path.Left != nil {
-		if path.Left, err = t.Scope().Typed(path.Left, expr.Bool, "the condition"); err != nil {
-			return err
-		}
-	}
-	if path.Right, err = t.Scope().Typed(path.Right, expr.Bool, "the target"); err != nil {
-		return err
-	}
-	if !g.IsProbability() {
-		g.Target = path.Right
-		return nil
-	}
-	return g.SetPath(q.pos, path)
 }
