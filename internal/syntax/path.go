@@ -3,38 +3,62 @@ package syntax
 import (
 	"slices"
 
+	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
 )
 
-// enclosed reports whether parentheses, some tokens ahead, hold all that is left of a path.
-func (p *Parser) enclosed(skip int) bool {
-	ahead, depth := *p, 0
-	for range skip {
+// openEnclosures takes the leading parentheses that hold all that is left of a property or of a path, and returns
+// their number. If negated is not nil, a "!" may stand before each of them, and flips *negated.
+func (p *Parser) openEnclosures(negated *bool) int {
+	ahead, leading := *p, 0
+	for ahead.Token.Is("(") || negated != nil && ahead.Token.Is("!") && ahead.Peek(1).Is("(") {
+		if leading++; leading > expr.MaxDepth {
+			p.Fail(expr.TooDeep(ahead.Here()))
+			return 0
+		}
+		ahead.Accept("!")
 		ahead.Take()
 	}
-	for ahead.Token.Is("(") || depth > 0 && !ahead.AtEnd() {
+	// One pass finds where each of them closes, the innermost first. A parenthesis that is followed
+	// by more of the formula belongs to an operand, and so do all that it holds.
+	enclosures, stillOpen := leading, leading
+	for depth := leading; stillOpen > 0 && !ahead.AtEnd(); {
 		if t := ahead.Take(); t.Is("(") {
 			depth++
 		} else if t.Is(")") {
-			if depth--; depth == 0 {
-				return ahead.Token.Is("]") || ahead.Token.Is(")") || ahead.Token.Is("{")
+			depth--
+		}
+		if depth < stillOpen {
+			stillOpen = depth
+			if !ahead.atFormulaEnd() {
+				enclosures = depth
 			}
 		}
 	}
-	return false
+	for range enclosures {
+		if p.Accept("!") {
+			*negated = !*negated
+		}
+		p.Take()
+	}
+	return enclosures
 }
 
-// mostEnclosures bounds the parentheses around a path, each of which takes a look ahead.
-const mostEnclosures = 100
+// atFormulaEnd reports whether the next token can only follow a whole path or a whole property.
+func (p *Parser) atFormulaEnd() bool {
+	return p.AtEnd() || slices.ContainsFunc([]string{"]", ")", "{", ","}, p.Token.Is)
+}
+
+func (p *Parser) closeEnclosures(n int) {
+	for range n {
+		p.Expect(")")
+	}
+}
 
 // probabilityPath = [ "!" ] "(" probabilityPath ")" | ( "F" | "G" | left ( "U" | "W" | "R" ) ) [ bound ] right
 func (p *Parser) probabilityPath(q *Query) {
 	q.path = new(model.Path)
-	open := 0
-	for ; open < mostEnclosures && (p.enclosed(0) || p.Token.Is("!") && p.enclosed(1)); open++ {
-		q.path.Negated = q.path.Negated != p.Accept("!")
-		p.Take()
-	}
+	open := p.openEnclosures(&q.path.Negated)
 	if !p.Token.Is("F") && !p.Token.Is("G") {
 		q.path.Left = p.Expression()
 		if !p.atBinaryTemporal() {
@@ -48,9 +72,7 @@ func (p *Parser) probabilityPath(q *Query) {
 		q.objective.TargetText = ""
 	}
 	p.refuseTemporal()
-	for range open {
-		p.Expect(")")
-	}
+	p.closeEnclosures(open)
 	if p.Token.Is("|") && p.Peek(1).Is("|") {
 		p.Fail(p.Here().Errorf("%w", ErrConditional))
 	}
@@ -68,10 +90,7 @@ func (p *Parser) target(q *Query) {
 
 // rewardPath = "(" rewardPath ")" | ( "F" | "true" "U" ) target | "C" [ bound ] | "Cdiscount" "=" discount
 func (p *Parser) rewardPath(q *Query, steps bool) {
-	open := 0
-	for ; open < mostEnclosures && p.enclosed(0); open++ {
-		p.Take()
-	}
+	open := p.openEnclosures(nil)
 	pos := p.Here()
 	switch {
 	case p.Accept("F"), p.Token.Is("true") && p.Peek(1).Is("U") && p.Accept("true") && p.Accept("U"):
@@ -104,9 +123,7 @@ func (p *Parser) rewardPath(q *Query, steps bool) {
 		p.Fail(pos.Errorf("%w", ErrRewardPath))
 	}
 	p.refuseTemporal()
-	for range open {
-		p.Expect(")")
-	}
+	p.closeEnclosures(open)
 }
 
 func (p *Parser) atBinaryTemporal() bool {
