@@ -161,6 +161,17 @@ func TestPropertyErrors(t *testing.T) {
 		`Rmax=? [F "end"]`:                     "m:2:14: the reward -1 is negative, which only a discounted objective allows, in state (x=1)",
 		`Rmax=? [Cdiscount=1]`:                 "the discount is 1, but must be at least 0 and below 1",
 		`Pmax=? [` + strings.Repeat("!(", 1e6): "nested more than 20000 levels",
+		`Pmax=? [F=2 x=1]`:                     "an interval or several bounds",
+		`Pmax=? [F{"r"} x=1]`:                  "want a bound such as <=10",
+		`Pmax=? [F end]`:                       `unknown name "end"; there is a label of that name`,
+		`Pmax=? [F "x"]`:                       `unknown label "x"; there is a formula, a variable or a constant`,
+		`"a": filter(print, "a")`:              "defined in terms of itself",
+		`"abc": filter(min, "abd")`:            `no property is named "abd"; the nearest is "abc"`,
+		`x=0 => Pmax=? [F x=1]`:                "an implication needs a threshold",
+		`filter(first, x=1 => P>0 [F x=1])`:    "no filter but forall",
+		`filter(min, Rmax=? [C{x=1}])`:         "a filter of a filter",
+		`Pmax=? [F x=1 {true}{min}{max}]`:      `the filter "range" is not supported`,
+		`Rmax=? [C{1.5}]`:                      "the discount is 1.5",
 		`Pmax=? [F x=1] x`:                     "want the end of the property",
 	} {
 		t.Run(fmt.Sprintf("%.60s", property), func(t *testing.T) {
@@ -190,4 +201,18 @@ func TestPropertyFiles(t *testing.T) {
 	wantError(t, path, mdp.Options{PropertyName: "4", Constants: map[string]string{"N": "99999"}, MaxStates: 100}, "more than 100 states; raise --max-states")
 	wantError(t, Write(t, "m", counter, "a.props", "", "b.PROPS", ""), mdp.Options{}, "choose one with --props:\n  a.props\n  b.PROPS")
 	wantError(t, Write(t, "m", counter), mdp.Options{}, "there is no .props file beside the model")
+}
+
+func TestPropertiesNameEachOtherAndNeedNoSemicolons(t *testing.T) {
+	path := Write(t, "m.prism", counter, "m.props", `"steps": Tmin=? [F "end"] "last": filter(min, "steps", x>0 & x<N)
+		"alias": "last" Tmax=? [F x=2] const K = 3;
+		[[*]] Tmin=? [F x=K] <<>> Tmin=? [F x=4]
+		<<*>>
+		Tmin=? [F x=0]`)
+	for i, want := range []float64{5, 1, 1, 2, 3, 4, 0} {
+		o := mdp.Options{PropertyName: fmt.Sprint(i + 1), Constants: map[string]string{"N": "5"}}
+		if got := optimum(t, Must(mdp.Load(t.Context(), path, o))(t)); got != want {
+			t.Errorf("property %d has the optimum %v, want %v", i+1, got, want)
+		}
+	}
 }

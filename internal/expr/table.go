@@ -140,8 +140,13 @@ func (t *Table) Scope() Scope {
 		if d, ok := space[name.Text]; ok {
 			return t.Force(d, name)
 		}
-		return nil, name.Pos.Errorf("unknown %s %q%s", name.Op, name.Text,
-			suggest.Nearest(name.Text, slices.Collect(maps.Keys(space))))
+		hint := suggest.Nearest(name.Text, slices.Collect(maps.Keys(space)))
+		if name.Op == Name && t.labels[name.Text] != nil {
+			hint = "; there is a label of that name, which a property puts in quotes"
+		} else if name.Op == Label && t.names[name.Text] != nil {
+			hint = "; there is a formula, a variable or a constant of that name, which takes no quotes"
+		}
+		return nil, name.Pos.Errorf("unknown %s %q%s", name.Op, name.Text, hint)
 	}
 }
 

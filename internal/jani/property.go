@@ -64,7 +64,7 @@ func (r *reader) useProperty(name string) {
 	for i, p := range properties {
 		names[i], kinds[i] = r.text(p.get("name")), p.get("expression").get("values").get("op").text
 	}
-	i, err := syntax.ChooseProperty(names, kinds, name)
+	i, err := syntax.ChooseProperty(names, func(i int) string { return kinds[i] }, name)
 	if err != nil {
 		r.fail(r.root.get("properties").pos.Errorf("%w", err))
 		return

@@ -76,8 +76,8 @@ func (l *loader) isSame(a, b wish) bool {
 		return false
 	}
 	names := l.jani.Properties()
-	i, _ := syntax.ChooseProperty(names, names, a.name)
-	k, _ := syntax.ChooseProperty(names, names, b.name)
+	i, _ := syntax.ChooseProperty(names, strconv.Itoa, a.name)
+	k, _ := syntax.ChooseProperty(names, strconv.Itoa, b.name)
 	return i == k
 }
 

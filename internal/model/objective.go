@@ -69,6 +69,9 @@ type Threshold struct {
 	Pos    source.Pos
 	Value  float64 // in the user's terms
 	Strict bool
+	// OfEveryPolicy is set for Pmin>=0.5 and Pmax<=0.5, which compare the worst policy with the threshold.
+	// That matters only where no tree is given, since a tree leaves just one policy.
+	OfEveryPolicy bool
 }
 
 // CheckThreshold returns an error if the threshold is no value that the objective can be compared with.

@@ -180,7 +180,7 @@ func (u *unfolder) build(ctx context.Context, out *Model) error {
 func (u *unfolder) fillRow(row *sparse.Row, n *numbering, count, choice int32) {
 	m := u.base
 	row.Reset()
-	row.Reward = m.Reward[choice]
+	row.Reward, row.Stop = m.Reward[choice], m.Stop[choice]
 	if branches := m.uneven[choice]; branches != nil {
 		for _, b := range branches {
 			row.Add(n.of(b.To, u.spend(count, b.Reward)), b.Prob)

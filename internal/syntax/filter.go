@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"fmt"
+	"slices"
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
@@ -13,6 +14,9 @@ var filters = map[string]model.Filter{
 	"min": model.Min, "max": model.Max, "avg": model.Mean, "sum": model.Sum, "+": model.Sum, "first": model.First, "state": model.Only,
 	"forall": model.WorstOptimum, "&": model.WorstOptimum, "∀": model.WorstOptimum, "values": model.WorstOptimum,
 }
+
+// passiveFilters only print or store values in PRISM. The result is still that of the initial states.
+var passiveFilters = []string{"print", "printall", "store"}
 
 // FilterNamed returns a filter for an objective.
 func FilterNamed(name string, o model.Objective) (model.Filter, error) {
@@ -29,46 +33,93 @@ func FilterNamed(name string, o model.Objective) (model.Filter, error) {
 	return filter, nil
 }
 
+// filter is a filter as it was written.
+type filter struct {
+	pos    source.Pos
+	name   string
+	states *expr.Expr
+}
+
 // filter = "filter" "(" name "," property [ "," states ] ")"
 func (p *Parser) filter(q *Query) {
 	p.Expect("(")
-	pos, name := p.Here(), p.Take().Text
+	f := &filter{pos: p.Here(), name: p.Take().Text, states: expr.Truth(true)}
+	if !slices.Contains(passiveFilters, f.name) {
+		p.Fail(q.setFilter(f))
+	}
 	p.Expect(",")
 	p.property(q)
-	states := expr.Truth(true)
 	if p.Accept(",") {
-		states = p.Expression()
+		f.states = p.Expression()
 	}
 	p.Expect(")")
-	p.setFilter(q, pos, name, states)
 }
 
-// oldFilter = "{" states "}" [ "{" ( "min" | "max" ) "}" ]
+// oldFilter = "{" states "}" { "{" ( "min" | "max" ) "}" }
 func (p *Parser) oldFilter(q *Query) {
-	pos, name := p.Here(), "state"
+	pos := p.Here()
 	p.Expect("{")
 	states := p.Expression()
 	p.Expect("}")
-	if p.Accept("{") {
-		name = p.Take().Text
+	f := q.oldFilter(pos, states)
+	for p.Accept("{") {
+		if !p.Token.Is("min") && !p.Token.Is("max") {
+			p.Unexpected("min or max")
+		}
+		switch name := p.Take().Text; f.name {
+		case "state":
+			f.name = name
+		case "forall", name:
+		default:
+			f.name = "range"
+		}
 		p.Expect("}")
 	}
-	if p.Token.Is("{") {
-		name = "range"
-	}
-	p.setFilter(q, pos, name, states)
+	p.Fail(q.setFilter(f))
 }
 
-func (p *Parser) setFilter(q *Query, pos source.Pos, name string, states *expr.Expr) {
-	if q.filtered {
-		p.Fail(pos.Errorf("a filter of a filter is not supported; use the inner one"))
+// oldFilter returns what PRISM reads a condition in braces as.
+func (q *Query) oldFilter(pos source.Pos, states *expr.Expr) *filter {
+	if q.objective.Threshold != nil {
+		return &filter{pos, "forall", states}
 	}
-	q.filtered = true
-	var err error
-	if q.objective.Filter, err = FilterNamed(name, q.objective); err != nil {
-		p.Fail(pos.Errorf("%w", err))
+	return &filter{pos, "state", states}
+}
+
+func (q *Query) setFilter(f *filter) error {
+	if q.filter != nil {
+		return f.pos.Errorf("a filter of a filter is not supported; use the inner one")
 	}
-	if isInitial := states.Op == expr.Label && states.Text == "init"; !isInitial {
-		q.among = states
+	q.filter = f
+	return nil
+}
+
+func isInitialLabel(e *expr.Expr) bool { return e.Op == expr.Label && e.Text == "init" }
+
+// resolveFilter sets the states that take the place of the initial ones, and how their values are combined.
+func (q *Query) resolveFilter(t *expr.Table, g *model.Goal) (err error) {
+	f := q.filter
+	if f == nil && q.premise == nil {
+		return nil
 	}
+	if q.premise != nil && (g.Threshold == nil || f != nil && filters[f.name] != model.WorstOptimum) {
+		return q.premise.Pos.Errorf("an implication needs a threshold after it, and no filter but forall")
+	}
+	if f == nil {
+		f = &filter{q.pos, "forall", &expr.Expr{Op: expr.Label, Pos: q.pos, Text: "init"}}
+	}
+	if g.Filter, err = FilterNamed(f.name, g.Objective); err != nil {
+		return f.pos.Errorf("%w", err)
+	}
+	states := f.states
+	// An implication holds wherever its premise fails, so only the other states are left to check.
+	if q.premise != nil && (!isInitialLabel(states) || !isInitialLabel(q.premise)) {
+		if states, err = expr.New(f.pos, expr.And, states, q.premise); err != nil {
+			return err
+		}
+	}
+	if !isInitialLabel(states) {
+		g.Among, err = ResolveFrom(states, t)
+	}
+	return err
 }

@@ -66,7 +66,7 @@ func (p *Parser) probabilityPath(q *Query) {
 		}
 	}
 	q.path.Operator = p.Take().Text
-	p.bound(q)
+	p.boundBeforeCondition(q)
 	p.target(q)
 	if q.path.Negated || q.path.Operator != "F" && q.path.Operator != "U" {
 		q.objective.TargetText = ""
@@ -88,7 +88,7 @@ func (p *Parser) target(q *Query) {
 	}
 }
 
-// rewardPath = "(" rewardPath ")" | ( "F" | "true" "U" ) target | "C" [ bound ] | "Cdiscount" "=" discount
+// rewardPath = "(" rewardPath ")" | ( "F" | "true" "U" ) target | cumulative | "Cdiscount" "=" discount
 func (p *Parser) rewardPath(q *Query, steps bool) {
 	open := p.openEnclosures(nil)
 	pos := p.Here()
@@ -98,7 +98,7 @@ func (p *Parser) rewardPath(q *Query, steps bool) {
 		if steps {
 			q.objective.Kind = model.Steps
 		}
-		if p.bound(q); q.objective.Bound != nil {
+		if p.boundBeforeCondition(q); q.objective.Bound != nil {
 			p.Fail(pos.Errorf("an expected reward until a target takes no bound; use C<=k, or P for the chance to be in time"))
 		}
 		p.target(q)
@@ -106,16 +106,10 @@ func (p *Parser) rewardPath(q *Query, steps bool) {
 		p.Expect("=")
 		q.objective.Kind, q.discount = model.Discounted, p.Expression()
 	case !steps && p.Accept("C"):
-		q.objective.Kind = model.Total
-		if p.Token.Is("{") && !p.Peek(3).Is("<=") && !p.Peek(3).Is("<") {
-			break // a filter
-		}
-		if p.bound(q); q.objective.CountsReward() || q.objective.Bound != nil && q.objective.Bound.Lower {
-			p.Fail(pos.Errorf("a cumulative reward takes only an upper bound on steps, as in C<=10"))
-		}
+		p.cumulative(q)
 	case p.Token.Is("I"):
 		p.Fail(pos.Errorf("%w", ErrInstant))
-	case p.Token.Is("S"), p.Token.Is("LRA"):
+	case p.Token.Is("S"), p.Token.Is("LRA"), p.Token.Is("MP"):
 		p.Fail(pos.Errorf("%w", ErrLongRun))
 	case p.Token.Is("]"):
 		p.Unexpected("F, C or Cdiscount")

@@ -7,6 +7,7 @@ import (
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/suggest"
 )
 
 // Why a property is refused.
@@ -25,12 +26,11 @@ var (
 // refused lists the words that begin a property of another kind.
 var refused = map[string]error{
 	"S": ErrLongRun, "Smin": ErrLongRun, "Smax": ErrLongRun, "LRA": ErrLongRun, "LRAmin": ErrLongRun, "LRAmax": ErrLongRun,
-	"multi": ErrMulti, "A": ErrLTL, "E": ErrLTL,
+	"multi": ErrMulti, "multilex": ErrMulti, "quantile": ErrUnsupported, "A": ErrLTL, "E": ErrLTL,
 }
 
 // whole parses a property to its end.
 func (p *Parser) whole(q *Query) {
-	q.pos = p.Here()
 	p.property(q)
 	if _, goesOn := operators[p.Token.Text]; goesOn && p.Token.kind == tokenSymbol {
 		p.Fail(p.Here().Errorf("a combination of properties is not supported; make one the property, and give the others to --keep"))
@@ -40,34 +40,105 @@ func (p *Parser) whole(q *Query) {
 	}
 }
 
-// property = "(" property ")" | filter | operator "[" path [ oldFilter ] "]"
+// property = "(" property ")" | filter | reference | condition "=>" property | [ quantifier ] query
 func (p *Parser) property(q *Query) {
-	if p.depth++; p.depth > expr.MaxDepth {
-		p.Fail(expr.TooDeep(p.Here()))
+	if p.depth++; p.depth > mostNested {
+		p.Fail(p.Here().Errorf("the property is nested more than %d levels deep, or is defined in terms of itself", mostNested))
 	}
 	defer func() { p.depth-- }()
+	if p.Err != nil {
+		return
+	}
+	open := p.openEnclosures(nil)
 	switch {
-	case p.Accept("("):
-		p.property(q)
-		p.Expect(")")
 	case p.Accept("filter"):
 		p.filter(q)
-	case p.Token.kind != tokenWord:
-		p.Unexpected(`a property such as Pmax=? [ F "goal" ]`)
+	case q.premise == nil && p.atImplication():
+		q.premise = p.binding(bindsIff)
+		p.Expect("=>")
+		p.property(q)
+	case p.Token.kind == tokenString:
+		p.reference(q)
+	case p.Token.Is("<<") || p.Token.Is("[["):
+		p.quantified(q)
 	default:
-		operator := p.operator(q)
-		p.Expect("[")
-		if operator == "P" {
-			p.probabilityPath(q)
-		} else {
-			p.rewardPath(q, operator == "T")
-		}
-		p.refuseTemporal()
-		if p.Token.Is("{") {
-			p.oldFilter(q)
-		}
-		p.Expect("]")
+		p.query(q)
 	}
+	p.closeEnclosures(open)
+}
+
+// mostNested bounds the filters, references and quantifiers around a query, each of which takes a look ahead.
+const mostNested = 16
+
+// atImplication reports whether a "=>" comes before the path of a query, outside any parentheses.
+func (p *Parser) atImplication() bool {
+	for ahead, depth := *p, 0; depth >= 0 && !ahead.AtEnd() && !ahead.Token.Is("["); {
+		switch t := ahead.Take(); {
+		case t.Is("("):
+			depth++
+		case t.Is(")"):
+			depth--
+		case depth == 0 && (t.Is("=>") || t.Is(",")):
+			return t.Is("=>")
+		}
+	}
+	return false
+}
+
+// reference parses the property of the file that a name in quotes stands for.
+func (p *Parser) reference(q *Query) {
+	pos, name := p.Here(), p.Take().Text
+	i, ok := q.file.numbers[name]
+	if !ok {
+		p.Fail(pos.Errorf("no property is named %q%s", name, suggest.Nearest(name, q.file.Names())))
+		return
+	}
+	named := q.file.entries[i].start
+	named.depth = p.depth
+	named.whole(q)
+	p.Fail(named.Err)
+}
+
+// quantified = ( "<<" players ">>" | "[[" players "]" "]" ) property
+//
+// An MDP has one player. So <<*>> asks for some policy and [[*]] for all, and with no player named it is the reverse.
+func (p *Parser) quantified(q *Query) {
+	universal := p.Take().Is("[[")
+	hasPlayers := false
+	for p.Token.kind == tokenWord || p.Token.kind == tokenInt || p.Token.Is("*") || p.Token.Is(",") {
+		hasPlayers = true
+		p.Take()
+	}
+	if universal {
+		p.Expect("]")
+		p.Expect("]")
+	} else {
+		p.Expect(">>")
+	}
+	p.property(q)
+	if threshold := q.objective.Threshold; threshold != nil && universal == hasPlayers {
+		threshold.OfEveryPolicy = true
+	}
+}
+
+// query = operator "[" path [ oldFilter ] "]"
+func (p *Parser) query(q *Query) {
+	if p.Token.kind != tokenWord {
+		p.Unexpected(`a property such as Pmax=? [ F "goal" ]`)
+		return
+	}
+	operator := p.operator(q)
+	p.Expect("[")
+	if operator == "P" {
+		p.probabilityPath(q)
+	} else {
+		p.rewardPath(q, operator == "T")
+	}
+	p.refuseTemporal()
+	if p.Token.Is("{") {
+		p.oldFilter(q)
+	}
+	p.Expect("]")
 }
 
 // operator = ( "P" | "R" [ "{" reward "}" ] | "T" ) [ "max" | "min" ] ( "=" "?" | comparison )
@@ -90,6 +161,7 @@ func (p *Parser) operator(q *Query) string {
 		relation := p.Take()
 		q.objective.Maximize = relation.Is(">") || relation.Is(">=")
 		q.objective.Threshold = &model.Threshold{Pos: pos, Strict: relation.Is("<") || relation.Is(">")}
+		q.objective.Threshold.OfEveryPolicy = direction != "" && (direction == "max") != q.objective.Maximize
 		q.threshold = p.number()
 		return operator
 	}

@@ -1,7 +1,10 @@
 package syntax
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -33,15 +36,20 @@ type File struct {
 	Declarations
 	name    string
 	entries []entry
+	numbers map[string]int // by name: the index of the first entry that has it
 }
 
 // ParseFile parses the declarations of a property file, and finds its properties.
 func ParseFile(name string, text []byte) (*File, error) {
-	p, f := NewParser(name, string(text)), &File{name: name}
+	p, f := NewParser(name, string(text)), &File{name: name, numbers: map[string]int{}}
 	p.inProperty = true
 	for !p.AtEnd() {
 		if !p.Accept(";") && !p.Declaration(&f.Declarations) {
-			f.entries = append(f.entries, p.skipProperty())
+			e := p.skipProperty()
+			if _, taken := f.numbers[e.name]; !taken && e.name != "" {
+				f.numbers[e.name] = len(f.entries)
+			}
+			f.entries = append(f.entries, e)
 		}
 	}
 	return f, p.Err
@@ -57,53 +65,52 @@ func (f *File) Names() (names []string) {
 
 // Query parses the property with a name, or a number from 1. With no name, the file must hold just one.
 func (f *File) Query(name string) (*Query, error) {
-	var texts []string
-	for _, e := range f.entries {
-		texts = append(texts, e.start.rest())
+	i, ok := f.numbers[name]
+	if !ok {
+		var err error
+		if i, err = ChooseProperty(f.Names(), func(i int) string { return f.entries[i].start.rest() }, name); err != nil {
+			return nil, source.Pos{File: f.name}.Errorf("%w", err)
+		}
 	}
-	i, err := ChooseProperty(f.Names(), texts, name)
-	if err != nil {
-		return nil, source.Pos{File: f.name}.Errorf("%w", err)
-	}
-	q := &Query{Declarations: f.Declarations}
-	q.objective.Text = texts[i]
+	return f.QueryAt(i)
+}
+
+// QueryAt parses the property with an index in Names.
+func (f *File) QueryAt(i int) (*Query, error) {
 	chosen := f.entries[i].start
+	q := &Query{Declarations: f.Declarations, pos: chosen.Here(), file: f}
+	q.objective.Text = chosen.rest()
 	chosen.whole(q)
 	return q, chosen.Err
 }
 
-// ChooseProperty returns the index of the property that the user means.
-func ChooseProperty(names, texts []string, name string) (int, error) {
+// ChooseProperty returns the index of the property that the user means. An error lists the properties with their texts.
+func ChooseProperty(names []string, text func(i int) string, name string) (int, error) {
 	if len(names) == 0 {
-		return 0, fmt.Errorf("there is no property")
+		return 0, errors.New("there is no property")
 	}
 	if name == "" && len(names) == 1 {
 		return 0, nil
 	}
-	var list strings.Builder
-	var named []string
-	for i, candidate := range names {
-		if candidate == "" {
-			candidate = strconv.Itoa(i + 1)
-		} else {
-			named = append(named, candidate)
-		}
-		if candidate == name {
-			return i, nil
-		}
-		fmt.Fprintf(&list, "\n  %-16s %s", candidate, texts[i])
+	if i := slices.Index(names, name); i >= 0 && name != "" {
+		return i, nil
 	}
 	if n, err := strconv.Atoi(name); err == nil && 1 <= n && n <= len(names) {
 		return n - 1, nil
 	}
+	var list strings.Builder
+	for i, candidate := range names {
+		fmt.Fprintf(&list, "\n  %-16s %s", cmp.Or(candidate, strconv.Itoa(i+1)), text(i))
+	}
 	if name == "" {
 		return 0, fmt.Errorf("there are %d properties; choose one with --name:%s", len(names), strings.TrimRight(list.String(), " "))
 	}
+	named := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
 	return 0, fmt.Errorf("no property is named %q%s; there are:%s", name, suggest.Nearest(name, named), list.String())
 }
 
-// skipProperty passes one property. It ends at a semicolon or, since that is
-// optional, with a line that leaves no bracket open and no operator waiting.
+// skipProperty passes one property. It ends at a semicolon or, since that is optional, where no
+// bracket is open, no operator is waiting, and either the line ends or another property begins.
 func (p *Parser) skipProperty() entry {
 	var e entry
 	if p.Token.kind == tokenString && p.Peek(1).Is(":") {
@@ -116,19 +123,37 @@ func (p *Parser) skipProperty() entry {
 		return ok && t.kind == tokenSymbol
 	}
 	end := p.Token.offset
+	inQuantifier := false
 	for depth := 0; !p.AtEnd() && !p.Token.Is(";"); {
 		end = p.offset
 		last := p.Take()
 		switch {
+		case last.Is("[[") || last.Is("<<"):
+			inQuantifier = true
+		case inQuantifier:
+			inQuantifier = !last.Is(">>") && (!last.Is("]") || p.Token.Is("]"))
+			continue
 		case last.Is("[") || last.Is("(") || last.Is("{"):
 			depth++
 		case last.Is("]") || last.Is(")") || last.Is("}"):
 			depth--
 		}
-		if depth <= 0 && p.Token.line > last.line && !isOperator(last) && !isOperator(p.Token) && !p.Token.Is("[") {
+		if depth > 0 || inQuantifier || isOperator(last) || isOperator(p.Token) || p.Token.Is("[") {
+			continue
+		}
+		if p.Token.line > last.line || (last.Is("]") || last.Is(")") || last.IsString()) && p.atEntry() {
 			break
 		}
 	}
 	e.start.text = p.text[:max(end, e.start.offset)]
 	return e
+}
+
+// entryWords begin a property or a declaration.
+var entryWords = []string{
+	"P", "Pmin", "Pmax", "R", "Rmin", "Rmax", "T", "Tmin", "Tmax", "filter", "multi", "<<", "[[", "const", "label", "formula",
+}
+
+func (p *Parser) atEntry() bool {
+	return p.Token.IsString() && p.Peek(1).Is(":") || refused[p.Token.Text] != nil || slices.ContainsFunc(entryWords, p.Token.Is)
 }

@@ -19,10 +19,14 @@ type Query struct {
 	objective  model.Objective
 	undirected error // set if the property has neither max nor min
 	// Each of these may be nil.
-	path                              *model.Path
-	threshold, discount, limit, among *expr.Expr
+	path                *model.Path
+	filter              *filter
+	threshold, discount *expr.Expr
+	earliest, limit     *expr.Expr // the ends of a bound; only an interval has the first
+	premise             *expr.Expr // the condition in "condition => P>=0.5 [...]"
+	braced              *expr.Expr // the e of C{e}: a discount if it is a number, and otherwise the states of a filter
 
-	filtered     bool
+	file         *File // whose other properties this one may name
 	rewardName   string
 	rewardNumber int // from 1; 0 if not given by number
 }
@@ -35,7 +39,7 @@ func (q *Query) Declare(t *expr.Table, modelFile string) error {
 	return t.CheckGiven(modelFile)
 }
 
-// Objective returns the objective, but for its numbers and whether its path is negated, which Goal works out.
+// Objective returns the objective, but for what Goal works out: its numbers, its filter, and what depends on a type.
 func (q *Query) Objective() model.Objective { return q.objective }
 
 // ForChain says that the model has no choices, so that the property needs no max or min.
@@ -44,41 +48,59 @@ func (q *Query) ForChain() { q.undirected = nil }
 // Goal resolves the property.
 func (q *Query) Goal(t *expr.Table) (model.Goal, error) {
 	g := model.Goal{Objective: q.objective, Target: expr.Truth(false), Stay: expr.Truth(true)}
-	err := q.undirected
-	if err != nil {
-		return g, err
+	if q.undirected != nil {
+		return g, q.undirected
 	}
-	if err := q.resolvePath(t, &g); err != nil {
-		return g, err
+	own := *q // the query is resolved again for each set of constants
+	steps := []func(*expr.Table, *model.Goal) error{
+		own.resolveBraces, own.resolvePath, own.resolveBound, own.resolveThreshold, own.resolveDiscount, own.resolveFilter,
 	}
-	if g.Among, err = ResolveFrom(q.among, t); err != nil {
-		return g, err
-	}
-	if q.limit != nil {
-		g.Bound = new(*g.Bound)
-		if g.Bound.Limit, err = t.Scope().Value(q.limit, expr.Real, "the bound"); err != nil {
+	for _, resolve := range steps {
+		if err := resolve(t, &g); err != nil {
 			return g, err
 		}
 	}
-	if g.From, err = ResolveFrom(q.From, t); err != nil {
-		return g, err
-	}
-	if q.threshold != nil {
-		g.Threshold = new(*g.Threshold)
-		if g.Threshold.Value, err = t.Scope().Value(q.threshold, expr.Real, "the threshold"); err != nil {
-			return g, err
-		}
-		if err := g.CheckThreshold(); err != nil {
-			return g, err
-		}
-	}
-	if q.discount != nil {
-		g.Discount, err = t.Scope().Value(q.discount, expr.Real, "the discount")
-		if err == nil && !(g.Discount >= 0 && g.Discount < 1) {
-			err = q.discount.Pos.Errorf("the discount is %v, but must be at least 0 and below 1", g.Discount)
-		}
-	}
+	var err error
+	g.From, err = ResolveFrom(q.From, t)
 	return g, err
+}
+
+// resolveBraces decides whether C{e} has a discount or a filter.
+func (q *Query) resolveBraces(t *expr.Table, g *model.Goal) error {
+	if q.braced == nil {
+		return nil
+	}
+	e, err := t.Scope().Resolve(q.braced)
+	if err != nil {
+		return err
+	}
+	if e.Type == expr.Bool {
+		return q.setFilter(q.oldFilter(q.braced.Pos, q.braced))
+	}
+	g.Kind, q.discount = model.Discounted, q.braced
+	return nil
+}
+
+func (q *Query) resolveThreshold(t *expr.Table, g *model.Goal) (err error) {
+	if q.threshold == nil {
+		return nil
+	}
+	g.Threshold = new(*g.Threshold)
+	if g.Threshold.Value, err = t.Scope().Value(q.threshold, expr.Real, "the threshold"); err != nil {
+		return err
+	}
+	return g.CheckThreshold()
+}
+
+func (q *Query) resolveDiscount(t *expr.Table, g *model.Goal) (err error) {
+	if q.discount == nil {
+		return nil
+	}
+	g.Discount, err = t.Scope().Value(q.discount, expr.Real, "the discount")
+	if err == nil && !(g.Discount >= 0 && g.Discount < 1) {
+		err = q.discount.Pos.Errorf("the discount is %v, but must be at least 0 and below 1", g.Discount)
+	}
+	return err
 }
 
 // NamesReward reports whether the property picks its reward structure by name, and not by its place.

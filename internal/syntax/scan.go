@@ -119,7 +119,7 @@ func classify(text string) (tokenKind, int) {
 			return tokenString, n + 1
 		}
 	}
-	for _, symbol := range [...]string{"<=>", "<=", ">=", "!=", "=>", "->", ".."} {
+	for _, symbol := range [...]string{"<=>", "<=", ">=", "!=", "=>", "->", "..", "<<", ">>", "[["} {
 		if strings.HasPrefix(text, symbol) {
 			return tokenSymbol, len(symbol)
 		}
