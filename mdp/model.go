@@ -151,6 +151,8 @@ type Requirement struct {
 	Constants string // as "K=2,N=4"
 	// Kept says that the property is not the main objective.
 	Kept bool
+	// OfEveryPolicy says that the property asks its threshold of the worst policy, as Pmin>=0.5 and Pmax<=0.5 do.
+	OfEveryPolicy bool
 	// Starts counts the states from which it is to hold, and Missed those from which that is not proved.
 	Starts, Missed int
 

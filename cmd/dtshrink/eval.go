@@ -62,7 +62,7 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 		return err
 	}
 	r.addValue(s, evaluation)
-	s.addHolds(in.model, requirements[0], "this policy")
+	s.addHolds(in.model, requirements, "this policy")
 	s.addRequirements(requirements, verdict)
 	if b != (reduce.Budget{}) && isPlain(requirements) {
 		s.say("threshold", "%v, which is %s", number(requirements[0].Threshold), verdict(requirements[0]))
@@ -76,11 +76,16 @@ func (s *summary) addOptima(r *run, m *mdp.Model) error {
 	if err != nil {
 		return err
 	}
-	_, requirements, err := reduce.Check(r.bounded, m, nil, b)
+	evaluation, requirements, err := reduce.Check(r.bounded, m, nil, b)
 	if err != nil {
 		return err
 	}
-	s.addHolds(m, requirements[0], "the best policy")
+	if requirements[0].OfEveryPolicy {
+		s.say("worst", "%v", number(evaluation.Value))
+		s.addHolds(m, requirements, "the worst policy")
+	} else {
+		s.addHolds(m, requirements, "the best policy")
+	}
 	if !isPlain(requirements) {
 		s.addRequirements(requirements, prospect)
 	}

@@ -101,7 +101,7 @@ func runReduce(r *run) error {
 	}
 	r.addReduction(s, result, options.MaxNodes == nil)
 	s.SecondsToBest = seconds(history.timeTo(result.Tree.Size(), options.MaxNodes != nil, time.Since(r.started)))
-	s.addHolds(in.model, result.Requirements[0], "this tree")
+	s.addHolds(in.model, result.Requirements, "this tree")
 	if in.policy != nil {
 		s.addSideEffects(result)
 	}

@@ -65,9 +65,14 @@ func verdict(q mdp.Requirement) string {
 	return "met"
 }
 
-// prospect is the verdict on the optimum of a requirement.
+// prospect is the verdict on a requirement where no policy is given.
 func prospect(q mdp.Requirement) string {
-	if q.Missed > 0 {
+	switch {
+	case q.OfEveryPolicy && q.Missed > 0:
+		return "missed"
+	case q.OfEveryPolicy:
+		return "at worst"
+	case q.Missed > 0:
 		return "impossible"
 	}
 	return "at best"

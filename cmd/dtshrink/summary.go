@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -189,19 +190,23 @@ func (s *summary) addCounter(m *mdp.Model, root *tree.Node) {
 	}
 }
 
-// addHolds says whether the threshold of the main property, if it has one, is proved from every start.
-func (s *summary) addHolds(m *mdp.Model, main mdp.Requirement, whose string) {
+// addHolds says whether the threshold of the main property, if it has one, is proved from every start of every model.
+func (s *summary) addHolds(m *mdp.Model, requirements []mdp.Requirement, whose string) {
 	if !m.HasThreshold() {
 		return
 	}
-	s.Holds = new(main.Missed == 0)
+	missed := slices.DeleteFunc(slices.Clone(requirements), func(q mdp.Requirement) bool { return q.Kept || q.Missed == 0 })
+	isRefuted := func(q mdp.Requirement) bool {
+		return q.Value.Low == q.Value.High || q.Threshold < q.Value.Low || q.Threshold > q.Value.High
+	}
+	s.Holds = new(len(missed) == 0)
 	switch {
 	case *s.Holds:
 		s.say("holds", "yes, for %s", whose)
-	case main.Value.Low < main.Value.High && main.Value.Low <= main.Threshold && main.Threshold <= main.Value.High:
-		s.say("holds", "not proved for %s, whose bounds enclose the threshold", whose)
-	default:
+	case slices.ContainsFunc(missed, isRefuted):
 		s.say("holds", "no, not for %s", whose)
+	default:
+		s.say("holds", "not proved for %s, whose bounds enclose the threshold", whose)
 	}
 }
 

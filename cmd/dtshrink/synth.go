@@ -51,7 +51,7 @@ func runSynth(r *run) (err error) {
 		s.WorstNormalized, s.WorstBound = new(number(worst.Normalized)), new(number(worst.Bound))
 		s.say("worst", "normalized %.4f of all starts (no tree of depth %d is above %.4f)", worst.Normalized, options.Depth, worst.Bound)
 	}
-	s.addHolds(in.model, result.Requirements()[0], "this tree")
+	s.addHolds(in.model, result.Requirements(), "this tree")
 	s.addRequirements(result.Requirements(), verdict)
 	s.addTree(result.Tree)
 	s.addStatus(result.Status, r.started, "")

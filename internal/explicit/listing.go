@@ -164,6 +164,7 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	}
 	layout, packed := l.pack(l.States())
 	b := model.NewBuilder(layout, goal.Objective)
+	b.Listed()
 	b.Watch(&goal)
 	for _, name := range l.actions {
 		b.Label(name)

@@ -78,7 +78,7 @@ func (r *reader) useProperty(name string) {
 	op := query.get("op").text
 	goal.Maximize = strings.HasSuffix(op, "max")
 	goal.Text = names[i] + " (" + op + ")"
-	if slices.Contains([]string{"<", "≤", ">", "≥"}, op) {
+	if slices.Contains([]string{"<", "≤", ">", "≥", "=", "≠"}, op) {
 		query = r.comparison(query, names[i])
 	}
 	switch query.get("op").text {
@@ -114,16 +114,49 @@ func (r *reader) useProperty(name string) {
 // comparison takes the threshold and the direction from a property that compares a value with a number. It returns the value's query.
 func (r *reader) comparison(v *value, name string) *value {
 	op, goal := v.get("op").text, &r.program.Goal
+	isQuery := func(side *value) bool {
+		return slices.Contains([]string{"Pmin", "Pmax", "Emin", "Emax", "Smin", "Smax"}, side.get("op").text)
+	}
 	query, number := v.get("left"), v.get("right")
-	if slices.Contains([]string{"Pmin", "Pmax", "Emin", "Emax"}, number.get("op").text) {
+	if isQuery(number) {
 		query, number = number, query
 		op = strings.NewReplacer("<", ">", ">", "<", "≤", "≥", "≥", "≤").Replace(op)
 	}
+	if !isQuery(query) {
+		return v
+	}
+	operator, threshold := query.get("op").text, r.constant(number, "the threshold")
+	goal.Text = fmt.Sprintf("%s (%s %s %v)", name, operator, op, threshold)
+	if op == "=" || op == "≠" {
+		op = r.inequality(v, query, threshold)
+	}
 	goal.Maximize = op == ">" || op == "≥"
-	goal.Threshold = &model.Threshold{Pos: v.pos, Strict: op == "<" || op == ">"}
-	goal.Threshold.Value = r.constant(number, "the threshold")
-	goal.Text = fmt.Sprintf("%s (%s %s %v)", name, query.get("op").text, op, goal.Threshold.Value)
+	goal.Threshold = &model.Threshold{
+		Pos:           v.pos,
+		Value:         threshold,
+		Strict:        op == "<" || op == ">",
+		OfEveryPolicy: strings.HasSuffix(operator, "max") != goal.Maximize,
+	}
 	return query
+}
+
+// inequality returns what = or ≠ comes to at an end of the range of a query: = 1 is ≥ 1 for a probability, and ≠ 0 is > 0.
+func (r *reader) inequality(comparison, query *value, threshold float64) string {
+	isEqual := comparison.get("op").text == "="
+	mayBeNegative := query.get("step-instant").exists()
+	isProbability := strings.HasPrefix(query.get("op").text, "P")
+	switch {
+	case threshold == 0 && !mayBeNegative && isEqual:
+		return "≤"
+	case threshold == 0 && !mayBeNegative:
+		return ">"
+	case threshold == 1 && isProbability && isEqual:
+		return "≥"
+	case threshold == 1 && isProbability:
+		return "<"
+	}
+	r.failf(comparison, "= and ≠ are supported only with 0, or with 1 for a probability; use ≤ or ≥")
+	return ""
 }
 
 func (r *reader) useFrom(from *expr.Expr) {
@@ -180,6 +213,10 @@ func (r *reader) probability(v *value) {
 		r.useBound(steps, "")
 	}
 	for _, bound := range r.list(v.get("reward-bounds")) {
+		if r.countsSteps(bound) {
+			r.useBound(bound.get("bounds"), "")
+			continue
+		}
 		if r.accumulate(bound); r.err != nil {
 			return
 		}
@@ -191,6 +228,21 @@ func (r *reader) probability(v *value) {
 		}
 		r.useBound(bound.get("bounds"), name)
 	}
+}
+
+// countsSteps reports whether a reward bound earns 1 in every step. Storm reads that as a bound on steps, so
+// that the self-loop of a deadlock counts too.
+func (r *reader) countsSteps(bound *value) bool {
+	accumulated := r.list(bound.get("accumulate"))
+	if len(accumulated) != 1 || accumulated[0].text != "steps" && accumulated[0].text != "exit" {
+		return false
+	}
+	readsTransient := false
+	reward := r.expression(bound.get("exp"), scope{transient: func(v *variable) *expr.Expr {
+		readsTransient = true
+		return expr.Constant(v.typ, 0)
+	}})
+	return !readsTransient && reward.Op == expr.Literal && reward.Type != expr.Bool && reward.Value == 1
 }
 
 // useBound takes one end of an interval of steps or of a reward.

@@ -30,6 +30,9 @@ func NewBuilder(layout Layout, objective Objective) *Builder {
 	return &Builder{m: m, labels: map[string]int32{}, discount: newDiscount(objective.Discount)}
 }
 
+// Listed says that the source lists its states, and so gives them their order.
+func (b *Builder) Listed() { b.m.isListed = true }
+
 // Label declares a label and returns its index.
 func (b *Builder) Label(name string) int32 {
 	id, ok := b.labels[name]
@@ -153,10 +156,10 @@ func (b *Builder) Deadlock(reward float64) error {
 // Finish returns the model, given its initial states and the variables of all its states. Reachable keeps those of some states that are.
 func (b *Builder) Finish(initial []int32, reachable func([]int32) []int32, packed []uint64) (*Model, error) {
 	m := b.m
+	m.Packed = packed
 	if err := b.setStarts(initial, reachable); err != nil {
 		return nil, err
 	}
-	m.Packed = packed
 	m.Size.States, m.Size.Choices = m.States(), m.Choices()
 	m.listActions()
 	if first := m.Describe(m.State(b.deadlock)); b.deadlocks == 1 {

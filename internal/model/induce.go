@@ -158,6 +158,16 @@ func (m *Model) Optimize(ctx context.Context) (*Optimum, error) {
 	return &Optimum{bounds, o.Values, o.Policy}, nil
 }
 
+// Pessimum bounds, by start, the value of the worst policy.
+func (m *Model) Pessimum(ctx context.Context) ([]solve.Bounds, error) {
+	bounds, _, err := solve.Optimum(ctx, m.Negated())
+	for i, b := range bounds {
+		bounds[i] = b.Times(-1)
+	}
+	m.Objective.clamp(bounds)
+	return bounds, err
+}
+
 func (o Objective) clamp(bounds []solve.Bounds) {
 	if !o.IsProbability() {
 		return

@@ -77,6 +77,9 @@ func (b *Builder) setStarts(initial []int32, reachable func([]int32) []int32) er
 	if m.Objective.Filter == Only && len(initial) > 1 {
 		return fmt.Errorf("the filter asks for the value of one state, but %d meet its condition", len(initial))
 	}
+	if m.Objective.Filter == First && m.Objective.Threshold != nil {
+		initial = []int32{slices.MinFunc(initial, m.CompareStates)} // the verdict is of that state alone
+	}
 	others := reachable(j.fromStates)
 	if j.from != nil && len(others) == 0 {
 		return errors.New("--from holds in no state that the model can reach")

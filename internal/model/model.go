@@ -3,6 +3,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -54,6 +55,7 @@ type Model struct {
 	uneven   map[int32][]Branch // the choices whose outcomes differ in that cost
 	verdicts []verdict          // by state, for a lower bound
 
+	isListed    bool
 	unlabelled  []bool // by label
 	labelIndex  map[string]int32
 	ownRandom   int32   // the label __random__, or noLabel
@@ -72,6 +74,19 @@ const Ended = -1
 
 // State returns the packed variables of state s.
 func (m *Model) State(s int32) []uint64 { return m.Packed[int(s)*m.Words:][:m.Words] }
+
+// CompareStates orders states as PRISM does: by their variables or, in a listing, by number.
+func (m *Model) CompareStates(s, t int32) int {
+	if m.isListed {
+		return cmp.Compare(s, t)
+	}
+	for v := range m.Vars {
+		if order := cmp.Compare(m.Get(m.State(s), v), m.Get(m.State(t), v)); order != 0 {
+			return order
+		}
+	}
+	return 0
+}
 
 // Ends reports whether runs end in state s.
 func (m *Model) Ends(s int32) bool { return m.Label[m.ChoiceStart[s]] == Ended }

@@ -74,6 +74,9 @@ type Threshold struct {
 	OfEveryPolicy bool
 }
 
+// IsOfEveryPolicy reports whether the objective has a threshold that is asked of every policy.
+func (o Objective) IsOfEveryPolicy() bool { return o.Threshold != nil && o.Threshold.OfEveryPolicy }
+
 // CheckThreshold returns an error if the threshold is no value that the objective can be compared with.
 func (o Objective) CheckThreshold() error {
 	switch t := o.Threshold; {

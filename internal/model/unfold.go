@@ -85,6 +85,7 @@ func (m *Model) Unfold(ctx context.Context, limit Limit) (*Model, error) {
 		CommandText:  m.CommandText,
 		NoValuations: m.NoValuations,
 		Warnings:     m.Warnings,
+		isListed:     m.isListed,
 	}
 	if out.Size, err = u.measure(ctx, limit, out.Words); err != nil {
 		return nil, err

@@ -117,25 +117,12 @@ func (p *Problem) Ranges(ctx context.Context) (Ranges, error) {
 	}
 	r := Ranges{Optimum: optimum.Starts, Random: random.Starts}
 	for i := range p.Initials {
-		if p.Objective.Filter == model.First && p.comesBefore(p.Starts[i], p.Starts[r.Lead]) ||
+		if p.Objective.Filter == model.First && p.CompareStates(p.Starts[i], p.Starts[r.Lead]) < 0 ||
 			p.Objective.Filter != model.First && r.Optimum[i].Value < r.Optimum[r.Lead].Value {
 			r.Lead = i
 		}
 	}
 	return r, nil
-}
-
-// comesBefore orders states as PRISM does: by their variables or, in a listing, by number.
-func (p *Problem) comesBefore(s, t int32) bool {
-	if p.Program.Syncs == nil {
-		return s < t
-	}
-	for v := range p.Vars {
-		if a, b := p.Get(p.State(s), v), p.Get(p.State(t), v); a != b {
-			return a < b
-		}
-	}
-	return false
 }
 
 // Scale returns a positive, finite measure of how far values spread.

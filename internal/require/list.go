@@ -217,6 +217,21 @@ func (l *List) Optima() (all Outcomes) {
 	return all
 }
 
+// WithoutPolicy returns the values by which each requirement is judged where no policy is given:
+// those of its optimum or, for a threshold that is asked of every policy, those of the worst one.
+func (l *List) WithoutPolicy(ctx context.Context) (all Outcomes, err error) {
+	all = l.Optima()
+	for k, r := range l.All {
+		if !r.Objective.IsOfEveryPolicy() {
+			continue
+		}
+		if all[k].Starts, err = r.Pessimum(ctx); err != nil {
+			return nil, r.Blame(fmt.Errorf("solving the model: %w", err))
+		}
+	}
+	return all, nil
+}
+
 // missed counts the starts from which an outcome is not proved to be within the limit.
 func (r *Requirement) missed(o model.Outcome) (n int) {
 	for i, limit := range r.limits {

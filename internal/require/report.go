@@ -23,15 +23,16 @@ func (l *List) Report(o Outcomes) (all []mdp.Requirement) {
 	for k, r := range l.All {
 		i := r.tightest(o[k])
 		report := mdp.Requirement{
-			Property:   r.Objective.Text,
-			Constants:  problem.Settings(r.Constants),
-			Kept:       r.Kept,
-			Starts:     len(r.Starts),
-			Missed:     r.missed(o[k]),
-			State:      r.describe(i),
-			Threshold:  r.shown(r.limits[i].stated),
-			Value:      mdp.Bounds(o[k].Starts[i].Times(r.Objective.Sign())),
-			InputValue: math.NaN(),
+			Property:      r.Objective.Text,
+			Constants:     problem.Settings(r.Constants),
+			Kept:          r.Kept,
+			OfEveryPolicy: r.Objective.IsOfEveryPolicy(),
+			Starts:        len(r.Starts),
+			Missed:        r.missed(o[k]),
+			State:         r.describe(i),
+			Threshold:     r.shown(r.limits[i].stated),
+			Value:         mdp.Bounds(o[k].Starts[i].Times(r.Objective.Sign())),
+			InputValue:    math.NaN(),
 		}
 		if stated := r.Objective.Threshold; stated != nil {
 			report.Threshold = stated.Value
