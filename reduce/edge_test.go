@@ -114,3 +114,13 @@ func TestATimeoutKeepsTheTreeInHand(t *testing.T) {
 		t.Errorf("got %+v and %v, want the tree that was in hand", r, err)
 	}
 }
+
+// The large reward leaves the optimum's upper bound wide. The loss must cover that width once, and not twice.
+func TestWideBoundsLoosenTheBudgetNoMoreThanNeeded(t *testing.T) {
+	m := Must(mdp.Load(t.Context(), "testdata/loose-optimum.prism", mdp.Options{Property: "Rmax=? [Cdiscount=0.5]"}))(t)
+	best := Must(m.Range(t.Context()))(t).Optimum
+	r := Must(reduce.Reduce(t.Context(), m, nil, reduce.Options{Budget: reduce.Normalized(0)}))(t)
+	if r.Evaluation.Normalized < 0.9 || r.Threshold < best.Low-1e-9 {
+		t.Errorf("got %+v for the optimum %+v", r, best)
+	}
+}

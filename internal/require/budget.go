@@ -161,10 +161,11 @@ func (b Budget) allows(size, gap float64) float64 {
 	return max(loss, problem.Tolerance*size)
 }
 
-// provable returns a loss that a tree as good as the baseline can be proved to keep
-// within. The bounds of both must fit in it, which only a tiny budget fails to allow.
+// provable returns a loss that a tree as good as the baseline can be proved to keep within, which only a tiny budget
+// fails to allow. The loss runs from the baseline's upper bound down to the tree's lower one. That lies as far below
+// the value as the baseline's own, give or take twice as much again.
 func (base baseline) provable(allowed float64, warn func(doubt, string)) (float64, error) {
-	needed := 2 * (base.High - base.Low)
+	needed := base.High - base.Low + 2*(base.Value-base.Low)
 	if needed <= allowed || base.asItIs {
 		return allowed, nil
 	}
