@@ -110,6 +110,11 @@ func TestBoundsEqualIteration(t *testing.T) {
 			b.States[0].Goal = seed%10 == 0
 			if o.Path == "C" {
 				b.relation = strings.Replace(b.relation, ">", "<", 1)
+				for _, s := range b.States {
+					for i := range s.Choices {
+						s.Choices[i].Reward -= float64(seed % 3 * 2) // none, some or all of the rewards are negative
+					}
+				}
 			} else if b.byReward = rng.IntN(2) == 0; b.byReward && seed%2 == 0 {
 				b.limit += 0.5
 				b.States[1].Choices = slices.Clone(b.States[1].Choices)

@@ -3,6 +3,7 @@ package bind
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -49,7 +50,9 @@ func infer(ctx context.Context, m Model, symbols []*symbol, p *Policy) (err erro
 	if in.pick(0); len(in.open()) == 0 {
 		return nil
 	}
-	if in.optimum, err = m.Optimum(ctx); err != nil {
+	if in.optimum, err = m.Optimum(ctx); errors.Is(err, model.ErrNeedsHorizon) {
+		return in.requireOneValue(ctx)
+	} else if err != nil {
 		return err
 	}
 	guessed := in.open()[0].name

@@ -60,8 +60,8 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 		row.Reward = 0
 	case math.IsNaN(row.Reward) || math.IsInf(row.Reward, 0):
 		return fmt.Errorf("the reward is %v", row.Reward)
-	case row.Reward < 0 && o.Kind != Discounted:
-		return fmt.Errorf("the reward %v is negative, which only a discounted objective allows", row.Reward)
+	case row.Reward < 0 && !o.allowsNegativeRewards():
+		return negativeReward(row.Reward)
 	}
 	if o.CountsReward() {
 		b.addCost(row.Reward)
@@ -84,6 +84,10 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 	}
 	b.add(label, row)
 	return nil
+}
+
+func negativeReward(reward float64) error {
+	return fmt.Errorf("the reward %v is negative, which only a discount or a horizon such as C<=10 allows", reward)
 }
 
 func (b *Builder) add(label int32, row *sparse.Row) {
@@ -119,7 +123,7 @@ func (b *Builder) Branches(branches []Branch, common float64) error {
 	for _, branch := range branches {
 		reward := branch.Reward + common
 		if !(reward >= 0) {
-			return fmt.Errorf("the reward %v is negative, which only a discounted objective allows", reward)
+			return negativeReward(reward)
 		}
 		own = append(own, Branch{branch.To, branch.Prob / sum, reward})
 	}

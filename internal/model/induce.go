@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"dtshrink/internal/solve"
@@ -148,8 +149,15 @@ type Optimum struct {
 	Policy []int32   // by state: a choice that attains the value
 }
 
+// ErrNeedsHorizon says that a model has an optimum only once it is unfolded.
+var ErrNeedsHorizon = errors.New("negative rewards have no total without a horizon")
+
 // Optimize solves the whole model.
 func (m *Model) Optimize(ctx context.Context) (*Optimum, error) {
+	isNegative := func(reward float64) bool { return m.Objective.Sign()*reward < 0 }
+	if m.Objective.Kind == Total && m.Counter == nil && slices.ContainsFunc(m.Reward, isNegative) {
+		return nil, ErrNeedsHorizon
+	}
 	bounds, o, err := solve.Optimum(ctx, m.MDP)
 	if err != nil {
 		return nil, err

@@ -104,6 +104,11 @@ func (o Objective) HasRewards() bool {
 	return o.Kind == Reward || o.Kind == Discounted || o.Kind == Total || o.CountsReward()
 }
 
+// allowsNegativeRewards reports whether rewards of both signs still give every run a well-defined sum.
+func (o Objective) allowsNegativeRewards() bool {
+	return o.Kind == Discounted || o.Kind == Total && o.Bound != nil
+}
+
 // empty returns an MDP with no states, in which a run that never stops has its worth.
 func (o Objective) empty() *sparse.MDP {
 	infinity := o.Sign() * math.Inf(1)

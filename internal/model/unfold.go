@@ -87,6 +87,9 @@ func (m *Model) Unfold(ctx context.Context, limit Limit) (*Model, error) {
 		Warnings:     m.Warnings,
 		isListed:     m.isListed,
 	}
+	if counter.Reward == "" && !counter.Stays {
+		out.Horizon = int(counter.Top) + 1
+	}
 	if out.Size, err = u.measure(ctx, limit, out.Words); err != nil {
 		return nil, err
 	}

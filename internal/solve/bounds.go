@@ -134,10 +134,15 @@ const roundingPerRow = 8 * epsilon
 
 // Span bounds what a run collects in absolute terms, where rewards of both signs cancel. Otherwise it is 0.
 func Span(m *sparse.MDP) (most float64) {
-	if m.HasBothSigns() {
-		for c, reward := range m.Reward {
-			most = max(most, math.Abs(reward)/m.Stop[c])
+	if !m.HasBothSigns() {
+		return 0
+	}
+	for c, reward := range m.Reward {
+		steps := 1 / m.Stop[c]
+		if m.Horizon > 0 {
+			steps = min(steps, float64(m.Horizon))
 		}
+		most = max(most, math.Abs(reward)*steps)
 	}
 	return most
 }

@@ -6,7 +6,7 @@ import "slices"
 
 // MDP is a sub-stochastic MDP in compressed rows. Every state has a choice.
 // The probabilities of a choice's edges are positive and, with its Stop, sum
-// to 1. Rewards of both signs occur only where every choice may stop.
+// to 1. Rewards of both signs occur only where every choice may stop, or within a Horizon.
 type MDP struct {
 	Starts      []int32 // the states from which it is valued, each once
 	ChoiceStart []int32 // by state, and one more
@@ -23,6 +23,8 @@ type MDP struct {
 	// Endless is the worth of such a run if it goes on collecting reward. It is
 	// Never, but for a total reward: there it is infinite, and Never is 0.
 	Endless float64
+	// Horizon, if positive, is a number of steps within which every run stops.
+	Horizon int
 }
 
 // New returns an MDP with no states, to which rows are appended.
@@ -33,7 +35,7 @@ func New(never float64, neverIsBest bool) *MDP {
 // Empty returns an MDP with no states, in which runs that never stop are worth what they are in m.
 func (m *MDP) Empty() *MDP {
 	empty := New(m.Never, m.NeverIsBest)
-	empty.Endless = m.Endless
+	empty.Endless, empty.Horizon = m.Endless, m.Horizon
 	return empty
 }
 
