@@ -18,12 +18,27 @@ import (
 // export returns a tree in the model's names.
 func (r *reduction) export(t *decision.Tree) *tree.Node {
 	if r.m == nil {
-		return tree.Leaf(tree.Random) // where that will do, the model is never compressed
+		return r.withoutFallback(tree.Leaf(tree.Random)) // where that will do, the model is never compressed
 	}
-	if r.Strict && r.m.Actions > 1 {
-		t = t.Rename(model.Random, model.Random+1) // no reachable decision state comes to such a leaf
+	return r.withoutFallback(r.m.Export(t))
+}
+
+// withoutFallback gives every leaf of a strict tree an action. In a tree that is accepted, no reachable state
+// with several choices comes to a fallback leaf, so any action does the same there.
+func (r *reduction) withoutFallback(n *tree.Node) *tree.Node {
+	switch {
+	case !r.Strict:
+		return n
+	case n.Test == nil && n.Actions[0] == tree.Random:
+		return r.problems.Main().AnyLeaf()
+	case n.Test == nil:
+		return n
 	}
-	return r.m.Export(t)
+	yes, no := r.withoutFallback(n.Children[0]), r.withoutFallback(n.Children[1])
+	if yes.Test == nil && no.Test == nil && slices.Equal(yes.Actions, no.Actions) {
+		return yes
+	}
+	return &tree.Node{Test: n.Test, Children: []*tree.Node{yes, no}}
 }
 
 // fits reports whether a tree is within MaxNodes, if that is set.
@@ -166,22 +181,35 @@ func (r *reduction) result(c *certified, history []finding, status synth.Status)
 	if r.input != nil {
 		result.InputValue = new(r.list.Evaluation(r.list.Input).Value)
 	}
-	if r.input != nil && r.input.Tree != nil {
-		result.InputNodes, result.InputDepth = r.input.Tree.Size(), r.input.Tree.Depth()
-	} else if r.first != nil {
-		result.InputNodes, result.InputDepth = int(r.first.Size), int(r.first.Depth)
-	}
-	removed := map[step]*int{byPruning: &result.Removed.Pruning, bySearch: &result.Removed.Search, bySubtree: &result.Removed.Subtree}
-	size := result.InputNodes
-	for _, f := range history {
-		*removed[f.by] += size - int(f.Tree.Size)
-		size = int(f.Tree.Size)
-	}
-	result.Removed.Pruning += size - c.root.Size()
+	result.InputNodes, result.InputDepth = r.inputSize(c.root)
+	result.Removed = removedBy(history, result.InputNodes, c.root.Size())
 	if r.isOptimal(c) {
 		result.Status = synth.Optimal
 	}
 	return result
+}
+
+// inputSize measures the input tree or, where there is none, the first tree that met the budget.
+func (r *reduction) inputSize(result *tree.Node) (nodes, depth int) {
+	switch {
+	case r.input != nil && r.input.Tree != nil:
+		return r.input.Tree.Size(), r.input.Tree.Depth()
+	case r.first != nil && int(r.first.Size) >= result.Size():
+		return int(r.first.Size), int(r.first.Depth)
+	}
+	return result.Size(), result.Depth()
+}
+
+// removedBy credits each step with the nodes by which it took the tree further below the input's size.
+func removedBy(history []finding, inputNodes, resultNodes int) (removed Removed) {
+	counts := [...]*int{byPruning: &removed.Pruning, bySearch: &removed.Search, bySubtree: &removed.Subtree}
+	size := inputNodes
+	for _, f := range history {
+		*counts[f.by] += max(0, size-int(f.Tree.Size))
+		size = min(size, int(f.Tree.Size))
+	}
+	removed.Pruning += max(0, size-resultNodes)
+	return removed
 }
 
 func (r *reduction) isOptimal(c *certified) bool {

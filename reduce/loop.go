@@ -34,8 +34,7 @@ type reduction struct {
 	inspection *require.Inspection // nil if side effects are not looked for
 
 	m           *decision.MDP
-	proving     *decision.MDP // the same, scored for proofs
-	round       int           // the work between two decisions on what to do next
+	round       int // the work between two decisions on what to do next
 	search      *search.Search
 	proofs      proofs
 	walk        walk
@@ -79,6 +78,7 @@ func (r *reduction) meetsAim(c search.Candidate) bool { return c.Fits() && !(c.V
 func (r *reduction) record(c search.Candidate, by step) {
 	if size := int(c.Tree.Size); size < r.size() || size == r.size() && c.Value > r.found[len(r.found)-1].Value+1e-3*r.scale {
 		r.found = append(r.found, finding{c, by})
+		r.first = cmp.Or(r.first, c.Tree)
 	}
 }
 
@@ -107,16 +107,18 @@ func (r *reduction) newStall() pace.Stall {
 // shrink searches until the result is proved minimal, the search stalls, or ctx ends.
 func (r *reduction) shrink(ctx context.Context) error {
 	defer r.proofs.close()
-	switch {
-	case r.MaxNodes != nil:
+	if r.MaxNodes != nil {
 		return r.bestWithin(ctx)
-	case r.Method == Subtree:
-		return r.walkAlone(ctx)
 	}
-	r.walk.pass = 2 // the search has spread the budget already, so no subtree needs holding back
+	if r.Method == Auto {
+		r.walk.pass = 2 // the search has spread the budget already, so no subtree needs holding back
+	}
 	stall := r.newStall()
 	var work, walkCredit int
 	for (r.size() > r.lowerBound || r.Front) && !r.search.Done() {
+		if r.Method == Subtree && len(r.found) > 0 { // with this method, the search only finds a tree to start from
+			return r.walkAlone(ctx)
+		}
 		stall.Persistence = r.persistence()
 		stalled := stall.Stalled(work, r.search.Agreeing())
 		if stalled && (!r.timer.Timed() || r.isHopeless()) {

@@ -4,12 +4,16 @@ import (
 	"cmp"
 	"context"
 
+	"dtshrink/internal/decision"
 	"dtshrink/internal/proof"
 )
 
 // proofs is the search for a lower bound, which takes the place of one worker in some rounds.
 type proofs struct {
-	prover *proof.Prover // nil until it is needed
+	proving, seeking *decision.MDP // as in require.Compressed
+	prover           *proof.Prover // nil until it is needed
+	// seeks says that the prover now looks for any tree that meets the list, and proves no bound.
+	seeks  bool
 	ended  bool
 	credit float64 // the work that it has earned and not yet done
 }
@@ -40,9 +44,11 @@ func (p *proofs) close() {
 // proofShare gives the prover more where it is within reach of the best tree, may find the first, or has little to compete with.
 func (r *reduction) proofShare(stalled bool) float64 {
 	switch {
-	case r.Method != Auto || r.size() <= r.lowerBound:
+	case len(r.found) == 0:
+		return largeProofShare
+	case r.Method != Auto, r.size() <= r.lowerBound, r.proofs.seeks:
 		return 0
-	case len(r.found) == 0, r.size() <= smallTree, r.size()-r.lowerBound <= smallGap:
+	case r.size() <= smallTree, r.size()-r.lowerBound <= smallGap:
 		return largeProofShare
 	case stalled && r.search.Agreeing() >= settledLines && r.m.Edges() < largeEdges:
 		return largeProofShare
@@ -77,24 +83,38 @@ func (r *reduction) runBesideProver(ctx context.Context, share float64) (work in
 func (r *reduction) prove(ctx context.Context, below int) (work int, err error) {
 	p := &r.proofs
 	if p.prover == nil {
-		if p.prover = proof.New(r.proving, proof.Nodes, 0); p.prover == nil {
+		m := p.proving
+		if p.seeks {
+			m = p.seeking
+		}
+		if p.prover = proof.New(m, proof.Nodes, 0); p.prover == nil {
 			return 0, nil
 		}
 	}
 	work, err = p.prover.Prove(ctx, below, r.round)
-	r.lowerBound = p.prover.Bound
+	if !p.seeks {
+		r.lowerBound = p.prover.Bound
+	}
 	return work, err
 }
 
-// takeProof closes a prover that has ended, and offers the tree that it could not rule out.
+// takeProof closes a prover that has ended, and offers the tree that it could not rule out. That tree may lie right on
+// a strict threshold, as one of value 1 does under P<1. If there is no other yet, the prover starts again to seek one.
 func (r *reduction) takeProof(ctx context.Context) error {
-	prover := r.proofs.prover
-	if prover != nil && !prover.Ended() {
+	p := &r.proofs
+	if p.prover != nil && !p.prover.Ended() {
 		return nil
 	}
-	defer r.proofs.close()
-	if prover == nil || prover.Found() == nil {
+	var witness *decision.Tree
+	if p.prover != nil {
+		witness = p.prover.Found()
+	}
+	if p.close(); witness == nil {
 		return nil
 	}
-	return r.offer(ctx, prover.Found(), bySubtree) // the whole tree is a subtree too
+	err := r.offer(ctx, witness, bySearch)
+	if len(r.found) == 0 && !p.seeks {
+		p.seeks, p.ended = true, false
+	}
+	return err
 }

@@ -52,7 +52,7 @@ type Options struct {
 	Method   Method
 	Solver   synth.Solver
 	// Strict forbids the random fallback: in every reachable state with several
-	// choices, the tree picks exactly one.
+	// choices, the tree picks exactly one. No leaf is tree.Random.
 	Strict bool
 	// MaxNodes, if set, asks the reverse question, with no budget and by the
 	// local search alone: the best value within that many nodes that meets the kept
@@ -105,11 +105,11 @@ type Result struct {
 	Unchecked   []string
 }
 
-// Removed says how many nodes each step removed. They add up to what was removed in all.
+// Removed says how many nodes each step removed. They add up to what was removed in all,
+// which is nothing if the input had to grow to meet the budget.
 type Removed struct {
-	// Pruning counts nodes that made no difference. It is negative if the input had to grow to meet the budget.
-	Pruning int
-	Search  int
+	Pruning int // nodes that made no difference
+	Search  int // by the local search, or by the prover's search through all small trees
 	Subtree int
 }
 

@@ -58,7 +58,7 @@ func TestReducedTreeMeetsItsBudget(t *testing.T) {
 		if policy != nil && brute.AtLeast(inputValue, threshold) && size > input.Size() {
 			t.Errorf("the tree grew from %d to %d nodes", input.Size(), size)
 		}
-		if removed := r.Removed.Pruning + r.Removed.Search + r.Removed.Subtree; r.InputNodes-removed != size {
+		if removed := r.Removed.Pruning + r.Removed.Search + r.Removed.Subtree; removed != max(0, r.InputNodes-size) {
 			t.Errorf("%+v do not lead from %d nodes to %d", r.Removed, r.InputNodes, size)
 		}
 		least := size

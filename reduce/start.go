@@ -73,7 +73,7 @@ func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes 
 			return err
 		}
 	}
-	r.hold(given.Named, outcomes)
+	r.hold(r.withoutFallback(given.Named), outcomes)
 	return nil
 }
 
@@ -93,7 +93,7 @@ func (r *reduction) start(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	r.m, r.proving = compressed.MDP, compressed.Proving
+	r.m, r.proofs.proving, r.proofs.seeking = compressed.MDP, compressed.Proving, compressed.Seeking
 	r.round = pace.Round(r.m.Edges())
 	r.search = search.New(r.m, goal, r.Seed, r.Jobs)
 	for _, given := range []*bind.Policy{r.input, r.resumed} {

@@ -67,17 +67,6 @@ func (t *Tree) With(yes, no *Tree) *Tree {
 	return Split(t.Test, yes, no)
 }
 
-// Rename returns t with another action in the leaves that have a given one.
-func (t *Tree) Rename(action, to int32) *Tree {
-	switch {
-	case !t.IsLeaf():
-		return t.With(t.Yes.Rename(action, to), t.No.Rename(action, to))
-	case t.Action == action:
-		return Leaf(to)
-	}
-	return t
-}
-
 // Step is one turn on the way down a tree.
 type Step struct {
 	Test

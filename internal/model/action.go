@@ -195,6 +195,19 @@ func (m *Model) Leaf(action string) *tree.Node {
 	return &tree.Node{Actions: []string{action}, Command: m.CommandText(action)}
 }
 
+// AnyLeaf returns a leaf that is not the fallback, even if every run ends before an action is offered.
+func (m *Model) AnyLeaf() *tree.Node {
+	if len(m.Actions) > 1 {
+		return m.Leaf(m.Actions[1].Name)
+	}
+	for _, label := range m.Labels {
+		if label != RandomName {
+			return m.Leaf(label)
+		}
+	}
+	return m.Leaf(NoLabelName)
+}
+
 // ActionNames lists what a leaf can usefully say in any of some models. The first one's actions keep their numbers.
 func ActionNames(models []*Model) (names []string) {
 	for _, a := range models[0].Actions {

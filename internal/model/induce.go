@@ -61,7 +61,7 @@ func (m *Model) Induce(ctx context.Context, policy Policy) (*Induced, error) {
 			chain.Reserve(m.States(), len(m.To))
 		}
 		choices = m.Played(choices[:0], chain.Origin[i], policy)
-		chain.AtRandom = sparse.Push(chain.AtRandom, len(choices) > 1 || m.IsOwnRandom(choices[0]))
+		chain.AtRandom = sparse.Push(chain.AtRandom, len(choices) > 1 || m.IsOwnRandom(choices[0]) && m.Decides(chain.Origin[i]))
 		m.Mix(&row, choices)
 		for k, t := range row.To {
 			if number[t] == 0 {

@@ -17,12 +17,14 @@ type Compressed struct {
 	*decision.MDP
 	// Proving has only kept starts. A tree that misses one is proved to miss the list.
 	Proving *decision.MDP
+	// Seeking is Proving with each start held to its aim. A tree that meets it should meet the list, but one that misses it may too.
+	Seeking *decision.MDP
 }
 
 // Compress builds the decision MDP of the list.
 func (l *List) Compress(ctx context.Context) (*Compressed, error) {
 	aiming := decision.Scoring{Level: l.whole.Level, Scale: l.whole.Scale}
-	proving := decision.Scoring{Scale: l.whole.Scale}
+	proving, seeking := decision.Scoring{Scale: l.whole.Scale}, decision.Scoring{Scale: l.whole.Scale}
 	var inputs []decision.Input
 	for k, r := range l.All {
 		optimum, err := r.Optimum(ctx)
@@ -30,16 +32,21 @@ func (l *List) Compress(ctx context.Context) (*Compressed, error) {
 			return nil, err
 		}
 		in := decision.Input{Model: r.Model, Best: optimum.Values}
-		var aims, proofs []decision.Term
+		var aims, proofs, sought []decision.Term
 		for _, i := range l.watched(r, l.whole.Terms[k]) {
 			term := l.whole.Terms[k][i]
 			in.Starts = append(in.Starts, r.Starts[i])
 			aims = append(aims, term)
-			proofs = append(proofs, decision.Term{Role: decision.Kept, Level: term.RuledOut, RuledOut: term.RuledOut, Unit: term.Unit})
+			proofs = append(proofs, keptAt(term.RuledOut, term.Unit))
+			if math.IsInf(term.RuledOut, -1) {
+				term.Level = term.RuledOut // a start with no limit aims at its optimum, but need not get there
+			}
+			sought = append(sought, keptAt(term.Level, term.Unit))
 		}
 		inputs = append(inputs, in)
 		aiming.Terms = append(aiming.Terms, aims)
 		proving.Terms = append(proving.Terms, proofs)
+		seeking.Terms = append(seeking.Terms, sought)
 	}
 	m, err := decision.Compress(ctx, inputs, l.Strict, &l.Problems.Features, l.Problems.Formula)
 	if err != nil {
@@ -48,7 +55,11 @@ func (l *List) Compress(ctx context.Context) (*Compressed, error) {
 	if m.Partial {
 		l.Warn(fmt.Sprintf("only %d of the features that --tests allows fit in memory, so no tree is ruled out; --ignore leaves fewer", m.Width))
 	}
-	return &Compressed{m.ScoredBy(aiming), m.ScoredBy(proving)}, nil
+	return &Compressed{m.ScoredBy(aiming), m.ScoredBy(proving), m.ScoredBy(seeking)}, nil
+}
+
+func keptAt(level, unit float64) decision.Term {
+	return decision.Term{Role: decision.Kept, Level: level, RuledOut: level, Unit: unit}
 }
 
 // isGraded reports whether a start can be more or less good, and not only right or wrong.
