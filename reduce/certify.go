@@ -9,6 +9,7 @@ import (
 
 	"dtshrink/internal/decision"
 	"dtshrink/internal/model"
+	"dtshrink/internal/pace"
 	"dtshrink/internal/problem"
 	"dtshrink/internal/require"
 	"dtshrink/synth"
@@ -110,7 +111,9 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 	if r.given != nil {
 		return r.result(r.given, nil, status), nil
 	}
-	if last := r.lastResort(ctx); last != nil {
+	if last, err := r.lastResort(ctx); err != nil && !pace.Ended(err) {
+		return nil, err
+	} else if last != nil {
 		c, err := r.proveTree(unhurried, last)
 		if err != nil {
 			return nil, err
@@ -123,14 +126,14 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 }
 
 // lastResort returns a tree that may do whatever the search made of it, if one can be had.
-func (r *reduction) lastResort(ctx context.Context) *decision.Tree {
+func (r *reduction) lastResort(ctx context.Context) (_ *decision.Tree, err error) {
 	if r.MaxNodes != nil {
-		return decision.Leaf(model.Random)
+		return decision.Leaf(model.Random), nil
 	}
 	if r.m != nil && r.optimal == nil {
-		_, _ = r.fitOptimal(ctx) // it fails only for lack of time
+		_, err = r.fitOptimal(ctx)
 	}
-	return r.optimal
+	return r.optimal, err
 }
 
 func (r *reduction) without() string {

@@ -58,8 +58,11 @@ func (r *reduction) addEffects(ctx context.Context, result *Result) error {
 	if err != nil {
 		return err
 	}
-	var effects []require.Effect
-	effects, result.Unchecked = r.inspection.Run(ctx, policy)
+	effects, unchecked := r.inspection.Run(ctx, policy)
+	for _, u := range unchecked {
+		result.Unchecked = append(result.Unchecked, u.What)
+		result.WhyUnchecked = append(result.WhyUnchecked, u.Why)
+	}
 	for _, e := range effects {
 		result.SideEffects = append(result.SideEffects, SideEffect{Kind: SideEffectKind(e.Kind), Property: e.Property, Keep: e.Keep,
 			States: e.States, Of: e.Of, State: e.State, InputValue: e.Before, Value: e.After})

@@ -100,9 +100,11 @@ type Result struct {
 	Front []Point
 	// Requirements has the main objective first.
 	Requirements []mdp.Requirement
-	// SideEffects and Unchecked, what there was no time to look at, are filled if Options.SideEffects is set.
+	// SideEffects and Unchecked, what could not be compared, are filled if Options.SideEffects is set.
 	SideEffects []SideEffect
 	Unchecked   []string
+	// WhyUnchecked has the reason for each of Unchecked.
+	WhyUnchecked []string
 }
 
 // Removed says how many nodes each step removed. They add up to what was removed in all,

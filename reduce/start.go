@@ -31,6 +31,8 @@ func (r *reduction) measure(ctx context.Context) (err error) {
 	r.aim, r.scale = r.list.Level(), r.list.Scale()
 	if r.MaxNodes != nil {
 		r.aim = math.NaN()
+	} else {
+		r.list.WarnOfLooseBudget()
 	}
 	if r.input != nil {
 		r.list.WarnOfInput()

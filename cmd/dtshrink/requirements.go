@@ -150,8 +150,38 @@ func (s *summary) addSideEffects(result *reduce.Result) {
 		s.sayTabulated("worse", "%s", e.what())
 		s.sayTabulated("", "%s; keep it with %s", change, e.Flag)
 	}
-	if len(result.Unchecked) > 0 {
-		s.say("unchecked", "no time or room to compare with the input: %s", strings.Join(result.Unchecked, ", "))
+	s.WhyUnchecked = result.WhyUnchecked
+	s.sayUnchecked()
+}
+
+// A file may hold thousands of properties, so the summary names only the first few that were not checked. The JSON has all.
+const (
+	mostReasons = 5
+	mostNamed   = 3 // for one reason
+)
+
+// sayUnchecked gives a line to each reason why something was not compared with the input.
+func (s *summary) sayUnchecked() {
+	var reasons []string
+	byReason := map[string][]string{}
+	for i, reason := range s.WhyUnchecked {
+		if byReason[reason] == nil {
+			reasons = append(reasons, reason)
+		}
+		byReason[reason] = append(byReason[reason], s.Unchecked[i])
+	}
+	left := len(s.Unchecked)
+	for _, reason := range reasons[:min(len(reasons), mostReasons)] {
+		all := byReason[reason]
+		named := strings.Join(all[:min(len(all), mostNamed)], ", ")
+		if len(all) > mostNamed {
+			named += fmt.Sprintf(" and %d more", len(all)-mostNamed)
+		}
+		s.say("unchecked", "%s: %s", named, reason)
+		left -= len(all)
+	}
+	if left > 0 {
+		s.say("unchecked", "%d more, which --json lists", left)
 	}
 }
 

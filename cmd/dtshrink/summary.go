@@ -47,6 +47,7 @@ type summary struct {
 	Requirements    []requirement `json:"requirements,omitempty"`
 	SideEffects     []sideEffect  `json:"side_effects,omitzero"`
 	Unchecked       []string      `json:"side_effects_unchecked,omitzero"`
+	WhyUnchecked    []string      `json:"side_effects_unchecked_why,omitempty"`
 
 	Names map[string][]string `json:"names,omitempty"`
 

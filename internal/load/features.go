@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -49,10 +50,17 @@ func features(ctx context.Context, list *problem.List, o Options) (set feature.S
 		if err := ctx.Err(); err != nil {
 			return set, fmt.Errorf("working out the formulas: %w", err)
 		}
-		if err := checkFormula(list, name, set.Ignored); err == nil {
+		unsuited := checkKind(list, name, set.Ignored)
+		if unsuited != nil && !named {
+			continue
+		}
+		switch err := cmp.Or(unsuited, checkValues(list, name)); {
+		case err == nil:
 			set.Formulas = append(set.Formulas, name)
-		} else if named {
+		case named:
 			return set, fmt.Errorf("--tests %s: %w", name, err)
+		default:
+			main.Warnings = append(main.Warnings, fmt.Sprintf("--tests formulas leaves out %s: %v", name, err))
 		}
 	}
 	if slices.Contains(o.Tests, formulaTests) && set.Formulas == nil {
@@ -80,19 +88,28 @@ func unknownTests(p *problem.Problem, item string, formulas []string) error {
 		item, suggest.Nearest(item, known))
 }
 
-// checkFormula says why a tree cannot test a formula, if it cannot.
-func checkFormula(list *problem.List, name string, ignored []string) error {
+// checkKind refuses a formula of a kind that "formulas" does not mean.
+func checkKind(list *problem.List, name string, ignored []string) error {
 	for _, p := range list.Problems {
-		if e := p.Program.Derived[name]; e != nil {
-			if e.Type == expr.Real {
-				return fmt.Errorf("it is of type %s, and only whole numbers and booleans can be tested", e.Type)
-			}
-			for _, v := range e.Variables() {
-				if v < len(p.Program.Vars) && slices.Contains(ignored, p.Vars[v].Name) {
-					return fmt.Errorf("it reads %s, which is ignored", p.Vars[v].Name)
-				}
+		e := p.Program.Derived[name]
+		if e == nil {
+			continue
+		}
+		if e.Type == expr.Real {
+			return fmt.Errorf("it is of type %s, and only whole numbers and booleans can be tested", e.Type)
+		}
+		for _, v := range e.Variables() {
+			if v < len(p.Program.Vars) && slices.Contains(ignored, p.Vars[v].Name) {
+				return fmt.Errorf("it reads %s, which is ignored", p.Vars[v].Name)
 			}
 		}
+	}
+	return nil
+}
+
+// checkValues refuses a formula that has no value that a tree can test, in some state of some model.
+func checkValues(list *problem.List, name string) error {
+	for _, p := range list.Problems {
 		d, err := p.Bindable().Derive(name)
 		if err != nil {
 			return p.Blame(err)

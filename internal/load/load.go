@@ -92,7 +92,7 @@ func List(ctx context.Context, path string, o Options) (*problem.List, error) {
 	if most := max(unaskedGrowth*list.Main().States(), unaskedStates); l.limit.States <= 0 || most < l.limit.States {
 		l.limit.States = most
 	}
-	list.Unasked = func() []problem.Unasked { return l.unasked(orders) }
+	list.Unasked = func() ([]problem.Unasked, error) { return l.unasked(orders) }
 	return list, nil
 }
 
@@ -141,25 +141,4 @@ func (l *loader) orders() (_ []order, err error) {
 		}
 	}
 	return all, nil
-}
-
-// unasked offers each property that comes with the model, and is not among some orders.
-func (l *loader) unasked(asked []order) (all []problem.Unasked) {
-	l.later.Lock()
-	defer l.later.Unlock()
-	for _, name := range l.names() {
-		w, err := l.named(name)
-		if err != nil {
-			continue // not supported, which matters only if it is asked for
-		}
-		if slices.ContainsFunc(asked, func(o order) bool { return l.isSame(o.wish, w) }) {
-			continue
-		}
-		all = append(all, problem.Unasked{Name: name, Build: func(ctx context.Context) (*problem.Problem, error) {
-			l.later.Lock()
-			defer l.later.Unlock()
-			return l.build(ctx, order{wish: w, constants: expr.Given{Const: l.Constants}, kept: name})
-		}})
-	}
-	return all
 }

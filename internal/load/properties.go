@@ -1,10 +1,9 @@
 package load
 
 import (
-	"cmp"
+	"errors"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"dtshrink/internal/source"
@@ -67,34 +66,6 @@ func (l *loader) named(name string) (wish, error) {
 	return wish{query: query}, err
 }
 
-// isSame reports whether two wishes name one property, or spell it alike.
-func (l *loader) isSame(a, b wish) bool {
-	switch {
-	case a.query != nil && b.query != nil:
-		return strings.ReplaceAll(a.query.Objective().Text, " ", "") == strings.ReplaceAll(b.query.Objective().Text, " ", "")
-	case a.query != nil || b.query != nil:
-		return false
-	}
-	names := l.jani.Properties()
-	i, _ := syntax.ChooseProperty(names, strconv.Itoa, a.name)
-	k, _ := syntax.ChooseProperty(names, strconv.Itoa, b.name)
-	return i == k
-}
-
-// names lists what named can find, each by its name or else its number.
-func (l *loader) names() []string {
-	var names []string
-	if l.hasOwn() {
-		names = l.jani.Properties()
-	} else if file, err := l.propertyFile(); err == nil {
-		names = file.Names()
-	}
-	for i, name := range names {
-		names[i] = cmp.Or(name, strconv.Itoa(i+1))
-	}
-	return names
-}
-
 func (l *loader) propertyFile() (_ *syntax.File, err error) {
 	if l.properties != nil {
 		return l.properties, nil
@@ -125,6 +96,8 @@ func (l *loader) propertyFile() (_ *syntax.File, err error) {
 	return file, nil
 }
 
+var errNoPropertyFile = errors.New("there is no .props file beside the model; give the property with --prop or --props")
+
 // findPropertyFile returns the one property file beside a model, or else the one with the model's name.
 func findPropertyFile(modelFile string) (string, error) {
 	var found, own []string
@@ -142,7 +115,7 @@ func findPropertyFile(modelFile string) (string, error) {
 	slices.Sort(found)
 	switch pos := (source.Pos{File: modelFile}); len(found) {
 	case 0:
-		return "", pos.Errorf("there is no .props file beside the model; give the property with --prop or --props")
+		return "", pos.Errorf("%w", errNoPropertyFile)
 	case 1:
 		return found[0], nil
 	default:

@@ -23,8 +23,8 @@ type List struct {
 	KeepError float64
 	// Features is what a tree may test.
 	Features feature.Set
-	// Unasked lists the other properties that come with the model.
-	Unasked func() []Unasked
+	// Unasked lists the other properties that come with the model. It fails if their file cannot be told or read.
+	Unasked func() ([]Unasked, error)
 	// BuildTime is what it took to build the main model.
 	BuildTime time.Duration
 }

@@ -3,8 +3,10 @@ package require
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"dtshrink/internal/bind"
@@ -64,16 +66,29 @@ func (l *List) Inspect(input *bind.Policy) *Inspection {
 	if kind := main.Objective.Kind; !countsSteps && main.Objective.TargetText != "" && main.Counter == nil && (kind == model.Until || kind == model.Reward) {
 		in.checks = append(in.checks, check{"the number of steps", evaluation, in.steps})
 	}
-	if l.Budget != nil && main.Objective.Threshold == nil && main.Counter == nil && len(main.Starts) < main.States() {
+	if l.Budget != nil && main.hasOtherStarts() {
 		in.checks = append(in.checks, check{"other starts", 3 * evaluation, in.otherStarts})
 	}
-	for _, other := range l.Problems.Unasked() {
+	others, err := l.Problems.Unasked()
+	if err != nil {
+		unread := func(context.Context, *bind.Policy) (*Effect, error) { return nil, err }
+		in.checks = append(in.checks, check{"the other properties", 0, unread})
+	}
+	for _, other := range others {
 		run := func(ctx context.Context, result *bind.Policy) (*Effect, error) {
 			return in.otherProperty(ctx, other, result)
 		}
 		in.checks = append(in.checks, check{"the property " + other.Name, l.Problems.BuildTime + evaluation, run})
 	}
 	return in
+}
+
+// hasOtherStarts reports whether some state of the model is no start. A counter begins at 0, so it adds none.
+func (r *Requirement) hasOtherStarts() bool {
+	if r.Counter != nil {
+		return len(r.Starts) < r.Counter.Base.States()
+	}
+	return len(r.Starts) < r.States()
 }
 
 // Time returns how much of some time is worth keeping back.
@@ -87,21 +102,29 @@ func (in *Inspection) Time(most time.Duration) (sum time.Duration) {
 	return sum
 }
 
-// Run compares until ctx ends. It returns what got worse, and what it had no time or room for.
-func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (effects []Effect, unchecked []string) {
+// Unchecked is a comparison that was not made, or not in full.
+type Unchecked struct{ What, Why string }
+
+// Run compares until ctx ends. It returns what got worse, and what it could not compare.
+func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (effects []Effect, unchecked []Unchecked) {
+	const noTime, noRoom = "no time was left", "it needs far more states than the main property"
 	for _, c := range in.checks {
 		if deadline, ok := ctx.Deadline(); ctx.Err() != nil || ok && time.Until(deadline) < c.cost {
-			unchecked = append(unchecked, c.what)
+			unchecked = append(unchecked, Unchecked{c.what, noTime})
 			continue
 		}
-		// Any other error says that a property is not supported or has no value, which matters only if it is asked for.
 		effect, err := c.run(ctx, result)
+		if effect != nil {
+			effects = append(effects, *effect)
+		}
 		_, tooLarge := errors.AsType[model.TooLargeError](err)
 		switch {
-		case pace.Ended(err), tooLarge:
-			unchecked = append(unchecked, c.what)
-		case effect != nil:
-			effects = append(effects, *effect)
+		case pace.Ended(err):
+			unchecked = append(unchecked, Unchecked{c.what, noTime})
+		case tooLarge:
+			unchecked = append(unchecked, Unchecked{c.what, noRoom})
+		case err != nil:
+			unchecked = append(unchecked, Unchecked{c.what, strings.Join(strings.Fields(err.Error()), " ")})
 		}
 	}
 	return effects, unchecked
@@ -134,6 +157,9 @@ func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, 
 // otherStarts applies the budget to every state of the model, as far as it was built.
 func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Effect, error) {
 	main := in.list.Main()
+	if main.Objective.Threshold != nil || main.Counter != nil {
+		return nil, errors.New("they are not compared under a bound or a threshold; --from true makes them starts")
+	}
 	optimum, err := main.Optimum(ctx)
 	if err != nil {
 		return nil, err
@@ -148,6 +174,7 @@ func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Ef
 	random, before, after := values[0], values[1], values[2]
 	effect := &Effect{Kind: OtherStarts, Property: main.Objective.Text, Keep: "true", Of: len(everywhere.Starts)}
 	most := 0.0
+	var skipped error
 	for i, s := range everywhere.Starts {
 		ends := problem.Range{Optimum: solve.Exactly(optimum.Values[s]), Random: solve.Exactly(random[i])}
 		base := baseline{Bounds: ends.Optimum}
@@ -155,9 +182,15 @@ func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Ef
 			base.Bounds = solve.Exactly(before[i])
 		}
 		limit, err := in.list.Budget.apply(base, ends, func(doubt, string) {})
+		if err != nil {
+			if after[i] < before[i] && skipped == nil {
+				skipped = fmt.Errorf("from the state %s, %w", main.Describe(main.State(s)), err)
+			}
+			continue
+		}
 		// These values are not proved, so rounding must not count.
 		rounding := problem.Tolerance * limit.scale
-		if err != nil || before[i] < limit.least-rounding || after[i] >= limit.least-rounding {
+		if before[i] < limit.least-rounding || after[i] >= limit.least-rounding {
 			continue
 		}
 		effect.States++
@@ -168,9 +201,9 @@ func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Ef
 		}
 	}
 	if effect.States == 0 {
-		return nil, nil
+		return nil, skipped
 	}
-	return effect, nil
+	return effect, skipped
 }
 
 // otherProperty builds the model for a property that came with it, and values both trees.
@@ -181,6 +214,9 @@ func (in *Inspection) otherProperty(ctx context.Context, other problem.Unasked, 
 	}
 	var values [2][]float64
 	for i, policy := range []*bind.Policy{in.input, result} {
+		if c := in.list.Main().Counter; c != nil && policy.Tree != nil && bind.Tests(policy.Tree, c.Name) && !slices.Contains(p.Names(), c.Name) {
+			return nil, fmt.Errorf("the tree tests %s, which this property does not count", c.Name)
+		}
 		bound, err := policy.Rebind(ctx, p.Bindable())
 		if err != nil {
 			return nil, err

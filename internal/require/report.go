@@ -76,7 +76,10 @@ func (r *Requirement) tightest(o model.Outcome) int {
 // Nearest words, to end a message, what the tree that came nearest misses: a line for each requirement.
 func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 	o, err := l.Certify(ctx, root)
-	if err != nil || l.Accepts(o) {
+	if err != nil {
+		return fmt.Sprintf("\nthe nearest tree could not be valued: %v", err)
+	}
+	if l.Accepts(o) {
 		return ""
 	}
 	var text strings.Builder
@@ -116,5 +119,15 @@ func (l *List) WarnOfInput() {
 		message := fmt.Errorf("the input has the value %.9g and %s the threshold %.9g%s; trying to repair it",
 			report.Value.Value, verdict, report.Threshold, others)
 		l.Warn(r.Blame(r.from(i, message)).Error())
+	}
+}
+
+// WarnOfLooseBudget warns if random play meets a budget, though a policy could do better. The budget is then likely a slip.
+func (l *List) WarnOfLooseBudget() {
+	main, random := l.Main(), l.Random()
+	ends := main.Ends.At(main.Ends.Lead)
+	if main.Objective.Threshold == nil && l.Accepts(random) && ends.Normalize(ends.Random.Value) < 1 {
+		l.Warn(fmt.Sprintf("the budget is so large that random play meets it: that has the value %.9g, and the threshold is %.9g",
+			l.Evaluation(random).Value, l.Threshold()))
 	}
 }

@@ -68,12 +68,15 @@ func (f *File) Query(name string) (*Query, error) {
 	i, ok := f.numbers[name]
 	if !ok {
 		var err error
-		if i, err = ChooseProperty(f.Names(), func(i int) string { return f.entries[i].start.rest() }, name); err != nil {
+		if i, err = ChooseProperty(f.Names(), f.TextAt, name); err != nil {
 			return nil, source.Pos{File: f.name}.Errorf("%w", err)
 		}
 	}
 	return f.QueryAt(i)
 }
+
+// TextAt returns the text of the property with an index in Names.
+func (f *File) TextAt(i int) string { return f.entries[i].start.rest() }
 
 // QueryAt parses the property with an index in Names.
 func (f *File) QueryAt(i int) (*Query, error) {
