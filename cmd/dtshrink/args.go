@@ -11,7 +11,7 @@ import (
 )
 
 // leadingZeros would make a number octal to the flag parser. A batch pads its seeds with them.
-var leadingZeros = regexp.MustCompile(`(^|=)0+(\d)`)
+var leadingZeros = regexp.MustCompile(`^0+(\d)`)
 
 // flagsFirst moves a command's flags before its file names, since the flag
 // parser takes everything after the first file name for another.
@@ -19,16 +19,10 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 	if len(args) < 2 || app.Command(args[1]) == nil {
 		return args, nil
 	}
-	takesValue, known := map[string]bool{"h": false, "help": false}, []string(nil)
-	isInteger := map[string]bool{}
+	byName, known := map[string]cli.Flag{}, []string(nil)
 	for _, flag := range app.Command(args[1]).Flags {
-		_, isSwitch := flag.(*cli.BoolFlag)
-		switch flag.(type) {
-		case *cli.IntFlag, *cli.Uint64Flag:
-			isInteger[flag.Names()[0]] = true
-		}
 		for _, name := range flag.Names() {
-			takesValue[name] = !isSwitch
+			byName[name] = flag
 		}
 		known = append(known, "--"+flag.Names()[0])
 	}
@@ -43,22 +37,29 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 			files = append(files, arg)
 			continue
 		}
-		name, _, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
-		wantsValue, ok := takesValue[name]
-		switch flags = append(flags, arg); {
-		case !ok:
-			return nil, usagef("%s has no flag %s%s", args[1], arg, suggest.Nearest("--"+name, known))
+		name, value, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
+		flag := byName[name]
+		_, isSwitch := flag.(*cli.BoolFlag)
+		switch {
 		case name == "h" || name == "help":
 			return []string{args[0], args[1], "--help"}, nil
-		case wantsValue && !hasValue && len(rest) == 1:
+		case flag == nil:
+			return nil, usagef("%s has no flag %s%s", args[1], arg, suggest.Nearest("--"+name, known))
+		case hasValue:
+		case isSwitch:
+			value = "true"
+		case len(rest) == 1:
 			return nil, usagef("%s needs a value", arg)
-		case wantsValue && !hasValue:
+		default:
 			rest = rest[1:]
-			flags = append(flags, rest[0])
+			value = rest[0]
 		}
-		if last := &flags[len(flags)-1]; isInteger[name] {
-			*last = leadingZeros.ReplaceAllString(*last, "$1$2")
+		switch flag.(type) {
+		case *cli.IntFlag, *cli.Uint64Flag:
+			value = leadingZeros.ReplaceAllString(value, "$1")
 		}
+		// The flag parser refuses two forms of one flag, such as -o beside --output.
+		flags = append(flags, "--"+flag.Names()[0]+"="+value)
 	}
 	return slices.Concat(args[:2], flags, []string{"--"}, files), nil
 }

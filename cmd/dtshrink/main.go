@@ -4,7 +4,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
 	"runtime"
@@ -14,8 +13,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/internal/suggest"
-	"dtshrink/reduce"
-	"dtshrink/synth"
 )
 
 // Exit statuses.
@@ -40,7 +37,7 @@ func main() {
 		err = app.RunContext(ctx, args)
 	}
 	if err != nil {
-		os.Exit(report(err))
+		os.Exit(report(err, os.Args))
 	}
 }
 
@@ -69,32 +66,4 @@ func newApp() *cli.App {
 		return errors.Join(cli.ShowAppHelp(c), usagef("no command given"))
 	}
 	return app
-}
-
-// usageError is a mistake on the command line.
-type usageError struct{ error }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
-func onUsageError(_ *cli.Context, err error, _ bool) error { return usageError{err} }
-
-// report prints an error and returns the exit status for it.
-func report(err error) int {
-	_, isUsage := errors.AsType[usageError](err)
-	_, isHelp := errors.AsType[cli.ExitCoder](err)
-	_, isConflict := errors.AsType[*synth.ConflictError](err)
-	switch {
-	case errors.Is(err, context.DeadlineExceeded):
-		err = fmt.Errorf("the --timeout ran out before there was a result (%w)", err)
-	case errors.Is(err, context.Canceled):
-		err = errors.New("interrupted before there was a result")
-	}
-	fmt.Fprintln(os.Stderr, "dtshrink:", err)
-	switch {
-	case isUsage, isHelp, errors.Is(err, reduce.ErrInfiniteGap), errors.Is(err, reduce.ErrTwoBudgets):
-		return exitUsage
-	case isConflict, errors.Is(err, reduce.ErrNoTree), errors.Is(err, synth.ErrNotFound):
-		return exitNoTree
-	}
-	return exitBadInput
 }

@@ -22,6 +22,11 @@ type run struct {
 func action(do func(*run) error) cli.ActionFunc {
 	return func(c *cli.Context) (err error) {
 		r := &run{Context: c, bounded: c.Context, started: time.Now()}
+		defer func() {
+			if err != nil {
+				err = runError{err, r.origin()}
+			}
+		}()
 		if err := checkArgs(c); err != nil {
 			return err
 		}

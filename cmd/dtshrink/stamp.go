@@ -24,16 +24,33 @@ func version() string {
 	return "(devel)"
 }
 
-// stamp records what a result came from.
-func (r *run) stamp(s *summary) {
-	s.FormatVersion, s.Version = formatVersion, version()
+// origin is the part of a summary that says what it came from.
+type origin struct {
+	FormatVersion int         `json:"format_version"`
+	Version       string      `json:"version"`
+	Inputs        []inputFile `json:"inputs"`
+	Seed          *uint64     `json:"seed,omitempty"`
+}
+
+// origin has no hashes, since a run that fails should not read large files again.
+func (r *run) origin() origin {
+	o := origin{FormatVersion: formatVersion, Version: version()}
 	if r.Command.Name == "reduce" || r.Command.Name == "synth" {
-		s.Seed = new(r.Uint64("seed"))
+		o.Seed = new(r.Uint64("seed"))
 	}
 	for _, path := range inputPaths(r.Context) {
 		if path != "" {
-			s.Inputs = append(s.Inputs, inputFile{path, hashOf(path)})
+			o.Inputs = append(o.Inputs, inputFile{Path: path})
 		}
+	}
+	return o
+}
+
+// stamp records what a result came from.
+func (r *run) stamp(s *summary) {
+	s.origin = r.origin()
+	for i, input := range s.Inputs {
+		s.Inputs[i].SHA256 = hashOf(input.Path)
 	}
 	s.Inputs = append(s.Inputs, r.resumed...)
 }

@@ -19,10 +19,7 @@ import (
 
 // summary is what a command reports: its fields for --json, and its lines for people.
 type summary struct {
-	FormatVersion int         `json:"format_version"`
-	Version       string      `json:"version"`
-	Inputs        []inputFile `json:"inputs"`
-	Seed          *uint64     `json:"seed,omitempty"`
+	origin
 
 	*Model
 	*Value
@@ -218,11 +215,15 @@ func (s *summary) addStatus(status synth.Status, started time.Time, remark strin
 	s.say("status", "%s after %.1f s%s", status, *s.Seconds, remark)
 }
 
+func printJSON[T *summary | failure](object T) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(object)
+}
+
 func (r *run) print(s *summary) error {
 	if r.Bool("json") {
-		encoder := json.NewEncoder(os.Stdout)
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(s)
+		return printJSON(s)
 	}
 	if r.Bool("quiet") {
 		return nil
