@@ -91,7 +91,7 @@ type Expr struct {
 	Pos   source.Pos
 	Value float64 // of a Literal
 	Index int     // of a Variable in Env.Values, or of a Transient in Env.Transients
-	Text  string  // of a Name or a Label
+	Text  string  // of a Name, a Label or a Transient, or the function that an unresolved call names
 	Args  []*Expr
 
 	below, depth int // operands at every level, and the levels

@@ -28,15 +28,6 @@ type lowering struct {
 	counted   []rewardItem // of the structure that the property reads
 }
 
-// instance is a module's text with the renamings that apply to it, innermost first.
-type instance struct {
-	*module
-	declared  *module // the one that has its name, which for a copy is only the renaming
-	name      string
-	renamings []map[string]string
-	scope     expr.Scope
-}
-
 // placedCommand says where in the program a command of a module went.
 type placedCommand struct {
 	*command
@@ -48,15 +39,6 @@ type placedVariable struct {
 	variable
 	owner *instance // nil for a global
 	scope expr.Scope
-}
-
-func (in *instance) rename(name string) string {
-	for _, renaming := range in.renamings {
-		if to, ok := renaming[name]; ok {
-			name = to
-		}
-	}
-	return name
 }
 
 // Lower returns the guarded commands of the model, with the query as their goal.
@@ -123,67 +105,6 @@ func (l *lowering) listNames() {
 	}
 }
 
-func (l *lowering) instantiate() ([]*instance, error) {
-	byName := map[string]*module{}
-	for i := range l.modules {
-		m := &l.modules[i]
-		if first := byName[m.name]; first != nil {
-			return nil, m.pos.Errorf("module %s is already defined, at %s", m.name, first.pos)
-		}
-		byName[m.name] = m
-	}
-	var instances []*instance
-	for i := range l.modules {
-		m := &l.modules[i]
-		in := &instance{module: m, declared: m, name: m.name, scope: l.table.Scope()}
-		for in.base != "" {
-			base := byName[in.base]
-			if base == nil {
-				return nil, in.pos.Errorf("unknown module %q%s", in.base, suggest.Nearest(in.base, slices.Collect(maps.Keys(byName))))
-			}
-			const maxRenamings = 100
-			if len(in.renamings) == maxRenamings {
-				return nil, m.pos.Errorf("module %s is a renaming of itself, or of more than %d renamings", m.name, maxRenamings)
-			}
-			in.module, in.renamings = base, slices.Insert(in.renamings, 0, in.renaming)
-		}
-		if len(in.renamings) > 0 {
-			in.scope = l.renamedScope(in)
-			for _, v := range in.vars {
-				if in.rename(v.name) == v.name {
-					return nil, m.pos.Errorf("module %s must rename the variable %s", m.name, v.name)
-				}
-			}
-		}
-		instances = append(instances, in)
-	}
-	return instances, nil
-}
-
-// renamedScope renames inside formulas too, as PRISM does. A formula that the
-// module itself names may be renamed to another, which only Storm allows.
-func (l *lowering) renamedScope(in *instance) expr.Scope {
-	expanded := map[string]*expr.Definition{}
-	var inFormula expr.Scope
-	lookUp := func(use *expr.Expr, name string) (*expr.Expr, error) {
-		body := l.formulas[name]
-		if body == nil {
-			return l.table.Scope()(&expr.Expr{Op: expr.Name, Pos: use.Pos, Text: name})
-		}
-		if expanded[name] == nil {
-			expanded[name] = &expr.Definition{Resolve: func() (*expr.Expr, error) { return inFormula.Resolve(body) }}
-		}
-		return l.table.Force(expanded[name], use)
-	}
-	inFormula = func(use *expr.Expr) (*expr.Expr, error) {
-		if l.formulas[use.Text] != nil {
-			return lookUp(use, use.Text)
-		}
-		return lookUp(use, in.rename(use.Text))
-	}
-	return func(use *expr.Expr) (*expr.Expr, error) { return lookUp(use, in.rename(use.Text)) }
-}
-
 // typed resolves an expression that will be compiled, and counts its size.
 func (l *lowering) typed(scope expr.Scope, pos source.Pos, e *expr.Expr, want expr.Type, what string) (*expr.Expr, error) {
 	resolved, err := scope.Typed(e, want, what)
@@ -194,6 +115,15 @@ func (l *lowering) typed(scope expr.Scope, pos source.Pos, e *expr.Expr, want ex
 		return nil, pos.Errorf("formulas and renamings expand the model to more than %d terms", expr.MaxTerms)
 	}
 	return resolved, nil
+}
+
+// typedIn is typed for an expression in a module.
+func (l *lowering) typedIn(in *instance, pos source.Pos, e *expr.Expr, want expr.Type, what string) (*expr.Expr, error) {
+	renamed, err := in.renameFunctions(e)
+	if err != nil {
+		return nil, err
+	}
+	return l.typed(in.scope, pos, renamed, want, what)
 }
 
 func (l *lowering) lowerModule(in *instance) error {
@@ -228,12 +158,12 @@ func (l *lowering) lowerModule(in *instance) error {
 func (l *lowering) lowerCommand(in *instance, c *command) (explore.Command, error) {
 	out := explore.Command{Pos: c.pos, Quote: func() string { return l.quoteCommand(in, c) }}
 	var err error
-	if out.Guard, err = l.typed(in.scope, c.pos, c.guard, expr.Bool, "the guard"); err != nil {
+	if out.Guard, err = l.typedIn(in, c.pos, c.guard, expr.Bool, "the guard"); err != nil {
 		return out, err
 	}
 	for _, u := range c.updates {
 		b := explore.Branch{Pos: u.pos}
-		if b.Prob, err = l.typed(in.scope, u.pos, u.prob, expr.Real, "the probability"); err != nil {
+		if b.Prob, err = l.typedIn(in, u.pos, u.prob, expr.Real, "the probability"); err != nil {
 			return out, err
 		}
 		for _, a := range u.assignments {
@@ -249,7 +179,7 @@ func (l *lowering) lowerCommand(in *instance, c *command) (explore.Command, erro
 			if slices.ContainsFunc(b.Assignments, func(earlier explore.Assignment) bool { return earlier.Var == index }) {
 				return out, a.Pos.Errorf("the update writes %s twice", name)
 			}
-			value, err := l.typed(in.scope, a.Pos, a.Body, v.typ, "the new value of "+name)
+			value, err := l.typedIn(in, a.Pos, a.Body, v.typ, "the new value of "+name)
 			if err != nil {
 				return out, err
 			}

@@ -13,6 +13,12 @@ func (l *lowering) lowerVariables(instances []*instance) error {
 	for _, in := range instances {
 		for _, v := range in.vars {
 			v.name = in.rename(v.name)
+			for _, e := range []**expr.Expr{&v.low, &v.high, &v.init} {
+				var err error
+				if *e, err = in.renameFunctions(*e); err != nil {
+					return err
+				}
+			}
 			l.vars = append(l.vars, placedVariable{v, in, in.scope})
 		}
 	}
