@@ -1,8 +1,8 @@
 package explore
 
 import (
+	"context"
 	"math"
-	"slices"
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
@@ -54,57 +54,76 @@ func (p *Program) Declare(scope expr.Scope, d Declaration) error {
 	return nil
 }
 
-// initialEffort bounds the values that are tried between one initial state and the next.
-const initialEffort = 50_000_000
+// initialEffort bounds the terms that are evaluated between one initial state and the next.
+const initialEffort = 25_000_000
 
-// eachInitial calls visit with the values of each initial state, until that returns an error.
-func (p *Program) eachInitial(visit func(values []int32) error) (err error) {
+// eachInitial calls visit with the values of each initial state, in lexicographic order, until that returns an error.
+func (p *Program) eachInitial(ctx context.Context, visit func(values []int32) error) error {
 	if p.InitialIf == nil {
 		return visit(p.Initial)
 	}
-	// Backtracking: each conjunct is checked as soon as its last variable is set.
-	vars, due := slices.Clone(p.Vars), make([][]func(*expr.Env) bool, len(p.Vars)+1)
+	s := initialSearch{pos: p.InitialPos, visit: visit, effort: initialEffort}
+	s.env.Values = make([]int32, len(p.Vars))
+	for _, v := range p.Vars {
+		s.box = append(s.box, expr.Interval{Low: float64(v.Low), High: float64(v.High)})
+	}
+	// Most variables are set by a conjunct x=k, and need no search.
 	for _, c := range p.InitialIf.Conjuncts() {
-		after := 0
-		if read := c.Variables(); len(read) > 0 {
-			after = read[len(read)-1] + 1
-		}
-		due[after] = append(due[after], c.Condition())
 		if c.Op == expr.Eq && c.Args[0].Op == expr.Variable && c.Args[1].Op == expr.Literal {
-			if v, x := &vars[c.Args[0].Index], c.Args[1].Value; inRange(v, x) {
-				v.Low, v.High = int32(x), int32(x)
+			if v, k := c.Args[0].Index, c.Args[1].Value; inRange(&p.Vars[v], k) && k == math.Floor(k) {
+				s.box[v] = expr.Interval{Low: k, High: k}
 			}
 		}
 	}
-	env := expr.Env{Values: make([]int32, len(vars))}
-	effort, found := initialEffort, false
-	var search func(v int)
-	search = func(v int) {
-		effort -= 1 + len(due[v])
-		if slices.ContainsFunc(due[v], func(holds func(*expr.Env) bool) bool { return !holds(&env) }) {
-			return
-		}
-		if v == len(vars) {
-			effort, found = initialEffort, true
-			err = visit(env.Values)
-			return
-		}
-		for x := int(vars[v].Low); x <= int(vars[v].High) && err == nil && effort > 0; x++ {
-			env.Values[v] = int32(x)
-			search(v + 1)
-		}
-	}
-	search(0)
-	switch {
-	case env.Err != nil:
-		return env.Err
-	case err != nil:
+	if err := s.bisect(ctx, p.InitialIf, 0); err != nil {
 		return err
-	case effort <= 0:
-		return p.InitialPos.Errorf("the initial condition is too hard to solve; write it as x=1 & y=2 & ...")
-	case !found:
+	}
+	if !s.found {
 		return p.InitialPos.Errorf("no state satisfies the initial condition")
 	}
+	return nil
+}
+
+// initialSearch halves the ranges of the variables, one after the other, and skips the boxes in which the condition fails.
+type initialSearch struct {
+	pos    source.Pos
+	visit  func(values []int32) error
+	box    []expr.Interval
+	env    expr.Env
+	effort int
+	found  bool
+}
+
+// bisect visits the states of the box that satisfy a condition. The variables before v have one value each.
+func (s *initialSearch) bisect(ctx context.Context, condition *expr.Expr, v int) error {
+	if s.effort -= condition.Size(); s.effort < 0 {
+		return s.pos.Errorf("the initial condition is too hard to solve; write it as x=1 & y=2 & ...")
+	}
+	if err := ctx.Err(); err != nil {
+		return s.pos.Errorf("stopped while looking for initial states: %w", err)
+	}
+	if condition = condition.Narrow(s.box); condition.Op == expr.Literal && condition.Value == 0 {
+		return nil
+	}
+	for ; v < len(s.box) && s.box[v].Low == s.box[v].High; v++ {
+		s.env.Values[v] = int32(s.box[v].Low)
+	}
+	if v == len(s.box) {
+		if holds := condition.Condition()(&s.env); !holds || s.env.Err != nil {
+			return s.env.Err
+		}
+		s.effort, s.found = initialEffort, true
+		return s.visit(s.env.Values)
+	}
+	whole := s.box[v]
+	middle := math.Floor((whole.Low + whole.High) / 2)
+	for _, half := range []expr.Interval{{Low: whole.Low, High: middle}, {Low: middle + 1, High: whole.High}} {
+		s.box[v] = half
+		if err := s.bisect(ctx, condition, v); err != nil {
+			return err
+		}
+	}
+	s.box[v] = whole
 	return nil
 }
 
