@@ -4,6 +4,7 @@ package jani
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"dtshrink/internal/explore"
@@ -29,7 +30,7 @@ func Parse(file string, text []byte) (*Model, error) {
 		return nil, kind.pos.Errorf(`the model has the type %q, but only "mdp" is supported`, kind.text)
 	}
 	for _, feature := range root.get("features").items {
-		if !slices.Contains(harmlessFeatures, feature.text) {
+		if !slices.Contains(harmlessFeatures, feature.text) && !isExtension(feature.text) {
 			return nil, feature.pos.Errorf("the feature %q is not supported; export the model as DRN from a tool that has it", feature.text)
 		}
 	}
@@ -42,6 +43,9 @@ var harmlessFeatures = []string{
 	"datatypes", "named-expressions", "nondet-selection", "trigonometric-functions", "hyperbolic-functions",
 	"tradeoff-properties", "multi-objective-properties",
 }
+
+// isExtension reports whether a key or a feature is a tool's own, which JANI lets other tools ignore.
+func isExtension(name string) bool { return strings.HasPrefix(name, "x-") }
 
 // Properties lists the names of the file's own properties.
 func (m *Model) Properties() (names []string) {
@@ -117,7 +121,7 @@ func (r *reader) list(v *value) []*value {
 // only refuses an object with a member that would otherwise be ignored.
 func (r *reader) only(v *value, what string, keys ...string) {
 	for _, member := range v.items {
-		if v.kind == object && member.exists() && member.key != "comment" && !slices.Contains(keys, member.key) {
+		if v.kind == object && member.exists() && member.key != "comment" && !isExtension(member.key) && !slices.Contains(keys, member.key) {
 			r.failf(member, "%q in %s is not supported", member.key, what)
 		}
 	}
@@ -135,6 +139,7 @@ func (r *reader) byName(v *value) map[string]*value {
 // if that is nil, the file's own property of the given name, with the starts in which from holds.
 func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, constants expr.Given) (*explore.Program, error) {
 	r := &reader{root: m.root, table: expr.NewTable(constants), program: explore.Program{File: m.root.pos.File}}
+	r.warnOfExtensions()
 	r.functions = r.byName(m.root.get("functions"))
 	r.declareConstants()
 	r.instantiate()
@@ -155,6 +160,16 @@ func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, con
 		r.program.LowerEdge = r.lowerQuoted
 	}
 	return &r.program, r.err
+}
+
+// warnOfExtensions names the features of other tools. Unlike a key, a feature may change what the model means.
+func (r *reader) warnOfExtensions() {
+	for _, feature := range r.root.get("features").items {
+		if isExtension(feature.text) {
+			r.program.Warnings = append(r.program.Warnings,
+				fmt.Sprintf("%s: the feature %q is another tool's own, and is ignored", feature.pos, feature.text))
+		}
+	}
 }
 
 func (r *reader) declareConstants() {
