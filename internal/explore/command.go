@@ -2,6 +2,7 @@ package explore
 
 import (
 	"math"
+	"slices"
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
@@ -26,35 +27,45 @@ type branch struct {
 	fixed      []uint64 // the values of those assigned a constant
 	computed   []assignment
 	transients []assignment
+	sequence   []assignment // all the assignments of a sequential program, in place of the above
 
 	prob float64
 	bits []uint64
 }
 
 type assignment struct {
-	pos      source.Pos
-	variable int
-	value    func(*expr.Env) float64
-	result   float64 // in the current state, for a transient variable
+	pos         source.Pos
+	variable    int
+	isTransient bool // set only in a sequence
+	level       int
+	value       func(*expr.Env) float64
+	result      float64 // in the current step, for a transient variable or in a sequence
 }
 
 func compileAssignment(a Assignment) assignment {
-	return assignment{pos: a.Pos, variable: a.Var, value: a.Value.Number()}
+	return assignment{pos: a.Pos, variable: a.Var, value: a.Value.Number(), level: a.Level}
 }
 
 // compileCommand compiles all but the guard.
-func compileCommand(c *Command, layout *model.Layout) command {
+func compileCommand(c *Command, layout *model.Layout, sequential bool) command {
 	out := command{pos: c.Pos}
 	for i := range c.Branches {
-		out.branches = append(out.branches, compileBranch(&c.Branches[i], layout))
+		out.branches = append(out.branches, compileBranch(&c.Branches[i], layout, sequential))
 	}
 	return out
 }
 
-func compileBranch(b *Branch, layout *model.Layout) branch {
+func compileBranch(b *Branch, layout *model.Layout, sequential bool) branch {
 	w := layout.Words
 	words := make([]uint64, 3*w)
 	out := branch{pos: b.Pos, chance: b.Prob.Number(), written: words[:w], fixed: words[w : 2*w], bits: words[2*w:]}
+	if sequential {
+		for i, a := range slices.Concat(b.Assignments, b.Transients) {
+			out.sequence = append(out.sequence, compileAssignment(a))
+			out.sequence[i].isTransient = i >= len(b.Assignments)
+		}
+		return out
+	}
 	for _, a := range b.Transients {
 		out.transients = append(out.transients, compileAssignment(a))
 	}
@@ -70,6 +81,14 @@ func compileBranch(b *Branch, layout *model.Layout) branch {
 }
 
 func inRange(v *model.Var, x float64) bool { return x >= float64(v.Low) && x <= float64(v.High) }
+
+func outOfRange(pos source.Pos, v *model.Var, x float64) error {
+	return pos.Errorf("the update sets %s to %s, outside its range [%d..%d]", v.Name, expr.Format(expr.Int, x), v.Low, v.High)
+}
+
+func bothWrite(pos source.Pos, variable string) error {
+	return pos.Errorf("two commands that synchronize both write %s", variable)
+}
 
 func (c *command) enabled(env *expr.Env) bool {
 	for _, holds := range c.guard {
@@ -104,8 +123,7 @@ func (c *command) evaluate(env *expr.Env, layout *model.Layout) error {
 			a := &b.computed[j]
 			v, x := &layout.Vars[a.variable], a.value(env)
 			if !inRange(v, x) {
-				return a.pos.Errorf("the update sets %s to %s, outside its range [%d..%d]",
-					v.Name, expr.Format(expr.Int, x), v.Low, v.High)
+				return outOfRange(a.pos, v, x)
 			}
 			layout.Put(b.bits, a.variable, int32(x))
 		}

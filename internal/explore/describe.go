@@ -1,6 +1,8 @@
 package explore
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -63,18 +65,27 @@ func (c *Command) describe(names []string) string {
 		}
 	}
 	for _, b := range c.Branches {
-		var assignments []string
-		for _, a := range b.Assignments {
-			assignments = append(assignments, "("+names[a.Var]+"' = "+a.Value.Print(names)+")")
-		}
-		slices.Sort(assignments)
-		update := conjunction(assignments)
+		update := b.describe(names)
 		if len(c.Branches) > 1 {
 			update = b.Prob.Print(names) + " : " + update
 		}
 		updates = append(updates, update)
 	}
 	return clip(conjunction(guard)) + " -> " + clip(strings.Join(updates, " + "))
+}
+
+// describe joins the assignments of one level by &, and the levels by "then".
+func (b *Branch) describe(names []string) string {
+	byLevel := map[int][]string{}
+	for _, a := range b.Assignments {
+		byLevel[a.Level] = append(byLevel[a.Level], "("+names[a.Var]+"' = "+a.Value.Print(names)+")")
+	}
+	var levels []string
+	for _, level := range slices.Sorted(maps.Keys(byLevel)) {
+		slices.Sort(byLevel[level])
+		levels = append(levels, conjunction(byLevel[level]))
+	}
+	return cmp.Or(strings.Join(levels, " then "), "true")
 }
 
 func conjunction(parts []string) string {

@@ -27,6 +27,7 @@ type explorer struct {
 	// asksDeadlock says that the goal cannot be judged before the guards.
 	asksDeadlock bool
 	counted      bool // the reward is for a bound, which needs that of each outcome
+	sequential   bool
 	passes       bool // it goes on past the goal
 	initial      []int32
 
@@ -117,7 +118,8 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 	e := &explorer{file: source.Pos{File: p.File}, layout: model.NewLayout(p.Vars), limit: limit,
 		rewards: compileRewards(p.Rewards)}
 	e.builder = model.NewBuilder(e.layout, p.Goal.Objective)
-	e.step = newStepper(p.Step, len(p.Vars))
+	e.step = newStepper(p, &e.layout)
+	e.sequential = p.Sequential
 	e.counted = p.Goal.CountsReward()
 	e.states = newTable(e.layout.Words)
 	e.env.Values = make([]int32, len(p.Vars)+1)
@@ -146,7 +148,7 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 		e.syncs = append(e.syncs, sync{e.builder.Label(s.Label), int32(len(s.Parts)), actionRewards[s.Action]})
 		for j, part := range s.Parts {
 			for n, c := range part {
-				compiled := compileCommand(&c, &e.layout)
+				compiled := compileCommand(&c, &e.layout, e.sequential)
 				compiled.serial = first + uint32(n)*stride
 				compiled.sync, compiled.part = int32(i), int32(j)
 				compiled.guard = unfiltered[len(e.commands)]
@@ -324,20 +326,7 @@ func (e *explorer) outcomes(part int, prob float64) error {
 	w := e.layout.Words
 	before := e.next[2*w*part:]
 	if part == len(e.taken) {
-		if e.effort++; e.effort > model.MaxOutcomes {
-			return e.taken[0].pos.Errorf("synchronization gives one state more than %d transitions", model.MaxOutcomes)
-		}
-		to := e.states.number(before[:w])
-		e.row.Add(to, prob)
-		if e.step == nil {
-			return nil
-		}
-		reward, err := e.step.earn(e.picked[:part], &e.layout, before[:w])
-		if e.counted {
-			e.branches = append(e.branches, model.Branch{To: to, Prob: prob, Reward: reward})
-		}
-		e.row.Reward += prob * reward
-		return err
+		return e.addOutcome(before[:w], prob)
 	}
 	after := before[2*w:]
 	for i := range e.taken[part].branches {
@@ -359,6 +348,29 @@ func (e *explorer) outcomes(part int, prob float64) error {
 	return nil
 }
 
+// addOutcome adds the edge for the picked branches, which have made their simultaneous assignments to next.
+func (e *explorer) addOutcome(next []uint64, prob float64) error {
+	if e.effort++; e.effort > model.MaxOutcomes {
+		return e.taken[0].pos.Errorf("synchronization gives one state more than %d transitions", model.MaxOutcomes)
+	}
+	if e.step != nil {
+		if err := e.step.finish(e.picked[:len(e.taken)], next); err != nil {
+			return err
+		}
+	}
+	to := e.states.number(next)
+	e.row.Add(to, prob)
+	if e.step == nil || e.step.reward == nil {
+		return nil
+	}
+	reward, err := e.step.earn()
+	if e.counted {
+		e.branches = append(e.branches, model.Branch{To: to, Prob: prob, Reward: reward})
+	}
+	e.row.Reward += prob * reward
+	return err
+}
+
 func (e *explorer) clash(b *branch, written []uint64) error {
 	name := ""
 	for v, variable := range e.layout.Vars {
@@ -366,5 +378,5 @@ func (e *explorer) clash(b *branch, written []uint64) error {
 			name = variable.Name
 		}
 	}
-	return b.pos.Errorf("two commands that synchronize both write %s", name)
+	return bothWrite(b.pos, name)
 }

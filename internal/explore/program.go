@@ -28,8 +28,13 @@ type Program struct {
 	Rewards    []Reward // for leaving a state
 	// ActionRewards are for taking a sync, by its Action.
 	ActionRewards map[string][]Reward
-	Step          *StepReward // may be nil
-	Goal          model.Goal
+	// StepReward, unless it is nil, is earned on every step. It reads the next state and the transient variables.
+	StepReward *expr.Expr
+	Transients []Transient
+	// Sequential says that assignments have levels. Those of all the commands in a step
+	// are made from the lowest level up, and each level sees the results of those before.
+	Sequential bool
+	Goal       model.Goal
 	// Aliases are other names of variables, and Derived holds what the source
 	// names beside them. A name with no value, such as an undefined constant, has nil.
 	Aliases map[string]int
@@ -90,7 +95,7 @@ type Branch struct {
 	Pos         source.Pos
 	Prob        *expr.Expr
 	Assignments []Assignment
-	Transients  []Assignment // to the variables of the StepReward
+	Transients  []Assignment // to the transient variables
 }
 
 // Assignment gives a variable its value in the next state.
@@ -98,18 +103,17 @@ type Assignment struct {
 	Pos   source.Pos
 	Var   int
 	Value *expr.Expr
+	Level int
+}
+
+// Transient is a variable that has its initial value in every step, until the step assigns it.
+type Transient struct {
+	Name    string
+	Initial float64
 }
 
 // Reward is earned where its guard holds.
 type Reward struct {
 	Pos          source.Pos
 	Guard, Value *expr.Expr
-}
-
-// StepReward is earned on every step. Its value reads the next state, and transient
-// variables, which have their initial values unless the step assigns them.
-type StepReward struct {
-	Value   *expr.Expr
-	Names   []string  // by transient variable
-	Initial []float64 // by transient variable
 }

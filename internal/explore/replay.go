@@ -44,7 +44,7 @@ type Move struct{ commands []*command }
 func (r *Replayer) Compile(commands []Command) *Move {
 	move := new(Move)
 	for _, c := range commands {
-		compiled := compileCommand(&c, &r.e.layout)
+		compiled := compileCommand(&c, &r.e.layout, r.e.sequential)
 		compiled.guard = append(compiled.guard, c.Guard.Condition())
 		move.commands = append(move.commands, &compiled)
 	}

@@ -26,6 +26,8 @@ func (p *printer) write(e *Expr) {
 		p.WriteString(e.literal())
 	case e.Op == Variable:
 		p.WriteString(p.names[e.Index])
+	case e.Op == Transient:
+		p.WriteString(e.Text)
 	case e.Op.isFunction():
 		p.WriteString(e.Op.String() + "(")
 		for i, arg := range e.Args {
@@ -52,7 +54,7 @@ func (p *printer) write(e *Expr) {
 // operand leaves out parentheses only where no reader, and no tool, can doubt the grouping.
 func (p *printer) operand(parent *Expr, i int) {
 	e := parent.Args[i]
-	bare := e.Op == Literal || e.Op == Variable || e.Op.isFunction()
+	bare := e.Op == Literal || e.Op == Variable || e.Op == Transient || e.Op.isFunction()
 	if parent.Op == And || parent.Op == Or {
 		bare = bare || e.Op.compares() || e.Op == Not || e.Op == parent.Op
 	}

@@ -252,8 +252,8 @@ func (r *reader) store(b *explore.Branch, at *value, t target, value item) {
 	if !v.typ.Holds(value.scalar.Type) {
 		r.failf(at, "the new value of %s has type %s, want %s", v.name, value.scalar.Type, v.typ)
 	}
-	otherwise := expr.Var(v.typ, v.index)
-	if i := findAssignment(b.Assignments, v.index); i >= 0 {
+	otherwise, level := expr.Var(v.typ, v.index), r.level(at)
+	if i := findAssignment(b.Assignments, v.index, level); i >= 0 {
 		otherwise = b.Assignments[i].Value
 		b.Assignments = slices.Delete(b.Assignments, i, i+1)
 	}
@@ -262,5 +262,5 @@ func (r *reader) store(b *explore.Branch, at *value, t target, value item) {
 		stored = r.apply(at.pos, expr.If, t.where, stored, otherwise)
 	}
 	r.count(at, stored.Size())
-	b.Assignments = append(b.Assignments, explore.Assignment{Pos: at.pos, Var: v.index, Value: stored})
+	b.Assignments = append(b.Assignments, explore.Assignment{Pos: at.pos, Var: v.index, Value: stored, Level: level})
 }

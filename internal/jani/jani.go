@@ -72,7 +72,7 @@ type reader struct {
 	// Once the model is lowered, the reader serves the edges that schedulers quote.
 	quoting sync.Mutex
 	byStorm bool
-	// slots numbers the transient variables that the reward of a step reads.
+	// slots numbers the transient variables that the reward of a step reads, or an assignment in a sequence.
 	slots map[*variable]int
 }
 
@@ -139,6 +139,7 @@ func (r *reader) byName(v *value) map[string]*value {
 // if that is nil, the file's own property of the given name, with the starts in which from holds.
 func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, constants expr.Given) (*explore.Program, error) {
 	r := &reader{root: m.root, table: expr.NewTable(constants), program: explore.Program{File: m.root.pos.File}}
+	r.slots = map[*variable]int{}
 	r.warnOfExtensions()
 	r.functions = r.byName(m.root.get("functions"))
 	r.declareConstants()
@@ -154,6 +155,7 @@ func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, con
 		r.useProperty(property)
 		r.useFrom(from)
 	}
+	r.prepareSequences()
 	r.lowerSystem()
 	if r.err == nil {
 		r.listNames()

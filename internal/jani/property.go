@@ -40,22 +40,8 @@ func (r *reader) useReward(reward *value, steps, exit bool) {
 		r.program.Rewards = []explore.Reward{{Pos: reward.pos, Guard: expr.Truth(true), Value: r.typed(reward, scope{}, expr.Real, "the reward")}}
 	}
 	if steps {
-		r.program.Step, r.slots = new(explore.StepReward), map[*variable]int{}
-		r.program.Step.Value = r.typed(reward, scope{transient: r.slot}, expr.Real, "the reward")
+		r.program.StepReward = r.typed(reward, scope{transient: r.slot}, expr.Real, "the reward")
 	}
-}
-
-// slot makes a transient variable one that steps keep track of.
-func (r *reader) slot(v *variable) *expr.Expr {
-	if _, ok := r.slots[v]; !ok {
-		initial, err := r.table.Scope().Value(r.initialValue(v), v.typ, "the initial value of "+v.name)
-		r.fail(err)
-		step := r.program.Step
-		r.slots[v] = len(step.Names)
-		step.Names = append(step.Names, v.name)
-		step.Initial = append(step.Initial, initial)
-	}
-	return &expr.Expr{Op: expr.Transient, Type: v.typ, Index: r.slots[v]}
 }
 
 func (r *reader) useProperty(name string) {

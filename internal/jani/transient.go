@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
 )
 
@@ -89,4 +90,24 @@ func (r *reader) readByEdge(v *variable) *expr.Expr {
 			v.pos, v.name))
 	}
 	return r.lookUp(&expr.Expr{Op: expr.Name, Pos: v.pos, Text: v.name})
+}
+
+// slot makes a transient variable one that steps keep track of.
+func (r *reader) slot(v *variable) *expr.Expr {
+	if _, ok := r.slots[v]; !ok {
+		initial, err := r.table.Scope().Value(r.initialValue(v), v.typ, "the initial value of "+v.name)
+		r.fail(err)
+		r.slots[v] = len(r.program.Transients)
+		r.program.Transients = append(r.program.Transients, explore.Transient{Name: v.name, Initial: initial})
+	}
+	return &expr.Expr{Op: expr.Transient, Type: v.typ, Index: r.slots[v], Text: v.name}
+}
+
+// readByAssignment returns what a transient variable is in an assignment. A step begins
+// by setting it back, and only an assignment of a lower level can change that.
+func (r *reader) readByAssignment(v *variable) *expr.Expr {
+	if _, tracked := r.slots[v]; tracked && r.program.Sequential {
+		return r.slot(v)
+	}
+	return r.initialValue(v)
 }
