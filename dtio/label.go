@@ -16,8 +16,10 @@ var (
 	comparison = regexp.MustCompile(`(?s)^(.*?[^<>=!])\s*(<=|>=|==|≤|≥|<|>|=)\s*([^<>=]+)$`)
 	// A term is a sign, a coefficient and variables; dtControl may leave out the first * and a coefficient of 1.
 	polynomialTerm = regexp.MustCompile(`^\s*([-+]?)\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?\*?((?:` + factor + `)(?:\*` + factor + `)*)?\s*`)
-	plainName      = regexp.MustCompile(`^(?:[\pL_][\pL\pN_.]*|x\[\d+\])$`)
-	singleLeaf     = regexp.MustCompile(`^(?:[^\s;{}]{1,200}|\[[^\n;{}]*\]|\([\w.+, -]+\))$`)
+	// compound matches what stands left of the last comparison in "x <= 0 and y <= 1" or in "0 <= x <= 1".
+	compound   = regexp.MustCompile(`[<>=≤≥].*(?:[&|]|\s(?i:and|or)\s)|\s(?:[<>=!]=|[<>=≤≥])\s`)
+	plainName  = regexp.MustCompile(`^(?:[\pL_][\pL\pN_.]*|x\[\d+\])$`)
+	singleLeaf = regexp.MustCompile(`^(?:[^\s;{}]{1,200}|\[[^\n;{}]*\]|\([\w.+, -]+\))$`)
 )
 
 const factor = `(?:x\[\d+\]|[\pL_][\pL\d_]*)(?:²|\^2)?`
@@ -31,6 +33,8 @@ func parseTest(label string) (*tree.Test, error) {
 	left, relation := strings.TrimSpace(parts[1]), strings.NewReplacer("≤", "<=", "≥", ">=").Replace(parts[2])
 	value := parseCase(parts[3])
 	switch {
+	case compound.MatchString(left):
+		return nil, fmt.Errorf("%q has several comparisons, but a node has one; nest them", label)
 	case relation == "==":
 		return &tree.Test{Kind: tree.Equal, Var: left, Value: value}, nil
 	case value.Category != "":

@@ -29,6 +29,9 @@ var ErrIsModel = errors.New("a model, not a tree")
 // exportActions is PRISM's way to a strategy that can be read.
 const exportActions = "export that with -exportstrat NAME.txt:type=actions"
 
+// longestSingleLeaf is the most bytes of a file in no known format that may be one leaf with its comments.
+const longestSingleLeaf = 1 << 20
+
 // Read reads a tree (JSON, Graphviz or text), a Storm scheduler or a PRISM strategy.
 func Read(path string) (*Controller, error) {
 	f, err := source.Open(path)
@@ -67,7 +70,7 @@ func parse(pos source.Pos, format source.Format, text []byte) (c *Controller, er
 			"with --buildstateval --buildchoiceorig --exportscheduler NAME.storm.json", format)
 	case len(word) == 0:
 		err = pos.Errorf("the file is empty")
-	case format == source.TreeText || format == source.Unknown && singleLeaf.Match(word):
+	case format == source.TreeText || format == source.Unknown && len(word) <= longestSingleLeaf && isSingleLeaf(text):
 		c.Tree, err = parseText(pos.File, text)
 	default:
 		err = pos.Errorf("this is %s; want a tree (JSON, Graphviz or text), a Storm scheduler or a PRISM strategy", format)

@@ -1,77 +1,15 @@
 package dtio
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
-	"io"
-	"maps"
 	"regexp"
-	"slices"
 	"strings"
 
 	"dtshrink/internal/label"
 	"dtshrink/internal/source"
-	"dtshrink/mdp"
 	"dtshrink/tree"
 )
-
-// WriteText writes a tree as indented text, in the manner of PAYNT. Comments at
-// the end list the commands of the leaves that have one.
-func WriteText(w io.Writer, root *tree.Node) error { return WriteTextWithLegend(w, root, nil) }
-
-// WriteTextWithLegend is WriteText with further comments, from mdp.Model.Legend.
-func WriteTextWithLegend(w io.Writer, root *tree.Node, legend []mdp.Explanation) error {
-	if err := root.Validate(); err != nil {
-		return err
-	}
-	out := bufio.NewWriter(w)
-	commands := map[string]string{}
-	var write func(n *tree.Node, indent string)
-	write = func(n *tree.Node, indent string) {
-		if n.Test == nil {
-			_, _ = out.WriteString(indent + label.Leaf(n.Actions) + "\n")
-			if n.Command != "" {
-				commands[n.Actions[0]] = n.Command
-			}
-			return
-		}
-		test := label.Quoted(n.Test)
-		for i, child := range n.Children {
-			heading := "else"
-			if test.Kind == tree.MultiWay {
-				heading = "case " + test.Var + " in {" + strings.Trim(test.Branch(i), "{}") + "}"
-			} else if i == 0 {
-				heading = "if " + test.String()
-			}
-			_, _ = out.WriteString(indent + heading + ":\n")
-			write(child, indent+"  ")
-		}
-	}
-	write(root, "")
-	sources := map[string][]mdp.Command{}
-	for _, e := range legend {
-		sources[e.Action] = e.Commands
-	}
-	for _, action := range slices.Sorted(maps.Keys(commands)) {
-		_, _ = fmt.Fprintf(out, "# %s is %q\n%s", label.Leaf([]string{action}), commands[action], sourceLines(sources[action]))
-	}
-	for _, e := range legend {
-		if commands[e.Action] == "" {
-			_, _ = fmt.Fprintf(out, "# %s is %s\n%s", label.Leaf([]string{e.Action}), oneLine(e.Meaning), sourceLines(e.Commands))
-		}
-	}
-	return out.Flush()
-}
-
-func sourceLines(commands []mdp.Command) (lines string) {
-	for _, c := range commands {
-		lines += "#   " + oneLine(fmt.Sprintf("%s:%d: %s", c.File, c.Line, c.Text)) + "\n"
-	}
-	return lines
-}
-
-var oneLine = strings.NewReplacer("\n", " ", "\r", " ").Replace
 
 // textLine is a line of a text tree that is not blank.
 type textLine struct {
@@ -90,20 +28,13 @@ type textParser struct {
 var (
 	caseLine    = regexp.MustCompile(`^case (.+?) in (\{.*\}):$`)
 	commandLine = regexp.MustCompile(`^# (.+) is (\S+)$`)
+	// A # inside a word, as in go#1, begins no comment.
+	comment     = regexp.MustCompile(`(?:(?:^|\s|(?P<colon>:))#|#\s|//).*`)
+	commentWord = regexp.MustCompile(`^(?:#|//)\S+$`)
 )
 
 func parseText(file string, text []byte) (*tree.Node, error) {
-	p := &textParser{end: source.Pos{File: file}, quotes: label.NewQuotes(text), commands: map[string]string{}}
-	for line := range strings.Lines(string(text)) {
-		p.end.Line++
-		content := strings.TrimSpace(line)
-		indent, hidden := strings.Index(line, content), p.quotes.Hide(content)
-		if match := commandLine.FindStringSubmatch(hidden); match != nil && indent == 0 {
-			p.commands[match[1]] = p.quotes.Name(match[2])
-		} else if isComment := indent == 0 && strings.HasPrefix(content, "# "); content != "" && !isComment {
-			p.lines = append(p.lines, textLine{source.Pos{File: file, Line: p.end.Line, Column: indent + 1}, indent, hidden})
-		}
-	}
+	p := newTextParser(file, text)
 	root, err := p.node(-1, 0)
 	if err == nil && len(p.lines) > 0 {
 		err = p.lines[0].pos.Errorf("got %q, want the end of the tree", p.lines[0].text)
@@ -113,6 +44,51 @@ func parseText(file string, text []byte) (*tree.Node, error) {
 	}
 	p.quotes.Restore(root)
 	return root, nil
+}
+
+// isSingleLeaf reports whether a text in no other format is a tree of one leaf.
+func isSingleLeaf(text []byte) bool {
+	lines := newTextParser("", text).lines
+	return len(lines) == 1 && singleLeaf.MatchString(lines[0].text)
+}
+
+// newTextParser splits a text into lines, without their comments.
+func newTextParser(file string, text []byte) *textParser {
+	p := &textParser{end: source.Pos{File: file}, quotes: label.NewQuotes(text), commands: map[string]string{}}
+	// The first release wrote the action #1 with no quotes. Such a word is a leaf if a branch has nothing else.
+	var word *textLine
+	for raw := range strings.Lines(string(text)) {
+		p.end.Line++
+		content := strings.TrimSpace(raw)
+		indent, hidden := strings.Index(raw, content), p.quotes.Hide(content)
+		line := textLine{source.Pos{File: file, Line: p.end.Line, Column: indent + 1}, indent, hidden}
+		if match := commandLine.FindStringSubmatch(hidden); match != nil && p.quotes.Name(match[2]) != match[2] {
+			p.commands[match[1]] = p.quotes.Name(match[2])
+		}
+		if commentWord.MatchString(hidden) && p.awaitsBranch(indent) {
+			word = new(line)
+		}
+		if line.text = strings.TrimSpace(comment.ReplaceAllString(hidden, "$colon")); line.text == "" {
+			continue
+		}
+		if word != nil && !p.awaitsBranch(indent) {
+			p.lines = append(p.lines, *word)
+		}
+		p.lines, word = append(p.lines, line), nil
+	}
+	if word != nil {
+		p.lines = append(p.lines, *word)
+	}
+	return p
+}
+
+// awaitsBranch reports whether a line with some indentation would begin the tree, or the branch of the last line.
+func (p *textParser) awaitsBranch(indent int) bool {
+	if len(p.lines) == 0 {
+		return true
+	}
+	last := p.lines[len(p.lines)-1]
+	return strings.HasSuffix(last.text, ":") && indent > last.indent
 }
 
 // node parses a subtree that is indented further than its parent.

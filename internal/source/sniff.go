@@ -77,7 +77,7 @@ var signs = []struct {
 	{StormTransitions, regexp.MustCompile(`\A(?i:mdp|dtmc|ctmc|ma)[ \t\r]*\n\s*\d+[ \t]+\d`)},
 	{TextScheduler, regexp.MustCompile(`\A_+\s+(Fully|Partially) defined `)},
 	{Strategy, regexp.MustCompile(`\A(\d+|\([^()\n]*\))(,\d+)?[ \t]*[:=]`)},
-	{TreeText, regexp.MustCompile(`\A(if|case) [^\n]*:[ \t\r]*\n`)},
+	{TreeText, regexp.MustCompile(`\A(if|case) [^\n]*:[ \t\r]*(\n|#|//)`)},
 	// One leaf, in quotes or with its command.
 	{TreeText, regexp.MustCompile(`\A(\[([^"\n]*, )?)?"(?:[^"\\\n]|\\.)*"(\]|, [^\n]*\])?\s*\z|\A[^\n]+\n# [^\n]+ is ("|choice \d+ of |an unlabelled command)`)},
 	{PRISM, regexp.MustCompile(`\A(mdp|dtmc|ctmc|pta|pomdp|smg|nondeterministic)\b|(?m:^\s*module\s+\w)`)},
