@@ -2,6 +2,7 @@ package dtio
 
 import (
 	"context"
+	"fmt"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -13,11 +14,13 @@ import (
 	"dtshrink/internal/source"
 )
 
-var strategyLine = regexp.MustCompile(`^(?:(\d{1,9})|\(([^()]*)\))(,\d+)?\s*[:=]\s*(.*)$`)
+var strategyLine = regexp.MustCompile(`^(?:(\d{1,9})|\(([^()]*)\))(?:,(\d{1,9}))?\s*[:=]\s*(.*)$`)
 
 // parseStrategy reads PRISM's list of actions or of indices, whose states are tuples or numbers.
+// A memory follows its state after a comma.
 func parseStrategy(file string, text []byte) (*bind.Scheduler, error) {
 	table, pos := &bind.Scheduler{File: file, ByPRISM: true}, source.Pos{File: file}
+	byStep := map[string]map[int32][]bind.Pick{} // by state
 	for line := range strings.Lines(string(text)) {
 		pos.Line++
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' || strings.HasPrefix(line, "//") {
@@ -27,34 +30,56 @@ func parseStrategy(file string, text []byte) (*bind.Scheduler, error) {
 		if match == nil {
 			return nil, pos.Errorf("got %.60q, want a state and its action, as in (0,true):go or 3:go", line)
 		}
-		if match[3] != "" {
-			return nil, pos.Errorf("the strategy has memory, which a tree does not")
+		if len(table.Rows) == 0 {
+			table.CountsSteps = match[3] != ""
+		} else if table.CountsSteps != (match[3] != "") {
+			return nil, pos.Errorf("some states have a memory, and some do not")
 		}
-		var row bind.Row
-		if match[1] != "" {
-			row.State, _ = strconv.Atoi(match[1])
-		} else {
-			for item := range strings.SplitSeq(match[2], ",") {
-				value, err := source.ParseValue([]byte(strings.TrimSpace(item)))
-				if err != nil {
-					return nil, pos.Errorf("%w", err)
-				}
-				row.Values = append(row.Values, value.Number)
-			}
+		row, err := parseRow(match[1], match[2], match[4])
+		if err != nil {
+			return nil, pos.Errorf("%w", err)
 		}
 		if len(table.Rows) > 0 && len(row.Values) != len(table.Rows[0].Values) {
 			return nil, pos.Errorf("the state has %d variables, but the first had %d", len(row.Values), len(table.Rows[0].Values))
 		}
-		var err error
-		if row.Picks, err = parsePicks(match[4]); err != nil {
-			return nil, pos.Errorf("%w", err)
+		if !table.CountsSteps {
+			table.Rows = append(table.Rows, row)
+			continue
 		}
-		table.Rows = append(table.Rows, row)
+		state := fmt.Sprint(row.State, row.Values)
+		if byStep[state] == nil {
+			byStep[state] = map[int32][]bind.Pick{}
+			table.Rows = append(table.Rows, bind.Row{Values: row.Values, State: row.State, ByStep: byStep[state]})
+		}
+		step, _ := source.ParseIndex([]byte(match[3]))
+		if twin, seen := byStep[state][step]; seen && !slices.Equal(twin, row.Picks) {
+			return nil, pos.Errorf("the strategy has two different choices for this state and step")
+		}
+		byStep[state][step] = row.Picks
 	}
 	if len(table.Rows) > 0 && table.Rows[0].Values == nil {
 		return table, addStates(table)
 	}
 	return table, nil
+}
+
+// parseRow reads a state, which is a number or else a tuple, and what is played in it.
+func parseRow(number, tuple, picks string) (row bind.Row, err error) {
+	if row.Picks, err = parsePicks(picks); err != nil {
+		return row, err
+	}
+	if number != "" {
+		row.State, err = strconv.Atoi(number)
+		return row, err
+	}
+	for item := range strings.SplitSeq(tuple, ",") {
+		value, err := source.ParseValue([]byte(strings.TrimSpace(item)))
+		if err != nil {
+			return row, err
+		}
+		row.Values = append(row.Values, value.Number)
+	}
+	return row, nil
 }
 
 // The parts of a random choice: by action as in 0.5:a+0.5:b, and by index as in {0=0.5, 2=0.5}.

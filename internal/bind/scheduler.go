@@ -18,6 +18,8 @@ type Scheduler struct {
 	Vars    []string // nil if the file does not name them
 	Rows    []Row
 	Origins []*Origin // in order of first appearance
+	// CountsSteps says that the policy has a memory, which PRISM uses under a deadline for the steps taken.
+	CountsSteps bool
 }
 
 // Row is what a scheduler plays, uniformly, in one state.
@@ -25,6 +27,7 @@ type Row struct {
 	Values []float64 // nil if the state is known only by its number
 	State  int
 	Picks  []Pick
+	ByStep map[int32][]Pick // in place of Picks, if the scheduler counts steps
 }
 
 // Pick is one choice, by as much as the file tells.
@@ -67,10 +70,16 @@ func newSchedulerBinder(m Model, table *Scheduler, vars []string) (*schedulerBin
 
 // Table binds a scheduler. Vars names its columns if it does not.
 func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Policy, error) {
-	if m.Base != nil {
+	listed := m // the model whose states the scheduler lists
+	switch {
+	case table.CountsSteps && (m.Base == nil || m.Horizon == 0):
+		return nil, errors.New("the strategy has memory, which is read only as the steps taken under a deadline such as F<=10")
+	case table.CountsSteps:
+		listed = *m.Base
+	case m.Base != nil:
 		return lift(m, func(base Model) (*Policy, error) { return Table(ctx, base, table, vars) })
 	}
-	b, err := newSchedulerBinder(m, table, vars)
+	b, err := newSchedulerBinder(listed, table, vars)
 	if err != nil {
 		return nil, err
 	}
@@ -79,14 +88,19 @@ func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Poli
 		if s%checkEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if b.rows[s] == nil || !m.Decides(s) {
+		if !m.Decides(s) {
 			continue
 		}
-		for _, pick := range b.rows[s].Picks {
-			choices, err := b.read(s, pick)
+		own, picks := b.picks(m, s)
+		for _, pick := range picks {
+			choices, err := b.read(own, pick)
 			if err != nil {
 				doubts.faults[s] = err
 				break
+			}
+			if table.CountsSteps {
+				choices = slices.Clone(choices)
+				m.liftChoices(s, choices)
 			}
 			if pick.Label == tree.Random && !slices.ContainsFunc(choices, m.IsOwnRandom) { // PAYNT's uniform choice
 				played[s] = choices
@@ -118,6 +132,21 @@ func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Poli
 	}
 	missing.warn(p, "the scheduler has no choice, and falls back")
 	return p, nil
+}
+
+// picks returns what the scheduler plays in a state of m, and that state without any count of steps.
+func (b *schedulerBinder) picks(m Model, s int32) (own int32, picks []Pick) {
+	if own = s; b.table.CountsSteps {
+		own = m.Counter.BaseState[s]
+	}
+	switch row := b.rows[own]; {
+	case row == nil:
+		return own, nil
+	case b.table.CountsSteps:
+		return own, row.ByStep[m.Get(m.State(s), len(m.Vars)-1)]
+	default:
+		return own, row.Picks
+	}
 }
 
 const (

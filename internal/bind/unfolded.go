@@ -26,18 +26,23 @@ func lift(m Model, bind func(base Model) (*Policy, error)) (*Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	base, baseState, choose, end := m.Base.Model, m.Counter.BaseState, p.Choose, p.End
+	baseState, choose, end := m.Counter.BaseState, p.Choose, p.End
 	p.Model = m.Model
 	p.Choose = func(choices []int32, s int32) []int32 {
 		start := len(choices)
 		choices = choose(choices, baseState[s])
-		for i := start; i < len(choices); i++ {
-			choices[i] += m.ChoiceStart[s] - base.ChoiceStart[baseState[s]]
-		}
+		m.liftChoices(s, choices[start:])
 		return choices
 	}
 	if end != nil {
 		p.End = func(s int32) *tree.Node { return end(baseState[s]) }
 	}
 	return p, nil
+}
+
+// liftChoices turns choices of the base model into those of the unfolded state s.
+func (m Model) liftChoices(s int32, choices []int32) {
+	for i := range choices {
+		choices[i] += m.ChoiceStart[s] - m.Base.ChoiceStart[m.Counter.BaseState[s]]
+	}
 }
