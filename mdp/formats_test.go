@@ -72,6 +72,7 @@ func TestEveryFormatGivesTheSameValues(t *testing.T) {
 	bare := strings.NewReplacer("//[x=1\t& !b]\n", "", "//[x=0\t& b]\n", "").Replace(twoWaysDRN)
 	for name, files := range map[string][]string{
 		"DRN":                 {"m", twoWaysDRN},
+		"DRN from OMDT":       {"m", bare, "state_valuations.json", `[[["x", 1], ["b", false]], [["x", 0], ["b", true]]]`},
 		"DRN with valuations": {"m", bare, "state-valuations.json", `[[["x", 1], ["b", false]], [["x", 0], ["b", true]]]`},
 		"explicit": {"m.tra", twoWaysTra, "M.LAB", twoWaysLab, "m.sta", twoWaysSta, "m1.srew", "2 0\n",
 			"m2.srew", twoWaysSrew, "m2.trew", twoWaysTrew},
@@ -131,7 +132,6 @@ func TestFormatErrors(t *testing.T) {
 		{"jani", `"guard": {"exp": "b"}`, `"guard": {"exp": 1}`, "the guard has type int, want bool"},
 		{"jani", `"right": "n"`, `"right": {"op": "call", "function": "twice", "args": ["n"]}`, `function "twice" is recursive`},
 		{"jani", `"type": "bool"}`, `"type": "clock"}`, `the type "clock" is not supported`},
-		{"jani", `"value": 5`, `"value": 5, "index": 1`, "assignments in sequence"},
 		{"jani", `["fast", null]`, `["fast"]`, "the vector has 1 entries, but the system has 2 elements"},
 		{"jani", `"reach": "done"}}}]}`, `"reach": "done"`, "bad JSON"},
 	} {

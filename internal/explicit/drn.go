@@ -31,7 +31,7 @@ type drnReader struct {
 }
 
 // ReadDRN reads a DRN file. Its valuations stand in its comments, or in a
-// state-valuations.json beside it.
+// state-valuations.json beside it, which OMDT's fork of PAYNT spells with an underscore.
 func ReadDRN(ctx context.Context, f *source.File, o Options) (*model.Model, error) {
 	r := &drnReader{lines: newLines(f), listing: newListing(f.Name), options: o, states: -1, choices: -1, rewardColumn: -1}
 	if err := r.header(ctx); err != nil {
@@ -355,7 +355,7 @@ func (r *drnReader) finish() error {
 	if err := r.checkTargets(); err != nil || len(r.vars) > 0 {
 		return err
 	}
-	if sidecar := source.Beside(pos.File, "state-valuations.json"); sidecar != "" {
+	if sidecar := source.Beside(pos.File, "state-valuations.json", "state_valuations.json"); sidecar != "" {
 		return r.readSidecar(sidecar, r.States())
 	}
 	return nil

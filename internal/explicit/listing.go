@@ -4,10 +4,12 @@ package explicit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
@@ -53,6 +55,11 @@ type listing struct {
 	uneven       map[int32][]model.Branch  // by choice, as addBranches keeps them
 	labels       map[string][]int32        // the states of each, in order
 	packedLabels map[string]func() []int32 // those that are listed only if the property reads them
+	// rewardFiles hold the rewards. If they are not the listing's own file, rewardPos finds
+	// the reward of a state, or else that of its choice with a given rank.
+	rewardFiles []string
+	rewardPos   func(state, rank int32, ofState bool) source.Pos
+	leftOut     map[string]string // by variable: why nothing can read it
 	valuations
 }
 
@@ -135,6 +142,11 @@ func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
 	if err := model.DefineVars(t, pos, l.vars); err != nil {
 		return goal, nil, err
 	}
+	for name, reason := range l.leftOut {
+		_ = t.Define(expr.Name, name, &expr.Definition{Pos: pos, Resolve: func() (*expr.Expr, error) {
+			return nil, pos.Errorf("the variable %s %s, so the property cannot read it", name, reason)
+		}})
+	}
 	labels := map[string]func() []int32{"deadlock": l.deadlocks}
 	maps.Copy(labels, l.stateLabels())
 	for name, states := range labels {
@@ -199,6 +211,10 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	m.SourceChoice = l.ChoiceStart
 	m.DeclaredOrder = l.byPRISM
 	m.Reals = reals
+	m.RewardFiles = cmp.Or(strings.Join(slices.Compact(l.rewardFiles), " and "), l.file)
+	for _, name := range slices.Sorted(maps.Keys(l.leftOut)) {
+		m.Warnings = append(m.Warnings, fmt.Sprintf("the variable %s %s, and is left out", name, l.leftOut[name]))
+	}
 	m.StateLabels = l.stateLabels()
 	delete(m.StateLabels, "init")
 	delete(m.StateLabels, "deadlock")
@@ -223,9 +239,15 @@ func (l *listing) buildState(b *model.Builder, s int32, row *sparse.Row) error {
 	if int(s) < len(l.stateReward) {
 		reward = l.stateReward[s]
 	}
+	blame := func(err error, pos source.Pos, rank int32) error {
+		if _, ofReward := errors.AsType[model.RewardError](err); ofReward && l.rewardPos != nil {
+			pos = l.rewardPos(s, rank, isSuspect(reward))
+		}
+		return pos.Errorf("%w", err)
+	}
 	if l.ChoiceStart[s] == l.ChoiceStart[s+1] {
 		if err := b.Deadlock(reward); err != nil {
-			return source.Pos{File: l.file}.Errorf("%w", err)
+			return blame(err, source.Pos{File: l.file}, 0)
 		}
 		return nil
 	}
@@ -233,12 +255,15 @@ func (l *listing) buildState(b *model.Builder, s int32, row *sparse.Row) error {
 		to, prob := l.Row(c)
 		row.Reward, row.To, row.Prob = reward+l.Reward[c], append(row.To[:0], to...), append(row.Prob[:0], prob...)
 		if err := cmp.Or(b.Branches(l.uneven[c], reward), b.Choice(l.action[c], row)); err != nil {
-			return l.choicePos(c).Errorf("%w", err)
+			return blame(err, l.choicePos(c), c-l.ChoiceStart[s])
 		}
 	}
 	b.EndState()
 	return nil
 }
+
+// isSuspect reports whether a reward may be why a sum of rewards was refused.
+func isSuspect(reward float64) bool { return !(reward >= 0) || math.IsInf(reward, 0) }
 
 // checkTargets returns an error if a transition leads to a state that the file does not have.
 func (l *listing) checkTargets() error {

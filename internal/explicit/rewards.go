@@ -28,6 +28,20 @@ func (r *rewardStructure) section(kind section) *rewardSection {
 	return &r.transitions
 }
 
+// find returns the line of a suspect reward of a state or of one of its choices.
+func (r *rewardStructure) find(state, rank int32, ofState bool) source.Pos {
+	s := &r.transitions
+	if ofState {
+		s = &r.states
+	}
+	for _, t := range s.entries {
+		if t.state == state && (ofState || t.choice == rank) && isSuspect(t.value) {
+			return source.Pos{File: s.pos.File, Line: int(t.line)}
+		}
+	}
+	return s.pos
+}
+
 // structureFor returns the structure that a section belongs to: the last one, if
 // that lacks such a section and has no other name or number, and otherwise a new one.
 func (e *export) structureFor(kind section, name string, number int) *rewardStructure {
@@ -72,6 +86,7 @@ func (e *export) stateRewardLine(in *lines) (t transition, err error) {
 	number, rest := word(in.text)
 	if t.state, err = e.stateNumber(in, number); err == nil {
 		t.value, err = in.value(rest, "a reward")
+		t.line = int32(in.number)
 	}
 	return t, err
 }
@@ -112,7 +127,11 @@ func (e *export) chooseRewards() (*rewardStructure, error) {
 		if len(s.entries) != int(s.promised) {
 			return nil, s.pos.Errorf("the header promises %d rewards, but the file has %d", s.promised, len(s.entries))
 		}
+		if len(s.entries) > 0 {
+			e.rewardFiles = append(e.rewardFiles, s.pos.File)
+		}
 	}
+	e.rewardPos = r.find
 	e.stateReward = make([]float64, e.counts[0])
 	for _, t := range r.states.entries {
 		e.stateReward[t.state] = t.value

@@ -91,8 +91,19 @@ func (r *umbReader) readRewards(context.Context) (err error) {
 	if a.Distribution != nil {
 		return pos.Errorf("the reward structure %q is stochastic, which is not supported", a.Name())
 	}
+	folder := "annotations/rewards/" + a.ID
+	r.rewardFiles = []string{r.archive.Pos(folder).File}
+	r.rewardPos = func(state, rank int32, ofState bool) source.Pos {
+		switch {
+		case ofState:
+			return r.archive.Pos(folder + "/states/values.bin")
+		case isSuspect(r.ofChoice(int(r.ChoiceStart[state] + rank))):
+			return r.archive.Pos(folder + "/choices/values.bin")
+		}
+		return r.archive.Pos(folder + "/branches/values.bin")
+	}
 	for _, entity := range a.AppliesTo {
-		file := "annotations/rewards/" + a.ID + "/" + entity + "/values.bin"
+		file := folder + "/" + entity + "/values.bin"
 		switch entity {
 		case "states":
 			r.ofState, err = r.archive.Numbers(file, a.Type, r.states)
@@ -221,8 +232,15 @@ func (r *umbReader) readValuations(context.Context) error {
 	if r.archive.Valuations.States == nil {
 		return nil
 	}
+	var err error
+	if r.leftOut, err = r.archive.Unusable(); err != nil {
+		return err
+	}
 	return r.archive.EachState(func(s int, variables []umb.Variable) error {
 		for _, v := range variables {
+			if r.leftOut[v.Name] != "" {
+				continue
+			}
 			if math.IsNaN(v.Number) {
 				return fmt.Errorf("%s is no number in state %d", v.Name, s)
 			}

@@ -63,6 +63,20 @@ func TestUMBByHand(t *testing.T) {
 	}
 }
 
+func TestUMBVariablesThatNothingReads(t *testing.T) {
+	files := byHand()
+	files[1] = strings.Replace(files[1], `"type": "double"`, `"type": "string"`, 1)
+	files[len(files)-1] = strings.Replace(files[len(files)-1], "\x0f", "\x07", 1)
+	m := Load(t, Tar(t, files...), `Rmin=? [F x=0]`)
+	if optimum := Must(m.Range(t.Context()))(t).Optimum.Value; !Close(optimum, 4) {
+		t.Errorf("got the optimum %v, want 4", optimum)
+	}
+	want := []string{"the variable b has no value in some states, and is left out", "the variable level is a string, and is left out"}
+	if !slices.Equal(m.Warnings(), want) {
+		t.Errorf("got the warnings %q", m.Warnings())
+	}
+}
+
 func TestUMBErrors(t *testing.T) {
 	for _, c := range []struct{ file, old, changed, want string }{
 		{"index.json", `"format-version": 1`, `"format-version": 2`, "the format-version is 2"},
@@ -72,14 +86,15 @@ func TestUMBErrors(t *testing.T) {
 		{"index.json", `"rational", "size": 256`, `"double-interval"`, "an interval model"},
 		{"index.json", `"#states": 2`, `"#states": 2000000`, "more than 100 states"},
 		{"index.json", `"#branches": 3`, `"#branches": 4`, "the file has 48 bytes, but the index calls for 64"},
-		{"index.json", `"type": "double"`, `"type": "string"`, `the variable level: the type "string" is not supported`},
+		{"index.json", `"type": "double"`, `"type": "double-interval"`, `the variable level: the type "double-interval" is not supported`},
 		{"index.json", `"rewards": {`, `"rewards": {"s": {}, `, "does not tell the order of its reward structures"},
 		{"index.json", `"alias"`, `alias`, "m(index.json):4:36: bad JSON"},
 		{"state-to-choices.bin", words(2, 2), words(3, 2), "m(state-to-choices.bin): the offsets must rise from 0 to 2"},
 		{"branch-to-target.bin", words(1, 1), words(1, 2), "entry 2 is 2, want less than 2"},
 		{"branch-to-probability.bin", words(7, 0, 7), words(7, 0, 0), "entry 2 is NaN"},
 		{"branch-to-probability.bin", words(7, 0, 7), words(7, 0, 8), "action fast in state 0 sum to 0.875"},
-		{"valuations/states/valuations.bin", "\x0f", "\x07", "state 1 has no value for b"},
+		{"valuations/states/valuations.bin", "\x0f", "\x07", "the variable b has no value in some states, so the property cannot read it"},
+		{"annotations/rewards/r/branches/values.bin", words(1, 5, 1, 5), words(1, 0, 1, 5), "m(annotations/rewards/r/branches/values.bin): the reward -0.5 is negative"},
 		{"valuations/states/valuations.bin", "\x0f", "", "the file ends before state 1 does"},
 	} {
 		files := byHand()

@@ -80,6 +80,7 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 		return nil, err
 	}
 	m.Commands, m.DeclaredOrder = e.origins, p.DeclaredOrder
+	m.RewardFiles = p.File
 	m.CommandText = p.describer(m.Names())
 	m.Warnings = append(m.Warnings, p.Warnings...)
 	if p.IsChain {

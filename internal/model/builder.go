@@ -59,7 +59,7 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 	case !o.HasRewards():
 		row.Reward = 0
 	case math.IsNaN(row.Reward) || math.IsInf(row.Reward, 0):
-		return fmt.Errorf("the reward is %v", row.Reward)
+		return RewardError(fmt.Sprintf("the reward is %v", row.Reward))
 	case row.Reward < 0 && !o.allowsNegativeRewards():
 		return negativeReward(row.Reward)
 	}
@@ -86,8 +86,13 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 	return nil
 }
 
+// RewardError says why a reward is refused. The caller knows which file holds that.
+type RewardError string
+
+func (e RewardError) Error() string { return string(e) }
+
 func negativeReward(reward float64) error {
-	return fmt.Errorf("the reward %v is negative, which only a discount or a horizon such as C<=10 allows", reward)
+	return RewardError(fmt.Sprintf("the reward %v is negative, which only a discount or a horizon such as C<=10 allows", reward))
 }
 
 func (b *Builder) add(label int32, row *sparse.Row) {

@@ -61,7 +61,8 @@ func (m *Model) newCounter() (*Counter, error) {
 		}
 		parts := denominator(cost * float64(c.PerUnit))
 		if c.PerUnit *= parts; parts == 0 || c.PerUnit > finestUnit {
-			return nil, b.Pos.Errorf("the reward %v is no multiple of a unit that suits the others, so it cannot be counted; round the rewards", cost)
+			return nil, b.Pos.Errorf("the reward %v in %s is no multiple of a unit that suits the others, "+
+				"so it cannot be counted; round the rewards", cost, m.RewardFiles)
 		}
 	}
 	limit, isWhole := nearestWhole(b.Limit * float64(c.PerUnit))

@@ -49,6 +49,8 @@ type Model struct {
 
 	Size     Size
 	Warnings []string
+	// RewardFiles names what holds the rewards, for errors.
+	RewardFiles string
 
 	// Until the model is unfolded:
 	costs    []float64          // by choice, for a bound on a reward

@@ -8,14 +8,14 @@ type Variable struct {
 	source.Value
 }
 
-// EachState passes on the variables of every state in turn. An optional variable that has no value is left out.
+// EachState passes on the variables of every state in turn. Strings are left out, as is an optional variable that has no value.
 func (a *Archive) EachState(use func(state int, variables []Variable) error) error {
 	const file = "valuations/states/valuations.bin"
 	pos, data, classes := a.Pos(file), a.files[file], a.Valuations.States.Classes
 	widths := make([]int, len(classes))
 	for i, class := range classes {
 		for _, field := range class.Fields {
-			if err := field.Type.check(); err != nil && field.Padding == 0 {
+			if err := field.Type.check(); err != nil && field.Padding == 0 && !field.isString() {
 				return a.Pos(indexName).Errorf("the variable %s: %w", field.Name, err)
 			}
 			widths[i] += field.bits()
@@ -52,6 +52,39 @@ func (a *Archive) EachState(use func(state int, variables []Variable) error) err
 	return nil
 }
 
+// Unusable returns why some variables cannot be tested, by their names: they are strings, or some states lack them.
+func (a *Archive) Unusable() (map[string]string, error) {
+	reasons, classes := map[string]string{}, a.Valuations.States.Classes
+	mayLack := len(classes) > 1
+	for _, class := range classes {
+		for _, field := range class.Fields {
+			if mayLack = mayLack || field.Optional; field.isString() {
+				reasons[field.Name] = "is a string"
+			}
+		}
+	}
+	if !mayLack {
+		return reasons, nil
+	}
+	// A state with no variable at all is a sink that was added, and takes zeros.
+	states, having := 0, map[string]int{}
+	err := a.EachState(func(_ int, variables []Variable) error {
+		states += min(len(variables), 1)
+		for _, v := range variables {
+			having[v.Name]++
+		}
+		return nil
+	})
+	for name, count := range having {
+		if count < states {
+			reasons[name] = "has no value in some states"
+		}
+	}
+	return reasons, err
+}
+
+func (f *Field) isString() bool { return f.Type.Name == "string" }
+
 func (f *Field) bits() int {
 	switch {
 	case f.Padding > 0:
@@ -63,7 +96,7 @@ func (f *Field) bits() int {
 }
 
 func (f *Field) read(data []byte, at int) (v Variable, ok bool) {
-	if f.Padding > 0 || f.Optional && unsigned(data, at, 1) == 0 {
+	if f.Padding > 0 || f.isString() || f.Optional && unsigned(data, at, 1) == 0 {
 		return v, false
 	}
 	if f.Optional {
