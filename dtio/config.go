@@ -1,6 +1,7 @@
 package dtio
 
 import (
+	"context"
 	"fmt"
 
 	"dtshrink/internal/source"
@@ -9,7 +10,7 @@ import (
 
 // ReadConfig reads the names in the NAME_config.json that dtControl was given.
 func ReadConfig(path string) (mdp.Names, error) {
-	text, err := source.ReadFile(path)
+	text, err := source.ReadFile(context.Background(), path)
 	if err != nil {
 		return mdp.Names{}, err
 	}

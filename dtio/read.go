@@ -7,6 +7,7 @@ package dtio
 
 import (
 	"bytes"
+	"context"
 	"errors"
 
 	"dtshrink/internal/bind"
@@ -33,8 +34,11 @@ const exportActions = "export that with -exportstrat NAME.txt:type=actions"
 const longestSingleLeaf = 1 << 20
 
 // Read reads a tree (JSON, Graphviz or text), a Storm scheduler or a PRISM strategy.
-func Read(path string) (*Controller, error) {
-	f, err := source.Open(path)
+func Read(path string) (*Controller, error) { return ReadContext(context.Background(), path) }
+
+// ReadContext is Read that gives up when a context ends.
+func ReadContext(ctx context.Context, path string) (*Controller, error) {
+	f, err := source.Open(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -50,10 +54,10 @@ func Read(path string) (*Controller, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(pos, format, source.Unframe(text))
+	return parse(ctx, pos, format, source.Unframe(text))
 }
 
-func parse(pos source.Pos, format source.Format, text []byte) (c *Controller, err error) {
+func parse(ctx context.Context, pos source.Pos, format source.Format, text []byte) (c *Controller, err error) {
 	c = new(Controller)
 	var table *bind.Scheduler
 	switch word := bytes.TrimSpace(text); {
@@ -62,9 +66,9 @@ func parse(pos source.Pos, format source.Format, text []byte) (c *Controller, er
 	case format == source.TreeDOT:
 		c.Tree, c.Warnings, err = parseDOT(pos.File, text)
 	case format == source.Scheduler:
-		table, err = parseScheduler(pos.File, text)
+		table, err = parseScheduler(ctx, pos.File, text)
 	case format == source.Strategy:
-		table, err = parseStrategy(pos.File, text)
+		table, err = parseStrategy(ctx, pos.File, text)
 	case format == source.TextScheduler:
 		err = pos.Errorf("this is %s, which is not read; export it to a name that ends in .json, "+
 			"with --buildstateval --buildchoiceorig --exportscheduler NAME.storm.json", format)

@@ -2,6 +2,8 @@ package dtio
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -36,14 +38,14 @@ type schedulerReader struct {
 	origins map[string]*bind.Origin // by their JSON
 }
 
-func parseScheduler(file string, text []byte) (*bind.Scheduler, error) {
+func parseScheduler(ctx context.Context, file string, text []byte) (*bind.Scheduler, error) {
 	var rows []stormRow
 	if err := source.DecodeJSON(file, text, &rows); err != nil {
 		return nil, err
 	}
 	r := &schedulerReader{bind.Scheduler{File: file}, map[string]*bind.Origin{}}
 	for i, row := range rows {
-		if err := r.add(row); err != nil {
+		if err := cmp.Or(ctx.Err(), r.add(row)); err != nil {
 			return nil, source.Pos{File: file}.Errorf("entry %d of the scheduler: %w", i, err)
 		}
 	}

@@ -18,11 +18,13 @@ var strategyLine = regexp.MustCompile(`^(?:(\d{1,9})|\(([^()]*)\))(?:,(\d{1,9}))
 
 // parseStrategy reads PRISM's list of actions or of indices, whose states are tuples or numbers.
 // A memory follows its state after a comma.
-func parseStrategy(file string, text []byte) (*bind.Scheduler, error) {
+func parseStrategy(ctx context.Context, file string, text []byte) (*bind.Scheduler, error) {
 	table, pos := &bind.Scheduler{File: file, ByPRISM: true}, source.Pos{File: file}
 	byStep := map[string]map[int32][]bind.Pick{} // by state
 	for line := range strings.Lines(string(text)) {
-		pos.Line++
+		if pos.Line++; ctx.Err() != nil {
+			return nil, pos.Errorf("stopped while parsing: %w", ctx.Err())
+		}
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' || strings.HasPrefix(line, "//") {
 			continue
 		}
@@ -58,7 +60,7 @@ func parseStrategy(file string, text []byte) (*bind.Scheduler, error) {
 		byStep[state][step] = row.Picks
 	}
 	if len(table.Rows) > 0 && table.Rows[0].Values == nil {
-		return table, addStates(table)
+		return table, addStates(ctx, table)
 	}
 	return table, nil
 }
@@ -108,13 +110,13 @@ func parsePicks(text string) (picks []bind.Pick, err error) {
 }
 
 // addStates looks the numbers of states up in NAME_states.prism, as dtControl does, or in NAME.sta.
-func addStates(table *bind.Scheduler) error {
+func addStates(ctx context.Context, table *bind.Scheduler) error {
 	stem := source.Stem(table.File)
 	path := source.Beside(table.File, stem+"_states"+filepath.Ext(source.Unpacked(table.File)), stem+"_states.prism", stem+".sta")
 	if path == "" {
 		return nil // an explicit model may still number its states alike
 	}
-	vars, states, err := explicit.ReadStates(context.Background(), path)
+	vars, states, err := explicit.ReadStates(ctx, path)
 	if err != nil {
 		return err
 	}

@@ -39,11 +39,11 @@ const (
 )
 
 // planEffects returns the time to keep back for side effects.
-func (r *reduction) planEffects() time.Duration {
+func (r *reduction) planEffects(ctx context.Context) time.Duration {
 	if !r.SideEffects || r.input == nil {
 		return 0
 	}
-	r.inspection = r.list.Inspect(r.input)
+	r.inspection = r.list.Inspect(ctx, r.input)
 	return r.inspection.Time(r.Timeout / effectShare)
 }
 
@@ -54,9 +54,13 @@ func (r *reduction) addEffects(ctx context.Context, result *Result) error {
 	spent := r.problems.BuildTime + time.Since(r.started)
 	ctx, cancel := context.WithTimeout(ctx, max(spent/effectShare, leastEffectTime))
 	defer cancel()
-	policy, err := bind.Tree(context.WithoutCancel(ctx), r.problems.Main().Bindable(), result.Tree, bind.Names{})
-	if err != nil {
-		return err
+	var policy *bind.Policy // no comparison is begun once the time is up
+	if ctx.Err() == nil {
+		var err error
+		policy, err = bind.Tree(ctx, r.problems.Main().Bindable(), result.Tree, bind.Names{})
+		if err != nil && ctx.Err() == nil {
+			return err
+		}
 	}
 	effects, unchecked := r.inspection.Run(ctx, policy)
 	for _, u := range unchecked {

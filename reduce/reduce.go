@@ -144,7 +144,7 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 	if err := r.checkGiven(whole); err != nil {
 		return nil, err
 	}
-	forEffects := r.planEffects()
+	forEffects := r.planEffects(whole)
 	stopped := r.start(whole)
 	if stopped == nil && r.search != nil {
 		certificates := r.problems.EvaluationTime()

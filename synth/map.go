@@ -96,7 +96,7 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 		return nil, fmt.Errorf("following the policy: %w", err)
 	}
 	task := mapTask{policy: given, limit: tree.MaxDepth, ignored: problems.Features.Ignored}
-	if task.table, err = decision.Lookup(whole, p.Model, chain.Origin, given.Choose, &problems.Features, problems.Formula); err != nil {
+	if task.table, err = decision.Lookup(whole, p.Model, chain.Origin, given.Choose, &problems.Features, problems.Formulas(ctx)); err != nil {
 		return nil, fmt.Errorf("following the policy: %w", err)
 	}
 	if o.MaxDepth != nil {

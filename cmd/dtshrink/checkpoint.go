@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -86,11 +87,11 @@ func writeCheckpoint(path string, root *tree.Node, j job) error {
 }
 
 // readJob returns the job of a checkpoint, or nil if it has none.
-func readJob(path string) *job {
+func readJob(ctx context.Context, path string) *job {
 	var root struct {
 		Job *job `json:"dtshrink_job"`
 	}
-	if text, err := source.ReadFile(path); err != nil || json.Unmarshal(text, &root) != nil {
+	if text, err := source.ReadFile(ctx, path); err != nil || json.Unmarshal(text, &root) != nil {
 		return nil // it was read as a tree, so it is one in another format
 	}
 	return root.Job
@@ -117,7 +118,7 @@ func (r *run) useCheckpoint(m *mdp.Model, o *reduce.Options) error {
 	r.resumed = []inputFile{{path, hashOf(path)}}
 	r.meter.print(fmt.Sprintf("dtshrink: going on from %s, which has %s\n", path, count(root.Size(), "node")))
 	r.warnAll(o.Resume.Warnings())
-	if earlier := readJob(path); earlier != nil && !earlier.isLike(own) {
+	if earlier := readJob(r.bounded, path); earlier != nil && !earlier.isLike(own) {
 		r.warn(fmt.Sprintf("the checkpoint %s was made for %s; this run is for %s, and will replace it", path, earlier, own))
 	}
 	return nil

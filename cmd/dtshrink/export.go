@@ -42,7 +42,7 @@ func runExport(r *run) error {
 			return err
 		}
 		p.root, p.policy = p.in.tree, p.in.policy
-	} else if err := r.loadAlone(p, path); err != nil {
+	} else if err := r.unlessStuck(func() error { return r.loadAlone(p, path) }); err != nil {
 		return err
 	}
 	if p.root == nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"dtshrink/dtio"
 	"dtshrink/mdp"
@@ -20,8 +21,42 @@ type input struct {
 
 func (r *run) load() (*input, *summary, error) { return r.loadFiles(r.Args().First(), r.Args().Get(1)) }
 
-// loadFiles reads a model and a controller, if there is a path for one, and begins the summary. The quickest files come first.
+// loadFiles reads a model and a controller, if there is a path for one, and begins the summary.
 func (r *run) loadFiles(modelPath, path string) (*input, *summary, error) {
+	var in *input
+	var s *summary
+	err := r.unlessStuck(func() (err error) {
+		in, s, err = r.readFiles(modelPath, path)
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return in, s, nil
+}
+
+// stuckAfter is how long reading may go on once the run is over.
+const stuckAfter = 500 * time.Millisecond
+
+// unlessStuck abandons reading that no context can end, such as from a pipe that stays silent. The process then exits.
+func (r *run) unlessStuck(read func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- read() }()
+	select {
+	case err := <-done:
+		return err
+	case <-r.bounded.Done():
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(stuckAfter):
+		return fmt.Errorf("stopped while reading the inputs: %w", r.bounded.Err())
+	}
+}
+
+// readFiles reads the quickest files first.
+func (r *run) readFiles(modelPath, path string) (*input, *summary, error) {
 	options, err := modelOptions(r.Context)
 	if err != nil {
 		return nil, nil, err
@@ -79,7 +114,7 @@ func (r *run) warnAll(messages []string) {
 }
 
 func (r *run) readController(path string) (*dtio.Controller, error) {
-	c, err := dtio.Read(path)
+	c, err := dtio.ReadContext(r.bounded, path)
 	if err == nil {
 		r.warnAll(c.Warnings)
 	}
@@ -99,7 +134,7 @@ func (r *run) names() (names mdp.Names, err error) {
 		names.Actions = commaList(r.String("actions"))
 	}
 	if path := r.String("scheduler"); path != "" {
-		c, err := dtio.Read(path)
+		c, err := dtio.ReadContext(r.bounded, path)
 		if err != nil {
 			return names, err
 		}

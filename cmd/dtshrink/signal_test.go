@@ -49,3 +49,13 @@ func TestSignalsLeaveAWholeTreeOrTheOldFile(t *testing.T) {
 		})
 	}
 }
+
+func TestASilentPipeDoesNotOutlastTheTimeout(t *testing.T) {
+	for _, files := range [][]string{{"-"}, {Root("examples/courier/courier.prism"), "-"}} {
+		run := exec.CommandContext(t.Context(), "dtshrink", append([]string{"reduce", "--timeout", "10ms"}, files...)...)
+		Must(run.StdinPipe())(t)
+		if out, err := run.CombinedOutput(); err == nil || !strings.Contains(string(out), "the --timeout ran out") {
+			t.Errorf("got %v and %s, want the timeout", err, out)
+		}
+	}
+}

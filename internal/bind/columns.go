@@ -30,7 +30,7 @@ func (b *binder) feature(name string) (int, error) {
 	if i := slices.IndexFunc(b.derived, func(d Derived) bool { return d.Name == name }); i >= 0 {
 		return len(b.Vars) + i, nil
 	}
-	d, err := b.Derive(name)
+	d, err := b.Derive(name, b.ended)
 	b.derived = append(b.derived, d)
 	return len(b.Vars) + len(b.derived) - 1, err
 }

@@ -38,12 +38,12 @@ func (m Model) Formulas() []string {
 	})
 }
 
-// Derive works out a name that is no variable, in every state.
-func (m Model) Derive(name string) (Derived, error) {
+// Derive works out a name that is no variable, in every state. It stops once ended returns the error of a context.
+func (m Model) Derive(name string, ended func() error) (Derived, error) {
 	d := Derived{model.Var{Name: name}, m.Reals[name]}
 	switch {
 	case m.Base != nil:
-		base, err := m.Base.Derive(name)
+		base, err := m.Base.Derive(name, ended)
 		if err != nil {
 			return d, err
 		}
@@ -60,15 +60,18 @@ func (m Model) Derive(name string) (Derived, error) {
 	case m.Program.Derived[name] == nil:
 		return d, fmt.Errorf("%s has no value in the model; it may need --const", name)
 	default:
-		return m.evaluate(name, m.Program.Derived[name])
+		return m.evaluate(name, m.Program.Derived[name], ended)
 	}
 	return d, nil
 }
 
-func (m Model) evaluate(name string, e *expr.Expr) (Derived, error) {
+func (m Model) evaluate(name string, e *expr.Expr, ended func() error) (Derived, error) {
 	d := Derived{model.Var{Name: name, Bool: e.Type == expr.Bool}, make([]float64, m.States())}
 	value, env := e.Number(), expr.Env{Values: make([]int32, len(m.Vars)+1)}
 	for s := range int32(m.States()) {
+		if err := ended(); err != nil {
+			return d, fmt.Errorf("stopped while working out %s: %w", name, err)
+		}
 		m.Unpack(m.State(s), env.Values)
 		d.Values[s] = value(&env)
 		if env.Err != nil && m.Decides(s) {

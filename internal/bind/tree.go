@@ -94,6 +94,7 @@ const (
 
 type binder struct {
 	Model
+	ended     func() error // of the context
 	names     Names
 	symbols   map[string]*symbol
 	order     []*symbol
@@ -107,7 +108,7 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 	if m.Base != nil && !Tests(root, m.Counter.Name) && !slices.Contains(names.Vars, m.Counter.Name) {
 		return lift(m, func(base Model) (*Policy, error) { return Tree(ctx, base, root, names) })
 	}
-	b := &binder{Model: m, names: names, symbols: map[string]*symbol{}}
+	b := &binder{Model: m, names: names, ended: ctx.Err, symbols: map[string]*symbol{}}
 	for _, name := range names.Vars {
 		if _, ok := m.Program.FindVariable(name); !ok && !m.derives(name) {
 			return nil, fmt.Errorf("the names of the columns: %w", m.unknownVariable(name))

@@ -48,7 +48,7 @@ func ReadDRN(ctx context.Context, f *source.File, o Options) (*model.Model, erro
 	if r.err != nil {
 		return nil, r.err
 	}
-	if err := r.finish(); err != nil {
+	if err := r.finish(ctx); err != nil {
 		return nil, err
 	}
 	m, err := r.build(ctx, o)
@@ -337,7 +337,7 @@ func (r *drnReader) endState() error {
 	return err
 }
 
-func (r *drnReader) finish() error {
+func (r *drnReader) finish(ctx context.Context) error {
 	if err := r.endState(); err != nil {
 		return err
 	}
@@ -356,7 +356,7 @@ func (r *drnReader) finish() error {
 		return err
 	}
 	if sidecar := source.Beside(pos.File, "state-valuations.json", "state_valuations.json"); sidecar != "" {
-		return r.readSidecar(sidecar, r.States())
+		return r.readSidecar(ctx, sidecar, r.States())
 	}
 	return nil
 }

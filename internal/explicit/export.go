@@ -108,7 +108,7 @@ func ReadStates(ctx context.Context, path string) (vars []string, states [][]flo
 }
 
 func (e *export) readFile(ctx context.Context, path string, kind section, number int) error {
-	f, err := source.Open(path)
+	f, err := source.Open(ctx, path)
 	if err != nil {
 		return err
 	}

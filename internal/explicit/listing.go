@@ -184,7 +184,7 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	env := expr.Env{Values: make([]int32, len(l.vars)+len(used))}
 	var row sparse.Row
 	for s := range int32(l.States()) {
-		if s%4096 == 0 && ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return nil, pos.Errorf("%w", ctx.Err())
 		}
 		layout.Unpack(packed[int(s)*layout.Words:], env.Values)

@@ -1,6 +1,7 @@
 package explicit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -171,7 +172,7 @@ func (r *umbReader) readTransitions(ctx context.Context) error {
 	var row sparse.Row
 	var branches []model.Branch
 	for s := range r.states {
-		if s%4096 == 0 && ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return source.Fault(r.file, ctx.Err())
 		}
 		for c := firstChoice(s); c < firstChoice(s+1); c++ {
@@ -228,7 +229,7 @@ func (r *umbReader) readLabels(context.Context) error {
 	return nil
 }
 
-func (r *umbReader) readValuations(context.Context) error {
+func (r *umbReader) readValuations(ctx context.Context) error {
 	if r.archive.Valuations.States == nil {
 		return nil
 	}
@@ -248,6 +249,6 @@ func (r *umbReader) readValuations(context.Context) error {
 				return err
 			}
 		}
-		return r.end(s)
+		return cmp.Or(r.end(s), ctx.Err())
 	})
 }

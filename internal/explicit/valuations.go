@@ -1,6 +1,7 @@
 package explicit
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -138,8 +139,8 @@ func (v *valuations) pack(states int) (model.Layout, []uint64) {
 }
 
 // readSidecar reads PAYNT's state-valuations.json: for each state, a list of [name, value].
-func (v *valuations) readSidecar(path string, states int) error {
-	text, err := source.ReadFile(path)
+func (v *valuations) readSidecar(ctx context.Context, path string, states int) error {
+	text, err := source.ReadFile(ctx, path)
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,7 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 		if err != nil {
 			return nil, fmt.Errorf("%w, in state %s", err, e.layout.Describe(e.states.state(e.state)))
 		}
-		if e.state%checkEvery == 0 || e.effort > checkEvery || int(e.state) == e.states.count-1 {
+		if e.state%checkEvery == 0 || e.effort > checkEvery || int(e.state) == e.states.count-1 || ctx.Err() != nil {
 			if err := e.check(ctx); err != nil {
 				return nil, err
 			}
@@ -89,7 +89,7 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 	return m, nil
 }
 
-// checkEvery is the number of states between two looks at the limit and the context.
+// checkEvery is the number of states between two looks at the limit.
 const checkEvery = 1024
 
 func (e *explorer) check(ctx context.Context) error {

@@ -38,16 +38,23 @@ type sieve struct {
 	possible []uint64   // commands whose guard is not plainly false
 	allowed  [][]uint64 // by variable, nil if unused: a set of commands for each value
 	left     []uint64
+	effort   int // terms that may still be evaluated to fill the tables
 	space    int // words of table that may still be spent
 }
 
 // A variable with more values than this is left to the compiled guards.
 const maxSieveValues = 1024
 
+// What the tables of a sieve may cost. The guards that they leave out are run in each state.
+const (
+	sieveWords = 1 << 22
+	sieveTerms = 1 << 26
+)
+
 func newSieve(vars []model.Var, commands int) *sieve {
 	words := (commands + 63) / 64
 	return &sieve{vars: vars, words: words, possible: make([]uint64, words), left: make([]uint64, words),
-		allowed: make([][]uint64, len(vars)), space: 1 << 22}
+		allowed: make([][]uint64, len(vars)), space: sieveWords, effort: sieveTerms}
 }
 
 // add enters the guard of a command, and returns the conjuncts that are still to be run.
@@ -59,7 +66,7 @@ func (s *sieve) add(command int, guard *expr.Expr) (rest []func(*expr.Env) bool)
 			if conjunct.Value == 0 {
 				s.possible[command/64] &^= 1 << (command % 64)
 			}
-		} else if read := conjunct.Variables(); len(read) != 1 || !s.tabulate(command, read[0], holds) {
+		} else if read := conjunct.Variables(); len(read) != 1 || !s.tabulate(command, read[0], holds, conjunct.Size()) {
 			rest = append(rest, holds)
 		}
 	}
@@ -67,10 +74,14 @@ func (s *sieve) add(command int, guard *expr.Expr) (rest []func(*expr.Env) bool)
 }
 
 // tabulate reports whether the table of variable v now decides a condition on it.
-func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool) bool {
+func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool, terms int) bool {
 	values := int(s.vars[v].High) - int(s.vars[v].Low) + 1
+	if values > maxSieveValues || values*terms > s.effort {
+		return false
+	}
+	s.effort -= values * terms
 	if s.allowed[v] == nil {
-		if values > maxSieveValues || values*s.words > s.space {
+		if values*s.words > s.space {
 			return false
 		}
 		s.space -= values * s.words

@@ -61,6 +61,9 @@ func (r *reader) count(v *value, terms int) {
 	if r.terms += terms; r.terms > expr.MaxTerms {
 		r.failf(v, "functions and synchronization expand the model to more than %d terms", expr.MaxTerms)
 	}
+	if err := r.ended(); err != nil {
+		r.failf(v, "stopped while expanding the model: %w", err)
+	}
 }
 
 func (r *reader) expression(v *value, s scope) *expr.Expr {

@@ -2,6 +2,7 @@
 package jani
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,8 +18,8 @@ import (
 type Model struct{ root *value }
 
 // Parse parses a JANI file.
-func Parse(file string, text []byte) (*Model, error) {
-	root, err := decode(file, text)
+func Parse(ctx context.Context, file string, text []byte) (*Model, error) {
+	root, err := decode(file, text, ctx.Err)
 	if err != nil {
 		return nil, err
 	}
@@ -59,6 +60,7 @@ func (m *Model) Properties() (names []string) {
 type reader struct {
 	root           *value
 	err            error
+	ended          func() error // of the context
 	table          *expr.Table
 	program        explore.Program
 	functions      map[string]*value
@@ -87,6 +89,9 @@ type automaton struct {
 	locations map[string]int
 	location  int // the index of its variable, or -1 if it has one location
 }
+
+// never stands for a context where the work is small.
+func never() error { return nil }
 
 func (r *reader) fail(err error) {
 	if r.err == nil {
@@ -137,8 +142,9 @@ func (r *reader) byName(v *value) map[string]*value {
 
 // Lower returns the guarded commands of the model. Its goal is the query or,
 // if that is nil, the file's own property of the given name, with the starts in which from holds.
-func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, constants expr.Given) (*explore.Program, error) {
+func (m *Model) Lower(ctx context.Context, query *syntax.Query, property string, from *expr.Expr, constants expr.Given) (*explore.Program, error) {
 	r := &reader{root: m.root, table: expr.NewTable(constants), program: explore.Program{File: m.root.pos.File}}
+	r.ended = ctx.Err
 	r.slots = map[*variable]int{}
 	r.warnOfExtensions()
 	r.functions = r.byName(m.root.get("functions"))
@@ -159,7 +165,8 @@ func (m *Model) Lower(query *syntax.Query, property string, from *expr.Expr, con
 	r.lowerSystem()
 	if r.err == nil {
 		r.listNames()
-		r.program.LowerEdge = r.lowerQuoted
+		r.program.LowerEdge, r.ended = r.lowerQuoted, never
+		r.fail(ctx.Err())
 	}
 	return &r.program, r.err
 }

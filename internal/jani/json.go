@@ -46,15 +46,21 @@ type decoder struct {
 	text   []byte
 	offset int
 	pos    source.Pos
+	ended  func() error // of the context
 }
 
-func decode(file string, text []byte) (*value, error) {
+func decode(file string, text []byte, ended func() error) (*value, error) {
 	if err := source.DecodeJSON(file, text, new(struct{})); err != nil {
 		return nil, err
 	}
 	d := &decoder{Decoder: json.NewDecoder(bytes.NewReader(text)), text: text, pos: source.Pos{File: file, Line: 1, Column: 1}}
+	d.ended = ended
 	d.UseNumber()
-	return d.value(), nil
+	root := d.value()
+	if err := ended(); err != nil {
+		return nil, d.pos.Errorf("stopped while parsing: %w", err)
+	}
+	return root, nil
 }
 
 // here returns the position of the next token.
@@ -86,7 +92,7 @@ func (d *decoder) value() *value {
 		if v.kind = list; t == '{' {
 			v.kind = object
 		}
-		for d.More() {
+		for d.ended() == nil && d.More() {
 			key := v.key
 			if v.kind == object {
 				key = d.value().text

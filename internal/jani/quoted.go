@@ -11,7 +11,7 @@ import (
 // lowerQuoted lowers an edge as a Storm scheduler quotes it: with the name of its
 // automaton, with constants replaced, and with % for C's remainder.
 func (r *reader) lowerQuoted(text []byte) (explore.Command, error) {
-	edge, err := decode("edge", text)
+	edge, err := decode("edge", text, never)
 	if err != nil {
 		return explore.Command{}, err
 	}

@@ -48,21 +48,21 @@ func (l *loader) isPipe() bool {
 	return l.path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir()
 }
 
-func (l *loader) openFile() (*source.File, error) {
+func (l *loader) openFile(ctx context.Context) (*source.File, error) {
 	if l.piped != nil {
-		return source.New(l.name, bytes.NewReader(l.piped))
+		return source.New(ctx, l.name, bytes.NewReader(l.piped))
 	}
-	return source.Open(l.path)
+	return source.Open(ctx, l.path)
 }
 
 // open tells the format, and parses a model that is written in a language.
-func (l *loader) open() (err error) {
+func (l *loader) open(ctx context.Context) (err error) {
 	if len(l.Keep)+len(l.Also) > 0 && l.isPipe() {
-		if l.name, l.piped, err = source.ReadRaw(l.path); err != nil {
+		if l.name, l.piped, err = source.ReadRaw(ctx, l.path); err != nil {
 			return err
 		}
 	}
-	f, err := l.openFile()
+	f, err := l.openFile(ctx)
 	if err != nil {
 		return err
 	}
@@ -86,9 +86,9 @@ func (l *loader) open() (err error) {
 		return err
 	}
 	if format == source.JANI {
-		l.jani, err = jani.Parse(f.Name, text)
+		l.jani, err = jani.Parse(ctx, f.Name, text)
 	} else {
-		l.prism, err = prism.ParseModel(f.Name, text)
+		l.prism, err = prism.ParseModel(ctx, f.Name, text)
 	}
 	return err
 }
@@ -111,9 +111,9 @@ func (l *loader) build(ctx context.Context, o order) (_ *problem.Problem, err er
 	case l.listing != nil:
 		p.Model, err = l.readListing(ctx, o)
 	case l.jani != nil:
-		p.Program, err = l.jani.Lower(o.query, o.name, o.from, o.constants)
+		p.Program, err = l.jani.Lower(ctx, o.query, o.name, o.from, o.constants)
 	default:
-		p.Program, err = l.prism.Lower(o.query, o.constants)
+		p.Program, err = l.prism.Lower(ctx, o.query, o.constants)
 	}
 	if err != nil {
 		return nil, err
@@ -148,7 +148,7 @@ func (l *loader) readListing(ctx context.Context, o order) (_ *model.Model, err 
 		if l.piped == nil && l.isPipe() {
 			return nil, source.Pos{File: l.name}.Errorf("a pipe cannot be read twice")
 		}
-		if l.unread, err = l.openFile(); err != nil {
+		if l.unread, err = l.openFile(ctx); err != nil {
 			return nil, err
 		}
 	}

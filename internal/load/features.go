@@ -47,17 +47,14 @@ func features(ctx context.Context, list *problem.List, o Options) (set feature.S
 		if !named && !slices.Contains(o.Tests, formulaTests) {
 			continue
 		}
-		if err := ctx.Err(); err != nil {
-			return set, fmt.Errorf("working out the formulas: %w", err)
-		}
 		unsuited := checkKind(list, name, set.Ignored)
 		if unsuited != nil && !named {
 			continue
 		}
-		switch err := cmp.Or(unsuited, checkValues(list, name)); {
+		switch err := cmp.Or(unsuited, checkValues(ctx, list, name)); {
 		case err == nil:
 			set.Formulas = append(set.Formulas, name)
-		case named:
+		case named || ctx.Err() != nil:
 			return set, fmt.Errorf("--tests %s: %w", name, err)
 		default:
 			main.Warnings = append(main.Warnings, fmt.Sprintf("--tests formulas leaves out %s: %v", name, err))
@@ -108,9 +105,9 @@ func checkKind(list *problem.List, name string, ignored []string) error {
 }
 
 // checkValues refuses a formula that has no value that a tree can test, in some state of some model.
-func checkValues(list *problem.List, name string) error {
+func checkValues(ctx context.Context, list *problem.List, name string) error {
 	for _, p := range list.Problems {
-		d, err := p.Bindable().Derive(name)
+		d, err := p.Bindable().Derive(name, ctx.Err)
 		if err != nil {
 			return p.Blame(err)
 		}

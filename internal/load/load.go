@@ -62,11 +62,11 @@ func List(ctx context.Context, path string, o Options) (*problem.List, error) {
 	}
 	started := time.Now()
 	l := &loader{Options: o, path: path, limit: model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: memory.Available()}}
-	if err := l.open(); err != nil {
+	if err := l.open(ctx); err != nil {
 		return nil, err
 	}
 	defer l.close()
-	orders, err := l.orders()
+	orders, err := l.orders(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func List(ctx context.Context, path string, o Options) (*problem.List, error) {
 	if most := max(unaskedGrowth*list.Main().States(), unaskedStates); l.limit.States <= 0 || most < l.limit.States {
 		l.limit.States = most
 	}
-	list.Unasked = func() ([]problem.Unasked, error) { return l.unasked(orders) }
+	list.Unasked = func(ctx context.Context) ([]problem.Unasked, error) { return l.unasked(ctx, orders) }
 	return list, nil
 }
 
@@ -115,9 +115,9 @@ func (o order) blame(err error) error {
 }
 
 // orders parses every property before any model is built.
-func (l *loader) orders() (_ []order, err error) {
+func (l *loader) orders(ctx context.Context) (_ []order, err error) {
 	main := order{constants: expr.Given{Const: l.Constants}}
-	if main.wish, err = l.mainWish(); err != nil {
+	if main.wish, err = l.mainWish(ctx); err != nil {
 		return nil, err
 	}
 	if l.From != "" {
@@ -128,7 +128,7 @@ func (l *loader) orders() (_ []order, err error) {
 	own := []order{main}
 	for _, text := range l.Keep {
 		kept := order{constants: expr.Given{Const: l.Constants}, kept: text}
-		if kept.wish, err = l.keptWish(text, main.wish); err != nil {
+		if kept.wish, err = l.keptWish(ctx, text, main.wish); err != nil {
 			return nil, kept.blame(err)
 		}
 		own = append(own, kept)

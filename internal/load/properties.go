@@ -1,6 +1,7 @@
 package load
 
 import (
+	"context"
 	"errors"
 	"path/filepath"
 	"slices"
@@ -22,11 +23,11 @@ func (l *loader) hasOwn() bool {
 }
 
 // mainWish finds the main objective.
-func (l *loader) mainWish() (wish, error) {
+func (l *loader) mainWish(ctx context.Context) (wish, error) {
 	if l.Property == "" {
-		return l.named(l.PropertyName)
+		return l.named(ctx, l.PropertyName)
 	}
-	file, err := syntax.ParseFile("property", []byte(l.Property))
+	file, err := syntax.ParseFile(ctx, "property", []byte(l.Property))
 	if err != nil {
 		return wish{}, err
 	}
@@ -35,11 +36,11 @@ func (l *loader) mainWish() (wish, error) {
 }
 
 // keptWish finds a kept property by its text, or by its name or number. Text may use what the main one's file declares.
-func (l *loader) keptWish(text string, main wish) (wish, error) {
+func (l *loader) keptWish(ctx context.Context, text string, main wish) (wish, error) {
 	if !strings.ContainsAny(text, "[(") {
-		return l.named(text)
+		return l.named(ctx, text)
 	}
-	file, err := syntax.ParseFile("--keep", []byte(text))
+	file, err := syntax.ParseFile(ctx, "--keep", []byte(text))
 	if err != nil {
 		return wish{}, err
 	}
@@ -54,11 +55,11 @@ func (l *loader) keptWish(text string, main wish) (wish, error) {
 }
 
 // named finds a property of the JANI model, or of the property file.
-func (l *loader) named(name string) (wish, error) {
+func (l *loader) named(ctx context.Context, name string) (wish, error) {
 	if l.hasOwn() {
 		return wish{name: name}, nil
 	}
-	file, err := l.propertyFile()
+	file, err := l.propertyFile(ctx)
 	if err != nil {
 		return wish{}, err
 	}
@@ -66,7 +67,7 @@ func (l *loader) named(name string) (wish, error) {
 	return wish{query: query}, err
 }
 
-func (l *loader) propertyFile() (_ *syntax.File, err error) {
+func (l *loader) propertyFile(ctx context.Context) (_ *syntax.File, err error) {
 	if l.properties != nil {
 		return l.properties, nil
 	}
@@ -76,7 +77,7 @@ func (l *loader) propertyFile() (_ *syntax.File, err error) {
 			return nil, err
 		}
 	}
-	f, err := source.Open(path)
+	f, err := source.Open(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +89,7 @@ func (l *loader) propertyFile() (_ *syntax.File, err error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := syntax.ParseFile(f.Name, text)
+	file, err := syntax.ParseFile(ctx, f.Name, text)
 	if err != nil {
 		return nil, err
 	}

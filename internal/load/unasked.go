@@ -13,13 +13,13 @@ import (
 )
 
 // unasked offers each property that comes with the model, and is not among some orders. None is parsed until it is built.
-func (l *loader) unasked(asked []order) ([]problem.Unasked, error) {
+func (l *loader) unasked(ctx context.Context, asked []order) ([]problem.Unasked, error) {
 	l.later.Lock()
 	defer l.later.Unlock()
 	if l.hasOwn() {
 		return l.unaskedOfJANI(asked), nil
 	}
-	file, err := l.propertyFile()
+	file, err := l.propertyFile(ctx)
 	if errors.Is(err, errNoPropertyFile) {
 		return nil, nil
 	} else if err != nil {

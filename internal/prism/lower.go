@@ -1,6 +1,7 @@
 package prism
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -24,6 +25,7 @@ type lowering struct {
 	instances []*instance
 	placed    []placedCommand // in file order
 	terms     int
+	ended     func() error // of the context
 	given     expr.Given
 	counted   []rewardItem // of the structure that the property reads
 }
@@ -42,8 +44,8 @@ type placedVariable struct {
 }
 
 // Lower returns the guarded commands of the model, with the query as their goal.
-func (m *Model) Lower(q *syntax.Query, constants expr.Given) (*explore.Program, error) {
-	l := &lowering{Model: m, given: constants, table: expr.NewTable(constants), formulas: map[string]*expr.Expr{},
+func (m *Model) Lower(ctx context.Context, q *syntax.Query, constants expr.Given) (*explore.Program, error) {
+	l := &lowering{Model: m, ended: ctx.Err, given: constants, table: expr.NewTable(constants), formulas: map[string]*expr.Expr{},
 		varIndex: map[string]int{}, syncOf: map[string]int{}, program: explore.Program{File: m.file, DeclaredOrder: true}}
 	for _, f := range m.Formulas {
 		l.formulas[f.Name] = f.Body
@@ -107,6 +109,9 @@ func (l *lowering) listNames() {
 
 // typed resolves an expression that will be compiled, and counts its size.
 func (l *lowering) typed(scope expr.Scope, pos source.Pos, e *expr.Expr, want expr.Type, what string) (*expr.Expr, error) {
+	if err := l.ended(); err != nil {
+		return nil, pos.Errorf("stopped while expanding the model: %w", err)
+	}
 	resolved, err := scope.Typed(e, want, what)
 	if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@
 package prism
 
 import (
+	"context"
 	"slices"
 
 	"dtshrink/internal/expr"
@@ -80,8 +81,9 @@ type parser struct{ *syntax.Parser }
 var modelTypes = []string{"mdp", "nondeterministic", "dtmc", "probabilistic"}
 
 // ParseModel parses a model file.
-func ParseModel(file string, text []byte) (*Model, error) {
+func ParseModel(ctx context.Context, file string, text []byte) (*Model, error) {
 	p, m := parser{syntax.NewParser(file, string(text))}, &Model{file: file, text: string(text)}
+	p.Ended = ctx.Err
 	var modelType *source.Pos
 	var observed error // what an observable means in a model that states no type
 	for !p.AtEnd() {

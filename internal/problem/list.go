@@ -24,7 +24,7 @@ type List struct {
 	// Features is what a tree may test.
 	Features feature.Set
 	// Unasked lists the other properties that come with the model. It fails if their file cannot be told or read.
-	Unasked func() ([]Unasked, error)
+	Unasked func(ctx context.Context) ([]Unasked, error)
 	// BuildTime is what it took to build the main model.
 	BuildTime time.Duration
 }
@@ -54,10 +54,12 @@ func (l *List) Models() (models []*model.Model) {
 	return models
 }
 
-// Formula works out a formula in all states of problem k.
-func (l *List) Formula(k int, name string) ([]float64, error) {
-	d, err := l.Problems[k].Bindable().Derive(name)
-	return d.Values, err
+// Formulas returns a function that works out a formula in all states of problem k.
+func (l *List) Formulas(ctx context.Context) func(k int, name string) ([]float64, error) {
+	return func(k int, name string) ([]float64, error) {
+		d, err := l.Problems[k].Bindable().Derive(name, ctx.Err)
+		return d.Values, err
+	}
 }
 
 // EvaluationTime estimates the most that valuing a tree on all of the list takes.

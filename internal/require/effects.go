@@ -59,7 +59,7 @@ type check struct {
 }
 
 // Inspect plans the comparisons, the cheapest first.
-func (l *List) Inspect(input *bind.Policy) *Inspection {
+func (l *List) Inspect(ctx context.Context, input *bind.Policy) *Inspection {
 	in := &Inspection{list: l, input: input}
 	main, evaluation := l.Main(), l.Main().EvaluationTime()
 	countsSteps := slices.ContainsFunc(l.All, func(r *Requirement) bool { return r.Objective.Kind == model.Steps })
@@ -69,7 +69,7 @@ func (l *List) Inspect(input *bind.Policy) *Inspection {
 	if l.Budget != nil && main.hasOtherStarts() {
 		in.checks = append(in.checks, check{"other starts", 3 * evaluation, in.otherStarts})
 	}
-	others, err := l.Problems.Unasked()
+	others, err := l.Problems.Unasked(ctx)
 	if err != nil {
 		unread := func(context.Context, *bind.Policy) (*Effect, error) { return nil, err }
 		in.checks = append(in.checks, check{"the other properties", 0, unread})

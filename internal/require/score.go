@@ -48,7 +48,7 @@ func (l *List) Compress(ctx context.Context) (*Compressed, error) {
 		proving.Terms = append(proving.Terms, proofs)
 		seeking.Terms = append(seeking.Terms, sought)
 	}
-	m, err := decision.Compress(ctx, inputs, l.Strict, &l.Problems.Features, l.Problems.Formula)
+	m, err := decision.Compress(ctx, inputs, l.Strict, &l.Problems.Features, l.Problems.Formulas(ctx))
 	if err != nil {
 		return nil, err
 	}

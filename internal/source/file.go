@@ -5,7 +5,9 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -34,16 +36,16 @@ type File struct {
 }
 
 // Open opens a file, or standard input for "-". Compression and encoding are
-// told from the content, so the name's extension does not matter.
-func Open(path string) (*File, error) {
+// told from the content, so the name's extension does not matter. Reading fails once ctx has ended.
+func Open(ctx context.Context, path string) (*File, error) {
 	if path == "-" {
-		return New(StdinName, os.Stdin)
+		return New(ctx, StdinName, os.Stdin)
 	}
 	raw, err := os.Open(path)
 	if err != nil {
 		return nil, Fault(path, err)
 	}
-	f, err := New(path, raw)
+	f, err := New(ctx, path, raw)
 	if err != nil {
 		_ = raw.Close()
 		return nil, err
@@ -56,8 +58,8 @@ func Open(path string) (*File, error) {
 }
 
 // New decodes an input that is already open.
-func New(name string, raw io.Reader) (*File, error) {
-	r, err := decompress(bufio.NewReaderSize(raw, bufferSize))
+func New(ctx context.Context, name string, raw io.Reader) (*File, error) {
+	r, err := decompress(ctx, bufio.NewReaderSize(interruptible{raw, ctx.Err}, bufferSize))
 	if err != nil {
 		return nil, Fault(name, err)
 	}
@@ -103,6 +105,19 @@ func decode(name string, r *bufio.Reader) (*File, error) {
 		}
 		_, _ = r.Discard(3)
 	}
+}
+
+// interruptible reads until a context has ended.
+type interruptible struct {
+	from  io.Reader
+	ended func() error
+}
+
+func (r interruptible) Read(p []byte) (int, error) {
+	if err := r.ended(); err != nil {
+		return 0, fmt.Errorf("stopped while reading: %w", err)
+	}
+	return r.from.Read(p[:min(len(p), bufferSize)])
 }
 
 // carriageReturns reads text whose lines end in CR alone.
@@ -171,8 +186,8 @@ func (f *File) Text() ([]byte, error) {
 }
 
 // ReadFile returns the whole text of a file.
-func ReadFile(path string) ([]byte, error) {
-	f, err := Open(path)
+func ReadFile(ctx context.Context, path string) ([]byte, error) {
+	f, err := Open(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -181,7 +196,7 @@ func ReadFile(path string) ([]byte, error) {
 }
 
 // ReadRaw returns the name and the bytes of an input that can be read only once, for New.
-func ReadRaw(path string) (name string, raw []byte, err error) {
+func ReadRaw(ctx context.Context, path string) (name string, raw []byte, err error) {
 	name, file := StdinName, os.Stdin
 	if path != "-" {
 		name = path
@@ -190,7 +205,7 @@ func ReadRaw(path string) (name string, raw []byte, err error) {
 		}
 		defer func() { _ = file.Close() }()
 	}
-	if raw, err = io.ReadAll(io.LimitReader(file, MaxText+1)); err != nil {
+	if raw, err = io.ReadAll(io.LimitReader(interruptible{file, ctx.Err}, MaxText+1)); err != nil {
 		return "", nil, Fault(name, err)
 	}
 	if len(raw) > MaxText {

@@ -44,7 +44,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 	for name, form := range forms {
 		for _, content := range []string{form, gzipped(t, form), xzipped(t, form), gzipped(t, Tar(t, "m", form)), xzipped(t, Tar(t, "._m", "", "m", form))} {
-			if got := string(Must(source.ReadFile(Write(t, "a file", content)))(t)); got != text {
+			if got := string(Must(source.ReadFile(t.Context(), Write(t, "a file", content)))(t)); got != text {
 				t.Errorf("%s: got %q", name, got)
 			}
 		}
@@ -78,7 +78,7 @@ func TestBadArchives(t *testing.T) {
 		{"a file past the limit", announcing(2 << 30), "more than the limit of 1024 MiB"},
 		{"an archive past the limit", announcing(5 << 30), "more than the limit of 4096 MiB"},
 	} {
-		if _, err := source.ReadFile(Write(t, "f", c.content)); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := source.ReadFile(t.Context(), Write(t, "f", c.content)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.name, err, c.want)
 		}
 	}
@@ -96,7 +96,7 @@ func TestLongNamesInArchives(t *testing.T) {
 			Must(0, w.WriteHeader(&tar.Header{Name: name, Format: format}))(t)
 		}
 		Must(0, w.Close())(t)
-		archive := Must(source.New("f", &packed))(t).Archive
+		archive := Must(source.New(t.Context(), "f", &packed))(t).Archive
 		first := archive.Name
 		Must(0, archive.Next())(t)
 		if first != long || archive.Name != "index.json" || !errors.Is(archive.Next(), io.EOF) {
@@ -111,7 +111,7 @@ func FuzzUnpack(f *testing.F) {
 		f.Add(content)
 	}
 	f.Fuzz(func(t *testing.T, content string) {
-		text, err := source.ReadFile(Write(t, "f", content))
+		text, err := source.ReadFile(t.Context(), Write(t, "f", content))
 		if err == nil && bytes.HasPrefix(text, []byte("\uFEFF")) {
 			t.Error("the text begins with a byte-order mark")
 		}

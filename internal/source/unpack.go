@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
+	"context"
 	"encoding/binary"
 	"io"
 	"math"
@@ -22,7 +23,7 @@ func hasMagic(r *bufio.Reader, offset int, magic string) bool {
 }
 
 // decompress undoes gzip or xz, if the content has either.
-func decompress(r *bufio.Reader) (*bufio.Reader, error) {
+func decompress(ctx context.Context, r *bufio.Reader) (*bufio.Reader, error) {
 	var plain io.Reader
 	var err error
 	switch {
@@ -36,7 +37,7 @@ func decompress(r *bufio.Reader) (*bufio.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return bufio.NewReaderSize(&lastingFault{from: plain}, bufferSize), nil
+	return bufio.NewReaderSize(&lastingFault{from: interruptible{plain, ctx.Err}}, bufferSize), nil
 }
 
 // lastingFault repeats a fault, which a look ahead would otherwise use up.

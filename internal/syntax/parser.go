@@ -15,6 +15,8 @@ type Parser struct {
 	scanner
 	Token Token // the next one
 	Err   error
+	// Ended, if set, returns the error of a context. The parser fails once there is one.
+	Ended func() error
 	depth int
 	taken int // where the last token that was taken ends
 	// inProperty admits labels, and makes temporal operators an error of their own.
@@ -58,6 +60,9 @@ func (p *Parser) Unexpected(want string) { p.Fail(p.Here().Errorf("got %s, want 
 // Take returns the next token, and passes it.
 func (p *Parser) Take() Token {
 	t := p.Token
+	if p.Ended != nil && p.Err == nil && p.Ended() != nil {
+		p.Fail(p.Here().Errorf("stopped while parsing: %w", p.Ended()))
+	}
 	if p.Err == nil {
 		p.taken = p.offset
 		p.Token = p.next()

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -40,9 +41,9 @@ type File struct {
 }
 
 // ParseFile parses the declarations of a property file, and finds its properties.
-func ParseFile(name string, text []byte) (*File, error) {
+func ParseFile(ctx context.Context, name string, text []byte) (*File, error) {
 	p, f := NewParser(name, string(text)), &File{name: name, numbers: map[string]int{}}
-	p.inProperty = true
+	p.inProperty, p.Ended = true, ctx.Err
 	for !p.AtEnd() {
 		if !p.Accept(";") && !p.Declaration(&f.Declarations) {
 			e := p.skipProperty()
@@ -121,6 +122,7 @@ func (p *Parser) skipProperty() entry {
 		p.Take()
 	}
 	e.start = *p
+	e.start.Ended = nil // the property is parsed later, when this context may be over
 	isOperator := func(t Token) bool {
 		_, ok := operators[t.Text]
 		return ok && t.kind == tokenSymbol
