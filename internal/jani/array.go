@@ -1,7 +1,6 @@
 package jani
 
 import (
-	"maps"
 	"slices"
 	"strconv"
 
@@ -22,7 +21,11 @@ type place struct {
 	elements []place
 }
 
-const longestArray = 100_000
+// The limits on the elements of an array, and on those of nested array constructors together.
+const (
+	longestArray = 100_000
+	largestArray = 1_000_000
+)
 
 func isArrayType(v *value) bool { return v.get("kind").text == "array" }
 
@@ -80,6 +83,10 @@ func (r *reader) read(at *value, p place) item {
 
 // item reads an expression that may be an array.
 func (r *reader) item(v *value, s scope) item {
+	if r.nesting++; r.nesting == 1 {
+		r.termsBefore = r.terms
+	}
+	defer func() { r.nesting-- }()
 	if r.count(v, 1); r.err != nil {
 		return item{scalar: expr.Truth(false)}
 	}
@@ -111,8 +118,10 @@ func (r *reader) item(v *value, s scope) item {
 }
 
 func (r *reader) namedItem(v *value, s scope) item {
-	if param, ok := s.params[v.text]; ok {
-		return param
+	for param := s.params; param != nil; param = param.outer {
+		if r.count(v, 1); param.name == v.text {
+			return param.value
+		}
 	}
 	if p, ok := r.array(v.text, s.in); ok {
 		return r.read(v, p)
@@ -121,7 +130,13 @@ func (r *reader) namedItem(v *value, s scope) item {
 		if s.calls == mostCalls {
 			r.failf(v, "%q is defined in terms of itself", v.text)
 		}
-		return r.item(constant, scope{calls: s.calls + 1})
+		array, known := r.expanded[constant]
+		if !known {
+			if array = r.item(constant, scope{calls: s.calls + 1}); r.err == nil {
+				r.expanded[constant] = array
+			}
+		}
+		return array
 	}
 	return item{scalar: r.identifier(v, s)}
 }
@@ -145,10 +160,12 @@ func (r *reader) construct(v *value, s scope) (array item) {
 		r.failf(v, "the array has more than the limit of %d elements", longestArray)
 	}
 	inner := s
-	inner.params = map[string]item{}
-	maps.Copy(inner.params, s.params)
+	inner.params = &binding{name: r.text(v.get("var")), outer: s.params}
+	if inner.copies = max(s.copies, 1) * int(min(max(length.Value, 0), longestArray)); inner.copies > largestArray {
+		r.failf(v, "the nested arrays have more than the limit of %d elements", largestArray)
+	}
 	for i := 0; float64(i) < length.Value && r.err == nil; i++ {
-		inner.params[r.text(v.get("var"))] = item{scalar: integer(i)}
+		inner.params.value = item{scalar: integer(i)}
 		array.elements = append(array.elements, r.item(v.get("exp"), inner))
 	}
 	return array

@@ -18,8 +18,17 @@ type scope struct {
 	in *automaton // nil at the top level
 	// transient, if set, gives a transient variable a meaning other than its value in a state.
 	transient func(*variable) *expr.Expr
-	params    map[string]item
+	params    *binding
 	calls     int // function calls in progress
+	// copies is the product of the lengths of the array constructors around the expression, or 0 outside any.
+	copies int
+}
+
+// binding gives a value to a parameter of a function, or to the variable of an array constructor.
+type binding struct {
+	name  string
+	value item
+	outer *binding
 }
 
 var (
@@ -57,9 +66,15 @@ func (r *reader) typed(v *value, s scope, want expr.Type, what string) *expr.Exp
 	return e
 }
 
+// mostExpanded bounds the work on one expression, even where its constants fold away. A term is counted up to three times.
+const mostExpanded = 3 * expr.MaxSize
+
 func (r *reader) count(v *value, terms int) {
 	if r.terms += terms; r.terms > expr.MaxTerms {
 		r.failf(v, "functions and synchronization expand the model to more than %d terms", expr.MaxTerms)
+	}
+	if r.nesting > 0 && r.terms-r.termsBefore > mostExpanded {
+		r.failf(v, "functions and arrays expand the expression to more than %d terms", expr.MaxSize)
 	}
 	if err := r.ended(); err != nil {
 		r.failf(v, "stopped while expanding the model: %w", err)
@@ -178,7 +193,7 @@ const mostCalls = 100
 
 // call expands a function in place.
 func (r *reader) call(v *value, s scope) item {
-	name, inner := r.text(v.get("function")), scope{transient: s.transient, params: map[string]item{}, calls: s.calls + 1}
+	name, inner := r.text(v.get("function")), scope{transient: s.transient, calls: s.calls + 1, copies: s.copies}
 	f := r.functions[name]
 	if s.in != nil && s.in.functions[name] != nil {
 		f, inner.in = s.in.functions[name], s.in
@@ -192,7 +207,7 @@ func (r *reader) call(v *value, s scope) item {
 		r.failf(v, "function %q takes %d arguments, not %d", name, len(f.get("parameters").items), len(args))
 	default:
 		for i, parameter := range r.list(f.get("parameters")) {
-			inner.params[r.text(parameter.get("name"))] = r.item(args[i], s)
+			inner.params = &binding{r.text(parameter.get("name")), r.item(args[i], s), inner.params}
 		}
 		return r.item(f.get("body"), inner)
 	}

@@ -70,7 +70,10 @@ type reader struct {
 	variables      []*variable
 	automata       []*automaton
 	terms          int
-	powers         int // how many have been read
+	nesting        int             // of the items that are being read
+	termsBefore    int             // when the outermost of them began
+	expanded       map[*value]item // the constant arrays that were read
+	powers         int             // how many have been read
 	// Once the model is lowered, the reader serves the edges that schedulers quote.
 	quoting sync.Mutex
 	byStorm bool
@@ -182,7 +185,7 @@ func (r *reader) warnOfExtensions() {
 }
 
 func (r *reader) declareConstants() {
-	r.constantArrays = map[string]*value{}
+	r.constantArrays, r.expanded = map[string]*value{}, map[*value]item{}
 	for _, c := range r.list(r.root.get("constants")) {
 		name, given := r.text(c.get("name")), c.get("value")
 		if isArrayType(c.get("type")) && given.exists() {

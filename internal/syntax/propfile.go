@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"dtshrink/internal/expr"
 	"dtshrink/internal/source"
 	"dtshrink/internal/suggest"
 )
@@ -17,6 +18,7 @@ import (
 type entry struct {
 	name  string
 	start Parser // at its first token, and seeing no further than its last
+	fault error  // what was found wrong while skipping, which counts only if the property is chosen
 }
 
 // rest returns the tokens that are left, with one space where the text has any or a comment.
@@ -82,6 +84,9 @@ func (f *File) TextAt(i int) string { return f.entries[i].start.rest() }
 // QueryAt parses the property with an index in Names.
 func (f *File) QueryAt(i int) (*Query, error) {
 	chosen := f.entries[i].start
+	if err := f.entries[i].fault; err != nil {
+		return nil, err
+	}
 	q := &Query{Declarations: f.Declarations, pos: chosen.Here(), file: f}
 	q.objective.Text = chosen.rest()
 	chosen.whole(q)
@@ -139,7 +144,9 @@ func (p *Parser) skipProperty() entry {
 			inQuantifier = !last.Is(">>") && (!last.Is("]") || p.Token.Is("]"))
 			continue
 		case last.Is("[") || last.Is("(") || last.Is("{"):
-			depth++
+			if depth++; depth > expr.MaxDepth && e.fault == nil {
+				e.fault = expr.TooDeep(p.pos(last))
+			}
 		case last.Is("]") || last.Is(")") || last.Is("}"):
 			depth--
 		}
