@@ -38,25 +38,27 @@ func (m *Model) checkTreePolicy(p *Policy) error {
 	return nil
 }
 
+// checkEvery is the number of states between two looks at the context.
+const checkEvery = 4096
+
 // Usage follows the runs of a policy that was bound from a tree.
 func (m *Model) Usage(ctx context.Context, p *Policy) (*Usage, error) {
 	if err := m.checkTreePolicy(p); err != nil {
 		return nil, err
 	}
 	whole, policy := m.problem(), p.policy()
-	chain, err := whole.Induce(ctx, policy.Choose)
-	if err != nil {
-		return nil, err
-	}
-	visits, err := chain.Visits(ctx)
+	runs, err := policy.Runs(ctx)
 	if err != nil {
 		return nil, err
 	}
 	u := &Usage{Nodes: map[*tree.Node]NodeUsage{}}
-	for i, s := range chain.Origin {
-		if whole.Decides(s) {
+	for s := range int32(whole.States()) {
+		if s%checkEvery == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if runs.Reached[s] && whole.Decides(s) {
 			end := policy.End(s)
-			u.Nodes[end] = NodeUsage{u.Nodes[end].Visits + visits[i], u.Nodes[end].Fallback || chain.AtRandom[i]}
+			u.Nodes[end] = NodeUsage{u.Nodes[end].Visits + runs.Visits[s], u.Nodes[end].Fallback || runs.AtRandom[s]}
 		}
 	}
 	var total func(n *tree.Node) float64

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"dtshrink/internal/decision"
 	"dtshrink/internal/model"
@@ -130,7 +131,7 @@ func (r *reduction) lastResort(ctx context.Context) (_ *decision.Tree, err error
 	if r.MaxNodes != nil {
 		return decision.Leaf(model.Random), nil
 	}
-	if r.m != nil && r.optimal == nil {
+	if r.m != nil && r.optimal == nil && ctx.Err() == nil {
 		_, err = r.fitOptimal(ctx)
 	}
 	return r.optimal, err
@@ -161,11 +162,16 @@ func (r *reduction) whyNone(status synth.Status) string {
 	return ""
 }
 
+// nearestOverrun is how long after the timeout a run that found nothing may still work on its message.
+const nearestOverrun = 500 * time.Millisecond
+
 // nearest words what the tree that came nearest misses, if there is one.
 func (r *reduction) nearest(ctx context.Context) string {
 	if r.search == nil || r.search.Nearest().Tree == nil {
 		return ""
 	}
+	ctx, cancel := r.timer.Less(-nearestOverrun).Whole(ctx)
+	defer cancel()
 	return r.list.Nearest(ctx, r.export(r.search.Nearest().Tree))
 }
 

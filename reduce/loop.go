@@ -19,13 +19,14 @@ import (
 // reduction is one run of Reduce.
 type reduction struct {
 	Options
-	problems *problem.List
-	input    *bind.Policy // may be nil
-	resumed  *bind.Policy // may be nil
-	timer    pace.Timer
-	started  time.Time
-	reserve  *pace.Reserve
-	expected time.Duration // for the certificates, until one was timed; then 0
+	problems   *problem.List
+	input      *bind.Policy // may be nil
+	resumed    *bind.Policy // may be nil
+	timer      pace.Timer
+	started    time.Time
+	reserve    *pace.Reserve
+	afterwards time.Duration // kept back for the side effects and for the caller
+	expected   time.Duration // for the certificates, until one was timed; then 0
 
 	list       *require.List
 	aim        float64             // the score that the search asks for; NaN with MaxNodes

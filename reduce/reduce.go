@@ -66,6 +66,8 @@ type Options struct {
 	// minimal. Only the certificate of the result may overrun it. With 0, the search ends when it stalls, or after a minute. A run
 	// that stalls gives the same tree for the same Seed and Jobs.
 	Timeout time.Duration
+	// Reserve is the part of the Timeout that is left to the caller, provided that a tree was found by then.
+	Reserve time.Duration
 	Seed    uint64
 	// Jobs is the number of workers; 0 means one for each core.
 	Jobs int
@@ -144,14 +146,14 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 	if err := r.checkGiven(whole); err != nil {
 		return nil, err
 	}
-	forEffects := r.planEffects(whole)
+	r.afterwards = r.planEffects(whole) + o.Reserve
 	stopped := r.start(whole)
 	if stopped == nil && r.search != nil {
 		certificates := r.problems.EvaluationTime()
 		if o.Front {
 			certificates *= frontCertificates
 		}
-		searching, reserve := r.timer.Less(forEffects).Search(ctx, certificates)
+		searching, reserve := r.timer.Less(min(r.afterwards, r.timer.Left()/2)).Search(ctx, certificates)
 		defer reserve.Release()
 		r.reserve, r.expected = reserve, certificates
 		stopped = r.shrink(searching)

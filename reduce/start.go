@@ -154,6 +154,12 @@ func (r *reduction) startOptimally(ctx context.Context) error {
 	if err := r.offer(ctx, r.optimal, byPruning); err != nil {
 		return err
 	}
+	if len(r.found) > 0 && r.MaxNodes == nil {
+		// With a tree in hand, a better start must leave time for the certificate.
+		var cancel context.CancelFunc
+		ctx, cancel = r.timer.Less(r.afterwards + r.problems.EvaluationTime()).Whole(ctx)
+		defer cancel()
+	}
 	if err := r.offerTied(ctx); err != nil || len(policies) == 1 {
 		return err
 	}

@@ -36,7 +36,7 @@ func runMap(r *run) (err error) {
 		return err
 	}
 	r.meter.phase("searching")
-	options.Timeout = r.timeLeft()
+	options.Timeout = r.timeLeft() - r.writingTime(in.model)
 	result, err := synth.Map(r.Context.Context, in.model, in.policy, options)
 	if err != nil {
 		return err

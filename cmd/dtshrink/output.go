@@ -15,6 +15,7 @@ import (
 
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
+	"dtshrink/internal/pace"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 	"dtshrink/viz"
@@ -30,8 +31,9 @@ type product struct {
 	points    []viz.Point
 	extra     []atomicfile.File
 
-	policy *mdp.Policy // of root; bound when first needed
-	usage  *mdp.Usage
+	policy  *mdp.Policy // of root; bound when first needed
+	usage   *mdp.Usage
+	leftOut []string // what the outputs had no time for
 }
 
 type writer func(ctx context.Context, w io.Writer, p *product) error
@@ -68,11 +70,38 @@ func (p *product) bind(ctx context.Context) (err error) {
 	return err
 }
 
+// measure counts the visits of the nodes, unless ctx ends first.
 func (p *product) measure(ctx context.Context) (err error) {
-	if err = p.bind(ctx); err == nil && p.usage == nil && p.in != nil {
+	if p.usage != nil || p.in == nil {
+		return nil
+	}
+	if err = ctx.Err(); err == nil {
+		err = p.bind(ctx)
+	}
+	if err == nil {
 		p.usage, err = p.in.model.Usage(ctx, p.policy)
 	}
-	return err
+	return p.doWithout("the visits", err)
+}
+
+// doWithout notes that a part of an output is left out if an error says that time is up. It returns any other error.
+func (p *product) doWithout(part string, err error) error {
+	if !pace.Ended(err) {
+		return err
+	}
+	if !slices.Contains(p.leftOut, part) {
+		p.leftOut = append(p.leftOut, part)
+	}
+	return nil
+}
+
+func (p *product) whatIsLeftOut() string {
+	return "the --timeout left no time for " + strings.Join(p.leftOut, " and ") + "; dtshrink export --model adds that"
+}
+
+// showsRuns reports whether an output follows the runs of the tree, which it can also do without.
+func showsRuns(path string) bool {
+	return slices.Contains([]string{".dot", ".gv", ".svg", ".png", ".pdf", ".html"}, extension(path))
 }
 
 func diagram(picture string) writer {
@@ -84,7 +113,7 @@ func diagram(picture string) writer {
 		if picture == "" {
 			return viz.WriteDOT(w, p.root, o)
 		}
-		return viz.WritePicture(ctx, w, picture, p.root, o)
+		return viz.WritePicture(context.WithoutCancel(ctx), w, picture, p.root, o)
 	}
 }
 
@@ -161,6 +190,19 @@ func sameFile(a, b string) bool {
 	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
+// render returns the content of an output. One that shows the runs of the tree is hurried.
+func (p *product) render(ctx, hurried context.Context, path string) ([]byte, error) {
+	var content bytes.Buffer
+	write := writers[extension(path)]
+	var err error
+	if showsRuns(path) {
+		err = write(hurried, &content, p)
+	} else {
+		err = write(ctx, &content, p)
+	}
+	return content.Bytes(), err
+}
+
 // deliver writes every output, and then prints the summary. With no output, it prints the tree too.
 func (r *run) deliver(p *product) error {
 	r.meter.phase("writing")
@@ -170,12 +212,17 @@ func (r *run) deliver(p *product) error {
 	}
 	// A tree that has been found is written even after an interruption.
 	ctx, files, paths := context.WithoutCancel(r.Context.Context), p.extra, r.StringSlice("output")
+	hurried, cancel := r.hurried()
+	defer cancel()
 	for _, path := range paths {
-		var content bytes.Buffer
-		if err := writers[extension(path)](ctx, &content, p); err != nil {
+		content, err := p.render(ctx, hurried, path)
+		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		files = append(files, atomicfile.File{Path: path, Content: content.Bytes()})
+		files = append(files, atomicfile.File{Path: path, Content: content})
+	}
+	if p.leftOut != nil {
+		r.warn(p.whatIsLeftOut())
 	}
 	if err := atomicfile.Write(files...); err != nil {
 		return err

@@ -73,7 +73,7 @@ func runReduce(r *run) error {
 		return err
 	}
 	r.meter.phase("searching")
-	options.Timeout = r.timeLeft()
+	options.Timeout, options.Reserve = r.timeLeft(), r.writingTime(in.model)
 	var history arrivals
 	options.Progress = func(best reduce.Progress) {
 		r.meter.found(best)

@@ -21,6 +21,9 @@ func writeReport(ctx context.Context, w io.Writer, p *product) error {
 	if err := p.addPolicies(ctx, &report); err != nil {
 		return err
 	}
+	if p.leftOut != nil {
+		report.Sections[0].Rows = append(report.Sections[0].Rows, viz.Row{Label: "left out", Text: p.whatIsLeftOut()})
+	}
 	if s.Threshold != nil {
 		report.Marks = []viz.Mark{{Value: float64(*s.Threshold), Label: "budget"}}
 	}
@@ -36,16 +39,19 @@ func (p *product) addPolicies(ctx context.Context, report *viz.Report) (err erro
 	}
 	if panels != nil && p.in.tree != nil {
 		usage, err := p.in.model.Usage(ctx, p.in.policy)
-		if err != nil {
+		if err := p.doWithout("the visits", err); err != nil {
 			return err
 		}
 		report.Trees = []viz.ReportTree{{Title: "Before: " + count(p.in.tree.Size(), "node"), Root: p.in.tree, Usage: usage}}
 	}
 	report.Trees = append(report.Trees, viz.ReportTree{Title: title + ": " + count(p.root.Size(), "node"), Root: p.root, Usage: p.usage})
-	if p.in != nil {
+	if p.in == nil {
+		return nil
+	}
+	if err = ctx.Err(); err == nil {
 		report.Map, err = viz.NewMap(ctx, p.in.model, append(panels, viz.MapPanel{Title: title, Policy: p.policy})...)
 	}
-	return err
+	return p.doWithout("the map", err)
 }
 
 // certificate lists what was proved, with every digit, and about which files.

@@ -2,7 +2,11 @@ package main
 
 import (
 	"context"
+	"slices"
 	"time"
+
+	"dtshrink/internal/problem"
+	"dtshrink/mdp"
 
 	"github.com/urfave/cli/v2"
 )
@@ -59,3 +63,30 @@ func (r *run) timeLeft() time.Duration {
 }
 
 func (r *run) warn(message string) { r.meter.print("dtshrink: warning: " + message + "\n") }
+
+// An output that shows the runs of a tree takes about as long as this many evaluations of a policy.
+const evaluationsToShow = 3
+
+// writingTime estimates how long the outputs will take. It is at most a quarter of the time left.
+func (r *run) writingTime(m *mdp.Model) time.Duration {
+	if !slices.ContainsFunc(r.StringSlice("output"), showsRuns) {
+		return 0
+	}
+	evaluation := (*problem.Handle)(m).List().Main().EvaluationTime()
+	return min(evaluationsToShow*evaluation, r.timeLeft()/4)
+}
+
+// The outputs may overrun a timeout by one part in overrunShare, and at least by leastOverrun.
+const (
+	overrunShare = 20
+	leastOverrun = time.Second
+)
+
+// hurried returns the context for what an output can do without. An interruption does not end it.
+func (r *run) hurried() (context.Context, context.CancelFunc) {
+	ctx := context.WithoutCancel(r.Context.Context)
+	if r.timeout == 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, r.timeLeft()+max(r.timeout/overrunShare, leastOverrun))
+}

@@ -36,7 +36,7 @@ func runSynth(r *run) (err error) {
 		return err
 	}
 	r.meter.phase("searching")
-	options.Timeout = r.timeLeft()
+	options.Timeout = r.timeLeft() - r.writingTime(in.model)
 	var toBest time.Duration
 	options.Improved = func() { toBest = time.Since(r.started) }
 	result, err := synth.Synthesize(r.Context.Context, in.model, options)

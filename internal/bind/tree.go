@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"dtshrink/internal/explore"
 	"dtshrink/internal/model"
@@ -49,6 +50,9 @@ type Policy struct {
 	Rebind func(ctx context.Context, m Model) (*Policy, error)
 	// Others are the same controller on the other models of a list.
 	Others []*Policy
+
+	counting sync.Mutex
+	runs     *Runs // once they were followed
 }
 
 // All lists the policy and its others.

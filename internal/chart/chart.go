@@ -66,10 +66,11 @@ const policyDigits = 9
 func New(ctx context.Context, m *model.Model, policies []*bind.Policy, digits int) (*Chart, error) {
 	visits, weight := make([][]float64, len(policies)), make([]float64, m.States())
 	for k, p := range policies {
-		var err error
-		if visits[k], err = visitsOf(ctx, m, p); err != nil {
+		runs, err := p.Runs(ctx)
+		if err != nil {
 			return nil, err
 		}
+		visits[k] = runs.Visits
 		for s, x := range visits[k] {
 			weight[s] += x
 		}
@@ -95,25 +96,12 @@ func New(ctx context.Context, m *model.Model, policies []*bind.Policy, digits in
 		c.Vars = append(c.Vars, Var{variable, values})
 	}
 	for k, p := range policies {
+		if ctx.Err() != nil {
+			break
+		}
 		c.Policies = append(c.Policies, follow(m, p, policies[0], states, visits[k]))
 	}
 	return c, ctx.Err()
-}
-
-func visitsOf(ctx context.Context, m *model.Model, p *bind.Policy) ([]float64, error) {
-	chain, err := m.Induce(ctx, p.Choose)
-	if err != nil {
-		return nil, err
-	}
-	reached, err := chain.Visits(ctx)
-	if err != nil {
-		return nil, err
-	}
-	visits := make([]float64, m.States())
-	for i, s := range chain.Origin {
-		visits[s] = reached[i]
-	}
-	return visits, nil
 }
 
 // mostVisited picks and orders the states of a chart.

@@ -32,6 +32,9 @@ func Start(timeout time.Duration) Timer {
 // Timed reports whether the run has a timeout.
 func (t Timer) Timed() bool { return !t.deadline.IsZero() }
 
+// Left returns the time until the timeout, or 0 if there is none.
+func (t Timer) Left() time.Duration { return max(time.Until(t.deadline), 0) }
+
 // Whole returns a context that ends with the run.
 func (t Timer) Whole(ctx context.Context) (context.Context, context.CancelFunc) {
 	if !t.Timed() {
