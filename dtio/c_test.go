@@ -17,7 +17,7 @@ func runC(t *testing.T, root *tree.Node, o dtio.COptions, main string) string {
 	var source strings.Builder
 	Must(0, dtio.WriteC(&source, root, o))(t)
 	path := Write(t, "tree.c", source.String()+"#include <stdio.h>\nint main(void) {"+main+" return 0; }\n")
-	if out, err := exec.CommandContext(t.Context(), "cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-o", path+".exe", path, "-lm").CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(t.Context(), "cc", "-std=c99", "-O1", "-ffp-contract=fast", "-pedantic", "-Wall", "-Wextra", "-Werror", "-o", path+".exe", path, "-lm").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	return string(Must(exec.CommandContext(t.Context(), path+".exe").Output())(t))

@@ -83,6 +83,10 @@ func TestCodeWorksOutEveryOperator(t *testing.T) {
 		"min(x, y, 1)", "max(x, -y)", "pow(x, y)", "-x ^ 2", "floor(pow(y + 1.0, x / 2))", "floor(log(y + 1, 2))", "log(y, 2) < 1",
 		"x / y > 1", "x / y < 1 / 0", "b => x > 0", "!b = (x > 0)", "b <=> y = 1", "!(b | x > 0) & y > 0", "(x > 0 | b) & y < 2",
 		"x > 0 ? y : b ? 1 : 2", "(b ? x > 0 : y > 1) ? 3 : x", "1 + (b ? x : y)", "x * y * 2", "(b => y > 1) => x > 0", "2 + 1",
+		// Where a double is infinite or no number, the model still has a value.
+		"pow(x, -2.0) > 0.5", "pow(x, -1.0) < 0", "pow(x - 1, 0.5) > 1", "pow(x - 1, 0.5) <= 1", "pow(x * 1e200, y) < -1", "log(x, y) < 1", "log(x, y) >= 1",
+		"min(x / y, 1) <= 1", "min(1, x / y) <= 1", "max(x / y, 1) >= 1", "max(1, x / y) >= 1", "1 / -x > 0", "1 / (x * y * 0.5) > 0",
+		"1 / (-x * 0.5) > 0", "1 / ceil(x / 4) > 0", "x * 0.1 - 0.30000000000000004 = 0",
 		"x=0" + strings.Repeat(" | y=9", 300), strings.Repeat("x=9 ? 0 : ", 300) + "y",
 	}
 	text, root := "mdp\n", tree.Leaf("a")

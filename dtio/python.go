@@ -153,12 +153,16 @@ func (f *pythonFile) formulaFunctions(w *code.Writer) (definitions []string) {
 	}
 	for _, name := range f.functions.names {
 		e := f.formulas[name]
+		result := "float" // the helpers hold whole numbers as floats
+		if e.Type == expr.Bool {
+			result = "bool"
+		}
 		var parameters []string
 		for _, v := range e.Variables() {
 			parameters = append(parameters, parameter(v)+": "+pythonTypes[f.typeOf(f.problem.Vars[v].Name)])
 		}
 		definitions = append(definitions, fmt.Sprintf("def %s(%s) -> %s:\n    return %s\n",
-			f.functions.name(name), strings.Join(parameters, ", "), pythonTypes[e.Type], w.Write(e, parameter)))
+			f.functions.name(name), strings.Join(parameters, ", "), result, w.Write(e, parameter)))
 	}
 	return definitions
 }

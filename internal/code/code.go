@@ -3,6 +3,7 @@ package code
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"dtshrink/internal/expr"
@@ -12,9 +13,11 @@ import (
 type Language struct {
 	operators map[expr.Op]string // where they differ from PRISM's
 	functions map[expr.Op]string
-	truth     [2]string
-	infinity  string
-	nan       string
+	// realFunctions take the place of those where the result is real, and so may be rounded or no number.
+	realFunctions map[expr.Op]string
+	truth         [2]string
+	infinity      string
+	nan           string
 	// wholeSuffix ends an integer where that would otherwise be divided as one.
 	wholeSuffix string
 	conditional func(test, yes, no string) string
@@ -23,50 +26,6 @@ type Language struct {
 
 // helper is a function that the language lacks.
 type helper struct{ name, definition string }
-
-// C computes in doubles, as the model checkers do.
-var C = &Language{
-	operators: map[expr.Op]string{expr.And: "&&", expr.Or: "||", expr.Eq: "==", expr.Iff: "=="},
-	functions: map[expr.Op]string{
-		expr.Min: "fmin", expr.Max: "fmax", expr.Floor: "floor", expr.Ceil: "ceil", expr.Round: "round_up",
-		expr.Pow: "pow", expr.RealPow: "pow", expr.Mod: "modulo", expr.Remainder: "fmod",
-		expr.Log: "logarithm", expr.StormLog: "storm_logarithm",
-	},
-	truth:       [2]string{"0", "1"},
-	infinity:    "INFINITY",
-	nan:         "NAN",
-	wholeSuffix: ".0",
-	conditional: func(test, yes, no string) string { return test + " ? " + yes + " : " + no },
-	helpers: []helper{
-		{"round_up", "static double round_up(double x)\n{\n\treturn floor(x) + (x - floor(x) >= 0.5);\n}\n"},
-		{"modulo", "static double modulo(double x, double n)\n{\n\treturn fmod(fmod(x, n) + n, n);\n}\n"},
-		{"logarithm", "static double logarithm(double x, double base)\n{\n\treturn log(x) / log(base);\n}\n"},
-		{"storm_logarithm", "static double storm_logarithm(double x, double base)\n{\n" +
-			"\treturn base == 2 ? log2(x) : base == 10 ? log10(x) : log(x) / log(base);\n}\n"},
-	},
-}
-
-// Python raises an error where a double would be infinite, so it has helpers for that.
-var Python = &Language{
-	operators: map[expr.Op]string{expr.And: "and", expr.Or: "or", expr.Not: "not ", expr.Eq: "==", expr.Iff: "==", expr.Mod: "%", expr.Pow: "**"},
-	functions: map[expr.Op]string{
-		expr.Min: "min", expr.Max: "max", expr.Floor: "math.floor", expr.Ceil: "math.ceil", expr.Round: "_round_up",
-		expr.RealPow: "math.pow", expr.Remainder: "math.fmod", expr.Div: "_divide",
-		expr.Log: "_logarithm", expr.StormLog: "_storm_logarithm",
-	},
-	truth:       [2]string{"False", "True"},
-	infinity:    "math.inf",
-	nan:         "math.nan",
-	conditional: func(test, yes, no string) string { return yes + " if " + test + " else " + no },
-	helpers: []helper{
-		{"_round_up", "def _round_up(x: float) -> int:\n    return math.floor(x) + (x - math.floor(x) >= 0.5)\n"},
-		{"_divide", "def _divide(x: float, y: float) -> float:\n    return x / y if y else x * math.copysign(math.inf, y)\n"},
-		{"_logarithm", "def _logarithm(x: float, base: float) -> float:\n" +
-			"    return (math.log(x) if x > 0 else math.nan if x else -math.inf) / math.log(base)\n"},
-		{"_storm_logarithm", "def _storm_logarithm(x: float, base: float) -> float:\n" +
-			"    return math.log2(x) if base == 2 else math.log10(x) if base == 10 else math.log(x) / math.log(base)\n"},
-	},
-}
 
 // IsHelper reports whether a name is one that a Writer may define.
 func (l *Language) IsHelper(name string) bool {
@@ -92,23 +51,31 @@ func (w *Writer) NeedsMath() bool { return len(w.called) > 0 }
 
 // Helpers returns the definitions of the helpers that were called.
 func (w *Writer) Helpers() (definitions []string) {
-	for _, h := range w.helpers {
-		if w.called[h.name] {
+	for _, h := range slices.Backward(w.helpers) {
+		callsIt := func(definition string) bool { return strings.Contains(definition, " "+h.name+"(") }
+		if w.called[h.name] || slices.ContainsFunc(definitions, callsIt) {
 			definitions = append(definitions, h.definition)
 		}
 	}
+	slices.Reverse(definitions)
 	return definitions
 }
 
 // Write returns a resolved expression, given how each variable is written.
 func (w *Writer) Write(e *expr.Expr, variable func(index int) string) string {
-	operand := func(i int) string {
-		if arg := e.Args[i]; !w.isBare(e, i) {
-			return "(" + w.Write(arg, variable) + ")"
+	argument := func(i int) string {
+		if e.MayPassNegativeZero(i) {
+			return "(" + w.Write(e.Args[i], variable) + ") + 0.0"
 		}
 		return w.Write(e.Args[i], variable)
 	}
-	switch function := w.functions[e.Op]; {
+	operand := func(i int) string {
+		if !w.isBare(e, i) || e.MayPassNegativeZero(i) {
+			return "(" + argument(i) + ")"
+		}
+		return argument(i)
+	}
+	switch function := w.function(e); {
 	case e.Op == expr.Literal:
 		return w.literal(e)
 	case e.Op == expr.Variable:
@@ -118,8 +85,8 @@ func (w *Writer) Write(e *expr.Expr, variable func(index int) string) string {
 	case function != "":
 		w.called[function] = true
 		var args []string
-		for _, arg := range e.Args {
-			args = append(args, w.Write(arg, variable))
+		for i := range e.Args {
+			args = append(args, argument(i))
 		}
 		return function + "(" + strings.Join(args, ", ") + ")"
 	case e.Op == expr.If:
@@ -130,6 +97,14 @@ func (w *Writer) Write(e *expr.Expr, variable func(index int) string) string {
 		return w.operator(e.Op) + operand(0)
 	}
 	return operand(0) + " " + w.operator(e.Op) + " " + operand(1)
+}
+
+// function returns the function that computes an expression, or nothing if an operator does.
+func (w *Writer) function(e *expr.Expr) string {
+	if name := w.realFunctions[e.Op]; name != "" && e.Type == expr.Real {
+		return name
+	}
+	return w.functions[e.Op]
 }
 
 func (w *Writer) operator(op expr.Op) string {
@@ -144,7 +119,7 @@ func (w *Writer) isBare(parent *expr.Expr, i int) bool {
 	switch e := parent.Args[i]; {
 	case e.Op == expr.Literal:
 		return !math.Signbit(e.Value)
-	case e.Op == expr.Variable, w.functions[e.Op] != "":
+	case e.Op == expr.Variable, w.function(e) != "":
 		return true
 	case parent.Op == expr.And, parent.Op == expr.Or:
 		return e.Op == parent.Op || expr.Eq <= e.Op && e.Op <= expr.Ge

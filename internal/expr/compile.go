@@ -83,7 +83,7 @@ func (e *Expr) Number() func(*Env) float64 {
 		i := e.Index
 		return func(env *Env) float64 { return env.Transients[i] }
 	case e.Op == If:
-		test, a, b := e.Args[0].Condition(), e.Args[1].Number(), e.Args[2].Number()
+		test, a, b := e.Args[0].Condition(), e.operand(1), e.operand(2)
 		return func(env *Env) float64 {
 			if test(env) {
 				return a(env)
@@ -96,7 +96,28 @@ func (e *Expr) Number() func(*Env) float64 {
 	case len(e.Args) == 1:
 		return e.unary(e.Args[0].Number())
 	}
-	return e.binary(e.Args[0].Number(), e.Args[1].Number())
+	return e.binary(e.operand(0), e.operand(1))
+}
+
+// MayPassNegativeZero reports whether operand i is an integer that becomes a real, and may have been computed
+// as -0. Integers have no such value, and 1/-0 is negative, so 0 must be added to it.
+func (e *Expr) MayPassNegativeZero(i int) bool {
+	arg := e.Args[i]
+	switch {
+	case e.Type != Real || arg.Type != Int:
+		return false
+	case arg.Op == Add || arg.Op == Sub:
+		return len(arg.Args[0].Args) > 0 // the result is -0 only if the first operand is
+	}
+	return len(arg.Args) > 0
+}
+
+func (e *Expr) operand(i int) func(*Env) float64 {
+	a := e.Args[i].Number()
+	if e.MayPassNegativeZero(i) {
+		return func(env *Env) float64 { return a(env) + 0 }
+	}
+	return a
 }
 
 func (e *Expr) unary(a func(*Env) float64) func(*Env) float64 {
@@ -146,9 +167,6 @@ func (e *Expr) binary(a, b func(*Env) float64) func(*Env) float64 {
 	case Mul:
 		return func(env *Env) float64 { return a(env) * b(env) }
 	case Div:
-		if e.Args[1].Type == Int {
-			return func(env *Env) float64 { return a(env) / (b(env) + 0) } // an integer is never -0
-		}
 		return func(env *Env) float64 { return a(env) / b(env) }
 	case Min:
 		return func(env *Env) float64 { return min(a(env), b(env)) }

@@ -103,6 +103,9 @@ func (e *Expr) exactly(operands []Interval) Interval {
 			return unknown
 		}
 		args[i] = Constant(e.Args[i].Type, operand.Low)
+		if operand.Low == 0 && len(e.Args[i].Args) > 0 {
+			return unknown // intervals do not keep the sign of a zero, on which a quotient depends
+		}
 	}
 	folded, err := Apply(e.Pos, e.Op, args...)
 	if err != nil || folded.Op != Literal || math.IsInf(folded.Value, 0) {

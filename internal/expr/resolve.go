@@ -68,6 +68,9 @@ func Apply(pos source.Pos, op Op, args ...*Expr) (*Expr, error) {
 	if env.Err != nil {
 		return e, nil //nolint:nilerr // a fault counts only if the expression is ever evaluated
 	}
+	if e.Type == Int {
+		value += 0 // an integer is never -0
+	}
 	return &Expr{Type: e.Type, Pos: pos, Value: value}, nil
 }
 
