@@ -132,7 +132,11 @@ func (f *cFile) operand(name string) string {
 	if f.formulas[name] != nil {
 		return f.functions.name(name) + "(x)"
 	}
-	return "x[" + f.vars.name(name) + "]"
+	element := "x[" + f.vars.name(name) + "]"
+	if f.stopsAtTop(name) {
+		return fmt.Sprintf("(%s < %d ? %[1]s : %[2]d)", element, f.counter.Top)
+	}
+	return element
 }
 
 func (f *cFile) writeTree(n *tree.Node, depth int) error {

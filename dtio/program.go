@@ -6,6 +6,7 @@ import (
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/feature"
+	"dtshrink/internal/model"
 	"dtshrink/internal/problem"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -14,10 +15,11 @@ import (
 // program is a tree that is to be written as code, with what a model tells of its names.
 type program struct {
 	tested, played []string         // in the order of their first use
-	problem        *problem.Problem // nil with no model
+	list           *problem.List    // nil with no model
+	problem        *problem.Problem // the main one
 	// formulas holds those of the tested names that the code works out itself. The caller gives the others.
 	formulas map[string]*expr.Expr
-	counter  *mdp.Counter // nil unless the tree tests it
+	counter  *model.Counter // nil unless the tree tests it
 }
 
 func newProgram(root *tree.Node, m *mdp.Model, language string) (*program, error) {
@@ -32,7 +34,11 @@ func newProgram(root *tree.Node, m *mdp.Model, language string) (*program, error
 	if m == nil {
 		return p, nil
 	}
-	p.problem, p.counter = (*problem.Handle)(m).List().Main(), m.TestedCounter(root)
+	p.list = (*problem.Handle)(m).List()
+	p.problem = p.list.Main()
+	if m.TestedCounter(root) != nil {
+		p.counter = p.problem.Counter
+	}
 	for _, name := range p.tested {
 		e := p.problem.Program.Derived[name]
 		if e != nil && !slices.Contains(m.Vars(), name) && !slices.Contains(e.Variables(), len(p.problem.Program.Vars)) {
@@ -114,10 +120,18 @@ func (p *program) typeOf(name string) expr.Type {
 	return expr.Real
 }
 
+// stopsAtTop reports whether a name is a counter that stays at its highest value. A device may count on, so the code must stop it.
+func (p *program) stopsAtTop(name string) bool {
+	return p.counter != nil && p.counter.Stays && name == p.counter.Name
+}
+
 // notes are what the caller has to know beside the names.
 func (p *program) notes() (notes []string) {
 	if p.counter != nil {
-		notes = append(notes, fmt.Sprintf("The caller counts %s from 0: %s.", p.counter.Name, p.counter.Counts))
+		notes = append(notes, fmt.Sprintf("The caller counts %s from 0: %s.", p.counter.Name, p.counter.Describe()))
+	}
+	if p.counter != nil && p.counter.Stays {
+		notes = append(notes, fmt.Sprintf("A higher count is taken as %d.", p.counter.Top))
 	}
 	if len(p.formulas) > 0 && len(p.problem.Constants) > 0 {
 		notes = append(notes, "The formulas are those for "+problem.Settings(p.problem.Constants)+".")

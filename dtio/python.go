@@ -116,6 +116,8 @@ func (f *pythonFile) operand(name string) string {
 			args = append(args, f.operand(variable))
 		}
 		return f.functions.name(name) + "(" + strings.Join(args, ", ") + ")"
+	case f.stopsAtTop(name):
+		return fmt.Sprintf("min(%s, %d)", name, f.counter.Top)
 	case pythonHolds(name):
 		return name
 	}

@@ -5,9 +5,11 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strings"
 
 	"dtshrink/dtio"
 	"dtshrink/internal/feature"
+	"dtshrink/internal/model"
 	"dtshrink/tree"
 
 	"github.com/urfave/cli/v2"
@@ -51,12 +53,31 @@ func runExport(r *run) error {
 	if r.writesC() && (p.policy == nil || p.policy.Named() == nil) {
 		r.warnOfOwnOrder(p)
 	}
+	if p.in == nil && r.writesCode() && subtractsCounter(p.root) {
+		r.warn("the tree tests a difference with a counter; if that is of a lower bound such as F>=3, " +
+			"it must stop there, which the code sees to only with --model")
+	}
 	p.summary.addTree(p.root)
 	return r.deliver(p)
 }
 
 func (r *run) writesC() bool {
 	return slices.ContainsFunc(r.StringSlice("output"), func(path string) bool { return extension(path) == ".c" })
+}
+
+func (r *run) writesCode() bool {
+	return r.writesC() || slices.ContainsFunc(r.StringSlice("output"), func(path string) bool { return extension(path) == ".py" })
+}
+
+func subtractsCounter(n *tree.Node) bool {
+	if n.Test == nil {
+		return false
+	}
+	isCounter := func(name string) bool {
+		return slices.Contains([]string{model.StepName, model.SpentName}, strings.TrimRight(name, "_"))
+	}
+	x, y, isDifference := feature.AsDifference(n.Test)
+	return isDifference && (isCounter(x) || isCounter(y)) || slices.ContainsFunc(n.Children, subtractsCounter)
 }
 
 // loadAlone reads a tree with no model. Names then serve only to number a C file.

@@ -106,6 +106,13 @@ func denominator(x float64) int64 {
 
 // Describe says what is counted.
 func (c *Counter) Describe() string {
+	if c.Stays {
+		return fmt.Sprintf("%s, up to %d", c.counted(), c.Top)
+	}
+	return c.counted()
+}
+
+func (c *Counter) counted() string {
 	switch {
 	case c.Reward == "":
 		return "the steps taken"
