@@ -93,6 +93,8 @@ type Expr struct {
 	Index int     // of a Variable in Env.Values, or of a Transient in Env.Transients
 	Text  string  // of a Name, a Label or a Transient, or the function that an unresolved call names
 	Args  []*Expr
+	// Origin is set for a Literal that constants were folded into. For a constant itself, Text has the name.
+	Origin *Expr
 
 	below, depth int // operands at every level, and the levels
 }

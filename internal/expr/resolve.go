@@ -1,6 +1,10 @@
 package expr
 
-import "dtshrink/internal/source"
+import (
+	"slices"
+
+	"dtshrink/internal/source"
+)
 
 // Scope gives a Name or a Label its meaning, as a resolved expression.
 type Scope func(name *Expr) (*Expr, error)
@@ -71,7 +75,11 @@ func Apply(pos source.Pos, op Op, args ...*Expr) (*Expr, error) {
 	if e.Type == Int {
 		value += 0 // an integer is never -0
 	}
-	return &Expr{Type: e.Type, Pos: pos, Value: value}, nil
+	folded := &Expr{Type: e.Type, Pos: pos, Value: value}
+	if slices.ContainsFunc(args, func(arg *Expr) bool { return arg.Origin != nil }) {
+		folded.Origin = e
+	}
+	return folded, nil
 }
 
 // check returns the type of e, given those of its operands.

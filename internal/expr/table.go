@@ -89,7 +89,7 @@ func (t *Table) DefineConstant(pos source.Pos, name string, typ Type, value func
 		if !ok {
 			return pos.Errorf("constant %s has type %s, but %s gives it %q", name, typ, flag, text)
 		}
-		return t.Define(Name, name, Known(pos, Constant(typ, x)))
+		return t.Define(Name, name, Known(pos, &Expr{Type: typ, Value: x, Text: name, Origin: Constant(typ, x)}))
 	}
 	return t.Define(Name, name, &Definition{Pos: pos, Resolve: func() (*Expr, error) {
 		if value == nil {
@@ -103,7 +103,11 @@ func (t *Table) DefineConstant(pos source.Pos, name string, typ Type, value func
 		placed := *e
 		placed.Pos = pos
 		x, err := t.Scope().Value(&placed, typ, "constant "+name)
-		return Constant(typ, x), err
+		if err != nil {
+			return nil, err
+		}
+		origin, err := t.Scope().Resolve(e)
+		return &Expr{Type: typ, Value: x, Text: name, Origin: origin}, err
 	}})
 }
 

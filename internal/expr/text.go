@@ -26,7 +26,7 @@ func (p *printer) write(e *Expr) {
 		p.WriteString(e.literal())
 	case e.Op == Variable:
 		p.WriteString(p.names[e.Index])
-	case e.Op == Transient:
+	case e.Op == Transient, e.Op == Name:
 		p.WriteString(e.Text)
 	case e.Op.isFunction():
 		p.WriteString(e.Op.String() + "(")
