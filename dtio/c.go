@@ -3,11 +3,11 @@ package dtio
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
 	"dtshrink/internal/code"
+	"dtshrink/internal/expr"
 	"dtshrink/internal/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -37,35 +37,12 @@ const cHeader = `/* A decision tree, written by dtshrink.
 
 `
 
-const cFallback = `
-/* available has one flag for each action, and draw is a uniformly random number.
- * The result is ACTION_RANDOM only if no action is available. */
-int classify_available(const float x[], const unsigned char available[], unsigned long draw)
-{
-	int action = decide(x);
-	unsigned long count = 0;
-	if (action != ACTION_RANDOM && available[action])
-		return action;
-	for (action = 0; action < ACTION_COUNT; action++)
-		count += available[action] != 0;
-	if (count == 0)
-		return ACTION_RANDOM;
-	draw %= count;
-	for (action = 0; !available[action] || draw-- > 0; action++)
-		continue;
-	return action;
-}
-`
-
-// floatLimit is the size from which a C float cannot hold every half.
-const floatLimit = 1 << 23
-
 // cFile is a C file that is being written.
 type cFile struct {
 	*program
-	vars, actions, functions *enum
-	numbers                  string // a table of the actions, if they are numbers that an enum cannot hold
-	body                     strings.Builder
+	vars, actions, functions, macros *enum
+	numbers                          string // a table of the actions, if they are numbers that an enum cannot hold
+	body                             strings.Builder
 }
 
 // WriteC writes a tree as a C function with the calling convention of dtControl's classify.
@@ -79,6 +56,7 @@ func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 		o.Vars, o.Actions = o.Model.Vars(), o.Model.Actions()
 	}
 	f := &cFile{program: p, vars: newEnum("VAR_", o.Vars), actions: newEnum("ACTION_", o.Actions), functions: newEnum("formula_", nil)}
+	f.macros = newEnum("CONST_", nil)
 	if err := f.number(o); err != nil {
 		return err
 	}
@@ -98,6 +76,9 @@ func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 	if formulas.NeedsMath() {
 		out.WriteString("#include <math.h> /* link with -lm */\n\n")
 	}
+	for _, c := range p.constants {
+		fmt.Fprintf(&out, "#ifndef %s\n#define %[1]s %s\n#endif\n\n", f.macros.name(c.Text), code.NewWriter(code.C).Literal(c))
+	}
 	out.WriteString(f.vars.declare("variable", "") + f.actions.declare("action", "\tACTION_RANDOM = -1,\n") + f.numbers)
 	for _, definition := range append(formulas.Helpers(), functions...) {
 		out.WriteString(definition + "\n")
@@ -107,7 +88,7 @@ func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 		result = "action_numbers[decide(x) + 1]"
 	}
 	out.WriteString("static int decide(const float x[])\n{\n\t(void)x;\n" + f.body.String() + "}\n\n" +
-		"float classify(const float x[])\n{\n\treturn " + result + ";\n}\n" + cFallback)
+		"float classify(const float x[])\n{\n\treturn " + result + ";\n}\n" + f.fallback())
 	_, err = io.WriteString(w, out.String())
 	return err
 }
@@ -123,6 +104,9 @@ func (f *cFile) number(o COptions) (err error) {
 		f.actions.keepListed(f.played)
 	} else {
 		f.numbers, err = f.actions.keepNumbers(f.played)
+	}
+	if f.hasOwnFallback() {
+		f.actions.name(tree.Random)
 	}
 	f.actions.identifiers[tree.Random] = "ACTION_RANDOM"
 	return err
@@ -142,11 +126,14 @@ func (f *cFile) operand(name string) string {
 func (f *cFile) writeTree(n *tree.Node, depth int) error {
 	indent := strings.Repeat("\t", min(depth, deepestIndent))
 	for ; n.Test != nil; n = n.Children[1] {
-		inexact := max(math.Abs(n.Test.Bound), math.Abs(n.Test.Value.Number)) >= floatLimit
-		if inexact || n.Test.Kind == tree.Polynomial && slices.ContainsFunc(feature.Names(n.Test), f.isTooLarge) {
+		if f.isTooFine(n.Test) {
 			return fmt.Errorf("the test %s is beyond the precision of a C float", n.Test)
 		}
-		fmt.Fprintf(&f.body, "%sif (%s) {\n", indent, condition(n.Test, f.operand))
+		number := asFloat
+		if slices.ContainsFunc(feature.Names(n.Test), func(name string) bool { return f.formulas[name] != nil }) {
+			number = formatNumber // a formula is a double
+		}
+		fmt.Fprintf(&f.body, "%sif (%s) {\n", indent, condition(n.Test, f.operand, number))
 		if err := f.writeTree(n.Children[0], depth+1); err != nil {
 			return err
 		}
@@ -156,33 +143,24 @@ func (f *cFile) writeTree(n *tree.Node, depth int) error {
 	return nil
 }
 
-// isTooLarge reports whether the model has a state in which a variable is beyond the precision of a float.
-func (f *cFile) isTooLarge(name string) bool {
-	if f.problem == nil {
-		return false
-	}
-	v := slices.Index(f.problem.Names(), name)
-	if v < 0 || f.problem.Vars[v].Low > -floatLimit && f.problem.Vars[v].High < floatLimit {
-		return false
-	}
-	for s := range int32(f.problem.States()) {
-		if x := f.problem.Get(f.problem.State(s), v); x <= -floatLimit || x >= floatLimit {
-			return true
-		}
-	}
-	return false
-}
-
 func (f *cFile) formulaFunctions(w *code.Writer) (definitions []string, err error) {
 	for _, name := range f.functions.names {
 		if slices.ContainsFunc(f.reads(name), f.isTooLarge) {
 			return nil, fmt.Errorf("the formula %s reads a variable that is beyond the precision of a C float", name)
 		}
-		value := w.Write(f.formulas[name], func(v int) string { return "(double)" + f.operand(f.problem.Vars[v].Name) })
+		value := w.Write(f.formulas[name], f.atom)
 		if len(f.reads(name)) == 0 {
 			value = "(void)x, " + value
 		}
 		definitions = append(definitions, fmt.Sprintf("static double %s(const float x[])\n{\n\treturn %s;\n}\n", f.functions.name(name), value))
 	}
 	return definitions, nil
+}
+
+// atom writes a variable or an open constant of a formula.
+func (f *cFile) atom(e *expr.Expr) string {
+	if e.Op == expr.Name {
+		return "(double)(" + f.macros.name(e.Text) + ")"
+	}
+	return "(double)" + f.operand(f.problem.Vars[e.Index].Name)
 }

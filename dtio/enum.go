@@ -16,6 +16,7 @@ import (
 type enum struct {
 	prefix      string
 	names       []string
+	members     []string // the identifier of each of the names
 	identifiers map[string]string
 	taken       map[string]bool
 }
@@ -39,7 +40,7 @@ func (e *enum) name(name string) string {
 			id += "_"
 		}
 		e.identifiers[name], e.taken[id] = id, true
-		e.names = append(e.names, name)
+		e.names, e.members = append(e.names, name), append(e.members, id)
 	}
 	return e.identifiers[name]
 }
@@ -48,7 +49,7 @@ func (e *enum) name(name string) string {
 func (e *enum) declare(kind, first string) string {
 	var members, names strings.Builder
 	for i, name := range e.names {
-		fmt.Fprintf(&members, "\t%s = %d,\n", e.identifiers[name], i)
+		fmt.Fprintf(&members, "\t%s = %d,\n", e.members[i], i)
 		names.WriteString("\t\"")
 		for _, c := range []byte(name) {
 			if c < ' ' || c > '~' || strings.IndexByte(`"\?`, c) >= 0 {

@@ -1,8 +1,11 @@
 package dtio
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/feature"
@@ -18,8 +21,9 @@ type program struct {
 	list           *problem.List    // nil with no model
 	problem        *problem.Problem // the main one
 	// formulas holds those of the tested names that the code works out itself. The caller gives the others.
-	formulas map[string]*expr.Expr
-	counter  *model.Counter // nil unless the tree tests it
+	formulas  map[string]*expr.Expr
+	constants []*expr.Expr   // those that the formulas leave open, with their values in the main model
+	counter   *model.Counter // nil unless the tree tests it
 }
 
 func newProgram(root *tree.Node, m *mdp.Model, language string) (*program, error) {
@@ -42,10 +46,41 @@ func newProgram(root *tree.Node, m *mdp.Model, language string) (*program, error
 	for _, name := range p.tested {
 		e := p.problem.Program.Derived[name]
 		if e != nil && !slices.Contains(m.Vars(), name) && !slices.Contains(e.Variables(), len(p.problem.Program.Vars)) {
-			p.formulas[name] = e
+			if err := p.addFormula(name); err != nil {
+				return nil, fmt.Errorf("the formula %s cannot be written as %s: %w", name, language, err)
+			}
 		}
 	}
 	return p, nil
+}
+
+// addFormula enters a formula with the constants that the user gave left open, so that the code serves every model of the list.
+func (p *program) addFormula(name string) error {
+	var given []string
+	for _, q := range p.list.Problems {
+		given = slices.AppendSeq(given, maps.Keys(q.Constants))
+	}
+	var main string
+	for _, q := range p.list.Problems {
+		if q.Program.Derived[name] == nil || q != p.problem && !q.Varied {
+			continue
+		}
+		open, err := q.Program.Derived[name].Reopen(given)
+		if err != nil {
+			return err
+		}
+		if text := open.Print(append(q.Names(), "")); q == p.problem {
+			p.formulas[name], main = open, text
+		} else if text != main {
+			return fmt.Errorf("it has another form with %s, as where a constant is the length of an array or an index", problem.Settings(q.Constants))
+		}
+	}
+	for _, constant := range p.formulas[name].Names() {
+		if !slices.ContainsFunc(p.constants, func(known *expr.Expr) bool { return known.Text == constant.Text }) {
+			p.constants = append(p.constants, constant)
+		}
+	}
+	return nil
 }
 
 // survey lists the names of a tree, and reports whether it can be written.
@@ -133,21 +168,32 @@ func (p *program) notes() (notes []string) {
 	if p.counter != nil && p.counter.Stays {
 		notes = append(notes, fmt.Sprintf("A higher count is taken as %d.", p.counter.Top))
 	}
-	if len(p.formulas) > 0 && len(p.problem.Constants) > 0 {
-		notes = append(notes, "The formulas are those for "+problem.Settings(p.problem.Constants)+".")
+	if len(p.constants) > 0 {
+		notes = append(notes, "The constants must be those of the system. The tree is certified for "+p.certifiedFor()+".")
 	}
 	return notes
 }
 
-// condition writes a test as C and Python both spell it, given how each name is written.
-func condition(t *tree.Test, operand func(name string) string) string {
+// certifiedFor lists the sets of constants on the list.
+func (p *program) certifiedFor() string {
+	var sets []string
+	for _, q := range p.list.Problems {
+		if set := cmp.Or(problem.Settings(q.Constants), "the model's own"); !slices.Contains(sets, set) {
+			sets = append(sets, set)
+		}
+	}
+	return strings.Join(sets, " and for ")
+}
+
+// condition writes a test as C and Python both spell it, given how each name and its bound are written.
+func condition(t *tree.Test, operand func(name string) string, number func(float64) string) string {
 	if x, y, ok := feature.AsDifference(t); ok {
-		return operand(x) + " - " + operand(y) + " <= " + formatNumber(t.Bound)
+		return operand(x) + " - " + operand(y) + " <= " + number(t.Bound)
 	}
 	if t.Kind == tree.Equal {
-		return operand(t.Var) + " == " + formatNumber(t.Value.Number)
+		return operand(t.Var) + " == " + number(t.Value.Number)
 	}
-	return operand(t.Var) + " <= " + formatNumber(t.Bound)
+	return operand(t.Var) + " <= " + number(t.Bound)
 }
 
 // deepestIndent keeps the text of a very deep tree from growing with the square of its depth.

@@ -35,23 +35,12 @@ than one choice.
 """
 `
 
-const pythonFallback = `def classify_available(available: Sequence[str], draw: int, /, **state: Any) -> str:
-    """Return the tree's action if it is available, and otherwise one of those that are.
-
-    draw is a uniformly random number. The result is RANDOM only if nothing is available.
-    """
-    action = classify(**state)
-    if action in available:
-        return action
-    return available[draw % len(available)] if available else RANDOM
-`
-
 var (
 	pythonName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 	// pythonTaken matches the keywords, and the names that the file uses itself.
 	pythonTaken = regexp.MustCompile(`^(False|None|True|and|as|assert|async|await|break|class|continue|def|del|elif|else|except|` +
 		`finally|for|from|global|if|import|in|is|lambda|nonlocal|not|or|pass|raise|return|try|while|with|yield|` +
-		`RANDOM|math|max|min|others|__.*|_formula_.*|_\d+)$`)
+		`RANDOM|math|max|min|others|_label|__.*|_formula_.*|_\d+)$`)
 	pythonTypes = [...]string{expr.Bool: "bool", expr.Int: "int", expr.Real: "float"}
 )
 
@@ -84,7 +73,7 @@ func WritePython(w io.Writer, root *tree.Node, o PythonOptions) error {
 	}
 	head += "from typing import Any, Final, Sequence\n\nRANDOM: Final = " + strconv.Quote(tree.Random) + "\n"
 	classify := f.signature() + f.body.String()
-	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, pythonFallback}, functions, formulas.Helpers()), "\n\n"))
+	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, f.fallback()}, functions, formulas.Helpers()), "\n\n"))
 	return err
 }
 
@@ -95,6 +84,13 @@ func (f *pythonFile) signature() string {
 			fmt.Fprintf(&parameters, "    %s: %s,\n", name, typ)
 		} else {
 			fmt.Fprintf(&notes, "    # others must have %+q, a value of type %s.\n", name, typ)
+		}
+	}
+	for _, c := range f.constants {
+		if typ, value := pythonTypes[c.Type], pythonValue(c); pythonHolds(c.Text) {
+			fmt.Fprintf(&parameters, "    %s: %s = %s,\n", c.Text, typ, value)
+		} else {
+			fmt.Fprintf(&notes, "    # others may have %+q, a value of type %s. It is %s by default.\n", c.Text, typ, value)
 		}
 	}
 	for _, note := range f.notes() {
@@ -108,12 +104,21 @@ func (f *pythonFile) signature() string {
 	return "def classify(\n" + named + "    **others: float,\n) -> str:\n" + notes.String()
 }
 
+func pythonValue(constant *expr.Expr) string { return code.NewWriter(code.Python).Literal(constant) }
+
 func (f *pythonFile) operand(name string) string {
 	switch {
 	case f.formulas[name] != nil:
 		var args []string
 		for _, variable := range f.reads(name) {
 			args = append(args, f.operand(variable))
+		}
+		for _, c := range f.formulas[name].Names() {
+			if pythonHolds(c.Text) {
+				args = append(args, c.Text)
+			} else {
+				args = append(args, fmt.Sprintf("others.get(%+q, %s)", c.Text, pythonValue(c)))
+			}
 		}
 		return f.functions.name(name) + "(" + strings.Join(args, ", ") + ")"
 	case f.stopsAtTop(name):
@@ -127,7 +132,7 @@ func (f *pythonFile) operand(name string) string {
 func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 	indent := strings.Repeat("    ", depth)
 	for n.Test != nil {
-		test, nested, rest := condition(n.Test, f.operand), n.Children[0], n.Children[1]
+		test, nested, rest := condition(n.Test, f.operand, formatNumber), n.Children[0], n.Children[1]
 		if n.Test.Kind == tree.AtMost && math.Floor(n.Test.Bound) == 0 && f.typeOf(n.Test.Var) == expr.Bool {
 			test, nested, rest = f.operand(n.Test.Var), rest, nested
 		}
@@ -147,12 +152,6 @@ func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 }
 
 func (f *pythonFile) formulaFunctions(w *code.Writer) (definitions []string) {
-	parameter := func(v int) string {
-		if name := f.problem.Vars[v].Name; pythonHolds(name) {
-			return name
-		}
-		return "_" + strconv.Itoa(v)
-	}
 	for _, name := range f.functions.names {
 		e := f.formulas[name]
 		result := "float" // the helpers hold whole numbers as floats
@@ -161,10 +160,27 @@ func (f *pythonFile) formulaFunctions(w *code.Writer) (definitions []string) {
 		}
 		var parameters []string
 		for _, v := range e.Variables() {
-			parameters = append(parameters, parameter(v)+": "+pythonTypes[f.typeOf(f.problem.Vars[v].Name)])
+			parameters = append(parameters, f.parameter(expr.Var(expr.Int, v))+": "+pythonTypes[f.typeOf(f.problem.Vars[v].Name)])
+		}
+		for _, c := range e.Names() {
+			parameters = append(parameters, f.parameter(c)+": "+pythonTypes[c.Type])
 		}
 		definitions = append(definitions, fmt.Sprintf("def %s(%s) -> %s:\n    return %s\n",
-			f.functions.name(name), strings.Join(parameters, ", "), result, w.Write(e, parameter)))
+			f.functions.name(name), strings.Join(parameters, ", "), result, w.Write(e, f.parameter)))
 	}
 	return definitions
+}
+
+// parameter names a variable or an open constant inside a formula. One whose name Python cannot hold gets a number.
+func (f *pythonFile) parameter(atom *expr.Expr) string {
+	name, number := atom.Text, atom.Index
+	if atom.Op == expr.Name {
+		number = len(f.problem.Vars) + slices.IndexFunc(f.constants, func(c *expr.Expr) bool { return c.Text == name })
+	} else {
+		name = f.problem.Vars[number].Name
+	}
+	if pythonHolds(name) {
+		return name
+	}
+	return "_" + strconv.Itoa(number)
 }

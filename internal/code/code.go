@@ -61,13 +61,13 @@ func (w *Writer) Helpers() (definitions []string) {
 	return definitions
 }
 
-// Write returns a resolved expression, given how each variable is written.
-func (w *Writer) Write(e *expr.Expr, variable func(index int) string) string {
+// Write returns a resolved expression, given how each variable and each open constant is written.
+func (w *Writer) Write(e *expr.Expr, atom func(*expr.Expr) string) string {
 	argument := func(i int) string {
 		if e.MayPassNegativeZero(i) {
-			return "(" + w.Write(e.Args[i], variable) + ") + 0.0"
+			return "(" + w.Write(e.Args[i], atom) + ") + 0.0"
 		}
-		return w.Write(e.Args[i], variable)
+		return w.Write(e.Args[i], atom)
 	}
 	operand := func(i int) string {
 		if !w.isBare(e, i) || e.MayPassNegativeZero(i) {
@@ -77,9 +77,9 @@ func (w *Writer) Write(e *expr.Expr, variable func(index int) string) string {
 	}
 	switch function := w.function(e); {
 	case e.Op == expr.Literal:
-		return w.literal(e)
-	case e.Op == expr.Variable:
-		return variable(e.Index)
+		return w.Literal(e)
+	case e.Op == expr.Variable, e.Op == expr.Name:
+		return atom(e)
 	case e.Op == expr.Whole, e.Op == expr.InRange: // checks that the model has passed
 		return operand(0)
 	case function != "":
@@ -119,7 +119,7 @@ func (w *Writer) isBare(parent *expr.Expr, i int) bool {
 	switch e := parent.Args[i]; {
 	case e.Op == expr.Literal:
 		return !math.Signbit(e.Value)
-	case e.Op == expr.Variable, w.function(e) != "":
+	case e.Op == expr.Variable, e.Op == expr.Name, w.function(e) != "":
 		return true
 	case parent.Op == expr.And, parent.Op == expr.Or:
 		return e.Op == parent.Op || expr.Eq <= e.Op && e.Op <= expr.Ge
@@ -130,7 +130,8 @@ func (w *Writer) isBare(parent *expr.Expr, i int) bool {
 	}
 }
 
-func (w *Writer) literal(e *expr.Expr) string {
+// Literal writes the value of a literal or of an open constant.
+func (w *Writer) Literal(e *expr.Expr) string {
 	switch text := expr.Format(e.Type, e.Value); {
 	case e.Type == expr.Bool:
 		return w.truth[int(e.Value)]

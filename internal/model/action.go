@@ -82,10 +82,10 @@ func (m *Model) FindAction(name string) (int32, error) {
 		return Random, nil
 	}
 	label, rank := m.findLabel(name), 0
-	if i := strings.LastIndexByte(name, '#'); label == unknownLabel && i >= 0 {
-		if k, err := strconv.ParseUint(name[i+1:], 10, 31); err == nil && k >= 1 {
-			label, rank = m.findLabel(name[:i]), int(k)
-		}
+	if label == unknownLabel {
+		var labelName string
+		labelName, rank = SplitRank(name)
+		label = m.findLabel(labelName)
 	}
 	switch label {
 	case unknownLabel:
@@ -101,6 +101,16 @@ func (m *Model) FindAction(name string) (int32, error) {
 		return Unavailable, nil
 	}
 	return first + int32(rank), nil
+}
+
+// SplitRank reads a name such as go#2. Any other name has the rank 0.
+func SplitRank(name string) (label string, rank int) {
+	if i := strings.LastIndexByte(name, '#'); i >= 0 {
+		if k, err := strconv.ParseUint(name[i+1:], 10, 31); err == nil && k >= 1 {
+			return name[:i], int(k)
+		}
+	}
+	return name, 0
 }
 
 const unknownLabel = -1

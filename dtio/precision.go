@@ -1,0 +1,70 @@
+package dtio
+
+import (
+	"math"
+	"slices"
+
+	"dtshrink/internal/feature"
+	"dtshrink/tree"
+)
+
+// floatLimit is the size from which a C float cannot hold every half.
+const floatLimit = 1 << 23
+
+// isTooLarge reports whether the model has a state in which a variable is beyond the precision of a float.
+func (f *cFile) isTooLarge(name string) bool {
+	if f.problem == nil {
+		return false
+	}
+	v := slices.Index(f.problem.Names(), name)
+	if v < 0 || f.problem.Vars[v].Low > -floatLimit && f.problem.Vars[v].High < floatLimit {
+		return false
+	}
+	for s := range int32(f.problem.States()) {
+		if x := f.problem.Get(f.problem.State(s), v); x <= -floatLimit || x >= floatLimit {
+			return true
+		}
+	}
+	return false
+}
+
+// isRounded reports whether C compares with the nearest float in place of a bound. The caller rounds its
+// inputs in that way, so x <= 0.1 then holds at 0.1. A bound never becomes whole, since inputs often are.
+func isRounded(bound float64) bool {
+	nearest := float64(float32(bound))
+	return nearest != bound && nearest != math.Trunc(nearest)
+}
+
+// asFloat writes a bound for a comparison with a float.
+func asFloat(bound float64) string {
+	if isRounded(bound) {
+		return "(float)" + formatNumber(bound)
+	}
+	return formatNumber(bound)
+}
+
+// isTooFine reports whether floats may answer a test otherwise than the model's values do.
+func (f *cFile) isTooFine(t *tree.Test) bool {
+	bound := t.Bound
+	if t.Kind == tree.Equal {
+		bound = t.Value.Number
+	}
+	switch {
+	case math.Abs(bound) >= floatLimit:
+		return true
+	case t.Kind == tree.Polynomial:
+		return slices.ContainsFunc(feature.Names(t), f.isTooLarge)
+	case f.problem == nil:
+		return false
+	}
+	listed := f.problem.Model
+	if c := listed.Counter; c != nil && c.Base != nil {
+		listed = c.Base
+	}
+	inC := bound
+	if isRounded(bound) {
+		inC = float64(float32(bound))
+	}
+	holds := func(x, bound float64) bool { return x == bound || x < bound && t.Kind == tree.AtMost }
+	return slices.ContainsFunc(listed.Reals[t.Var], func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
+}
