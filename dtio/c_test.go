@@ -11,13 +11,14 @@ import (
 )
 
 // runC compiles a tree with a main function, and returns what that prints.
-func runC(t *testing.T, root *tree.Node, o dtio.COptions, main string) string {
+func runC(t *testing.T, root *tree.Node, o dtio.COptions, main string, flags ...string) string {
 	t.Helper()
 	Require(t, "cc")
 	var source strings.Builder
 	Must(0, dtio.WriteC(&source, root, o))(t)
 	path := Write(t, "tree.c", source.String()+"#include <stdio.h>\nint main(void) {"+main+" return 0; }\n")
-	if out, err := exec.CommandContext(t.Context(), "cc", "-std=c99", "-O1", "-ffp-contract=fast", "-pedantic", "-Wall", "-Wextra", "-Werror", "-o", path+".exe", path, "-lm").CombinedOutput(); err != nil {
+	flags = append(flags, "-std=c99", "-O1", "-ffp-contract=fast", "-pedantic", "-Wall", "-Wextra", "-Werror", "-o", path+".exe", path, "-lm")
+	if out, err := exec.CommandContext(t.Context(), "cc", flags...).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	return string(Must(exec.CommandContext(t.Context(), path+".exe").Output())(t))
