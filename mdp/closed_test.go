@@ -129,3 +129,56 @@ func TestUsage(t *testing.T) {
 		t.Errorf("got %+v and %+v, want 4 visits, and 1 that falls back", yes, no)
 	}
 }
+
+// movingStarts are properties of the awkward model that depend on which states are initial, or reachable.
+var movingStarts = []string{
+	`filter(min, Pmax=? [F "end"], x>=0 & !on)`, `filter(avg, Pmax=? [F<=3 "end"], z=1)`, `filter(sum, R{"r"}max=? [C<=3])`,
+	`filter(first, Pmin=? [G<=2 !"end"], x=1)`, `Pmax=? [F<=3 "end" {y>0}{max}]`,
+	`Pmax=? [F>=2 "init"]`, `filter(avg, Pmax=? [F "init" | "deadlock"], x<1)`, `filter(min, Pmax=? [F<=4 "end"], "init" & true)`,
+	`filter(avg, Pmin=? [G>1 !"init"], x<1)`, `filter(avg, Pmax=? [F{"r"}<=6 "end"], x>0)`,
+}
+
+var fitting = regexp.MustCompile(`\A// The original property.*\n// (.*)`)
+
+// eachMovingStart closes the awkward model under random trees, and passes on the property that the file asks to check.
+func eachMovingStart(t *testing.T, trees int, check func(closed, property string, want float64)) {
+	t.Helper()
+	withBlock := strings.Replace(awkward, " init -1;", "; init x+y+z+w+v=0 & tree_action=0 & on endinit", 1)
+	for k, property := range movingStarts {
+		rng := rand.New(rand.NewPCG(2, uint64(k)))
+		for i := range trees {
+			m := loadAwkward(t, []string{awkward, withBlock}[(i+k)%2], property)
+			root := RandomTreeOf(rng, m, 2, nil)
+			if last := m.Vars()[len(m.Vars())-1]; last[0] == '_' && i%3 < 2 {
+				root = tree.Split(last, 1, root, RandomTreeOf(rng, m, 1, nil))
+			}
+			closed, want := closedPRISM(t, m, root)
+			if match := fitting.FindStringSubmatch(closed); match != nil {
+				check(closed, match[1], want)
+			} else {
+				check(closed, undirect(property), want)
+			}
+		}
+	}
+}
+
+func TestClosedPRISMFitsFiltersAndTheInitialLabel(t *testing.T) {
+	eachMovingStart(t, 6, func(closed, property string, want float64) {
+		if got := optimum(t, Load(t, closed, property)); !Close(got, want) {
+			t.Fatalf("%s is %v, want %v:\n%s", property, got, want, closed)
+		}
+	})
+}
+
+func TestClosedDRNHasTheFilter(t *testing.T) {
+	for _, property := range movingStarts {
+		m := loadAwkward(t, awkward, property)
+		policy := Bind(t, m, RandomTreeOf(rand.New(rand.NewPCG(3, 3)), m, 3, nil))
+		var closed strings.Builder
+		Must(0, m.WriteClosedDRN(t.Context(), &closed, policy))(t)
+		stated := regexp.MustCompile(`Its value is (.*)`).FindStringSubmatch(closed.String())[1]
+		if got, want := optimum(t, Load(t, closed.String(), stated)), Must(m.Evaluate(t.Context(), policy))(t).Value; !Close(got, want) {
+			t.Errorf("%s: %s is %v, want %v", property, stated, got, want)
+		}
+	}
+}

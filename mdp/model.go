@@ -50,15 +50,8 @@ type Counter struct {
 
 // TestedCounter returns the counter if a tree tests it, and otherwise nil.
 func (m *Model) TestedCounter(root *tree.Node) *Counter {
-	if c := m.testedCounter(root); c != nil {
-		return &Counter{c.Name, c.Describe()}
-	}
-	return nil
-}
-
-func (m *Model) testedCounter(root *tree.Node) *model.Counter {
 	if c := m.problem().Counter; c != nil && bind.Tests(root, c.Name) {
-		return c
+		return &Counter{c.Name, c.Describe()}
 	}
 	return nil
 }

@@ -148,3 +148,15 @@ func agree(t *testing.T, properties []string, got, want []float64) {
 		}
 	}
 }
+
+func TestMovingStartsInPRISM(t *testing.T) {
+	needPRISM(t)
+	eachMovingStart(t, 2, func(closed, property string, want float64) {
+		if !strings.Contains(property, "rew{") && !strings.Contains(property, `F{"`) { // PRISM has no bound on a reward
+			// PRISM takes a negated path from 1, which leaves rounding where the value is 0.
+			if got := askPRISM(t, Write(t, "closed.prism", closed), []string{property})[0]; !Close(1+got, 1+want) {
+				t.Errorf("%s is %v, but in PRISM %v", property, want, got)
+			}
+		}
+	})
+}

@@ -98,6 +98,7 @@ func (m *Model) IsPRISM() bool { return m.problem().Program.Close != nil }
 
 // WriteClosedPRISM writes a PRISM model under a tree as a DTMC in the PRISM
 // language. It keeps the author's text, and adds the tree as a formula. The policy must have a Named tree.
+// Where the original property would mean something else there, a comment at the top has the one to check.
 func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 	switch err := m.checkTreePolicy(p); {
 	case err != nil:
@@ -107,6 +108,6 @@ func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 	case p.policy().Named == nil:
 		return errors.New("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, can be written into a PRISM model; write a .drn file")
 	}
-	_, err := io.WriteString(w, m.problem().Program.Close(p.Named(), m.testedCounter(p.Named())))
+	_, err := io.WriteString(w, (*problem.Handle)(m).List().Close(p.Named()).Text)
 	return err
 }

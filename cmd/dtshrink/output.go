@@ -16,6 +16,7 @@ import (
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
 	"dtshrink/internal/pace"
+	"dtshrink/internal/problem"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 	"dtshrink/viz"
@@ -31,9 +32,10 @@ type product struct {
 	points    []viz.Point
 	extra     []atomicfile.File
 
-	policy  *mdp.Policy // of root; bound when first needed
-	usage   *mdp.Usage
-	leftOut []string // what the outputs had no time for
+	policy   *mdp.Policy // of root; bound when first needed
+	usage    *mdp.Usage
+	warnings []string
+	leftOut  []string // what the outputs had no time for
 }
 
 type writer func(ctx context.Context, w io.Writer, p *product) error
@@ -42,15 +44,10 @@ var writers = map[string]writer{
 	".json": func(_ context.Context, w io.Writer, p *product) error { return dtio.WriteJSON(w, p.root) },
 	".txt":  writeText,
 	".dot":  diagram(""), ".gv": diagram(""), ".svg": diagram("svg"), ".png": diagram("png"), ".pdf": diagram("pdf"),
-	".html": writeReport,
-	".c":    writeC,
-	".py":   writePython,
-	".prism": func(ctx context.Context, w io.Writer, p *product) error {
-		if err := p.bind(ctx); err != nil {
-			return err
-		}
-		return p.in.model.WriteClosedPRISM(w, p.policy)
-	},
+	".html":  writeReport,
+	".c":     writeC,
+	".py":    writePython,
+	".prism": writeClosedPRISM,
 	".drn": func(ctx context.Context, w io.Writer, p *product) error {
 		if err := p.bind(ctx); err != nil {
 			return err
@@ -129,6 +126,19 @@ func writeText(ctx context.Context, w io.Writer, p *product) error {
 		return err
 	}
 	return dtio.WriteTextWithLegend(w, p.root, legend)
+}
+
+func writeClosedPRISM(ctx context.Context, w io.Writer, p *product) error {
+	if err := p.bind(ctx); err != nil {
+		return err
+	}
+	if err := p.in.model.WriteClosedPRISM(w, p.policy); err != nil {
+		return err
+	}
+	if (*problem.Handle)(p.in.model).List().Close(p.policy.Named()).Property != "" {
+		p.warnings = append(p.warnings, "the property would mean something else on the closed model; check the one in the comment at its top")
+	}
+	return nil
 }
 
 // named returns the tree to write as code, and the model if it is in that model's names.
@@ -221,7 +231,7 @@ func (r *run) deliver(p *product) error {
 		}
 		files = append(files, atomicfile.File{Path: path, Content: content})
 	}
-	if p.leftOut != nil {
+	if r.warnAll(p.warnings); p.leftOut != nil {
 		r.warn(p.whatIsLeftOut())
 	}
 	if err := atomicfile.Write(files...); err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"dtshrink/internal/model"
@@ -18,6 +19,16 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 	o, out := m.Objective, bufio.NewWriter(w)
 	property := map[model.Kind]string{model.Until: `P=? [F "goal"]`, model.Always: `P=? [G !"bad"]`, model.Reward: `R=? [F "goal"]`,
 		model.Steps: `R=? [F "goal"]`, model.Total: "R=? [C]", model.Discounted: fmt.Sprintf("R=? [Cdiscount=%v]", o.Discount)}[o.Kind]
+	initials := chain.Origin[:chain.Initials]
+	isInitial := func(s int) bool { return s < len(initials) }
+	switch o.Filter {
+	case model.First: // Storm has no such filter
+		first := slices.MinFunc(initials, m.CompareStates)
+		isInitial = func(s int) bool { return chain.Origin[s] == first }
+	case model.Min, model.Max, model.Mean, model.Sum:
+		property = o.OnInitialStates(property)
+	case model.WorstOptimum, model.Only:
+	}
 	printf := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush reports the first error
 	printf("// The model under a decision tree, written by dtshrink.\n// Its value is %s\n", property)
 	names := m.Names()
@@ -32,7 +43,7 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 	printf("@type: DTMC\n@parameters\n\n@reward_models\nreward \n@nr_states\n%d\n@nr_choices\n%[1]d\n@model\n", n+1)
 	parts := make([]string, len(names))
 	for s, origin := range chain.Origin {
-		reward, labels := o.Sign()*chain.Reward[s]+0, map[bool]string{true: " init"}[s < chain.Initials]
+		reward, labels := o.Sign()*chain.Reward[s]+0, map[bool]string{true: " init"}[isInitial(s)]
 		switch {
 		case !m.Ends(origin):
 		case o.IsProbability() && reward == 0:

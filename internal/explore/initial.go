@@ -3,6 +3,7 @@ package explore
 import (
 	"context"
 	"math"
+	"slices"
 
 	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
@@ -127,17 +128,30 @@ func (s *initialSearch) bisect(ctx context.Context, condition *expr.Expr, v int)
 	return nil
 }
 
+// AreInitial reports whether all of some states are initial.
+func (p *Program) AreInitial(states [][]int32) bool {
+	isInitial := func(env *expr.Env) bool { return slices.Equal(env.Values, p.Initial) }
+	if p.InitialIf != nil {
+		isInitial = p.InitialIf.Condition()
+	}
+	return !slices.ContainsFunc(states, func(values []int32) bool { return !isInitial(&expr.Env{Values: values}) })
+}
+
 // DefineBuiltinLabels adds "init" and "deadlock", unless the model has its own.
 func (p *Program) DefineBuiltinLabels(t *expr.Table) {
 	pos := source.Pos{File: p.File}
 	_ = t.Define(expr.Label, "deadlock", expr.Known(pos, expr.Var(expr.Bool, len(p.Vars))))
 	_ = t.Define(expr.Label, "init", &expr.Definition{Pos: pos, Resolve: func() (*expr.Expr, error) {
-		if p.InitialIf != nil {
+		if p.ReadsInit = true; p.InitialIf != nil {
 			return p.InitialIf, nil
 		}
 		all := expr.Truth(true)
 		for v, value := range p.Initial {
-			same, err := expr.Apply(pos, expr.Eq, expr.Var(expr.Int, v), expr.Constant(expr.Int, float64(value)))
+			typ := expr.Int
+			if p.Vars[v].Bool {
+				typ = expr.Bool
+			}
+			same, err := expr.Apply(pos, expr.Eq, expr.Var(typ, v), expr.Constant(typ, float64(value)))
 			if err == nil {
 				all, err = expr.Apply(pos, expr.And, all, same)
 			}

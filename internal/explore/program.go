@@ -46,10 +46,26 @@ type Program struct {
 	DeclaredOrder bool
 	IsChain       bool // a state plays its choices uniformly
 	// Close, if set, returns the source under a tree over its names, as a Markov chain in the same language.
-	// It adds the counter, unless that is nil.
-	Close func(*tree.Node, *model.Counter) string
+	Close func(Closing) Closed
+	// ReadsInit says that the goal or a start asks for the label "init".
+	ReadsInit bool
 	// LowerEdge is set for a JANI model. It reads an edge as a Storm scheduler quotes it.
 	LowerEdge func(json []byte) (Command, error)
+}
+
+// Closing is what goes into a closed model beside its source.
+type Closing struct {
+	Tree    *tree.Node
+	Counter *model.Counter // nil unless the tree tests it
+	// Starts has the values of the states of the property's filter, if it has one.
+	Starts [][]int32
+}
+
+// Closed is a model under a tree.
+type Closed struct {
+	Text string
+	// Property gives the tree's value there. It is empty if the original property does, without its max or min.
+	Property string
 }
 
 // FindVariable returns the index of a variable, by its name or an alias.

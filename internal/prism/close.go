@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"dtshrink/internal/explore"
 	"dtshrink/internal/model"
 	"dtshrink/internal/syntax"
-	"dtshrink/tree"
 )
 
 // closer writes a model under a tree, as the author's text with as few edits as will do.
@@ -18,6 +18,7 @@ import (
 type closer struct {
 	*lowering
 	counter *model.Counter      // nil unless the tree tests it
+	starts  [][]int32           // nil unless they replace the initial states
 	parts   [][][]placedCommand // by sync and part
 	picks   []pick              // the tree's actions, numbered from 1
 
@@ -31,27 +32,35 @@ type closer struct {
 type purpose struct{ role, module, subject string }
 
 // Close returns the model under a tree over its names, as a DTMC in the PRISM language.
-func (l *lowering) Close(root *tree.Node, counter *model.Counter) string {
-	c := &closer{lowering: l, counter: counter, taken: map[string]bool{}, added: map[purpose]string{}}
+func (l *lowering) Close(closing explore.Closing) explore.Closed {
+	c := &closer{lowering: l, counter: closing.Counter, taken: map[string]bool{}, added: map[purpose]string{}}
+	if c.counter != nil || !l.program.AreInitial(closing.Starts) {
+		c.starts = closing.Starts
+	}
 	whole := syntax.Span{End: len(l.text)}
 	for _, token := range syntax.Tokens(l.text, whole) {
 		c.taken[token.Text] = true
 	}
 	c.group()
 	c.action, c.fallback = c.newName("action"), c.newName("fallback")
-	decision := c.decision(root)
-	edits := slices.Concat(c.typeEdits(), c.constantEdits(), c.moduleEdits(), c.counterEdits())
+	decision := c.decision(closing.Tree)
+	edits := slices.Concat(c.typeEdits(), c.constantEdits(), c.moduleEdits(), c.counterEdits(), c.startEdits())
 	controller := c.fallbackFormula() + c.controller()
 
 	text := l.edited(whole, edits)
 	if !strings.HasSuffix(text, "\n") {
 		text += c.lines("\n")
 	}
-	text += c.lines("\n// The decision tree, written by dtshrink. Check a property here with its max or min left out.\n\n" + decision + controller)
+	property, advice := c.fittingProperty(), "Check a property here with its max or min left out."
+	if property != "" {
+		text = c.lines("// The original property means something else here. The tree's value is that of\n// "+property+"\n\n") + text
+		advice = "Check the property at the top."
+	}
+	text += c.lines("\n// The decision tree, written by dtshrink. " + advice + "\n\n" + decision + controller)
 	if c.helpers.Len() > 0 {
 		text += c.lines("\n// What the above need of the model's guards, formulas and labels.\n" + c.helpers.String())
 	}
-	return text
+	return explore.Closed{Text: text, Property: property}
 }
 
 // lines ends the lines of an addition as the author's end.
@@ -142,7 +151,7 @@ func (c *closer) moduleEdits() (edits []edit) {
 		}
 	}
 	for _, in := range c.instances {
-		switch {
+		switch own[in] = append(own[in], c.withoutInitialValues(in.vars)...); {
 		case in.declared == in.module:
 			edits = append(edits, own[in]...)
 		case isEdited[in.module]:
@@ -156,11 +165,14 @@ func (c *closer) moduleEdits() (edits []edit) {
 // renamingEdits turns the text of a module into that of a copy.
 func (c *closer) renamingEdits(in *instance) []edit {
 	edits, isLabel := []edit{{in.nameSpan, in.name}}, map[syntax.Span]bool{}
+	removed := c.withoutInitialValues(in.vars)
 	for _, command := range in.commands {
 		isLabel[command.spans.label] = true
 	}
 	for at, token := range syntax.Tokens(c.text, syntax.Span{Start: in.nameSpan.End, End: in.span.End}) {
+		isRemoved := func(e edit) bool { return e.Start <= at.Start && at.End <= e.End }
 		switch {
+		case slices.ContainsFunc(removed, isRemoved):
 		case isLabel[at]:
 			edits = append(edits, edit{at, in.rename(token.Text)})
 		case token.IsWord():

@@ -24,13 +24,10 @@ func (c *closer) stepLabels() (labels []string) {
 	return slices.Compact(labels)
 }
 
-// counterEdits starts the counter at 0, and gives the rewards of unlabelled commands to their new labels.
+// counterEdits gives the rewards of unlabelled commands to their new labels.
 func (c *closer) counterEdits() (edits []edit) {
 	if c.counter == nil {
 		return nil
-	}
-	if c.init != nil {
-		edits = narrowed(c.init, c.initSpan, c.counter.Name+" = 0")
 	}
 	labels := c.stepLabels()
 	for _, structure := range c.rewards {

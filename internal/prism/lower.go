@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"dtshrink/internal/explore"
 	"dtshrink/internal/expr"
@@ -28,6 +29,7 @@ type lowering struct {
 	ended     func() error // of the context
 	given     expr.Given
 	counted   []rewardItem // of the structure that the property reads
+	reward    string       // that structure, as it stands in R{...}
 }
 
 // placedCommand says where in the program a command of a module went.
@@ -205,7 +207,10 @@ func (l *lowering) lowerRewards(q *syntax.Query) error {
 		return err
 	}
 	l.program.ActionRewards = map[string][]explore.Reward{}
-	l.counted = l.rewards[chosen].items
+	l.counted, l.reward = l.rewards[chosen].items, strconv.Itoa(chosen+1)
+	if names[chosen] != "" {
+		l.reward = `"` + names[chosen] + `"`
+	}
 	for _, item := range l.counted {
 		r := explore.Reward{Pos: item.pos}
 		if r.Guard, err = l.typed(l.table.Scope(), item.pos, item.guard, expr.Bool, "the guard"); err != nil {

@@ -31,7 +31,8 @@ type variable struct {
 	pos             source.Pos
 	name            string
 	typ             expr.Type
-	low, high, init *expr.Expr // each may be nil
+	low, high, init *expr.Expr  // each may be nil
+	initSpan        syntax.Span // of the word init and the value
 }
 
 type module struct {
@@ -166,8 +167,9 @@ func (p parser) variable() variable {
 	default:
 		p.Unexpected("bool or a range such as [0..3]")
 	}
-	if p.Accept("init") {
+	if start := p.Offset(); p.Accept("init") {
 		v.init = p.Expression()
+		v.initSpan = p.Since(start)
 	}
 	p.Expect(";")
 	return v

@@ -1,0 +1,30 @@
+package problem
+
+import (
+	"dtshrink/internal/bind"
+	"dtshrink/internal/explore"
+	"dtshrink/tree"
+)
+
+// Close writes the main model under a tree over its names, in the model's own language. That must be PRISM's.
+func (l *List) Close(root *tree.Node) explore.Closed {
+	main := l.Main()
+	closing := explore.Closing{Tree: root}
+	if c := main.Counter; c != nil && bind.Tests(root, c.Name) {
+		// The counter must also serve a kept property with a later bound.
+		closing.Counter = new(*c)
+		for _, p := range l.Problems {
+			if p.Counter != nil && p.Counter.Name == c.Name && !p.Varied {
+				closing.Counter.Top = max(closing.Counter.Top, p.Counter.Top)
+			}
+		}
+	}
+	if main.Program.Goal.Among != nil {
+		for _, s := range main.Starts[:main.Initials] {
+			values := make([]int32, len(main.Vars))
+			main.Unpack(main.State(s), values)
+			closing.Starts = append(closing.Starts, values[:len(main.Program.Vars)])
+		}
+	}
+	return main.Program.Close(closing)
+}
