@@ -159,6 +159,8 @@ func FuzzPRISM(f *testing.F) {
 	f.Add(`dtmc prob p = 0.5; formula int f = 1; formula g = 2; observable "done" = exactlyOneOf(x=1, y=2); /* note */
 		module a x : [0..2] init 0; [] x=0 -> p : (x'=f) + 1-p : (x'=round(log(pow(2.0, 1), 2)) % 2); endmodule
 		module b = a [x=y, f=g] endmodule rewards "cost" [] true : 1; endrewards`)
+	f.Add(`mdp label "done" = x=y; module a x : [0..max(9, 99)]; [] x<9 -> (x'=floor(x/2)); endmodule module b = a [x=y, floor=ceil, max=min] endmodule
+		rewards "cost" true : 1; endrewards init (x=0 & y=3) | (x*y > 890 & mod(x, 2)=1) endinit`)
 	f.Fuzz(func(t *testing.T, text string) { Survive(t, Write(t, "m", text), leastCost) })
 }
 
@@ -171,6 +173,11 @@ func FuzzProperties(f *testing.F) {
 	f.Add(`filter(forall, R{1}<2 [ C<=3 ])`)
 	f.Add(`(Pmax=? [ "done" R>2 x=0 {true}{max} ])`)
 	f.Add(`Rmin=? [ C ]`)
+	f.Add(`"a": Pmax=? [ F[0,4] "done" ] "b": filter(print, "a")`)
+	f.Add(`<<*>> P>=0.5 [ F steps<=4 x=1 {x<2} ]`)
+	f.Add(`filter(&, !b => Pmin>0 [ F=2 "done" ], "init" | x=0)`)
+	f.Add(`filter(first, R{"cost"}max<=3 [ C{0.9} ], true)`)
+	f.Add(`Pmax=? [ !(!(!(F{"cost"}<5 ((("done")))))) ]`)
 	path := Write(f, "m", twoWaysDRN)
 	f.Fuzz(func(t *testing.T, text string) { Survive(t, path, text) })
 }
@@ -180,8 +187,10 @@ func FuzzJANI(f *testing.F) {
 	f.Add(strings.NewReplacer(`"abs"`, `"exp"`, `"op": "*"`, `"op": "pow"`, `"op": "/"`, `"op": "%"`).Replace(twoWaysJANI))
 	const property = `"properties": [{"name": "p", "expression": {"op": "filter", "fun": "sum", "states": true, "values":
 		{"op": "Pmax", "exp": {"op": "W", "left": true, "right": false, "reward-bounds": [{"exp": 1, "accumulate": ["steps"], "bounds": {"lower": 2}}]}}}}], `
-	for _, file := range Must(txtar.ParseFile(Root("internal/jani/testdata/arrays.txtar")))(f).Files {
-		f.Add(strings.Replace(string(file.Data), `"system"`, property+`"system"`, 1))
+	for _, name := range []string{"arrays", "sequences"} {
+		for _, file := range Must(txtar.ParseFile(Root("internal/jani/testdata/" + name + ".txtar")))(f).Files {
+			f.Add(strings.Replace(string(file.Data), `"system"`, property+`"system"`, 1))
+		}
 	}
 	f.Fuzz(func(t *testing.T, text string) { Survive(t, Write(t, "m", text), "") })
 }
