@@ -49,8 +49,9 @@ func (c *closer) withoutInitialValues(vars []variable) (edits []edit) {
 // A filter would take in every value of the counter, and "init" would mean other states.
 func (c *closer) fittingProperty() string {
 	goal := &c.program.Goal
-	changesInit := c.counter != nil || c.starts != nil
-	if !(c.counter != nil && goal.Among != nil || changesInit && c.program.ReadsInit) {
+	changesFilter := c.counter != nil && goal.Among != nil
+	changesInit := (c.counter != nil || c.starts != nil) && c.program.ReadsInit
+	if !changesFilter && !changesInit {
 		return ""
 	}
 	var names []string
