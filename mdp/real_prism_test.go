@@ -2,11 +2,9 @@ package mdp_test
 
 import (
 	"math"
-	"math/big"
 	"math/rand/v2"
-	"os/exec"
+	"os"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -16,40 +14,10 @@ import (
 	"dtshrink/tree"
 )
 
-func needPRISM(t *testing.T) {
-	t.Helper()
-	if _, err := exec.LookPath("prism"); err != nil {
-		t.Skip("prism is not installed")
-	}
-}
-
-// askPRISM returns PRISM's result for each of some properties.
-func askPRISM(t *testing.T, model string, properties []string) []float64 {
-	t.Helper()
-	return askEngine(t, "-explicit", model, properties)
-}
-
-func askEngine(t *testing.T, engine, model string, properties []string) (values []float64) {
-	t.Helper()
-	file := Write(t, "m.props", strings.Join(properties, ";\n")+";\n")
-	out, err := exec.CommandContext(t.Context(), "prism", engine, "-epsilon", "1e-13", "-maxiters", "1000000", model, file).Output()
-	for _, result := range regexp.MustCompile(`(?m)^Result: (\S+)`).FindAllStringSubmatch(string(out), -1) {
-		text := strings.NewReplacer("true", "1", "false", "0").Replace(result[1])
-		if exact, ok := new(big.Rat).SetString(text); ok {
-			text = exact.FloatString(30)
-		}
-		values = append(values, Must(strconv.ParseFloat(text, 64))(t))
-	}
-	if err != nil || len(values) != len(properties) {
-		t.Fatalf("got %d results, want %d (%v):\n%s", len(values), len(properties), err, out)
-	}
-	return values
-}
-
 // Each optimum is PRISM's, and each tree has the value that PRISM gives its closed model.
 // PRISM has no least total reward.
 func TestFormsInPRISM(t *testing.T) {
-	needPRISM(t)
+	prism := NewPRISM(t)
 	direction := regexp.MustCompile(`(max|min)=\?`)
 	for name, properties := range map[string][]string{
 		"courier": {
@@ -77,14 +45,14 @@ func TestFormsInPRISM(t *testing.T) {
 			closed.Reset()
 			Must(0, m.WriteClosedPRISM(&closed, Bind(t, m, root)))(t)
 		}
-		agree(t, properties, optima, askPRISM(t, path, properties))
-		agree(t, undirected, values, askPRISM(t, Write(t, "closed.prism", closed.String()), undirected))
+		agree(t, properties, optima, prism.Ask("-explicit", textOf(t, path), properties...))
+		agree(t, undirected, values, prism.Ask("-explicit", closed.String(), undirected...))
 	}
 }
 
 // PRISM has no bound on a reward, but it can check the counter that a closed model carries. A filter's states are the whole model's.
 func TestCountersAndFiltersInPRISM(t *testing.T) {
-	needPRISM(t)
+	prism := NewPRISM(t)
 	path := Root("examples/pump/pump.prism")
 	own := Must(dtio.ReadTree(Root("examples/pump/tree.json")))(t)
 	for property, closedProperty := range map[string]string{
@@ -96,7 +64,7 @@ func TestCountersAndFiltersInPRISM(t *testing.T) {
 		policy := Bind(t, m, tree.Split(m.Vars()[len(m.Vars())-1], 5, tree.Leaf(tree.Random), own))
 		var closed strings.Builder
 		Must(0, m.WriteClosedPRISM(&closed, policy))(t)
-		want := askPRISM(t, Write(t, "closed.prism", closed.String()), []string{closedProperty})
+		want := prism.Ask("-explicit", closed.String(), closedProperty)
 		agree(t, []string{property}, []float64{Must(m.Evaluate(t.Context(), policy))(t).Value}, want)
 	}
 
@@ -110,16 +78,16 @@ func TestCountersAndFiltersInPRISM(t *testing.T) {
 			optima = append(optima, optimum(t, Must(mdp.Load(t.Context(), path, mdp.Options{Property: property}))(t)))
 		}
 	}
-	agree(t, properties, optima, askPRISM(t, path, properties))
+	agree(t, properties, optima, prism.Ask("-explicit", textOf(t, path), properties...))
 }
 
 func TestClosedModelsInExactPRISM(t *testing.T) {
-	needPRISM(t)
+	prism := NewPRISM(t)
 	check := func(t *testing.T, engine string, m *mdp.Model, root *tree.Node) {
 		t.Helper()
 		closed, value := closedPRISM(t, m, root)
 		property := []string{undirect(m.Objective().Property)}
-		agree(t, property, []float64{value}, askEngine(t, engine, Write(t, "closed.prism", closed), property))
+		agree(t, property, []float64{value}, prism.Ask(engine, closed, property...))
 	}
 	for _, name := range Examples {
 		t.Run(name, func(t *testing.T) {
@@ -150,13 +118,18 @@ func agree(t *testing.T, properties []string, got, want []float64) {
 }
 
 func TestMovingStartsInPRISM(t *testing.T) {
-	needPRISM(t)
+	prism := NewPRISM(t)
 	eachMovingStart(t, 2, func(closed, property string, want float64) {
 		if !strings.Contains(property, "rew{") && !strings.Contains(property, `F{"`) { // PRISM has no bound on a reward
 			// PRISM takes a negated path from 1, which leaves rounding where the value is 0.
-			if got := askPRISM(t, Write(t, "closed.prism", closed), []string{property})[0]; !Close(1+got, 1+want) {
+			if got := prism.Ask("-explicit", closed, property)[0]; !Close(1+got, 1+want) {
 				t.Errorf("%s is %v, but in PRISM %v", property, want, got)
 			}
 		}
 	})
+}
+
+func textOf(t *testing.T, path string) string {
+	t.Helper()
+	return string(Must(os.ReadFile(path))(t))
 }

@@ -3,8 +3,7 @@ package prism_test
 import (
 	"fmt"
 	"os"
-	"os/exec"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -41,26 +40,14 @@ func TestExpressions(t *testing.T) {
 }
 
 func TestExpressionsInPRISM(t *testing.T) {
-	if _, err := exec.LookPath("prism"); err != nil {
-		t.Skip("prism is not installed")
+	asked := slices.DeleteFunc(expressions(t), func(e expression) bool { return e.stormOnly })
+	var properties []string
+	for _, e := range asked {
+		properties = append(properties, e.text)
 	}
-	var asked []expression
-	var properties strings.Builder
-	for _, e := range expressions(t) {
-		if !e.stormOnly {
-			asked = append(asked, e)
-			properties.WriteString(e.text + ";\n")
-		}
-	}
-	model := Write(t, "m.prism", "mdp module m two : [2..3]; [] true -> true; endmodule")
-	out := Must(exec.CommandContext(t.Context(), "prism", "-explicit", model, Write(t, "m.props", properties.String())).Output())(t)
-	results := regexp.MustCompile(`(?m)^Result: (\S+)`).FindAllStringSubmatch(string(out), -1)
-	if len(results) != len(asked) {
-		t.Fatalf("got %d results, want %d:\n%s", len(results), len(asked), out)
-	}
-	for i, e := range asked {
-		if got := Must(strconv.ParseFloat(results[i][1], 64))(t); got != e.value {
-			t.Errorf("in PRISM %s is %v, want %v", e.text, got, e.value)
+	for i, got := range NewPRISM(t).Ask("-explicit", "mdp module m two : [2..3]; [] true -> true; endmodule", properties...) {
+		if got != asked[i].value {
+			t.Errorf("in PRISM %s is %v, want %v", asked[i].text, got, asked[i].value)
 		}
 	}
 }
