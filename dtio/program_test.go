@@ -139,6 +139,20 @@ func TestPythonFallsBackAndNestsFewLevels(t *testing.T) {
 	}
 }
 
+func TestFormulasAreDoublesInC(t *testing.T) {
+	m := Load(t, `mdp formula odd = mod(x*x, 2); module m x : [4096..4098]; [a] true -> true; [b] true -> true; endmodule init true endinit`, "Pmax=? [F false]")
+	checkCode(t, m, tree.Split("odd", 0, tree.Leaf("a"), tree.Leaf("b")))
+}
+
+// From 2^23 on, a float has no room for the half in a bound such as 8388608.5.
+func TestCRefusesBoundsFromTheFirstThatAFloatCannotHold(t *testing.T) {
+	for bound, refused := range map[float64]bool{1<<23 - 0.5: false, 1 << 23: true, -1 << 23: true, 1 << 24: true} {
+		if err := dtio.WriteC(io.Discard, tree.Split("x", bound, tree.Leaf("a"), tree.Leaf("b")), dtio.COptions{}); (err != nil) != refused {
+			t.Errorf("x <= %v: got %v", bound, err)
+		}
+	}
+}
+
 func TestCRefusesWhatAFloatCannotHold(t *testing.T) {
 	m := Load(t, `mdp formula odd = mod(x, 2); module m x : [0..99999999] init 99999998; y : [0..99999999] init 99999999;
 		[a] true -> (x'=y); [b] true -> true; endmodule`, "Pmax=? [F false]")

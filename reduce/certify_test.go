@@ -3,6 +3,7 @@ package reduce
 import (
 	"errors"
 	"testing"
+	"time"
 
 	"dtshrink/internal/decision"
 	. "dtshrink/internal/mdptest"
@@ -10,15 +11,12 @@ import (
 	"dtshrink/internal/problem"
 	"dtshrink/internal/search"
 	"dtshrink/synth"
+	"dtshrink/tree"
 )
 
 func TestCertificateDoesNotTrustTheSearch(t *testing.T) {
-	r := &reduction{problems: (*problem.Handle)(Courier(t)).List()}
-	if err := errors.Join(r.checkOptions(), r.measure(t.Context()), r.start(t.Context())); err != nil {
-		t.Fatal(err)
-	}
-	honest := r.size()
-	r.record(search.Candidate{Tree: decision.Leaf(model.Random), Value: 1}, bySearch)
+	r := liar(t, Options{})
+	honest := int(r.found[len(r.found)-2].Tree.Size)
 	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Tree.Size() != honest || result.Evaluation.Low < result.Threshold {
 		t.Errorf("got %+v, want the last tree that really meets the budget", result)
 	}
@@ -29,5 +27,35 @@ func TestCertificateDoesNotTrustTheSearch(t *testing.T) {
 	r.optimal = decision.Leaf(model.Random)
 	if _, err := r.certify(t.Context(), synth.Stalled); !errors.Is(err, ErrNoTree) {
 		t.Errorf("got %v, want ErrNoTree", err)
+	}
+}
+
+// liar returns a run whose search has just claimed that random play is worth 1.
+func liar(t *testing.T, o Options) *reduction {
+	t.Helper()
+	r := &reduction{Options: o, problems: (*problem.Handle)(Courier(t)).List()}
+	Must(0, errors.Join(r.checkOptions(), r.measure(t.Context()), r.start(t.Context())))(t)
+	r.record(search.Candidate{Tree: decision.Leaf(model.Random), Value: 1}, bySearch)
+	return r
+}
+
+func TestACheckpointDoesNotTrustTheSearch(t *testing.T) {
+	var written []*tree.Node
+	r := liar(t, Options{Checkpoint: func(root *tree.Node) error {
+		written = append(written, root)
+		return nil
+	}})
+	written, r.nextSave = nil, time.Time{} // the tree that the run started from was written
+	Must(0, r.report(t.Context()))(t)
+	if len(written) > 0 {
+		t.Errorf("the checkpoint has a tree of %d nodes that misses the budget", written[0].Size())
+	}
+}
+
+func TestATreeBeyondMaxNodesIsNoResult(t *testing.T) {
+	r := liar(t, Options{MaxNodes: new(3)})
+	r.found = []finding{{search.Candidate{Tree: r.optimal, Value: 1}, bySearch}}
+	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Tree.Size() > 3 {
+		t.Errorf("got %d nodes, want at most 3", result.Tree.Size())
 	}
 }
