@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"dtshrink/internal/bind"
 	"dtshrink/internal/decision"
 	. "dtshrink/internal/mdptest"
 	"dtshrink/internal/model"
@@ -57,5 +58,14 @@ func TestATreeBeyondMaxNodesIsNoResult(t *testing.T) {
 	r.found = []finding{{search.Candidate{Tree: r.optimal, Value: 1}, bySearch}}
 	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Tree.Size() > 3 {
 		t.Errorf("got %d nodes, want at most 3", result.Tree.Size())
+	}
+}
+
+// A name such as act7 is replaced by what it means in the main model, which it need not mean in another.
+func TestARenamedInputIsCertifiedAgain(t *testing.T) {
+	r := liar(t, Options{})
+	renamed := &bind.Policy{Named: tree.Leaf(tree.Random), Meanings: []bind.Meaning{{}}, Others: []*bind.Policy{{}}}
+	if Must(0, r.holdGiven(t.Context(), renamed, r.list.Optima()))(t); r.given != nil {
+		t.Error("random play is held as a result, on the strength of the values of another policy")
 	}
 }

@@ -62,7 +62,9 @@ func gamble(n int32) *sparse.MDP {
 	}
 	m.AddChoice(&sparse.Row{Reward: 1, Stop: 1}) // no run gets here, so 0.6 is not the highest reward
 	m.EndState()
-	m.Starts = []int32{0}
+	m.AddChoice(&sparse.Row{To: []int32{0}, Prob: []float64{1}}) // the start, which must take over the ring's doubt
+	m.EndState()
+	m.Starts = []int32{n + 1}
 	return m
 }
 
@@ -73,10 +75,10 @@ func TestUpperBoundHoldsForAWrongOptimum(t *testing.T) {
 			if err := o.Solve(t.Context()); err != nil {
 				t.Fatal(err)
 			}
-			for s := range n {
+			for _, s := range o.Order {
 				o.Values[s] = wrong
 			}
-			if high := o.Upper(t.Context(), 0, math.Inf(-1)); !(high >= 0.6) {
+			if high := o.Upper(t.Context(), n+1, math.Inf(-1)); !(high >= 0.6) {
 				t.Errorf("with %d states and the estimate %v, the upper bound is %v, but the optimum 0.6", n, wrong, high)
 			}
 		}
