@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/code"
-	"dtshrink/internal/expr"
-	"dtshrink/internal/feature"
+	"dtshrink/internal/format/codegen"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -63,7 +63,7 @@ func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 	if err := f.writeTree(root, 1); err != nil {
 		return err
 	}
-	formulas := code.NewWriter(code.C)
+	formulas := codegen.NewWriter(codegen.C)
 	functions, err := f.formulaFunctions(formulas)
 	if err != nil {
 		return err
@@ -77,7 +77,7 @@ func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 		out.WriteString("#include <math.h> /* link with -lm */\n\n")
 	}
 	for _, c := range p.constants {
-		fmt.Fprintf(&out, "#ifndef %s\n#define %[1]s %s\n#endif\n\n", f.macros.name(c.Text), code.NewWriter(code.C).Literal(c))
+		fmt.Fprintf(&out, "#ifndef %s\n#define %[1]s %s\n#endif\n\n", f.macros.name(c.Text), codegen.NewWriter(codegen.C).Literal(c))
 	}
 	out.WriteString(f.vars.declare("variable", "") + f.actions.declare("action", "\tACTION_RANDOM = -1,\n") + f.numbers)
 	for _, definition := range append(formulas.Helpers(), functions...) {
@@ -143,7 +143,7 @@ func (f *cFile) writeTree(n *tree.Node, depth int) error {
 	return nil
 }
 
-func (f *cFile) formulaFunctions(w *code.Writer) (definitions []string, err error) {
+func (f *cFile) formulaFunctions(w *codegen.Writer) (definitions []string, err error) {
 	for _, name := range f.functions.names {
 		if slices.ContainsFunc(f.reads(name), f.isTooLarge) {
 			return nil, fmt.Errorf("the formula %s reads a variable that is beyond the precision of a C float", name)

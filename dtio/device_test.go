@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"dtshrink/dtio"
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/problem"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )

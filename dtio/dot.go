@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/graph/formats/dot"
 	"gonum.org/v1/gonum/graph/formats/dot/ast"
 
-	"dtshrink/internal/label"
+	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
@@ -38,7 +38,7 @@ type dotGraph struct {
 	nodes   map[string]*dotNode
 	order   []*dotNode
 	reached int
-	quotes  *label.Quotes
+	quotes  *treetext.Quotes
 	own     bool // dtshrink wrote it
 	rounded bool // some test has dtControl's rounded coefficients
 }
@@ -76,7 +76,7 @@ func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 		}
 		return nil, nil, pos.Errorf("bad Graphviz: %.200s", message)
 	}
-	g := &dotGraph{nodes: map[string]*dotNode{}, quotes: label.NewQuotes(text)}
+	g := &dotGraph{nodes: map[string]*dotNode{}, quotes: treetext.NewQuotes(text)}
 	root, err := g.read(parsed)
 	if err != nil {
 		return nil, nil, pos.Errorf("%s", g.quotes.Reveal(err.Error()))

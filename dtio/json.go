@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/feature"
+	"dtshrink/internal/model/feature"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/algebra"
+	"dtshrink/internal/format/sympy"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
@@ -45,7 +45,7 @@ func parseTest(label string) (*tree.Test, error) {
 	if terms := parsePolynomial(left); terms != nil && relation == "<=" {
 		return &tree.Test{Kind: tree.Polynomial, Terms: terms, Bound: value.Number}, nil
 	}
-	if _, err := algebra.Compile(left, func(string) (int, error) { return 0, nil }); err == nil {
+	if _, err := sympy.Compile(left, func(string) (int, error) { return 0, nil }); err == nil {
 		return &tree.Test{Kind: tree.Algebraic, Expression: left, Relation: relation, Bound: value.Number}, nil
 	} else if relation != "<=" {
 		return nil, fmt.Errorf("the test %q: %w", label, err)

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"strings"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/explore"
-	"dtshrink/internal/prism"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/format/prism"
+	"dtshrink/internal/model/explore"
 )
 
 // stormOrigin is the commands or the edges behind a choice.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/feature"
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 

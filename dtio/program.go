@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/expr"
-	"dtshrink/internal/feature"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )

@@ -10,10 +10,10 @@ import (
 	"testing"
 
 	"dtshrink/dtio"
-	"dtshrink/internal/bind"
-	"dtshrink/internal/feature"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )

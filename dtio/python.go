@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/code"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/format/codegen"
+	"dtshrink/internal/model/expr"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -45,7 +45,7 @@ var (
 )
 
 func pythonHolds(name string) bool {
-	return pythonName.MatchString(name) && !pythonTaken.MatchString(name) && !code.Python.IsHelper(name)
+	return pythonName.MatchString(name) && !pythonTaken.MatchString(name) && !codegen.Python.IsHelper(name)
 }
 
 // pythonFile is a Python file that is being written.
@@ -64,7 +64,7 @@ func WritePython(w io.Writer, root *tree.Node, o PythonOptions) error {
 	}
 	f := &pythonFile{program: p, functions: newEnum("_formula_", nil)}
 	f.writeTree(root, 1)
-	formulas := code.NewWriter(code.Python)
+	formulas := codegen.NewWriter(codegen.Python)
 	functions := f.formulaFunctions(formulas)
 
 	head := pythonHeader + "\n"
@@ -104,7 +104,9 @@ func (f *pythonFile) signature() string {
 	return "def classify(\n" + named + "    **others: float,\n) -> str:\n" + notes.String()
 }
 
-func pythonValue(constant *expr.Expr) string { return code.NewWriter(code.Python).Literal(constant) }
+func pythonValue(constant *expr.Expr) string {
+	return codegen.NewWriter(codegen.Python).Literal(constant)
+}
 
 func (f *pythonFile) operand(name string) string {
 	switch {
@@ -151,7 +153,7 @@ func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 	f.body.WriteString(indent + "return " + action + "\n")
 }
 
-func (f *pythonFile) formulaFunctions(w *code.Writer) (definitions []string) {
+func (f *pythonFile) formulaFunctions(w *codegen.Writer) (definitions []string) {
 	for _, name := range f.functions.names {
 		e := f.formulas[name]
 		result := "float" // the helpers hold whole numbers as floats

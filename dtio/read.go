@@ -10,7 +10,7 @@ import (
 	"context"
 	"errors"
 
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/tree"

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"dtshrink/dtio"
-	"dtshrink/internal/feature"
 	. "dtshrink/internal/mdptest"
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 	"dtshrink/viz"
 )

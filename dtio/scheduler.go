@@ -10,7 +10,7 @@ import (
 	"math"
 	"strconv"
 
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/source"
 )
 

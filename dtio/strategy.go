@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/explicit"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/format/explicit"
 	"dtshrink/internal/source"
 )
 

@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"dtshrink/internal/label"
+	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
@@ -21,7 +21,7 @@ type textLine struct {
 type textParser struct {
 	lines    []textLine
 	end      source.Pos
-	quotes   *label.Quotes
+	quotes   *treetext.Quotes
 	commands map[string]string // by leaf
 }
 
@@ -54,7 +54,7 @@ func isSingleLeaf(text []byte) bool {
 
 // newTextParser splits a text into lines, without their comments.
 func newTextParser(file string, text []byte) *textParser {
-	p := &textParser{end: source.Pos{File: file}, quotes: label.NewQuotes(text), commands: map[string]string{}}
+	p := &textParser{end: source.Pos{File: file}, quotes: treetext.NewQuotes(text), commands: map[string]string{}}
 	// The first release wrote the action #1 with no quotes. Such a word is a leaf if a branch has nothing else.
 	var word *textLine
 	for raw := range strings.Lines(string(text)) {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/label"
+	"dtshrink/internal/format/treetext"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -27,13 +27,13 @@ func WriteTextWithLegend(w io.Writer, root *tree.Node, legend []mdp.Explanation)
 	var write func(n *tree.Node, indent string)
 	write = func(n *tree.Node, indent string) {
 		if n.Test == nil {
-			_, _ = out.WriteString(indent + label.Leaf(n.Actions) + "\n")
+			_, _ = out.WriteString(indent + treetext.Leaf(n.Actions) + "\n")
 			if n.Command != "" {
 				commands[n.Actions[0]] = n.Command
 			}
 			return
 		}
-		test := label.Quoted(n.Test)
+		test := treetext.Quoted(n.Test)
 		for i, child := range n.Children {
 			heading := "else"
 			if test.Kind == tree.MultiWay {
@@ -51,11 +51,11 @@ func WriteTextWithLegend(w io.Writer, root *tree.Node, legend []mdp.Explanation)
 		sources[e.Action] = e.Commands
 	}
 	for _, action := range slices.Sorted(maps.Keys(commands)) {
-		_, _ = fmt.Fprintf(out, "# %s is %q\n%s", label.Leaf([]string{action}), commands[action], sourceLines(sources[action]))
+		_, _ = fmt.Fprintf(out, "# %s is %q\n%s", treetext.Leaf([]string{action}), commands[action], sourceLines(sources[action]))
 	}
 	for _, e := range legend {
 		if commands[e.Action] == "" {
-			_, _ = fmt.Fprintf(out, "# %s is %s\n%s", label.Leaf([]string{e.Action}), oneLine(e.Meaning), sourceLines(e.Commands))
+			_, _ = fmt.Fprintf(out, "# %s is %s\n%s", treetext.Leaf([]string{e.Action}), oneLine(e.Meaning), sourceLines(e.Commands))
 		}
 	}
 	return out.Flush()

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/feature"
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 

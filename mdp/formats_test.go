@@ -188,7 +188,7 @@ func FuzzJANI(f *testing.F) {
 	const property = `"properties": [{"name": "p", "expression": {"op": "filter", "fun": "sum", "states": true, "values":
 		{"op": "Pmax", "exp": {"op": "W", "left": true, "right": false, "reward-bounds": [{"exp": 1, "accumulate": ["steps"], "bounds": {"lower": 2}}]}}}}], `
 	for _, name := range []string{"arrays", "sequences"} {
-		for _, file := range Must(txtar.ParseFile(Root("internal/jani/testdata/" + name + ".txtar")))(f).Files {
+		for _, file := range Must(txtar.ParseFile(Root("internal/format/jani/testdata/" + name + ".txtar")))(f).Files {
 			f.Add(strings.Replace(string(file.Data), `"system"`, property+`"system"`, 1))
 		}
 	}

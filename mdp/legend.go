@@ -7,8 +7,8 @@ import (
 	"maps"
 	"slices"
 
-	"dtshrink/internal/explore"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/explore"
 	"dtshrink/tree"
 )
 

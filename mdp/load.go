@@ -3,8 +3,7 @@ package mdp
 import (
 	"context"
 
-	"dtshrink/internal/load"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/certify/problem"
 )
 
 // Options says how to load a model.
@@ -48,7 +47,7 @@ type Options struct {
 // builds its states: once for each property and each set of constants that the
 // options name. The format is told from the content.
 func Load(ctx context.Context, path string, o Options) (*Model, error) {
-	list, err := load.List(ctx, path, load.Options(o))
+	list, err := problem.Load(ctx, path, problem.Options(o))
 	if err != nil {
 		return nil, err
 	}

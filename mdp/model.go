@@ -5,10 +5,10 @@ package mdp
 import (
 	"context"
 
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
 	"dtshrink/tree"
 )
 

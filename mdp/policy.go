@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
 	"dtshrink/tree"
 )
 

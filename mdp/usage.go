@@ -6,8 +6,8 @@ import (
 	"io"
 	"slices"
 
-	"dtshrink/internal/explicit"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/format/explicit"
 	"dtshrink/tree"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"dtshrink/internal/certify/problem"
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/problem"
 	"dtshrink/mdp"
 )
 

@@ -1,27 +1,29 @@
 package reduce
 
-import "dtshrink/internal/require"
+import "dtshrink/internal/certify/requirement"
 
 // Budget is the value that a tree may lose, from each start on its own. Its zero value
 // is Normalized(0.01) or, where the random policy's value is infinite, Relative(0.01).
 // Whatever the budget, a loss of one part in 10^9 is allowed.
-type Budget struct{ own require.Budget }
+type Budget struct{ own requirement.Budget }
 
 // Normalized allows the loss of a share of the gap between the optimum and the random policy's value.
 func Normalized(share float64) Budget {
-	return Budget{require.Budget{Kind: require.Normalized, Loss: share}}
+	return Budget{requirement.Budget{Kind: requirement.Normalized, Loss: share}}
 }
 
 // Absolute allows a fixed loss.
-func Absolute(loss float64) Budget { return Budget{require.Budget{Kind: require.Absolute, Loss: loss}} }
+func Absolute(loss float64) Budget {
+	return Budget{requirement.Budget{Kind: requirement.Absolute, Loss: loss}}
+}
 
 // Relative allows the loss of a share of the optimum.
 func Relative(share float64) Budget {
-	return Budget{require.Budget{Kind: require.Relative, Loss: share}}
+	return Budget{requirement.Budget{Kind: requirement.Relative, Loss: share}}
 }
 
 // ErrInfiniteGap says that a Normalized budget has no meaning for a model.
-var ErrInfiniteGap = require.ErrInfiniteGap
+var ErrInfiniteGap = requirement.ErrInfiniteGap
 
 // ErrTwoBudgets says that the main property has a threshold, which goes only with the zero Budget and Baseline.
-var ErrTwoBudgets = require.ErrTwoBudgets
+var ErrTwoBudgets = requirement.ErrTwoBudgets

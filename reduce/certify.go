@@ -8,17 +8,18 @@ import (
 	"strings"
 	"time"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/model"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/require"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/portfolio"
+	"dtshrink/mdp"
 	"dtshrink/synth"
 	"dtshrink/tree"
 )
 
 // export returns a tree in the model's names.
-func (r *reduction) export(t *decision.Tree) *tree.Node {
+func (r *reduction) export(t *compressed.Tree) *tree.Node {
 	if r.m == nil {
 		return r.withoutFallback(tree.Leaf(tree.Random)) // where that will do, the model is never compressed
 	}
@@ -51,17 +52,17 @@ func (r *reduction) fits(root *tree.Node) bool {
 // certified is a tree that is proved to be all that was asked for.
 type certified struct {
 	root     *tree.Node
-	outcomes require.Outcomes
+	outcomes requirement.Outcomes
 }
 
 // provedTree is a tree of the search with its certificate.
 type provedTree struct {
-	tree *decision.Tree
+	tree *compressed.Tree
 	*certified
 }
 
 // hold keeps a tree as the result to fall back on, if it will do and is the best such.
-func (r *reduction) hold(root *tree.Node, outcomes require.Outcomes) {
+func (r *reduction) hold(root *tree.Node, outcomes requirement.Outcomes) {
 	if c := (&certified{root, outcomes}); r.list.Accepts(outcomes) && r.fits(root) && (r.given == nil || r.isBetter(c, r.given)) {
 		r.given = c
 	}
@@ -75,7 +76,7 @@ func (r *reduction) isBetter(a, b *certified) bool {
 }
 
 // proveTree values a tree on the whole models. It returns nil if the tree will not do.
-func (r *reduction) proveTree(ctx context.Context, t *decision.Tree) (*certified, error) {
+func (r *reduction) proveTree(ctx context.Context, t *compressed.Tree) (*certified, error) {
 	if t == r.latest.tree {
 		return r.latest.certified, nil
 	}
@@ -112,7 +113,7 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 	if r.given != nil {
 		return r.result(r.given, nil, status), nil
 	}
-	if last, err := r.lastResort(ctx); err != nil && !pace.Ended(err) {
+	if last, err := r.lastResort(ctx); err != nil && !portfolio.Ended(err) {
 		return nil, err
 	} else if last != nil {
 		c, err := r.proveTree(unhurried, last)
@@ -127,9 +128,9 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 }
 
 // lastResort returns a tree that may do whatever the search made of it, if one can be had.
-func (r *reduction) lastResort(ctx context.Context) (_ *decision.Tree, err error) {
+func (r *reduction) lastResort(ctx context.Context) (_ *compressed.Tree, err error) {
 	if r.MaxNodes != nil {
-		return decision.Leaf(model.Random), nil
+		return compressed.Leaf(compressed.Fallback), nil
 	}
 	if r.m != nil && r.optimal == nil && ctx.Err() == nil {
 		_, err = r.fitOptimal(ctx)
@@ -179,10 +180,10 @@ func (r *reduction) result(c *certified, history []finding, status synth.Status)
 	r.resultScore = r.list.Score(c.outcomes).Value
 	result := &Result{
 		Tree:         c.root,
-		Evaluation:   r.list.Evaluation(c.outcomes),
+		Evaluation:   mdp.Evaluation(r.list.Evaluation(c.outcomes)),
 		Threshold:    r.list.Threshold(),
 		Status:       status,
-		Requirements: r.list.Report(c.outcomes),
+		Requirements: reports(r.list, c.outcomes),
 	}
 	if r.MaxNodes == nil {
 		result.LowerBound = r.lowerBound

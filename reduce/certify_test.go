@@ -5,12 +5,10 @@ import (
 	"testing"
 	"time"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/decision"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/search"
+	"dtshrink/internal/shrink/compressed"
 	"dtshrink/synth"
 	"dtshrink/tree"
 )
@@ -25,7 +23,7 @@ func TestCertificateDoesNotTrustTheSearch(t *testing.T) {
 	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Evaluation.Low < result.Threshold {
 		t.Errorf("got %+v, want the optimal tree", result)
 	}
-	r.optimal = decision.Leaf(model.Random)
+	r.optimal = compressed.Leaf(compressed.Fallback)
 	if _, err := r.certify(t.Context(), synth.Stalled); !errors.Is(err, ErrNoTree) {
 		t.Errorf("got %v, want ErrNoTree", err)
 	}
@@ -36,7 +34,7 @@ func liar(t *testing.T, o Options) *reduction {
 	t.Helper()
 	r := &reduction{Options: o, problems: (*problem.Handle)(Courier(t)).List()}
 	Must(0, errors.Join(r.checkOptions(), r.measure(t.Context()), r.start(t.Context())))(t)
-	r.record(search.Candidate{Tree: decision.Leaf(model.Random), Value: 1}, bySearch)
+	r.record(compressed.Candidate{Tree: compressed.Leaf(compressed.Fallback), Value: 1}, bySearch)
 	return r
 }
 
@@ -55,7 +53,7 @@ func TestACheckpointDoesNotTrustTheSearch(t *testing.T) {
 
 func TestATreeBeyondMaxNodesIsNoResult(t *testing.T) {
 	r := liar(t, Options{MaxNodes: new(3)})
-	r.found = []finding{{search.Candidate{Tree: r.optimal, Value: 1}, bySearch}}
+	r.found = []finding{{compressed.Candidate{Tree: r.optimal, Value: 1}, bySearch}}
 	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Tree.Size() > 3 {
 		t.Errorf("got %d nodes, want at most 3", result.Tree.Size())
 	}

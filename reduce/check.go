@@ -3,9 +3,9 @@ package reduce
 import (
 	"context"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/require"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
 	"dtshrink/mdp"
 )
 
@@ -20,11 +20,11 @@ func Check(ctx context.Context, m *mdp.Model, policy *mdp.Policy, b Budget) (mdp
 	if err := b.own.Check(); err != nil {
 		return mdp.Evaluation{}, nil, err
 	}
-	list, err := require.Measure(ctx, problems, nil, require.Options{Budget: &b.own, OnlyReports: true})
+	list, err := requirement.Measure(ctx, problems, nil, requirement.Options{Budget: &b.own, OnlyReports: true})
 	if err != nil {
 		return mdp.Evaluation{}, nil, err
 	}
-	var outcomes require.Outcomes
+	var outcomes requirement.Outcomes
 	if policy == nil {
 		outcomes, err = list.WithoutPolicy(ctx)
 	} else {
@@ -33,5 +33,12 @@ func Check(ctx context.Context, m *mdp.Model, policy *mdp.Policy, b Budget) (mdp
 	if err != nil {
 		return mdp.Evaluation{}, nil, err
 	}
-	return list.Evaluation(outcomes), list.Report(outcomes), nil
+	return mdp.Evaluation(list.Evaluation(outcomes)), reports(list, outcomes), nil
+}
+
+func reports(list *requirement.List, outcomes requirement.Outcomes) (all []mdp.Requirement) {
+	for _, report := range requirement.Reports[mdp.Bounds](list, outcomes) {
+		all = append(all, mdp.Requirement(report))
+	}
+	return all
 }

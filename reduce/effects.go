@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/require"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/requirement"
 )
 
 // SideEffect is something that no requirement guards, and that is clearly worse under the result than under the input.
@@ -27,9 +27,9 @@ type SideEffectKind int
 
 // The kinds of side effect.
 const (
-	OtherStarts   = SideEffectKind(require.OtherStarts)   // the main objective, from states that are no starts
-	Steps         = SideEffectKind(require.Steps)         // the expected steps to a target that both trees are sure to reach
-	OtherProperty = SideEffectKind(require.OtherProperty) // another property of the property file or the JANI model
+	OtherStarts   = SideEffectKind(requirement.OtherStarts)   // the main objective, from states that are no starts
+	Steps         = SideEffectKind(requirement.Steps)         // the expected steps to a target that both trees are sure to reach
+	OtherProperty = SideEffectKind(requirement.OtherProperty) // another property of the property file or the JANI model
 )
 
 // The look for side effects takes one part in effectShare of the run. A run that is over in an instant still gets leastEffectTime.

@@ -7,13 +7,13 @@ import (
 	"math"
 	"time"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/decision"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/refine"
-	"dtshrink/internal/require"
-	"dtshrink/internal/search"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/shrink/anneal"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/family"
+	"dtshrink/internal/shrink/portfolio"
 )
 
 // reduction is one run of Reduce.
@@ -22,36 +22,36 @@ type reduction struct {
 	problems   *problem.List
 	input      *bind.Policy // may be nil
 	resumed    *bind.Policy // may be nil
-	timer      pace.Timer
+	timer      portfolio.Timer
 	started    time.Time
-	reserve    *pace.Reserve
+	reserve    *portfolio.Reserve
 	afterwards time.Duration // kept back for the side effects and for the caller
 	expected   time.Duration // for the certificates, until one was timed; then 0
 
-	list       *require.List
-	aim        float64             // the score that the search asks for; NaN with MaxNodes
-	scale      float64             // a loss of score that matters
-	given      *certified          // a tree from outside the search that will do as it is
-	inspection *require.Inspection // nil if side effects are not looked for
+	list       *requirement.List
+	aim        float64                 // the score that the search asks for; NaN with MaxNodes
+	scale      float64                 // a loss of score that matters
+	given      *certified              // a tree from outside the search that will do as it is
+	inspection *requirement.Inspection // nil if side effects are not looked for
 
-	m           *decision.MDP
+	m           *compressed.MDP
 	round       int // the work between two decisions on what to do next
-	search      *search.Search
+	search      *anneal.Search
 	proofs      proofs
 	walk        walk
-	found       []finding      // each smaller than the one before, or as small and better
-	first       *decision.Tree // the first tree that met the budget
-	optimal     *decision.Tree // one that plays optimally, once it was needed
+	found       []finding        // each smaller than the one before, or as small and better
+	first       *compressed.Tree // the first tree that met the budget
+	optimal     *compressed.Tree // one that plays optimally, once it was needed
 	lowerBound  int
 	resultScore float64
-	latest      provedTree     // the one whose certificate was timed
-	saved       *decision.Tree // at the last checkpoint
+	latest      provedTree       // the one whose certificate was timed
+	saved       *compressed.Tree // at the last checkpoint
 	nextSave    time.Time
 }
 
 // finding is a tree that seems to meet the budget.
 type finding struct {
-	search.Candidate
+	compressed.Candidate
 	by step
 }
 
@@ -74,17 +74,17 @@ func (r *reduction) size() int {
 // nearerBy says how much more than rounding a tree that misses the budget must gain, for the search to go on.
 const nearerBy = 1e4
 
-func (r *reduction) meetsAim(c search.Candidate) bool { return c.Fits() && !(c.Value < r.aim) }
+func (r *reduction) meetsAim(c compressed.Candidate) bool { return c.Fits() && !(c.Value < r.aim) }
 
-func (r *reduction) record(c search.Candidate, by step) {
+func (r *reduction) record(c compressed.Candidate, by step) {
 	if size := int(c.Tree.Size); size < r.size() || size == r.size() && c.Value > r.found[len(r.found)-1].Value+1e-3*r.scale {
 		r.found = append(r.found, finding{c, by})
 		r.first = cmp.Or(r.first, c.Tree)
 	}
 }
 
-func (r *reduction) settings() refine.Settings {
-	return refine.Settings{Solver: refine.Solver(r.Solver), Seed: r.Seed, Jobs: r.Jobs, Scale: r.scale}
+func (r *reduction) settings() portfolio.Settings {
+	return portfolio.Settings{Solver: family.Solver(r.Solver), Seed: r.Seed, Jobs: r.Jobs, Scale: r.scale}
 }
 
 // Where the search has less to go by, it is given longer before it counts as stalled.
@@ -101,8 +101,8 @@ const (
 	largeEdges = 1 << 22
 )
 
-func (r *reduction) newStall() pace.Stall {
-	return pace.NewStall(r.round, len(r.m.Deciding), r.problems.Transitions())
+func (r *reduction) newStall() portfolio.Stall {
+	return portfolio.NewStall(r.round, len(r.m.Deciding), r.problems.Transitions())
 }
 
 // shrink searches until the result is proved minimal, the search stalls, or ctx ends.
@@ -176,7 +176,7 @@ func (r *reduction) searchRound(ctx context.Context, proofShare float64) (work i
 
 // survive goes on without Z3 if it failed.
 func (r *reduction) survive(err error) error {
-	if err == nil || pace.Ended(err) {
+	if err == nil || portfolio.Ended(err) {
 		return err
 	}
 	r.Warn(fmt.Sprintf("%v; going on with the native solver", err))

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // Progress is the best tree so far. Its value is not yet certified. With several starts or
@@ -43,7 +43,7 @@ const worthTiming = 200 * time.Millisecond
 
 // timeCertificate learns, shortly before the search would end, what a certificate really takes. Until then the time
 // kept back is that for a policy that reaches every state, and a good tree often reaches few.
-func (r *reduction) timeCertificate(ctx context.Context, t *decision.Tree) error {
+func (r *reduction) timeCertificate(ctx context.Context, t *compressed.Tree) error {
 	if r.reserve == nil || r.Front || !r.timer.Timed() || r.expected < worthTiming || r.reserve.Left() > 2*r.expected {
 		return nil
 	}

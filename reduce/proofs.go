@@ -4,14 +4,14 @@ import (
 	"cmp"
 	"context"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/proof"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/lowerbound"
 )
 
 // proofs is the search for a lower bound, which takes the place of one worker in some rounds.
 type proofs struct {
-	proving, seeking *decision.MDP // as in require.Compressed
-	prover           *proof.Prover // nil until it is needed
+	proving, seeking *compressed.MDP    // as in require.Compressed
+	prover           *lowerbound.Prover // nil until it is needed
 	// seeks says that the prover now looks for any tree that meets the list, and proves no bound.
 	seeks  bool
 	ended  bool
@@ -87,7 +87,7 @@ func (r *reduction) prove(ctx context.Context, below int) (work int, err error) 
 		if p.seeks {
 			m = p.seeking
 		}
-		if p.prover = proof.New(m, proof.Nodes, 0); p.prover == nil {
+		if p.prover = lowerbound.New(m, lowerbound.Nodes, 0); p.prover == nil {
 			return 0, nil
 		}
 	}
@@ -105,7 +105,7 @@ func (r *reduction) takeProof(ctx context.Context) error {
 	if p.prover != nil && !p.prover.Ended() {
 		return nil
 	}
-	var witness *decision.Tree
+	var witness *compressed.Tree
 	if p.prover != nil {
 		witness = p.prover.Found()
 	}

@@ -16,11 +16,11 @@ import (
 	"fmt"
 	"time"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/refine"
-	"dtshrink/internal/require"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/shrink/family"
+	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/mdp"
 	"dtshrink/synth"
 	"dtshrink/tree"
@@ -118,7 +118,7 @@ type Removed struct {
 }
 
 // ErrNoTree says that no tree was found that meets the budget.
-var ErrNoTree = require.ErrNoTree
+var ErrNoTree = requirement.ErrNoTree
 
 // frontCertificates is the number of trees that time is kept back for, with Front.
 const frontCertificates = 20
@@ -128,7 +128,7 @@ const frontCertificates = 20
 // it returns the best tree so far. The result is never larger than an input
 // that has only allowed tests and one action a leaf, and meets every requirement.
 func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*Result, error) {
-	r := &reduction{Options: o, problems: (*problem.Handle)(m).List(), started: time.Now(), timer: pace.Start(o.Timeout)}
+	r := &reduction{Options: o, problems: (*problem.Handle)(m).List(), started: time.Now(), timer: portfolio.Start(o.Timeout)}
 	if input != nil {
 		r.input = (*bind.Handle)(input).Policy()
 	}
@@ -158,10 +158,10 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 		r.reserve, r.expected = reserve, certificates
 		stopped = r.shrink(searching)
 	}
-	if stopped != nil && !pace.Ended(stopped) {
+	if stopped != nil && !portfolio.Ended(stopped) {
 		return nil, stopped
 	}
-	result, err := r.certify(whole, synth.Status(pace.StatusOf(ctx, stopped)))
+	result, err := r.certify(whole, synth.Status(portfolio.StatusOf(ctx, stopped)))
 	if err != nil {
 		return nil, err
 	}
@@ -203,6 +203,6 @@ func (r *reduction) checkOptions() (err error) {
 	case r.Baseline == Input && r.input == nil:
 		return errors.New("the baseline is the input, but there is none")
 	}
-	r.Jobs, err = pace.Jobs(r.Jobs)
-	return errors.Join(err, r.Budget.own.Check(), refine.Solver(r.Solver).Check())
+	r.Jobs, err = portfolio.Jobs(r.Jobs)
+	return errors.Join(err, r.Budget.own.Check(), family.Solver(r.Solver).Check())
 }

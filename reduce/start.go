@@ -7,22 +7,21 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/decision"
-	"dtshrink/internal/model"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/require"
-	"dtshrink/internal/search"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/shrink/anneal"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/portfolio"
 )
 
 // measure values the models and the input, and applies the budget.
 func (r *reduction) measure(ctx context.Context) (err error) {
-	o := require.Options{FromInput: r.Baseline == Input, Strict: r.Strict, Warn: r.Warn}
+	o := requirement.Options{FromInput: r.Baseline == Input, Strict: r.Strict, Warn: r.Warn}
 	if r.MaxNodes == nil {
 		o.Budget = &r.Budget.own
 	}
-	if r.list, err = require.Measure(ctx, r.problems, r.input, o); err != nil {
+	if r.list, err = requirement.Measure(ctx, r.problems, r.input, o); err != nil {
 		return err
 	}
 	if err := r.list.CheckAttainable(); err != nil {
@@ -65,7 +64,7 @@ func (r *reduction) checkGiven(ctx context.Context) error {
 	return nil
 }
 
-func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes require.Outcomes) (err error) {
+func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes requirement.Outcomes) (err error) {
 	if given.Named == nil || !r.problems.Features.Permits(given.Named) || !r.list.Accepts(outcomes) {
 		return nil
 	}
@@ -83,21 +82,21 @@ func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes 
 func (r *reduction) start(ctx context.Context) (err error) {
 	if random := r.list.Random(); r.list.Accepts(random) && !r.Strict && r.MaxNodes == nil {
 		if r.given == nil || r.given.root.Size() > 0 { // a given leaf is as small, and changes nothing
-			r.record(search.Candidate{Tree: decision.Leaf(model.Random), Value: r.list.Score(random).Value}, byPruning)
+			r.record(compressed.Candidate{Tree: compressed.Leaf(compressed.Fallback), Value: r.list.Score(random).Value}, byPruning)
 		}
 		return nil
 	}
-	goal := search.Goal{Threshold: r.aim, MaxDepth: search.Unlimited, Scale: r.scale, Spread: r.Front, Eager: r.timer.Timed()}
+	goal := anneal.Goal{Threshold: r.aim, MaxDepth: anneal.Unlimited, Scale: r.scale, Spread: r.Front, Eager: r.timer.Timed()}
 	if r.MaxNodes != nil {
 		goal.MaxNodes = new(int32(min(*r.MaxNodes, math.MaxInt32/8)))
 	}
-	compressed, err := r.list.Compress(ctx)
+	views, err := compressed.FromList(ctx, r.list)
 	if err != nil {
 		return err
 	}
-	r.m, r.proofs.proving, r.proofs.seeking = compressed.MDP, compressed.Proving, compressed.Seeking
-	r.round = pace.Round(r.m.Edges())
-	r.search = search.New(r.m, goal, r.Seed, r.Jobs)
+	r.m, r.proofs.proving, r.proofs.seeking = views.MDP, views.Proving, views.Seeking
+	r.round = portfolio.Round(r.m.Edges())
+	r.search = anneal.New(r.m, goal, r.Seed, r.Jobs)
 	for _, given := range []*bind.Policy{r.input, r.resumed} {
 		if err := r.startFrom(ctx, given); err != nil {
 			return err
@@ -109,7 +108,7 @@ func (r *reduction) start(ctx context.Context) (err error) {
 		}
 	}
 	if r.MaxNodes != nil {
-		_, err = r.search.Offer(ctx, decision.Leaf(model.Random))
+		_, err = r.search.Offer(ctx, compressed.Leaf(compressed.Fallback))
 		r.keepBest()
 	}
 	return cmp.Or(err, r.report(ctx))
@@ -138,7 +137,7 @@ func (r *reduction) startFrom(ctx context.Context, given *bind.Policy) error {
 }
 
 // imported returns a given tree as the search has it, or nil if it tests what the result may not.
-func (r *reduction) imported(given *bind.Policy) *decision.Tree {
+func (r *reduction) imported(given *bind.Policy) *compressed.Tree {
 	if given.Named == nil {
 		return nil
 	}
@@ -179,7 +178,7 @@ func (r *reduction) startOptimally(ctx context.Context) error {
 // for a single optimal policy. It may also idle for ever among choices that tie, and then it is of no use.
 func (r *reduction) offerTied(ctx context.Context) error {
 	states, optimal := r.m.OptimalChoices()
-	t, err := search.FitAny(ctx, r.m, states, func(_, choice int32) bool { return optimal[choice] })
+	t, err := anneal.FitAny(ctx, r.m, states, func(_, choice int32) bool { return optimal[choice] })
 	if err != nil {
 		return err
 	}
@@ -211,7 +210,7 @@ func (r *reduction) fitOptimal(ctx context.Context) (policies []partPolicy, err 
 }
 
 // offer has the search value and prune a tree, and records it if it meets the list.
-func (r *reduction) offer(ctx context.Context, t *decision.Tree, by step) error {
+func (r *reduction) offer(ctx context.Context, t *compressed.Tree, by step) error {
 	c, err := r.search.Offer(ctx, t)
 	if err != nil || c.Strays {
 		return err
@@ -243,12 +242,12 @@ func (r *reduction) offer(ctx context.Context, t *decision.Tree, by step) error 
 
 // partPolicy is a policy of one part, in the part's numbers.
 type partPolicy struct {
-	*decision.Part
+	*compressed.Part
 	choice func(s int32) int32
 }
 
 // fit returns a tree that plays some policies wherever they go, as far as they agree.
-func (r *reduction) fit(ctx context.Context, policies []partPolicy) (*decision.Tree, error) {
+func (r *reduction) fit(ctx context.Context, policies []partPolicy) (*compressed.Tree, error) {
 	var states []int32
 	played := make([]int32, r.m.States())
 	for _, p := range policies {
@@ -260,5 +259,5 @@ func (r *reduction) fit(ctx context.Context, policies []partPolicy) (*decision.T
 		}
 	}
 	slices.Sort(states)
-	return search.Fit(ctx, r.m, states, func(s, choice int32) bool { return played[s] == choice })
+	return anneal.Fit(ctx, r.m, states, func(s, choice int32) bool { return played[s] == choice })
 }

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/refine"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/portfolio"
 )
 
 // deepestSubtree is the depth at which the paper's walk begins.
@@ -27,10 +27,10 @@ type walk struct {
 type attempt struct{ place, subtree uint64 }
 
 // next returns the deepest subtree that this pass has not tried, and the way to it.
-func (w *walk) next(root *decision.Tree) (best *decision.Tree, way decision.Path) {
+func (w *walk) next(root *compressed.Tree) (best *compressed.Tree, way compressed.Path) {
 	var chosen attempt
-	var visit func(t *decision.Tree, path decision.Path, place uint64)
-	visit = func(t *decision.Tree, path decision.Path, place uint64) {
+	var visit func(t *compressed.Tree, path compressed.Path, place uint64)
+	visit = func(t *compressed.Tree, path compressed.Path, place uint64) {
 		if t.IsLeaf() || best != nil && t.Depth <= best.Depth {
 			return
 		}
@@ -40,8 +40,8 @@ func (w *walk) next(root *decision.Tree) (best *decision.Tree, way decision.Path
 		}
 		const odd = 0x9e3779b97f4a7c15
 		place = (place + uint64(t.Cut) + 1) * odd
-		visit(t.Yes, append(path, decision.Step{Test: t.Test, Yes: true}), place)
-		visit(t.No, append(path, decision.Step{Test: t.Test}), ^place)
+		visit(t.Yes, append(path, compressed.Step{Test: t.Test, Yes: true}), place)
+		visit(t.No, append(path, compressed.Step{Test: t.Test}), ^place)
 	}
 	if visit(root, nil, 0); best != nil {
 		w.tried[chosen] = true
@@ -51,7 +51,7 @@ func (w *walk) next(root *decision.Tree) (best *decision.Tree, way decision.Path
 
 // share is how much of the budget that is left one subtree may use. Early passes
 // give little, so that the first subtree does not take what ten others could use.
-func (w *walk) share(subtree, root *decision.Tree) float64 {
+func (w *walk) share(subtree, root *compressed.Tree) float64 {
 	return min(1, math.Pow(4, float64(w.pass-2))*float64(subtree.Size)/float64(root.Size))
 }
 
@@ -72,13 +72,13 @@ func (r *reduction) walkAlone(ctx context.Context) error {
 // replaceSubtree asks the synthesizer for a smaller version of the next subtree, and splices it in.
 func (r *reduction) replaceSubtree(ctx context.Context) (work int, err error) {
 	w, current := &r.walk, r.found[len(r.found)-1]
-	var subtree *decision.Tree
-	var path decision.Path
+	var subtree *compressed.Tree
+	var path compressed.Path
 	if w.tried != nil {
 		subtree, path = w.next(current.Tree)
 	}
 	if subtree == nil {
-		w.quiet = w.sizeAtPass == r.size() && w.share(&decision.Tree{Size: 1}, current.Tree) == 1
+		w.quiet = w.sizeAtPass == r.size() && w.share(&compressed.Tree{Size: 1}, current.Tree) == 1
 		w.pass, w.tried, w.sizeAtPass = w.pass+1, map[attempt]bool{}, r.size()
 		return 1, ctx.Err()
 	}
@@ -105,7 +105,7 @@ func (r *reduction) replaceSubtree(ctx context.Context) (work int, err error) {
 	}
 	settings.Seed += uint64(w.pass)
 	effort := min(int(subtree.Size)*(1<<17+200*template.Edges())*w.pass, 16*r.round)
-	smaller, work, err := refine.Smaller(ctx, template, subtree, threshold, effort, settings)
+	smaller, work, err := portfolio.Smaller(ctx, template, subtree, threshold, effort, settings)
 	work += r.walkCost() + solving
 	if err = r.survive(err); err != nil || smaller.Value < threshold || !smaller.Fits() || smaller.Tree.Size >= subtree.Size {
 		return work, err

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/search"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -28,7 +28,7 @@ type Point struct {
 func (r *reduction) bestWithin(ctx context.Context) (err error) {
 	stall := r.newStall()
 	stall.Persistence = valuePersistence
-	var best search.Candidate
+	var best compressed.Candidate
 	for err == nil && r.lowerBound <= *r.MaxNodes && (r.timer.Timed() || !stall.Stalled(r.search.Clock(), r.search.Agreeing())) {
 		share := 0.0
 		if len(r.found) == 0 && !r.proofs.ended {
@@ -52,7 +52,7 @@ func (r *reduction) unavoidable() string {
 	switch {
 	case !r.Strict:
 		return "misses a kept property"
-	case !r.m.Scoring.Has(decision.Kept):
+	case !r.m.Scoring.Has(score.Kept):
 		return "needs the fallback"
 	}
 	return "needs the fallback or misses a kept property"
@@ -94,19 +94,19 @@ func (r *reduction) front(ctx context.Context, result *Result) ([]Point, error) 
 		p := Point{Tree: r.export(c.Tree), Value: sign * c.Value}
 		if r.Front {
 			outcomes, err := r.list.Certify(ctx, p.Tree)
-			if pace.Ended(err) {
+			if portfolio.Ended(err) {
 				late++
 				continue
 			} else if err != nil {
 				return nil, err
 			}
-			p.Certificate = new(r.list.Evaluation(outcomes))
+			p.Certificate = new(mdp.Evaluation(r.list.Evaluation(outcomes)))
 			p.Value = r.shown(r.list.Score(outcomes).Value)
-			reports := r.list.Report(outcomes)
-			if slices.ContainsFunc(reports, func(q mdp.Requirement) bool { return q.Kept && q.Missed > 0 }) {
+			fared := reports(r.list, outcomes)
+			if slices.ContainsFunc(fared, func(q mdp.Requirement) bool { return q.Kept && q.Missed > 0 }) {
 				continue
 			}
-			for _, q := range reports {
+			for _, q := range fared {
 				p.MissedStarts += q.Missed
 			}
 		}

@@ -9,12 +9,12 @@ import (
 	"strings"
 	"time"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/decision"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/refine"
-	"dtshrink/internal/search"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/shrink/anneal"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/family"
+	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -72,7 +72,7 @@ const deepestMapping = 16
 // stands for, the tree plays one of them. If time runs out, the tree is a greedy fit.
 func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*Mapping, error) {
 	problems := (*problem.Handle)(m).List()
-	p, given, timer := problems.Main(), (*bind.Handle)(policy).Policy(), pace.Start(o.Timeout)
+	p, given, timer := problems.Main(), (*bind.Handle)(policy).Policy(), portfolio.Start(o.Timeout)
 	if err := p.CheckDecidable(); err != nil {
 		return nil, err
 	}
@@ -82,7 +82,7 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 	case o.MaxDepth != nil && *o.MaxDepth < 0:
 		return nil, fmt.Errorf("the depth is %d, want 0 or more", *o.MaxDepth)
 	}
-	if err := refine.Solver(o.Solver).Check(); err != nil {
+	if err := family.Solver(o.Solver).Check(); err != nil {
 		return nil, err
 	}
 	whole, cancel := timer.Whole(ctx)
@@ -96,20 +96,20 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 		return nil, fmt.Errorf("following the policy: %w", err)
 	}
 	task := mapTask{policy: given, limit: tree.MaxDepth, ignored: problems.Features.Ignored}
-	if task.table, err = decision.Lookup(whole, p.Model, chain.Origin, given.Choose, &problems.Features, problems.Formulas(ctx)); err != nil {
+	if task.table, err = compressed.Lookup(whole, p.Model, chain.Origin, given.Choose, &problems.Features, problems.Formulas(ctx)); err != nil {
 		return nil, fmt.Errorf("following the policy: %w", err)
 	}
 	if o.MaxDepth != nil {
 		task.limit = *o.MaxDepth
 	}
 	stopped := task.fit(whole)
-	if stopped != nil && (task.best == nil || !pace.Ended(stopped)) {
+	if stopped != nil && (task.best == nil || !portfolio.Ended(stopped)) {
 		return nil, stopped
 	}
 	if !o.Greedy && stopped == nil {
 		searching, reserve := timer.Search(ctx, p.EvaluationTime())
 		defer reserve.Release()
-		if stopped = task.deepen(searching, refine.Solver(o.Solver)); stopped != nil && !pace.Ended(stopped) {
+		if stopped = task.deepen(searching, family.Solver(o.Solver)); stopped != nil && !portfolio.Ended(stopped) {
 			return nil, stopped
 		}
 	}
@@ -117,7 +117,7 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 		return nil, fmt.Errorf("%w: the least depth is from %d to %d", ErrNotFound, task.leastDepth, task.best.Depth)
 	}
 
-	result := &Mapping{Tree: task.table.Export(task.best), LeastDepth: task.leastDepth, Status: Status(pace.StatusOf(ctx, stopped))}
+	result := &Mapping{Tree: task.table.Export(task.best), LeastDepth: task.leastDepth, Status: Status(portfolio.StatusOf(ctx, stopped))}
 	// A tree in hand is certified even if that takes longer than was kept back for it.
 	certified, err := p.Certify(context.WithoutCancel(ctx), result.Tree)
 	if err != nil {
@@ -131,10 +131,10 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 
 type mapTask struct {
 	policy     *bind.Policy
-	table      *decision.MDP
+	table      *compressed.MDP
 	limit      int
 	ignored    []string
-	best       *decision.Tree
+	best       *compressed.Tree
 	leastDepth int
 }
 
@@ -148,7 +148,7 @@ func (t *mapTask) fit(ctx context.Context) error {
 			t.best = table.Simplify(own)
 		}
 	}
-	fitted, err := search.FitWidely(ctx, table, table.Deciding, func(_, choice int32) bool { return t.plays(choice) })
+	fitted, err := anneal.FitWidely(ctx, table, table.Deciding, func(_, choice int32) bool { return t.plays(choice) })
 	if err != nil {
 		return fmt.Errorf("fitting a tree: %w", err)
 	}
@@ -194,9 +194,9 @@ func (t *mapTask) twins() []int32 {
 }
 
 // deepen tries each depth below that of the best tree.
-func (t *mapTask) deepen(ctx context.Context, solver refine.Solver) error {
-	mapper, err := refine.NewMapper(t.table, t.plays, solver)
-	if errors.Is(err, refine.ErrTooLarge) {
+func (t *mapTask) deepen(ctx context.Context, solver family.Solver) error {
+	mapper, err := family.NewMapper(t.table, t.plays, solver)
+	if errors.Is(err, family.ErrTooLarge) {
 		t.leastDepth = min(1, int(t.best.Depth)) // the fit begins by looking for one action that will do
 		return nil
 	}
@@ -207,7 +207,7 @@ func (t *mapTask) deepen(ctx context.Context, solver refine.Solver) error {
 	for ; t.leastDepth < int(t.best.Depth) && t.leastDepth <= deepestMapping; t.leastDepth++ {
 		found, conflict, err := mapper.Map(ctx, t.leastDepth)
 		switch {
-		case errors.Is(err, refine.ErrUndecided):
+		case errors.Is(err, family.ErrUndecided):
 			return nil
 		case err != nil:
 			return err

@@ -1,8 +1,8 @@
 package synth
 
 import (
-	"dtshrink/internal/pace"
-	"dtshrink/internal/refine"
+	"dtshrink/internal/shrink/family"
+	"dtshrink/internal/shrink/portfolio"
 )
 
 // Status says why a search ended.
@@ -10,20 +10,20 @@ type Status int
 
 // The ways in which a search ends.
 const (
-	Stalled     = Status(pace.Stalled)     // it stopped finding anything better
-	Optimal     = Status(pace.Optimal)     // it is proved that there is nothing better
-	Timeout     = Status(pace.Timeout)     // the time ran out
-	Interrupted = Status(pace.Interrupted) // its context was cancelled
+	Stalled     = Status(portfolio.Stalled)     // it stopped finding anything better
+	Optimal     = Status(portfolio.Optimal)     // it is proved that there is nothing better
+	Timeout     = Status(portfolio.Timeout)     // the time ran out
+	Interrupted = Status(portfolio.Interrupted) // its context was cancelled
 )
 
 // String returns the status in lower case.
-func (s Status) String() string { return pace.Status(s).String() }
+func (s Status) String() string { return portfolio.Status(s).String() }
 
 // Solver decides whether a set of trees has one that plays a policy.
 type Solver int
 
 // The solvers.
 const (
-	Native = Solver(refine.Native) // a search over bit sets, built in
-	Z3     = Solver(refine.Z3)     // the paper's SMT encoding, on a z3 from the PATH
+	Native = Solver(family.Native) // a search over bit sets, built in
+	Z3     = Solver(family.Z3)     // the paper's SMT encoding, on a z3 from the PATH
 )

@@ -12,10 +12,11 @@ import (
 	"math"
 	"time"
 
-	"dtshrink/internal/pace"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/refine"
-	"dtshrink/internal/require"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/family"
+	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -69,43 +70,43 @@ type Worst struct {
 // Synthesize returns the best tree of at most a given depth that it finds, of those that meet the
 // kept properties. If ctx is cancelled during the search, that is the best so far. With none, it returns ErrNotFound.
 func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
-	jobs, err := pace.Jobs(o.Jobs)
+	jobs, err := portfolio.Jobs(o.Jobs)
 	if err != nil {
 		return nil, err
 	}
 	if o.Depth < 0 {
 		return nil, fmt.Errorf("the depth is %d, want 0 or more", o.Depth)
 	}
-	if err := refine.Solver(o.Solver).Check(); err != nil {
+	if err := family.Solver(o.Solver).Check(); err != nil {
 		return nil, err
 	}
-	problems, timer := (*problem.Handle)(m).List(), pace.Start(o.Timeout)
+	problems, timer := (*problem.Handle)(m).List(), portfolio.Start(o.Timeout)
 	if err := problems.Main().CheckDecidable(); err != nil {
 		return nil, err
 	}
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()
-	list, err := require.Measure(whole, problems, nil, require.Options{Warn: o.Warn})
+	list, err := requirement.Measure(whole, problems, nil, requirement.Options{Warn: o.Warn})
 	if err != nil {
 		return nil, err
 	}
 	if err := list.CheckAttainable(); err != nil {
 		return nil, err
 	}
-	goal := refine.Goal{Threshold: math.NaN()}
+	goal := family.Goal{Threshold: math.NaN()}
 	if list.Main().HasBothSigns() || list.ScoresSeveral() { // a score near 0 is then known only to the precision of larger ones
 		goal.Slack = cancelled * list.Scale()
 	}
-	result, outcome := &Result{Tree: tree.Leaf(tree.Random)}, refine.Outcome{Bound: list.Ceiling().High}
+	result, outcome := &Result{Tree: tree.Leaf(tree.Random)}, portfolio.Outcome{Bound: list.Ceiling().High}
 	if random := list.Random(); !goal.Settles(outcome.Bound, list.Score(random).Value) || !list.Accepts(random) {
-		compressed, err := list.Compress(whole)
+		views, err := compressed.FromList(whole, list)
 		if err != nil {
 			return nil, fmt.Errorf("compressing the model: %w", err)
 		}
 		searching, reserve := timer.Search(ctx, problems.EvaluationTime())
 		defer reserve.Release()
-		settings := refine.Settings{
-			Solver:      refine.Solver(o.Solver),
+		settings := portfolio.Settings{
+			Solver:      family.Solver(o.Solver),
 			Seed:        o.Seed,
 			Jobs:        jobs,
 			Scale:       list.Scale(),
@@ -115,12 +116,12 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 		if timer.Timed() {
 			settings.Time = max(reserve.Left(), time.Nanosecond)
 		}
-		outcome, err = refine.BestOfDepth(searching, compressed.MDP, o.Depth, outcome.Bound, goal, settings)
-		if err != nil && !pace.Ended(err) {
+		outcome, err = portfolio.BestOfDepth(searching, views.MDP, o.Depth, outcome.Bound, goal, settings)
+		if err != nil && !portfolio.Ended(err) {
 			return nil, err
 		}
-		if result.Status = Status(pace.StatusOf(ctx, err)); outcome.Best.Tree != nil {
-			result.Tree = compressed.Export(outcome.Best.Tree)
+		if result.Status = Status(portfolio.StatusOf(ctx, err)); outcome.Best.Tree != nil {
+			result.Tree = views.Export(outcome.Best.Tree)
 		}
 	}
 	if outcome.Fault != nil && o.Warn != nil {
@@ -137,7 +138,7 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 const cancelled = 1e-12
 
 // certify values the tree on the whole models, and fills in the rest.
-func (r *Result) certify(ctx context.Context, list *require.List, goal refine.Goal, found refine.Outcome) error {
+func (r *Result) certify(ctx context.Context, list *requirement.List, goal family.Goal, found portfolio.Outcome) error {
 	outcomes, err := list.Certify(ctx, r.Tree)
 	if err != nil {
 		return fmt.Errorf("certifying the tree: %w", err)
@@ -154,8 +155,8 @@ func (r *Result) certify(ctx context.Context, list *require.List, goal refine.Go
 	if goal.Settles(bound, score.High) && goal.Settles(score.High, score.Low) {
 		r.Status = Optimal
 	}
-	r.Evaluation = list.Evaluation(outcomes)
-	r.requirements = new(list.Report(outcomes))
+	r.Evaluation = mdp.Evaluation(list.Evaluation(outcomes))
+	r.requirements = new(reports(list, outcomes))
 	main := list.Main()
 	if list.ScoresSeveral() {
 		r.Worst = &Worst{list.Normalize(score.Value), list.Normalize(bound)}
@@ -163,4 +164,11 @@ func (r *Result) certify(ctx context.Context, list *require.List, goal refine.Go
 	}
 	r.Bound = main.Objective.Sign()*bound + 0
 	return nil
+}
+
+func reports(list *requirement.List, outcomes requirement.Outcomes) (all []mdp.Requirement) {
+	for _, report := range requirement.Reports[mdp.Bounds](list, outcomes) {
+		all = append(all, mdp.Requirement(report))
+	}
+	return all
 }

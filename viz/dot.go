@@ -10,7 +10,7 @@ import (
 
 	"github.com/emicklei/dot"
 
-	"dtshrink/internal/label"
+	"dtshrink/internal/format/treetext"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -120,14 +120,14 @@ func (d *diagram) add(n *tree.Node, depth int) dot.Node {
 		if n.Command != "" {
 			node.Attr("comment", text(n.Command))
 		}
-		setLabel(node.AttributesMap, n.Label(), label.Leaf(n.Actions))
+		setLabel(node.AttributesMap, n.Label(), treetext.Leaf(n.Actions))
 		return node.Attr("style", "rounded,filled").Attr("fillcolor", d.colour(n))
 	}
 	if depth == d.maxDepth && depth > 0 {
 		return node.Attr("shape", "folder").Attr("label", text(fmt.Sprintf("%d more", n.Size())))
 	}
 	question, answers := d.question(n.Test, n.Test)
-	quotedQuestion, quotedAnswers := d.question(n.Test, label.Quoted(n.Test))
+	quotedQuestion, quotedAnswers := d.question(n.Test, treetext.Quoted(n.Test))
 	setLabel(node.AttributesMap, question, quotedQuestion)
 	if bound := n.Test.Bound; n.Test.Kind == tree.AtMost && bound != math.Floor(bound) {
 		node.Attr("comment", text(tree.Value{Number: bound}.String())) // the label may round it down

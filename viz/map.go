@@ -8,17 +8,17 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/chart"
-	"dtshrink/internal/feature"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
+	"dtshrink/viz/internal/statemap"
 )
 
 // Map shows, in a report, what some policies do in each state. It comes from NewMap.
 type Map struct {
-	chart  *chart.Chart
+	chart  *statemap.Chart
 	titles []string
 	roots  []*tree.Node // nil for a scheduler
 	axes   []int        // the variables that it opens on
@@ -56,7 +56,7 @@ func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error)
 		return nil, nil
 	}
 	var err error
-	if result.chart, err = chart.New(ctx, main.Model, policies, mapBytes); err != nil {
+	if result.chart, err = statemap.New(ctx, main.Model, policies, mapBytes); err != nil {
 		return nil, err
 	}
 	result.axes = mostTested(main, result.chart, policies)
@@ -65,7 +65,7 @@ func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error)
 
 // mostTested orders the variables by the tests on them in the last tree, and then in the ones before. A formula counts for
 // the variables that it reads. Ties go to the one with the wider range, and one that never varies comes last.
-func mostTested(main *problem.Problem, c *chart.Chart, policies []*bind.Policy) []int {
+func mostTested(main *problem.Problem, c *statemap.Chart, policies []*bind.Policy) []int {
 	tests := make([][]int, len(c.Vars)) // by variable, and by policy from the last
 	for v := range tests {
 		tests[v] = make([]int, len(policies))
@@ -129,9 +129,9 @@ type varData struct {
 }
 
 type playData struct {
-	Kind   chart.Kind `json:"kind"`
-	Action string     `json:"action"`
-	Colour string     `json:"colour"`
+	Kind   statemap.Kind `json:"kind"`
+	Action string        `json:"action"`
+	Colour string        `json:"colour"`
 }
 
 type panelData struct {
@@ -156,13 +156,13 @@ func newColumn[T any](rows []T, number func(T) int64) column {
 		numbers[i] = number(row)
 	}
 	c := column{Least: slices.Min(numbers)}
-	for span := slices.Max(numbers) - c.Least; span > 0; span >>= chart.DigitBits {
+	for span := slices.Max(numbers) - c.Least; span > 0; span >>= statemap.DigitBits {
 		c.Width++
 	}
 	var text strings.Builder
 	for _, x := range numbers {
 		for place := c.Width - 1; place >= 0; place-- {
-			text.WriteByte(digits[(x-c.Least)>>(place*chart.DigitBits)%int64(len(digits))])
+			text.WriteByte(digits[(x-c.Least)>>(place*statemap.DigitBits)%int64(len(digits))])
 		}
 	}
 	c.Digits = text.String()
@@ -189,7 +189,7 @@ func frequency(visits float64) int64 {
 func (m *Map) actions() (names []string) {
 	for _, p := range m.chart.Policies {
 		for _, play := range p.Plays {
-			if play.Kind <= chart.Mixed {
+			if play.Kind <= statemap.Mixed {
 				names = append(names, play.Action)
 			}
 		}
@@ -205,8 +205,8 @@ func (m *Map) data(colours *colours, lines map[*tree.Node]int) *mapData {
 	for _, v := range c.Vars {
 		d.Vars = append(d.Vars, varData{v.Name, v.Bool, newColumn(v.Values, func(x int32) int64 { return int64(x) })})
 	}
-	numbers := map[chart.Play]int64{}
-	number := func(play chart.Play) int64 {
+	numbers := map[statemap.Play]int64{}
+	number := func(play statemap.Play) int64 {
 		if len(numbers) >= mostPlays && numbers[play] == 0 {
 			play.Action = "another action"
 		}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"dtshrink/internal/suggest"
+	"dtshrink/internal/source"
 )
 
 // leadingZeros would make a number octal to the flag parser. A batch pads its seeds with them.
@@ -44,7 +44,7 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		case name == "h" || name == "help":
 			return []string{args[0], args[1], "--help"}, nil
 		case flag == nil:
-			return nil, usagef("%s has no flag %s%s", args[1], arg, suggest.Nearest("--"+name, known))
+			return nil, usagef("%s has no flag %s%s", args[1], arg, source.Nearest("--"+name, known))
 		case hasValue:
 		case isSwitch:
 			value = "true"

@@ -12,7 +12,7 @@ import (
 
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/reduce"

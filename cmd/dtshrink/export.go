@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"dtshrink/dtio"
-	"dtshrink/internal/feature"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 
 	"github.com/urfave/cli/v2"

@@ -12,7 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"dtshrink/internal/suggest"
+	"dtshrink/internal/source"
 )
 
 // Exit statuses.
@@ -60,7 +60,7 @@ func newApp() *cli.App {
 	}
 	app.Action = func(c *cli.Context) error {
 		if c.NArg() > 0 {
-			return usagef("unknown command %q%s", c.Args().First(), suggest.Nearest(c.Args().First(), names))
+			return usagef("unknown command %q%s", c.Args().First(), source.Nearest(c.Args().First(), names))
 		}
 		c.App.Writer = os.Stderr
 		return errors.Join(cli.ShowAppHelp(c), usagef("no command given"))

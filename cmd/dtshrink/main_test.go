@@ -26,7 +26,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("TREE", mdptest.Root("examples/courier/tree.json"))
 			env.Setenv("DATA", mdptest.Root("testdata/courier"))
 			env.Setenv("RELEASED", mdptest.Root("testdata/released"))
-			env.Setenv("UMB", mdptest.Root("internal/explicit/testdata/umb/courier.storm-default.umb"))
+			env.Setenv("UMB", mdptest.Root("internal/format/explicit/testdata/umb/courier.storm-default.umb"))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status},

@@ -15,8 +15,8 @@ import (
 
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 	"dtshrink/viz"
@@ -83,7 +83,7 @@ func (p *product) measure(ctx context.Context) (err error) {
 
 // doWithout notes that a part of an output is left out if an error says that time is up. It returns any other error.
 func (p *product) doWithout(part string, err error) error {
-	if !pace.Ended(err) {
+	if !portfolio.Ended(err) {
 		return err
 	}
 	if !slices.Contains(p.leftOut, part) {

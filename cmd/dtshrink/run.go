@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"dtshrink/internal/problem"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/mdp"
 
 	"github.com/urfave/cli/v2"

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"dtshrink/internal/problem"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/mdp"
 	"dtshrink/synth"
 	"dtshrink/tree"

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"dtshrink/dtio"
-	"dtshrink/internal/feature"
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )

@@ -14,9 +14,9 @@ import (
 	"testing"
 
 	"dtshrink/dtio"
-	"dtshrink/internal/decision"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/require"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/shrink/compressed"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -101,10 +101,10 @@ func Courier(t testing.TB) *mdp.Model {
 }
 
 // Compress returns the decision MDP of a model, scored by its value.
-func Compress(t testing.TB, m *mdp.Model) *decision.MDP {
+func Compress(t testing.TB, m *mdp.Model) *compressed.MDP {
 	t.Helper()
-	list := Must(require.Measure(t.Context(), (*problem.Handle)(m).List(), nil, require.Options{}))(t)
-	return Must(list.Compress(t.Context()))(t).MDP
+	list := Must(requirement.Measure(t.Context(), (*problem.Handle)(m).List(), nil, requirement.Options{}))(t)
+	return Must(compressed.FromList(t.Context(), list))(t).MDP
 }
 
 // Bind binds a tree that uses the model's own names.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/suggest"
+	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
 
@@ -89,7 +89,7 @@ func (m *Model) FindAction(name string) (int32, error) {
 	}
 	switch label {
 	case unknownLabel:
-		return 0, fmt.Errorf("the model has no action %q%s", name, suggest.Nearest(name, m.Labels))
+		return 0, fmt.Errorf("the model has no action %q%s", name, source.Nearest(name, m.Labels))
 	case noLabel:
 		return Unavailable, nil
 	}

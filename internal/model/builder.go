@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // SumTolerance is how far from 1 the probabilities of a choice may sum. It

@@ -3,7 +3,7 @@ package model
 import (
 	"slices"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"dtshrink/internal/solve"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/model/sparse"
 )
 
 // Policy appends the choices that state s plays uniformly. If it appends none,

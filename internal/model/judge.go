@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"dtshrink/internal/expr"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/sparse"
 )
 
 // verdict is what the conditions of a goal say of a state.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // Model is the whole, uncompressed MDP, with its objective worked in.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // offering returns a model with one state, whose choices have the given labels and loop.

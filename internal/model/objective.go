@@ -3,8 +3,8 @@ package model
 import (
 	"math"
 
+	"dtshrink/internal/model/sparse"
 	"dtshrink/internal/source"
-	"dtshrink/internal/sparse"
 )
 
 // Kind is a kind of objective.

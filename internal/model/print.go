@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/expr"
 )
 
 var filterNames = [...]string{WorstOptimum: "forall", Min: "min", Max: "max", Mean: "avg", Sum: "sum", First: "first", Only: "state"}

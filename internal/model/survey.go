@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"dtshrink/internal/solve"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/model/sparse"
 )
 
 // FromEverywhere returns the same model with every state that its starts can reach as a start.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // unfolder makes the product of a model and a counter. The states with one count are a layer, and

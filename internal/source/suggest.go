@@ -1,5 +1,4 @@
-// Package suggest words the hint that follows an unknown name.
-package suggest
+package source
 
 import (
 	"fmt"

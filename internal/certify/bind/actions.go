@@ -10,8 +10,8 @@ import (
 	"strconv"
 
 	"dtshrink/internal/model"
-	"dtshrink/internal/sparse"
-	"dtshrink/internal/suggest"
+	"dtshrink/internal/model/sparse"
+	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
 
@@ -40,7 +40,7 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 		if _, err := b.resolveDirectly(); err != nil {
 			name := b.order[stranger].name
 			return false, fmt.Errorf("the action %q is neither the model's nor one that dtControl makes of %s%s",
-				name, table.File, suggest.Nearest(name, slices.Collect(maps.Keys(origins))))
+				name, table.File, source.Nearest(name, slices.Collect(maps.Keys(origins))))
 		}
 	}
 	renamed, err = b.resolveDirectly()

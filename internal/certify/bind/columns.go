@@ -8,7 +8,6 @@ import (
 
 	"dtshrink/internal/model"
 	"dtshrink/internal/source"
-	"dtshrink/internal/suggest"
 	"dtshrink/tree"
 )
 
@@ -16,7 +15,7 @@ func (m Model) unknownVariable(name string) error {
 	if len(m.Vars) == 0 {
 		return fmt.Errorf("the model has no variable %q, nor any state valuations; %s", name, model.ExportValuations)
 	}
-	return fmt.Errorf("the model has no variable %q%s", name, suggest.Nearest(name, slices.Concat(m.Names(), m.Formulas())))
+	return fmt.Errorf("the model has no variable %q%s", name, source.Nearest(name, slices.Concat(m.Names(), m.Formulas())))
 }
 
 // feature numbers what a tree can test: the model's variables, and after them what is derived.
@@ -101,7 +100,7 @@ func (b *binder) number(name string, f int, value tree.Value) (float64, error) {
 		if i := slices.Index(list, value.Category); i >= 0 {
 			return float64(i), nil
 		}
-		return 0, fmt.Errorf("the config has no category %q for %s%s", value.Category, name, suggest.Nearest(value.Category, list))
+		return 0, fmt.Errorf("the config has no category %q for %s%s", value.Category, name, source.Nearest(value.Category, list))
 	}
 	if truth := slices.Index([]string{"false", "true"}, value.Category); truth >= 0 && b.describeFeature(f).Bool {
 		return float64(truth), nil

@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 )
 
 // Derived is what a tree tests beside the variables, such as a formula or a transient variable.

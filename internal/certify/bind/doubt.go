@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"dtshrink/internal/model"
-	"dtshrink/internal/solve"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/model/sparse"
 )
 
 // doubts holds the states in which a file does not settle what is played. They matter only if runs come there.

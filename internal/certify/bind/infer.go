@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/model"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
 )
 
 // inference works out which combination of commands each of some names stands for.

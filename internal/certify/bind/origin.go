@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/suggest"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/source"
 )
 
 // Origin is the commands behind a choice, as Storm describes them.
@@ -61,7 +61,7 @@ func (x *matcher) match(o *Origin, s int32) ([]int32, error) {
 	labels := only(o.Label)
 	knowsLabel := o.Label == "" || x.HasLabel(o.Label)
 	if !knowsLabel && x.named && !o.IsJANI {
-		return nil, fmt.Errorf("the model has no action %q%s", o.Label, suggest.Nearest(o.Label, x.Labels))
+		return nil, fmt.Errorf("the model has no action %q%s", o.Label, source.Nearest(o.Label, x.Labels))
 	}
 	labelled := labels.choices(x.Model.Model, nil, s)
 	move := x.move(o)

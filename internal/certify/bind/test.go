@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/algebra"
-	"dtshrink/internal/feature"
+	"dtshrink/internal/format/sympy"
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 
@@ -95,9 +95,9 @@ var relations = map[string]func(x, y float64) bool{
 	"=": func(x, y float64) bool { return x == y },
 }
 
-func (b *binder) arithmetic(t *tree.Test) (algebra.Func, error) {
+func (b *binder) arithmetic(t *tree.Test) (sympy.Func, error) {
 	if t.Kind == tree.Algebraic {
-		return algebra.Compile(t.Expression, func(name string) (int, error) { return b.variable(name, true) })
+		return sympy.Compile(t.Expression, func(name string) (int, error) { return b.variable(name, true) })
 	}
 	factors := make([][]int, len(t.Terms))
 	for i, term := range t.Terms {

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"sync"
 
-	"dtshrink/internal/explore"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/explore"
 	"dtshrink/tree"
 )
 

@@ -1,4 +1,4 @@
-package load
+package problem
 
 import (
 	"cmp"
@@ -7,10 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/expr"
-	"dtshrink/internal/feature"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/suggest"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/source"
 )
 
 // The items of Options.Tests that name no formula.
@@ -21,7 +20,7 @@ const (
 )
 
 // features works out what a tree for a list may test.
-func features(ctx context.Context, list *problem.List, o Options) (set feature.Set, err error) {
+func features(ctx context.Context, list *List, o Options) (set feature.Set, err error) {
 	main := list.Main()
 	for _, name := range o.Ignore {
 		own, err := variableNamed(main, name)
@@ -66,27 +65,27 @@ func features(ctx context.Context, list *problem.List, o Options) (set feature.S
 	return set, nil
 }
 
-func variableNamed(p *problem.Problem, name string) (string, error) {
+func variableNamed(p *Problem, name string) (string, error) {
 	if slices.Contains(p.Names(), name) {
 		return name, nil
 	}
 	if v, isAlias := p.Program.FindVariable(name); isAlias {
 		return p.Vars[v].Name, nil
 	}
-	return "", fmt.Errorf("--ignore has %q, which is no variable of the model%s", name, suggest.Nearest(name, p.Names()))
+	return "", fmt.Errorf("--ignore has %q, which is no variable of the model%s", name, source.Nearest(name, p.Names()))
 }
 
-func unknownTests(p *problem.Problem, item string, formulas []string) error {
+func unknownTests(p *Problem, item string, formulas []string) error {
 	if slices.Contains(p.Names(), item) {
 		return fmt.Errorf("--tests has %q, which is a variable; a tree may test any that --ignore does not name", item)
 	}
 	known := append([]string{equalTests, differenceTests, formulaTests}, formulas...)
 	return fmt.Errorf("--tests has %q, which is neither equal, difference nor formulas, nor a formula or label of the model%s",
-		item, suggest.Nearest(item, known))
+		item, source.Nearest(item, known))
 }
 
 // checkKind refuses a formula of a kind that "formulas" does not mean.
-func checkKind(list *problem.List, name string, ignored []string) error {
+func checkKind(list *List, name string, ignored []string) error {
 	for _, p := range list.Problems {
 		e := p.Program.Derived[name]
 		if e == nil {
@@ -105,7 +104,7 @@ func checkKind(list *problem.List, name string, ignored []string) error {
 }
 
 // checkValues refuses a formula that has no value that a tree can test, in some state of some model.
-func checkValues(ctx context.Context, list *problem.List, name string) error {
+func checkValues(ctx context.Context, list *List, name string) error {
 	for _, p := range list.Problems {
 		d, err := p.Bindable().Derive(name, ctx.Err)
 		if err != nil {

@@ -1,4 +1,4 @@
-package load
+package problem
 
 import (
 	"bytes"
@@ -7,14 +7,13 @@ import (
 	"os"
 	"sync"
 
-	"dtshrink/internal/explicit"
-	"dtshrink/internal/explore"
-	"dtshrink/internal/jani"
+	"dtshrink/internal/format/explicit"
+	"dtshrink/internal/format/jani"
+	"dtshrink/internal/format/prism"
+	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model"
-	"dtshrink/internal/prism"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/model/explore"
 	"dtshrink/internal/source"
-	"dtshrink/internal/syntax"
 )
 
 // loader holds a model's file, in a form from which it can be built again and again.
@@ -100,8 +99,8 @@ func (l *loader) close() {
 	}
 }
 
-func (l *loader) build(ctx context.Context, o order) (_ *problem.Problem, err error) {
-	p := &problem.Problem{Constants: map[string]string{}, Kept: o.kept != "", Varied: o.constants.Also != nil}
+func (l *loader) build(ctx context.Context, o order) (_ *Problem, err error) {
+	p := &Problem{Constants: map[string]string{}, Kept: o.kept != "", Varied: o.constants.Also != nil}
 	maps.Copy(p.Constants, o.constants.Const)
 	maps.Copy(p.Constants, o.constants.Also)
 	if o.query != nil {

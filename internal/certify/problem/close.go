@@ -1,8 +1,8 @@
 package problem
 
 import (
-	"dtshrink/internal/bind"
-	"dtshrink/internal/explore"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/model/explore"
 	"dtshrink/tree"
 )
 

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/feature"
+	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 

@@ -1,5 +1,4 @@
-// Package load builds a model from its file: once for each property and each set of constants on a list.
-package load
+package problem
 
 import (
 	"context"
@@ -10,11 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"dtshrink/internal/expr"
-	"dtshrink/internal/memory"
+	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/model/expr"
 )
 
 // Options has the fields of mdp.Options.
@@ -55,13 +52,13 @@ func (o Options) check() error {
 	return nil
 }
 
-// List builds all the problems that the options name.
-func List(ctx context.Context, path string, o Options) (*problem.List, error) {
+// Load builds all the problems that the options name.
+func Load(ctx context.Context, path string, o Options) (*List, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
 	started := time.Now()
-	l := &loader{Options: o, path: path, limit: model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: memory.Available()}}
+	l := &loader{Options: o, path: path, limit: model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: availableMemory()}}
 	if err := l.open(ctx); err != nil {
 		return nil, err
 	}
@@ -70,7 +67,7 @@ func List(ctx context.Context, path string, o Options) (*problem.List, error) {
 	if err != nil {
 		return nil, err
 	}
-	list := &problem.List{KeepError: defaultKeepError}
+	list := &List{KeepError: defaultKeepError}
 	if o.KeepError != nil {
 		list.KeepError = *o.KeepError
 	}
@@ -92,7 +89,7 @@ func List(ctx context.Context, path string, o Options) (*problem.List, error) {
 	if most := max(unaskedGrowth*list.Main().States(), unaskedStates); l.limit.States <= 0 || most < l.limit.States {
 		l.limit.States = most
 	}
-	list.Unasked = func(ctx context.Context) ([]problem.Unasked, error) { return l.unasked(ctx, orders) }
+	list.Unasked = func(ctx context.Context) ([]Unasked, error) { return l.unasked(ctx, orders) }
 	return list, nil
 }
 
@@ -109,7 +106,7 @@ func (o order) blame(err error) error {
 		err = fmt.Errorf("keeping %s: %w", o.kept, err)
 	}
 	if o.constants.Also != nil {
-		err = fmt.Errorf("with %s: %w", problem.Settings(o.constants.Also), err)
+		err = fmt.Errorf("with %s: %w", Settings(o.constants.Also), err)
 	}
 	return err
 }

@@ -1,5 +1,4 @@
-// Package memory tells how much memory this process may use.
-package memory
+package problem
 
 import (
 	"os"
@@ -10,9 +9,9 @@ import (
 	"github.com/pbnjay/memory"
 )
 
-// Available returns the machine's memory in bytes, or the lower limit that a
+// availableMemory returns the machine's memory in bytes, or the lower limit that a
 // container, a batch system or ulimit sets. It is 0 where that is not known.
-func Available() uint64 {
+func availableMemory() uint64 {
 	least := memory.TotalMemory()
 	if room, limited := addressSpace(); limited && (least == 0 || room < least) {
 		least = max(room, 1)

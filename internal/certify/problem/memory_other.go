@@ -1,5 +1,5 @@
 //go:build !linux
 
-package memory
+package problem
 
 func addressSpace() (room uint64, limited bool) { return 0, false }

@@ -10,10 +10,10 @@ import (
 	"sync"
 	"time"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/explore"
+	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/model"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/solve"
 )
 
 // Problem is a model and what is known of it. It is safe for concurrent use.

@@ -1,4 +1,4 @@
-package load
+package problem
 
 import (
 	"context"
@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/source"
-	"dtshrink/internal/syntax"
 )
 
 // wish names one property: by a query or, if that is nil, by its name in the JANI model.

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/model"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
 	"dtshrink/tree"
 )
 

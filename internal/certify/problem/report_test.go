@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"dtshrink/internal/model"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
 )
 
 func TestFiltersCombineBoundsOutwards(t *testing.T) {

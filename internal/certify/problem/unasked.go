@@ -1,4 +1,4 @@
-package load
+package problem
 
 import (
 	"context"
@@ -7,13 +7,12 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/expr"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/format/syntax"
+	"dtshrink/internal/model/expr"
 )
 
 // unasked offers each property that comes with the model, and is not among some orders. None is parsed until it is built.
-func (l *loader) unasked(ctx context.Context, asked []order) ([]problem.Unasked, error) {
+func (l *loader) unasked(ctx context.Context, asked []order) ([]Unasked, error) {
 	l.later.Lock()
 	defer l.later.Unlock()
 	if l.hasOwn() {
@@ -25,7 +24,7 @@ func (l *loader) unasked(ctx context.Context, asked []order) ([]problem.Unasked,
 	} else if err != nil {
 		return nil, err
 	}
-	var all []problem.Unasked
+	var all []Unasked
 	for i, name := range keptNames(file.Names()) {
 		isSpeltAlike := func(o order) bool {
 			return strings.ReplaceAll(o.query.Objective().Text, " ", "") == strings.ReplaceAll(file.TextAt(i), " ", "")
@@ -40,7 +39,7 @@ func (l *loader) unasked(ctx context.Context, asked []order) ([]problem.Unasked,
 	return all, nil
 }
 
-func (l *loader) unaskedOfJANI(asked []order) (all []problem.Unasked) {
+func (l *loader) unaskedOfJANI(asked []order) (all []Unasked) {
 	names := l.jani.Properties()
 	isAsked := make([]bool, len(names))
 	for _, o := range asked {
@@ -69,8 +68,8 @@ func keptNames(names []string) (kept []string) {
 	return kept
 }
 
-func (l *loader) offer(name string, find func() (wish, error)) problem.Unasked {
-	return problem.Unasked{Name: name, Build: func(ctx context.Context) (*problem.Problem, error) {
+func (l *loader) offer(name string, find func() (wish, error)) Unasked {
+	return Unasked{Name: name, Build: func(ctx context.Context) (*Problem, error) {
 		l.later.Lock()
 		defer l.later.Unlock()
 		w, err := find()

@@ -1,13 +1,13 @@
-package require
+package requirement
 
 import (
 	"errors"
 	"fmt"
 	"math"
 
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
 )
 
 // Budget is what lies behind reduce.Budget.

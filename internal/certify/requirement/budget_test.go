@@ -1,12 +1,12 @@
-package require
+package requirement
 
 import (
 	"math"
 	"testing"
 
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
 )
 
 func bounds(low, high float64) solve.Bounds {

@@ -1,4 +1,4 @@
-package require
+package requirement
 
 import (
 	"context"
@@ -9,11 +9,10 @@ import (
 	"strings"
 	"time"
 
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
 )
 
 // EffectKind is what got worse.
@@ -119,7 +118,7 @@ func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (effects []E
 		}
 		_, tooLarge := errors.AsType[model.TooLargeError](err)
 		switch {
-		case pace.Ended(err):
+		case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 			unchecked = append(unchecked, Unchecked{c.what, noTime})
 		case tooLarge:
 			unchecked = append(unchecked, Unchecked{c.what, noRoom})

@@ -1,8 +1,8 @@
-// Package require says what a tree must do, and proves that it does.
+// Package requirement says what a tree must do, and proves that it does.
 //
 // A run meets a list of requirements. Each is a model, an objective, some starts
 // and a limit for each start. The plainest run has one, with one start.
-package require
+package requirement
 
 import (
 	"context"
@@ -10,11 +10,11 @@ import (
 	"fmt"
 	"slices"
 
-	"dtshrink/internal/bind"
-	"dtshrink/internal/decision"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/model/solve"
 	"dtshrink/tree"
 )
 
@@ -39,7 +39,8 @@ type List struct {
 	// Input is what the input achieves, or nil.
 	Input Outcomes
 
-	whole decision.Scoring // with a term for every start
+	// Scoring has a term for every start.
+	Scoring score.Scoring
 }
 
 // Requirement is a problem with a limit for each start, in the maximizing form.
@@ -88,7 +89,7 @@ func Measure(ctx context.Context, problems *problem.List, input *bind.Policy, o 
 			return nil, r.Blame(err)
 		}
 	}
-	l.whole = l.scoring()
+	l.Scoring = l.scoring()
 	return l, nil
 }
 

@@ -1,12 +1,12 @@
-package require_test
+package requirement_test
 
 import (
 	"testing"
 
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/require"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -18,15 +18,15 @@ const wager = `mdp module m x : [0..4];
 	[only] x=1 -> 0.3:(x'=2) + 0.7:(x'=4);
 	[end] x>1 -> true; endmodule init x<2 endinit`
 
-func measure(t *testing.T, input *tree.Node, keep ...string) *require.List {
+func measure(t *testing.T, input *tree.Node, keep ...string) *requirement.List {
 	t.Helper()
 	m := Must(mdp.Load(t.Context(), Write(t, "m", wager), mdp.Options{Property: "Pmax=? [F x=2]", Keep: keep}))(t)
 	var policy *bind.Policy
 	if input != nil {
 		policy = (*bind.Handle)(Bind(t, m, input)).Policy()
 	}
-	o := require.Options{Budget: &require.Budget{Kind: require.Absolute, Loss: 0.1}}
-	return Must(require.Measure(t.Context(), (*problem.Handle)(m).List(), policy, o))(t)
+	o := requirement.Options{Budget: &requirement.Budget{Kind: requirement.Absolute, Loss: 0.1}}
+	return Must(requirement.Measure(t.Context(), (*problem.Handle)(m).List(), policy, o))(t)
 }
 
 func TestTheFiguresAreThoseOfTheWorstInitialState(t *testing.T) {

@@ -1,4 +1,4 @@
-package require
+package requirement
 
 import (
 	"context"
@@ -7,22 +7,38 @@ import (
 	"slices"
 	"strings"
 
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
-	"dtshrink/mdp"
+	"dtshrink/internal/model/solve"
 	"dtshrink/tree"
 )
 
 // Evaluation returns the figures of the main objective from its lead start.
-func (l *List) Evaluation(o Outcomes) mdp.Evaluation {
-	return mdp.Evaluation(l.Main().Report(l.Main().Ends, o[0]))
+func (l *List) Evaluation(o Outcomes) problem.Evaluation {
+	return l.Main().Report(l.Main().Ends, o[0])
 }
 
-// Report says how some outcomes fare on each requirement.
-func (l *List) Report(o Outcomes) (all []mdp.Requirement) {
+// Bounds is solve.Bounds or mdp.Bounds.
+type Bounds interface {
+	~struct{ Low, Value, High float64 }
+}
+
+// Report has the fields of mdp.Requirement, so a Report[mdp.Bounds] converts to that.
+type Report[B Bounds] struct {
+	Property, Constants string
+	Kept, OfEveryPolicy bool
+	Starts, Missed      int
+	State               string
+	Threshold           float64
+	Value               B
+	InputValue          float64
+}
+
+// Reports says how outcomes fare on each requirement of a list.
+func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
 	for k, r := range l.All {
 		i := r.tightest(o[k])
-		report := mdp.Requirement{
+		report := Report[B]{
 			Property:      r.Objective.Text,
 			Constants:     problem.Settings(r.Constants),
 			Kept:          r.Kept,
@@ -31,7 +47,7 @@ func (l *List) Report(o Outcomes) (all []mdp.Requirement) {
 			Missed:        r.missed(o[k]),
 			State:         r.describe(i),
 			Threshold:     r.shown(r.limits[i].stated),
-			Value:         mdp.Bounds(o[k].Starts[i].Times(r.Objective.Sign())),
+			Value:         B(o[k].Starts[i].Times(r.Objective.Sign())),
 			InputValue:    math.NaN(),
 		}
 		if stated := r.Objective.Threshold; stated != nil {
@@ -84,7 +100,7 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 	}
 	var text strings.Builder
 	fmt.Fprintf(&text, "\nthe nearest tree, of size %d, misses:", root.Size())
-	for k, report := range l.Report(o) {
+	for k, report := range Reports[solve.Bounds](l, o) {
 		name := l.All[k].Name()
 		switch {
 		case l.All[k].missed(o[k]) == 0:
@@ -103,7 +119,7 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 
 // WarnOfInput warns of each requirement that the input is not proved to meet.
 func (l *List) WarnOfInput() {
-	for k, report := range l.Report(l.Input) {
+	for k, report := range Reports[solve.Bounds](l, l.Input) {
 		if l.All[k].missed(l.Input[k]) == 0 {
 			continue
 		}

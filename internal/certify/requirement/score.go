@@ -1,66 +1,12 @@
-package require
+package requirement
 
 import (
-	"context"
-	"fmt"
 	"math"
 	"slices"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/model/solve"
 )
-
-// Compressed is a list as the search and the synthesizer see it.
-type Compressed struct {
-	// MDP is scored so that the limits of the main objective lie at Scoring.Level.
-	// With no budget its optima do, and the score falls with the worst normalized value.
-	*decision.MDP
-	// Proving has only kept starts. A tree that misses one is proved to miss the list.
-	Proving *decision.MDP
-	// Seeking is Proving with each start held to its aim. A tree that meets it should meet the list, but one that misses it may too.
-	Seeking *decision.MDP
-}
-
-// Compress builds the decision MDP of the list.
-func (l *List) Compress(ctx context.Context) (*Compressed, error) {
-	aiming := decision.Scoring{Level: l.whole.Level, Scale: l.whole.Scale}
-	proving, seeking := decision.Scoring{Scale: l.whole.Scale}, decision.Scoring{Scale: l.whole.Scale}
-	var inputs []decision.Input
-	for k, r := range l.All {
-		optimum, err := r.Optimum(ctx)
-		if err != nil {
-			return nil, err
-		}
-		in := decision.Input{Model: r.Model, Best: optimum.Values}
-		var aims, proofs, sought []decision.Term
-		for _, i := range l.watched(r, l.whole.Terms[k]) {
-			term := l.whole.Terms[k][i]
-			in.Starts = append(in.Starts, r.Starts[i])
-			aims = append(aims, term)
-			proofs = append(proofs, keptAt(term.RuledOut, term.Unit))
-			if math.IsInf(term.RuledOut, -1) {
-				term.Level = term.RuledOut // a start with no limit aims at its optimum, but need not get there
-			}
-			sought = append(sought, keptAt(term.Level, term.Unit))
-		}
-		inputs = append(inputs, in)
-		aiming.Terms = append(aiming.Terms, aims)
-		proving.Terms = append(proving.Terms, proofs)
-		seeking.Terms = append(seeking.Terms, sought)
-	}
-	m, err := decision.Compress(ctx, inputs, l.Strict, &l.Problems.Features, l.Problems.Formulas(ctx))
-	if err != nil {
-		return nil, err
-	}
-	if m.Partial {
-		l.Warn(fmt.Sprintf("only %d of the features that --tests allows fit in memory, so no tree is ruled out; --ignore leaves fewer", m.Width))
-	}
-	return &Compressed{m.ScoredBy(aiming), m.ScoredBy(proving), m.ScoredBy(seeking)}, nil
-}
-
-func keptAt(level, unit float64) decision.Term {
-	return decision.Term{Role: decision.Kept, Level: level, RuledOut: level, Unit: unit}
-}
 
 // isGraded reports whether a start can be more or less good, and not only right or wrong.
 func (l *List) isGraded(r *Requirement, i int) bool {
@@ -70,7 +16,7 @@ func (l *List) isGraded(r *Requirement, i int) bool {
 }
 
 // scoring has a term for every start.
-func (l *List) scoring() decision.Scoring {
+func (l *List) scoring() score.Scoring {
 	// The lead start sets the scale, if it has one.
 	main := l.Main()
 	scaleFrom, graded := main.limits[main.Ends.Lead], l.isGraded(main, main.Ends.Lead)
@@ -81,24 +27,24 @@ func (l *List) scoring() decision.Scoring {
 			}
 		}
 	}
-	s := decision.Scoring{Level: scaleFrom.aim, Scale: scaleFrom.scale}
+	s := score.Scoring{Level: scaleFrom.aim, Scale: scaleFrom.scale}
 	for _, r := range l.All {
-		terms, leastUnit := make([]decision.Term, len(r.limits)), r.leastUnit()
+		terms, leastUnit := make([]score.Term, len(r.limits)), r.leastUnit()
 		for i, limit := range r.limits {
-			t := decision.Term{Level: limit.aim, RuledOut: limit.ruledOut, Unit: max(limit.scale, leastUnit)}
+			t := score.Term{Level: limit.aim, RuledOut: limit.ruledOut, Unit: max(limit.scale, leastUnit)}
 			switch {
 			case l.isGraded(r, i):
-				t.Role, t.Factor = decision.Scored, s.Scale/limit.scale
+				t.Role, t.Factor = score.Scored, s.Scale/limit.scale
 			case !graded && r == main && i == main.Ends.Lead:
-				t.Role, t.Factor = decision.Scored, 1
+				t.Role, t.Factor = score.Scored, 1
 			case limit.aim <= r.worst || r.Model.Ends(r.Starts[i]) && limit.isMet(r.Ends.Optimum[i]):
-				t.Role = decision.Free
+				t.Role = score.Free
 			case !r.Kept && l.Budget == nil: // an infinite optimum: with no finite ones, each scores as it is
 				if !graded && limit.aim == s.Level {
-					t.Role, t.Factor = decision.Scored, 1
+					t.Role, t.Factor = score.Scored, 1
 				}
 			default:
-				t.Role = decision.Kept
+				t.Role = score.Kept
 			}
 			terms[i] = t
 		}
@@ -117,9 +63,39 @@ func (r *Requirement) leastUnit() float64 {
 	return share * sum / float64(len(r.limits))
 }
 
-// watched lists the starts that a search must watch. It leaves out one that has no
+// Score bounds the score of some outcomes.
+func (l *List) Score(o Outcomes) solve.Bounds {
+	rate := func(pick func(solve.Bounds) float64) float64 {
+		return l.Scoring.Rate(func(part, i int) float64 { return pick(o[part].Starts[i]) }).Score
+	}
+	return solve.Bounds{
+		Low:   rate(func(b solve.Bounds) float64 { return b.Low }),
+		Value: rate(func(b solve.Bounds) float64 { return b.Value }),
+		High:  rate(func(b solve.Bounds) float64 { return b.High }),
+	}
+}
+
+// Ceiling bounds the highest score, were each start to get its own optimum.
+func (l *List) Ceiling() solve.Bounds { return l.Score(l.Optima()) }
+
+// Scale returns a loss of score that matters.
+func (l *List) Scale() float64 { return l.Scoring.Scale }
+
+// Level returns the score that the search aims at or, with no budget, that of the optimum.
+func (l *List) Level() float64 { return l.Scoring.Level }
+
+// Normalize turns a score into the least normalized value of any start, if there is no budget.
+func (l *List) Normalize(score float64) float64 {
+	if score == l.Scoring.Level {
+		return 1
+	}
+	return min(1, 1+(score-l.Scoring.Level)/l.Scoring.Scale)
+}
+
+// Watched lists the starts that a search must watch. It leaves out one that has no
 // choice and leads only to starts that may together lose no more than it may.
-func (l *List) watched(r *Requirement, terms []decision.Term) (starts []int) {
+func (l *List) Watched(k int) (starts []int) {
+	r, terms := l.All[k], l.Scoring.Terms[k]
 	if len(r.Starts) == r.Initials {
 		for i := range r.Starts {
 			starts = append(starts, i)
@@ -132,7 +108,7 @@ func (l *List) watched(r *Requirement, terms []decision.Term) (starts []int) {
 		switch best := r.Ends.Optimum[i].Value; {
 		case r.Model.Ends(s) || best <= r.worst && !math.IsInf(best, 0):
 			room[s] = 0
-		case terms[i].Role == decision.Free || math.IsInf(best, 0):
+		case terms[i].Role == score.Free || math.IsInf(best, 0):
 		case l.Budget == nil:
 			room[s] = r.limits[i].scale
 		default:
@@ -149,39 +125,10 @@ func (l *List) watched(r *Requirement, terms []decision.Term) (starts []int) {
 		return !r.Decides(s) && !math.IsInf(lost, 0) && lost <= room[s]*(1+rounding)
 	}
 	for i, s := range r.Starts {
-		needless := terms[i].Role == decision.Free && !l.Strict || isImplied(s) && terms[i].Level <= r.Ends.Optimum[i].Value
+		needless := terms[i].Role == score.Free && !l.Strict || isImplied(s) && terms[i].Level <= r.Ends.Optimum[i].Value
 		if i < r.Initials || !needless {
 			starts = append(starts, i)
 		}
 	}
 	return starts
-}
-
-// Score bounds the score of some outcomes.
-func (l *List) Score(o Outcomes) solve.Bounds {
-	rate := func(pick func(solve.Bounds) float64) float64 {
-		return l.whole.Rate(func(part, i int) float64 { return pick(o[part].Starts[i]) }).Score
-	}
-	return solve.Bounds{
-		Low:   rate(func(b solve.Bounds) float64 { return b.Low }),
-		Value: rate(func(b solve.Bounds) float64 { return b.Value }),
-		High:  rate(func(b solve.Bounds) float64 { return b.High }),
-	}
-}
-
-// Ceiling bounds the highest score, were each start to get its own optimum.
-func (l *List) Ceiling() solve.Bounds { return l.Score(l.Optima()) }
-
-// Scale returns a loss of score that matters.
-func (l *List) Scale() float64 { return l.whole.Scale }
-
-// Level returns the score that the search aims at or, with no budget, that of the optimum.
-func (l *List) Level() float64 { return l.whole.Level }
-
-// Normalize turns a score into the least normalized value of any start, if there is no budget.
-func (l *List) Normalize(score float64) float64 {
-	if score == l.whole.Level {
-		return 1
-	}
-	return min(1, 1+(score-l.whole.Level)/l.whole.Scale)
 }

@@ -1,6 +1,6 @@
-package code
+package codegen
 
-import "dtshrink/internal/expr"
+import "dtshrink/internal/model/expr"
 
 // C computes in doubles, as the model checkers do.
 var C = &Language{

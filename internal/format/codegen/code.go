@@ -1,12 +1,12 @@
-// Package code writes the formulas of a model in the languages that a tree is deployed in.
-package code
+// Package codegen writes the formulas of a model in the languages that a tree is deployed in.
+package codegen
 
 import (
 	"math"
 	"slices"
 	"strings"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/expr"
 )
 
 // Language says how expressions are spelled.

@@ -1,6 +1,6 @@
-package code
+package codegen
 
-import "dtshrink/internal/expr"
+import "dtshrink/internal/model/expr"
 
 // Python raises an exception where a double would be infinite or no number, so it has helpers that never do.
 var Python = &Language{

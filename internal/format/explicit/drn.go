@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/sparse"
 	"dtshrink/internal/source"
-	"dtshrink/internal/sparse"
 )
 
 // drnReader reads Storm's explicit format. The counts in the header are

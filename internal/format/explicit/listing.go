@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/sparse"
 	"dtshrink/internal/source"
-	"dtshrink/internal/sparse"
 )
 
 // Query is the property that a listing is read for.

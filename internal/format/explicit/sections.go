@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/sparse"
 	"dtshrink/internal/source"
-	"dtshrink/internal/sparse"
 )
 
 func (e *export) countsLine(in *lines) (err error) {

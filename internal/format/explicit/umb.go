@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strconv"
 
+	"dtshrink/internal/format/explicit/umb"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/sparse"
 	"dtshrink/internal/source"
-	"dtshrink/internal/sparse"
-	"dtshrink/internal/umb"
 )
 
 // umbReader fills a listing from a UMB file.

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/sparse"
 	"dtshrink/internal/source"
-	"dtshrink/internal/sparse"
 )
 
 // valuations holds the variables of states. The first state that has any fixes

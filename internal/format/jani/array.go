@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strconv"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // item is what an expression stands for: one value, or an array of items.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // prepareSequences finds out whether the model has assignments in sequence. If so, steps must keep

@@ -7,10 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/format/syntax"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
-	"dtshrink/internal/suggest"
-	"dtshrink/internal/syntax"
 )
 
 // scope is where an expression stands.
@@ -200,7 +199,7 @@ func (r *reader) call(v *value, s scope) item {
 	}
 	switch args := r.list(v.get("args")); {
 	case f == nil:
-		r.failf(v, "unknown function %q%s", name, suggest.Nearest(name, slices.Collect(maps.Keys(r.functions))))
+		r.failf(v, "unknown function %q%s", name, source.Nearest(name, slices.Collect(maps.Keys(r.functions))))
 	case s.calls == mostCalls:
 		r.failf(v, "function %q is recursive, which is not supported; unroll it", name)
 	case len(args) != len(r.list(f.get("parameters"))):

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"sync"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // Model is a parsed JANI file.

@@ -6,10 +6,10 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // useQuery takes the goal from a PRISM property, whose reward structures are the numeric transient variables.

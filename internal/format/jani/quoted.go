@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // lowerQuoted lowers an edge as a Storm scheduler quotes it: with the name of its

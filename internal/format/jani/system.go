@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // lowerSystem makes a sync of each silent edge and of each synchronization vector.

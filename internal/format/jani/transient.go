@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // setting is the value that one location gives a transient variable.

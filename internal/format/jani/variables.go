@@ -1,8 +1,8 @@
 package jani
 
 import (
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 type variable struct {

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/explore"
+	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/model/explore"
 )
 
 // closer writes a model under a tree, as the author's text with as few edits as will do.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/format/syntax"
 )
 
 // stepLabel returns the label that the unlabelled commands of a module get, since a counter must take part in every step.

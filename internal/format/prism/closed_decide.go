@@ -8,11 +8,11 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
-	"dtshrink/internal/feature"
+	"dtshrink/internal/format/syntax"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/feature"
 	"dtshrink/internal/source"
-	"dtshrink/internal/syntax"
 	"dtshrink/tree"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/expr"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/format/syntax"
+	"dtshrink/internal/model/expr"
 )
 
 // edit replaces a span of the model's text.

@@ -4,9 +4,9 @@ import (
 	"maps"
 	"slices"
 
-	"dtshrink/internal/expr"
-	"dtshrink/internal/suggest"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/format/syntax"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/source"
 )
 
 // instance is a module's text with the renamings that apply to it, innermost first.
@@ -45,7 +45,7 @@ func (l *lowering) instantiate() ([]*instance, error) {
 		for in.base != "" {
 			base := byName[in.base]
 			if base == nil {
-				return nil, in.pos.Errorf("unknown module %q%s", in.base, suggest.Nearest(in.base, slices.Collect(maps.Keys(byName))))
+				return nil, in.pos.Errorf("unknown module %q%s", in.base, source.Nearest(in.base, slices.Collect(maps.Keys(byName))))
 			}
 			const maxRenamings = 100
 			if len(in.renamings) == maxRenamings {

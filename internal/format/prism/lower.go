@@ -7,11 +7,10 @@ import (
 	"slices"
 	"strconv"
 
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/format/syntax"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
-	"dtshrink/internal/suggest"
-	"dtshrink/internal/syntax"
 )
 
 // lowering turns a Model into a Program.
@@ -177,7 +176,7 @@ func (l *lowering) lowerCommand(in *instance, c *command) (explore.Command, erro
 			name := in.rename(a.Name)
 			index, ok := l.varIndex[name]
 			if !ok {
-				return out, a.Pos.Errorf("unknown variable %q%s", name, suggest.Nearest(name, slices.Collect(maps.Keys(l.varIndex))))
+				return out, a.Pos.Errorf("unknown variable %q%s", name, source.Nearest(name, slices.Collect(maps.Keys(l.varIndex))))
 			}
 			v := &l.vars[index]
 			if v.owner != nil && v.owner != in {
@@ -227,7 +226,7 @@ func (l *lowering) lowerRewards(q *syntax.Query) error {
 			l.program.ActionRewards[item.label] = append(l.program.ActionRewards[item.label], r)
 		default:
 			return item.pos.Errorf("no command has the label %q%s", item.label,
-				suggest.Nearest(item.label, slices.Collect(maps.Keys(l.syncOf))))
+				source.Nearest(item.label, slices.Collect(maps.Keys(l.syncOf))))
 		}
 	}
 	return nil

@@ -5,10 +5,10 @@ import (
 	"context"
 	"slices"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
-	"dtshrink/internal/syntax"
 )
 
 // Model is a parsed model file.

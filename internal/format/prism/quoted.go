@@ -1,9 +1,9 @@
 package prism
 
 import (
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/format/syntax"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // LowerQuoted lowers "guard -> updates" as a Storm scheduler quotes a command.

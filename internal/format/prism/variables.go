@@ -1,8 +1,8 @@
 package prism
 
 import (
-	"dtshrink/internal/explore"
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 )
 
 // lowerVariables declares the globals and then each module's variables, and the initial states.

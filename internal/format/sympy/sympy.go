@@ -1,5 +1,5 @@
-// Package algebra reads the arithmetic of dtControl's algebraic tests, which is SymPy's.
-package algebra
+// Package sympy reads the arithmetic of dtControl's algebraic tests, which is SymPy's.
+package sympy
 
 import (
 	"errors"

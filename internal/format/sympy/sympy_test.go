@@ -1,16 +1,16 @@
-package algebra_test
+package sympy_test
 
 import (
 	"math"
 	"strings"
 	"testing"
 
-	"dtshrink/internal/algebra"
+	"dtshrink/internal/format/sympy"
 )
 
 // x_0 is 2 and x_1 is 9.
 func compile(text string) (float64, error) {
-	f, err := algebra.Compile(text, func(name string) (int, error) { return int(name[len(name)-1] - '0'), nil })
+	f, err := sympy.Compile(text, func(name string) (int, error) { return int(name[len(name)-1] - '0'), nil })
 	if err != nil {
 		return 0, err
 	}

@@ -3,8 +3,8 @@ package syntax
 import (
 	"strconv"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 )
 
 // boundBeforeCondition parses the bound of a temporal operator, if it has one. In Storm's F steps<=4 x=1 the word

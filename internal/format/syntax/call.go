@@ -1,7 +1,7 @@
 package syntax
 
 import (
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 )
 

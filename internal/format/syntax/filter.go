@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 )
 

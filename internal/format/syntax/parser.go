@@ -5,7 +5,7 @@ package syntax
 import (
 	"slices"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 )
 

@@ -3,8 +3,8 @@ package syntax
 import (
 	"slices"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 )
 
 // openEnclosures takes the leading parentheses that hold all that is left of a property or of a path, and returns

@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
-	"dtshrink/internal/suggest"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/source"
 )
 
 // Why a property is refused.
@@ -90,7 +90,7 @@ func (p *Parser) reference(q *Query) {
 	pos, name := p.Here(), p.Take().Text
 	i, ok := q.file.numbers[name]
 	if !ok {
-		p.Fail(pos.Errorf("no property is named %q%s", name, suggest.Nearest(name, q.file.Names())))
+		p.Fail(pos.Errorf("no property is named %q%s", name, source.Nearest(name, q.file.Names())))
 		return
 	}
 	named := q.file.entries[i].start

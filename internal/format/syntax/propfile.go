@@ -9,9 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
-	"dtshrink/internal/suggest"
 )
 
 // entry is a property that has been skipped over, but not parsed.
@@ -115,7 +114,7 @@ func ChooseProperty(names []string, text func(i int) string, name string) (int, 
 		return 0, fmt.Errorf("there are %d properties; choose one with --name:%s", len(names), strings.TrimRight(list.String(), " "))
 	}
 	named := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
-	return 0, fmt.Errorf("no property is named %q%s; there are:%s", name, suggest.Nearest(name, named), list.String())
+	return 0, fmt.Errorf("no property is named %q%s; there are:%s", name, source.Nearest(name, named), list.String())
 }
 
 // skipProperty passes one property. It ends at a semicolon or, since that is optional, where no

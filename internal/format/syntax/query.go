@@ -3,10 +3,9 @@ package syntax
 import (
 	"slices"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
-	"dtshrink/internal/suggest"
 )
 
 // Query is one property, with the declarations of its file.
@@ -118,7 +117,7 @@ func (q *Query) ChooseReward(names []string) (int, error) {
 	}
 	i := slices.Index(names, q.rewardName)
 	if i < 0 {
-		return 0, q.pos.Errorf("the model has no reward structure %q%s", q.rewardName, suggest.Nearest(q.rewardName, names))
+		return 0, q.pos.Errorf("the model has no reward structure %q%s", q.rewardName, source.Nearest(q.rewardName, names))
 	}
 	return i, nil
 }

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 )
 

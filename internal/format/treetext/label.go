@@ -1,6 +1,6 @@
-// Package label words the tests and the leaves of text and Graphviz trees. A
+// Package treetext words the tests and the leaves of text and Graphviz trees. A
 // name that could be read as something else stands in quotes, with Go's escapes.
-package label
+package treetext
 
 import (
 	"crypto/sha256"

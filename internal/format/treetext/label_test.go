@@ -1,4 +1,4 @@
-package label
+package treetext
 
 import "testing"
 

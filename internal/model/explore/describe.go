@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/expr"
 )
 
 // longestPart is the most bytes of a guard, and of the updates, in a description.

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/sparse"
 	"dtshrink/internal/source"
-	"dtshrink/internal/sparse"
 )
 
 type explorer struct {

@@ -3,8 +3,8 @@ package explore
 import (
 	"math/bits"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 )
 
 // filter appends to an empty list, in order, the commands that may be enabled in a state.

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model"
-	"dtshrink/internal/syntax"
+	"dtshrink/internal/model/expr"
 )
 
 func randomNumber(r *rand.Rand, depth int) string {

@@ -9,8 +9,8 @@ package explore
 import (
 	"slices"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )

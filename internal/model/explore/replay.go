@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"dtshrink/internal/model"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // Replayer takes steps in single states of a model that is built, to tell which

@@ -3,7 +3,7 @@ package explore
 import (
 	"math"
 
-	"dtshrink/internal/expr"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 )
 

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"dtshrink/internal/expr"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 )
 
 // stepper does the part of a step that depends on all its branches together:

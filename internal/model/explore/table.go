@@ -3,7 +3,7 @@ package explore
 import (
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // table numbers packed states in order of arrival.

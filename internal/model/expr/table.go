@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"dtshrink/internal/source"
-	"dtshrink/internal/suggest"
 )
 
 // Table holds the names and labels of a model and its properties. Each is
@@ -126,12 +125,12 @@ func parseValue(typ Type, text string) (float64, bool) {
 func (t *Table) CheckGiven(file string) error {
 	for _, name := range slices.Sorted(maps.Keys(t.given.Const)) {
 		if !slices.Contains(t.open, name) {
-			return source.Pos{File: file}.Errorf("--const sets %q, which is no constant here%s", name, suggest.Nearest(name, t.open))
+			return source.Pos{File: file}.Errorf("--const sets %q, which is no constant here%s", name, source.Nearest(name, t.open))
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.given.Also)) {
 		if !slices.Contains(t.constants, name) {
-			return source.Pos{File: file}.Errorf("--also sets %q, which is no constant here%s", name, suggest.Nearest(name, t.constants))
+			return source.Pos{File: file}.Errorf("--also sets %q, which is no constant here%s", name, source.Nearest(name, t.constants))
 		}
 	}
 	return nil
@@ -144,7 +143,7 @@ func (t *Table) Scope() Scope {
 		if d, ok := space[name.Text]; ok {
 			return t.Force(d, name)
 		}
-		hint := suggest.Nearest(name.Text, slices.Collect(maps.Keys(space)))
+		hint := source.Nearest(name.Text, slices.Collect(maps.Keys(space)))
 		if name.Op == Name && t.labels[name.Text] != nil {
 			hint = "; there is a label of that name, which a property puts in quotes"
 		} else if name.Op == Label && t.names[name.Text] != nil {

@@ -1,4 +1,5 @@
-package decision
+// Package score turns the values of a tree from many starts into one number that a search can raise.
+package score
 
 import (
 	"math"
@@ -94,16 +95,4 @@ func (s *Scoring) Rate(value func(part, i int) float64) Rating {
 		}
 	}
 	return r
-}
-
-// Ceiling returns a score that no tree exceeds, but for rounding.
-func (m *MDP) Ceiling() float64 {
-	return m.Scoring.Rate(func(part, i int) float64 { return m.Parts[part].Best[m.Parts[part].Starts[i]] }).Score
-}
-
-// ScoredBy returns the same MDP with another scoring.
-func (m *MDP) ScoredBy(s Scoring) *MDP {
-	other := *m
-	other.Scoring = s
-	return &other
 }

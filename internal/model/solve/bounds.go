@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // Bounds is a value between a proved lower and upper bound.

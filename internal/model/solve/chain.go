@@ -12,7 +12,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // Boundary stands for the choice of a state whose value is given, not solved for.

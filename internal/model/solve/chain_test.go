@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"dtshrink/internal/solve"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/model/sparse"
 )
 
 // Thin chains are eliminated and dense ones iterated. Both must agree with dense algebra.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // Descent is value iteration from above, on restrictions of an MDP. It starts from proved upper

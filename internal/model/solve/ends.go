@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // merger groups states into classes: each maximal end component with no reward

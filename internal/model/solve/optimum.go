@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // Optimizer finds an optimal policy by policy iteration, one strongly connected

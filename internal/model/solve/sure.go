@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // highest returns a value that no state exceeds: 1 for a probability, and 0 for a cost.

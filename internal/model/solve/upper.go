@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // ceiling proves upper bounds on the values that an Optimizer has found.

@@ -1,17 +1,17 @@
-package search
+package anneal
 
 import (
 	"context"
 	"math"
 	"math/rand/v2"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // annealer changes one tree step by step, and adds every tree that it values to the front of a line.
 type annealer struct {
 	*line    // nil between lines
-	m        *decision.MDP
+	m        *compressed.MDP
 	goal     *Goal
 	rng      *rand.Rand
 	schedule schedule
@@ -24,14 +24,14 @@ type annealer struct {
 	seen    map[uint64]rated // by the tree's hash
 	batch   float64
 	stuck   int // steps since it was adopted
-	path    decision.Path
+	path    compressed.Path
 
 	work      int
 	blindWork int
 	largeWork int // spent on trees that reach far more than the current one
 }
 
-func newAnnealer(m *decision.MDP, goal *Goal, eval *evaluator, rng *rand.Rand) *annealer {
+func newAnnealer(m *compressed.MDP, goal *Goal, eval *evaluator, rng *rand.Rand) *annealer {
 	classifier := newClassifier(m, rng)
 	return &annealer{
 		m:        m,
@@ -63,13 +63,13 @@ func (a *annealer) note(c Candidate) {
 }
 
 // isKnownAbove reports whether a tree was rated before, with an energy above a ceiling.
-func (a *annealer) isKnownAbove(t *decision.Tree, ceiling float64) bool {
+func (a *annealer) isKnownAbove(t *compressed.Tree, ceiling float64) bool {
 	r, ok := a.seen[t.Hash]
 	return ok && a.energy(r) > ceiling
 }
 
 // rate evaluates a tree, as far as is needed to tell whether its energy is below a ceiling.
-func (a *annealer) rate(ctx context.Context, t *decision.Tree, ceiling float64) (rated, error) {
+func (a *annealer) rate(ctx context.Context, t *compressed.Tree, ceiling float64) (rated, error) {
 	first := reachGrowth*a.current.reach + spareReach
 	for limit := first; ; limit *= reachRetry {
 		before := a.spent()
@@ -94,7 +94,7 @@ func (a *annealer) rate(ctx context.Context, t *decision.Tree, ceiling float64) 
 }
 
 // jump makes a tree the current one, whatever its energy.
-func (a *annealer) jump(ctx context.Context, t *decision.Tree) error {
+func (a *annealer) jump(ctx context.Context, t *compressed.Tree) error {
 	r, err := a.eval.evaluate(ctx, t, math.MaxInt)
 	if err != nil {
 		return err
@@ -158,7 +158,7 @@ func (a *annealer) step(ctx context.Context) error {
 }
 
 // judge adopts a tree if its energy is within a ceiling. One that strays is repaired first.
-func (a *annealer) judge(ctx context.Context, t *decision.Tree, ceiling float64) error {
+func (a *annealer) judge(ctx context.Context, t *compressed.Tree, ceiling float64) error {
 	if t.Hash == a.current.Tree.Hash {
 		return nil
 	}
@@ -192,14 +192,14 @@ func (a *annealer) judge(ctx context.Context, t *decision.Tree, ceiling float64)
 }
 
 // propose applies moves that the regrets favour. It returns the current tree if it finds none.
-func (a *annealer) propose(ctx context.Context, allowance, ceiling float64) *decision.Tree {
+func (a *annealer) propose(ctx context.Context, allowance, ceiling float64) *compressed.Tree {
 	t, wanted := a.current.Tree, int(a.batch)
 	if len(a.sampler.samples) == 0 {
-		return decision.Leaf(t.Action)
+		return compressed.Leaf(t.Action)
 	}
 	a.mutator.current = t
 	for tries := 0; wanted > 0 && tries < triesPerMove*(int(a.batch)+1) && ctx.Err() == nil; tries++ {
-		var node *decision.Tree
+		var node *compressed.Tree
 		node, a.path = t.Find(a.rng.Int32N(2*t.Size+1), a.path[:0])
 		if a.passesOver(node) {
 			continue
@@ -234,14 +234,14 @@ func (a *annealer) propose(ctx context.Context, allowance, ceiling float64) *dec
 }
 
 // passesOver draws whether to leave a node alone: a leaf offers little, and a large subtree costs much.
-func (a *annealer) passesOver(node *decision.Tree) bool {
+func (a *annealer) passesOver(node *compressed.Tree) bool {
 	if node.IsLeaf() {
 		return a.rng.IntN(leafPicks) != 0
 	}
 	return node.Size > cheapSubtree && a.rng.Int32N(node.Size) > cheapSubtree
 }
 
-func nodeAt(t *decision.Tree, path decision.Path) *decision.Tree {
+func nodeAt(t *compressed.Tree, path compressed.Path) *compressed.Tree {
 	for _, step := range path {
 		t = t.Child(step.Yes)
 	}
@@ -249,7 +249,7 @@ func nodeAt(t *decision.Tree, path decision.Path) *decision.Tree {
 }
 
 // repair polishes a tree that strays, for the states that it really visits. It returns nil if that brings nothing.
-func (a *annealer) repair(t *decision.Tree, ceiling float64) *decision.Tree {
+func (a *annealer) repair(t *compressed.Tree, ceiling float64) *compressed.Tree {
 	a.resample(repairShares)
 	next, _ := a.mutator.polish(t, a.sampler.region(nil), a.goal.MaxDepth)
 	if next.Hash == t.Hash || next.Hash == a.current.Tree.Hash || next.Size > a.current.Tree.Size+1 || a.isKnownAbove(next, ceiling) {
@@ -260,7 +260,7 @@ func (a *annealer) repair(t *decision.Tree, ceiling float64) *decision.Tree {
 
 // refit starts from a tree with one subtree grown anew. Each attempt adds the
 // states that it leads into to the weights of the next, and the best one stays.
-func (a *annealer) refit(ctx context.Context, start *decision.Tree, path decision.Path, depth int32) error {
+func (a *annealer) refit(ctx context.Context, start *compressed.Tree, path compressed.Path, depth int32) error {
 	if err := a.jump(ctx, start); err != nil {
 		return err
 	}

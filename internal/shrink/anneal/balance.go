@@ -1,9 +1,10 @@
-package search
+package anneal
 
 import (
 	"math"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // balance turns the values of all starts into one burden, which annealing can lower.
@@ -28,7 +29,7 @@ type balance struct {
 
 // start is how one start fares under the last tree, and how much that counts.
 type start struct {
-	role  decision.Role
+	role  score.Role
 	unit  float64
 	needs float64 // the value below which it is missed
 	share float64 // of its part
@@ -48,17 +49,17 @@ type burden struct {
 	spare float64
 }
 
-func newBalance(m *decision.MDP, goal *Goal) *balance {
+func newBalance(m *compressed.MDP, goal *Goal) *balance {
 	b := &balance{goal: goal}
 	for _, terms := range m.Scoring.Terms {
 		starts := make([]start, len(terms))
 		for i := range terms {
 			t := &terms[i]
 			starts[i] = start{role: t.Role, unit: goal.unitOf(m, t), needs: math.Inf(-1), boost: 1}
-			if t.Role == decision.Kept || goal.shrinks() {
+			if t.Role == score.Kept || goal.shrinks() {
 				starts[i].needs = m.Scoring.Needs(t, goal.Threshold)
 			}
-			if t.Role != decision.Free {
+			if t.Role != score.Free {
 				starts[i].share = 1 / float64(len(terms))
 				b.total += starts[i].share
 				b.count++
@@ -75,7 +76,7 @@ func (b *balance) weight(s *start) float64 { return s.share * s.boost / b.total 
 
 // isFined reports whether a start pays for being missed.
 func (b *balance) isFined(s *start) bool {
-	return !b.isAlone() && (s.role == decision.Kept || s.role == decision.Scored && !b.seeksValue)
+	return !b.isAlone() && (s.role == score.Kept || s.role == score.Scored && !b.seeksValue)
 }
 
 // fine is what a start pays for a lack. It levels off, so that one hopeless start does not drown the rest.
@@ -100,12 +101,12 @@ func (b *balance) weigh() burden {
 	for _, starts := range b.starts {
 		for i := range starts {
 			s := &starts[i]
-			if s.role == decision.Free {
+			if s.role == score.Free {
 				continue
 			}
 			sum.loss += b.weight(s) * b.bent(s) * (b.goal.Scale / s.unit)
 			sum.spare = min(sum.spare, -s.lack/s.unit)
-			if s.role == decision.Scored {
+			if s.role == score.Scored {
 				sum.worst = max(sum.worst, s.loss*(b.goal.Scale/s.unit))
 			}
 			if b.isFined(s) {
@@ -123,7 +124,7 @@ func (b *balance) weigh() burden {
 
 // isPressed reports whether a start is one of those that keep the last tree from being better.
 func (b *balance) isPressed(s *start) bool {
-	if b.seeksValue && s.role == decision.Scored {
+	if b.seeksValue && s.role == score.Scored {
 		return s.loss/s.unit >= nearlyWorst*b.worst
 	}
 	return s.lack > 0
@@ -160,7 +161,7 @@ func (b *balance) relax(kept float64) {
 
 // pull is the energy that a start gains under the last tree for each unit that its value gains.
 func (b *balance) pull(s *start) float64 {
-	if s.role == decision.Free {
+	if s.role == score.Free {
 		return 0
 	}
 	pull := b.weight(s)

@@ -1,12 +1,11 @@
-package search
+package anneal
 
 import (
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/model"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // sample is a state with the weight that its regrets carry.
@@ -18,7 +17,7 @@ type sample struct {
 // classifier fits trees to weighted regrets: the cost-sensitive classification
 // problem that stands in for exact evaluation.
 type classifier struct {
-	m      *decision.MDP
+	m      *compressed.MDP
 	regret []float32 // by choice: what it loses against the best of its state, a visit
 	price  float64   // of a node
 	rng    *rand.Rand
@@ -41,17 +40,17 @@ type classifier struct {
 	terms    []term
 }
 
-func newClassifier(m *decision.MDP, rng *rand.Rand) *classifier {
+func newClassifier(m *compressed.MDP, rng *rand.Rand) *classifier {
 	return &classifier{m: m, rng: rng, view: newView(m), regret: make([]float32, m.Choices()), byAction: make([]float64, m.Actions),
 		column: make([]int32, m.Actions), rowOf: make([]int32, len(m.FeatureOf)), byBin: make([]float64, len(m.FeatureOf))}
 }
 
-func (c *classifier) costOf(t *decision.Tree, s sample, bins []int32) float32 {
+func (c *classifier) costOf(t *compressed.Tree, s sample, bins []int32) float32 {
 	return s.weight * c.regret[s.first+c.m.Slot(s.menu, t.Decide(bins))]
 }
 
 // cost returns the weighted regret of a tree, with the price of its nodes.
-func (c *classifier) cost(t *decision.Tree, samples []sample) float64 {
+func (c *classifier) cost(t *compressed.Tree, samples []sample) float64 {
 	sum := c.price * float64(t.Size)
 	for _, s := range samples {
 		sum += float64(c.costOf(t, s, c.m.Bins(s.state)))
@@ -61,7 +60,7 @@ func (c *classifier) cost(t *decision.Tree, samples []sample) float64 {
 }
 
 // partition moves the samples that pass a test to the front.
-func (c *classifier) partition(test decision.Test, samples []sample) (yes, no []sample) {
+func (c *classifier) partition(test compressed.Test, samples []sample) (yes, no []sample) {
 	n := part(c.m, test, samples)
 	c.work += 3 * len(samples)
 	return samples[:n], samples[n:]
@@ -175,7 +174,7 @@ func (c *classifier) histogram(samples []sample) (width int) {
 // bestSplit returns the test whose sides have the least impurity, each with its
 // best leaf. Noise, from 0 to 1, scales the gain of each test at random. With
 // even set, a test that leaves each side a fair share beats any that does not.
-func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, even bool) (best decision.Test, ok bool) {
+func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, even bool) (best compressed.Test, ok bool) {
 	isEven := false
 	width := c.histogram(samples)
 	total := c.table[:width]
@@ -219,8 +218,8 @@ func (c *classifier) isCancelled() bool {
 }
 
 // grow builds a tree greedily, and prunes it from the leaves up.
-func (c *classifier) grow(samples []sample, depth int32, rate impurity, noise float64) (*decision.Tree, float64) {
-	action, cost := c.bestLeaf(samples, model.Random)
+func (c *classifier) grow(samples []sample, depth int32, rate impurity, noise float64) (*compressed.Tree, float64) {
+	action, cost := c.bestLeaf(samples, compressed.Fallback)
 	if depth > 0 && cost > c.price && !c.isCancelled() {
 		if test, ok := c.bestSplit(samples, rate, noise, depth <= c.evenBelow); ok {
 			yesSamples, noSamples := c.partition(test, samples)
@@ -228,10 +227,10 @@ func (c *classifier) grow(samples []sample, depth int32, rate impurity, noise fl
 				yes, yesCost := c.grow(yesSamples, depth-1, rate, noise)
 				no, noCost := c.grow(noSamples, depth-1, rate, noise)
 				if split := yesCost + noCost + c.price; split < cost {
-					return decision.Split(test, yes, no), split
+					return compressed.Split(test, yes, no), split
 				}
 			}
 		}
 	}
-	return decision.Leaf(action), cost
+	return compressed.Leaf(action), cost
 }

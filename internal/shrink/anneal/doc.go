@@ -1,4 +1,4 @@
-// Package search finds small, good trees by simulated annealing.
+// Package anneal finds small, good trees by simulated annealing.
 //
 // With a tree's expected visits d(s) and action values Q(s,a), giving state s
 // the action a costs about d(s)·(max Q(s,·) − Q(s,a)). Moves are made and
@@ -46,4 +46,4 @@
 //	front     the trees that no other beats in both size and value
 //	work      a count that stands for time, in units of a few nanoseconds; the
 //	          numbers that are added to it are costs measured on a profile
-package search
+package anneal

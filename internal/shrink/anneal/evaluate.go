@@ -1,37 +1,17 @@
-package search
+package anneal
 
 import (
 	"context"
 	"math"
 	"slices"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/shrink/compressed"
 )
 
-// Candidate is a tree with its score, which is close to exact but not proved.
-type Candidate struct {
-	Tree  *decision.Tree
-	Value float64
-	// Miss says how far the tree is from meeting every kept start; 0 if it does.
-	Miss float64
-	// Strays says that the tree plays a fallback where that is not allowed. Its Value is then -Inf.
-	Strays bool
-}
-
-// Fits reports whether the tree is of any use.
-func (c Candidate) Fits() bool { return !c.Strays && c.Miss == 0 }
-
-// Beats reports whether c is clearly better than an earlier candidate, which may be none, on a scale of scores.
-func (c Candidate) Beats(earlier Candidate, scale float64) bool {
-	switch {
-	case earlier.Tree == nil:
-		return true
-	case earlier.Fits():
-		return c.Value > earlier.Value+leastGain*scale
-	}
-	return c.Fits() || !earlier.isAsNear(c)
-}
+// Candidate is a tree with its score.
+type Candidate = compressed.Candidate
 
 // rated is a candidate as the annealer sees it.
 type rated struct {
@@ -44,7 +24,7 @@ type rated struct {
 
 // evaluator values trees at a cost that depends only on the states they reach.
 type evaluator struct {
-	m       *decision.MDP
+	m       *compressed.MDP
 	goal    *Goal
 	parts   []*partEvaluator
 	balance *balance
@@ -57,7 +37,7 @@ type evaluator struct {
 
 // outlook is what all workers know of a part.
 type outlook struct {
-	*decision.Part
+	*compressed.Part
 	// unit is a loss that matters here. Regrets are measured in it, which keeps them within a float32.
 	unit      float64
 	leastUnit float64 // of any start
@@ -67,7 +47,7 @@ type outlook struct {
 	never, endless float64
 }
 
-func newOutlook(p *decision.Part, terms []decision.Term, unitOf func(*decision.Term) float64) *outlook {
+func newOutlook(p *compressed.Part, terms []score.Term, unitOf func(*score.Term) float64) *outlook {
 	o := &outlook{Part: p, best: p.Best, never: p.Never, endless: p.Endless, leastUnit: math.Inf(1)}
 	for i := range terms {
 		o.unit += unitOf(&terms[i]) / float64(len(terms))
@@ -106,7 +86,7 @@ type partEvaluator struct {
 	reach  int
 }
 
-func newEvaluator(m *decision.MDP, goal *Goal, outlooks []*outlook) *evaluator {
+func newEvaluator(m *compressed.MDP, goal *Goal, outlooks []*outlook) *evaluator {
 	e := &evaluator{m: m, goal: goal, balance: newBalance(m, goal), record: math.Inf(-1)}
 	for _, o := range outlooks {
 		p := &partEvaluator{
@@ -132,7 +112,7 @@ func (e *evaluator) spent() int {
 
 // evaluate values a tree. Past limit states it takes the optimum for the rest.
 // It takes care over the last digits only where they may decide something.
-func (e *evaluator) evaluate(ctx context.Context, t *decision.Tree, limit int) (rated, error) {
+func (e *evaluator) evaluate(ctx context.Context, t *compressed.Tree, limit int) (rated, error) {
 	e.evaluations++
 	r, err := e.solve(ctx, t, limit, roughResidual)
 	iterated := slices.ContainsFunc(e.parts, func(p *partEvaluator) bool { return p.chain.Iterated() })
@@ -149,11 +129,11 @@ func (e *evaluator) matters(r rated) bool {
 	if e.goal.shrinks() {
 		return math.Abs(r.spare) < nearThreshold
 	}
-	return r.Value > e.record-leastGain*e.goal.Scale && r.spare > -nearThreshold
+	return r.Value > e.record-compressed.LeastGain*e.goal.Scale && r.spare > -nearThreshold
 }
 
 // solve is evaluate with the residuals of the iteration below a share of each unit.
-func (e *evaluator) solve(ctx context.Context, t *decision.Tree, limit int, residual float64) (rated, error) {
+func (e *evaluator) solve(ctx context.Context, t *compressed.Tree, limit int, residual float64) (rated, error) {
 	r := rated{Candidate: Candidate{Tree: t}}
 	if !e.goal.shrinks() {
 		residual /= finerForValue
@@ -249,7 +229,7 @@ func (e *evaluator) countVisits(ctx context.Context, part int) []int32 {
 
 // extend values the last tree in up to limit further states of a part: those nearest
 // to where a single deviation leads. It returns all the states with a value.
-func (e *evaluator) extend(ctx context.Context, p *partEvaluator, t *decision.Tree, limit int) ([]int32, error) {
+func (e *evaluator) extend(ctx context.Context, p *partEvaluator, t *compressed.Tree, limit int) ([]int32, error) {
 	play := e.m.Policy(p.Part, t)
 	e.queue = e.queue[:0]
 	meet := func(states []int32) {

@@ -1,10 +1,10 @@
-package search
+package anneal
 
 import (
 	"context"
 	"math/rand/v2"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 	"dtshrink/tree"
 )
 
@@ -14,14 +14,14 @@ const greedyLevels = 40
 
 // Fit grows a tree that makes an accepted choice in each of some states, as far
 // as their variables tell them apart. It is quick, and makes no claim of minimality.
-func Fit(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*decision.Tree, error) {
+func Fit(ctx context.Context, m *compressed.MDP, states []int32, accepts func(s, choice int32) bool) (*compressed.Tree, error) {
 	c, samples := newFitter(ctx, m, states, accepts)
 	t, _ := c.grow(samples, tree.MaxDepth, entropy, 0)
 	return t, ctx.Err()
 }
 
 // FitWidely is Fit that also tries all the other features. It returns the tree with fewer mistakes, and then fewer nodes.
-func FitWidely(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*decision.Tree, error) {
+func FitWidely(ctx context.Context, m *compressed.MDP, states []int32, accepts func(s, choice int32) bool) (*compressed.Tree, error) {
 	c, samples := newFitter(ctx, m, states, accepts)
 	t, cost := c.grow(samples, tree.MaxDepth, entropy, 0)
 	if m.Width > m.Plain {
@@ -34,7 +34,7 @@ func FitWidely(ctx context.Context, m *decision.MDP, states []int32, accepts fun
 }
 
 // FitAny is Fit for states that accept several choices each. It also polishes the tree.
-func FitAny(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*decision.Tree, error) {
+func FitAny(ctx context.Context, m *compressed.MDP, states []int32, accepts func(s, choice int32) bool) (*compressed.Tree, error) {
 	c, samples := newFitter(ctx, m, states, accepts)
 	t, _ := c.grow(samples, tree.MaxDepth, labelEntropy, 0)
 	for range polishPasses {
@@ -46,7 +46,7 @@ func FitAny(ctx context.Context, m *decision.MDP, states []int32, accepts func(s
 	return t, ctx.Err()
 }
 
-func newFitter(ctx context.Context, m *decision.MDP, states []int32, accepts func(s, choice int32) bool) (*classifier, []sample) {
+func newFitter(ctx context.Context, m *compressed.MDP, states []int32, accepts func(s, choice int32) bool) (*classifier, []sample) {
 	c := newClassifier(m, rand.New(rand.NewPCG(0, 0)))
 	c.cancelled, c.price = ctx.Done(), 1/float64(2*len(states)+2) // no number of nodes outweighs a mistake
 	c.evenBelow = tree.MaxDepth - greedyLevels

@@ -1,4 +1,4 @@
-package search
+package anneal
 
 import (
 	"cmp"
@@ -12,7 +12,7 @@ func (f *Front) add(c Candidate) {
 	// A tree that does not fit is kept only until there is one that does, or comes nearer.
 	switch {
 	case len(*f) == 0:
-	case !(*f)[0].Fits() && c.isAsNear((*f)[0]):
+	case !(*f)[0].Fits() && c.IsAsNear((*f)[0]):
 		*f = (*f)[:0]
 	case !c.Fits():
 		return
@@ -32,13 +32,6 @@ func (f *Front) join(other Front) {
 	for _, c := range other {
 		f.add(c)
 	}
-}
-
-func (c Candidate) isAsNear(other Candidate) bool {
-	if c.Strays != other.Strays {
-		return other.Strays
-	}
-	return c.Miss <= other.Miss
 }
 
 // Meeting returns the trees whose value is at least a threshold.

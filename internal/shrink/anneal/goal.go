@@ -1,9 +1,10 @@
-package search
+package anneal
 
 import (
 	"math"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // Unlimited is a MaxDepth that does not bind.
@@ -28,7 +29,7 @@ type Goal struct {
 }
 
 // unitOf returns a loss that matters to a start. The goal's scale may be finer than the scoring's.
-func (g *Goal) unitOf(m *decision.MDP, t *decision.Term) float64 {
+func (g *Goal) unitOf(m *compressed.MDP, t *score.Term) float64 {
 	return g.Scale * (t.Unit / m.Scoring.Scale)
 }
 
@@ -64,7 +65,7 @@ func (g *Goal) isMet(c Candidate) bool {
 
 // nearer returns of two candidates, each of which may be none, the one within MaxNodes that misses less.
 func (g *Goal) nearer(old, c Candidate) Candidate {
-	if c.Tree == nil || g.MaxNodes != nil && c.Tree.Size > *g.MaxNodes || old.Tree != nil && old.isAsNear(c) {
+	if c.Tree == nil || g.MaxNodes != nil && c.Tree.Size > *g.MaxNodes || old.Tree != nil && old.IsAsNear(c) {
 		return old
 	}
 	return c

@@ -1,9 +1,9 @@
-package search
+package anneal
 
 import (
 	"slices"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // line is a run of episodes that build on each other's trees. It can be put aside between them.
@@ -11,7 +11,7 @@ type line struct {
 	origin origin
 	narrow bool // its first stage tests only variables
 	front  Front
-	donors []*decision.Tree // where its last episodes ended
+	donors []*compressed.Tree // where its last episodes ended
 
 	episodes int
 	stages   int       // that it has completed

@@ -1,23 +1,22 @@
-package search
+package anneal
 
 import (
-	"dtshrink/internal/decision"
-	"dtshrink/internal/model"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // mutator changes subtrees at random, and has its classifier polish them.
 type mutator struct {
 	*classifier
 	// Grafts come from these.
-	current *decision.Tree
-	donor   func() *decision.Tree
+	current *compressed.Tree
+	donor   func() *compressed.Tree
 }
 
 // move changes a subtree at random. Polishing repairs the worst of the damage.
 type move struct {
 	weight int
 	inner  bool // it needs an inner node
-	apply  func(u *mutator, t *decision.Tree, samples []sample, depth int32) *decision.Tree
+	apply  func(u *mutator, t *compressed.Tree, samples []sample, depth int32) *compressed.Tree
 }
 
 var moves = []move{
@@ -30,7 +29,7 @@ var moves = []move{
 }
 
 // mutate applies a random move, and polishes the result.
-func (u *mutator) mutate(t *decision.Tree, samples []sample, depth int32) (*decision.Tree, float64) {
+func (u *mutator) mutate(t *compressed.Tree, samples []sample, depth int32) (*compressed.Tree, float64) {
 	total := 0
 	for _, m := range moves {
 		total += m.weight
@@ -60,7 +59,7 @@ func (u *mutator) mutate(t *decision.Tree, samples []sample, depth int32) (*deci
 }
 
 // randomTest returns a test that tells two of the samples apart, if it finds one.
-func (u *mutator) randomTest(samples []sample) (decision.Test, bool) {
+func (u *mutator) randomTest(samples []sample) (compressed.Test, bool) {
 	for range testDraws {
 		v := oneOf(u.rng, u.view.features)
 		a, b := u.m.Bins(samples[u.rng.IntN(len(samples))].state)[v], u.m.Bins(samples[u.rng.IntN(len(samples))].state)[v]
@@ -68,10 +67,10 @@ func (u *mutator) randomTest(samples []sample) (decision.Test, bool) {
 			return u.m.TestAt(min(a, b) + u.rng.Int32N(max(a, b)-min(a, b))), true
 		}
 	}
-	return decision.Test{}, false
+	return compressed.Test{}, false
 }
 
-func (u *mutator) randomInner(t *decision.Tree) (*decision.Tree, decision.Path) {
+func (u *mutator) randomInner(t *compressed.Tree) (*compressed.Tree, compressed.Path) {
 	for {
 		if n, path := t.Find(u.rng.Int32N(2*t.Size+1), nil); !n.IsLeaf() {
 			return n, path
@@ -79,29 +78,29 @@ func (u *mutator) randomInner(t *decision.Tree) (*decision.Tree, decision.Path) 
 	}
 }
 
-func (u *mutator) lift(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
+func (u *mutator) lift(t *compressed.Tree, _ []sample, _ int32) *compressed.Tree {
 	return t.Child(coin(u.rng))
 }
 
 // drop lifts a child somewhere below, so that the nodes around it can make up for the loss.
-func (u *mutator) drop(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
+func (u *mutator) drop(t *compressed.Tree, _ []sample, _ int32) *compressed.Tree {
 	n, path := u.randomInner(t)
 	return t.Replace(path, n.Child(n.Yes.Size > n.No.Size || n.Yes.Size == n.No.Size && coin(u.rng)))
 }
 
-func (u *mutator) changeTest(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
+func (u *mutator) changeTest(t *compressed.Tree, samples []sample, _ int32) *compressed.Tree {
 	test, ok := u.randomTest(samples)
 	switch {
 	case !ok:
 		return t
 	case coin(u.rng):
-		return decision.Split(test, t.No, t.Yes)
+		return compressed.Split(test, t.No, t.Yes)
 	}
-	return decision.Split(test, t.Yes, t.No)
+	return compressed.Split(test, t.Yes, t.No)
 }
 
 // hoist asks a descendant's test first. Both sides start as t, and shed what they no longer need.
-func (u *mutator) hoist(t *decision.Tree, samples []sample, _ int32) *decision.Tree {
+func (u *mutator) hoist(t *compressed.Tree, samples []sample, _ int32) *compressed.Tree {
 	n, _ := u.randomInner(t)
 	test := n.Test
 	if n == t {
@@ -109,11 +108,11 @@ func (u *mutator) hoist(t *decision.Tree, samples []sample, _ int32) *decision.T
 			test = other
 		}
 	}
-	return &decision.Tree{Test: test, Yes: t, No: t, Size: 2*t.Size + 1, Depth: t.Depth + 1}
+	return &compressed.Tree{Test: test, Yes: t, No: t, Size: 2*t.Size + 1, Depth: t.Depth + 1}
 }
 
 // rotate exchanges a node with one of its children, and keeps the three subtrees below them.
-func (u *mutator) rotate(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
+func (u *mutator) rotate(t *compressed.Tree, _ []sample, _ int32) *compressed.Tree {
 	side := coin(u.rng)
 	if t.Child(side).IsLeaf() {
 		side = !side
@@ -122,18 +121,18 @@ func (u *mutator) rotate(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
 	if child.IsLeaf() {
 		return t
 	}
-	join := func(test decision.Test, yes bool, that, other *decision.Tree) *decision.Tree {
+	join := func(test compressed.Test, yes bool, that, other *compressed.Tree) *compressed.Tree {
 		if yes {
-			return decision.Split(test, that, other)
+			return compressed.Split(test, that, other)
 		}
-		return decision.Split(test, other, that)
+		return compressed.Split(test, other, that)
 	}
 	inner := coin(u.rng)
 	return join(child.Test, inner, join(t.Test, side, child.Child(inner), t.Child(!side)), child.Child(!inner))
 }
 
 // graft replaces t by a subtree from elsewhere: from the same tree, or from a good one met earlier.
-func (u *mutator) graft(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
+func (u *mutator) graft(t *compressed.Tree, _ []sample, _ int32) *compressed.Tree {
 	donor := u.current
 	if coin(u.rng) {
 		donor = u.donor()
@@ -145,31 +144,31 @@ func (u *mutator) graft(t *decision.Tree, _ []sample, _ int32) *decision.Tree {
 }
 
 // stumble changes one node of a tree at random, with no regard for the regrets.
-func (u *mutator) stumble(t *decision.Tree, depth int32) *decision.Tree {
+func (u *mutator) stumble(t *compressed.Tree, depth int32) *compressed.Tree {
 	n, path := t.Find(u.rng.Int32N(2*t.Size+1), nil)
 	drawn := u.randomTree(min(depth-int32(len(path)), 1))
 	switch {
 	case n.IsLeaf() && (drawn.IsLeaf() || coin(u.rng)):
 		return t.Replace(path, u.randomTree(0))
 	case n.IsLeaf():
-		return t.Replace(path, decision.Split(drawn.Test, n, drawn.No))
+		return t.Replace(path, compressed.Split(drawn.Test, n, drawn.No))
 	case drawn.IsLeaf() || u.rng.IntN(blindSwaps) == 0:
-		return t.Replace(path, decision.Split(n.Test, n.No, n.Yes))
+		return t.Replace(path, compressed.Split(n.Test, n.No, n.Yes))
 	case coin(u.rng):
-		return t.Replace(path, decision.Split(drawn.Test, n.No, n.Yes))
+		return t.Replace(path, compressed.Split(drawn.Test, n.No, n.Yes))
 	}
-	return t.Replace(path, decision.Split(drawn.Test, n.Yes, n.No))
+	return t.Replace(path, compressed.Split(drawn.Test, n.Yes, n.No))
 }
 
 // randomTree returns a complete tree of tests and actions that some decision states have.
-func (u *mutator) randomTree(depth int32) *decision.Tree {
+func (u *mutator) randomTree(depth int32) *compressed.Tree {
 	s := oneOf(u.rng, u.m.Deciding)
 	if offers := u.m.Offers(u.m.Menu[s]); depth == 0 {
 		if i := u.rng.IntN(len(offers) + 1); i < len(offers) {
-			return decision.Leaf(offers[i].Action)
+			return compressed.Leaf(offers[i].Action)
 		}
-		return decision.Leaf(model.Random)
+		return compressed.Leaf(compressed.Fallback)
 	}
 	v := oneOf(u.rng, u.view.features)
-	return decision.Split(u.m.TestAt(min(u.m.Bins(s)[v], u.m.First[v+1]-2)), u.randomTree(depth-1), u.randomTree(depth-1))
+	return compressed.Split(u.m.TestAt(min(u.m.Bins(s)[v], u.m.First[v+1]-2)), u.randomTree(depth-1), u.randomTree(depth-1))
 }

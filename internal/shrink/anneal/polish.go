@@ -1,14 +1,14 @@
-package search
+package anneal
 
 import (
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // polish improves a tree node by node, in the manner of tree alternating
 // optimization (Carreira-Perpiñán and Tavallali, 2018): the best test for each
 // node given its children, the best action for each leaf, and no node that is
 // not worth its price. The result is at most depth deep.
-func (c *classifier) polish(t *decision.Tree, samples []sample, depth int32) (*decision.Tree, float64) {
+func (c *classifier) polish(t *compressed.Tree, samples []sample, depth int32) (*compressed.Tree, float64) {
 	if t.IsLeaf() || depth == 0 || len(samples) == 0 {
 		return c.polishLeaf(t, samples, depth)
 	}
@@ -22,7 +22,7 @@ func (c *classifier) polish(t *decision.Tree, samples []sample, depth int32) (*d
 }
 
 // polishBelow is polish, but keeps the test at the root, so that the children adapt to it first.
-func (c *classifier) polishBelow(t *decision.Tree, samples []sample, depth int32) (*decision.Tree, float64) {
+func (c *classifier) polishBelow(t *compressed.Tree, samples []sample, depth int32) (*compressed.Tree, float64) {
 	if t.IsLeaf() || depth == 0 {
 		return c.polishLeaf(t, samples, depth)
 	}
@@ -35,13 +35,13 @@ func (c *classifier) polishBelow(t *decision.Tree, samples []sample, depth int32
 	t, cost := t.With(yes, no), yesCost+noCost+c.price
 	if yes.Size+no.Size <= smallForLeaf {
 		if action, leafCost := c.bestLeaf(samples, yes.Action); leafCost <= cost {
-			return decision.Leaf(action), leafCost
+			return compressed.Leaf(action), leafCost
 		}
 	}
 	return t, cost
 }
 
-func (c *classifier) polishLeaf(t *decision.Tree, samples []sample, depth int32) (*decision.Tree, float64) {
+func (c *classifier) polishLeaf(t *compressed.Tree, samples []sample, depth int32) (*compressed.Tree, float64) {
 	action, cost := c.bestLeaf(samples, t.Action)
 	if depth > 0 && cost > c.price {
 		if stump, stumpCost := c.grow(samples, 1, misclassification, 0); stumpCost < cost*(1-tiedSums) {
@@ -51,12 +51,12 @@ func (c *classifier) polishLeaf(t *decision.Tree, samples []sample, depth int32)
 	if t.IsLeaf() && action == t.Action {
 		return t, cost
 	}
-	return decision.Leaf(action), cost
+	return compressed.Leaf(action), cost
 }
 
 // retest returns the cheapest way to combine the two children of t: under any
 // test, in either order, or one of them alone.
-func (c *classifier) retest(t *decision.Tree, samples []sample) *decision.Tree {
+func (c *classifier) retest(t *compressed.Tree, samples []sample) *compressed.Tree {
 	// All costs are relative to sending every sample to t.No.
 	var current, total, scale float64
 	c.touched = c.touched[:0]
@@ -105,9 +105,9 @@ func (c *classifier) retest(t *decision.Tree, samples []sample) *decision.Tree {
 		}
 		return c.retest(t, samples)
 	case swap:
-		return decision.Split(test, t.No, t.Yes)
+		return compressed.Split(test, t.No, t.Yes)
 	case test != t.Test:
-		return decision.Split(test, t.Yes, t.No)
+		return compressed.Split(test, t.Yes, t.No)
 	}
 	return t
 }

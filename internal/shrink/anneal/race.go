@@ -1,9 +1,9 @@
-package search
+package anneal
 
 import (
 	"slices"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // race is what the lines know of each other. It changes only between rounds.
@@ -14,7 +14,7 @@ type race struct {
 	goal    *Goal
 	opening Front // the trees from before the search
 	front   Front // those of all lines
-	donors  []*decision.Tree
+	donors  []*compressed.Tree
 	stages  [][]Candidate // for each, the best trees of the last independent lines that completed it
 }
 

@@ -1,16 +1,16 @@
-package search
+package anneal
 
-import "dtshrink/internal/decision"
+import "dtshrink/internal/shrink/compressed"
 
 // cut remembers how the samples of one region were parted, so that the next move need not look at all of them again.
 type cut struct {
-	test    decision.Test
+	test    compressed.Test
 	passing int   // the samples that pass the test; they come first
 	yes, no int32 // the cuts of the two sides, or 0
 }
 
 // region returns the samples that follow a path. The caller may reorder them, and they are good until the next call.
-func (w *sampler) region(path decision.Path) []sample {
+func (w *sampler) region(path compressed.Path) []sample {
 	if len(w.cuts) == 0 {
 		w.cuts = append(w.cuts, cut{}) // its yes is the cut of all samples
 	}
@@ -44,7 +44,7 @@ func (c *cut) below(yes bool) *int32 {
 }
 
 // part moves the samples that pass a test to the front, and returns their number.
-func part(m *decision.MDP, test decision.Test, samples []sample) (passing int) {
+func part(m *compressed.MDP, test compressed.Test, samples []sample) (passing int) {
 	for i, s := range samples {
 		samples[i], samples[passing] = samples[passing], s
 		if test.Holds(m.Bins(s.state)) {

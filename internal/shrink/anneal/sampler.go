@@ -1,4 +1,4 @@
-package search
+package anneal
 
 import (
 	"context"
@@ -6,12 +6,12 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // sampler knows where recent trees went, and keeps the regrets of those states.
 type sampler struct {
-	m      *decision.MDP
+	m      *compressed.MDP
 	eval   *evaluator
 	rng    *rand.Rand
 	regret []float32 // by choice; the classifier reads it
@@ -29,7 +29,7 @@ type sampler struct {
 	work       int
 }
 
-func newSampler(m *decision.MDP, eval *evaluator, regret []float32, rng *rand.Rand) *sampler {
+func newSampler(m *compressed.MDP, eval *evaluator, regret []float32, rng *rand.Rand) *sampler {
 	w := &sampler{
 		m:      m,
 		eval:   eval,
@@ -126,9 +126,9 @@ func (w *sampler) adopt(ctx context.Context, r rated, nodePrice float64) error {
 }
 
 // refreshGuide sets the values that the regrets of a part are measured by, for the tree just adopted.
-func (w *sampler) refreshGuide(ctx context.Context, part int, t *decision.Tree) error {
+func (w *sampler) refreshGuide(ctx context.Context, part int, t *compressed.Tree) error {
 	p := w.eval.parts[part]
-	guide := decision.Own(p.Part, w.guide)
+	guide := compressed.Own(p.Part, w.guide)
 	for _, s := range w.guided[part] {
 		guide[s] = p.best[s]
 	}
@@ -185,7 +185,7 @@ func (w *sampler) updateRegrets(k *weighted) {
 	}
 	part := w.m.PartOf(k.state)
 	p := w.eval.parts[part]
-	s, guide := k.state-p.First, decision.Own(p.Part, w.guide)
+	s, guide := k.state-p.First, compressed.Own(p.Part, w.guide)
 	w.q = w.q[:0]
 	for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
 		q := p.Q(c, guide)
@@ -293,7 +293,7 @@ func (w *sampler) forbidFallback(k *weighted, weight float32, by shares, nodePri
 }
 
 // playsAlike reports whether a tree chooses as the current one does, wherever that goes.
-func (w *sampler) playsAlike(t *decision.Tree) bool {
+func (w *sampler) playsAlike(t *compressed.Tree) bool {
 	for i := range w.known {
 		if k := &w.known[i]; k.played >= 0 {
 			w.work += 15

@@ -1,8 +1,10 @@
-package search
+package anneal
 
 import (
 	"math"
 	"math/bits"
+
+	"dtshrink/internal/shrink/compressed"
 )
 
 // anySize is the size of a schedule that holds the tree to none.
@@ -93,7 +95,7 @@ func (s *schedule) steer(r rated) {
 }
 
 func (s *schedule) improves(r rated) bool {
-	return r.Miss == 0 && r.worst < s.least-leastGain*s.goal.Scale
+	return r.Miss == 0 && r.worst < s.least-compressed.LeastGain*s.goal.Scale
 }
 
 // stake returns the energy that one unit of fines is worth.
@@ -147,7 +149,7 @@ func (s *schedule) steerToSize(r rated) {
 			s.moves = 0
 		}
 	}
-	loss := max(r.loss/s.goal.Scale, leastGain)
+	loss := max(r.loss/s.goal.Scale, compressed.LeastGain)
 	s.nodePrice = min(max(s.nodePrice*change, sizedLeastPrice*loss/float64(s.size+1)), sizedMostPrice)
 	s.temperature = min(s.heat*s.nodePrice, sizedMostHeat*loss)
 }

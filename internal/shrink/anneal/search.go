@@ -1,4 +1,4 @@
-package search
+package anneal
 
 import (
 	"context"
@@ -9,13 +9,13 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/model"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // Search is a search that can be run, given trees from outside, and run again.
 type Search struct {
-	m       *decision.MDP
+	m       *compressed.MDP
 	goal    Goal
 	workers []*worker
 	race    race
@@ -24,13 +24,13 @@ type Search struct {
 }
 
 // New prepares a search. Unless it is offered a tree, it starts from a single leaf.
-func New(m *decision.MDP, goal Goal, seed uint64, jobs int) *Search {
+func New(m *compressed.MDP, goal Goal, seed uint64, jobs int) *Search {
 	goal.optimum = m.Ceiling()
 	s := &Search{m: m, goal: goal}
 	s.race.goal = &s.goal
 	var outlooks []*outlook
 	for k, p := range m.Parts {
-		outlooks = append(outlooks, newOutlook(p, m.Scoring.Terms[k], func(t *decision.Term) float64 { return goal.unitOf(m, t) }))
+		outlooks = append(outlooks, newOutlook(p, m.Scoring.Terms[k], func(t *score.Term) float64 { return goal.unitOf(m, t) }))
 	}
 	for i := range jobs {
 		eval := newEvaluator(m, &s.goal, outlooks)
@@ -66,7 +66,7 @@ func (s *Search) Clock() int { return s.clock }
 
 // Offer values a tree, without the nodes that it never reaches, and adds it to the front.
 // Before the first round, all lines may start from it, and later only those that follow the best tree.
-func (s *Search) Offer(ctx context.Context, t *decision.Tree) (Candidate, error) {
+func (s *Search) Offer(ctx context.Context, t *compressed.Tree) (Candidate, error) {
 	e := s.workers[0].eval
 	r, err := e.evaluate(ctx, t, math.MaxInt)
 	if err != nil {
@@ -105,7 +105,7 @@ func (s *Search) Run(ctx context.Context, work int) error { return s.RunBeside(c
 // RunBeside is Run with a task, which may be nil, in place of one worker. The task must not use the search.
 func (s *Search) RunBeside(ctx context.Context, work int, task func() error) error {
 	if !s.Started() {
-		if _, err := s.Offer(ctx, decision.Leaf(model.Random)); err != nil {
+		if _, err := s.Offer(ctx, compressed.Leaf(compressed.Fallback)); err != nil {
 			return err
 		}
 	}

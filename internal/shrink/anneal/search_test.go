@@ -1,4 +1,4 @@
-package search
+package anneal
 
 import (
 	"fmt"
@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"dtshrink/dtio"
-	"dtshrink/internal/decision"
+	"dtshrink/internal/certify/problem"
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/problem"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // courierSearch prepares to shrink the example at a normalized error of 1%.
@@ -93,7 +93,7 @@ func TestRunRepeatsForItsSeedAndJobs(t *testing.T) {
 }
 
 func TestBetterHalfIsPromoted(t *testing.T) {
-	ofSize := func(nodes int32) Candidate { return Candidate{Tree: &decision.Tree{Size: nodes}, Value: 1} }
+	ofSize := func(nodes int32) Candidate { return Candidate{Tree: &compressed.Tree{Size: nodes}, Value: 1} }
 	for _, c := range []struct {
 		own      int32
 		others   []int32

@@ -1,4 +1,4 @@
-package search
+package anneal
 
 // The tuning numbers of the search. One set serves all models. Losses and prices are in units of Goal.Scale.
 
@@ -9,7 +9,6 @@ const (
 	emptySide    = 1e-13 // of the weight of a node: a side with less has no sample
 	tiedChoices  = 1e-13 // relative; a smaller regret is rounding
 	tiedValues   = 1e-10 // relative; of two such trees the smaller is the better
-	leastGain    = 1e-6  // a smaller gain is no progress
 	mostRegret   = 1e18  // times mostVisits, it stays within a float32
 	mostVisits   = 1e9
 )

@@ -1,20 +1,20 @@
-package search
+package anneal
 
 import (
 	"math/rand/v2"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // view is the features on which a classifier looks for tests. It always has the variables. The others
 // come in a few at a time: all at once would slow every move, and fit the regrets better than the values.
 type view struct {
-	m        *decision.MDP
+	m        *compressed.MDP
 	features []int32
 	has      []bool // by feature
 }
 
-func newView(m *decision.MDP) view {
+func newView(m *compressed.MDP) view {
 	v := view{m: m, has: make([]bool, m.Width)}
 	for f := range int32(m.Plain) {
 		v.add(f)
@@ -47,7 +47,7 @@ func (v *view) showAll() {
 }
 
 // draw shows the variables, what a tree tests, and some more features at random.
-func (v *view) draw(t *decision.Tree, rng *rand.Rand) {
+func (v *view) draw(t *compressed.Tree, rng *rand.Rand) {
 	others, wanted := v.m.Width-v.m.Plain, max(v.m.Plain, drawnFeatures)
 	if others <= wanted {
 		v.showAll()
@@ -60,7 +60,7 @@ func (v *view) draw(t *decision.Tree, rng *rand.Rand) {
 	}
 }
 
-func (v *view) addTested(t *decision.Tree) {
+func (v *view) addTested(t *compressed.Tree) {
 	for ; !t.IsLeaf(); t = t.No {
 		v.add(t.Feature)
 		v.addTested(t.Yes)

@@ -1,4 +1,4 @@
-package search
+package anneal
 
 import (
 	"context"
@@ -6,8 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/model"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // worker runs one line after another, and chooses where each episode begins.
@@ -27,7 +26,7 @@ type worker struct {
 	results []result
 }
 
-func newWorker(m *decision.MDP, race *race, number int, eval *evaluator, rng *rand.Rand) *worker {
+func newWorker(m *compressed.MDP, race *race, number int, eval *evaluator, rng *rand.Rand) *worker {
 	w := &worker{annealer: newAnnealer(m, race.goal, eval, rng), race: race, turn: number}
 	w.mutator.donor = w.donor
 	return w
@@ -138,7 +137,7 @@ func (w *worker) tell() {
 }
 
 // plan sets the schedule of the next episode, and returns the best tree that suits it.
-func (w *worker) plan() *decision.Tree {
+func (w *worker) plan() *compressed.Tree {
 	w.episodes++
 	start := w.goal.best(&w.front).Tree
 	length := luby(w.episodes)
@@ -176,7 +175,7 @@ func (w *worker) restart(ctx context.Context) error {
 	if w.episodes == 1 {
 		return w.open(ctx, start, depth)
 	}
-	var path decision.Path
+	var path compressed.Path
 	switch draw := w.rng.Float64(); {
 	case draw > plainRestart:
 		w.schedule.length *= plainLength
@@ -190,12 +189,12 @@ func (w *worker) restart(ctx context.Context) error {
 }
 
 // open begins the first episode of a line.
-func (w *worker) open(ctx context.Context, start *decision.Tree, depth int32) error {
+func (w *worker) open(ctx context.Context, start *compressed.Tree, depth int32) error {
 	w.schedule.length *= plainLength
 	switch w.origin {
 	case ascending:
 		w.schedule.ascend()
-		return w.jump(ctx, decision.Leaf(model.Random))
+		return w.jump(ctx, compressed.Leaf(compressed.Fallback))
 	case refitted:
 		return w.refit(ctx, start, nil, depth)
 	default:
@@ -204,17 +203,17 @@ func (w *worker) open(ctx context.Context, start *decision.Tree, depth int32) er
 }
 
 // randomPart returns the way to a subtree that is worth growing anew.
-func (w *worker) randomPart(root *decision.Tree) (path decision.Path) {
+func (w *worker) randomPart(root *compressed.Tree) (path compressed.Path) {
 	for node := root; node.Size > root.Size/refitPart || node.Size > leastRefit && coin(w.rng); {
 		yes := w.rng.Int32N(node.Size+1) <= node.Yes.Size
-		path = append(path, decision.Step{Test: node.Test, Yes: yes})
+		path = append(path, compressed.Step{Test: node.Test, Yes: yes})
 		node = node.Child(yes)
 	}
 	return path
 }
 
 // donor returns a good tree to take parts from.
-func (w *worker) donor() *decision.Tree {
+func (w *worker) donor() *compressed.Tree {
 	if len(w.donors) > 0 && coin(w.rng) {
 		return oneOf(w.rng, w.donors)
 	}

@@ -1,12 +1,12 @@
-package decision
+package compressed
 
 import (
 	"context"
 	"math"
 
-	"dtshrink/internal/feature"
 	"dtshrink/internal/model"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/sparse"
 )
 
 // Input is a model to be compressed.

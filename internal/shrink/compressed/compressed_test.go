@@ -1,4 +1,4 @@
-package decision_test
+package compressed_test
 
 import (
 	"fmt"
@@ -6,11 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/certify/problem"
 	. "dtshrink/internal/mdptest"
 	"dtshrink/internal/model"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/shrink/compressed"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -18,8 +18,8 @@ import (
 func TestCompressionKeepsEveryValue(t *testing.T) {
 	Each(t, 60, 14, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
 		p, rng := (*problem.Handle)(m).List().Main(), rand.New(rand.NewPCG(seed, 1))
-		compressed := Compress(t, m)
-		check := func(what string, on *decision.MDP, played *decision.Tree, want float64) {
+		small := Compress(t, m)
+		check := func(what string, on *compressed.MDP, played *compressed.Tree, want float64) {
 			bounds := Must(solve.PolicyBounds(t.Context(), on.Parts[0].MDP, on.Policy(on.Parts[0], played)))(t)[0]
 			if got := p.Objective.Sign() * bounds.Value; !Close(got, want) {
 				t.Errorf("%s has the value %v, want %v", what, got, want)
@@ -27,16 +27,16 @@ func TestCompressionKeepsEveryValue(t *testing.T) {
 		}
 		for range 10 {
 			root := brute.RandomTree(rng, 4)
-			want, imported := brute.Value(brute.Play(root)), compressed.Import(root)
-			check("a tree", compressed, imported, want)
-			if got := brute.Value(brute.Play(compressed.Export(compressed.Simplify(imported)))); !Close(got, want) {
+			want, imported := brute.Value(brute.Play(root)), small.Import(root)
+			check("a tree", small, imported, want)
+			if got := brute.Value(brute.Play(small.Export(small.Simplify(imported)))); !Close(got, want) {
 				t.Errorf("a simplified tree has the value %v, want %v", got, want)
 			}
 
 			_, path := imported.Find(rng.Int32N(2*imported.Size+1), nil)
-			other := compressed.Import(brute.RandomTree(rng, 2))
-			want = brute.Value(brute.Play(compressed.Export(imported.Replace(path, other))))
-			check("a subtree in its fixed context", Must(compressed.Fix(t.Context(), imported, path))(t), other, want)
+			other := small.Import(brute.RandomTree(rng, 2))
+			want = brute.Value(brute.Play(small.Export(imported.Replace(path, other))))
+			check("a subtree in its fixed context", Must(small.Fix(t.Context(), imported, path))(t), other, want)
 		}
 	})
 }
@@ -54,12 +54,12 @@ func TestCompressionRemovesStatesWithNoDecision(t *testing.T) {
 func TestManyActions(t *testing.T) {
 	for _, choices := range []int{100, 2000, model.MaxChoices} {
 		m := Load(t, wideState(choices), "Rmax=? [F x=1]")
-		compressed := Compress(t, m)
+		small := Compress(t, m)
 		for _, i := range []int{0, 1, choices/2 - 1} {
 			// The choices of a label come in pairs, and earn their place among all.
 			for name, want := range map[string]float64{"a%d#1": float64(2 * i), "a%d#2": float64(2*i + 1), "a%d": float64(2*i) + 0.5} {
-				played := compressed.Play(compressed.Import(tree.Leaf(fmt.Sprintf(name, i))), 0)
-				if got := compressed.Parts[0].Reward[played]; got != want {
+				played := small.Play(small.Import(tree.Leaf(fmt.Sprintf(name, i))), 0)
+				if got := small.Parts[0].Reward[played]; got != want {
 					t.Errorf("among %d choices, %s earns %v, want %v", choices, fmt.Sprintf(name, i), got, want)
 				}
 			}
@@ -82,15 +82,15 @@ func wideState(choices int) string {
 
 func TestImportKeepsWhatEachKindOfTestDoes(t *testing.T) {
 	EachKind(t, 64, 12, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
-		root, compressed := brute.RichTree(rand.New(rand.NewPCG(seed, 6)), 1+int(seed%3)), Compress(t, m)
-		imported := compressed.Import(root)
+		root, small := brute.RichTree(rand.New(rand.NewPCG(seed, 6)), 1+int(seed%3)), Compress(t, m)
+		imported := small.Import(root)
 		if imported == nil {
-			if brute.Permits(root) && len(compressed.Deciding) > 0 && compressed.Plain == 2 {
+			if brute.Permits(root) && len(small.Deciding) > 0 && small.Plain == 2 {
 				t.Error("a tree of allowed tests was not imported")
 			}
 			return
 		}
-		back := compressed.Export(imported)
+		back := small.Export(imported)
 		if got, want := brute.Value(brute.Play(back)), brute.Value(brute.Play(root)); !Close(got, want) || !brute.Permits(back) {
 			t.Errorf("got the value %v, want %v", got, want)
 		}

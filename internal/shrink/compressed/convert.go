@@ -1,11 +1,11 @@
-package decision
+package compressed
 
 import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/feature"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 

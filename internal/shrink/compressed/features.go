@@ -1,4 +1,4 @@
-package decision
+package compressed
 
 import (
 	"slices"

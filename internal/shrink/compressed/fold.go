@@ -1,11 +1,11 @@
-package decision
+package compressed
 
 import (
 	"context"
 	"math"
 	"slices"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // source is an MDP to be folded.

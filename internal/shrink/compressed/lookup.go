@@ -1,12 +1,12 @@
-package decision
+package compressed
 
 import (
 	"context"
 	"slices"
 
-	"dtshrink/internal/feature"
 	"dtshrink/internal/model"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/sparse"
 )
 
 // Lookup returns an MDP with no transitions, that asks for a policy in some

@@ -1,17 +1,18 @@
-// Package decision compresses models to the states in which a choice matters,
+// Package compressed compresses models to the states in which a choice matters,
 // and gives trees the form in which the search and the synthesizer handle them.
 //
 // Compression is exact: every tree has the same value here as on each model.
 // The fallback, and a label that a state offers twice, become choices of their
 // own, so that a tree is a deterministic policy.
-package decision
+package compressed
 
 import (
 	"math"
 	"slices"
 
 	"dtshrink/internal/model"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/model/sparse"
 )
 
 // MDP is one or more compressed models side by side, over shared features and
@@ -25,7 +26,7 @@ type MDP struct {
 	// Strict says that no tree may play the fallback of a decision state. That
 	// choice is then kept apart even from one with the same row.
 	Strict  bool
-	Scoring Scoring
+	Scoring score.Scoring
 
 	bins []int32 // Width a state
 	Menu []int32 // by state; states that offer the same share one
@@ -133,4 +134,16 @@ func (m *MDP) OptimalChoices() (states []int32, optimal []bool) {
 		}
 	}
 	return states, optimal
+}
+
+// Ceiling returns a score that no tree exceeds, but for rounding.
+func (m *MDP) Ceiling() float64 {
+	return m.Scoring.Rate(func(part, i int) float64 { return m.Parts[part].Best[m.Parts[part].Starts[i]] }).Score
+}
+
+// ScoredBy returns the same MDP with another scoring.
+func (m *MDP) ScoredBy(s score.Scoring) *MDP {
+	other := *m
+	other.Scoring = s
+	return &other
 }

@@ -1,4 +1,4 @@
-package decision
+package compressed
 
 import (
 	"cmp"
@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"dtshrink/internal/model"
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // Offer says which choice of a state an action makes, counted from the state's first.

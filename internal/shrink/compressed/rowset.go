@@ -1,9 +1,9 @@
-package decision
+package compressed
 
 import (
 	"math"
 
-	"dtshrink/internal/sparse"
+	"dtshrink/internal/model/sparse"
 )
 
 // rowSet keeps the choices of one state distinct. It compares a row with the first few, and looks the rest up by a hash.

@@ -1,11 +1,11 @@
-package decision
+package compressed
 
 import (
 	"cmp"
 	"context"
 	"slices"
 
-	"dtshrink/internal/feature"
+	"dtshrink/internal/model/feature"
 )
 
 // Equalities and differences are left out where the table of bins would pass these limits.

@@ -1,4 +1,4 @@
-package decision
+package compressed
 
 import "dtshrink/internal/model"
 
@@ -17,6 +17,9 @@ type Test struct{ Feature, Cut int32 }
 
 // Holds applies the test to the bins of a state.
 func (t Test) Holds(bins []int32) bool { return bins[t.Feature] <= t.Cut }
+
+// Fallback is the action that plays the choices of a state uniformly.
+const Fallback = model.Random
 
 // Leaf returns a leaf.
 func Leaf(action int32) *Tree { return &Tree{Action: action, Hash: mix(uint64(action) + 1)} }
@@ -117,7 +120,7 @@ func (m *MDP) prune(t *Tree, states []int32) *Tree {
 		return t
 	}
 	if len(states) == 0 {
-		return Leaf(model.Random)
+		return Leaf(Fallback)
 	}
 	n := 0
 	for i, s := range states {

@@ -1,4 +1,4 @@
-package refine
+package family
 
 import (
 	"cmp"
@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/model/score"
 )
 
 // ranked is a state with what a wrong choice there would cost.
@@ -27,7 +27,7 @@ const (
 // goes breadth first; a conflict among costly states closes families far sooner.
 // It leaves out the parts that no start binds or, if asked, no kept one.
 func (w *worker) rank(ctx context.Context, onlyKept bool) error {
-	counts := func(t decision.Term) bool { return t.Binds() && (!onlyKept || t.Role == decision.Kept) }
+	counts := func(t score.Term) bool { return t.Binds() && (!onlyKept || t.Role == score.Kept) }
 	w.ranked = w.ranked[:0]
 	for k, p := range w.parts {
 		if !slices.ContainsFunc(w.m.Scoring.Terms[k], counts) {
@@ -68,12 +68,12 @@ func (w *worker) rank(ctx context.Context, onlyKept bool) error {
 }
 
 // urgency is the weight of a start with some value: the less room it has left, the sooner it closes a family.
-func (w *worker) urgency(t *decision.Term, value float64) float64 {
+func (w *worker) urgency(t *score.Term, value float64) float64 {
 	scoring := &w.m.Scoring
 	if len(scoring.Terms) == 1 && len(scoring.Terms[0]) == 1 {
 		return 1
 	}
-	room := value - scoring.Needs(t, w.goal.level(w.best))
+	room := value - scoring.Needs(t, w.goal.Level(w.best))
 	if math.IsNaN(room) || math.IsInf(room, 0) {
 		room = t.Unit
 	}

@@ -1,11 +1,11 @@
-package refine
+package family
 
 import (
 	"math"
 	"slices"
 
 	"dtshrink/internal/bitset"
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // Template is the shape of a tree, with its nodes in pre-order. The entry of an
@@ -73,7 +73,7 @@ func (f *family) clone() *family {
 }
 
 // mimic fixes the tests of the nodes above the last level of tests to those of a tree.
-func (f *family) mimic(t *decision.Tree, n int) {
+func (f *family) mimic(t *compressed.Tree, n int) {
 	if t.IsLeaf() || f.shape.isLeaf(n) || f.shape.isLeaf(n+1) {
 		return
 	}
@@ -137,11 +137,11 @@ func (f *family) has(a assignment) bool {
 	return len(a) == len(f.shape)
 }
 
-func (f *family) tree(a assignment, n int) *decision.Tree {
+func (f *family) tree(a assignment, n int) *compressed.Tree {
 	if f.shape.isLeaf(n) {
-		return decision.Leaf(f.actions[a[n]])
+		return compressed.Leaf(f.actions[a[n]])
 	}
-	return decision.Split(f.tests[a[n]], f.tree(a, n+1), f.tree(a, f.shape[n]))
+	return compressed.Split(f.tests[a[n]], f.tree(a, n+1), f.tree(a, f.shape[n]))
 }
 
 // split halves the domain of node n so that two of its values fall apart. Tests

@@ -1,4 +1,4 @@
-package refine
+package family
 
 import (
 	"context"
@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"dtshrink/internal/bitset"
-	"dtshrink/internal/decision"
-	"dtshrink/internal/smt"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/family/smt"
 )
 
 // Solver names a way to decide whether a family has a tree that meets some demands.
@@ -92,7 +92,7 @@ type Mapper struct {
 }
 
 // NewMapper prepares to map a policy: in each decision state, one of the choices that it accepts.
-func NewMapper(m *decision.MDP, accepts func(choice int32) bool, solver Solver) (*Mapper, error) {
+func NewMapper(m *compressed.MDP, accepts func(choice int32) bool, solver Solver) (*Mapper, error) {
 	sp, err := newSpace(m)
 	if err != nil {
 		return nil, err
@@ -108,7 +108,7 @@ func NewMapper(m *decision.MDP, accepts func(choice int32) bool, solver Solver) 
 
 // Map returns a tree of at most the given depth that plays the policy, or else
 // some states on which no such tree does.
-func (m *Mapper) Map(ctx context.Context, depth int) (*decision.Tree, []int32, error) {
+func (m *Mapper) Map(ctx context.Context, depth int) (*compressed.Tree, []int32, error) {
 	if len(m.tests) == 0 {
 		depth = 0
 	}

@@ -1,4 +1,4 @@
-// Package refine is the deductive synthesizer of Andriushchenko, Češka, Junges
+// Package family is the deductive synthesizer of Andriushchenko, Češka, Junges
 // and Macák, "Small Decision Trees for MDPs with Deductive Synthesis" (CAV 2025).
 //
 // A family is a set of trees of one shape. Its family MDP allows every choice
@@ -12,7 +12,7 @@
 //
 // A family is only ever dropped with a proved bound, and Bound is the highest of
 // those and of the open families. So it holds whenever the search is stopped.
-package refine
+package family
 
 import (
 	"context"
@@ -21,8 +21,7 @@ import (
 	"slices"
 	"sync"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/search"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // Goal says what to search for.
@@ -36,18 +35,19 @@ type Goal struct {
 
 // Settles reports whether a bound leaves no gain over a value that is worth searching for.
 func (g Goal) Settles(bound, value float64) bool {
-	return bound <= g.level(search.Candidate{Value: value})
+	return bound <= g.Level(compressed.Candidate{Value: value})
 }
 
-func (g Goal) prunes(bound float64, best search.Candidate) bool {
+// Prunes reports whether a family with a bound cannot have what is searched for.
+func (g Goal) Prunes(bound float64, best compressed.Candidate) bool {
 	if math.IsNaN(g.Threshold) {
-		return best.Tree != nil && best.Fits() && bound <= g.level(best)
+		return best.Tree != nil && best.Fits() && bound <= g.Level(best)
 	}
 	return bound < g.Threshold
 }
 
-// level is the value that a family must be able to reach.
-func (g Goal) level(best search.Candidate) float64 {
+// Level is the value that a family must be able to reach.
+func (g Goal) Level(best compressed.Candidate) float64 {
 	switch {
 	case !math.IsNaN(g.Threshold):
 		return g.Threshold
@@ -57,7 +57,7 @@ func (g Goal) level(best search.Candidate) float64 {
 	return best.Value + max(g.Slack, 1e-9*math.Abs(best.Value))
 }
 
-func (g Goal) satisfied(best search.Candidate) bool {
+func (g Goal) satisfied(best compressed.Candidate) bool {
 	return best.Tree != nil && best.Value >= g.Threshold
 }
 
@@ -66,17 +66,17 @@ type Refiner struct {
 	*space
 	goal    Goal
 	workers []*worker
-	best    search.Candidate
+	best    compressed.Candidate
 	clock   int
 }
 
 // New prepares to search trees for an MDP. The refiner must be closed.
-func New(m *decision.MDP, goal Goal, solver Solver, jobs int) (*Refiner, error) {
+func New(m *compressed.MDP, goal Goal, solver Solver, jobs int) (*Refiner, error) {
 	sp, err := newSpace(m)
 	if err != nil {
 		return nil, err
 	}
-	r := &Refiner{space: sp, goal: goal, best: search.Candidate{Value: math.Inf(-1)}}
+	r := &Refiner{space: sp, goal: goal, best: compressed.Candidate{Value: math.Inf(-1)}}
 	for range jobs {
 		r.workers = append(r.workers, newWorker(sp, goal, solver))
 	}
@@ -92,7 +92,7 @@ func (r *Refiner) Close() {
 
 // Start turns to a template, whose trees are known to be worth at most bound.
 // Those that begin as the hint does, if there is one, are searched first.
-func (r *Refiner) Start(shape Template, bound float64, hint *decision.Tree) {
+func (r *Refiner) Start(shape Template, bound float64, hint *compressed.Tree) {
 	for _, w := range r.workers {
 		w.stack, w.discarded, w.closed = w.stack[:0], math.Inf(-1), 0
 		w.anyMayFit = false
@@ -112,14 +112,14 @@ func (r *Refiner) Start(shape Template, bound float64, hint *decision.Tree) {
 }
 
 // Offer sets the tree to beat, unless a better one is known.
-func (r *Refiner) Offer(c search.Candidate) {
+func (r *Refiner) Offer(c compressed.Candidate) {
 	if c.Tree != nil && c.Fits() && (r.best.Tree == nil || c.Value > r.best.Value) {
 		r.best = c
 	}
 }
 
 // Best returns the tree with the highest value so far. Its Tree is nil if there is none.
-func (r *Refiner) Best() search.Candidate { return r.best }
+func (r *Refiner) Best() compressed.Candidate { return r.best }
 
 // Satisfied reports whether the best tree meets the threshold.
 func (r *Refiner) Satisfied() bool { return r.goal.satisfied(r.best) }
@@ -147,7 +147,7 @@ func (r *Refiner) Bound() float64 {
 }
 
 // Exhausted reports whether it is proved that no tree of the template meets the threshold, or beats the best.
-func (r *Refiner) Exhausted() bool { return r.goal.prunes(r.Bound(), r.best) }
+func (r *Refiner) Exhausted() bool { return r.goal.Prunes(r.Bound(), r.best) }
 
 // IsEmpty reports whether it is proved that no tree of the template meets the kept starts.
 func (r *Refiner) IsEmpty() bool {

@@ -1,11 +1,11 @@
-package refine
+package family
 
 import (
 	"math"
 	"testing"
 
+	"dtshrink/internal/certify/problem"
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/problem"
 	"dtshrink/mdp"
 )
 
@@ -21,8 +21,8 @@ func TestRefinementEqualsBruteForce(t *testing.T) {
 			}
 			Each(t, c.seeds, 6, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
 				p := (*problem.Handle)(m).List().Main()
-				compressed, depths := Compress(t, m), brute.Least(2, ByDepth)
-				r := Must(New(compressed, Goal{Threshold: math.NaN(), Slack: 1e-9}, c.solver, 1+int(seed%2)))(t)
+				small, depths := Compress(t, m), brute.Least(2, ByDepth)
+				r := Must(New(small, Goal{Threshold: math.NaN(), Slack: 1e-9}, c.solver, 1+int(seed%2)))(t)
 				defer r.Close()
 				for depth := range 3 {
 					want := brute.RandomValue()
@@ -35,7 +35,7 @@ func TestRefinementEqualsBruteForce(t *testing.T) {
 					if err := r.Run(t.Context(), math.MaxInt32); err != nil {
 						t.Fatal(err)
 					}
-					root := compressed.Export(r.Best().Tree)
+					root := small.Export(r.Best().Tree)
 					got, bound := brute.Value(brute.Play(root)), p.Objective.Sign()*r.Bound()
 					if !Close(got, want) || root.Depth() > depth || !r.Exhausted() || !brute.AtLeast(brute.Better(bound, got), want) {
 						t.Errorf("depth %d: got %v with the bound %v, want %v", depth, got, bound, want)
@@ -47,8 +47,8 @@ func TestRefinementEqualsBruteForce(t *testing.T) {
 }
 
 func BenchmarkRefinementStep(b *testing.B) {
-	compressed := Compress(b, Courier(b))
-	r := Must(New(compressed, Goal{Threshold: math.NaN()}, Native, 1))(b)
+	small := Compress(b, Courier(b))
+	r := Must(New(small, Goal{Threshold: math.NaN()}, Native, 1))(b)
 	defer r.Close()
 	for b.Loop() {
 		if !r.Open() {

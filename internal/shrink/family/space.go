@@ -1,18 +1,18 @@
-package refine
+package family
 
 import (
 	"errors"
 	"slices"
 
 	"dtshrink/internal/bitset"
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // space numbers the tests and the actions that trees for an MDP are made of.
 // Of several that do the same in every decision state, it has one.
 type space struct {
-	m       *decision.MDP
-	tests   []decision.Test // by feature, then by bound
+	m       *compressed.MDP
+	tests   []compressed.Test // by feature, then by bound
 	actions []int32
 	// actionIndex gives, for each of the model's actions, the one here that does the same.
 	actionIndex []int
@@ -23,7 +23,7 @@ type space struct {
 // ErrTooLarge says that an MDP has too many states and tests to tabulate.
 var ErrTooLarge = errors.New("the variables take too many values for the synthesizer")
 
-func newSpace(m *decision.MDP) (*space, error) {
+func newSpace(m *compressed.MDP) (*space, error) {
 	if m.Partial {
 		return nil, ErrTooLarge
 	}
@@ -62,10 +62,10 @@ func (sp *space) listTests() {
 	sums, taken := make([]uint64, len(m.FeatureOf)), make([]bool, len(m.FeatureOf))
 	for _, s := range m.Deciding {
 		for _, bin := range m.Bins(s) {
-			sums[bin], taken[bin] = sums[bin]+decision.Leaf(s).Hash, true
+			sums[bin], taken[bin] = sums[bin]+compressed.Leaf(s).Hash, true
 		}
 	}
-	known := map[uint64]decision.Test{}
+	known := map[uint64]compressed.Test{}
 	for v := range m.Width {
 		var sum uint64
 		last := m.First[v+1] - 1
@@ -108,5 +108,5 @@ func (sp *space) actionsFor(actions bitset.Set, s int32, accepts func(choice int
 
 // testAt returns the number of the test that cuts after a bin, or -1.
 func (sp *space) testAt(bin int) int {
-	return slices.IndexFunc(sp.tests, func(t decision.Test) bool { return int(t.Cut) == bin })
+	return slices.IndexFunc(sp.tests, func(t compressed.Test) bool { return int(t.Cut) == bin })
 }

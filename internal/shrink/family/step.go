@@ -1,4 +1,4 @@
-package refine
+package family
 
 import (
 	"context"
@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"dtshrink/internal/bitset"
-	"dtshrink/internal/decision"
-	"dtshrink/internal/search"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // worker runs the loop of Algorithm 1 on a stack of families.
@@ -16,10 +16,10 @@ type worker struct {
 	*space
 	goal      Goal
 	stack     []*family
-	best      search.Candidate // Tree is nil until there is one
-	discarded float64          // the highest bound of a family that was dropped
-	closed    float64          // the share of all trees that was dropped
-	anyMayFit bool             // some family was dropped with no proof that it misses a kept start
+	best      compressed.Candidate // Tree is nil until there is one
+	discarded float64              // the highest bound of a family that was dropped
+	closed    float64              // the share of all trees that was dropped
+	anyMayFit bool                 // some family was dropped with no proof that it misses a kept start
 
 	solver  mapper
 	parts   []*partSolver
@@ -35,7 +35,7 @@ type worker struct {
 
 // partSolver solves the family MDP of one part. Its tables are by the part's states.
 type partSolver struct {
-	*decision.Part
+	*compressed.Part
 	optimizer *solve.Optimizer
 	chain     *solve.Chain
 	values    []float64
@@ -43,7 +43,7 @@ type partSolver struct {
 
 func newWorker(sp *space, goal Goal, solver Solver) *worker {
 	w := &worker{space: sp, goal: goal, solver: solver.mapper(), allowed: make([]bool, sp.m.Choices()),
-		actions: make(bitset.Set, sp.words), best: search.Candidate{Value: math.Inf(-1)}}
+		actions: make(bitset.Set, sp.words), best: compressed.Candidate{Value: math.Inf(-1)}}
 	for _, p := range sp.m.Parts {
 		o := solve.NewOptimizer(p.MDP)
 		o.Allowed = w.allowed[p.FirstChoice:][:p.Choices()]
@@ -107,7 +107,7 @@ const (
 
 // step examines a family. It returns its two parts, or nil if it is done with, and then f.bound is final.
 func (w *worker) step(ctx context.Context, f *family) (first, second *family, err error) {
-	if w.spent += 1000; w.goal.prunes(f.bound, w.best) {
+	if w.spent += 1000; w.goal.Prunes(f.bound, w.best) {
 		return nil, nil, nil
 	}
 	w.family = f
@@ -122,23 +122,23 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 	}
 	// The score is only an estimate. It is proved where that closes the family,
 	// and for the large families that will still be open when time runs out.
-	score, upper := w.weakest(ctx)
+	estimate, upper := w.weakest(ctx)
 	tried := false
 	closes := func(always bool) bool {
 		switch {
-		case w.goal.prunes(f.bound, w.best) || tried:
-		case w.goal.prunes(score, w.best):
-			f.bound, tried = min(f.bound, upper(w.goal.level(w.best))), true
+		case w.goal.Prunes(f.bound, w.best) || tried:
+		case w.goal.Prunes(estimate, w.best):
+			f.bound, tried = min(f.bound, upper(w.goal.Level(w.best))), true
 		case always:
-			f.bound = min(f.bound, upper(score+roughBound*math.Abs(score)))
+			f.bound = min(f.bound, upper(estimate+roughBound*math.Abs(estimate)))
 		}
-		return w.goal.prunes(f.bound, w.best)
+		return w.goal.Prunes(f.bound, w.best)
 	}
 	if closes(f.share > largeFamily) {
 		return nil, nil, ctx.Err()
 	}
 	// Until some tree meets the kept starts, a conflict among the others closes no family.
-	onlyKept := w.best.Tree == nil && w.m.Scoring.Has(decision.Kept) && w.m.Scoring.Has(decision.Scored)
+	onlyKept := w.best.Tree == nil && w.m.Scoring.Has(score.Kept) && w.m.Scoring.Has(score.Scored)
 	if err := w.rank(ctx, onlyKept); err != nil {
 		return nil, nil, err
 	}
@@ -194,7 +194,7 @@ func (w *worker) missesKept(ctx context.Context, part int) bool {
 	worst, most := -1, 0.0
 	for i, t := range terms {
 		value := p.optimizer.Values[p.Starts[i]]
-		if t.Role != decision.Kept || value >= t.RuledOut {
+		if t.Role != score.Kept || value >= t.RuledOut {
 			continue
 		}
 		if lack := (t.RuledOut - value) / t.Unit; worst < 0 || lack > most {
@@ -211,31 +211,31 @@ func (w *worker) missesKept(ctx context.Context, part int) bool {
 
 // weakest returns the score of the family's optimal values, and a function that bounds
 // it from above. That takes no trouble to get below the score that it is given.
-func (w *worker) weakest(ctx context.Context) (score float64, upper func(enough float64) float64) {
+func (w *worker) weakest(ctx context.Context) (least float64, upper func(enough float64) float64) {
 	scoring := &w.m.Scoring
-	var term *decision.Term
+	var term *score.Term
 	var solver *solve.Optimizer
 	var start int32
-	score = math.Inf(1)
+	least = math.Inf(1)
 	for k, p := range w.parts {
 		for i, s := range p.Starts {
 			t := &scoring.Terms[k][i]
-			if own := scoring.Score(t, p.optimizer.Values[s]); t.Role == decision.Scored && own < score {
-				score = own
+			if own := scoring.Score(t, p.optimizer.Values[s]); t.Role == score.Scored && own < least {
+				least = own
 				term, solver, start = t, p.optimizer, s
 			}
 		}
 	}
-	return score, func(enough float64) float64 {
+	return least, func(enough float64) float64 {
 		if term == nil {
-			return score
+			return least
 		}
 		return scoring.Score(term, solver.Upper(ctx, start, scoring.Needs(term, enough)))
 	}
 }
 
 // try values a tree, and keeps it if it meets the kept starts and is the best so far.
-func (w *worker) try(ctx context.Context, t *decision.Tree) error {
+func (w *worker) try(ctx context.Context, t *compressed.Tree) error {
 	for _, p := range w.parts {
 		if err := p.solveChain(ctx, w.m.Policy(p.Part, t)); err != nil {
 			return err
@@ -251,7 +251,7 @@ func (w *worker) try(ctx context.Context, t *decision.Tree) error {
 			reached = append(reached, p.First+s)
 		}
 	}
-	w.best = search.Candidate{Tree: w.m.PruneTo(t, reached), Value: rating.Score}
+	w.best = compressed.Candidate{Tree: w.m.PruneTo(t, reached), Value: rating.Score}
 	return nil
 }
 

@@ -1,4 +1,4 @@
-package refine
+package family
 
 import (
 	"context"
@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/bitset"
-	"dtshrink/internal/smt"
+	"dtshrink/internal/shrink/family/smt"
 )
 
 // z3Mapper is the SMT encoding of section 3 of the paper. Inner node n has the

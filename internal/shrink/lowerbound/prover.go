@@ -1,4 +1,4 @@
-// Package proof shows that no small tree meets a goal, or finds one that does.
+// Package lowerbound shows that no small tree meets a goal, or finds one that does.
 //
 // It is one search over partial trees. A closed leaf has its action, and an open one allows any, so the optimum
 // of what is left bounds every tree that the partial one can become. Two things cut the search short:
@@ -10,7 +10,7 @@
 //
 // Where a region has room for one test, its two actions are settled first, in all such regions, and the tests later.
 // Nothing is ruled out but by a sound upper bound or by the graph.
-package proof
+package lowerbound
 
 import (
 	"context"
@@ -18,7 +18,7 @@ import (
 	"slices"
 
 	"dtshrink/internal/bitset"
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // Measure is what makes a tree small.
@@ -62,7 +62,7 @@ type Prover struct {
 	// Bound is a size that every tree that meets the goal has, at least.
 	Bound int
 
-	m          *decision.MDP
+	m          *compressed.MDP
 	measure    Measure
 	actions    []int32 // a rule names them by their index
 	relaxation *relaxation
@@ -78,7 +78,7 @@ type Prover struct {
 	closed []rule // the leaves of the partial tree that have their action
 	pairs  []pair
 	nodes  []node // the nodes that are settled, in the order of their settling
-	found  *decision.Tree
+	found  *compressed.Tree
 
 	ctx         context.Context //nolint:containedctx // of the call in progress, for the paused search to go on with
 	resume      func() (struct{}, bool)
@@ -92,10 +92,10 @@ type Prover struct {
 const mostActions = 1 << 10
 
 // fallback is the number of that action in a rule.
-const fallback = 0
+const fallback = compressed.Fallback
 
 // New prepares to prove that trees miss a kept start, or a score. It returns nil if there are too many actions or features for that.
-func New(m *decision.MDP, measure Measure, threshold float64) *Prover {
+func New(m *compressed.MDP, measure Measure, threshold float64) *Prover {
 	actions, index := m.DistinctActions()
 	if len(actions) > mostActions || m.Partial {
 		return nil
@@ -123,7 +123,7 @@ func (p *Prover) Close() { p.stop() }
 func (p *Prover) Work() int { return p.work + p.relaxation.spent() }
 
 // Found returns a tree of the size Bound that could not be ruled out, or nil. Only Raise lets the search go on from there.
-func (p *Prover) Found() *decision.Tree { return p.found }
+func (p *Prover) Found() *compressed.Tree { return p.found }
 
 // Ended reports whether nothing more can be proved: a tree stands in the way, or the memory is used up.
 func (p *Prover) Ended() bool { return p.found != nil || p.isFull() }
@@ -265,7 +265,7 @@ func (p *Prover) place(open []opening) bool {
 }
 
 // takesRoot reports whether the trees with a test at the root are this prover's, and notes how far it has come.
-func (p *Prover) takesRoot(test decision.Test) bool {
+func (p *Prover) takesRoot(test compressed.Test) bool {
 	p.rootsDone = float64(test.Cut) / float64(len(p.m.FeatureOf))
 	return test.Cut%p.hands == p.hand
 }
@@ -306,10 +306,10 @@ func (p *Prover) narrow(open []opening) ([]rule, bool) {
 }
 
 // tree returns the subtree of a region, once all is settled.
-func (p *Prover) tree(r *region) *decision.Tree {
+func (p *Prover) tree(r *region) *compressed.Tree {
 	n := p.nodes[slices.IndexFunc(p.nodes, func(n node) bool { return n.region == r })]
 	if n.split == nil {
-		return decision.Leaf(p.actions[n.action])
+		return compressed.Leaf(p.actions[n.action])
 	}
-	return decision.Split(n.split.test, p.tree(n.split.yes), p.tree(n.split.no))
+	return compressed.Split(n.split.test, p.tree(n.split.yes), p.tree(n.split.no))
 }

@@ -1,14 +1,14 @@
-package proof
+package lowerbound
 
 import (
 	"math"
 	"math/rand/v2"
 	"testing"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
 	. "dtshrink/internal/mdptest"
-	"dtshrink/internal/problem"
-	"dtshrink/internal/require"
+	"dtshrink/internal/shrink/compressed"
 	"dtshrink/mdp"
 )
 
@@ -47,11 +47,11 @@ func signed(brute *MDP, value float64) float64 {
 	return -value
 }
 
-func compress(t *testing.T, m *mdp.Model, strict bool) *decision.MDP {
+func compress(t *testing.T, m *mdp.Model, strict bool) *compressed.MDP {
 	t.Helper()
-	o := require.Options{Strict: strict, Warn: func(string) {}}
-	list := Must(require.Measure(t.Context(), (*problem.Handle)(m).List(), nil, o))(t)
-	return Must(list.Compress(t.Context()))(t).MDP
+	o := requirement.Options{Strict: strict, Warn: func(string) {}}
+	list := Must(requirement.Measure(t.Context(), (*problem.Handle)(m).List(), nil, o))(t)
+	return Must(compressed.FromList(t.Context(), list))(t).MDP
 }
 
 // Each threshold lies just below or just above the best value of some size.
@@ -63,17 +63,17 @@ func TestBoundEqualsBruteForce(t *testing.T) {
 			measure, combine, most = Depth, ByDepth, 2
 		}
 		strict := rng.IntN(3) == 0
-		compressed, best := compress(t, m, strict), bestBySize(brute, most, combine, strict)
+		small, best := compress(t, m, strict), bestBySize(brute, most, combine, strict)
 		for _, value := range best {
 			for _, threshold := range []float64{value - 1e-7, value + 1e-7} {
-				if math.IsNaN(threshold) || math.IsInf(compressed.Ceiling(), 0) {
+				if math.IsNaN(threshold) || math.IsInf(small.Ceiling(), 0) {
 					continue
 				}
 				want := 0
 				for want <= most && !(best[want] >= threshold) {
 					want++
 				}
-				p := New(compressed, measure, threshold)
+				p := New(small, measure, threshold)
 				finish(t, p, most)
 				p.Close()
 				if p.Bound != want {
@@ -82,7 +82,7 @@ func TestBoundEqualsBruteForce(t *testing.T) {
 				if want > most {
 					continue
 				}
-				if got := signed(brute, brute.Value(brute.Play(compressed.Export(p.Found())))); got < threshold {
+				if got := signed(brute, brute.Value(brute.Play(small.Export(p.Found())))); got < threshold {
 					t.Fatalf("found a tree of the value %v, below %v", got, threshold)
 				}
 			}
@@ -93,11 +93,11 @@ func TestBoundEqualsBruteForce(t *testing.T) {
 func TestTeamEndsAtTheBestTree(t *testing.T) {
 	const depth = 2
 	Each(t, 40, 8, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
-		compressed, want := compress(t, m, false), bestBySize(brute, depth, ByDepth, false)[depth]
-		if math.IsInf(compressed.Ceiling(), 0) {
+		small, want := compress(t, m, false), bestBySize(brute, depth, ByDepth, false)[depth]
+		if math.IsInf(small.Ceiling(), 0) {
 			return
 		}
-		team, got := NewTeam(compressed, depth, 1+int(seed%3)), -math.MaxFloat64
+		team, got := NewTeam(small, depth, 1+int(seed%3)), -math.MaxFloat64
 		defer team.Close()
 		for !team.Done() {
 			threshold := got + 1e-8
@@ -106,7 +106,7 @@ func TestTeamEndsAtTheBestTree(t *testing.T) {
 				t.Fatalf("stuck at %v: %v", got, err)
 			}
 			for _, better := range found {
-				got = max(got, signed(brute, brute.Value(brute.Play(compressed.Export(better)))))
+				got = max(got, signed(brute, brute.Value(brute.Play(small.Export(better)))))
 			}
 		}
 		if got < want-1e-8 {

@@ -1,4 +1,4 @@
-package proof
+package lowerbound
 
 import (
 	"math"
@@ -6,7 +6,7 @@ import (
 	"sort"
 
 	"dtshrink/internal/bitset"
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // region is the decision states that come to a node, with what is known of its subtree if all other states play as they like.
@@ -23,7 +23,7 @@ type region struct {
 
 // split is a test with its two sides, neither of them empty.
 type split struct {
-	test    decision.Test
+	test    compressed.Test
 	yes, no *region
 }
 

@@ -1,4 +1,4 @@
-package proof
+package lowerbound
 
 import (
 	"context"
@@ -6,8 +6,9 @@ import (
 	"slices"
 
 	"dtshrink/internal/bitset"
-	"dtshrink/internal/decision"
-	"dtshrink/internal/solve"
+	"dtshrink/internal/model/score"
+	"dtshrink/internal/model/solve"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // rule says that the states of a box get one of some actions.
@@ -18,7 +19,7 @@ type rule struct {
 
 // relaxation tells whether any policy that keeps some rules can meet the goal. States under no rule play as they like.
 type relaxation struct {
-	m         *decision.MDP
+	m         *compressed.MDP
 	threshold float64
 	index     []int // by action of the MDP: its number in a rule, or -1 if another stands for it
 	parts     []*relaxedPart
@@ -29,8 +30,8 @@ type relaxation struct {
 
 // relaxedPart solves one part. Its tables are by the part's states and choices.
 type relaxedPart struct {
-	*decision.Part
-	terms     []decision.Term
+	*compressed.Part
+	terms     []score.Term
 	allowed   []bool
 	descent   *solve.Descent // nil until it is needed
 	optimizer *solve.Optimizer
@@ -47,10 +48,10 @@ type relaxedPart struct {
 // witnessPrecision is enough, since a false witness only weakens a proof.
 var witnessPrecision = solve.Tolerance{Relative: 1e-11, Absolute: solve.Precise.Absolute}
 
-func newRelaxation(m *decision.MDP, index []int, threshold float64) *relaxation {
+func newRelaxation(m *compressed.MDP, index []int, threshold float64) *relaxation {
 	x := &relaxation{m: m, threshold: threshold, index: index}
 	for k, part := range m.Parts {
-		if !slices.ContainsFunc(m.Scoring.Terms[k], decision.Term.Binds) && !m.Strict {
+		if !slices.ContainsFunc(m.Scoring.Terms[k], score.Term.Binds) && !m.Strict {
 			continue
 		}
 		x.parts = append(x.parts, &relaxedPart{
@@ -207,8 +208,8 @@ func (x *relaxation) misses(ctx context.Context, p *relaxedPart) bool {
 }
 
 // floor is the value below which a start misses the goal.
-func (x *relaxation) floor(t *decision.Term) float64 {
-	if t.Role == decision.Kept {
+func (x *relaxation) floor(t *score.Term) float64 {
+	if t.Role == score.Kept {
 		return t.RuledOut
 	}
 	return x.m.Scoring.Needs(t, x.threshold)

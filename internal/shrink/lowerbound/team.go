@@ -1,4 +1,4 @@
-package proof
+package lowerbound
 
 import (
 	"context"
@@ -6,7 +6,7 @@ import (
 	"math"
 	"sync"
 
-	"dtshrink/internal/decision"
+	"dtshrink/internal/shrink/compressed"
 )
 
 // Team rules out the trees of one depth that beat a rising score. Its provers deal out the tests at the root.
@@ -16,7 +16,7 @@ type Team struct {
 }
 
 // NewTeam returns nil where New does. The team must be closed.
-func NewTeam(m *decision.MDP, depth, jobs int) *Team {
+func NewTeam(m *compressed.MDP, depth, jobs int) *Team {
 	t := &Team{depth: depth}
 	for i := range jobs {
 		p := New(m, Depth, -math.MaxFloat64)
@@ -38,9 +38,9 @@ func (t *Team) Close() {
 
 // Prove lets each prover do about some work against a threshold, which must not fall.
 // It returns the new trees that stand in the way, and the work of the busiest.
-func (t *Team) Prove(ctx context.Context, threshold float64, work int) (found []*decision.Tree, most int, err error) {
+func (t *Team) Prove(ctx context.Context, threshold float64, work int) (found []*compressed.Tree, most int, err error) {
 	errs, spent := make([]error, len(t.provers)), make([]int, len(t.provers))
-	known := make([]*decision.Tree, len(t.provers))
+	known := make([]*compressed.Tree, len(t.provers))
 	var group sync.WaitGroup
 	for i, p := range t.provers {
 		p.Raise(threshold)

@@ -1,19 +1,19 @@
-package refine
+package portfolio
 
 import (
 	"context"
 	"math"
 	"time"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/pace"
-	"dtshrink/internal/proof"
-	"dtshrink/internal/search"
+	"dtshrink/internal/shrink/anneal"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/family"
+	"dtshrink/internal/shrink/lowerbound"
 )
 
 // Settings are what every use of the synthesizer needs.
 type Settings struct {
-	Solver Solver
+	Solver family.Solver
 	Seed   uint64
 	Jobs   int
 	// Scale is a loss that matters, for the local search.
@@ -53,7 +53,7 @@ const (
 
 // Outcome is the result of bounded-depth synthesis.
 type Outcome struct {
-	Best    search.Candidate
+	Best    compressed.Candidate
 	Bound   float64 // no tree of the depth is worth more
 	Optimal bool
 	Stalled bool
@@ -67,10 +67,10 @@ type Outcome struct {
 // from the best tree so far, which a depth-limited local search keeps improving.
 type bounded struct {
 	Outcome
-	search    *search.Search
-	refiner   *Refiner    // nil once there is nothing for it to do
-	team      *proof.Team // the same
-	goal      Goal
+	search    *anneal.Search
+	refiner   *family.Refiner  // nil once there is nothing for it to do
+	team      *lowerbound.Team // the same
+	goal      family.Goal
 	depth     int
 	round     int     // the work of one
 	threshold float64 // that the provers were last given
@@ -86,21 +86,21 @@ type bounded struct {
 const valuePersistence = 4
 
 // BestOfDepth searches for the best tree of at most a given depth, given a bound on all policies.
-func BestOfDepth(ctx context.Context, m *decision.MDP, depth int, bound float64, goal Goal, s Settings) (Outcome, error) {
-	b := &bounded{goal: goal, depth: depth, round: pace.Round(m.Edges()), level: -1, threshold: math.Inf(-1), Outcome: Outcome{Bound: bound}}
-	b.search = search.New(m, search.Goal{Threshold: math.NaN(), MaxDepth: int32(min(depth, search.Unlimited)), Scale: s.Scale, Eager: s.Time > 0}, s.Seed, s.Jobs)
+func BestOfDepth(ctx context.Context, m *compressed.MDP, depth int, bound float64, goal family.Goal, s Settings) (Outcome, error) {
+	b := &bounded{goal: goal, depth: depth, round: Round(m.Edges()), level: -1, threshold: math.Inf(-1), Outcome: Outcome{Bound: bound}}
+	b.search = anneal.New(m, anneal.Goal{Threshold: math.NaN(), MaxDepth: int32(min(depth, anneal.Unlimited)), Scale: s.Scale, Eager: s.Time > 0}, s.Seed, s.Jobs)
 	b.slice = s.Time / time.Duration(2*max(depth, 1))
 	if depth <= deepest {
-		if b.refiner, b.Fault = New(m, b.goal, s.Solver, s.Jobs); b.refiner != nil {
+		if b.refiner, b.Fault = family.New(m, b.goal, s.Solver, s.Jobs); b.refiner != nil {
 			defer b.refiner.Close()
 		}
 	}
-	if depth <= deepest && s.Solver == Native { // whoever names Z3 wants the paper's algorithm to do the proving
-		if b.team = proof.NewTeam(m, depth, s.Jobs); b.team != nil {
+	if depth <= deepest && s.Solver == family.Native { // whoever names Z3 wants the paper's algorithm to do the proving
+		if b.team = lowerbound.NewTeam(m, depth, s.Jobs); b.team != nil {
 			defer b.team.Close()
 		}
 	}
-	stall, work := pace.NewStall(b.round, len(m.Deciding), s.Transitions), 0
+	stall, work := NewStall(b.round, len(m.Deciding), s.Transitions), 0
 	stall.Persistence = valuePersistence
 	began := time.Now()
 	for turn := 0; ; turn++ {
@@ -119,7 +119,7 @@ func BestOfDepth(ctx context.Context, m *decision.MDP, depth int, bound float64,
 				s.Improved()
 			}
 		}
-		b.Optimal = b.goal.prunes(b.Bound, b.Best)
+		b.Optimal = b.goal.Prunes(b.Bound, b.Best)
 		b.Stalled = b.refiner == nil && b.search.Done() || s.Time == 0 && stall.Stalled(work, b.search.Agreeing()) && b.favourite() == searching
 		if err != nil || b.Optimal || b.Stalled || b.Hopeless {
 			return b.Outcome, err
@@ -191,7 +191,7 @@ func (b *bounded) advance(ctx context.Context, turn int) (work int, err error) {
 // prove has the provers try to rule out every better tree.
 func (b *bounded) prove(ctx context.Context) (work int, err error) {
 	// Half of the gain that is too small to search for leaves room for the rounding of either value.
-	b.threshold = max(b.threshold, (b.Best.Value+b.goal.level(b.Best))/2)
+	b.threshold = max(b.threshold, (b.Best.Value+b.goal.Level(b.Best))/2)
 	found, work, err := b.team.Prove(ctx, b.threshold, b.round)
 	if b.team.Done() {
 		b.Bound, b.team = min(b.Bound, b.threshold), nil
@@ -214,7 +214,7 @@ func (b *bounded) refine(ctx context.Context) (work int, err error) {
 		if b.level <= quickDepth {
 			hint = nil // the whole template is searched about as quickly
 		}
-		r.Start(Complete(b.level), b.Bound, hint)
+		r.Start(family.Complete(b.level), b.Bound, hint)
 	}
 	before := r.Clock()
 	err = r.Run(ctx, b.round)
@@ -225,7 +225,7 @@ func (b *bounded) refine(ctx context.Context) (work int, err error) {
 	if found := r.Best(); found.Tree != nil && (found.Value > b.Best.Value || !b.Best.Fits()) {
 		b.search.Take(found)
 	}
-	if err != nil && !pace.Ended(err) {
+	if err != nil && !Ended(err) {
 		b.Fault, err = err, nil
 	}
 	if b.Fault != nil || b.level == b.depth && !r.Open() {

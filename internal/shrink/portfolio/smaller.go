@@ -1,31 +1,32 @@
-package refine
+package portfolio
 
 import (
 	"context"
 	"errors"
 	"math"
 
-	"dtshrink/internal/decision"
-	"dtshrink/internal/proof"
-	"dtshrink/internal/search"
+	"dtshrink/internal/shrink/anneal"
+	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/family"
+	"dtshrink/internal/shrink/lowerbound"
 )
 
 // Smaller looks for a tree that meets a threshold with fewer nodes than one that
 // does. It is the bounded-depth mode for that question: the local search first,
 // then Algorithm 1 on the complete templates that are small enough, then on
 // the remaining sizes. It returns the smallest that it found, and the work done.
-func Smaller(ctx context.Context, m *decision.MDP, t *decision.Tree, threshold float64, work int, s Settings) (search.Candidate, int, error) {
-	local := search.New(m, search.Goal{Threshold: threshold, MaxDepth: t.Depth, Scale: s.Scale}, s.Seed, s.Jobs)
+func Smaller(ctx context.Context, m *compressed.MDP, t *compressed.Tree, threshold float64, work int, s Settings) (compressed.Candidate, int, error) {
+	local := anneal.New(m, anneal.Goal{Threshold: threshold, MaxDepth: t.Depth, Scale: s.Scale}, s.Seed, s.Jobs)
 	if _, err := local.Offer(ctx, t); err != nil {
-		return search.Candidate{}, 0, err
+		return compressed.Candidate{}, 0, err
 	}
 	err := local.Run(ctx, work/2)
 	best := local.Best()
 	if err != nil || best.Tree.IsLeaf() || best.Value < threshold || !best.Fits() {
 		return best, local.Clock(), err
 	}
-	r, err := New(m, Goal{Threshold: threshold}, s.Solver, s.Jobs)
-	if errors.Is(err, ErrTooLarge) {
+	r, err := family.New(m, family.Goal{Threshold: threshold}, s.Solver, s.Jobs)
+	if errors.Is(err, family.ErrTooLarge) {
 		return best, local.Clock(), nil
 	}
 	defer r.Close()
@@ -35,7 +36,7 @@ func Smaller(ctx context.Context, m *decision.MDP, t *decision.Tree, threshold f
 		depths++
 	}
 	for depth := 0; depth < depths && err == nil && !r.Satisfied(); depth++ {
-		r.Start(Complete(depth), math.Inf(1), best.Tree)
+		r.Start(family.Complete(depth), math.Inf(1), best.Tree)
 		err = r.Run(ctx, work/2/depths)
 	}
 	if r.Satisfied() && r.Best().Tree.Size < best.Tree.Size {
@@ -54,8 +55,8 @@ func Smaller(ctx context.Context, m *decision.MDP, t *decision.Tree, threshold f
 const provedDepths = 3
 
 // offerSmallest has the prover look for a tree that is smaller than a search's best. It returns the work done.
-func offerSmallest(ctx context.Context, m *decision.MDP, local *search.Search, threshold float64, work int) (int, error) {
-	p := proof.New(m, proof.Nodes, threshold)
+func offerSmallest(ctx context.Context, m *compressed.MDP, local *anneal.Search, threshold float64, work int) (int, error) {
+	p := lowerbound.New(m, lowerbound.Nodes, threshold)
 	if p == nil {
 		return 0, nil
 	}

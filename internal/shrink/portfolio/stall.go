@@ -1,4 +1,4 @@
-package pace
+package portfolio
 
 // Stall tells, by work alone, when a search has stopped making progress. It waits in proportion to all that the best
 // tree took, building the model included, and the less the more lines of search came to that result on their own.

@@ -1,5 +1,5 @@
-// Package pace decides when a search ends, and keeps time back for the certificate.
-package pace
+// Package portfolio decides when a search ends, and keeps time back for the certificate.
+package portfolio
 
 import (
 	"context"

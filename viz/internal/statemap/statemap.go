@@ -1,5 +1,5 @@
-// Package chart tabulates what some policies do in each state of a model, for the map of a report.
-package chart
+// Package statemap tabulates what some policies do in each state of a model, for the map of a report.
+package statemap
 
 import (
 	"cmp"
@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/bind"
+	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/model"
 	"dtshrink/tree"
 )
