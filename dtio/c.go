@@ -124,16 +124,17 @@ func (f *cFile) operand(name string) string {
 }
 
 func (f *cFile) writeTree(n *tree.Node, depth int) error {
-	indent := strings.Repeat("\t", min(depth, deepestIndent))
+	indent := strings.Repeat("\t", min(depth, feature.DeepestIndent))
 	for ; n.Test != nil; n = n.Children[1] {
-		if f.isTooFine(n.Test) {
+		c, _ := feature.Normalize(n.Test)
+		if f.isTooFine(c) {
 			return fmt.Errorf("the test %s is beyond the precision of a C float", n.Test)
 		}
-		number := asFloat
-		if slices.ContainsFunc(feature.Names(n.Test), func(name string) bool { return f.formulas[name] != nil }) {
-			number = formatNumber // a formula is a double
+		bound := formatNumber(c.Bound)
+		if isRounded(c.Bound) && f.formulas[c.X] == nil && f.formulas[c.Y] == nil { // a formula is a double
+			bound = "(float)" + bound
 		}
-		fmt.Fprintf(&f.body, "%sif (%s) {\n", indent, condition(n.Test, f.operand, number))
+		fmt.Fprintf(&f.body, "%sif (%s) {\n", indent, c.Write(f.operand, bound, "=="))
 		if err := f.writeTree(n.Children[0], depth+1); err != nil {
 			return err
 		}

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
+	"dtshrink/internal/model/feature"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
@@ -69,13 +69,11 @@ const mostNumbered = 1 << 14
 
 // numberIn returns the number that a name consists of, as in x_2, x[2], 2 or 2.0.
 func numberIn(name string) (float64, bool) {
-	if match := numberedColumn.FindStringSubmatch(name); match != nil {
-		name = match[1] + match[2]
+	if column, ok := feature.Column(name); ok {
+		return float64(column), true
 	}
 	return source.ParseNumber(name)
 }
-
-var numberedColumn = regexp.MustCompile(`^x(?:_(\d+)|\[(\d+)\])$`)
 
 func isIndex(x float64, limit int) bool { return x >= 0 && x < float64(limit) && x == math.Trunc(x) }
 
@@ -101,10 +99,12 @@ func (e *enum) keepListed(names []string) {
 
 // keepColumns gives dtControl's columns their places in x.
 func (e *enum) keepColumns(tested []string) error {
-	columns := slices.DeleteFunc(slices.Clone(tested), func(name string) bool { return !numberedColumn.MatchString(name) })
-	for _, name := range columns {
-		if number, _ := numberIn(name); !isIndex(number, mostNumbered) {
+	var columns []string
+	for _, name := range tested {
+		if column, ok := feature.Column(name); column >= mostNumbered {
 			return fmt.Errorf("the column %s is beyond the %d that a C file may have", name, mostNumbered)
+		} else if ok {
+			columns = append(columns, name)
 		}
 	}
 	e.place(columns, "x_%d")

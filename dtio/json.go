@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -187,7 +186,7 @@ func withBound(t *tree.Test) *tree.Test {
 		return t
 	}
 	short := &tree.Test{Kind: tree.Polynomial, Terms: t.Terms[:2], Bound: 0 - t.Terms[2].Coefficient}
-	if _, _, ok := feature.AsDifference(short); ok {
+	if c, _ := feature.Normalize(short); c.IsDifference() {
 		return short
 	}
 	return t
@@ -231,12 +230,12 @@ func splitProduct(product string) (vars []string) {
 	return vars
 }
 
-// column matches the name of a variable that JSON gives as a bare number.
-var column = regexp.MustCompile(`^x\[(0|[1-9]\d{0,8})\]$`)
+// columnName names a variable that JSON gives as a bare number.
+func columnName(column int) string { return "x[" + strconv.Itoa(column) + "]" }
 
 func parseVar(raw json.RawMessage) (string, error) {
-	if name := "x[" + string(raw) + "]"; column.MatchString(name) {
-		return name, nil
+	if column, ok := feature.Column("x_" + string(raw)); ok {
+		return columnName(column), nil
 	}
 	if v, err := parseValue(raw); err == nil && v.Category != "" {
 		return v.Category, nil

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"dtshrink/internal/model/feature"
-	"dtshrink/tree"
 )
 
 // floatLimit is the size from which a C float cannot hold every half.
@@ -35,36 +34,25 @@ func isRounded(bound float64) bool {
 	return nearest != bound && nearest != math.Trunc(nearest)
 }
 
-// asFloat writes a bound for a comparison with a float.
-func asFloat(bound float64) string {
-	if isRounded(bound) {
-		return "(float)" + formatNumber(bound)
-	}
-	return formatNumber(bound)
-}
-
 // isTooFine reports whether floats may answer a test otherwise than the model's values do.
-func (f *cFile) isTooFine(t *tree.Test) bool {
-	bound := t.Bound
-	if t.Kind == tree.Equal {
-		bound = t.Value.Number
-	}
+func (f *cFile) isTooFine(c feature.Comparison) bool {
+	bound := c.Bound
 	switch {
 	case math.Abs(bound) >= floatLimit:
 		return true
-	case t.Kind == tree.Polynomial:
-		return slices.ContainsFunc(feature.Names(t), f.isTooLarge)
+	case c.IsDifference():
+		return f.isTooLarge(c.X) || f.isTooLarge(c.Y)
 	case f.problem == nil:
 		return false
 	}
 	listed := f.problem.Model
-	if c := listed.Counter; c != nil && c.Base != nil {
-		listed = c.Base
+	if listed.Counter != nil && listed.Counter.Base != nil {
+		listed = listed.Counter.Base
 	}
 	inC := bound
 	if isRounded(bound) {
 		inC = float64(float32(bound))
 	}
-	holds := func(x, bound float64) bool { return x == bound || x < bound && t.Kind == tree.AtMost }
-	return slices.ContainsFunc(listed.Reals[t.Var], func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
+	holds := func(x, bound float64) bool { return x == bound || x < bound && !c.Equal }
+	return slices.ContainsFunc(listed.Reals[c.X], func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
 }

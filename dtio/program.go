@@ -92,8 +92,7 @@ func (p *program) survey(n *tree.Node, isTested, isPlayed map[string]bool) bool 
 		}
 		return len(n.Actions) == 1
 	}
-	_, _, isDifference := feature.AsDifference(n.Test)
-	if n.Test.Kind != tree.AtMost && !isDifference && (n.Test.Kind != tree.Equal || n.Test.Value.Category != "") {
+	if _, ok := feature.Normalize(n.Test); !ok {
 		return false
 	}
 	for _, name := range feature.Names(n.Test) {
@@ -184,17 +183,3 @@ func (p *program) certifiedFor() string {
 	}
 	return strings.Join(sets, " and for ")
 }
-
-// condition writes a test as C and Python both spell it, given how each name and its bound are written.
-func condition(t *tree.Test, operand func(name string) string, number func(float64) string) string {
-	if x, y, ok := feature.AsDifference(t); ok {
-		return operand(x) + " - " + operand(y) + " <= " + number(t.Bound)
-	}
-	if t.Kind == tree.Equal {
-		return operand(t.Var) + " == " + number(t.Value.Number)
-	}
-	return operand(t.Var) + " <= " + number(t.Bound)
-}
-
-// deepestIndent keeps the text of a very deep tree from growing with the square of its depth.
-const deepestIndent = 40

@@ -3,7 +3,6 @@ package dtio
 import (
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -11,6 +10,7 @@ import (
 
 	"dtshrink/internal/format/codegen"
 	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -134,12 +134,13 @@ func (f *pythonFile) operand(name string) string {
 func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 	indent := strings.Repeat("    ", depth)
 	for n.Test != nil {
-		test, nested, rest := condition(n.Test, f.operand, formatNumber), n.Children[0], n.Children[1]
-		if n.Test.Kind == tree.AtMost && math.Floor(n.Test.Bound) == 0 && f.typeOf(n.Test.Var) == expr.Bool {
-			test, nested, rest = f.operand(n.Test.Var), rest, nested
+		c, _ := feature.Normalize(n.Test)
+		test, nested, rest := c.Write(f.operand, formatNumber(c.Bound), "=="), n.Children[0], n.Children[1]
+		if c.IsNegation() && f.typeOf(c.X) == expr.Bool {
+			test, nested, rest = f.operand(c.X), rest, nested
 		}
 		// Python allows 100 levels. Nesting only the smaller side adds at most 21.
-		if depth > deepestIndent && nested.Size() > rest.Size() {
+		if depth > feature.DeepestIndent && nested.Size() > rest.Size() {
 			test, nested, rest = "not "+test, rest, nested
 		}
 		f.body.WriteString(indent + "if " + test + ":\n")

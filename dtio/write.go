@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"dtshrink/internal/model/feature"
@@ -25,7 +26,7 @@ func WriteJSON(w io.Writer, root *tree.Node) error {
 
 // writeNode leaves errors to Flush, which reports the first.
 func writeNode(w *bufio.Writer, n *tree.Node, edge string, depth int) {
-	indent := "\n" + strings.Repeat("  ", min(depth, 40))
+	indent := "\n" + strings.Repeat("  ", min(depth, feature.DeepestIndent))
 	if edge != "" {
 		edge = `, "edge_label": ` + edge
 	}
@@ -60,7 +61,7 @@ func formatSplit(t *tree.Test) string {
 		op, rhs = "multi", `""`
 	case tree.Polynomial:
 		lhs = list(t.Terms, formatTerm)
-		if _, _, ok := feature.AsDifference(t); ok { // dtControl's linear tests compare with 0
+		if c, _ := feature.Normalize(t); c.IsDifference() { // dtControl's linear tests compare with 0
 			lhs, rhs = list(append(slices.Clone(t.Terms), tree.Term{Coefficient: -t.Bound}), formatTerm), "0"
 		}
 	case tree.Algebraic:
@@ -85,8 +86,8 @@ func formatTerm(t tree.Term) string {
 }
 
 func formatVar(name string) string {
-	if match := column.FindStringSubmatch(name); match != nil {
-		return match[1]
+	if column, ok := feature.Column(name); ok && name == columnName(column) {
+		return strconv.Itoa(column)
 	}
 	return quote(name)
 }

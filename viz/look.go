@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -66,14 +66,14 @@ type look struct {
 	fractional map[string]bool
 }
 
-var columnName = regexp.MustCompile(`^x(_\d+|\[\d+\])$`)
-
 func newLook(root *tree.Node, usage *mdp.Usage, colours *colours) *look {
 	l := &look{root: root, usage: usage, colours: colours, fractional: map[string]bool{}}
 	var survey func(n *tree.Node)
 	survey = func(n *tree.Node) {
-		if t := n.Test; t != nil && t.Kind == tree.AtMost && (math.Mod(t.Bound, 0.5) != 0 || usage == nil && columnName.MatchString(t.Var)) {
-			l.fractional[t.Var] = true // on whole numbers, dtControl's bounds are halves
+		if t := n.Test; t != nil && t.Kind == tree.AtMost {
+			// On whole numbers, dtControl's bounds are halves. Without a model, a column may hold anything.
+			_, isColumn := feature.Column(t.Var)
+			l.fractional[t.Var] = l.fractional[t.Var] || math.Mod(t.Bound, 0.5) != 0 || usage == nil && isColumn
 		}
 		for _, child := range n.Children {
 			survey(child)
@@ -88,7 +88,7 @@ func (l *look) colour(leaf *tree.Node) string { return l.colours.of(leaf.Label()
 // question words a test, and the answer that leads to each child. The names are those in worded.
 func (l *look) question(t, worded *tree.Test) (string, []string) {
 	answers := []string{"true", "false"}
-	switch {
+	switch c, _ := feature.Normalize(t); {
 	case t.Kind == tree.MultiWay:
 		answers = answers[:0]
 		for i := range t.Cases {
@@ -99,7 +99,7 @@ func (l *look) question(t, worded *tree.Test) (string, []string) {
 		i := strings.LastIndex(plain, "<=")
 		return plain[:i] + "≤" + plain[i+len("<="):], answers
 	case t.Kind != tree.AtMost:
-	case l.usage != nil && slices.Contains(l.usage.Booleans, t.Var) && math.Floor(t.Bound) == 0:
+	case l.usage != nil && slices.Contains(l.usage.Booleans, t.Var) && c.IsNegation():
 		return worded.Var, []string{"false", "true"}
 	case l.fractional[t.Var]:
 		return worded.Var + " ≤ " + tree.Value{Number: t.Bound}.String(), answers

@@ -76,8 +76,8 @@ func subtractsCounter(n *tree.Node) bool {
 	isCounter := func(name string) bool {
 		return slices.Contains([]string{model.StepName, model.SpentName}, strings.TrimRight(name, "_"))
 	}
-	x, y, isDifference := feature.AsDifference(n.Test)
-	return isDifference && (isCounter(x) || isCounter(y)) || slices.ContainsFunc(n.Children, subtractsCounter)
+	c, _ := feature.Normalize(n.Test)
+	return c.IsDifference() && (isCounter(c.X) || isCounter(c.Y)) || slices.ContainsFunc(n.Children, subtractsCounter)
 }
 
 // loadAlone reads a tree with no model. Names then serve only to number a C file.

@@ -2,11 +2,11 @@ package bind
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/feature"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
@@ -48,12 +48,10 @@ func (b *binder) value(s int32, f int) float64 {
 	return b.derived[f-len(b.Vars)].Values[s]
 }
 
-var columnName = regexp.MustCompile(`^x(?:_(\d{1,9})|\[(\d{1,9})\])$`)
-
 // variable finds a feature by name or by column. In an algebraic test, x_0 is always a column.
 func (b *binder) variable(name string, alwaysColumn bool) (int, error) {
-	match := columnName.FindStringSubmatch(name)
-	if match == nil {
+	column, isColumn := feature.Column(name)
+	if !isColumn {
 		return b.feature(name)
 	}
 	vars := b.names.Vars
@@ -64,7 +62,6 @@ func (b *binder) variable(name string, alwaysColumn bool) (int, error) {
 	if (isOwn || slices.Contains(b.Formulas(), name)) && !alwaysColumn && (vars == nil || slices.Contains(vars, name)) {
 		return b.feature(name)
 	}
-	column, _ := strconv.Atoi(match[1] + match[2])
 	switch {
 	case vars == nil:
 		return 0, fmt.Errorf("the tree knows a variable only as the column %s; name the columns in order with --vars or --config", name)
@@ -79,8 +76,8 @@ func (b *binder) categories(name string, f int) []string {
 	own := b.describeFeature(f).Name
 	column := max(slices.Index(b.names.Vars, name), slices.Index(b.names.Vars, own))
 	keys := []string{name, own, strconv.Itoa(column)}
-	if match := columnName.FindStringSubmatch(name); match != nil && name != own {
-		keys = append(keys, match[1]+match[2])
+	if column, ok := feature.Column(name); ok && name != own {
+		keys = append(keys, strconv.Itoa(column))
 	}
 	for _, key := range keys {
 		if list, ok := b.names.Categories[key]; ok {

@@ -79,9 +79,9 @@ func (b *binder) bindArithmetic(n *node, t *tree.Test) error {
 		}
 		return side(holds(x, t.Bound))
 	}
-	if x, y, ok := feature.AsDifference(t); ok {
-		plus, _ := b.variable(x, false) // both were just found
-		minus, _ := b.variable(y, false)
+	if c, _ := feature.Normalize(t); c.IsDifference() {
+		plus, _ := b.variable(c.X, false) // both were just found
+		minus, _ := b.variable(c.Y, false)
 		if max(plus, minus) < len(b.Vars) {
 			n.named = feature.Difference(b.Vars[plus].Name, b.Vars[minus].Name, t.Bound)
 		}

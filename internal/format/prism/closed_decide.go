@@ -22,16 +22,13 @@ type pick struct {
 	constant   string
 }
 
-// deepestIndent keeps the text of a very deep tree from growing with the square of its depth.
-const deepestIndent = 40
-
 // decision returns the tree as a formula, after a constant for each of its actions.
 func (c *closer) decision(root *tree.Node) string {
 	random := c.newName("random")
 	var formula strings.Builder
 	var write func(n *tree.Node, depth int)
 	write = func(n *tree.Node, depth int) {
-		indent := "\n" + strings.Repeat("  ", min(depth, deepestIndent))
+		indent := "\n" + strings.Repeat("  ", min(depth, feature.DeepestIndent))
 		for n.Test != nil {
 			condition, yes, no := c.branches(n)
 			if yes.Test == nil {
@@ -69,19 +66,15 @@ func (c *closer) constantFor(action, random string) string {
 
 // branches returns a condition for an inner node, and the children for its two answers.
 func (c *closer) branches(n *tree.Node) (condition string, yes, no *tree.Node) {
-	t, yes, no := n.Test, n.Children[0], n.Children[1]
-	if x, y, ok := feature.AsDifference(t); ok {
-		return c.numeric(x) + " - " + c.numeric(y) + " <= " + number(math.Floor(t.Bound)), yes, no
+	test, _ := feature.Normalize(n.Test)
+	name, typ := c.operand(test.X)
+	if test.IsNegation() && typ == expr.Bool {
+		return name, n.Children[1], n.Children[0]
 	}
-	switch name, typ := c.operand(t.Var); {
-	case t.Kind == tree.Equal:
-		return c.numeric(t.Var) + " = " + number(t.Value.Number), yes, no
-	case typ == expr.Bool && math.Floor(t.Bound) == 0:
-		return name, no, yes
-	case typ == expr.Real:
-		return name + " <= " + number(t.Bound), yes, no
+	if !test.Equal && typ != expr.Real {
+		test.Bound = math.Floor(test.Bound)
 	}
-	return c.numeric(t.Var) + " <= " + number(math.Floor(t.Bound)), yes, no
+	return test.Write(c.numeric, number(test.Bound), "="), n.Children[0], n.Children[1]
 }
 
 // operand returns how the model can refer to what a tree tests, and the type of that. It cannot refer to a label.

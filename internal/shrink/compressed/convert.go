@@ -80,17 +80,16 @@ const beyond = 1 << 60
 func whole(bound float64) int64 { return int64(max(-beyond, min(math.Floor(bound), beyond))) }
 
 func (f *Features) comparisonOf(t *tree.Test) (comparison, bool) {
-	switch t.Kind {
-	case tree.AtMost:
-		return comparison{term: term{name: t.Var}, bound: whole(t.Bound)}, true
-	case tree.Equal:
-		return f.equalTo(term{name: t.Var}, t.Value.Number), true
+	switch c, ok := feature.Normalize(t); {
+	case c.Equal:
+		return f.equalTo(term{name: c.X}, c.Bound), true
+	case !c.IsDifference():
+		return comparison{term: term{name: c.X}, bound: whole(c.Bound)}, ok
+	case f.index[term{name: c.X}] > f.index[term{name: c.Y}]:
+		// Only y - x is a feature, and x - y <= b is the opposite of y - x <= -b - 1.
+		return comparison{term{kind: difference, name: c.Y, minus: c.X}, -whole(c.Bound) - 1, true}, true
 	default:
-		x, y, ok := feature.AsDifference(t)
-		if f.index[term{name: x}] > f.index[term{name: y}] {
-			return comparison{term{kind: difference, name: y, minus: x}, -whole(t.Bound) - 1, true}, ok
-		}
-		return comparison{term: term{kind: difference, name: x, minus: y}, bound: whole(t.Bound)}, ok
+		return comparison{term: term{kind: difference, name: c.X, minus: c.Y}, bound: whole(c.Bound)}, true
 	}
 }
 

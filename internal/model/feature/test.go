@@ -1,0 +1,82 @@
+package feature
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+
+	"dtshrink/tree"
+)
+
+// Comparison is the normal form of a test that dtshrink can make and deploy: X <= Bound, X == Bound or X - Y <= Bound.
+type Comparison struct {
+	X, Y  string // Y is empty unless the test is a difference
+	Equal bool
+	Bound float64
+}
+
+// Normalize returns a test as a Comparison. For a test of any other form it returns the zero Comparison and false.
+func Normalize(t *tree.Test) (Comparison, bool) {
+	isTerm := func(i int, sign float64) bool { return t.Terms[i].Coefficient == sign && len(t.Terms[i].Vars) == 1 }
+	switch {
+	case t.Kind == tree.AtMost:
+		return Comparison{X: t.Var, Bound: t.Bound}, true
+	case t.Kind == tree.Equal && t.Value.Category == "":
+		return Comparison{X: t.Var, Equal: true, Bound: t.Value.Number}, true
+	case t.Kind == tree.Polynomial && len(t.Terms) == 2 && isTerm(0, 1) && isTerm(1, -1):
+		return Comparison{X: t.Terms[0].Vars[0], Y: t.Terms[1].Vars[0], Bound: t.Bound}, true
+	}
+	return Comparison{}, false
+}
+
+// IsDifference reports whether the comparison is X - Y <= Bound.
+func (c Comparison) IsDifference() bool { return c.Y != "" }
+
+// IsNegation reports whether the comparison says "not X", provided that X is a boolean. That is X <= b with 0 <= b < 1.
+func (c Comparison) IsNegation() bool {
+	return c.X != "" && !c.Equal && !c.IsDifference() && math.Floor(c.Bound) == 0
+}
+
+// Write words the comparison in a language, given how that writes a name, the bound and equality.
+func (c Comparison) Write(operand func(name string) string, bound, equals string) string {
+	switch {
+	case c.IsDifference():
+		return operand(c.X) + " - " + operand(c.Y) + " <= " + bound
+	case c.Equal:
+		return operand(c.X) + " " + equals + " " + bound
+	}
+	return operand(c.X) + " <= " + bound
+}
+
+// DeepestIndent is the most levels by which a written tree is indented. Without a limit, the text of a
+// very deep tree would grow with the square of its depth.
+const DeepestIndent = 40
+
+var columnName = regexp.MustCompile(`^x(?:_(\d{1,9})|\[(\d{1,9})\])$`)
+
+// Column returns the number in x_3 or x[3], which is how dtControl names a variable that it knows only by its column.
+func Column(name string) (column int, ok bool) {
+	match := columnName.FindStringSubmatch(name)
+	if match == nil {
+		return 0, false
+	}
+	column, err := strconv.Atoi(match[1] + match[2])
+	return column, err == nil
+}
+
+// Difference returns the test x - y <= bound.
+func Difference(x, y string, bound float64) *tree.Test {
+	terms := []tree.Term{{Coefficient: 1, Vars: []string{x}}, {Coefficient: -1, Vars: []string{y}}}
+	return &tree.Test{Kind: tree.Polynomial, Terms: terms, Bound: bound}
+}
+
+// Names lists what a test compares, unless it is algebraic.
+func Names(t *tree.Test) (names []string) {
+	if t.Var != "" {
+		return []string{t.Var}
+	}
+	for _, term := range t.Terms {
+		names = append(names, term.Vars...)
+	}
+	return names
+}
