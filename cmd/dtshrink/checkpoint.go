@@ -12,7 +12,7 @@ import (
 
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
-	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
@@ -69,7 +69,7 @@ func (r *run) job(m *mdp.Model) job {
 	if len(options.Keep) > 0 {
 		flags = append(flags, fmt.Sprint("--keep-error ", r.Float64("keep-error")))
 	}
-	return job{m.Objective().Property, problem.Settings(options.Constants), strings.Join(flags, " ")}
+	return job{m.Objective().Property, expr.Settings(options.Constants), strings.Join(flags, " ")}
 }
 
 func writeCheckpoint(path string, root *tree.Node, j job) error {

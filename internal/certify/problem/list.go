@@ -4,13 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
@@ -80,19 +79,10 @@ func NewHandle(l *List) *Handle { return &Handle{l} }
 // List unwraps the handle.
 func (h *Handle) List() *List { return h.l }
 
-// Settings words some constants as "K=2,N=4".
-func Settings(constants map[string]string) string {
-	var items []string
-	for _, name := range slices.Sorted(maps.Keys(constants)) {
-		items = append(items, name+"="+constants[name])
-	}
-	return strings.Join(items, ",")
-}
-
 // Name tells a problem from the others of its list.
 func (p *Problem) Name() string {
 	if p.Varied {
-		return p.Objective.Text + " with " + Settings(p.Constants)
+		return p.Objective.Text + " with " + expr.Settings(p.Constants)
 	}
 	return p.Objective.Text
 }

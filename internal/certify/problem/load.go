@@ -106,7 +106,7 @@ func (o order) blame(err error) error {
 		err = fmt.Errorf("keeping %s: %w", o.kept, err)
 	}
 	if o.constants.Also != nil {
-		err = fmt.Errorf("with %s: %w", Settings(o.constants.Also), err)
+		err = fmt.Errorf("with %s: %w", expr.Settings(o.constants.Also), err)
 	}
 	return err
 }

@@ -9,6 +9,7 @@ import (
 
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/expr"
 	"dtshrink/internal/model/solve"
 	"dtshrink/tree"
 )
@@ -40,7 +41,7 @@ func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
 		i := r.tightest(o[k])
 		report := Report[B]{
 			Property:      r.Objective.Text,
-			Constants:     problem.Settings(r.Constants),
+			Constants:     expr.Settings(r.Constants),
 			Kept:          r.Kept,
 			OfEveryPolicy: r.Objective.IsOfEveryPolicy(),
 			Starts:        len(r.Starts),

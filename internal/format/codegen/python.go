@@ -1,62 +1,180 @@
 package codegen
 
-import "dtshrink/internal/model/expr"
+import (
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 
-// Python raises an exception where a double would be infinite or no number, so it has helpers that never do.
-var Python = &Language{
-	operators: map[expr.Op]string{expr.And: "and", expr.Or: "or", expr.Not: "not ", expr.Eq: "==", expr.Iff: "=="},
-	functions: map[expr.Op]string{
-		expr.Min: "min", expr.Max: "max", expr.Floor: "_floor", expr.Ceil: "_ceil", expr.Round: "_round_up",
-		expr.Pow: "_power", expr.RealPow: "_power", expr.Mod: "_modulo", expr.Remainder: "_remainder", expr.Div: "_divide",
-		expr.Log: "_logarithm", expr.StormLog: "_storm_logarithm",
-	},
-	realFunctions: map[expr.Op]string{expr.Min: "_minimum", expr.Max: "_maximum"},
-	truth:         [2]string{"False", "True"},
-	infinity:      "math.inf",
-	nan:           "math.nan",
-	conditional:   func(test, yes, no string) string { return yes + " if " + test + " else " + no },
-	helpers: []helper{
-		{"_floor", `def _floor(x: float) -> float:
-    return float(math.floor(x)) if math.isfinite(x) else x
-`},
-		{"_ceil", `def _ceil(x: float) -> float:
-    return float(math.ceil(x)) if math.isfinite(x) else x
-`},
-		{"_round_up", `def _round_up(x: float) -> float:
-    return _floor(x) + (x - _floor(x) >= 0.5)
-`},
-		{"_modulo", `def _modulo(x: float, n: float) -> float:
-    return x % n if n else math.nan
-`},
-		{"_remainder", `def _remainder(x: float, n: float) -> float:
-    return math.fmod(x, n) if n and not math.isinf(x) else math.nan
-`},
-		{"_minimum", `def _minimum(x: float, y: float) -> float:
-    return x if x < y or math.isnan(x) else y
-`},
-		{"_maximum", `def _maximum(x: float, y: float) -> float:
-    return x if x > y or math.isnan(x) else y
-`},
-		{"_divide", `def _divide(x: float, y: float) -> float:
-    return x / y if y else x * math.copysign(math.inf, y)
-`},
-		{"_power", `def _power(x: float, y: float) -> float:
-    try:
-        return math.pow(x, y)
-    except (OverflowError, ValueError):
-        if x < 0 and y % 1:
-            return math.nan
-        return math.copysign(math.inf, x) if y % 2 == 1 else math.inf
-`},
-		{"_logarithm", `def _logarithm(x: float, base: float) -> float:
-    if not 0 < base < math.inf or base == 1:
-        return math.nan
-    return (math.log(x) if x > 0 else math.nan if x else -math.inf) / math.log(base)
-`},
-		{"_storm_logarithm", `def _storm_logarithm(x: float, base: float) -> float:
-    if x > 0 and base in (2, 10):
-        return math.log2(x) if base == 2 else math.log10(x)
-    return _logarithm(x, base)
-`},
-	},
+	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/feature"
+	"dtshrink/tree"
+)
+
+const pythonHeader = `"""A decision tree, written by dtshrink.
+
+classify takes the variables by name, and returns the name of an action. Variables that
+the tree does not need may be passed or left out, so classify(**state) works. That is
+also the way to pass one whose name Python cannot hold.
+
+The fallback: where it returns RANDOM, or an action that the state does not offer, the
+tree's value assumes a uniform choice among what the state does offer. classify_available
+makes that choice. A tree made with --strict never needs it in a state that offers more
+than one choice.
+"""
+`
+
+var (
+	pythonName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
+	// pythonTaken matches the keywords, and the names that the file uses itself.
+	pythonTaken = regexp.MustCompile(`^(False|None|True|and|as|assert|async|await|break|class|continue|def|del|elif|else|except|` +
+		`finally|for|from|global|if|import|in|is|lambda|nonlocal|not|or|pass|raise|return|try|while|with|yield|` +
+		`RANDOM|math|max|min|others|_label|__.*|_formula_.*|_\d+)$`)
+	pythonTypes = [...]string{expr.Bool: "bool", expr.Int: "int", expr.Real: "float"}
+)
+
+func pythonHolds(name string) bool {
+	isHelper := slices.ContainsFunc(pythonDialect.helpers, func(h helper) bool { return h.name == name })
+	return pythonName.MatchString(name) && !pythonTaken.MatchString(name) && !isHelper
+}
+
+// pythonFile is a Python file that is being written.
+type pythonFile struct {
+	*program
+	functions *enum
+	body      strings.Builder
+}
+
+// WritePython writes a tree as Python.
+func WritePython(w io.Writer, root *tree.Node, variants []Variant) error {
+	p, err := newProgram(root, variants, "Python")
+	if err != nil {
+		return err
+	}
+	f := &pythonFile{program: p, functions: newEnum("_formula_", nil)}
+	f.writeTree(root, 1)
+	formulas := newFormulaWriter(pythonDialect)
+	functions := f.formulaFunctions(formulas)
+
+	head := pythonHeader + "\n"
+	if formulas.needsMath() {
+		head += "import math\n"
+	}
+	head += "from typing import Any, Final, Sequence\n\nRANDOM: Final = " + strconv.Quote(tree.Random) + "\n"
+	classify := f.signature() + f.body.String()
+	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, f.fallback()}, functions, formulas.calledHelpers()), "\n\n"))
+	return err
+}
+
+func (f *pythonFile) signature() string {
+	var parameters, notes strings.Builder
+	for _, name := range f.inputs() {
+		if typ := pythonTypes[f.typeOf(name)]; pythonHolds(name) {
+			fmt.Fprintf(&parameters, "    %s: %s,\n", name, typ)
+		} else {
+			fmt.Fprintf(&notes, "    # others must have %+q, a value of type %s.\n", name, typ)
+		}
+	}
+	for _, c := range f.constants {
+		if typ, value := pythonTypes[c.Type], pythonValue(c); pythonHolds(c.Text) {
+			fmt.Fprintf(&parameters, "    %s: %s = %s,\n", c.Text, typ, value)
+		} else {
+			fmt.Fprintf(&notes, "    # others may have %+q, a value of type %s. It is %s by default.\n", c.Text, typ, value)
+		}
+	}
+	for _, note := range f.notes() {
+		quoted := strconv.QuoteToASCII(note) // so that no name can end the line
+		notes.WriteString("    # " + strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`) + "\n")
+	}
+	named := ""
+	if parameters.Len() > 0 {
+		named = "    *,\n" + parameters.String()
+	}
+	return "def classify(\n" + named + "    **others: float,\n) -> str:\n" + notes.String()
+}
+
+func pythonValue(constant *expr.Expr) string {
+	return newFormulaWriter(pythonDialect).literal(constant)
+}
+
+func (f *pythonFile) operand(name string) string {
+	switch {
+	case f.formulas[name] != nil:
+		var args []string
+		for _, variable := range f.reads(name) {
+			args = append(args, f.operand(variable))
+		}
+		for _, c := range f.formulas[name].Names() {
+			if pythonHolds(c.Text) {
+				args = append(args, c.Text)
+			} else {
+				args = append(args, fmt.Sprintf("others.get(%+q, %s)", c.Text, pythonValue(c)))
+			}
+		}
+		return f.functions.name(name) + "(" + strings.Join(args, ", ") + ")"
+	case f.stopsAtTop(name):
+		return fmt.Sprintf("min(%s, %d)", name, f.counter.Top)
+	case pythonHolds(name):
+		return name
+	}
+	return fmt.Sprintf("others[%+q]", name)
+}
+
+func (f *pythonFile) writeTree(n *tree.Node, depth int) {
+	indent := strings.Repeat("    ", depth)
+	for n.Test != nil {
+		c, _ := feature.Normalize(n.Test)
+		test, nested, rest := c.Write(f.operand, tree.Value{Number: c.Bound}.String(), "=="), n.Children[0], n.Children[1]
+		if c.IsNegation() && f.typeOf(c.X) == expr.Bool {
+			test, nested, rest = f.operand(c.X), rest, nested
+		}
+		// Python allows 100 levels. Nesting only the smaller side adds at most 21.
+		if depth > feature.DeepestIndent && nested.Size() > rest.Size() {
+			test, nested, rest = "not "+test, rest, nested
+		}
+		f.body.WriteString(indent + "if " + test + ":\n")
+		f.writeTree(nested, depth+1)
+		n = rest
+	}
+	action := "RANDOM"
+	if n.Actions[0] != tree.Random {
+		action = strconv.QuoteToASCII(n.Actions[0])
+	}
+	f.body.WriteString(indent + "return " + action + "\n")
+}
+
+func (f *pythonFile) formulaFunctions(w *formulaWriter) (definitions []string) {
+	for _, name := range f.functions.names {
+		e := f.formulas[name]
+		result := "float" // the helpers hold whole numbers as floats
+		if e.Type == expr.Bool {
+			result = "bool"
+		}
+		var parameters []string
+		for _, v := range e.Variables() {
+			parameters = append(parameters, f.parameter(expr.Var(expr.Int, v))+": "+pythonTypes[f.typeOf(f.main.Vars[v].Name)])
+		}
+		for _, c := range e.Names() {
+			parameters = append(parameters, f.parameter(c)+": "+pythonTypes[c.Type])
+		}
+		definitions = append(definitions, fmt.Sprintf("def %s(%s) -> %s:\n    return %s\n",
+			f.functions.name(name), strings.Join(parameters, ", "), result, w.write(e, f.parameter)))
+	}
+	return definitions
+}
+
+// parameter names a variable or an open constant inside a formula. One whose name Python cannot hold gets a number.
+func (f *pythonFile) parameter(atom *expr.Expr) string {
+	name, number := atom.Text, atom.Index
+	if atom.Op == expr.Name {
+		number = len(f.main.Vars) + slices.IndexFunc(f.constants, func(c *expr.Expr) bool { return c.Text == name })
+	} else {
+		name = f.main.Vars[number].Name
+	}
+	if pythonHolds(name) {
+		return name
+	}
+	return "_" + strconv.Itoa(number)
 }

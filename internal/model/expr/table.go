@@ -172,3 +172,12 @@ func (t *Table) Force(d *Definition, use *Expr) (*Expr, error) {
 	d.value = value
 	return value, nil
 }
+
+// Settings words some constants as "K=2,N=4".
+func Settings(constants map[string]string) string {
+	var items []string
+	for _, name := range slices.Sorted(maps.Keys(constants)) {
+		items = append(items, name+"="+constants[name])
+	}
+	return strings.Join(items, ",")
+}

@@ -1,4 +1,5 @@
-package dtio
+// Package codegen writes a tree, with the formulas that it tests, as C and as Python.
+package codegen
 
 import (
 	"cmp"
@@ -7,45 +8,55 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/explore"
 	"dtshrink/internal/model/expr"
 	"dtshrink/internal/model/feature"
-	"dtshrink/mdp"
 	"dtshrink/tree"
 )
 
-// program is a tree that is to be written as code, with what a model tells of its names.
+// Variant is a model that the tree is certified for. The first variant of a list is the main one.
+type Variant struct {
+	*model.Model
+	Program   *explore.Program
+	Constants map[string]string // the values that the user gave
+	Kept      bool              // it was built for a kept property
+}
+
+// program is a tree that is to be written as code, with what the models tell of its names.
 type program struct {
-	tested, played []string         // in the order of their first use
-	list           *problem.List    // nil with no model
-	problem        *problem.Problem // the main one
-	// formulas holds those of the tested names that the code works out itself. The caller gives the others.
+	tested, played []string // in the order of their first use
+	variants       []Variant
+	models         []*model.Model // of the variants
+	main           *Variant       // nil with no model
+	// formulas holds the tested names that the code works out itself. The caller gives the others.
 	formulas  map[string]*expr.Expr
-	constants []*expr.Expr   // those that the formulas leave open, with their values in the main model
+	constants []*expr.Expr   // the constants that the formulas leave open, with their values in the main model
 	counter   *model.Counter // nil unless the tree tests it
 }
 
-func newProgram(root *tree.Node, m *mdp.Model, language string) (*program, error) {
+func newProgram(root *tree.Node, variants []Variant, language string) (*program, error) {
 	if err := root.Validate(); err != nil {
 		return nil, err
 	}
-	p := &program{formulas: map[string]*expr.Expr{}}
+	p := &program{variants: variants, formulas: map[string]*expr.Expr{}}
 	if !p.survey(root, map[string]bool{}, map[string]bool{tree.Random: true}) {
 		return nil, fmt.Errorf("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, can be written as %s; "+
 			"reduce or map makes one", language)
 	}
-	if m == nil {
+	if variants == nil {
 		return p, nil
 	}
-	p.list = (*problem.Handle)(m).List()
-	p.problem = p.list.Main()
-	if m.TestedCounter(root) != nil {
-		p.counter = p.problem.Counter
+	p.main = &variants[0]
+	for _, v := range variants {
+		p.models = append(p.models, v.Model)
+	}
+	if c := p.main.Counter; c != nil && slices.Contains(p.tested, c.Name) {
+		p.counter = c
 	}
 	for _, name := range p.tested {
-		e := p.problem.Program.Derived[name]
-		if e != nil && !slices.Contains(m.Vars(), name) && !slices.Contains(e.Variables(), len(p.problem.Program.Vars)) {
+		e := p.main.Program.Derived[name]
+		if e != nil && !slices.Contains(p.main.Names(), name) && !slices.Contains(e.Variables(), len(p.main.Program.Vars)) {
 			if err := p.addFormula(name); err != nil {
 				return nil, fmt.Errorf("the formula %s cannot be written as %s: %w", name, language, err)
 			}
@@ -57,22 +68,22 @@ func newProgram(root *tree.Node, m *mdp.Model, language string) (*program, error
 // addFormula enters a formula with the constants that the user gave left open, so that the code serves every model of the list.
 func (p *program) addFormula(name string) error {
 	var given []string
-	for _, q := range p.list.Problems {
+	for _, q := range p.variants {
 		given = slices.AppendSeq(given, maps.Keys(q.Constants))
 	}
 	var main string
-	for _, q := range p.list.Problems {
-		if q.Program.Derived[name] == nil || q != p.problem && !q.Varied {
+	for i, q := range p.variants {
+		if q.Program.Derived[name] == nil || q.Kept {
 			continue
 		}
 		open, err := q.Program.Derived[name].Reopen(given)
 		if err != nil {
 			return err
 		}
-		if text := open.Print(append(q.Names(), "")); q == p.problem {
+		if text := open.Print(append(q.Names(), "")); i == 0 {
 			p.formulas[name], main = open, text
 		} else if text != main {
-			return fmt.Errorf("it has another form with %s, as where a constant is the length of an array or an index", problem.Settings(q.Constants))
+			return fmt.Errorf("it has another form with %s, as where a constant is the length of an array or an index", expr.Settings(q.Constants))
 		}
 	}
 	for _, constant := range p.formulas[name].Names() {
@@ -107,7 +118,7 @@ func (p *program) survey(n *tree.Node, isTested, isPlayed map[string]bool) bool 
 // reads lists the variables of a formula.
 func (p *program) reads(formula string) (names []string) {
 	for _, v := range p.formulas[formula].Variables() {
-		names = append(names, p.problem.Vars[v].Name)
+		names = append(names, p.main.Vars[v].Name)
 	}
 	return names
 }
@@ -125,8 +136,8 @@ func (p *program) inputs() (names []string) {
 		}
 	}
 	order := p.tested
-	if p.problem != nil {
-		order = slices.Concat(p.problem.Names(), order)
+	if p.main != nil {
+		order = slices.Concat(p.main.Names(), order)
 	}
 	for _, name := range order {
 		if needed[name] {
@@ -142,16 +153,24 @@ func (p *program) typeOf(name string) expr.Type {
 	if e := p.formulas[name]; e != nil {
 		return e.Type
 	}
-	if p.problem == nil {
+	if p.main == nil {
 		return expr.Real
 	}
-	switch v := slices.Index(p.problem.Names(), name); {
-	case v >= 0 && !p.problem.Vars[v].Bool:
+	switch v := slices.Index(p.main.Names(), name); {
+	case v >= 0 && !p.main.Vars[v].Bool:
 		return expr.Int
-	case v >= 0, slices.Contains(p.problem.Bindable().Formulas(), name):
-		return expr.Bool
+	case v < 0 && p.listed().Reals[name] != nil:
+		return expr.Real
 	}
-	return expr.Real
+	return expr.Bool // a variable, or a label that the caller must give
+}
+
+// listed returns the main model as it was before any unfolding, which has the real variables of a listing.
+func (p *program) listed() *model.Model {
+	if c := p.main.Counter; c != nil && c.Base != nil {
+		return c.Base
+	}
+	return p.main.Model
 }
 
 // stopsAtTop reports whether a name is a counter that stays at its highest value. A device may count on, so the code must stop it.
@@ -176,8 +195,8 @@ func (p *program) notes() (notes []string) {
 // certifiedFor lists the sets of constants on the list.
 func (p *program) certifiedFor() string {
 	var sets []string
-	for _, q := range p.list.Problems {
-		if set := cmp.Or(problem.Settings(q.Constants), "the model's own"); !slices.Contains(sets, set) {
+	for _, q := range p.variants {
+		if set := cmp.Or(expr.Settings(q.Constants), "the model's own"); !slices.Contains(sets, set) {
 			sets = append(sets, set)
 		}
 	}

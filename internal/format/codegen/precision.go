@@ -1,4 +1,4 @@
-package dtio
+package codegen
 
 import (
 	"math"
@@ -12,15 +12,15 @@ const floatLimit = 1 << 23
 
 // isTooLarge reports whether the model has a state in which a variable is beyond the precision of a float.
 func (f *cFile) isTooLarge(name string) bool {
-	if f.problem == nil {
+	if f.main == nil {
 		return false
 	}
-	v := slices.Index(f.problem.Names(), name)
-	if v < 0 || f.problem.Vars[v].Low > -floatLimit && f.problem.Vars[v].High < floatLimit {
+	v := slices.Index(f.main.Names(), name)
+	if v < 0 || f.main.Vars[v].Low > -floatLimit && f.main.Vars[v].High < floatLimit {
 		return false
 	}
-	for s := range int32(f.problem.States()) {
-		if x := f.problem.Get(f.problem.State(s), v); x <= -floatLimit || x >= floatLimit {
+	for s := range int32(f.main.States()) {
+		if x := f.main.Get(f.main.State(s), v); x <= -floatLimit || x >= floatLimit {
 			return true
 		}
 	}
@@ -42,17 +42,13 @@ func (f *cFile) isTooFine(c feature.Comparison) bool {
 		return true
 	case c.IsDifference():
 		return f.isTooLarge(c.X) || f.isTooLarge(c.Y)
-	case f.problem == nil:
+	case f.main == nil:
 		return false
-	}
-	listed := f.problem.Model
-	if listed.Counter != nil && listed.Counter.Base != nil {
-		listed = listed.Counter.Base
 	}
 	inC := bound
 	if isRounded(bound) {
 		inC = float64(float32(bound))
 	}
 	holds := func(x, bound float64) bool { return x == bound || x < bound && !c.Equal }
-	return slices.ContainsFunc(listed.Reals[c.X], func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
+	return slices.ContainsFunc(f.listed().Reals[c.X], func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
 }

@@ -1,4 +1,4 @@
-package dtio
+package codegen
 
 import (
 	"fmt"

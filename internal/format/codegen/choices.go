@@ -1,4 +1,4 @@
-package dtio
+package codegen
 
 import (
 	"fmt"
@@ -112,7 +112,7 @@ static const int own_fallback = %d;
 // splitRank reads go#2 as the second choice with the label go. The rank of a label itself is 0.
 func (p *program) splitRank(action string) (label string, rank int) {
 	isLabel := func(m *model.Model) bool { return m.HasLabel(action) }
-	if p.list != nil && slices.ContainsFunc(p.list.Models(), isLabel) {
+	if slices.ContainsFunc(p.models, isLabel) {
 		return action, 0
 	}
 	return model.SplitRank(action)
@@ -120,7 +120,7 @@ func (p *program) splitRank(action string) (label string, rank int) {
 
 // hasOwnFallback reports whether a model has choices that are themselves named __random__, as PAYNT's do.
 func (p *program) hasOwnFallback() bool {
-	return p.list != nil && slices.ContainsFunc(p.list.Models(), func(m *model.Model) bool { return m.HasLabel(tree.Random) })
+	return slices.ContainsFunc(p.models, func(m *model.Model) bool { return m.HasLabel(tree.Random) })
 }
 
 const pythonFallback = `def classify_available(available: Sequence[str], draw: int, /, **state: Any) -> str:
@@ -150,8 +150,8 @@ def _label(action: str) -> str:
 // fallback returns classify_available. A listed model may have labels that look like ranks.
 func (f *pythonFile) fallback() string {
 	var lookalikes []string
-	if f.list != nil {
-		for _, name := range model.ActionNames(f.list.Models()) {
+	if f.models != nil {
+		for _, name := range model.ActionNames(f.models) {
 			_, apparent := model.SplitRank(name)
 			if _, rank := f.splitRank(name); rank != apparent {
 				lookalikes = append(lookalikes, strconv.QuoteToASCII(name))

@@ -1,4 +1,4 @@
-package dtio_test
+package codegen_test
 
 import (
 	"encoding/json"
@@ -185,4 +185,12 @@ func TestCRefusesRealValuesThatAreOneFloat(t *testing.T) {
 			t.Errorf("r <= %v: got %v", bound, err)
 		}
 	}
+}
+
+func split(test *tree.Test, yes, no *tree.Node) *tree.Node {
+	return &tree.Node{Test: test, Children: []*tree.Node{yes, no}}
+}
+
+func equal(name string, value float64) *tree.Test {
+	return &tree.Test{Kind: tree.Equal, Var: name, Value: tree.Value{Number: value}}
 }

@@ -1,4 +1,4 @@
-package dtio_test
+package codegen_test
 
 import (
 	"os/exec"
