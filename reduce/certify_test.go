@@ -9,21 +9,22 @@ import (
 	"dtshrink/internal/certify/problem"
 	. "dtshrink/internal/mdptest"
 	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/synth"
 	"dtshrink/tree"
 )
 
 func TestCertificateDoesNotTrustTheSearch(t *testing.T) {
 	r := liar(t, Options{})
-	honest := int(r.found[len(r.found)-2].Tree.Size)
+	honest := int(r.shrinker.Found[len(r.shrinker.Found)-2].Tree.Size)
 	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Tree.Size() != honest || result.Evaluation.Low < result.Threshold {
 		t.Errorf("got %+v, want the last tree that really meets the budget", result)
 	}
-	r.found = r.found[1:]
+	r.shrinker.Found = r.shrinker.Found[1:]
 	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Evaluation.Low < result.Threshold {
 		t.Errorf("got %+v, want the optimal tree", result)
 	}
-	r.optimal = compressed.Leaf(compressed.Fallback)
+	r.shrinker.Optimal = compressed.Leaf(compressed.Fallback)
 	if _, err := r.certify(t.Context(), synth.Stalled); !errors.Is(err, ErrNoTree) {
 		t.Errorf("got %v, want ErrNoTree", err)
 	}
@@ -34,7 +35,7 @@ func liar(t *testing.T, o Options) *reduction {
 	t.Helper()
 	r := &reduction{Options: o, problems: (*problem.Handle)(Courier(t)).List()}
 	Must(0, errors.Join(r.checkOptions(), r.measure(t.Context()), r.start(t.Context())))(t)
-	r.record(compressed.Candidate{Tree: compressed.Leaf(compressed.Fallback), Value: 1}, bySearch)
+	r.shrinker.Record(compressed.Candidate{Tree: compressed.Leaf(compressed.Fallback), Value: 1}, portfolio.BySearch)
 	return r
 }
 
@@ -53,7 +54,7 @@ func TestACheckpointDoesNotTrustTheSearch(t *testing.T) {
 
 func TestATreeBeyondMaxNodesIsNoResult(t *testing.T) {
 	r := liar(t, Options{MaxNodes: new(3)})
-	r.found = []finding{{compressed.Candidate{Tree: r.optimal, Value: 1}, bySearch}}
+	r.shrinker.Found = []portfolio.Finding{{Candidate: compressed.Candidate{Tree: r.shrinker.Optimal, Value: 1}}}
 	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Tree.Size() > 3 {
 		t.Errorf("got %d nodes, want at most 3", result.Tree.Size())
 	}

@@ -16,10 +16,10 @@ type Progress struct {
 
 // report passes the best tree on. A checkpoint is certified first, and those certificates get a tenth of the time at most.
 func (r *reduction) report(ctx context.Context) error {
-	if len(r.found) == 0 {
+	if len(r.shrinker.Found) == 0 {
 		return nil
 	}
-	best := r.found[len(r.found)-1]
+	best := r.shrinker.Found[len(r.shrinker.Found)-1]
 	if r.Progress != nil {
 		r.Progress(Progress{int(best.Tree.Size), r.shown(best.Value)})
 	}
@@ -29,10 +29,10 @@ func (r *reduction) report(ctx context.Context) error {
 	if r.Checkpoint == nil || best.Tree == r.saved || time.Now().Before(r.nextSave) {
 		return nil
 	}
-	start, root := time.Now(), r.export(best.Tree)
-	outcome, err := r.list.Certify(ctx, root)
-	if err == nil && r.list.Accepts(outcome) {
-		err = r.Checkpoint(root)
+	start := time.Now()
+	c, err := r.accept(ctx, best.Tree)
+	if c != nil {
+		err = r.Checkpoint(c.Tree)
 	}
 	r.saved, r.nextSave = best.Tree, start.Add(10*time.Since(start))
 	return err
@@ -44,14 +44,14 @@ const worthTiming = 200 * time.Millisecond
 // timeCertificate learns, shortly before the search would end, what a certificate really takes. Until then the time
 // kept back is that for a policy that reaches every state, and a good tree often reaches few.
 func (r *reduction) timeCertificate(ctx context.Context, t *compressed.Tree) error {
-	if r.reserve == nil || r.Front || !r.timer.Timed() || r.expected < worthTiming || r.reserve.Left() > 2*r.expected {
+	isNearTheEnd := r.reserve != nil && r.timer.Timed() && r.reserve.Left() <= 2*r.expected
+	if !isNearTheEnd || r.Front || r.expected < worthTiming {
 		return nil
 	}
 	r.expected = 0
 	start := time.Now()
-	c, err := r.proveTree(ctx, t)
+	c, err := r.accept(ctx, t)
 	if c != nil {
-		r.latest = provedTree{t, c}
 		r.reserve.Expect(time.Since(start))
 	}
 	return err

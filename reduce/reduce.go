@@ -54,8 +54,8 @@ type Options struct {
 	// Strict forbids the random fallback: in every reachable state with several
 	// choices, the tree picks exactly one. No leaf is tree.Random.
 	Strict bool
-	// MaxNodes, if set, asks the reverse question, with no budget and by the
-	// local search alone: the best value within that many nodes that meets the kept
+	// MaxNodes, if set, asks the reverse question, with no budget:
+	// the best value within that many nodes that meets the kept
 	// properties. With several starts or models, that is the best worst normalized value.
 	MaxNodes *int
 	// Front spends half of the search on smaller trees, and certifies every tree of Result.Front.
@@ -146,17 +146,17 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 	if err := r.checkGiven(whole); err != nil {
 		return nil, err
 	}
-	r.afterwards = r.planEffects(whole) + o.Reserve
+	r.shrinker.Afterwards = r.planEffects(whole) + o.Reserve
 	stopped := r.start(whole)
-	if stopped == nil && r.search != nil {
+	if stopped == nil && r.shrinker.Search != nil {
 		certificates := r.problems.EvaluationTime()
 		if o.Front {
 			certificates *= frontCertificates
 		}
-		searching, reserve := r.timer.Less(min(r.afterwards, r.timer.Left()/2)).Search(ctx, certificates)
+		searching, reserve := r.timer.Less(min(r.shrinker.Afterwards, r.timer.Left()/2)).Search(ctx, certificates)
 		defer reserve.Release()
 		r.reserve, r.expected = reserve, certificates
-		stopped = r.shrink(searching)
+		stopped = r.shrinker.Run(searching)
 	}
 	if stopped != nil && !portfolio.Ended(stopped) {
 		return nil, stopped
@@ -174,7 +174,7 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 		result.Front, err = r.front(finishing, result)
 	}
 	if err == nil {
-		r.search, r.m = nil, nil // their memory is needed no more
+		r.shrinker.Search, r.shrinker.MDP = nil, nil // their memory is needed no more
 		err = r.addEffects(whole, result)
 	}
 	if err != nil {

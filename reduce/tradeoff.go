@@ -1,13 +1,11 @@
 package reduce
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
 	"dtshrink/internal/model/score"
-	"dtshrink/internal/shrink/compressed"
 	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -23,46 +21,15 @@ type Point struct {
 	MissedStarts int
 }
 
-// bestWithin searches for the highest value within MaxNodes. Until there is any tree that needs no fallback and meets
-// the kept properties, the prover looks for one too: the search goes by values, and such a tree may have a very poor one.
-func (r *reduction) bestWithin(ctx context.Context) (err error) {
-	stall := r.newStall()
-	stall.Persistence = valuePersistence
-	var best compressed.Candidate
-	for err == nil && r.lowerBound <= *r.MaxNodes && (r.timer.Timed() || !stall.Stalled(r.search.Clock(), r.search.Agreeing())) {
-		share := 0.0
-		if len(r.found) == 0 && !r.proofs.ended {
-			share = largeProofShare
-		} else if r.search.Done() {
-			break
-		}
-		_, err = r.runBesideProver(ctx, share)
-		if found := r.search.Nearest(); found.Tree != nil && found.Beats(best, r.scale) {
-			best = found
-			stall.Progressed(r.search.Clock())
-		}
-		r.keepBest()
-		err = cmp.Or(err, r.report(ctx))
-	}
-	return err
-}
-
 // unavoidable words the fault that the prover finds in every tree within MaxNodes.
 func (r *reduction) unavoidable() string {
 	switch {
 	case !r.Strict:
 		return "misses a kept property"
-	case !r.m.Scoring.Has(score.Kept):
+	case !r.shrinker.MDP.Scoring.Has(score.Kept):
 		return "needs the fallback"
 	}
 	return "needs the fallback or misses a kept property"
-}
-
-// keepBest makes the best tree within MaxNodes the one finding, if there is any.
-func (r *reduction) keepBest() {
-	if best := r.search.Best(); int(best.Tree.Size) <= *r.MaxNodes && best.Fits() {
-		r.found = []finding{{best, bySearch}}
-	}
 }
 
 // front lists the best tree of each size, and certifies each if that was asked for.
@@ -71,18 +38,18 @@ func (r *reduction) front(ctx context.Context, result *Result) ([]Point, error) 
 	for _, q := range result.Requirements {
 		own.MissedStarts += q.Missed
 	}
-	if r.search == nil {
+	if r.shrinker.Search == nil {
 		return []Point{own}, nil
 	}
 	var points []Point
 	sign, late := r.shown(1), 0
 	add := func(p Point) {
-		if len(points) == 0 || sign*p.Value > sign*points[len(points)-1].Value+1e-6*r.scale || p.Tree == own.Tree {
+		if len(points) == 0 || sign*p.Value > sign*points[len(points)-1].Value+1e-6*r.list.Scale() || p.Tree == own.Tree {
 			points = append(points, p)
 		}
 	}
 	placed := false
-	for _, c := range r.search.Front() {
+	for _, c := range r.shrinker.Search.Front() {
 		size := int(c.Tree.Size)
 		if !placed && size >= result.Tree.Size() {
 			add(own)

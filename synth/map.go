@@ -148,7 +148,8 @@ func (t *mapTask) fit(ctx context.Context) error {
 			t.best = table.Simplify(own)
 		}
 	}
-	fitted, err := anneal.FitWidely(ctx, table, table.Deciding, func(_, choice int32) bool { return t.plays(choice) })
+	plays := func(_, choice int32) bool { return t.plays(choice) }
+	fitted, err := anneal.Fit(ctx, table, table.Deciding, plays, anneal.OnAllFeatures)
 	if err != nil {
 		return fmt.Errorf("fitting a tree: %w", err)
 	}

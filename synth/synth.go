@@ -9,7 +9,6 @@ package synth
 import (
 	"context"
 	"fmt"
-	"math"
 	"time"
 
 	"dtshrink/internal/certify/problem"
@@ -93,7 +92,7 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 	if err := list.CheckAttainable(); err != nil {
 		return nil, err
 	}
-	goal := family.Goal{Threshold: math.NaN()}
+	goal := family.Goal{Aim: family.BestTree}
 	if list.Main().HasBothSigns() || list.ScoresSeveral() { // a score near 0 is then known only to the precision of larger ones
 		goal.Slack = cancelled * list.Scale()
 	}
@@ -105,27 +104,18 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 		}
 		searching, reserve := timer.Search(ctx, problems.EvaluationTime())
 		defer reserve.Release()
-		settings := portfolio.Settings{
-			Solver:      family.Solver(o.Solver),
-			Seed:        o.Seed,
-			Jobs:        jobs,
-			Scale:       list.Scale(),
-			Transitions: problems.Transitions(),
-			Improved:    o.Improved,
-		}
+		task := portfolio.DepthTask{List: list, Depth: o.Depth, Goal: goal, Improved: o.Improved}
+		task.Settings = portfolio.Settings{Solver: family.Solver(o.Solver), Seed: o.Seed, Jobs: jobs, Warn: list.Warn}
 		if timer.Timed() {
-			settings.Time = max(reserve.Left(), time.Nanosecond)
+			task.Time = max(reserve.Left(), time.Nanosecond)
 		}
-		outcome, err = portfolio.BestOfDepth(searching, views.MDP, o.Depth, outcome.Bound, goal, settings)
+		outcome, err = task.Run(searching, views.MDP)
 		if err != nil && !portfolio.Ended(err) {
 			return nil, err
 		}
 		if result.Status = Status(portfolio.StatusOf(ctx, err)); outcome.Best.Tree != nil {
 			result.Tree = views.Export(outcome.Best.Tree)
 		}
-	}
-	if outcome.Fault != nil && o.Warn != nil {
-		o.Warn(fmt.Sprintf("%v; only the local search went on", outcome.Fault))
 	}
 	// A tree in hand is certified even if that takes longer than was kept back for it.
 	if err := result.certify(context.WithoutCancel(ctx), list, goal, outcome); err != nil {
@@ -139,17 +129,18 @@ const cancelled = 1e-12
 
 // certify values the tree on the whole models, and fills in the rest.
 func (r *Result) certify(ctx context.Context, list *requirement.List, goal family.Goal, found portfolio.Outcome) error {
-	outcomes, err := list.Certify(ctx, r.Tree)
+	certificate, err := list.Accept(ctx, r.Tree)
 	if err != nil {
-		return fmt.Errorf("certifying the tree: %w", err)
+		return err
 	}
-	if !list.Accepts(outcomes) {
+	if certificate == nil {
 		verdict := " that meets the kept properties"
 		if found.Hopeless {
 			verdict += ", and there is none"
 		}
 		return fmt.Errorf("%w%s%s", ErrNotFound, verdict, list.Nearest(ctx, r.Tree))
 	}
+	outcomes := certificate.Outcomes
 	score := list.Score(outcomes)
 	bound := max(found.Bound, score.Value)
 	if goal.Settles(bound, score.High) && goal.Settles(score.High, score.Low) {

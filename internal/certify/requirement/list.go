@@ -15,7 +15,6 @@ import (
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/score"
 	"dtshrink/internal/model/solve"
-	"dtshrink/tree"
 )
 
 // Options says how to set the limits.
@@ -26,6 +25,8 @@ type Options struct {
 	FromInput bool
 	// Strict forbids the fallback wherever the runs of any requirement go.
 	Strict bool
+	// MaxNodes, if set, is the most inner nodes that a tree may have.
+	MaxNodes *int
 	// OnlyReports says that no tree is to be found, so a budget need not be one that a tree can be proved to meet.
 	OnlyReports bool
 	Warn        func(message string)
@@ -190,18 +191,6 @@ func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (Outcomes, err
 	return all, nil
 }
 
-// Certify has each problem certify a tree over its names.
-func (l *List) Certify(ctx context.Context, root *tree.Node) (all Outcomes, err error) {
-	for _, r := range l.All {
-		outcome, err := r.Certify(ctx, root)
-		if err != nil {
-			return nil, r.Blame(err)
-		}
-		all = append(all, outcome)
-	}
-	return all, nil
-}
-
 // Random returns what the tree of one fallback leaf achieves. It does not count where that plays at random.
 func (l *List) Random() (all Outcomes) {
 	for _, r := range l.All {
@@ -231,26 +220,6 @@ func (l *List) WithoutPolicy(ctx context.Context) (all Outcomes, err error) {
 		}
 	}
 	return all, nil
-}
-
-// missed counts the starts from which an outcome is not proved to be within the limit.
-func (r *Requirement) missed(o model.Outcome) (n int) {
-	for i, limit := range r.limits {
-		if !limit.isMet(o.Starts[i]) {
-			n++
-		}
-	}
-	return n
-}
-
-// Accepts reports whether outcomes are proved to be all that was asked for.
-func (l *List) Accepts(o Outcomes) bool {
-	for k, r := range l.All {
-		if l.Strict && o[k].AtRandom > 0 || r.missed(o[k]) > 0 {
-			return false
-		}
-	}
-	return true
 }
 
 // ScoresSeveral reports whether the main objective has several starts, in one model or in several.

@@ -12,41 +12,45 @@ import (
 // a parity, the best one peels off a single state, and the tree would be as deep as there are states.
 const greedyLevels = 40
 
-// Fit grows a tree that makes an accepted choice in each of some states, as far
-// as their variables tell them apart. It is quick, and makes no claim of minimality.
-func Fit(ctx context.Context, m *compressed.MDP, states []int32, accepts func(s, choice int32) bool) (*compressed.Tree, error) {
-	c, samples := newFitter(ctx, m, states, accepts)
-	t, _ := c.grow(samples, tree.MaxDepth, entropy, 0)
-	return t, ctx.Err()
-}
+// FitMethod is a way to grow a tree greedily.
+type FitMethod int
 
-// FitWidely is Fit that also tries all the other features. It returns the tree with fewer mistakes, and then fewer nodes.
-func FitWidely(ctx context.Context, m *compressed.MDP, states []int32, accepts func(s, choice int32) bool) (*compressed.Tree, error) {
-	c, samples := newFitter(ctx, m, states, accepts)
-	t, cost := c.grow(samples, tree.MaxDepth, entropy, 0)
-	if m.Width > m.Plain {
+// The methods.
+const (
+	// OnVariables tests only variables, and splits by entropy.
+	OnVariables FitMethod = iota
+	// OnAllFeatures also tries the other features, and keeps the tree with fewer mistakes, and then fewer nodes.
+	OnAllFeatures
+	// Permissive is for states that accept several choices each. It splits by multi-label entropy, and polishes the tree.
+	Permissive
+)
+
+// Accepts says whether a tree may make a choice in a state.
+type Accepts func(s, choice int32) bool
+
+// Fit grows a tree that makes an accepted choice in each of the given states, as far
+// as their features tell them apart. It is quick, and makes no claim of minimality.
+func Fit(ctx context.Context, m *compressed.MDP, states []int32, ok Accepts, how FitMethod) (*compressed.Tree, error) {
+	c, samples := newFitter(ctx, m, states, ok)
+	criterion := entropy
+	if how == Permissive {
+		criterion = labelEntropy
+	}
+	t, cost := c.grow(samples, tree.MaxDepth, criterion, 0)
+	if how == OnAllFeatures && m.Width > m.Plain {
 		c.view.showAll()
-		if wide, wideCost := c.grow(samples, tree.MaxDepth, entropy, 0); wideCost < cost {
+		if wide, wideCost := c.grow(samples, tree.MaxDepth, criterion, 0); wideCost < cost {
 			t = wide
 		}
 	}
-	return t, ctx.Err()
-}
-
-// FitAny is Fit for states that accept several choices each. It also polishes the tree.
-func FitAny(ctx context.Context, m *compressed.MDP, states []int32, accepts func(s, choice int32) bool) (*compressed.Tree, error) {
-	c, samples := newFitter(ctx, m, states, accepts)
-	t, _ := c.grow(samples, tree.MaxDepth, labelEntropy, 0)
-	for range polishPasses {
-		size := t.Size
-		if t, _ = c.polish(t, samples, tree.MaxDepth); t.Size >= size {
-			break
-		}
+	for pass, size := 0, t.Size+1; how == Permissive && pass < polishPasses && t.Size < size; pass++ {
+		size = t.Size
+		t, _ = c.polish(t, samples, tree.MaxDepth)
 	}
 	return t, ctx.Err()
 }
 
-func newFitter(ctx context.Context, m *compressed.MDP, states []int32, accepts func(s, choice int32) bool) (*classifier, []sample) {
+func newFitter(ctx context.Context, m *compressed.MDP, states []int32, accepts Accepts) (*classifier, []sample) {
 	c := newClassifier(m, rand.New(rand.NewPCG(0, 0)))
 	c.cancelled, c.price = ctx.Done(), 1/float64(2*len(states)+2) // no number of nodes outweighs a mistake
 	c.evenBelow = tree.MaxDepth - greedyLevels

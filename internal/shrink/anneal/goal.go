@@ -10,10 +10,19 @@ import (
 // Unlimited is a MaxDepth that does not bind.
 const Unlimited = 1 << 20
 
+// Aim is what a search optimizes.
+type Aim int
+
+// The aims.
+const (
+	FewestNodes Aim = iota
+	HighestScore
+)
+
 // Goal says what to search for.
 type Goal struct {
-	// Threshold, unless it is NaN, asks for the smallest tree with at least that
-	// score. Otherwise the search is for the highest score.
+	Aim Aim
+	// Threshold is the score that a tree needs, if the aim is FewestNodes.
 	Threshold float64
 	MaxDepth  int32
 	// MaxNodes, if set, limits a search for the highest value.
@@ -33,7 +42,7 @@ func (g *Goal) unitOf(m *compressed.MDP, t *score.Term) float64 {
 	return g.Scale * (t.Unit / m.Scoring.Scale)
 }
 
-func (g *Goal) shrinks() bool { return !math.IsNaN(g.Threshold) }
+func (g *Goal) shrinks() bool { return g.Aim == FewestNodes }
 
 // best returns the smallest tree that meets the threshold, or else the one with the highest value.
 func (g *Goal) best(f *Front) Candidate {
@@ -60,7 +69,8 @@ func (g *Goal) gains(c, earlier Candidate) bool {
 
 // isMet reports whether a tree could be the result.
 func (g *Goal) isMet(c Candidate) bool {
-	return c.Fits() && !(c.Value < g.Threshold) && (g.MaxNodes == nil || c.Tree.Size <= *g.MaxNodes)
+	meetsThreshold := !g.shrinks() || c.Value >= g.Threshold
+	return c.Fits() && meetsThreshold && (g.MaxNodes == nil || c.Tree.Size <= *g.MaxNodes)
 }
 
 // nearer returns of two candidates, each of which may be none, the one within MaxNodes that misses less.

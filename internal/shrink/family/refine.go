@@ -24,10 +24,19 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
+// Aim is which tree a search is for. Either way, the tree must meet the kept starts.
+type Aim int
+
+// The aims.
+const (
+	AnyTree  Aim = iota // that meets the threshold
+	BestTree            // with the highest score
+)
+
 // Goal says what to search for.
 type Goal struct {
-	// Threshold, unless it is NaN, asks for any tree with at least that score.
-	// Otherwise the search is for the highest score. Either way, a tree must meet the kept starts.
+	Aim Aim
+	// Threshold is the score that a tree needs, if the aim is AnyTree.
 	Threshold float64
 	// Slack is a gain too small to search for. So is one part in 10^9 of the best value.
 	Slack float64
@@ -40,7 +49,7 @@ func (g Goal) Settles(bound, value float64) bool {
 
 // Prunes reports whether a family with a bound cannot have what is searched for.
 func (g Goal) Prunes(bound float64, best compressed.Candidate) bool {
-	if math.IsNaN(g.Threshold) {
+	if g.Aim == BestTree {
 		return best.Tree != nil && best.Fits() && bound <= g.Level(best)
 	}
 	return bound < g.Threshold
@@ -49,7 +58,7 @@ func (g Goal) Prunes(bound float64, best compressed.Candidate) bool {
 // Level is the value that a family must be able to reach.
 func (g Goal) Level(best compressed.Candidate) float64 {
 	switch {
-	case !math.IsNaN(g.Threshold):
+	case g.Aim == AnyTree:
 		return g.Threshold
 	case math.IsInf(best.Value, 0):
 		return best.Value
@@ -58,7 +67,7 @@ func (g Goal) Level(best compressed.Candidate) float64 {
 }
 
 func (g Goal) satisfied(best compressed.Candidate) bool {
-	return best.Tree != nil && best.Value >= g.Threshold
+	return g.Aim == AnyTree && best.Tree != nil && best.Value >= g.Threshold
 }
 
 // Refiner searches one template at a time. It can be run, paused and run again.
@@ -145,9 +154,6 @@ func (r *Refiner) Bound() float64 {
 	}
 	return bound
 }
-
-// Exhausted reports whether it is proved that no tree of the template meets the threshold, or beats the best.
-func (r *Refiner) Exhausted() bool { return r.goal.Prunes(r.Bound(), r.best) }
 
 // IsEmpty reports whether it is proved that no tree of the template meets the kept starts.
 func (r *Refiner) IsEmpty() bool {

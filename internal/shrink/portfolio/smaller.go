@@ -11,12 +11,14 @@ import (
 	"dtshrink/internal/shrink/lowerbound"
 )
 
-// Smaller looks for a tree that meets a threshold with fewer nodes than one that
+// smaller looks for a tree that meets a threshold with fewer nodes than one that
 // does. It is the bounded-depth mode for that question: the local search first,
 // then Algorithm 1 on the complete templates that are small enough, then on
 // the remaining sizes. It returns the smallest that it found, and the work done.
-func Smaller(ctx context.Context, m *compressed.MDP, t *compressed.Tree, threshold float64, work int, s Settings) (compressed.Candidate, int, error) {
-	local := anneal.New(m, anneal.Goal{Threshold: threshold, MaxDepth: t.Depth, Scale: s.Scale}, s.Seed, s.Jobs)
+func (s Settings) smaller(
+	ctx context.Context, m *compressed.MDP, t *compressed.Tree, goal anneal.Goal, work int,
+) (compressed.Candidate, int, error) {
+	local, threshold := anneal.New(m, goal, s.Seed, s.Jobs), goal.Threshold
 	if _, err := local.Offer(ctx, t); err != nil {
 		return compressed.Candidate{}, 0, err
 	}

@@ -1,4 +1,3 @@
-// Package portfolio decides when a search ends, and keeps time back for the certificate.
 package portfolio
 
 import (

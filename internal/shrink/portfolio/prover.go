@@ -1,4 +1,4 @@
-package reduce
+package portfolio
 
 import (
 	"cmp"
@@ -42,46 +42,46 @@ func (p *proofs) close() {
 }
 
 // proofShare gives the prover more where it is within reach of the best tree, may find the first, or has little to compete with.
-func (r *reduction) proofShare(stalled bool) float64 {
+func (s *Shrinker) proofShare(stalled bool) float64 {
 	switch {
-	case len(r.found) == 0:
+	case len(s.Found) == 0:
 		return largeProofShare
-	case r.Method != Auto, r.size() <= r.lowerBound, r.proofs.seeks:
+	case s.Method != AllEngines, s.size() <= s.LowerBound, s.proofs.seeks:
 		return 0
-	case r.size() <= smallTree, r.size()-r.lowerBound <= smallGap:
+	case s.size() <= smallTree, s.size()-s.LowerBound <= smallGap:
 		return largeProofShare
-	case stalled && r.search.Agreeing() >= settledLines && r.m.Edges() < largeEdges:
+	case stalled && s.Search.Agreeing() >= settledLines && s.MDP.Edges() < largeEdges:
 		return largeProofShare
 	}
 	return smallProofShare
 }
 
 // runBesideProver runs a round of the search, in which the prover takes part if its share has earned it that.
-func (r *reduction) runBesideProver(ctx context.Context, share float64) (work int, err error) {
-	p := &r.proofs
-	p.credit += min(share*float64(r.Jobs), 1) * float64(r.round)
-	needed := r.round
+func (s *Shrinker) runBesideProver(ctx context.Context, share float64) (work int, err error) {
+	p := &s.proofs
+	p.credit += min(share*float64(s.Jobs), 1) * float64(s.round)
+	needed := s.round
 	if p.prover == nil {
-		needed = max(needed, proofStart*r.m.Edges())
+		needed = max(needed, proofStart*s.MDP.Edges())
 	}
 	if p.ended || share == 0 || p.credit < float64(needed) {
-		return r.round, r.search.Run(ctx, r.round)
+		return s.round, s.Search.Run(ctx, s.round)
 	}
-	below := r.size()
-	if r.MaxNodes != nil {
-		below = min(*r.MaxNodes, below) + 1
+	below := s.size()
+	if s.List.MaxNodes != nil {
+		below = min(*s.List.MaxNodes, below) + 1
 	}
-	err = r.search.RunBeside(ctx, r.round, func() (err error) {
-		work, err = r.prove(ctx, below)
+	err = s.Search.RunBeside(ctx, s.round, func() (err error) {
+		work, err = s.prove(ctx, below)
 		return err
 	})
 	p.credit -= float64(work)
-	return max(work, r.round), cmp.Or(err, r.takeProof(ctx))
+	return max(work, s.round), cmp.Or(err, s.takeProof(ctx))
 }
 
 // prove works for a round on the sizes below a given one.
-func (r *reduction) prove(ctx context.Context, below int) (work int, err error) {
-	p := &r.proofs
+func (s *Shrinker) prove(ctx context.Context, below int) (work int, err error) {
+	p := &s.proofs
 	if p.prover == nil {
 		m := p.proving
 		if p.seeks {
@@ -91,17 +91,17 @@ func (r *reduction) prove(ctx context.Context, below int) (work int, err error) 
 			return 0, nil
 		}
 	}
-	work, err = p.prover.Prove(ctx, below, r.round)
+	work, err = p.prover.Prove(ctx, below, s.round)
 	if !p.seeks {
-		r.lowerBound = p.prover.Bound
+		s.LowerBound = p.prover.Bound
 	}
 	return work, err
 }
 
 // takeProof closes a prover that has ended, and offers the tree that it could not rule out. That tree may lie right on
 // a strict threshold, as one of value 1 does under P<1. If there is no other yet, the prover starts again to seek one.
-func (r *reduction) takeProof(ctx context.Context) error {
-	p := &r.proofs
+func (s *Shrinker) takeProof(ctx context.Context) error {
+	p := &s.proofs
 	if p.prover != nil && !p.prover.Ended() {
 		return nil
 	}
@@ -112,8 +112,8 @@ func (r *reduction) takeProof(ctx context.Context) error {
 	if p.close(); witness == nil {
 		return nil
 	}
-	err := r.offer(ctx, witness, bySearch)
-	if len(r.found) == 0 && !p.seeks {
+	err := s.offer(ctx, witness, BySearch)
+	if len(s.Found) == 0 && !p.seeks {
 		p.seeks, p.ended = true, false
 	}
 	return err

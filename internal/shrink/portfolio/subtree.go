@@ -1,14 +1,14 @@
-package reduce
+package portfolio
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"dtshrink/internal/model/solve"
+	"dtshrink/internal/shrink/anneal"
 	"dtshrink/internal/shrink/compressed"
-	"dtshrink/internal/shrink/portfolio"
 )
 
 // deepestSubtree is the depth at which the paper's walk begins.
@@ -22,6 +22,9 @@ type walk struct {
 	quiet      bool
 	sizeAtPass int
 }
+
+// evenPass is the pass in which a subtree may use the share of the budget that it has of the nodes.
+const evenPass = 2
 
 // attempt identifies a subtree in its place.
 type attempt struct{ place, subtree uint64 }
@@ -52,37 +55,26 @@ func (w *walk) next(root *compressed.Tree) (best *compressed.Tree, way compresse
 // share is how much of the budget that is left one subtree may use. Early passes
 // give little, so that the first subtree does not take what ten others could use.
 func (w *walk) share(subtree, root *compressed.Tree) float64 {
-	return min(1, math.Pow(4, float64(w.pass-2))*float64(subtree.Size)/float64(root.Size))
+	return min(1, math.Pow(4, float64(w.pass-evenPass))*float64(subtree.Size)/float64(root.Size))
 }
 
 // walkCost is about the least work that one subtree takes.
-func (r *reduction) walkCost() int { return 100 * r.m.Edges() }
-
-// walkAlone is the procedure of the paper's question Q4.
-func (r *reduction) walkAlone(ctx context.Context) error {
-	for len(r.found) > 0 && r.size() > 0 && (r.timer.Timed() || !r.walk.quiet) {
-		_, err := r.replaceSubtree(ctx)
-		if err := cmp.Or(err, r.report(ctx)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+func (s *Shrinker) walkCost() int { return 100 * s.MDP.Edges() }
 
 // replaceSubtree asks the synthesizer for a smaller version of the next subtree, and splices it in.
-func (r *reduction) replaceSubtree(ctx context.Context) (work int, err error) {
-	w, current := &r.walk, r.found[len(r.found)-1]
+func (s *Shrinker) replaceSubtree(ctx context.Context) (work int, err error) {
+	w, current := &s.walk, s.Found[len(s.Found)-1]
 	var subtree *compressed.Tree
 	var path compressed.Path
 	if w.tried != nil {
 		subtree, path = w.next(current.Tree)
 	}
 	if subtree == nil {
-		w.quiet = w.sizeAtPass == r.size() && w.share(&compressed.Tree{Size: 1}, current.Tree) == 1
-		w.pass, w.tried, w.sizeAtPass = w.pass+1, map[attempt]bool{}, r.size()
+		w.quiet = w.sizeAtPass == s.size() && w.share(&compressed.Tree{Size: 1}, current.Tree) == 1
+		w.pass, w.tried, w.sizeAtPass = w.pass+1, map[attempt]bool{}, s.size()
 		return 1, ctx.Err()
 	}
-	template, err := r.m.Fix(ctx, current.Tree, path)
+	template, err := s.MDP.Fix(ctx, current.Tree, path)
 	if err != nil {
 		return 0, err
 	}
@@ -96,19 +88,31 @@ func (r *reduction) replaceSubtree(ctx context.Context) (work int, err error) {
 		solving += optimizer.Work()
 	}
 
-	settings, threshold := r.settings(), r.aim
-	if slack := current.Value - r.aim; slack > 0 && !math.IsInf(slack, 0) {
+	settings := s.Settings
+	threshold, scale := s.List.Level(), s.List.Scale()
+	if slack := current.Value - s.List.Level(); slack > 0 && !math.IsInf(slack, 0) {
 		threshold = current.Value - slack*w.share(subtree, current.Tree)
 		if reach := template.Ceiling() - threshold; reach > 0 && !math.IsInf(reach, 0) {
-			settings.Scale = max(reach, 1e-3*r.scale)
+			scale = max(reach, noticeable*scale)
 		}
 	}
 	settings.Seed += uint64(w.pass)
-	effort := min(int(subtree.Size)*(1<<17+200*template.Edges())*w.pass, 16*r.round)
-	smaller, work, err := portfolio.Smaller(ctx, template, subtree, threshold, effort, settings)
-	work += r.walkCost() + solving
-	if err = r.survive(err); err != nil || smaller.Value < threshold || !smaller.Fits() || smaller.Tree.Size >= subtree.Size {
+	effort := min(int(subtree.Size)*(1<<17+200*template.Edges())*w.pass, 16*s.round)
+	goal := anneal.Goal{Threshold: threshold, MaxDepth: subtree.Depth, Scale: scale}
+	smaller, work, err := settings.smaller(ctx, template, subtree, goal, effort)
+	work += s.walkCost() + solving
+	if err = s.survive(err); err != nil || smaller.Value < threshold || !smaller.Fits() || smaller.Tree.Size >= subtree.Size {
 		return work, err
 	}
-	return work, r.offer(ctx, current.Tree.Replace(path, smaller.Tree), bySubtree)
+	return work, s.offer(ctx, current.Tree.Replace(path, smaller.Tree), BySubtree)
+}
+
+// survive goes on without Z3 if it failed.
+func (s *Shrinker) survive(err error) error {
+	if err == nil || Ended(err) {
+		return err
+	}
+	s.Warn(fmt.Sprintf("%v; going on with the native solver", err))
+	s.Solver = 0
+	return nil
 }
