@@ -21,7 +21,8 @@ type jsonNode struct {
 	Children []*jsonNode       `json:"children"`
 	Split    *jsonSplit        `json:"split"`
 	Edge     json.RawMessage   `json:"edge_label"`
-	Command  string            `json:"command"` // only dtshrink writes it
+	Command  string            `json:"command"`      // only dtshrink writes it
+	Job      *Job              `json:"dtshrink_job"` // in the root of a checkpoint
 }
 
 type jsonSplit struct {
@@ -47,19 +48,19 @@ func decodeLarge[T any](file string, text []byte, v *T) error {
 	return source.DecodeJSON(file, text, v)
 }
 
-func parseJSON(file string, text []byte) (*tree.Node, error) {
+func parseJSON(file string, text []byte) (*tree.Node, *Job, error) {
 	var root jsonNode
 	if err := decodeLarge(file, text, &root); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if root.Actions == nil && root.Split == nil && root.Children == nil {
-		return nil, source.Pos{File: file}.Errorf(`this JSON is no dtControl tree: it has neither "split" nor "actual_label"`)
+		return nil, nil, source.Pos{File: file}.Errorf(`this JSON is no dtControl tree: it has neither "split" nor "actual_label"`)
 	}
 	n, where, err := root.convert()
 	if err != nil {
-		return nil, source.Pos{File: file}.Errorf("node root%s: %w", where, err)
+		return nil, nil, source.Pos{File: file}.Errorf("node root%s: %w", where, err)
 	}
-	return n, nil
+	return n, root.Job, nil
 }
 
 // convert returns the tree, or an error and the way to the node at fault.

@@ -20,6 +20,8 @@ import (
 type Controller struct {
 	Tree      *tree.Node
 	Scheduler *mdp.Scheduler
+	// Job is set for a checkpoint, unless the first release wrote it.
+	Job *Job
 	// Warnings says where the file may have lost something of what it was made from.
 	Warnings []string
 }
@@ -62,7 +64,7 @@ func parse(ctx context.Context, pos source.Pos, format source.Format, text []byt
 	var table *bind.Scheduler
 	switch word := bytes.TrimSpace(text); {
 	case format == source.TreeJSON:
-		c.Tree, err = parseJSON(pos.File, text)
+		c.Tree, c.Job, err = parseJSON(pos.File, text)
 	case format == source.TreeDOT:
 		c.Tree, c.Warnings, err = parseDOT(pos.File, text)
 	case format == source.Scheduler:

@@ -14,27 +14,27 @@ import (
 
 // WriteJSON writes a tree in the shape that dtControl does. Each inner node also
 // has an empty "additional_splits", without which PAYNT does not read the file.
-func WriteJSON(w io.Writer, root *tree.Node) error {
+func WriteJSON(w io.Writer, root *tree.Node) error { return writeJSON(w, root, "") }
+
+// writeJSON ends the root's object with more members, each of which follows a comma.
+func writeJSON(w io.Writer, root *tree.Node, more string) error {
 	if err := root.Validate(); err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w)
-	writeNode(out, root, "", 0)
+	writeNode(out, root, more, 0)
 	_ = out.WriteByte('\n')
 	return out.Flush()
 }
 
 // writeNode leaves errors to Flush, which reports the first.
-func writeNode(w *bufio.Writer, n *tree.Node, edge string, depth int) {
+func writeNode(w *bufio.Writer, n *tree.Node, more string, depth int) {
 	indent := "\n" + strings.Repeat("  ", min(depth, feature.DeepestIndent))
-	if edge != "" {
-		edge = `, "edge_label": ` + edge
-	}
 	if n.Test == nil {
 		if n.Command != "" {
-			edge += `, "command": ` + quote(n.Command)
+			more += `, "command": ` + quote(n.Command)
 		}
-		_, _ = w.WriteString(`{"actual_label": ` + list(n.Actions, quote) + `, "children": [], "split": null` + edge + "}")
+		_, _ = w.WriteString(`{"actual_label": ` + list(n.Actions, quote) + `, "children": [], "split": null` + more + "}")
 		return
 	}
 	_, _ = w.WriteString(`{"actual_label": null, "children": [`)
@@ -47,9 +47,9 @@ func writeNode(w *bufio.Writer, n *tree.Node, edge string, depth int) {
 		if n.Test.Kind == tree.MultiWay {
 			label = list(n.Test.Cases[i], formatValue)
 		}
-		writeNode(w, child, label, depth+1)
+		writeNode(w, child, `, "edge_label": `+label, depth+1)
 	}
-	_, _ = w.WriteString(indent + `], "split": ` + formatSplit(n.Test) + `, "additional_splits": []` + edge + "}")
+	_, _ = w.WriteString(indent + `], "split": ` + formatSplit(n.Test) + `, "additional_splits": []` + more + "}")
 }
 
 func formatSplit(t *tree.Test) string {

@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/mdp"
+	"dtshrink/output"
 	"dtshrink/reduce"
 	"dtshrink/synth"
 )
@@ -111,7 +112,7 @@ func reportFlags() []cli.Flag {
 
 func outputFlags() []cli.Flag {
 	return append(reportFlags(), &cli.StringSliceFlag{Category: outputCategory, Name: "output", Aliases: []string{"o"}, KeepSpace: true,
-		Usage: "write the tree to `FILE`, in the format of its extension: " + strings.Join(extensions(), ", ")})
+		Usage: "write the tree to `FILE`, in the format of its extension: " + strings.Join(output.Extensions(), ", ")})
 }
 
 func modelOptions(c *cli.Context) (mdp.Options, error) {

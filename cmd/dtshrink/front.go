@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -10,20 +9,14 @@ import (
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
 	"dtshrink/internal/source"
+	"dtshrink/output"
 	"dtshrink/reduce"
-	"dtshrink/tree"
 )
 
 // The names of the files of a front.
 const frontTable = "front.csv"
 
 var frontTree = regexp.MustCompile(`(?i)^tree-\d{4,}\.json$`)
-
-func jsonFile(path string, root *tree.Node) (atomicfile.File, error) {
-	var content bytes.Buffer
-	err := dtio.WriteJSON(&content, root)
-	return atomicfile.File{Path: path, Content: content.Bytes()}, err
-}
 
 // prepareFront makes the folder for --front, if there is one to make.
 func (r *run) prepareFront() error {
@@ -57,28 +50,14 @@ func (r *run) prepareFront() error {
 	return nil
 }
 
-// frontFiles returns a file for each tree of the front, and the table of them. The table holds no name from the model.
-func frontFiles(folder string, result *reduce.Result) ([]atomicfile.File, error) {
-	var files []atomicfile.File
-	table := bytes.NewBufferString("nodes,depth,value,low,high,normalized,fallback_states,file")
-	hasList := !isPlain(result.Requirements)
-	if hasList {
-		table.WriteString(",missed_starts")
-	}
-	table.WriteString("\n")
+// frontFiles returns a file for each tree of the front, and the table of them.
+func frontFiles(folder string, result *reduce.Result) (files []atomicfile.File, err error) {
 	for _, p := range result.Front {
-		name, e := fmt.Sprintf("tree-%04d.json", p.Tree.Size()), p.Certificate
-		file, err := jsonFile(filepath.Join(folder, name), p.Tree)
-		if err != nil {
+		var content bytes.Buffer
+		if err := dtio.WriteJSON(&content, p.Tree); err != nil {
 			return nil, err
 		}
-		files = append(files, file)
-		fmt.Fprintf(table, "%d,%d,%s,%s,%s,%s,%d,%s", p.Tree.Size(), p.Tree.Depth(),
-			number(e.Value).exact(), number(e.Low).exact(), number(e.High).exact(), number(e.Normalized).exact(), e.FallbackStates, name)
-		if hasList {
-			fmt.Fprintf(table, ",%d", p.MissedStarts)
-		}
-		table.WriteString("\n")
+		files = append(files, atomicfile.File{Path: filepath.Join(folder, output.FrontName(p)), Content: content.Bytes()})
 	}
-	return append(files, atomicfile.File{Path: filepath.Join(folder, frontTable), Content: table.Bytes()}), nil
+	return append(files, atomicfile.File{Path: filepath.Join(folder, frontTable), Content: output.FrontCSV(result)}), nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/output"
 	"dtshrink/synth"
 )
 
@@ -51,5 +52,5 @@ func runMap(r *run) (err error) {
 		remark = fmt.Sprintf("; the policy needs a depth of at least %d", result.LeastDepth)
 	}
 	s.addStatus(result.Status, r.started, remark)
-	return r.deliver(&product{root: result.Tree, in: in, summary: s})
+	return r.deliver(&output.Tree{Root: result.Tree}, in, s)
 }

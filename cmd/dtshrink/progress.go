@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/term"
 
+	"dtshrink/internal/source"
 	"dtshrink/reduce"
 )
 
@@ -86,10 +87,10 @@ func (m *meter) draw() {
 	defer m.mu.Unlock()
 	line := m.doing
 	if n := m.states.Load(); n > 0 {
-		line += ", " + count(int(n), "state")
+		line += ", " + source.Count(int(n), "state")
 	}
 	if m.best != nil {
-		line += fmt.Sprintf(", best %s with value %.6g", count(m.best.Nodes, "node"), m.best.Value)
+		line += fmt.Sprintf(", best %s with value %.6g", source.Count(m.best.Nodes, "node"), m.best.Value)
 	}
 	elapsed := time.Since(m.started)
 	if m.deadline.IsZero() {

@@ -8,6 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/atomicfile"
+	"dtshrink/internal/source"
+	"dtshrink/output"
 	"dtshrink/reduce"
 	"dtshrink/synth"
 	"dtshrink/viz"
@@ -83,29 +86,21 @@ func runReduce(r *run) error {
 	if err != nil {
 		return err
 	}
-	p := &product{root: result.Tree, in: in, summary: s}
+	var front []atomicfile.File
 	if options.Front {
-		if p.extra, err = frontFiles(r.String("front"), result); err != nil {
+		if front, err = frontFiles(r.String("front"), result); err != nil {
 			return err
 		}
 	}
-	for _, point := range result.Front {
-		// One tree that is far worse than random play would flatten the plot.
-		if random := float64(s.Random); point.Tree != result.Tree && point.Value != random && point.Value < random == in.model.Objective().Maximize {
-			continue
-		}
-		p.points = append(p.points, viz.Point{Nodes: point.Tree.Size(), Value: point.Value, Label: map[bool]string{true: "result"}[point.Tree == result.Tree]})
-	}
-	if result.InputValue != nil {
-		p.points = append(p.points, viz.Point{Nodes: result.InputNodes, Value: *result.InputValue, Label: "input"})
-	}
+	t := &output.Tree{Root: result.Tree}
+	t.Report.Points = plotted(result, float64(s.Random), in.model.Objective().Maximize)
 	r.addReduction(s, result, options.MaxNodes == nil)
 	s.SecondsToBest = seconds(history.timeTo(result.Tree.Size(), options.MaxNodes != nil, time.Since(r.started)))
 	s.addHolds(in.model, result.Requirements, "this tree")
 	if in.policy != nil {
 		s.addSideEffects(result)
 	}
-	return r.deliver(p)
+	return r.deliver(t, in, s, front...)
 }
 
 func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
@@ -117,7 +112,7 @@ func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
 		if result.Status == synth.Optimal {
 			remark = "; no smaller tree meets the budget"
 		} else if result.LowerBound > 0 {
-			remark = fmt.Sprintf("; the budget needs at least %s", count(result.LowerBound, "node"))
+			remark = fmt.Sprintf("; the budget needs at least %s", source.Count(result.LowerBound, "node"))
 		}
 	}
 	r.addValue(s, result.Evaluation)
@@ -125,4 +120,20 @@ func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
 	s.addTree(result.Tree)
 	s.say("removed", "%d by pruning, %d by search, %d by subtree synthesis", s.Removed.Pruning, s.Removed.Search, s.Removed.Subtree)
 	s.addStatus(result.Status, r.started, remark)
+}
+
+// plotted returns the points of the report's plot. It leaves out trees that are
+// worse than random play, since one that is far worse would flatten the plot.
+func plotted(result *reduce.Result, random float64, maximize bool) (points []viz.Point) {
+	for _, p := range result.Front {
+		if p.Tree == result.Tree {
+			points = append(points, viz.Point{Nodes: p.Tree.Size(), Value: p.Value, Label: "result"})
+		} else if maximize && p.Value >= random || !maximize && p.Value <= random {
+			points = append(points, viz.Point{Nodes: p.Tree.Size(), Value: p.Value})
+		}
+	}
+	if result.InputValue != nil {
+		points = append(points, viz.Point{Nodes: result.InputNodes, Value: *result.InputValue, Label: "input"})
+	}
+	return points
 }

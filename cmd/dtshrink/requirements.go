@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
 )
@@ -28,6 +29,7 @@ func isPlain(all []mdp.Requirement) bool { return len(all) == 1 && all[0].Starts
 
 // addRequirements heads each requirement with what a function says of it.
 func (s *summary) addRequirements(all []mdp.Requirement, verdict func(mdp.Requirement) string) {
+	s.requirements = all
 	for _, q := range all {
 		s.Requirements = append(s.Requirements, requirement{
 			Property:    q.Property,
@@ -124,7 +126,7 @@ const (
 func (e sideEffect) what() string {
 	switch e.Kind {
 	case worseStarts:
-		return fmt.Sprintf("the budget is now missed from %d of %s, where the input met it", e.States, count(e.of, "state"))
+		return fmt.Sprintf("the budget is now missed from %d of %s, where the input met it", e.States, source.Count(e.of, "state"))
 	case worseSteps:
 		return "the expected number of steps"
 	}

@@ -7,6 +7,7 @@ import (
 
 	"dtshrink/internal/certify/problem"
 	"dtshrink/mdp"
+	"dtshrink/output"
 
 	"github.com/urfave/cli/v2"
 )
@@ -69,6 +70,7 @@ const evaluationsToShow = 3
 
 // writingTime estimates how long the outputs will take. It is at most a quarter of the time left.
 func (r *run) writingTime(m *mdp.Model) time.Duration {
+	showsRuns := func(path string) bool { return output.ShowsRuns(extension(path)) }
 	if !slices.ContainsFunc(r.StringSlice("output"), showsRuns) {
 		return 0
 	}
@@ -82,11 +84,10 @@ const (
 	leastOverrun = time.Second
 )
 
-// hurried returns the context for what an output can do without. An interruption does not end it.
-func (r *run) hurried() (context.Context, context.CancelFunc) {
-	ctx := context.WithoutCancel(r.Context.Context)
+// writingDeadline returns when the outputs must do without their slow parts, or zero with no timeout.
+func (r *run) writingDeadline() time.Time {
 	if r.timeout == 0 {
-		return context.WithCancel(ctx)
+		return time.Time{}
 	}
-	return context.WithTimeout(ctx, r.timeLeft()+max(r.timeout/overrunShare, leastOverrun))
+	return time.Now().Add(r.timeLeft() + max(r.timeout/overrunShare, leastOverrun))
 }

@@ -6,11 +6,10 @@ import (
 	"math"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
-	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/synth"
 	"dtshrink/tree"
@@ -48,8 +47,10 @@ type summary struct {
 
 	Names map[string][]string `json:"names,omitempty"`
 
-	lines     []viz.Row
-	tabulated []viz.Row // those that the report has as tables
+	evaluation   *mdp.Evaluation
+	requirements []mdp.Requirement
+	lines        []viz.Row
+	tabulated    []viz.Row // those that the report has as tables
 }
 
 // Model is the part of a summary that describes the model.
@@ -77,50 +78,10 @@ type removed struct {
 	Subtree int `json:"subtree"`
 }
 
-// number is a value that may be infinite, or undefined.
-type number float64
-
-func (n number) MarshalJSON() ([]byte, error) {
-	switch x := float64(n); {
-	case math.IsNaN(x):
-		return []byte("null"), nil
-	case math.IsInf(x, 0):
-		return []byte(`"` + n.String() + `"`), nil
-	case x == 0:
-		return []byte("0"), nil
-	default:
-		return json.Marshal(x)
-	}
-}
-
-func (n number) String() string {
-	switch x := float64(n); {
-	case math.IsNaN(x):
-		return "undefined"
-	case math.IsInf(x, 0):
-		return strings.ToLower(strings.TrimPrefix(fmt.Sprint(x), "+"))
-	case x == 0:
-		return "0"
-	default:
-		return strconv.FormatFloat(x, 'g', 9, 64)
-	}
-}
-
-// exact is String with every digit, and nothing for an undefined value.
-func (n number) exact() string {
-	text, _ := n.MarshalJSON()
-	return strings.TrimSuffix(strings.Trim(string(text), `"`), "null")
-}
+type number = source.Figure
 
 func (s *summary) say(label, format string, args ...any) {
 	s.lines = append(s.lines, viz.Row{Label: label, Text: fmt.Sprintf(format, args...)})
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // summarize begins a summary with the model.
@@ -134,16 +95,16 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	s := &summary{Model: &Model{States: size.States, Choices: size.Choices, Transitions: size.Transitions,
 		Property: m.Objective().Property, Optimum: number(ends.Optimum.Value), Random: number(ends.Random.Value),
 		OptimumBounds: [2]number{number(ends.Optimum.Low), number(ends.Optimum.High)}}}
-	s.say("model", "%s, %s, %s", count(size.States, "state"), count(size.Choices, "choice"), count(size.Transitions, "transition"))
+	s.say("model", "%s, %s, %s", source.Count(size.States, "state"), source.Count(size.Choices, "choice"), source.Count(size.Transitions, "transition"))
 	s.say("property", "%s", s.Property)
 	initial, worst, err := m.Initial(r.bounded)
 	if err != nil {
 		return nil, err
 	}
 	if initial > 1 && worst == "" {
-		s.say("starts", "%s, which the filter makes one figure of", count(initial, "state"))
+		s.say("starts", "%s, which the filter makes one figure of", source.Count(initial, "state"))
 	} else if initial > 1 {
-		s.say("starts", "%s; the figures are those of %s", count(initial, "state"), worst)
+		s.say("starts", "%s; the figures are those of %s", source.Count(initial, "state"), worst)
 	}
 	s.say("optimum", "%v", s.Optimum)
 	s.say("random", "%v", s.Random)
@@ -152,21 +113,21 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 
 // warnIfRough warns of bounds that leave even the first digits of a value open.
 func (r *run) warnIfRough(what string, b mdp.Bounds) {
-	const nearZero = 1e-12 // a value that is 0 by cancellation has no digits to settle
-	if width := b.High - b.Low; width > problem.Rough*math.Abs(b.Value) && width > nearZero {
+	if b.IsRough() {
 		r.warn(fmt.Sprintf("%s is only known to lie from %v to %v; double precision cannot settle it", what, number(b.Low), number(b.High)))
 	}
 }
 
 func (r *run) addValue(s *summary, e mdp.Evaluation) {
 	r.warnIfRough("the value", mdp.Bounds{Low: e.Low, Value: e.Value, High: e.High})
+	s.evaluation = &e
 	s.Value = &Value{number(e.Value), [2]number{number(e.Low), number(e.High)}, number(e.Normalized), e.FallbackStates}
 	if math.IsNaN(e.Normalized) {
 		s.say("value", "%v", number(e.Value))
 	} else {
 		s.say("value", "%v (normalized %.4f)", number(e.Value), e.Normalized)
 	}
-	s.say("fallback", "in %s", count(e.FallbackStates, "reachable state"))
+	s.say("fallback", "in %s", source.Count(e.FallbackStates, "reachable state"))
 }
 
 func (s *summary) addTree(root *tree.Node) {

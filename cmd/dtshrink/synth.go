@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/output"
 	"dtshrink/synth"
 )
 
@@ -55,5 +56,5 @@ func runSynth(r *run) (err error) {
 	s.addRequirements(result.Requirements(), verdict)
 	s.addTree(result.Tree)
 	s.addStatus(result.Status, r.started, "")
-	return r.deliver(&product{root: result.Tree, in: in, summary: s})
+	return r.deliver(&output.Tree{Root: result.Tree}, in, s)
 }

@@ -1,0 +1,35 @@
+package dtio
+
+import (
+	"encoding/json"
+	"io"
+	"strings"
+
+	"dtshrink/tree"
+)
+
+// Job is what a checkpoint was made for.
+type Job struct {
+	Property  string `json:"property"`
+	Constants string `json:"constants"`
+	Budget    string `json:"budget"` // in words of the caller's choice: all else that says which trees will do
+}
+
+// String joins the fields.
+func (j Job) String() string {
+	return strings.Join(strings.Fields(j.Property+" "+j.Constants+" "+j.Budget), " ")
+}
+
+// IsLike reports whether two jobs are the same but for spaces.
+func (j Job) IsLike(other Job) bool {
+	return strings.ReplaceAll(j.String(), " ", "") == strings.ReplaceAll(other.String(), " ", "")
+}
+
+// WriteCheckpoint is WriteJSON with a job in the root, under the key dtshrink_job. Read returns it with the tree.
+func WriteCheckpoint(w io.Writer, root *tree.Node, job Job) error {
+	stamp, err := json.Marshal(job)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, root, `, "dtshrink_job": `+string(stamp))
+}

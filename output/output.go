@@ -1,0 +1,179 @@
+// Package output writes a tree in any format that dtshrink has, given the extension of a file.
+//
+// It takes the steps that the formats need of a model: it reads the tree against the model, puts it
+// in the model's names, and follows its runs. Packages dtio and viz have the single writers.
+package output
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"dtshrink/dtio"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/mdp"
+	"dtshrink/tree"
+	"dtshrink/viz"
+)
+
+// Tree is a tree with all that its outputs can show. Only Root is needed. It is not safe for concurrent use.
+type Tree struct {
+	Root  *tree.Node
+	Model *mdp.Model
+	// Input is the policy that Root was made from. If Root needs mdp.Names, it is Root as it was bound with them.
+	Input *mdp.Policy
+	// MaxDepth, if positive, is the number of tests below which diagrams are folded.
+	MaxDepth int
+	// Vars and Actions number the names in C where there is no Model, as in dtio.COptions.
+	Vars, Actions []string
+
+	// Report has the parts of the HTML report that the caller words. Write adds the
+	// trees and the map and, from the next fields, the certificate and the requirements.
+	Report       viz.Report
+	Evaluation   *mdp.Evaluation
+	Threshold    *float64
+	Requirements []mdp.Requirement
+	Sources      []viz.Row // the last rows of the certificate: what it is about
+
+	// Deadline, unless it is zero, is when diagrams and the report do without the runs of the tree, with a warning.
+	Deadline time.Time
+	// Warn, if set, is told once of each thing that a reader of the outputs must know.
+	Warn func(message string)
+
+	policy   *mdp.Policy // of Root; bound when first needed
+	usage    *mdp.Usage
+	warnings []string
+}
+
+// format is a way to write a tree.
+type format struct {
+	write func(*Tree, context.Context, io.Writer) error
+	// showsRuns says that the format follows the runs of the tree, which it can also do without.
+	showsRuns bool
+}
+
+// formats has the outputs by extension. A new output needs only an entry here.
+var formats = map[string]format{
+	".json":  {write: func(t *Tree, _ context.Context, w io.Writer) error { return dtio.WriteJSON(w, t.Root) }},
+	".txt":   {write: (*Tree).writeText},
+	".c":     {write: (*Tree).writeC},
+	".py":    {write: (*Tree).writePython},
+	".prism": {write: (*Tree).writeClosedPRISM},
+	".drn":   {write: (*Tree).writeClosedDRN},
+	".html":  {(*Tree).writeReport, true},
+	".dot":   diagram(""), ".gv": diagram(""), ".svg": diagram("svg"), ".png": diagram("png"), ".pdf": diagram("pdf"),
+}
+
+// Extensions lists the extensions that Write knows, such as ".json".
+func Extensions() []string { return slices.Sorted(maps.Keys(formats)) }
+
+// ShowsRuns reports whether the output with an extension follows the runs of a tree, which on a large model takes time.
+func ShowsRuns(extension string) bool { return formats[extension].showsRuns }
+
+// Write writes the tree in the format of an extension, such as ".svg".
+func (t *Tree) Write(ctx context.Context, w io.Writer, extension string) error {
+	f, known := formats[extension]
+	if !known {
+		return fmt.Errorf("the extension is %q, want one of %s", extension, strings.Join(Extensions(), ", "))
+	}
+	if t.Input != nil && treeOf(t.Input) == t.Root {
+		t.policy = t.Input
+	}
+	if t.Model != nil && t.policy == nil && extension != ".json" {
+		var err error
+		if t.policy, err = t.Model.Bind(ctx, t.Root, mdp.Names{}); err != nil {
+			return err
+		}
+	}
+	return f.write(t, ctx, w)
+}
+
+// treeOf returns the tree that a policy was read from, or nil for a scheduler.
+func treeOf(p *mdp.Policy) *tree.Node { return (*bind.Handle)(p).Policy().Tree }
+
+func (t *Tree) warn(message string) {
+	if t.Warn != nil && !slices.Contains(t.warnings, message) {
+		t.Warn(message)
+	}
+	t.warnings = append(t.warnings, message)
+}
+
+// ifTimeAllows works out a part of an output. If the Deadline passes first, it warns that the part is left out.
+func (t *Tree) ifTimeAllows(ctx context.Context, part string, work func(context.Context) error) error {
+	if t.Deadline.IsZero() {
+		return work(ctx)
+	}
+	hurried, cancel := context.WithDeadline(ctx, t.Deadline)
+	defer cancel()
+	err := hurried.Err()
+	if err == nil {
+		err = work(hurried)
+	}
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		t.warn("the --timeout left no time for " + part + "; dtshrink export --model adds that")
+		return nil
+	}
+	return err
+}
+
+// measure counts the visits of the nodes.
+func (t *Tree) measure(ctx context.Context) error {
+	if t.usage != nil || t.Model == nil {
+		return nil
+	}
+	return t.ifTimeAllows(ctx, "the visits", func(ctx context.Context) error {
+		usage, err := t.Model.Usage(ctx, t.policy)
+		t.usage = usage
+		return err
+	})
+}
+
+// diagram returns the format of a picture, or for "" that of Graphviz's source.
+func diagram(picture string) format {
+	return format{showsRuns: true, write: func(t *Tree, ctx context.Context, w io.Writer) error {
+		if err := t.measure(ctx); err != nil {
+			return err
+		}
+		o := viz.Options{MaxDepth: t.MaxDepth, Usage: t.usage}
+		if picture == "" {
+			return viz.WriteDOT(w, t.Root, o)
+		}
+		return viz.WritePicture(ctx, w, picture, t.Root, o)
+	}}
+}
+
+func (t *Tree) writeText(ctx context.Context, w io.Writer) (err error) {
+	var legend []mdp.Explanation
+	if t.Model != nil {
+		if legend, err = t.Model.Legend(ctx, t.policy); err != nil {
+			return err
+		}
+	}
+	return dtio.WriteTextWithLegend(w, t.Root, legend)
+}
+
+var errNoModel = errors.New("a closed model needs the model")
+
+func (t *Tree) writeClosedDRN(ctx context.Context, w io.Writer) error {
+	if t.Model == nil {
+		return errNoModel
+	}
+	return t.Model.WriteClosedDRN(ctx, w, t.policy)
+}
+
+func (t *Tree) writeClosedPRISM(_ context.Context, w io.Writer) error {
+	if t.Model == nil {
+		return errNoModel
+	}
+	err := t.Model.WriteClosedPRISM(w, t.policy)
+	if err == nil && (*problem.Handle)(t.Model).List().Close(t.policy.Named()).Property != "" {
+		t.warn("the property would mean something else on the closed model; check the one in the comment at its top")
+	}
+	return err
+}
