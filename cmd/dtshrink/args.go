@@ -81,10 +81,12 @@ func inputPaths(c *cli.Context) []string {
 	return append(c.Args().Slice(), c.String("model"), c.String("props"), c.String("scheduler"), c.String("config"))
 }
 
-// choose returns what a flag's value stands for.
+// choose returns what a flag's value stands for. The first name is the default.
 func choose[T any](c *cli.Context, flag string, names []string, values ...T) (T, error) {
 	i := slices.Index(names, c.String(flag))
-	if i < 0 {
+	if !c.IsSet(flag) {
+		i = 0
+	} else if i < 0 {
 		return values[0], usagef("--%s is %q, want one of %s", flag, c.String(flag), strings.Join(names, ", "))
 	}
 	return values[i], nil

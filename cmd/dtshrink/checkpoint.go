@@ -24,11 +24,11 @@ func (r *run) job(m *mdp.Model) dtio.Job {
 	case r.IsSet("max-nodes"):
 		flags = append(flags, fmt.Sprint("--max-nodes ", r.Int("max-nodes")))
 	case r.IsSet("abs-error"):
-		flags = append(flags, fmt.Sprint("--abs-error ", r.Float64("abs-error")))
+		flags = append(flags, r.share("abs-error"))
 	case r.IsSet("rel-error"):
-		flags = append(flags, fmt.Sprint("--rel-error ", r.Float64("rel-error")))
+		flags = append(flags, r.share("rel-error"))
 	default:
-		flags = append(flags, fmt.Sprint("--error ", r.Float64("error")))
+		flags = append(flags, r.share("error"))
 	}
 	if r.String("baseline") == "input" {
 		flags = append(flags, "--baseline input")
@@ -48,10 +48,18 @@ func (r *run) job(m *mdp.Model) dtio.Job {
 		}
 	}
 	if len(options.Keep) > 0 {
-		flags = append(flags, fmt.Sprint("--keep-error ", r.Float64("keep-error")))
+		flags = append(flags, r.share("keep-error"))
 	}
 	constants := expr.Settings(options.Constants)
 	return dtio.Job{Property: m.Objective().Property, Constants: constants, Budget: strings.Join(flags, " ")}
+}
+
+// share words a numeric flag of the budget with its value.
+func (r *run) share(flag string) string {
+	if !r.IsSet(flag) {
+		return "--" + flag + " " + defaultShare
+	}
+	return fmt.Sprint("--", flag, " ", r.Float64(flag))
 }
 
 // useCheckpoint makes a run go on from the checkpoint, if there is one, and keep it up to date.

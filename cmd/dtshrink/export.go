@@ -17,8 +17,8 @@ func exportCommand() *cli.Command {
 		UsageText: "dtshrink export TREE [flags]\n\ndtshrink export tree.json --max-depth 4 -o top.svg\n" +
 			"dtshrink export small.json --model robot.prism -o small.pdf -o closed.prism",
 		Flags: slices.Concat(outputFlags(), modelFlags(), nameFlags(), []cli.Flag{
-			&cli.StringFlag{Category: modelCategory, Name: "model", Usage: "read the tree against the model in `FILE`, for visits, booleans and closed models"},
-			&cli.IntFlag{Category: outputCategory, Name: "max-depth", Usage: "in diagrams, fold what lies below `K` tests", DefaultText: "none"},
+			modelGroup.text("model", "", "read the tree against the model in `FILE`, for visits, booleans and closed models"),
+			outputGroup.integer("max-depth", "none", "in diagrams, fold what lies below `K` tests"),
 		}),
 		Action: action(runExport),
 	}

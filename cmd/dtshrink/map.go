@@ -17,8 +17,8 @@ func mapCommand() *cli.Command {
 		ArgsUsage: "MODEL POLICY",
 		UsageText: "dtshrink map MODEL POLICY [flags]\n\ndtshrink map robot.prism scheduler.storm.json --greedy -o tree.json",
 		Flags: slices.Concat(modelFlags(), nameFlags(), searchFlags(), outputFlags(), []cli.Flag{
-			&cli.IntFlag{Category: searchCategory, Name: "depth", Usage: "fail unless a tree of depth `K` plays the policy", DefaultText: "any"},
-			&cli.BoolFlag{Category: searchCategory, Name: "greedy", Usage: "fit a tree at once, with no claim that it is the shallowest", DisableDefaultText: true},
+			searchGroup.integer("depth", "any", "fail unless a tree of depth `K` plays the policy"),
+			searchGroup.toggle("greedy", "fit a tree at once, with no claim that it is the shallowest"),
 		}),
 		Action: action(runMap),
 	}

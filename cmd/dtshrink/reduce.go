@@ -17,7 +17,6 @@ import (
 )
 
 func reduceCommand() *cli.Command {
-	const category = budgetCategory
 	return &cli.Command{
 		Name:      "reduce",
 		Usage:     "shrink a tree within an error budget; with no tree, start from the optimal policy",
@@ -25,12 +24,12 @@ func reduceCommand() *cli.Command {
 		UsageText: "dtshrink reduce MODEL [TREE] [flags]\n\n" +
 			"dtshrink reduce robot.prism tree.json --error 0.01 -o small.json -o small.dot",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), searchFlags(), outputFlags(), []cli.Flag{
-			&cli.StringFlag{Category: category, Name: "baseline", Value: "optimum", Usage: "measure the loss from `VALUE`: optimum or input"},
-			&cli.IntFlag{Category: category, Name: "max-nodes", Usage: "instead of a budget, find the best value within `N` nodes", DefaultText: "unset"},
-			&cli.BoolFlag{Category: category, Name: "strict", Usage: "never rely on the random fallback", DisableDefaultText: true},
-			&cli.StringFlag{Category: outputCategory, Name: "front", Usage: "write the best tree of each size, and a table of them, to the folder `DIR`"},
-			&cli.StringFlag{Category: outputCategory, Name: "checkpoint", Usage: "keep the best certified tree in `FILE`, and go on from it if it exists"},
-			&cli.StringFlag{Category: searchCategory, Name: "method", Value: "auto", Usage: "shrink by `METHOD`: auto, subtree or search"},
+			budgetGroup.text("baseline", "optimum", "measure the loss from `VALUE`: optimum or input"),
+			budgetGroup.integer("max-nodes", "unset", "instead of a budget, find the best value within `N` nodes"),
+			budgetGroup.toggle("strict", "never rely on the random fallback"),
+			outputGroup.text("front", "", "write the best tree of each size, and a table of them, to the folder `DIR`"),
+			outputGroup.text("checkpoint", "", "keep the best certified tree in `FILE`, and go on from it if it exists"),
+			searchGroup.text("method", "auto", "shrink by `METHOD`: auto, subtree or search"),
 		}),
 		Action: action(runReduce),
 	}

@@ -18,7 +18,7 @@ func synthCommand() *cli.Command {
 		ArgsUsage: "MODEL",
 		UsageText: "dtshrink synth MODEL --depth K [flags]\n\ndtshrink synth robot.prism --depth 3 --timeout 30s -o best.json",
 		Flags: slices.Concat(modelFlags(), requirementFlags(), searchFlags(), outputFlags(), []cli.Flag{
-			&cli.IntFlag{Category: searchCategory, Name: "depth", Usage: "allow at most `K` tests on a way through the tree", DefaultText: "required"},
+			searchGroup.integer("depth", "required", "allow at most `K` tests on a way through the tree"),
 		}),
 		Action: action(runSynth),
 	}
