@@ -44,36 +44,51 @@ func (m *Model) Mix(row *sparse.Row, choices []int32) {
 }
 
 // Induce builds the chain of a policy.
-func (m *Model) Induce(ctx context.Context, policy Policy) (*Induced, error) {
-	chain := &Induced{MDP: m.Empty(), Initials: m.Initials, Origin: slices.Clone(m.Starts)}
-	number := make([]int32, m.States()) // from 1
+func (m *Model) Induce(ctx context.Context, policy Policy) (chain *Induced, err error) {
+	chain = &Induced{Initials: m.Initials}
+	var choices []int32
+	chain.MDP, chain.Origin, err = m.Restrict(ctx, func(s int32, addMix func([]int32)) {
+		choices = m.Played(choices[:0], s, policy)
+		chain.AtRandom = sparse.Push(chain.AtRandom, len(choices) > 1 || m.IsOwnRandom(choices[0]) && m.Decides(s))
+		addMix(choices)
+	})
+	return chain, err
+}
+
+// longWalk is the number of states from which a walk is likely to take in the whole model.
+const longWalk = 1 << 16
+
+// Restrict builds an MDP on the states that are reached from the starts, breadth first. For each state, offer calls addMix
+// once for each new choice, which plays some of the model's uniformly. Origin has the model's state for each new one.
+func (m *Model) Restrict(
+	ctx context.Context, offer func(s int32, addMix func(choices []int32)),
+) (restricted *sparse.MDP, origin []int32, err error) {
+	restricted, origin = m.Empty(), slices.Clone(m.Starts)
+	number := make([]int32, m.States()) // the new number plus 1, or 0 for a state that is not reached yet
 	for i, s := range m.Starts {
-		chain.Starts = append(chain.Starts, int32(i))
+		restricted.Starts = append(restricted.Starts, int32(i))
 		number[s] = int32(i + 1)
 	}
 	var row sparse.Row
-	var choices []int32
-	for i := 0; i < len(chain.Origin); i++ {
-		if i%(1<<16) == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		if i == 1<<16 { // a chain that gets this far often takes in the whole model
-			chain.Reserve(m.States(), len(m.To))
-		}
-		choices = m.Played(choices[:0], chain.Origin[i], policy)
-		chain.AtRandom = sparse.Push(chain.AtRandom, len(choices) > 1 || m.IsOwnRandom(choices[0]) && m.Decides(chain.Origin[i]))
+	addMix := func(choices []int32) {
 		m.Mix(&row, choices)
 		for k, t := range row.To {
 			if number[t] == 0 {
-				chain.Origin = sparse.Push(chain.Origin, t)
-				number[t] = int32(len(chain.Origin))
+				origin = sparse.Push(origin, t)
+				number[t] = int32(len(origin))
 			}
 			row.To[k] = number[t] - 1
 		}
-		chain.AddChoice(&row)
-		chain.EndState()
+		restricted.AddChoice(&row)
 	}
-	return chain, nil
+	for i := 0; i < len(origin) && ctx.Err() == nil; i++ {
+		if i == longWalk {
+			restricted.Reserve(m.States(), len(m.To))
+		}
+		offer(origin[i], addMix)
+		restricted.EndState()
+	}
+	return restricted, origin, ctx.Err()
 }
 
 func onlyChoice(s int32) int32 { return s }

@@ -31,7 +31,10 @@ func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy
 	if len(d.readings)+len(d.faults) == 0 {
 		return nil
 	}
-	all, origin := d.spread(m, policy)
+	all, origin, err := d.spread(ctx, m, policy)
+	if err != nil {
+		return err
+	}
 	for _, s := range origin {
 		if err := d.faults[s]; err != nil {
 			return inState(m, s, err)
@@ -99,34 +102,14 @@ func (d *doubts) choicesOf(s int32, policy model.Policy) []int32 {
 }
 
 // spread returns the MDP whose policies are the readings of the file, and the model's state for each of its own.
-func (d *doubts) spread(m *model.Model, policy model.Policy) (*sparse.MDP, []int32) {
-	all, origin := m.Empty(), slices.Clone(m.Starts)
-	number := make([]int32, m.States()) // from 1
-	for i, s := range m.Starts {
-		all.Starts = append(all.Starts, int32(i))
-		number[s] = int32(i + 1)
-	}
-	var row sparse.Row
-	add := func(mix []int32) {
-		m.Mix(&row, mix)
-		for k, t := range row.To {
-			if number[t] == 0 {
-				origin = append(origin, t)
-				number[t] = int32(len(origin))
-			}
-			row.To[k] = number[t] - 1
+func (d *doubts) spread(ctx context.Context, m *model.Model, policy model.Policy) (*sparse.MDP, []int32, error) {
+	return m.Restrict(ctx, func(s int32, addMix func([]int32)) {
+		if d.readings[s] == nil {
+			addMix(m.Played(nil, s, policy))
+			return
 		}
-		all.AddChoice(&row)
-	}
-	for i := 0; i < len(origin); i++ {
-		if s := origin[i]; d.readings[s] == nil {
-			add(m.Played(nil, s, policy))
-		} else {
-			for _, c := range d.choicesOf(s, policy) {
-				add([]int32{c})
-			}
+		for _, c := range d.choicesOf(s, policy) {
+			addMix([]int32{c})
 		}
-		all.EndState()
-	}
-	return all, origin
+	})
 }
