@@ -92,7 +92,7 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 	if err := list.CheckAttainable(); err != nil {
 		return nil, err
 	}
-	goal := family.Goal{Aim: family.BestTree}
+	goal := family.Criterion{Aim: family.BestTree}
 	if list.Main().HasBothSigns() || list.ScoresSeveral() { // a score near 0 is then known only to the precision of larger ones
 		goal.Slack = cancelled * list.Scale()
 	}
@@ -128,7 +128,7 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 const cancelled = 1e-12
 
 // certify values the tree on the whole models, and fills in the rest.
-func (r *Result) certify(ctx context.Context, list *requirement.List, goal family.Goal, found portfolio.Outcome) error {
+func (r *Result) certify(ctx context.Context, list *requirement.List, goal family.Criterion, found portfolio.Outcome) error {
 	certificate, err := list.Accept(ctx, r.Tree)
 	if err != nil {
 		return err

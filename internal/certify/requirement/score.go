@@ -103,16 +103,16 @@ func (l *List) Watched(k int) (starts []int) {
 		return starts
 	}
 	// What each state may lose. One that is no start may lose anything.
-	room := slices.Repeat([]float64{math.Inf(1)}, r.States())
+	allowedLoss := slices.Repeat([]float64{math.Inf(1)}, r.States())
 	for i, s := range r.Starts {
 		switch best := r.Ends.Optimum[i].Value; {
 		case r.Model.Ends(s) || best <= r.worst && !math.IsInf(best, 0):
-			room[s] = 0
+			allowedLoss[s] = 0
 		case terms[i].Role == score.Free || math.IsInf(best, 0):
 		case l.Budget == nil:
-			room[s] = r.limits[i].scale
+			allowedLoss[s] = r.limits[i].scale
 		default:
-			room[s] = best - r.limits[i].aim
+			allowedLoss[s] = best - r.limits[i].aim
 		}
 	}
 	const rounding = aimShare / 100
@@ -120,9 +120,9 @@ func (l *List) Watched(k int) (starts []int) {
 		to, prob := r.Row(r.ChoiceStart[s])
 		lost := 0.0
 		for e, t := range to {
-			lost += prob[e] * room[t]
+			lost += prob[e] * allowedLoss[t]
 		}
-		return !r.Decides(s) && !math.IsInf(lost, 0) && lost <= room[s]*(1+rounding)
+		return !r.Decides(s) && !math.IsInf(lost, 0) && lost <= allowedLoss[s]*(1+rounding)
 	}
 	for i, s := range r.Starts {
 		needless := terms[i].Role == score.Free && !l.Strict || isImplied(s) && terms[i].Level <= r.Ends.Optimum[i].Value

@@ -78,8 +78,8 @@ type Rating struct {
 	Miss float64
 }
 
-// mostLack is what an infinite lack counts as, in units.
-const mostLack = 1e12
+// mostShortfall is what an infinite lack counts as, in units.
+const mostShortfall = 1e12
 
 // Rate rates the values that a function gives for start i of a part.
 func (s *Scoring) Rate(value func(part, i int) float64) Rating {
@@ -90,7 +90,7 @@ func (s *Scoring) Rate(value func(part, i int) float64) Rating {
 			case t.Role == Scored:
 				r.Score = min(r.Score, s.Score(t, v))
 			case t.Role == Kept && v < t.Level:
-				r.Miss += 1 + math.Log1p(min((t.Level-v)/t.Unit, mostLack))
+				r.Miss += 1 + math.Log1p(min((t.Level-v)/t.Unit, mostShortfall))
 			}
 		}
 	}

@@ -214,24 +214,24 @@ func (o *Optimizer) Upper(ctx context.Context, start int32, enough float64) floa
 	if shifted <= enough {
 		return shifted
 	}
-	if o.ceiling == nil {
-		o.ceiling = newCeiling(o)
+	if o.upper == nil {
+		o.upper = newUpperBounds(o)
 	}
 	// Much room makes for a quick proof. Each component may take a part of it.
 	const parts = 16
 	value, high := o.Values[start], shifted
-	rooms := []float64{narrow / parts}
-	if room := (enough - value) / o.ceiling.size(value) / parts; room > narrow {
-		rooms = []float64{room, narrow / parts}
+	tolerances := []float64{narrow / parts}
+	if tolerance := (enough - value) / o.upper.size(value) / parts; tolerance > narrow {
+		tolerances = []float64{tolerance, narrow / parts}
 	}
-	for _, room := range rooms {
+	for _, tolerance := range tolerances {
 		for i := range o.Len() {
-			o.ceiling.cover(ctx, o.Members(i), room)
+			o.upper.cover(ctx, o.Members(i), tolerance)
 		}
 		if ctx.Err() != nil {
 			break
 		}
-		if high = min(high, o.ceiling.at(start)); high < enough {
+		if high = min(high, o.upper.at(start)); high < enough {
 			break
 		}
 	}

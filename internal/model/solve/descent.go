@@ -38,7 +38,7 @@ func NewDescent(ctx context.Context, o *Optimizer) (*Descent, error) {
 	if err := o.Solve(ctx); err != nil {
 		return nil, err
 	}
-	u := newCeiling(o)
+	u := newUpperBounds(o)
 	for i := range o.Len() {
 		u.cover(ctx, o.Members(i), narrow)
 	}

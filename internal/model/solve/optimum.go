@@ -29,8 +29,8 @@ type Optimizer struct {
 	savedValue []float64
 	savedPlay  []int32
 	surePlay   []int32
-	ends       *merger  // made when first needed
-	ceiling    *ceiling // made when first needed
+	ends       *merger      // made when first needed
+	upper      *upperBounds // made when first needed
 	// thorough has each component proved as it is solved, and solved again in more digits if that fails.
 	thorough      bool
 	preciseEffort int
@@ -82,19 +82,19 @@ func (o *Optimizer) Solve(ctx context.Context) error {
 
 // SolveThoroughly is Solve with no gain overlooked, however long runs take. It returns an upper bound for each start.
 func (o *Optimizer) SolveThoroughly(ctx context.Context) ([]float64, error) {
-	o.thorough, o.preciseEffort, o.ceiling = true, preciseEffort, newCeiling(o)
+	o.thorough, o.preciseEffort, o.upper = true, preciseEffort, newUpperBounds(o)
 	err := o.Solve(ctx)
 	high := make([]float64, len(o.m.Starts))
 	for i, s := range o.m.Starts {
-		high[i] = o.ceiling.at(s)
+		high[i] = o.upper.at(s)
 	}
-	o.thorough, o.ceiling = false, nil
+	o.thorough, o.upper = false, nil
 	return high, err
 }
 
 // prove bounds the values of a component from above. Where double precision leaves that bound wide, it takes more digits.
 func (o *Optimizer) prove(ctx context.Context, members []int32) {
-	u, underflowed := o.ceiling, o.underflowed
+	u, underflowed := o.upper, o.underflowed
 	o.underflowed = false
 	if u.cover(ctx, members, narrow) && !underflowed {
 		return

@@ -8,7 +8,7 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// ceiling proves upper bounds on the values that an Optimizer has found.
+// upperBounds proves upper bounds on the values that an Optimizer has found.
 //
 // For each state it finds an excess e such that no Bellman step raises x + e.
 // By the Knaster-Tarski theorem that sum is above the true values. It is never
@@ -16,7 +16,7 @@ import (
 // of the longest run. The excess is the value of another MDP, in which each
 // choice earns what it gains over x, what rounding can hide, and a little slack.
 // The slack lets a rough solution of that MDP pass an exact check.
-type ceiling struct {
+type upperBounds struct {
 	o      *Optimizer
 	excess []float64 // by state
 	merger
@@ -48,15 +48,15 @@ const (
 	hopelessExcess = 0.01
 )
 
-func newCeiling(o *Optimizer) *ceiling {
+func newUpperBounds(o *Optimizer) *upperBounds {
 	n := len(o.Values)
-	return &ceiling{o: o, excess: make([]float64, n), gains: sparse.New(0, false), merger: merger{class: slices.Repeat([]int32{outsider}, n)}}
+	return &upperBounds{o: o, excess: make([]float64, n), gains: sparse.New(0, false), merger: merger{class: slices.Repeat([]int32{outsider}, n)}}
 }
 
-func (u *ceiling) size(value float64) float64 { return math.Abs(value) + u.o.floor + negligible }
+func (u *upperBounds) size(value float64) float64 { return math.Abs(value) + u.o.floor + negligible }
 
 // isFixed reports whether the value of a state is settled by the graph or is as high as any, and then sets its excess.
-func (u *ceiling) isFixed(s int32) bool {
+func (u *upperBounds) isFixed(s int32) bool {
 	x, top := u.o.Values[s], u.o.top
 	switch rounding := 4 * epsilon * math.Abs(top); {
 	case !isFinite(x):
@@ -71,7 +71,7 @@ func (u *ceiling) isFixed(s int32) bool {
 
 // cover sets the excess of the states of a component, given that of all they lead to.
 // It reports whether that adds no more than some room, relative to the values.
-func (u *ceiling) cover(ctx context.Context, members []int32, room float64) bool {
+func (u *upperBounds) cover(ctx context.Context, members []int32, tolerance float64) bool {
 	u.open = u.open[:0]
 	for _, s := range members {
 		if !u.isFixed(s) {
@@ -96,10 +96,10 @@ func (u *ceiling) cover(ctx context.Context, members []int32, room float64) bool
 	}()
 	u.keepFlat()
 	u.checked = false
-	if u.isTight(room) {
+	if u.isTight(tolerance) {
 		return true
 	}
-	for _, slack := range []float64{min(max(room/plannedSteps, leastSlack), mostSlack), leastSlack} {
+	for _, slack := range []float64{min(max(tolerance/plannedSteps, leastSlack), mostSlack), leastSlack} {
 		if !u.solve(ctx, slack) {
 			continue
 		}
@@ -109,7 +109,7 @@ func (u *ceiling) cover(ctx context.Context, members []int32, room float64) bool
 			k := u.class[s]
 			u.excess[s] = min(u.excess[s], (u.base[k]-u.o.Values[s]+u.trial[k])*(1+2*epsilon))
 		}
-		if u.isTight(room) {
+		if u.isTight(tolerance) {
 			return true
 		}
 	}
@@ -117,7 +117,7 @@ func (u *ceiling) cover(ctx context.Context, members []int32, room float64) bool
 }
 
 // inheritedBy returns the largest relative excess of the states that some lead to. Their own must be 0.
-func (u *ceiling) inheritedBy(states []int32) (most float64) {
+func (u *upperBounds) inheritedBy(states []int32) (most float64) {
 	o := u.o
 	for _, s := range states {
 		for c := o.m.ChoiceStart[s]; c < o.m.ChoiceStart[s+1]; c++ {
@@ -132,13 +132,13 @@ func (u *ceiling) inheritedBy(states []int32) (most float64) {
 	return most
 }
 
-func (u *ceiling) isTight(room float64) bool {
-	return !slices.ContainsFunc(u.open, func(s int32) bool { return !(u.excess[s] <= (u.inherited+room)*u.size(u.o.Values[s])) })
+func (u *upperBounds) isTight(tolerance float64) bool {
+	return !slices.ContainsFunc(u.open, func(s int32) bool { return !(u.excess[s] <= (u.inherited+tolerance)*u.size(u.o.Values[s])) })
 }
 
 // gain fills u.row with what a choice gains over the value here, with the excess of the
 // outsiders that it leads to, and with its edges to classes other than its own.
-func (u *ceiling) gain(c, own int32, here float64) {
+func (u *upperBounds) gain(c, own int32, here float64) {
 	m, x, row := u.o.m, u.o.Values, &u.row
 	row.Reset()
 	gain, terms := m.Reward[c]-m.Stop[c]*here, math.Abs(m.Reward[c])+m.Stop[c]*math.Abs(here)
@@ -174,7 +174,7 @@ func (u *ceiling) gain(c, own int32, here float64) {
 	u.o.work += 10 + 2*len(to)
 }
 
-func (u *ceiling) coverAlone(s int32) {
+func (u *upperBounds) coverAlone(s int32) {
 	m, most := u.o.m, 0.0
 	u.class[s] = 0
 	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
@@ -188,7 +188,7 @@ func (u *ceiling) coverAlone(s int32) {
 }
 
 // load builds the MDP of the gains, with no slack yet.
-func (u *ceiling) load(ctx context.Context) {
+func (u *upperBounds) load(ctx context.Context) {
 	o, m := u.o, u.o.m
 	classes := int(u.merge(ctx, o, u.open))
 	u.base = slices.Repeat([]float64{math.Inf(-1)}, classes)
@@ -220,7 +220,7 @@ func (u *ceiling) load(ctx context.Context) {
 	}
 }
 
-func (u *ceiling) addChoice(c, k int32) {
+func (u *upperBounds) addChoice(c, k int32) {
 	m, x, row := u.o.m, u.o.Values, &u.row
 	if u.gain(c, k, u.base[k]); math.IsInf(row.Reward, -1) {
 		return
@@ -248,7 +248,7 @@ func (u *ceiling) addChoice(c, k int32) {
 }
 
 // keepFlat sets the excess that needs no iteration: none if no choice gains, and otherwise up to one bound for all.
-func (u *ceiling) keepFlat() {
+func (u *upperBounds) keepFlat() {
 	gains := slices.Max(u.gains.Reward) > 0
 	for _, s := range u.open {
 		bound := u.base[u.class[s]]
@@ -260,7 +260,7 @@ func (u *ceiling) keepFlat() {
 }
 
 // solve looks for an excess by class, with a slack relative to the values.
-func (u *ceiling) solve(ctx context.Context, relative float64) bool {
+func (u *upperBounds) solve(ctx context.Context, relative float64) bool {
 	g := u.gains
 	u.trial, u.greedy = zeroed(u.trial, g.States()), resized(u.greedy, g.States())
 	for k, value := range u.base {
@@ -294,7 +294,7 @@ func (u *ceiling) solve(ctx context.Context, relative float64) bool {
 }
 
 // sweep is a Gauss-Seidel sweep. It reports whether there is still hope of a useful bound.
-func (u *ceiling) sweep() bool {
+func (u *upperBounds) sweep() bool {
 	g, e := u.gains, u.trial
 	for k := range int32(g.States()) {
 		best := math.Inf(-1)
@@ -312,7 +312,7 @@ func (u *ceiling) sweep() bool {
 }
 
 // holds is the check on which the bound rests: no choice, with no slack, raises the trial excess.
-func (u *ceiling) holds() bool {
+func (u *upperBounds) holds() bool {
 	g, e := u.gains, u.trial
 	for k := range int32(g.States()) {
 		for c := g.ChoiceStart[k]; c < g.ChoiceStart[k+1]; c++ {
@@ -326,7 +326,7 @@ func (u *ceiling) holds() bool {
 }
 
 // at returns the upper bound of a state that is covered.
-func (u *ceiling) at(s int32) float64 {
+func (u *upperBounds) at(s int32) float64 {
 	x, e := u.o.Values[s], u.excess[s]
 	if e == 0 {
 		return x

@@ -10,28 +10,28 @@ import (
 
 // annealer changes one tree step by step, and adds every tree that it values to the front of a line.
 type annealer struct {
-	*line    // nil between lines
+	*restart // nil between restarts
 	m        *compressed.MDP
-	goal     *Goal
+	goal     *Options
 	rng      *rand.Rand
 	schedule schedule
 	eval     *evaluator
 	sampler  *sampler
 	mutator  *mutator
-	nearest  Candidate // of the trees within MaxNodes, the one that misses least
+	nearest  Candidate // as Search.Nearest returns it
 
 	current rated            // its Tree is nil between episodes
 	seen    map[uint64]rated // by the tree's hash
 	batch   float64
-	stuck   int // steps since it was adopted
+	stuck   int // the steps since the current tree was adopted
 	path    compressed.Path
 
-	work      int
-	blindWork int
-	largeWork int // spent on trees that reach far more than the current one
+	work       int
+	randomWork int
+	largeWork  int // the work spent on trees that reach far more states than the current one
 }
 
-func newAnnealer(m *compressed.MDP, goal *Goal, eval *evaluator, rng *rand.Rand) *annealer {
+func newAnnealer(m *compressed.MDP, goal *Options, eval *evaluator, rng *rand.Rand) *annealer {
 	classifier := newClassifier(m, rng)
 	return &annealer{
 		m:        m,
@@ -48,12 +48,15 @@ func newAnnealer(m *compressed.MDP, goal *Goal, eval *evaluator, rng *rand.Rand)
 
 func (a *annealer) spent() int { return a.work + a.mutator.work + a.sampler.work + a.eval.spent() }
 
-// energy counts a tree that reaches more states as larger. Every step from it takes longer, and it has more to get right.
+const freeReach = 1000 // states that cost too little time to count against a tree [100, 1e4]
+
+// energy is the formula of the package comment. It counts a tree that reaches more states as larger, since every step
+// from that tree takes longer, and has more states to get right.
 func (a *annealer) energy(r rated) float64 {
-	if r.Strays {
+	if r.ViolatesStrict {
 		return math.MaxFloat64
 	}
-	return r.loss/a.goal.Scale + a.eval.balance.stake*r.fines +
+	return r.loss/a.goal.Scale + a.eval.weighting.penaltyWeight*r.penalties +
 		a.schedule.nodePrice*(float64(r.Tree.Size)+a.schedule.reachNodes*math.Log2(float64(r.reach+freeReach)))
 }
 
@@ -62,15 +65,23 @@ func (a *annealer) note(c Candidate) {
 	a.nearest = a.goal.nearer(a.nearest, c)
 }
 
-// isKnownAbove reports whether a tree was rated before, with an energy above a ceiling.
+// isKnownAbove reports whether a tree was evaluated before, with an energy above a ceiling.
 func (a *annealer) isKnownAbove(t *compressed.Tree, ceiling float64) bool {
 	r, ok := a.seen[t.Hash]
 	return ok && a.energy(r) > ceiling
 }
 
-// rate evaluates a tree, as far as is needed to tell whether its energy is below a ceiling.
+const (
+	reachGrowth = 2       // a tree is first followed for reachGrowth·reach + extraReach states [1, 4]
+	extraReach  = 3000    // states [1000, 1e4]
+	reachRetry  = 4       // multiplies the states for each further attempt [2, 10]
+	largeShare  = 16      // those attempts get 1/largeShare of the work [4, 64]
+	mostSeen    = 1 << 16 // trees whose rating is kept [1e3, 1e6]
+)
+
+// rate evaluates a tree on as many states as it takes to tell whether its energy is below a ceiling.
 func (a *annealer) rate(ctx context.Context, t *compressed.Tree, ceiling float64) (rated, error) {
-	first := reachGrowth*a.current.reach + spareReach
+	first := reachGrowth*a.current.reach + extraReach
 	for limit := first; ; limit *= reachRetry {
 		before := a.spent()
 		r, err := a.eval.evaluate(ctx, t, limit)
@@ -105,10 +116,10 @@ func (a *annealer) jump(ctx context.Context, t *compressed.Tree) error {
 
 // adopt makes the tree just evaluated the current one.
 func (a *annealer) adopt(ctx context.Context, r rated) error {
-	if b := a.eval.balance; !b.isAlone() {
+	if b := a.eval.weighting; !b.isAlone() {
 		b.seeksValue = a.schedule.seeksValue()
-		r.burden = b.shift()
-		b.stake = a.schedule.stake(r)
+		r.energyTerms = b.shift()
+		b.penaltyWeight = a.schedule.penaltyWeight(r)
 		clear(a.seen)
 	}
 	a.current = r
@@ -121,32 +132,37 @@ func (a *annealer) resample(by shares) {
 	a.mutator.price = a.schedule.nodePrice
 }
 
-func (a *annealer) chooseView() {
+func (a *annealer) chooseFeatures() {
 	if a.narrow && a.stages == 0 {
-		a.mutator.view.narrow()
+		a.mutator.subset.narrow()
 	} else {
-		a.mutator.view.draw(a.current.Tree, a.rng)
+		a.mutator.subset.draw(a.current.Tree, a.rng)
 	}
 }
+
+const (
+	stuckSteps  = 4 // steps after which the multipliers shift though the tree stays [1, 20]
+	randomShare = 3 // random moves get randomShare/(randomShare + nodes) of the work [1, 10]
+)
 
 // step proposes a tree, and accepts or rejects it on its exact value.
 func (a *annealer) step(ctx context.Context) error {
 	a.stuck++
-	if a.stuck > stuckSteps && a.current.spare < 0 && !a.eval.balance.isAlone() {
+	if a.stuck > stuckSteps && a.current.slack < 0 && !a.eval.weighting.isAlone() {
 		if err := a.jump(ctx, a.current.Tree); err != nil {
 			return err
 		}
 	}
 	a.schedule.moves++
 	a.work += 200
-	a.chooseView()
+	a.chooseFeatures()
 	allowance := -a.schedule.temperature * math.Log(1-a.rng.Float64())
 	ceiling := a.energy(a.current) + allowance
-	// Far from the optimum the regrets mislead, so the smaller a tree, the more of the work goes to blind steps.
+	// Far from the optimum the regrets mislead, so the smaller a tree is, the more of the work goes to random moves.
 	before := a.spent()
-	if a.schedule.seeksValue() && !a.m.Strict && a.blindWork < blindShare*(before/int(blindShare+a.current.Tree.Size)) {
-		defer func() { a.blindWork += 200 + a.spent() - before }()
-		t := a.mutator.stumble(a.current.Tree, a.goal.MaxDepth)
+	if a.schedule.seeksValue() && !a.m.Strict && a.randomWork < randomShare*(before/int(randomShare+a.current.Tree.Size)) {
+		defer func() { a.randomWork += 200 + a.spent() - before }()
+		t := a.mutator.randomMove(a.current.Tree, a.goal.MaxDepth)
 		if a.isKnownAbove(t, ceiling) {
 			return nil
 		}
@@ -157,7 +173,16 @@ func (a *annealer) step(ctx context.Context) error {
 	return a.judge(ctx, a.propose(ctx, allowance, ceiling), ceiling)
 }
 
-// judge adopts a tree if its energy is within a ceiling. One that strays is repaired first.
+// A batch is the moves that one evaluation verifies.
+const (
+	batchGrowth   = 1.3 // multiplies the moves of a batch after an accepted tree [1.1, 2]
+	batchDecay    = 0.8 // the same after a rejected tree [0.5, 0.95]
+	nodesPerMove  = 4   // a batch has at most 1 + nodes/nodesPerMove moves [2, 16]
+	rejectionCost = 3   // moves of patience that a rejected tree uses up [0, 10]
+	strictRepairs = 4   // attempts to repair a tree that violates only strictness [1, 10]
+)
+
+// judge adopts a tree if its energy is within a ceiling. A tree that violates strictness is repaired first.
 func (a *annealer) judge(ctx context.Context, t *compressed.Tree, ceiling float64) error {
 	if t.Hash == a.current.Tree.Hash {
 		return nil
@@ -176,14 +201,14 @@ func (a *annealer) judge(ctx context.Context, t *compressed.Tree, ceiling float6
 		if err != nil {
 			return err
 		}
-		if !r.partial && !r.Strays && a.energy(r) <= ceiling {
+		if !r.partial && !r.ViolatesStrict && a.energy(r) <= ceiling {
 			a.batch = min(a.batch*batchGrowth, 1+float64(t.Size)/nodesPerMove)
 			return a.adopt(ctx, r)
 		}
 		a.batch = max(1, a.batch*batchDecay)
 		a.schedule.moves += rejectionCost
 		a.sampler.remember(ctx, a.schedule.nodePrice)
-		if !r.Strays || repairs == strayRepairs {
+		if !r.ViolatesStrict || repairs == strictRepairs {
 			return nil
 		}
 		t = a.repair(t, ceiling)
@@ -191,7 +216,14 @@ func (a *annealer) judge(ctx context.Context, t *compressed.Tree, ceiling float6
 	return nil
 }
 
-// propose applies moves that the regrets favour. It returns the current tree if it finds none.
+const (
+	triesPerMove = 10   // attempts for each move of a batch [3, 30]
+	freeMove     = 1e-3 // node prices; a move that gains less gains nothing [1e-6, 0.1]
+	largeBatch   = 4    // moves, from which one that gains nothing does not count towards the batch [2, 10]
+)
+
+// propose applies a batch of moves, which by the regrets raise the energy by at most an allowance in all. It returns
+// the current tree if it finds no such move.
 func (a *annealer) propose(ctx context.Context, allowance, ceiling float64) *compressed.Tree {
 	t, wanted := a.current.Tree, int(a.batch)
 	if len(a.sampler.samples) == 0 {
@@ -215,7 +247,7 @@ func (a *annealer) propose(ctx context.Context, allowance, ceiling float64) *com
 		}
 		before := a.mutator.cost(node, region)
 		next, after := a.mutator.mutate(node, region, a.goal.MaxDepth-int32(len(a.path)))
-		// The regrets are judged at the true price, whatever the polish was told.
+		// The polish was told a price with noise in it, but the move is judged at the true price.
 		change := after - before + (a.schedule.nodePrice-a.mutator.price)*float64(next.Size-node.Size)
 		if next.Hash == node.Hash || change > allowance {
 			continue
@@ -233,7 +265,12 @@ func (a *annealer) propose(ctx context.Context, allowance, ceiling float64) *com
 	return t
 }
 
-// passesOver draws whether to leave a node alone: a leaf offers little, and a large subtree costs much.
+const (
+	leafPicks    = 4 // 1 leaf in so many is worth a move [1, 10]
+	cheapSubtree = 8 // nodes; a larger subtree is picked with the probability cheapSubtree/nodes [4, 32]
+)
+
+// passesOver draws whether to skip a node. A leaf offers little, and a large subtree costs much.
 func (a *annealer) passesOver(node *compressed.Tree) bool {
 	if node.IsLeaf() {
 		return a.rng.IntN(leafPicks) != 0
@@ -248,7 +285,8 @@ func nodeAt(t *compressed.Tree, path compressed.Path) *compressed.Tree {
 	return t
 }
 
-// repair polishes a tree that strays, for the states that it really visits. It returns nil if that brings nothing.
+// repair polishes a tree that violates strictness, for the states that it really visits. It returns nil if that
+// brings nothing new.
 func (a *annealer) repair(t *compressed.Tree, ceiling float64) *compressed.Tree {
 	a.resample(repairShares)
 	next, _ := a.mutator.polish(t, a.sampler.region(nil), a.goal.MaxDepth)
@@ -258,13 +296,18 @@ func (a *annealer) repair(t *compressed.Tree, ceiling float64) *compressed.Tree 
 	return next
 }
 
-// refit starts from a tree with one subtree grown anew. Each attempt adds the
-// states that it leads into to the weights of the next, and the best one stays.
+const (
+	refitNoise    = 0.4 // the most by which the gain of a split is scaled down at random [0, 1]
+	refitAttempts = 8   // at most [1, 20]
+)
+
+// refit begins an episode from a tree whose subtree at a path is grown anew. Each attempt adds the states that it
+// leads into to the samples of the next attempt, and the attempt with the least energy is kept.
 func (a *annealer) refit(ctx context.Context, start *compressed.Tree, path compressed.Path, depth int32) error {
 	if err := a.jump(ctx, start); err != nil {
 		return err
 	}
-	a.chooseView()
+	a.chooseFeatures()
 	var best rated
 	noise := refitNoise * a.rng.Float64()
 	for range 1 + a.rng.IntN(refitAttempts) {
@@ -277,7 +320,7 @@ func (a *annealer) refit(ctx context.Context, start *compressed.Tree, path compr
 			return err
 		}
 		a.sampler.remember(ctx, a.schedule.nodePrice)
-		if !r.partial && !r.Strays && (best.Tree == nil || a.energy(r) < a.energy(best)) {
+		if !r.partial && !r.ViolatesStrict && (best.Tree == nil || a.energy(r) < a.energy(best)) {
 			best = r
 		}
 	}

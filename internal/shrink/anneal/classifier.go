@@ -10,22 +10,22 @@ import (
 
 // sample is a state with the weight that its regrets carry.
 type sample struct {
-	state, menu, first int32 // first: its first choice
+	state, menu, first int32 // first is the number of the state's first choice
 	weight             float32
 }
 
-// classifier fits trees to weighted regrets: the cost-sensitive classification
-// problem that stands in for exact evaluation.
+// classifier fits trees to weighted regrets. It minimizes Σ weight(s)·regret(s, tree(s)) + price·nodes over the
+// samples s, a cost-sensitive classification problem that stands in for exact evaluation.
 type classifier struct {
 	m      *compressed.MDP
-	regret []float32 // by choice: what it loses against the best of its state, a visit
+	regret []float32 // by choice: what one visit loses against the best choice of the state
 	price  float64   // of a node
 	rng    *rand.Rand
-	view   view
+	subset featureSubset
 	work   int
 	// cancelled, once closed, stops a tree from growing and from being polished.
 	cancelled <-chan struct{}
-	// evenBelow is the depth left from which a growing tree takes even splits, if there are any.
+	// evenBelow is the remaining depth from which a growing tree prefers even splits.
 	evenBelow int32
 
 	// Scratch. The tables by action and by bin are zero between uses.
@@ -37,11 +37,11 @@ type classifier struct {
 	touched  []int32
 	table    []float64
 	sums     []float64
-	terms    []term
+	cells    []cell
 }
 
 func newClassifier(m *compressed.MDP, rng *rand.Rand) *classifier {
-	return &classifier{m: m, rng: rng, view: newView(m), regret: make([]float32, m.Choices()), byAction: make([]float64, m.Actions),
+	return &classifier{m: m, rng: rng, subset: newFeatureSubset(m), regret: make([]float32, m.Choices()), byAction: make([]float64, m.Actions),
 		column: make([]int32, m.Actions), rowOf: make([]int32, len(m.FeatureOf)), byBin: make([]float64, len(m.FeatureOf))}
 }
 
@@ -95,6 +95,8 @@ func (c *classifier) bestLeaf(samples []sample, preferred int32) (int32, float64
 	return best, cost
 }
 
+const denseBins = 8 // with 1 in so many bins in use, a scan beats sorting [2, 32]
+
 // sortTouched puts the bins in use in order, which groups them by feature.
 func (c *classifier) sortTouched() {
 	if len(c.rowOf) > denseBins*len(c.touched) {
@@ -109,7 +111,7 @@ func (c *classifier) sortTouched() {
 	}
 }
 
-type term struct {
+type cell struct {
 	column int32
 	value  float64
 }
@@ -121,7 +123,8 @@ const (
 	firstActionColumn
 )
 
-// histogram sums the regrets by bin and action, and returns the width of a row. Row 0 is the total.
+// histogram sums the weighted regrets by bin and action, and returns the width of a row of the table. Row 0 has the
+// totals.
 func (c *classifier) histogram(samples []sample) (width int) {
 	c.actions, c.touched = c.actions[:0], c.touched[:0]
 	for _, s := range samples {
@@ -136,17 +139,17 @@ func (c *classifier) histogram(samples []sample) (width int) {
 	for _, s := range samples {
 		w, regret := float64(s.weight), c.regret[s.first:]
 		base, most := float64(regret[0]), regret[0]
-		terms := c.terms[:0]
+		cells := c.cells[:0]
 		for _, o := range c.m.Offers(s.menu) {
-			terms = append(terms, term{c.column[o.Action], w * (float64(regret[o.Slot]) - base)})
+			cells = append(cells, cell{c.column[o.Action], w * (float64(regret[o.Slot]) - base)})
 			most = max(most, regret[o.Slot])
 		}
-		terms = append(terms, term{columnFallback, w * base}, term{columnMost, w * float64(most)})
-		for _, t := range terms {
+		cells = append(cells, cell{columnFallback, w * base}, cell{columnMost, w * float64(most)})
+		for _, t := range cells {
 			c.table[t.column] += t.value
 		}
 		bins := c.m.Bins(s.state)
-		for _, f := range c.view.features {
+		for _, f := range c.subset.features {
 			bin := bins[f]
 			if bin == c.m.First[f+1]-1 {
 				continue // no test cuts after the last bin
@@ -156,12 +159,12 @@ func (c *classifier) histogram(samples []sample) (width int) {
 				c.rowOf[bin], c.table = int32(len(c.touched)), append(c.table, make([]float64, width)...)
 			}
 			row := c.table[int(c.rowOf[bin])*width:]
-			for _, t := range terms {
+			for _, t := range cells {
 				row[t.column] += t.value
 			}
 		}
-		c.terms = terms
-		c.work += 10 + len(c.view.features)*(2+len(terms)/2)
+		c.cells = cells
+		c.work += 10 + len(c.subset.features)*(2+len(cells)/2)
 	}
 	for _, action := range c.actions {
 		c.column[action] = 0
@@ -170,6 +173,8 @@ func (c *classifier) histogram(samples []sample) (width int) {
 	c.work += 50 + 2*len(c.table)
 	return width
 }
+
+const fairShare = 0.25 // of the weight, on each side of an even split [0.1, 0.4]
 
 // bestSplit returns the test whose sides have the least impurity, each with its
 // best leaf. Noise, from 0 to 1, scales the gain of each test at random. With

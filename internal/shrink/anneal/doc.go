@@ -1,49 +1,40 @@
 // Package anneal finds small, good trees by simulated annealing.
 //
-// With a tree's expected visits d(s) and action values Q(s,a), giving state s
-// the action a costs about d(s)·(max Q(s,·) − Q(s,a)). Moves are made and
-// polished on those regrets, which is cheap, and accepted on the exact value.
-// A rejected tree shows which states the regrets were blind to, and its visits join the weights.
+// # Steps
 //
-// Where one descent ends is largely luck, so independent lines of search race,
-// and the better ones go on. Workers run in rounds of equal work and hear of each other
-// only between rounds, so a search is reproducible for its seed and its number of workers.
+// Let d(s) be the expected visits of state s under a tree, and Q(s,a) the value of action a there. Giving s the
+// action a then loses about d(s)·regret(s,a), where regret(s,a) = max Q(s,·) − Q(s,a). A step changes and polishes a
+// subtree on those regrets, which is cheap, and accepts the result on its exact value. A rejected tree shows which
+// states the regrets were blind to, so its visits join the weights of the next step.
+//
+// The energy that annealing lowers is
+//
+//	loss/scale + penaltyWeight·penalties + nodePrice·(nodes + reachNodes·log2(reach + freeReach))
+//
+// where loss is the optimum minus the tree's value, scale is Options.Scale, the penalties are for starts that miss
+// their limit (weighting.go), and reach is the number of states that the tree visits.
+//
+// # Episodes, restarts and the race
+//
+// An episode is one descent from one tree, at the node price and the temperature that a schedule sets. A restart is a
+// sequence of episodes, each of which begins near the best tree of those before. Where one restart ends is largely
+// luck, so independent restarts race: after each stage of episodes, only the better half goes on. Workers hear of
+// each other only between rounds of equal work, so a search is reproducible for its seed and its number of workers.
 //
 // # Parts
 //
-// A worker runs the episodes of one line at a time, and the race says which line is next. In an episode, the
-// annealer takes steps at the price and the temperature that a schedule sets. The sampler turns recent trees into
-// weighted states, the mutator and the classifier change a tree to suit those, and the
-// evaluator says what the result is really worth from each start. The balance makes
-// one burden of those values. tuning.go has their numbers.
+//	worker      runs the episodes of one restart at a time
+//	annealer    takes the steps of an episode
+//	sampler     turns the visits of recent trees into samples: states with weights
+//	mutator     changes a subtree at random
+//	classifier  grows and polishes a tree to suit the regrets of the samples
+//	evaluator   works out what a tree is really worth from each start
+//	weighting   makes one loss and one penalty of those values
 //
-// # Words
+// # Tuning
 //
-//	score     what a tree's values from all starts come to (package decision); with one start, its value
-//	lack      how far a start's value lies below what it needs
-//	fine      what a missed start adds to the energy, in stakes
-//	stake     the price or, in a search for the highest score, a share of the loss
-//	ascent    an episode that grows a tree from the fallback
-//	loss      how far a tree's value lies below the optimum
-//	price     the loss that one node is worth
-//	energy    loss plus fines plus the price of all nodes: what annealing lowers
-//	reach     the number of states that a tree visits
-//	guide     the values from which Q is worked out: the current tree's near its runs, else the optimum
-//	regret    what a choice loses against the best of its state, by the guide, in one visit
-//	sample    a state with the weight that its regrets carry
-//	region    the samples that come to one node
-//	bin       one value of one feature (package decision)
-//	view      the features on which a move looks for tests
-//	menu      which choice each action makes in a state (package decision)
-//	stray     to play the fallback where that is forbidden
-//	stumble   to change a node blindly, with no regard for the regrets
-//	batch     the moves that one evaluation verifies
-//	episode   one descent from one starting tree
-//	line      a run of episodes that build on each other
-//	stage     the episodes after which a line is compared with the others
-//	patience  the moves that an episode may try with no progress
-//	donor     an earlier good tree, from which parts are grafted
-//	front     the trees that no other beats in both size and value
-//	work      a count that stands for time, in units of a few nanoseconds; the
-//	          numbers that are added to it are costs measured on a profile
+// Each tuning constant stands beside the formula that uses it. Losses and prices are in units of Options.Scale. The
+// values were chosen on the benchmarks, and one set serves all models. The ranges in brackets were not measured: they
+// say where a constant still serves its purpose. guards.go has the constants that only guard against rounding and
+// overflow.
 package anneal

@@ -13,42 +13,44 @@ import (
 // Candidate is a tree with its score.
 type Candidate = compressed.Candidate
 
-// rated is a candidate as the annealer sees it.
+// rated is a candidate with what the annealer needs for its energy.
 type rated struct {
 	Candidate
-	burden
+	energyTerms
 	reach int // states that the tree visits
-	// partial says that the evaluation stopped early, and Value is only an upper bound.
+	// partial says that the evaluation stopped at its limit of states, so Value is only an upper bound.
 	partial bool
 }
 
 // evaluator values trees at a cost that depends only on the states they reach.
 type evaluator struct {
-	m       *compressed.MDP
-	goal    *Goal
-	parts   []*partEvaluator
-	balance *balance
-	record  float64 // the highest score so far
-	queue   []int32
-	work    int
+	m         *compressed.MDP
+	goal      *Options
+	parts     []*partEvaluator
+	weighting *weighting
+	record    float64 // the highest score so far
+	queue     []int32
+	work      int
 
 	evaluations int
 }
 
-// outlook is what all workers know of a part.
-type outlook struct {
+// sharedPart is a part of the compressed MDP, with the tables that all workers share.
+type sharedPart struct {
 	*compressed.Part
-	// unit is a loss that matters here. Regrets are measured in it, which keeps them within a float32.
+	// unit is the mean unit of loss of the part's starts. Regrets are measured in it, which keeps them within a float32.
 	unit      float64
-	leastUnit float64 // of any start
+	leastUnit float64 // the least unit of any start
 	// best, never and endless are finite. An infinity stands in as a value well beyond all
 	// others, so that regrets can still tell a small risk from a large one.
 	best           []float64
 	never, endless float64
 }
 
-func newOutlook(p *compressed.Part, terms []score.Term, unitOf func(*score.Term) float64) *outlook {
-	o := &outlook{Part: p, best: p.Best, never: p.Never, endless: p.Endless, leastUnit: math.Inf(1)}
+const neverInScales = 4 // an infinite value stands in as so many times the largest finite one [2, 100]
+
+func newSharedPart(p *compressed.Part, terms []score.Term, unitOf func(*score.Term) float64) *sharedPart {
+	o := &sharedPart{Part: p, best: p.Best, never: p.Never, endless: p.Endless, leastUnit: math.Inf(1)}
 	for i := range terms {
 		o.unit += unitOf(&terms[i]) / float64(len(terms))
 		o.leastUnit = min(o.leastUnit, unitOf(&terms[i]))
@@ -77,7 +79,7 @@ func newOutlook(p *compressed.Part, terms []score.Term, unitOf func(*score.Term)
 
 // partEvaluator holds the last tree's chain in one part. Its tables are by the part's states.
 type partEvaluator struct {
-	*outlook
+	*sharedPart
 	chain  *solve.Chain
 	values []float64
 	visits []float64
@@ -86,15 +88,15 @@ type partEvaluator struct {
 	reach  int
 }
 
-func newEvaluator(m *compressed.MDP, goal *Goal, outlooks []*outlook) *evaluator {
-	e := &evaluator{m: m, goal: goal, balance: newBalance(m, goal), record: math.Inf(-1)}
-	for _, o := range outlooks {
+func newEvaluator(m *compressed.MDP, goal *Options, parts []*sharedPart) *evaluator {
+	e := &evaluator{m: m, goal: goal, weighting: newWeighting(m, goal), record: math.Inf(-1)}
+	for _, o := range parts {
 		p := &partEvaluator{
-			outlook: o,
-			chain:   solve.NewVisitingChain(o.MDP, solve.Precise),
-			values:  slices.Clone(o.best),
-			visits:  make([]float64, o.States()),
-			mark:    make([]bool, o.States()),
+			sharedPart: o,
+			chain:      solve.NewVisitingChain(o.MDP, solve.Precise),
+			values:     slices.Clone(o.best),
+			visits:     make([]float64, o.States()),
+			mark:       make([]bool, o.States()),
 		}
 		p.chain.Never, p.chain.Endless = o.never, o.endless
 		e.parts = append(e.parts, p)
@@ -103,15 +105,21 @@ func newEvaluator(m *compressed.MDP, goal *Goal, outlooks []*outlook) *evaluator
 }
 
 func (e *evaluator) spent() int {
-	work := e.work + e.balance.work
+	work := e.work + e.weighting.work
 	for _, p := range e.parts {
 		work += p.chain.Work()
 	}
 	return work
 }
 
-// evaluate values a tree. Past limit states it takes the optimum for the rest.
-// It takes care over the last digits only where they may decide something.
+const (
+	roughResidual = 3e-6 // units of loss; enough to rank trees [1e-8, 1e-4]
+	finerForValue = 1000 // divides that where the unit is the whole range of values, and not a budget [100, 1e4]
+	nearThreshold = 0.01 // units of slack, within which a value gets its last digits [1e-3, 0.1]
+)
+
+// evaluate values a tree on at most limit states, and takes the optimum in the states beyond. It solves roughly at
+// first, and again to full precision only where the last digits may decide something.
 func (e *evaluator) evaluate(ctx context.Context, t *compressed.Tree, limit int) (rated, error) {
 	e.evaluations++
 	r, err := e.solve(ctx, t, limit, roughResidual)
@@ -127,12 +135,12 @@ func (e *evaluator) evaluate(ctx context.Context, t *compressed.Tree, limit int)
 
 func (e *evaluator) matters(r rated) bool {
 	if e.goal.shrinks() {
-		return math.Abs(r.spare) < nearThreshold
+		return math.Abs(r.slack) < nearThreshold
 	}
-	return r.Value > e.record-compressed.LeastGain*e.goal.Scale && r.spare > -nearThreshold
+	return r.Value > e.record-compressed.LeastGain*e.goal.Scale && r.slack > -nearThreshold
 }
 
-// solve is evaluate with the residuals of the iteration below a share of each unit.
+// solve is one pass of evaluate. Where it iterates, it goes on until the residuals are below residual·unit.
 func (e *evaluator) solve(ctx context.Context, t *compressed.Tree, limit int, residual float64) (rated, error) {
 	r := rated{Candidate: Candidate{Tree: t}}
 	if !e.goal.shrinks() {
@@ -150,7 +158,7 @@ func (e *evaluator) solve(ctx context.Context, t *compressed.Tree, limit int, re
 				return solve.Boundary
 			}
 			choice := e.m.Play(t, p.First+s)
-			r.Strays = r.Strays || e.m.Forbids(p.First+s, choice)
+			r.ViolatesStrict = r.ViolatesStrict || e.m.Forbids(p.First+s, choice)
 			return choice - p.FirstChoice
 		})
 		p.reach = r.reach - before
@@ -159,16 +167,18 @@ func (e *evaluator) solve(ctx context.Context, t *compressed.Tree, limit int, re
 			return r, err
 		}
 		p.solved = p.chain.Len()
-		p.readStarts(e.balance.starts[k])
+		p.readStarts(e.weighting.starts[k])
 	}
-	rating := e.m.Scoring.Rate(func(part, i int) float64 { return e.balance.starts[part][i].value })
+	rating := e.m.Scoring.Rate(func(part, i int) float64 { return e.weighting.starts[part][i].value })
 	r.Value, r.Miss = rating.Score, rating.Miss
-	r.burden = e.balance.weigh()
-	if r.Strays {
+	r.energyTerms = e.weighting.weigh()
+	if r.ViolatesStrict {
 		r.Value = math.Inf(-1)
 	}
 	return r, nil
 }
+
+const trapPenalty = 2 // units of loss, for any chance of an infinite value, however small [1, 10]
 
 // readStarts notes the value and the loss of each start.
 func (p *partEvaluator) readStarts(starts []start) {
@@ -184,14 +194,14 @@ func (p *partEvaluator) readStarts(starts []start) {
 		own := &starts[i]
 		own.value = p.values[s]
 		own.loss = p.best[s] - own.value
-		own.lack = own.needs - own.value
+		own.shortfall = own.needs - own.value
 		if p.mark[s] {
 			penalty := math.Copysign(trapPenalty*own.unit, p.Endless)
 			own.value = p.Endless
 			own.loss -= penalty
-			own.lack = max(own.lack, 0) + trapPenalty*own.unit
+			own.shortfall = max(own.shortfall, 0) + trapPenalty*own.unit
 			if own.value >= own.needs {
-				own.lack = -trapPenalty * own.unit
+				own.shortfall = -trapPenalty * own.unit
 			}
 		}
 	}
@@ -220,15 +230,15 @@ func (e *evaluator) countVisits(ctx context.Context, part int) []int32 {
 		p.visits[s] = 0
 	}
 	for i, s := range p.Starts {
-		own := &e.balance.starts[part][i]
-		p.visits[s] = e.balance.pull(own) * (p.unit / own.unit)
+		own := &e.weighting.starts[part][i]
+		p.visits[s] = e.weighting.gradient(own) * (p.unit / own.unit)
 	}
 	p.chain.Visits(ctx, p.solved, p.visits)
 	return states
 }
 
-// extend values the last tree in up to limit further states of a part: those nearest
-// to where a single deviation leads. It returns all the states with a value.
+// extend values the last tree in up to limit further states of a part: those nearest to where one other choice would
+// lead. It returns all the states that now have a value.
 func (e *evaluator) extend(ctx context.Context, p *partEvaluator, t *compressed.Tree, limit int) ([]int32, error) {
 	play := e.m.Policy(p.Part, t)
 	e.queue = e.queue[:0]

@@ -38,7 +38,7 @@ func Fit(ctx context.Context, m *compressed.MDP, states []int32, ok Accepts, how
 	}
 	t, cost := c.grow(samples, tree.MaxDepth, criterion, 0)
 	if how == OnAllFeatures && m.Width > m.Plain {
-		c.view.showAll()
+		c.subset.showAll()
 		if wide, wideCost := c.grow(samples, tree.MaxDepth, criterion, 0); wideCost < cost {
 			t = wide
 		}

@@ -5,11 +5,12 @@ import (
 	"slices"
 )
 
-// Front holds the trees that no other beats in both size and value, smallest first.
+// Front is a Pareto front: the trees that no other beats in both size and value, smallest first.
 type Front []Candidate
 
 func (f *Front) add(c Candidate) {
-	// A tree that does not fit is kept only until there is one that does, or comes nearer.
+	// A tree that misses a kept start stays on the front only until one comes that meets them all, or misses them by
+	// less.
 	switch {
 	case len(*f) == 0:
 	case !(*f)[0].Fits() && c.IsAsNear((*f)[0]):
@@ -42,7 +43,7 @@ func (f Front) Meeting(threshold float64) Front {
 	return f
 }
 
-// within returns the trees of at most some nodes, or else the smallest.
+// within returns the trees of at most the given nodes, or else the smallest tree.
 func (f Front) within(nodes int32) Front {
 	for len(f) > 1 && f[len(f)-1].Tree.Size > nodes {
 		f = f[:len(f)-1]

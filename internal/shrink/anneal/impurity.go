@@ -16,7 +16,8 @@ func misclassification(row []float64) float64 {
 	return row[columnFallback] + least
 }
 
-// entropy also rewards a split that makes no leaf cheaper yet, but sorts the costly states out.
+// entropy is cost·(1 + ln(most/cost)), where cost is that of the best leaf and most that of the worst choices. Unlike
+// misclassification, it also rewards a split that makes no leaf cheaper yet, but sorts the costly states out.
 func entropy(row []float64) float64 {
 	cost, most := misclassification(row), row[columnMost]*(1+tiedSums)
 	if cost <= 0 || cost >= most {

@@ -7,7 +7,7 @@ import (
 // mutator changes subtrees at random, and has its classifier polish them.
 type mutator struct {
 	*classifier
-	// Grafts come from these.
+	// The move graft copies subtrees from the current tree, or from a donor: a good tree that was met earlier.
 	current *compressed.Tree
 	donor   func() *compressed.Tree
 }
@@ -15,7 +15,7 @@ type mutator struct {
 // move changes a subtree at random. Polishing repairs the worst of the damage.
 type move struct {
 	weight int
-	inner  bool // it needs an inner node
+	inner  bool // the move needs an inner node
 	apply  func(u *mutator, t *compressed.Tree, samples []sample, depth int32) *compressed.Tree
 }
 
@@ -27,6 +27,8 @@ var moves = []move{
 	{2, false, (*mutator).graft},
 	{2, true, (*mutator).drop},
 }
+
+const polishPasses = 3 // after a move; most trees settle in two [1, 5]
 
 // mutate applies a random move, and polishes the result.
 func (u *mutator) mutate(t *compressed.Tree, samples []sample, depth int32) (*compressed.Tree, float64) {
@@ -58,10 +60,12 @@ func (u *mutator) mutate(t *compressed.Tree, samples []sample, depth int32) (*co
 	}
 }
 
+const testDraws = 20 // pairs of samples, to find a test that parts two [5, 100]
+
 // randomTest returns a test that tells two of the samples apart, if it finds one.
 func (u *mutator) randomTest(samples []sample) (compressed.Test, bool) {
 	for range testDraws {
-		v := oneOf(u.rng, u.view.features)
+		v := oneOf(u.rng, u.subset.features)
 		a, b := u.m.Bins(samples[u.rng.IntN(len(samples))].state)[v], u.m.Bins(samples[u.rng.IntN(len(samples))].state)[v]
 		if a != b {
 			return u.m.TestAt(min(a, b) + u.rng.Int32N(max(a, b)-min(a, b))), true
@@ -82,7 +86,7 @@ func (u *mutator) lift(t *compressed.Tree, _ []sample, _ int32) *compressed.Tree
 	return t.Child(coin(u.rng))
 }
 
-// drop lifts a child somewhere below, so that the nodes around it can make up for the loss.
+// drop replaces a node somewhere in t by its larger child, so that the nodes around it can make up for the loss.
 func (u *mutator) drop(t *compressed.Tree, _ []sample, _ int32) *compressed.Tree {
 	n, path := u.randomInner(t)
 	return t.Replace(path, n.Child(n.Yes.Size > n.No.Size || n.Yes.Size == n.No.Size && coin(u.rng)))
@@ -99,7 +103,8 @@ func (u *mutator) changeTest(t *compressed.Tree, samples []sample, _ int32) *com
 	return compressed.Split(test, t.Yes, t.No)
 }
 
-// hoist asks a descendant's test first. Both sides start as t, and shed what they no longer need.
+// hoist puts the test of a descendant at the root. Both sides start as t, and polishing removes what they no longer
+// need.
 func (u *mutator) hoist(t *compressed.Tree, samples []sample, _ int32) *compressed.Tree {
 	n, _ := u.randomInner(t)
 	test := n.Test
@@ -131,20 +136,27 @@ func (u *mutator) rotate(t *compressed.Tree, _ []sample, _ int32) *compressed.Tr
 	return join(child.Test, inner, join(t.Test, side, child.Child(inner), t.Child(!side)), child.Child(!inner))
 }
 
+const (
+	graftExtra    = 4 // nodes that a graft may have beyond twice those it replaces [0, 10]
+	graftDescends = 4 // 1 time in so many, a graft takes a smaller subtree than it may [2, 10]
+)
+
 // graft replaces t by a subtree from elsewhere: from the same tree, or from a good one met earlier.
 func (u *mutator) graft(t *compressed.Tree, _ []sample, _ int32) *compressed.Tree {
 	donor := u.current
 	if coin(u.rng) {
 		donor = u.donor()
 	}
-	for !donor.IsLeaf() && (donor.Size > 2*t.Size+graftSpare || u.rng.IntN(graftDescends) == 0) {
+	for !donor.IsLeaf() && (donor.Size > 2*t.Size+graftExtra || u.rng.IntN(graftDescends) == 0) {
 		donor = donor.Child(coin(u.rng))
 	}
 	return donor
 }
 
-// stumble changes one node of a tree at random, with no regard for the regrets.
-func (u *mutator) stumble(t *compressed.Tree, depth int32) *compressed.Tree {
+const randomSwaps = 4 // 1 random move in so many only swaps two children [2, 10]
+
+// randomMove changes one node of a tree at random, with no regard for the regrets.
+func (u *mutator) randomMove(t *compressed.Tree, depth int32) *compressed.Tree {
 	n, path := t.Find(u.rng.Int32N(2*t.Size+1), nil)
 	drawn := u.randomTree(min(depth-int32(len(path)), 1))
 	switch {
@@ -152,7 +164,7 @@ func (u *mutator) stumble(t *compressed.Tree, depth int32) *compressed.Tree {
 		return t.Replace(path, u.randomTree(0))
 	case n.IsLeaf():
 		return t.Replace(path, compressed.Split(drawn.Test, n, drawn.No))
-	case drawn.IsLeaf() || u.rng.IntN(blindSwaps) == 0:
+	case drawn.IsLeaf() || u.rng.IntN(randomSwaps) == 0:
 		return t.Replace(path, compressed.Split(n.Test, n.No, n.Yes))
 	case coin(u.rng):
 		return t.Replace(path, compressed.Split(drawn.Test, n.No, n.Yes))
@@ -160,7 +172,8 @@ func (u *mutator) stumble(t *compressed.Tree, depth int32) *compressed.Tree {
 	return t.Replace(path, compressed.Split(drawn.Test, n.Yes, n.No))
 }
 
-// randomTree returns a complete tree of tests and actions that some decision states have.
+// randomTree returns a complete tree. Each of its tests and actions is taken from a decision state that is drawn at
+// random.
 func (u *mutator) randomTree(depth int32) *compressed.Tree {
 	s := oneOf(u.rng, u.m.Deciding)
 	if offers := u.m.Offers(u.m.Menu[s]); depth == 0 {
@@ -169,6 +182,6 @@ func (u *mutator) randomTree(depth int32) *compressed.Tree {
 		}
 		return compressed.Leaf(compressed.Fallback)
 	}
-	v := oneOf(u.rng, u.view.features)
+	v := oneOf(u.rng, u.subset.features)
 	return compressed.Split(u.m.TestAt(min(u.m.Bins(s)[v], u.m.First[v+1]-2)), u.randomTree(depth-1), u.randomTree(depth-1))
 }

@@ -4,6 +4,11 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
+const (
+	slowPolish   = 64 // nodes, from which a polish looks whether it was cancelled [16, 1000]
+	smallForLeaf = 2  // nodes below a test, up to which one leaf is tried in their place [0, 8]
+)
+
 // polish improves a tree node by node, in the manner of tree alternating
 // optimization (Carreira-Perpiñán and Tavallali, 2018): the best test for each
 // node given its children, the best action for each leaf, and no node that is
@@ -70,14 +75,14 @@ func (c *classifier) retest(t *compressed.Tree, samples []sample) *compressed.Tr
 		if t.Holds(bins) {
 			current += extra
 		}
-		for _, f := range c.view.features {
+		for _, f := range c.subset.features {
 			bin := bins[f]
 			if c.rowOf[bin] == 0 {
 				c.rowOf[bin], c.touched = 1, append(c.touched, bin)
 			}
 			c.byBin[bin] += extra
 		}
-		c.work += len(c.view.features)
+		c.work += len(c.subset.features)
 	}
 	c.sortTouched()
 	c.work += 50 + len(samples)*(8+3*int(min(t.Depth, 8))) + 4*len(c.touched)

@@ -6,27 +6,27 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// race is what the lines know of each other. It changes only between rounds.
+// race is what the restarts know of each other. It changes only between rounds.
 //
-// At the end of each stage a line is put aside, and it goes on only once it is among the better ones that came so
-// far. That is successive halving in its asynchronous form (Li and others, 2020), so no worker waits for another.
+// At the end of each stage a restart waits, and it goes on only once it is among the better ones that came so far.
+// That is successive halving in its asynchronous form (Li and others, 2020), so no worker waits for another.
 type race struct {
-	goal    *Goal
+	goal    *Options
 	opening Front // the trees from before the search
-	front   Front // those of all lines
+	front   Front // the trees of all restarts
 	donors  []*compressed.Tree
-	stages  [][]Candidate // for each, the best trees of the last independent lines that completed it
+	stages  [][]Candidate // by stage: the best trees of the latest independent restarts that completed it
 }
 
-// result is the best tree of an independent line at the end of a stage.
+// result is the best tree of an independent restart at the end of a stage.
 type result struct {
 	stage int
 	best  Candidate
 }
 
-// begin returns a new line.
-func (r *race) begin(from origin) *line {
-	l := &line{origin: from, front: slices.Clone(r.opening)}
+// begin returns a new restart.
+func (r *race) begin(from origin) *restart {
+	l := &restart{origin: from, front: slices.Clone(r.opening)}
 	if from == following {
 		l.front, l.donors = slices.Clone(r.front), r.donors
 	}
@@ -34,8 +34,15 @@ func (r *race) begin(from origin) *line {
 	return l
 }
 
-// promotes reports whether a line that was put aside has earned its next stage. It shares its rank with those that tie.
-func (r *race) promotes(l *line) bool {
+const (
+	promotedShare = 0.5 // of the restarts that complete a stage [0.25, 0.75]
+	keptResults   = 32  // results of one stage that a restart is compared with [8, 100]
+	keptDonors    = 8   // trees [2, 32]
+)
+
+// promotes reports whether a waiting restart has earned its next stage: its rank must be at most promotedShare times
+// the number of its rivals. Restarts that tie share their ranks.
+func (r *race) promotes(l *restart) bool {
 	if l.stages > len(r.stages) {
 		return false
 	}
@@ -58,7 +65,8 @@ func (r *race) note(news result) {
 	r.donors = withLatest(r.donors, news.best.Tree, keptDonors)
 }
 
-// agreeing counts the lines that completed one stage with a tree as good as the best. Some more have yet to complete the first.
+// agreeing returns the most restarts that completed any one stage with a tree as good as the best. The young
+// restarts, which are still in their first stage, count with that stage.
 func (r *race) agreeing(young []Candidate) (most int) {
 	best := r.goal.best(&r.front)
 	count := func(results []Candidate) (n int) {

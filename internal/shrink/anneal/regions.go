@@ -12,7 +12,7 @@ type cut struct {
 // region returns the samples that follow a path. The caller may reorder them, and they are good until the next call.
 func (w *sampler) region(path compressed.Path) []sample {
 	if len(w.cuts) == 0 {
-		w.cuts = append(w.cuts, cut{}) // its yes is the cut of all samples
+		w.cuts = append(w.cuts, cut{}) // cuts[0].yes is the cut of all samples
 	}
 	samples := w.samples
 	above, side := int32(0), true

@@ -9,17 +9,17 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// sampler knows where recent trees went, and keeps the regrets of those states.
+// sampler remembers which states recent trees visited, and keeps the regrets of those states up to date.
 type sampler struct {
 	m      *compressed.MDP
 	eval   *evaluator
 	rng    *rand.Rand
 	regret []float32 // by choice; the classifier reads it
 
-	guide  []float64 // by state
-	guided [][]int32 // by part: where the guide is not the optimal value
+	reference  []float64 // by state
+	referenced [][]int32 // by part: the states whose reference value is not the optimal one
 
-	known      []weighted
+	known      []tracked
 	place      []int32 // by state: its index in known, plus one
 	busiest    float32 // the most visits of a state under the current tree
 	samples    []sample
@@ -31,48 +31,50 @@ type sampler struct {
 
 func newSampler(m *compressed.MDP, eval *evaluator, regret []float32, rng *rand.Rand) *sampler {
 	w := &sampler{
-		m:      m,
-		eval:   eval,
-		rng:    rng,
-		regret: regret,
-		place:  make([]int32, m.States()),
-		guided: make([][]int32, len(eval.parts)),
+		m:          m,
+		eval:       eval,
+		rng:        rng,
+		regret:     regret,
+		place:      make([]int32, m.States()),
+		referenced: make([][]int32, len(eval.parts)),
 	}
 	for _, p := range eval.parts {
-		w.guide = append(w.guide, p.best...)
+		w.reference = append(w.reference, p.best...)
 	}
 	return w
 }
 
-// weighted is a decision state that some recent tree visited.
-type weighted struct {
+// tracked is a decision state that some recent tree visited.
+type tracked struct {
 	state int32
 	// Expected visits: under the current tree, under the one last rejected, and
 	// the most under any earlier one, fading.
 	own, rejected, earlier float32
-	spread                 float32 // its largest regret; negative while its regrets are stale
+	mostRegret             float32 // the state's largest regret; negative while its regrets are out of date
 	played                 int32   // the current tree's choice, or -1 if it does not come here
 	// critical says that a rejected tree lost more than a node's price here, so the state is seldom left out by chance.
 	critical bool
 }
 
-func (k *weighted) importance(weight float32) float32 {
+const criticalFactor = 100 // times as likely to be sampled, for a state in which a rejected tree erred [10, 1000]
+
+func (k *tracked) importance(weight float32) float32 {
 	if k.critical {
-		return min(criticalBoost*weight*k.spread, mostRegret*mostVisits)
+		return min(criticalFactor*weight*k.mostRegret, mostRegret*mostVisits)
 	}
-	return weight * k.spread
+	return weight * k.mostRegret
 }
 
 // entry returns the record of a decision state, which it adds if need be.
-func (w *sampler) entry(s int32) *weighted {
+func (w *sampler) entry(s int32) *tracked {
 	if w.place[s] == 0 {
-		w.known = append(w.known, weighted{state: s, spread: -1, played: -1})
+		w.known = append(w.known, tracked{state: s, mostRegret: -1, played: -1})
 		w.place[s] = int32(len(w.known))
 	}
 	return &w.known[w.place[s]-1]
 }
 
-// forget drops where earlier trees went, so that a new line owes nothing to the last.
+// forget drops the visits of earlier trees, so that a new restart owes nothing to the last.
 func (w *sampler) forget() {
 	for _, k := range w.known {
 		w.place[k.state] = 0
@@ -80,12 +82,19 @@ func (w *sampler) forget() {
 	w.known = w.known[:0]
 }
 
-// fade lets the memory of earlier trees decay, and forgets the states that no longer count.
+const (
+	fading      = 0.85 // a factor for each step [0.5, 0.99]
+	forgetBelow = 1e-4 // node prices [1e-6, 1e-2]
+	forgetCrowd = 100  // states [10, 1000]
+)
+
+// fade multiplies the visits of earlier trees by fading. It stops tracking a state that the current tree does not
+// visit once visits·(largest regret) < forgetBelow·nodePrice/(1 + tracked states/forgetCrowd).
 func (w *sampler) fade(nodePrice float64) {
 	kept := w.known[:0]
 	for _, k := range w.known {
 		k.earlier, k.rejected = max(k.earlier, k.rejected)*fading, 0
-		if k.played < 0 && k.spread >= 0 && float64(k.earlier*k.spread) < forgetBelow*nodePrice/float64(1+len(w.known)/forgetCrowd) {
+		if k.played < 0 && k.mostRegret >= 0 && float64(k.earlier*k.mostRegret) < forgetBelow*nodePrice/float64(1+len(w.known)/forgetCrowd) {
 			w.place[k.state] = 0
 			continue
 		}
@@ -115,36 +124,46 @@ func (w *sampler) adopt(ctx context.Context, r rated, nodePrice float64) error {
 		}
 	}
 	for i := range w.known {
-		w.known[i].spread = -1
+		w.known[i].mostRegret = -1
 	}
 	for part := range w.eval.parts {
-		if err := w.refreshGuide(ctx, part, r.Tree); err != nil {
+		if err := w.refreshReference(ctx, part, r.Tree); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// refreshGuide sets the values that the regrets of a part are measured by, for the tree just adopted.
-func (w *sampler) refreshGuide(ctx context.Context, part int, t *compressed.Tree) error {
+const (
+	referenceGrowth = 2    // a factor [1, 10]
+	extraReference  = 2000 // states [100, 1e4]
+)
+
+// refreshReference sets the values from which Q, and so the regrets, are worked out in a part. They are those of the
+// tree just adopted in the states that it reaches, and in up to referenceGrowth·reach + extraReference states nearby.
+// Beyond those they are the optimal values.
+func (w *sampler) refreshReference(ctx context.Context, part int, t *compressed.Tree) error {
 	p := w.eval.parts[part]
-	guide := compressed.Own(p.Part, w.guide)
-	for _, s := range w.guided[part] {
-		guide[s] = p.best[s]
+	reference := compressed.Own(p.Part, w.reference)
+	for _, s := range w.referenced[part] {
+		reference[s] = p.best[s]
 	}
-	w.guided[part] = w.guided[part][:0]
-	states, err := w.eval.extend(ctx, p, t, horizon*p.reach+spareGuide)
+	w.referenced[part] = w.referenced[part][:0]
+	states, err := w.eval.extend(ctx, p, t, referenceGrowth*p.reach+extraReference)
 	if err != nil {
 		return err
 	}
 	for _, s := range states {
-		guide[s] = p.values[s]
+		reference[s] = p.values[s]
 	}
-	w.guided[part] = append(w.guided[part], states...)
+	w.referenced[part] = append(w.referenced[part], states...)
 	return nil
 }
 
-// remember learns from the tree just evaluated and rejected: where it went, and where it idled.
+const rejectedVisits = 4 // times the current tree's most visits, so that one loop does not drown all else [1, 20]
+
+// remember learns from the tree that was just evaluated and rejected: which states it visited, and where it looped
+// for ever.
 func (w *sampler) remember(ctx context.Context, nodePrice float64) {
 	w.fade(nodePrice)
 	for part, p := range w.eval.parts {
@@ -152,7 +171,7 @@ func (w *sampler) remember(ctx context.Context, nodePrice float64) {
 			if p.Decides(s) && p.chain.Choice[s] >= 0 {
 				k := w.entry(p.First + s)
 				k.rejected = min(float32(p.visits[s]), rejectedVisits*w.busiest)
-				if c := p.FirstChoice + p.chain.Choice[s]; k.spread > 0 && c != k.played && float64(k.rejected*w.regret[c]) > nodePrice {
+				if c := p.FirstChoice + p.chain.Choice[s]; k.mostRegret > 0 && c != k.played && float64(k.rejected*w.regret[c]) > nodePrice {
 					k.critical = true
 				}
 			}
@@ -163,7 +182,10 @@ func (w *sampler) remember(ctx context.Context, nodePrice float64) {
 	}
 }
 
-// blameLoop charges the choices that differ from the current tree's with the loss of never leaving some states.
+const trapSharers = 4 // states [1, 20]
+
+// blameLoop takes a closed component of the rejected tree's chain. Each choice in it that differs from the current
+// tree's gets a regret of at least the loss of never leaving, divided among at most trapSharers states.
 func (w *sampler) blameLoop(p *partEvaluator, members []int32) {
 	for _, s := range members {
 		c := p.FirstChoice + p.chain.Choice[s]
@@ -172,23 +194,23 @@ func (w *sampler) blameLoop(p *partEvaluator, members []int32) {
 		}
 		k := w.entry(p.First + s)
 		w.updateRegrets(k)
-		loss := float32((w.guide[k.state] - p.values[s]) / p.unit)
+		loss := float32((w.reference[k.state] - p.values[s]) / p.unit)
 		w.regret[c] = max(w.regret[c], loss/float32(min(len(members), trapSharers)))
-		k.spread = max(k.spread, w.regret[c])
+		k.mostRegret = max(k.mostRegret, w.regret[c])
 	}
 }
 
-// updateRegrets brings the regrets of a state up to date with the guide.
-func (w *sampler) updateRegrets(k *weighted) {
-	if k.spread >= 0 {
+// updateRegrets works out the regrets of a state from the reference values, unless they are up to date.
+func (w *sampler) updateRegrets(k *tracked) {
+	if k.mostRegret >= 0 {
 		return
 	}
 	part := w.m.PartOf(k.state)
 	p := w.eval.parts[part]
-	s, guide := k.state-p.First, compressed.Own(p.Part, w.guide)
+	s, reference := k.state-p.First, compressed.Own(p.Part, w.reference)
 	w.q = w.q[:0]
 	for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
-		q := p.Q(c, guide)
+		q := p.Q(c, reference)
 		if to, _ := p.Row(c); len(to) == 1 && to[0] == s && p.Stop[c] == 0 {
 			q = p.never
 			if p.Reward[c] != 0 {
@@ -198,27 +220,39 @@ func (w *sampler) updateRegrets(k *weighted) {
 		w.q = append(w.q, q)
 	}
 	best, regrets := slices.Max(w.q), w.regret[w.m.ChoiceStart[k.state]:]
-	// A choice by which a start itself is missed brings a fine, which no number of visits stands for.
+	// A choice by which the start itself is missed brings a penalty, which no number of visits stands for.
 	var own *start
-	b := w.eval.balance
-	if starts := b.starts[part]; int(s) < len(starts) && b.isFined(&starts[s]) && k.own > 0 {
+	b := w.eval.weighting
+	if starts := b.starts[part]; int(s) < len(starts) && b.isPenalized(&starts[s]) && k.own > 0 {
 		own = &starts[s] // the starts of a part are its first states
 	}
-	k.spread = 0
+	k.mostRegret = 0
 	for i, q := range w.q {
 		regret := (best - q) / p.unit
 		if best-q <= tiedChoices*math.Abs(best) {
 			regret = 0
 		} else if own != nil && q < own.needs {
-			regret += b.stake * (b.fine(own, own.needs-q) - b.fine(own, own.needs-best)) / float64(k.own)
+			regret += b.penaltyWeight * (b.penalty(own, own.needs-q) - b.penalty(own, own.needs-best)) / float64(k.own)
 		}
 		regrets[i] = float32(min(regret, mostRegret))
-		k.spread = max(k.spread, regrets[i])
+		k.mostRegret = max(k.mostRegret, regrets[i])
 	}
 	w.work += 10*len(w.q) + len(p.Successors(s))
 }
 
-// resample picks the samples for the next moves. The current tree has some nodes.
+// shares says how much each kind of visits counts in the weight of a sample. Each share is from 0 to 1.
+type shares struct{ own, rejected, earlier float32 }
+
+var (
+	// A step draws the share of earlier trees: a small one lets it shrink a tree, and a large one keeps it from old mistakes.
+	proposalMemories = []float32{1e-4, 0.01, 0.1, 0.5}
+	repairShares     = shares{own: 0.3, rejected: 1, earlier: 0.1}
+	refitShares      = shares{own: 1, rejected: 1, earlier: 0.3}
+)
+
+const mostCost = 10 // units of loss that one state may cost, if there are several starts [3, 100]
+
+// resample picks the samples for the next moves, given the number of nodes in the current tree.
 func (w *sampler) resample(by shares, nodes int32, nodePrice float64) {
 	w.samples, w.importance = w.samples[:0], w.importance[:0]
 	w.cuts = w.cuts[:0]
@@ -232,10 +266,10 @@ func (w *sampler) resample(by shares, nodes int32, nodePrice float64) {
 		if w.m.Strict {
 			weight = w.forbidFallback(k, weight, by, nodePrice)
 		}
-		if weight*k.spread > mostCost && !w.eval.balance.isAlone() {
-			weight = mostCost / k.spread
+		if weight*k.mostRegret > mostCost && !w.eval.weighting.isAlone() {
+			weight = mostCost / k.mostRegret
 		}
-		if weight*k.spread > 0 {
+		if weight*k.mostRegret > 0 {
 			w.samples = append(w.samples, sample{k.state, w.m.Menu[k.state], w.m.ChoiceStart[k.state], weight})
 			w.importance = append(w.importance, k.importance(weight))
 		}
@@ -244,10 +278,20 @@ func (w *sampler) resample(by shares, nodes int32, nodePrice float64) {
 	w.thin(nodes, nodePrice)
 }
 
-// thin drops the least important samples by chance, and lets those that stay weigh more.
+const (
+	thinBelow      = 0.01 // node prices [1e-3, 0.1]
+	samplesPerNode = 300  // samples [50, 2000]
+	extraNodes     = 10   // nodes [0, 50]
+	strictSamples  = 4    // times as many samples, since one state that is overlooked spoils a strict tree [1, 10]
+	thinningPasses = 8    // the most times that the level is raised [4, 20]
+	thinningSlack  = 1.2  // times the wanted samples are near enough [1, 2]
+)
+
+// thin keeps a sample with the probability min(1, importance/level), and divides its weight by that. The level begins
+// at thinBelow·nodePrice, and rises until about samplesPerNode·(extraNodes + nodes) samples are left.
 func (w *sampler) thin(nodes int32, nodePrice float64) {
 	level := float32(thinBelow * nodePrice)
-	most := samplesPerNode * (spareNodes + float32(nodes))
+	most := samplesPerNode * (extraNodes + float32(nodes))
 	if w.m.Strict {
 		most *= strictSamples
 	}
@@ -275,9 +319,11 @@ func (w *sampler) thin(nodes int32, nodePrice float64) {
 	w.samples = kept
 }
 
+const fallbackNodes = 20 // node prices that a forbidden fallback costs [5, 100]
+
 // forbidFallback makes the fallback of a state cost many nodes, however seldom
 // the state is visited. It returns the weight that goes with that.
-func (w *sampler) forbidFallback(k *weighted, weight float32, by shares, nodePrice float64) float32 {
+func (w *sampler) forbidFallback(k *tracked, weight float32, by shares, nodePrice float64) float32 {
 	share := by.earlier
 	switch {
 	case k.rejected > 0 && by.rejected > 0:
@@ -288,7 +334,7 @@ func (w *sampler) forbidFallback(k *weighted, weight float32, by shares, nodePri
 	regrets := w.regret[w.m.ChoiceStart[k.state]:w.m.ChoiceStart[k.state+1]]
 	weight = max(weight, leastWeight)
 	regrets[0] = slices.Max(regrets[1:]) + fallbackNodes*share*float32(nodePrice)/weight
-	k.spread = regrets[0]
+	k.mostRegret = regrets[0]
 	return weight
 }
 

@@ -7,32 +7,47 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// anySize is the size of a schedule that holds the tree to none.
+// anySize says that an episode is not held to a number of nodes.
 const anySize = -1
 
 // schedule sets the price and the temperature through one episode, and says when that is over.
 type schedule struct {
-	goal *Goal
+	goal *Options
 	// size, unless it is anySize, is the number of nodes at which the episode seeks the highest value.
 	size   int32
-	length int     // the patience for each node
-	heat   float64 // the temperature: in prices of a node, or with no threshold in shares of the loss
-	// reachNodes is the nodes that a tree pays for reaching twice the states.
+	length int     // the moves without progress that the episode may try, for each node
+	heat   float64 // the temperature, in node prices or, for the highest score, in shares of the loss
+	// reachNodes is the number of nodes that each doubling of the reachable states costs as much as.
 	reachNodes float64
 
 	nodePrice   float64
 	temperature float64
 
-	moves     int   // tried since the episode last made progress
-	first     int32 // the nodes of the tree that it began from
-	smallest  int32
-	least     float64 // the loss of its best tree
-	leastLack float64 // the least that any of its trees lacked, if it ascends; otherwise 0
-	streak    int     // steps in a row within the budget, or if negative outside it
+	moves          int   // the moves tried since the episode last made progress
+	first          int32 // the nodes of the tree that it began from
+	smallest       int32
+	least          float64 // the loss of its best tree
+	leastShortfall float64 // the least shortfall of any of its trees, if it grows from a leaf; otherwise 0
+	streak         int     // steps in a row within the budget, or if negative outside it
 }
 
-// begin resets the schedule for an episode of some multiple of the least length, from a tree of some
-// nodes. Heat is drawn from the standard normal distribution.
+// An episode for the smallest tree begins with these.
+const (
+	episodeLength = 8   // moves for each node, times Luby's term [2, 30]
+	meanHeat      = 0.4 // the median temperature, in node prices [0.1, 1]
+	heatSpread    = 0.5 // the standard deviation of its logarithm [0, 1]
+	firstPrice    = 1.5 // the price of all nodes together [0.5, 5]
+)
+
+// An episode for the highest score begins with these.
+const (
+	valueLength   = 6    // moves for each node, times Luby's term [2, 30]
+	valueHeat     = 0.08 // the median temperature, in shares of the loss [0.01, 0.5]
+	firstTiePrice = 1e-6 // a node price that only breaks ties [0, 1e-4]
+)
+
+// begin resets the schedule for an episode. Its patience is a multiple of the least one, and it begins from a tree
+// with the given nodes. Heat is drawn from the standard normal distribution.
 func (s *schedule) begin(multiple int, nodes int32, heat float64) {
 	*s = schedule{goal: s.goal, size: anySize, reachNodes: 1, first: nodes, smallest: math.MaxInt32, least: math.Inf(1)}
 	if s.goal.shrinks() {
@@ -46,8 +61,17 @@ func (s *schedule) begin(multiple int, nodes int32, heat float64) {
 	}
 }
 
-// confine makes the episode favour trees that keep their runs among few states, from a tree of some nodes.
-func (s *schedule) confine(nodes int32, from origin) {
+const (
+	strongReachNodes = 30      // nodes [1, 100]
+	mildShare        = 1.0 / 3 // of the nodes [0, 1]
+	mildReachNodes   = 9       // nodes [1, 30]
+)
+
+// penalizeReach makes the episode favour trees that reach few states, as the smallest trees often do. Each doubling
+// of the reachable states costs as much as k nodes. For an episode that begins with n nodes, k = min(1 + n,
+// strongReachNodes) if its restart began from the given tree, and k = min(1 + mildShare·n, mildReachNodes) in other
+// independent restarts.
+func (s *schedule) penalizeReach(nodes int32, from origin) {
 	if from == asGiven {
 		s.reachNodes = min(1+float64(nodes), strongReachNodes)
 	} else {
@@ -55,13 +79,24 @@ func (s *schedule) confine(nodes int32, from origin) {
 	}
 }
 
-// ascend makes the episode climb from a leaf, and go on while it comes nearer to the budget.
-func (s *schedule) ascend() {
-	s.nodePrice = min(s.nodePrice*ascentPrice, mostPrice)
-	s.leastLack = math.Inf(1)
+const (
+	growthPrice = 8    // times the first price, so that only the best nodes come at first [2, 30]
+	growthGain  = 0.95 // a shortfall below this share of the least so far renews the patience [0.5, 1]
+)
+
+// growFromLeaf makes the episode begin at a high node price, and go on while its tree comes nearer to the budget.
+// Where starts need different actions, few moves lead from a large tree to a much smaller one.
+func (s *schedule) growFromLeaf() {
+	s.nodePrice = min(s.nodePrice*growthPrice, mostPrice)
+	s.leastShortfall = math.Inf(1)
 }
 
-// holdTo makes the episode descend from a tree of some nodes to a size.
+const (
+	sizedHeat       = 0.5 // the temperature, in node prices [0.1, 1]
+	sizedFirstPrice = 0.1 // the price of all nodes together [0.01, 1]
+)
+
+// holdTo makes the episode seek the highest value at a size, beginning from a tree with the given nodes.
 func (s *schedule) holdTo(size, nodes int32) {
 	s.size = size
 	s.heat = sizedHeat
@@ -71,13 +106,20 @@ func (s *schedule) holdTo(size, nodes int32) {
 // seeksValue reports whether the episode is after the highest value, and not the fewest nodes.
 func (s *schedule) seeksValue() bool { return !s.goal.shrinks() || s.size != anySize }
 
-// patience grows with the tree. But a search for the smallest gets little more for a tree that swells outside the budget.
+const (
+	extraMoves   = 5 // nodes [1, 20]
+	mostSwelling = 2 // a factor [1, 4]
+)
+
+// patience returns the moves without progress that end the episode: length·(extraMoves + nodes). In a search for the
+// smallest tree, at most mostSwelling times the nodes of the episode's smallest tree count, so that swelling earns
+// little.
 func (s *schedule) patience(r rated) int {
 	nodes := r.Tree.Size
 	if !s.seeksValue() {
 		nodes = min(nodes, mostSwelling*min(s.first, s.smallest))
 	}
-	return s.length * (spareMoves + int(nodes))
+	return s.length * (extraMoves + int(nodes))
 }
 
 func (s *schedule) isOver(r rated) bool { return s.moves > s.patience(r) }
@@ -98,13 +140,20 @@ func (s *schedule) improves(r rated) bool {
 	return r.Miss == 0 && r.worst < s.least-compressed.LeastGain*s.goal.Scale
 }
 
-// stake returns the energy that one unit of fines is worth.
-func (s *schedule) stake(r rated) float64 {
+const valuePenalty = 0.1 // of the loss, in a search for the highest score [0.01, 1]
+
+// penaltyWeight returns the energy that one unit of penalties is worth.
+func (s *schedule) penaltyWeight(r rated) float64 {
 	if s.seeksValue() {
-		return valueStake * max(r.loss/s.goal.Scale, leastHeatLoss)
+		return valuePenalty * max(r.loss/s.goal.Scale, leastHeatLoss)
 	}
 	return s.nodePrice
 }
+
+const (
+	leastCooling = 0.01 // the temperature falls linearly over the patience, to this share [0, 0.5]
+	tiePrice     = 1e-3 // of the temperature: a node price that only breaks ties [0, 0.01]
+)
 
 func (s *schedule) cool(r rated) {
 	if s.improves(r) {
@@ -116,13 +165,23 @@ func (s *schedule) cool(r rated) {
 	s.nodePrice = tiePrice * s.temperature
 }
 
-// steerToBudget raises the price while the tree is within the budget and lowers
-// it while it is not, so the tree keeps crossing the edge of the budget.
+const (
+	priceStep      = 0.1  // [0.02, 0.5]
+	streakGain     = 0.08 // for each step [0, 0.5]
+	mostStreakGain = 8    // a factor [1, 20]
+	leastPrice     = 0.1  // of all nodes together [0.01, 0.5]
+	mostPrice      = 2    // of one node; above it the tree would collapse [1, 4]
+	progressShare  = 32   // a tree must shrink by 1/progressShare to renew the patience [8, 100]
+)
+
+// steerToBudget raises the node price while the tree is within the budget and lowers it while it is not, so the tree
+// keeps crossing the edge of the budget. After k steps on the same side, the logarithm of the price moves by
+// priceStep·min(1 + streakGain·k, mostStreakGain)/√(nodes + extraMoves).
 func (s *schedule) steerToBudget(r rated) {
 	if r.Value < s.goal.Threshold || r.Miss > 0 {
 		s.streak = min(s.streak, 0) - 1
-		if lack := -r.spare; lack > 0 && lack < ascentGain*s.leastLack {
-			s.leastLack = lack
+		if shortfall := -r.slack; shortfall > 0 && shortfall < growthGain*s.leastShortfall {
+			s.leastShortfall = shortfall
 			s.moves = 0
 		}
 	} else {
@@ -133,11 +192,18 @@ func (s *schedule) steerToBudget(r rated) {
 		}
 	}
 	size, streak := float64(r.Tree.Size), float64(s.streak)
-	boost := min(1+streakBoost*math.Abs(streak), mostBoost)
-	change := priceStep * math.Copysign(boost, streak) / math.Sqrt(size+spareMoves)
+	gain := min(1+streakGain*math.Abs(streak), mostStreakGain)
+	change := priceStep * math.Copysign(gain, streak) / math.Sqrt(size+extraMoves)
 	s.nodePrice = min(max(s.nodePrice*math.Exp(change), leastPrice/(size+1)), mostPrice)
 	s.temperature = s.heat * s.nodePrice
 }
+
+const (
+	sizedPriceStep  = 1.1  // a factor for each step [1.01, 1.5]
+	sizedLeastPrice = 0.01 // of the loss, for all nodes together [1e-3, 0.1]
+	sizedMostPrice  = 1e6  // of one node [1e3, 1e9]
+	sizedMostHeat   = 0.2  // of the loss [0.05, 1]
+)
 
 // steerToSize raises the price while the tree is too large, and lowers it while it is not.
 func (s *schedule) steerToSize(r rated) {

@@ -16,24 +16,24 @@ import (
 // Search is a search that can be run, given trees from outside, and run again.
 type Search struct {
 	m       *compressed.MDP
-	goal    Goal
+	goal    Options
 	workers []*worker
 	race    race
 	clock   int // the work given to each worker so far
-	rests   int // counts the rounds that a worker sat out
+	rests   int // the rounds in which a worker made way for a task
 }
 
 // New prepares a search. Unless it is offered a tree, it starts from a single leaf.
-func New(m *compressed.MDP, goal Goal, seed uint64, jobs int) *Search {
+func New(m *compressed.MDP, goal Options, seed uint64, jobs int) *Search {
 	goal.optimum = m.Ceiling()
 	s := &Search{m: m, goal: goal}
 	s.race.goal = &s.goal
-	var outlooks []*outlook
+	var parts []*sharedPart
 	for k, p := range m.Parts {
-		outlooks = append(outlooks, newOutlook(p, m.Scoring.Terms[k], func(t *score.Term) float64 { return goal.unitOf(m, t) }))
+		parts = append(parts, newSharedPart(p, m.Scoring.Terms[k], func(t *score.Term) float64 { return goal.unitOf(m, t) }))
 	}
 	for i := range jobs {
-		eval := newEvaluator(m, &s.goal, outlooks)
+		eval := newEvaluator(m, &s.goal, parts)
 		s.workers = append(s.workers, newWorker(m, &s.race, i, eval, rand.New(rand.NewPCG(seed, uint64(i)))))
 	}
 	return s
@@ -45,7 +45,8 @@ func (s *Search) Front() Front { return slices.Clone(s.race.front) }
 // Best returns the tree that best meets the goal.
 func (s *Search) Best() Candidate { return s.goal.best(&s.race.front) }
 
-// Nearest returns the best tree or, if that is too large, the one within MaxNodes that misses least. Its Tree may be nil.
+// Nearest returns the tree within MaxNodes that comes nearest to meeting the kept starts. Its Tree is nil if there is
+// none.
 func (s *Search) Nearest() (nearest Candidate) {
 	if s.Started() {
 		nearest = s.goal.nearer(nearest, s.Best())
@@ -64,8 +65,8 @@ func (s *Search) Done() bool {
 // Clock returns the work that each worker has been given.
 func (s *Search) Clock() int { return s.clock }
 
-// Offer values a tree, without the nodes that it never reaches, and adds it to the front.
-// Before the first round, all lines may start from it, and later only those that follow the best tree.
+// Offer values a tree, prunes the nodes that it never reaches, and adds it to the front. Every restart may begin from
+// a tree that is offered before the first round. A later one serves only the restarts that follow the best tree.
 func (s *Search) Offer(ctx context.Context, t *compressed.Tree) (Candidate, error) {
 	e := s.workers[0].eval
 	r, err := e.evaluate(ctx, t, math.MaxInt)
@@ -85,11 +86,11 @@ func (s *Search) Take(c Candidate) {
 	}
 }
 
-// Agreeing returns the number of independent lines that came to a tree as good as the best.
+// Agreeing returns the number of independent restarts that came to a tree as good as the best.
 func (s *Search) Agreeing() int {
 	var young []Candidate
 	for _, w := range s.workers {
-		if w.line != nil && w.isIndependent() && w.stages == 0 && w.episodes > 1 {
+		if w.restart != nil && w.isIndependent() && w.stages == 0 && w.episodes > 1 {
 			young = append(young, w.best)
 		}
 	}

@@ -17,7 +17,7 @@ func courierSearch(t testing.TB, jobs int) *Search {
 	p := (*problem.Handle)(Courier(t)).List().Main()
 	m, ends := Compress(t, Courier(t)), Must(p.Ranges(t.Context()))(t).At(0)
 	budget := 0.01 * ends.Scale()
-	s := New(m, Goal{Threshold: ends.Optimum.Value - budget, MaxDepth: Unlimited, Scale: budget}, 1, jobs)
+	s := New(m, Options{Threshold: ends.Optimum.Value - budget, MaxDepth: Unlimited, Scale: budget}, 1, jobs)
 	Must(s.Offer(t.Context(), m.Import(Must(dtio.ReadTree(Root("examples/courier/tree.json")))(t))))(t)
 	return s
 }
@@ -106,11 +106,11 @@ func TestBetterHalfIsPromoted(t *testing.T) {
 		{10, []int32{10, 12, 13}, true},
 		{12, []int32{10, 11, 13}, false},
 	} {
-		r := race{goal: &Goal{Threshold: 1, Scale: 1}}
+		r := race{goal: &Options{Threshold: 1, Scale: 1}}
 		for _, nodes := range append(c.others, c.own) {
 			r.note(result{0, ofSize(nodes)})
 		}
-		if got := r.promotes(&line{stages: 1, best: ofSize(c.own)}); got != c.promoted {
+		if got := r.promotes(&restart{stages: 1, best: ofSize(c.own)}); got != c.promoted {
 			t.Errorf("%+v: promoted is %v", c, got)
 		}
 	}

@@ -9,17 +9,17 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// worker runs one line after another, and chooses where each episode begins.
+// worker runs one restart after another, and chooses the tree that each episode begins from.
 type worker struct {
 	*annealer
 	race  *race
-	turn  int     // counts its independent lines, from its own number
-	aside []*line // the last of those, each after some stage
+	turn  int        // the worker's own number, plus the independent restarts that it has begun
+	aside []*restart // its latest independent restarts, each waiting after a stage
 
 	until      int // the work at which its round ends
-	stageBegan int // its work then
-	followWork int // spent on lines that followed and gained nothing
-	followed   int // their episodes
+	stageBegan int // the worker's work when the current stage began
+	followWork int // the work of following restarts that gained nothing
+	followed   int // the episodes of all following restarts
 
 	// What the race has yet to hear:
 	trees   Front
@@ -32,7 +32,7 @@ func newWorker(m *compressed.MDP, race *race, number int, eval *evaluator, rng *
 	return w
 }
 
-// runRound does some work. If the goal is eager, it then goes on while any other worker is busy.
+// runRound does the given work. With Options.Eager, it then goes on while any other worker is busy.
 func (w *worker) runRound(ctx context.Context, work int, busy *atomic.Int32) error {
 	w.until += work
 	err := w.run(ctx, func() bool { return w.spent() < w.until })
@@ -46,12 +46,12 @@ func (w *worker) runRound(ctx context.Context, work int, busy *atomic.Int32) err
 // run anneals as long as there is more to do.
 func (w *worker) run(ctx context.Context, more func() bool) error {
 	w.mutator.cancelled = ctx.Done()
-	for more() && ctx.Err() == nil && (w.line == nil || !w.goal.reached(&w.front)) {
-		if w.line == nil {
-			w.takeUp(w.nextLine())
+	for more() && ctx.Err() == nil && (w.restart == nil || !w.goal.reached(&w.front)) {
+		if w.restart == nil {
+			w.takeUp(w.nextRestart())
 		}
 		if w.current.Tree == nil {
-			if err := w.restart(ctx); err != nil {
+			if err := w.beginEpisode(ctx); err != nil {
 				return err
 			}
 		}
@@ -65,15 +65,30 @@ func (w *worker) run(ctx context.Context, more func() bool) error {
 	return ctx.Err()
 }
 
-func (w *worker) takeUp(l *line) {
-	w.line, w.stageBegan = l, w.spent()
+func (w *worker) takeUp(l *restart) {
+	w.restart, w.stageBegan = l, w.spent()
 	w.sampler.forget()
-	w.eval.balance.relax(0)
+	w.eval.weighting.relax(0)
 }
 
-// nextLine returns one that follows, if those are behind with their share. Otherwise it is
-// the oldest that has earned its next stage, or else a new one.
-func (w *worker) nextLine() *line {
+// Independent restarts take these origins in turn. Growing from a leaf pays only where there are several starts.
+var (
+	plainOrigins = []origin{asGiven, refitted, asGiven}
+	listOrigins  = []origin{asGiven, fromLeaf, refitted}
+)
+
+const (
+	followShare       = 0.15 // of the work, for restarts that follow the best tree in vain [0, 0.5]
+	spreadFollowShare = 0.75 // the same with Options.Spread, since those restarts have the whole front [0.5, 1]
+)
+
+// A worker's first restart, and then 1 in narrowRestarts, tests only variables in its first stage. The others have all
+// features from the start, since a staircase of bounds is seldom given up for one diagonal [1, 5].
+const narrowRestarts = 2
+
+// nextRestart returns a restart that follows the best tree, if those have had less than their share of the work.
+// Otherwise it returns the waiting restart that has earned its next stage and come furthest, or else a new one.
+func (w *worker) nextRestart() *restart {
 	share := followShare
 	if w.goal.Spread {
 		share = spreadFollowShare
@@ -81,27 +96,27 @@ func (w *worker) nextLine() *line {
 	if float64(w.followWork) < share*float64(w.spent()) && len(w.race.donors) > 0 {
 		return w.race.begin(following)
 	}
-	var next *line
+	var next *restart
 	for _, l := range w.aside {
 		if (next == nil || l.stages > next.stages) && w.race.promotes(l) {
 			next = l
 		}
 	}
 	if next != nil {
-		w.aside = slices.DeleteFunc(w.aside, func(l *line) bool { return l == next })
+		w.aside = slices.DeleteFunc(w.aside, func(l *restart) bool { return l == next })
 		return next
 	}
 	origins := plainOrigins
-	if w.goal.shrinks() && !w.m.Strict && !w.eval.balance.isAlone() {
+	if w.goal.shrinks() && !w.m.Strict && !w.eval.weighting.isAlone() {
 		origins = listOrigins
 	}
 	w.turn++
 	next = w.race.begin(origins[(w.turn-1)%len(origins)])
-	next.narrow = w.turn%narrowLines == 0 || w.spent() == 0
+	next.narrow = w.turn%narrowRestarts == 0 || w.spent() == 0
 	return next
 }
 
-// endEpisode notes what an episode gained. At the end of a stage, the line makes way.
+// endEpisode notes what an episode gained. At the end of a stage, the restart makes way for another.
 func (w *worker) endEpisode() {
 	w.donors = withLatest(w.donors, w.current.Tree, keptDonors)
 	w.current.Tree = nil
@@ -116,18 +131,18 @@ func (w *worker) endEpisode() {
 	case w.isIndependent():
 		w.results = append(w.results, result{w.stages, w.best})
 		if w.stages++; !w.isStale() {
-			w.aside = withLatest(w.aside, w.line, keptResults)
+			w.aside = withLatest(w.aside, w.restart, keptResults)
 		}
 	case w.gainedIn == 0:
 		w.followWork += w.spent() - w.stageBegan
 	}
-	w.line = nil
+	w.restart = nil
 }
 
 // tell passes on to the race what the last round brought.
 func (w *worker) tell() {
 	w.race.front.join(w.trees)
-	if w.line != nil {
+	if w.restart != nil {
 		w.race.front.join(w.front)
 	}
 	for _, news := range w.results {
@@ -136,6 +151,9 @@ func (w *worker) tell() {
 	w.trees, w.results = nil, nil
 }
 
+// largerStarts returns the sizes of the trees from which an episode at one size may descend.
+func largerStarts(size int32) []int32 { return []int32{size, 2*size + 2, 4*size + 8} }
+
 // plan sets the schedule of the next episode, and returns the best tree that suits it.
 func (w *worker) plan() *compressed.Tree {
 	w.episodes++
@@ -143,7 +161,8 @@ func (w *worker) plan() *compressed.Tree {
 	length := luby(w.episodes)
 	if !w.isIndependent() {
 		w.followed++
-		length = luby(w.followed) // these lines are short, and together they still come to long episodes
+		// Following restarts are short, so they share one sequence, and together still come to long episodes.
+		length = luby(w.followed)
 	}
 	w.schedule.begin(length, start.Size, w.rng.NormFloat64())
 
@@ -154,7 +173,7 @@ func (w *worker) plan() *compressed.Tree {
 	case w.goal.MaxNodes != nil:
 		size = *w.goal.MaxNodes
 	case w.goal.shrinks() && w.isIndependent():
-		w.schedule.confine(start.Size, w.origin)
+		w.schedule.penalizeReach(start.Size, w.origin)
 		return start
 	default:
 		return start
@@ -167,20 +186,30 @@ func (w *worker) plan() *compressed.Tree {
 	return start
 }
 
-// restart begins an episode: from the line's best tree, or from a good one with a part grown anew.
-func (w *worker) restart(ctx context.Context) error {
+const (
+	plainEpisode   = 0.6 // a uniform draw above it goes on from the best tree as it is [0.3, 0.9]
+	plainLength    = 3   // times the patience for that, since such an episode starts low [1, 10]
+	randomEpisode  = 0.3 // a draw below it starts from a random tree, in a search for the highest score [0, 0.5]
+	randomDepth    = 4   // the levels of that tree [1, 6]
+	refitWhole     = 40  // nodes of a tree that is soon found again; of a larger one, a part is grown anew [10, 200]
+	refitDeeper    = 6   // levels that growing anew may add [1, 20]
+	multiplierKept = 0.5 // the power of a multiplier that an episode leaves to the next [0, 1]
+)
+
+// beginEpisode starts from the restart's best tree, from that tree with a part grown anew, or from a random tree.
+func (w *worker) beginEpisode(ctx context.Context) error {
 	start := w.plan()
-	w.eval.balance.relax(boostKept)
+	w.eval.weighting.relax(multiplierKept)
 	depth := min(w.goal.MaxDepth, start.Depth+refitDeeper)
 	if w.episodes == 1 {
 		return w.open(ctx, start, depth)
 	}
 	var path compressed.Path
 	switch draw := w.rng.Float64(); {
-	case draw > plainRestart:
+	case draw > plainEpisode:
 		w.schedule.length *= plainLength
 		return w.jump(ctx, start)
-	case !w.goal.shrinks() && !w.m.Strict && draw < randomRestart:
+	case !w.goal.shrinks() && !w.m.Strict && draw < randomEpisode:
 		return w.jump(ctx, w.mutator.randomTree(min(depth, randomDepth)))
 	case w.rng.Int32N(start.Size+1) > refitWhole:
 		path = w.randomPart(start)
@@ -188,12 +217,12 @@ func (w *worker) restart(ctx context.Context) error {
 	return w.refit(ctx, start, path, depth-int32(len(path)))
 }
 
-// open begins the first episode of a line.
+// open begins the first episode of a restart.
 func (w *worker) open(ctx context.Context, start *compressed.Tree, depth int32) error {
 	w.schedule.length *= plainLength
 	switch w.origin {
-	case ascending:
-		w.schedule.ascend()
+	case fromLeaf:
+		w.schedule.growFromLeaf()
 		return w.jump(ctx, compressed.Leaf(compressed.Fallback))
 	case refitted:
 		return w.refit(ctx, start, nil, depth)
@@ -202,7 +231,12 @@ func (w *worker) open(ctx context.Context, start *compressed.Tree, depth int32) 
 	}
 }
 
-// randomPart returns the way to a subtree that is worth growing anew.
+const (
+	refitPart  = 3  // the subtree has at most 1/refitPart of the nodes [2, 10]
+	leastRefit = 12 // nodes, below which it is not cut down further [4, 50]
+)
+
+// randomPart returns the path to a subtree that is worth growing anew.
 func (w *worker) randomPart(root *compressed.Tree) (path compressed.Path) {
 	for node := root; node.Size > root.Size/refitPart || node.Size > leastRefit && coin(w.rng); {
 		yes := w.rng.Int32N(node.Size+1) <= node.Yes.Size

@@ -9,12 +9,12 @@ type Candidate struct {
 	Value float64
 	// Miss says how far the tree is from meeting every kept start; 0 if it does.
 	Miss float64
-	// Strays says that the tree plays a fallback where that is not allowed. Its Value is then -Inf.
-	Strays bool
+	// ViolatesStrict says that the tree plays a fallback where that is not allowed. Its Value is then -Inf.
+	ViolatesStrict bool
 }
 
 // Fits reports whether the tree is of any use.
-func (c Candidate) Fits() bool { return !c.Strays && c.Miss == 0 }
+func (c Candidate) Fits() bool { return !c.ViolatesStrict && c.Miss == 0 }
 
 // Beats reports whether c is clearly better than an earlier candidate, which may be none, on a scale of scores.
 func (c Candidate) Beats(earlier Candidate, scale float64) bool {
@@ -29,8 +29,8 @@ func (c Candidate) Beats(earlier Candidate, scale float64) bool {
 
 // IsAsNear reports whether c is at least as near as another candidate to being of use.
 func (c Candidate) IsAsNear(other Candidate) bool {
-	if c.Strays != other.Strays {
-		return other.Strays
+	if c.ViolatesStrict != other.ViolatesStrict {
+		return other.ViolatesStrict
 	}
 	return c.Miss <= other.Miss
 }

@@ -33,8 +33,8 @@ const (
 	BestTree            // with the highest score
 )
 
-// Goal says what to search for.
-type Goal struct {
+// Criterion says what to search for.
+type Criterion struct {
 	Aim Aim
 	// Threshold is the score that a tree needs, if the aim is AnyTree.
 	Threshold float64
@@ -43,12 +43,12 @@ type Goal struct {
 }
 
 // Settles reports whether a bound leaves no gain over a value that is worth searching for.
-func (g Goal) Settles(bound, value float64) bool {
+func (g Criterion) Settles(bound, value float64) bool {
 	return bound <= g.Level(compressed.Candidate{Value: value})
 }
 
 // Prunes reports whether a family with a bound cannot have what is searched for.
-func (g Goal) Prunes(bound float64, best compressed.Candidate) bool {
+func (g Criterion) Prunes(bound float64, best compressed.Candidate) bool {
 	if g.Aim == BestTree {
 		return best.Tree != nil && best.Fits() && bound <= g.Level(best)
 	}
@@ -56,7 +56,7 @@ func (g Goal) Prunes(bound float64, best compressed.Candidate) bool {
 }
 
 // Level is the value that a family must be able to reach.
-func (g Goal) Level(best compressed.Candidate) float64 {
+func (g Criterion) Level(best compressed.Candidate) float64 {
 	switch {
 	case g.Aim == AnyTree:
 		return g.Threshold
@@ -66,21 +66,21 @@ func (g Goal) Level(best compressed.Candidate) float64 {
 	return best.Value + max(g.Slack, 1e-9*math.Abs(best.Value))
 }
 
-func (g Goal) satisfied(best compressed.Candidate) bool {
+func (g Criterion) satisfied(best compressed.Candidate) bool {
 	return g.Aim == AnyTree && best.Tree != nil && best.Value >= g.Threshold
 }
 
 // Refiner searches one template at a time. It can be run, paused and run again.
 type Refiner struct {
 	*space
-	goal    Goal
+	goal    Criterion
 	workers []*worker
 	best    compressed.Candidate
 	clock   int
 }
 
 // New prepares to search trees for an MDP. The refiner must be closed.
-func New(m *compressed.MDP, goal Goal, solver Solver, jobs int) (*Refiner, error) {
+func New(m *compressed.MDP, goal Criterion, solver Solver, jobs int) (*Refiner, error) {
 	sp, err := newSpace(m)
 	if err != nil {
 		return nil, err

@@ -22,7 +22,7 @@ func TestRefinementEqualsBruteForce(t *testing.T) {
 			Each(t, c.seeds, 6, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
 				p := (*problem.Handle)(m).List().Main()
 				small, depths := Compress(t, m), brute.Least(2, ByDepth)
-				r := Must(New(small, Goal{Aim: BestTree, Slack: 1e-9}, c.solver, 1+int(seed%2)))(t)
+				r := Must(New(small, Criterion{Aim: BestTree, Slack: 1e-9}, c.solver, 1+int(seed%2)))(t)
 				defer r.Close()
 				for depth := range 3 {
 					want := brute.RandomValue()
@@ -48,7 +48,7 @@ func TestRefinementEqualsBruteForce(t *testing.T) {
 
 func BenchmarkRefinementStep(b *testing.B) {
 	small := Compress(b, Courier(b))
-	r := Must(New(small, Goal{Aim: BestTree}, Native, 1))(b)
+	r := Must(New(small, Criterion{Aim: BestTree}, Native, 1))(b)
 	defer r.Close()
 	for b.Loop() {
 		if !r.Open() {

@@ -14,7 +14,7 @@ import (
 // worker runs the loop of Algorithm 1 on a stack of families.
 type worker struct {
 	*space
-	goal      Goal
+	goal      Criterion
 	stack     []*family
 	best      compressed.Candidate // Tree is nil until there is one
 	discarded float64              // the highest bound of a family that was dropped
@@ -41,7 +41,7 @@ type partSolver struct {
 	values    []float64
 }
 
-func newWorker(sp *space, goal Goal, solver Solver) *worker {
+func newWorker(sp *space, goal Criterion, solver Solver) *worker {
 	w := &worker{space: sp, goal: goal, solver: solver.mapper(), allowed: make([]bool, sp.m.Choices()),
 		actions: make(bitset.Set, sp.words), best: compressed.Candidate{Value: math.Inf(-1)}}
 	for _, p := range sp.m.Parts {

@@ -30,11 +30,11 @@ const (
 	Depth
 )
 
-// room is how large a subtree may be, by some measure.
-type room = int
+// capacity is how large a subtree may be, by some measure.
+type capacity = int
 
 // leaves returns the most leaves that fit.
-func (m Measure) leaves(given room) int {
+func (m Measure) leaves(given capacity) int {
 	const deepest = 30
 	if m == Depth {
 		return 1 << min(given, deepest)
@@ -42,9 +42,9 @@ func (m Measure) leaves(given room) int {
 	return given + 1
 }
 
-// shares yields the ways to pass room on to the two sides of a test.
-func (m Measure) shares(given room) iter.Seq2[room, room] {
-	return func(yield func(yes, no room) bool) {
+// divisions yields the ways to pass room on to the two sides of a test.
+func (m Measure) divisions(given capacity) iter.Seq2[capacity, capacity] {
+	return func(yield func(yes, no capacity) bool) {
 		if m == Depth {
 			_ = given > 0 && yield(given-1, given-1)
 			return
@@ -71,9 +71,9 @@ type Prover struct {
 	regions    map[string]*region // by box
 	whole      *region
 	// In a team, it takes one of some hands of the tests at the root.
-	hand, hands int32
-	rootsDone   float64 // the share of those tests that it has passed
-	key         []byte
+	shard, shards int32
+	rootsDone     float64 // the share of those tests that it has passed
+	key           []byte
 
 	closed []rule // the leaves of the partial tree that have their action
 	pairs  []pair
@@ -105,7 +105,7 @@ func New(m *compressed.MDP, measure Measure, threshold float64) *Prover {
 			index[action] = -1
 		}
 	}
-	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}, hands: 1}
+	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}, shards: 1}
 	p.relaxation = newRelaxation(m, index, threshold)
 	all := p.emptyHull()
 	for _, s := range m.Deciding {
@@ -136,7 +136,7 @@ func (p *Prover) Raise(threshold float64) {
 	p.relaxation.raise(threshold)
 	p.found = nil
 	for _, r := range p.regions {
-		r.forgetHopes()
+		r.resetUpperBounds()
 		r.viable = nil
 	}
 }
@@ -180,7 +180,7 @@ func (p *Prover) keepTo(useful bitset.Set) {
 	p.useful = useful
 	for _, r := range p.regions {
 		r.least = 0
-		r.forgetHopes()
+		r.resetUpperBounds()
 	}
 }
 
@@ -204,7 +204,7 @@ func (p *Prover) rulesOut(rules ...rule) bool {
 // opening is a leaf of the partial tree that is still open.
 type opening struct {
 	*region
-	room room
+	capacity capacity
 }
 
 // node is a region of the partial tree with its split or, if it has none, its action.
@@ -231,23 +231,23 @@ func (p *Prover) place(open []opening) bool {
 	// The least room leads soonest to a leaf, and only a leaf lowers the bound.
 	i := 0
 	for k, o := range open {
-		if o.room <= open[i].room {
+		if o.capacity <= open[i].capacity {
 			i = k
 		}
 	}
 	here, rest := open[i], slices.Delete(slices.Clone(open), i, i+1)
 	p.work += 100
-	if !p.mayFit(here.region, here.room) {
+	if !p.mayFit(here.region, here.capacity) {
 		return false
 	}
 	// All trees of fewer nodes are ruled out, so the room for nodes is used up.
-	if (here.room == 0 || p.measure == Depth) && p.mayFit(here.region, 0) && p.close(here.region, rest) {
+	if (here.capacity == 0 || p.measure == Depth) && p.mayFit(here.region, 0) && p.close(here.region, rest) {
 		return true
 	}
-	if here.room == 1 {
+	if here.capacity == 1 {
 		return p.pairUp(here.region, rest)
 	}
-	for yes, no := range p.measure.shares(here.room) {
+	for yes, no := range p.measure.divisions(here.capacity) {
 		for _, splits := range p.splitsOf(here.region) {
 			for _, s := range p.viable(splits, yes, no, false) {
 				if here.region == p.whole && !p.takesRoot(s.test) {
@@ -267,7 +267,7 @@ func (p *Prover) place(open []opening) bool {
 // takesRoot reports whether the trees with a test at the root are this prover's, and notes how far it has come.
 func (p *Prover) takesRoot(test compressed.Test) bool {
 	p.rootsDone = float64(test.Cut) / float64(len(p.m.FeatureOf))
-	return test.Cut%p.hands == p.hand
+	return test.Cut%p.shards == p.shard
 }
 
 // close tries each action for a region, and goes on with the other openings.
@@ -291,7 +291,7 @@ func (p *Prover) close(r *region, open []opening) bool {
 func (p *Prover) narrow(open []opening) ([]rule, bool) {
 	leaves, free := 0, p.noActions()
 	for _, o := range open {
-		leaves += p.measure.leaves(o.room)
+		leaves += p.measure.leaves(o.capacity)
 		free.Join(p.actionsFor(o.region))
 	}
 	useful, ok := p.affordable(free, p.unmetNeeds(), leaves)

@@ -13,7 +13,7 @@ import (
 type region struct {
 	hull
 	// A subtree cannot do with less room than least. One with enough room has no leaf that is ruled out on its own.
-	least, enough room
+	least, enough capacity
 	sufficient    int // a number of actions that is not ruled out
 	needs         []bitset.Set
 	needsSeen     int
@@ -57,20 +57,20 @@ func (p *Prover) regionOf(h hull) *region {
 	r := p.regions[string(p.key)]
 	if r == nil {
 		r = &region{hull: hull{slices.Clone(h.box), slices.Clone(h.offered)}}
-		r.forgetHopes()
+		r.resetUpperBounds()
 		p.regions[string(p.key)] = r
 	}
 	p.work += 50 + 4*len(h.box)
 	return r
 }
 
-// forgetHopes drops the sizes that are known not to be ruled out.
-func (r *region) forgetHopes() { r.enough, r.sufficient = math.MaxInt, math.MaxInt }
+// resetUpperBounds drops the sizes that are known not to be ruled out.
+func (r *region) resetUpperBounds() { r.enough, r.sufficient = math.MaxInt, math.MaxInt }
 
 // isFull reports whether the regions have all the memory that they may take.
 func (p *Prover) isFull() bool {
 	const mostBytes, regionBytes, featureBytes = 1 << 27, 400, 12
-	return len(p.regions)*(regionBytes+featureBytes*p.m.Width) > mostBytes/int(p.hands)
+	return len(p.regions)*(regionBytes+featureBytes*p.m.Width) > mostBytes/int(p.shards)
 }
 
 // splitsOf returns the tests that part a region, one of any that do so alike.
@@ -127,7 +127,7 @@ func (p *Prover) splitsOn(v int, whole span, states []int32) (splits []split) {
 }
 
 // mayFit reports whether a region may do with some room, if all other states play as they like. A no is proved.
-func (p *Prover) mayFit(r *region, given room) bool {
+func (p *Prover) mayFit(r *region, given capacity) bool {
 	if p.work += 5; given < r.least || given >= r.enough {
 		return given >= r.least
 	}
@@ -140,8 +140,8 @@ func (p *Prover) mayFit(r *region, given room) bool {
 	return fits
 }
 
-func (p *Prover) maySplit(r *region, given room) bool {
-	for yes, no := range p.measure.shares(given) {
+func (p *Prover) maySplit(r *region, given capacity) bool {
+	for yes, no := range p.measure.divisions(given) {
 		for _, splits := range p.splitsOf(r) {
 			if len(p.viable(splits, yes, no, true)) > 0 || !p.goOn() {
 				return true
@@ -153,7 +153,7 @@ func (p *Prover) maySplit(r *region, given room) bool {
 
 // viable returns those splits on one feature whose sides may do with their room, or only the first.
 // As the bound rises, the yes-side only grows and the no-side only shrinks, so they lie in one range.
-func (p *Prover) viable(splits []split, yes, no room, one bool) []split {
+func (p *Prover) viable(splits []split, yes, no capacity, one bool) []split {
 	yesFits := func(s split) bool { return p.mayFit(s.yes, yes) }
 	noFits := func(s split) bool { return p.mayFit(s.no, no) }
 	// What is known already takes no solving.
@@ -181,7 +181,7 @@ func (p *Prover) viable(splits []split, yes, no room, one bool) []split {
 }
 
 // cannotFit reports whether the needs that are known show that a region cannot do with some room.
-func (p *Prover) cannotFit(r *region, given room) bool {
+func (p *Prover) cannotFit(r *region, given capacity) bool {
 	if p.work += 5; given < r.least || given >= r.enough {
 		return given < r.least
 	}

@@ -113,7 +113,7 @@ func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
 		p.bounds, p.support = p.descent.Values, p.descent.Reached
 		return true
 	}
-	if p.follow(p.descent.Greedy); p.chain.Solve(ctx, p.values) == nil && x.room(p, p.values) >= 0 {
+	if p.follow(p.descent.Greedy); p.chain.Solve(ctx, p.values) == nil && x.slack(p, p.values) >= 0 {
 		p.addWitness()
 		return false
 	}
@@ -156,16 +156,16 @@ func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
 	d.Reset()
 	until := d.Work() + p.optimizer.Work()/p.solves
 	fastest := 0.0
-	for room := x.room(p, d.Values); ctx.Err() == nil; {
-		work, before := d.Work(), room
+	for slack := x.slack(p, d.Values); ctx.Err() == nil; {
+		work, before := d.Work(), slack
 		explored := d.Sweep()
-		if room = x.room(p, d.Values); room < 0 {
+		if slack = x.slack(p, d.Values); slack < 0 {
 			return true
 		}
 		// A loss may take some sweeps to come to a start, so a descent that still gathers speed goes on.
-		speed := (before - room) / float64(d.Work()-work)
+		speed := (before - slack) / float64(d.Work()-work)
 		left := float64(until - d.Work())
-		if gathers := explored || speed > fastest; left <= 0 || !gathers && !(speed*left > room) {
+		if gathers := explored || speed > fastest; left <= 0 || !gathers && !(speed*left > slack) {
 			break
 		}
 		fastest = max(fastest, speed)
@@ -173,33 +173,33 @@ func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
 	return false
 }
 
-// tightest returns the start that has the least room above its floor, and that room in its units.
+// tightest returns the start that has the least slack above its floor, and that slack in its units.
 func (x *relaxation) tightest(p *relaxedPart, values []float64) (start int, least float64) {
 	least = math.Inf(1)
 	for i := range p.terms {
 		floor, value := x.floor(&p.terms[i]), values[p.Starts[i]]
-		room := (value - floor) / p.terms[i].Unit
+		slack := (value - floor) / p.terms[i].Unit
 		if value < floor {
-			room = min(room, -math.SmallestNonzeroFloat64)
+			slack = min(slack, -math.SmallestNonzeroFloat64)
 		}
-		if room < least {
-			start, least = i, room
+		if slack < least {
+			start, least = i, slack
 		}
 	}
 	x.work += 5 * len(p.terms)
 	return start, least
 }
 
-// room is negative if some start's value lies below its floor.
-func (x *relaxation) room(p *relaxedPart, values []float64) float64 {
-	_, room := x.tightest(p, values)
-	return room
+// slack is negative if some start's value lies below its floor.
+func (x *relaxation) slack(p *relaxedPart, values []float64) float64 {
+	_, slack := x.tightest(p, values)
+	return slack
 }
 
 // misses reports whether the part just solved is proved to fall short from some start.
 func (x *relaxation) misses(ctx context.Context, p *relaxedPart) bool {
-	start, room := x.tightest(p, p.optimizer.Values)
-	if room >= 0 {
+	start, slack := x.tightest(p, p.optimizer.Values)
+	if slack >= 0 {
 		return false
 	}
 	// Any finite bound will do where only an infinite value is enough.

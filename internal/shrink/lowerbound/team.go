@@ -23,7 +23,7 @@ func NewTeam(m *compressed.MDP, depth, jobs int) *Team {
 		if p == nil {
 			return nil
 		}
-		p.hand, p.hands = int32(i), int32(jobs)
+		p.shard, p.shards = int32(i), int32(jobs)
 		t.provers = append(t.provers, p)
 	}
 	return t

@@ -43,7 +43,7 @@ type DepthTask struct {
 	Settings
 	List  *requirement.List
 	Depth int
-	Goal  family.Goal
+	Goal  family.Criterion
 	// Time is what the search has, or 0 if it is to end when it stalls.
 	Time time.Duration
 	// Improved, if set, is called whenever the best tree gets clearly better.
@@ -83,7 +83,7 @@ func (t DepthTask) Run(ctx context.Context, m *compressed.MDP) (Outcome, error) 
 	b := &bounded{DepthTask: t, round: Round(m.Edges()), level: -1, threshold: math.Inf(-1), began: time.Now()}
 	b.Bound = t.List.Ceiling().High
 	b.slice = t.Time / time.Duration(2*max(t.Depth, 1))
-	goal := anneal.Goal{Aim: anneal.HighestScore, MaxDepth: int32(min(t.Depth, anneal.Unlimited))}
+	goal := anneal.Options{Aim: anneal.HighestScore, MaxDepth: int32(min(t.Depth, anneal.Unlimited))}
 	goal.Scale, goal.Eager = t.List.Scale(), t.Time > 0
 	b.search = anneal.New(m, goal, t.Seed, t.Jobs)
 	if t.Depth <= deepest {

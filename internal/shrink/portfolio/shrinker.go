@@ -109,7 +109,7 @@ func (s *Shrinker) Record(c compressed.Candidate, by Step) {
 // offer has the annealer value and prune a tree, and records the tree if it meets the list.
 func (s *Shrinker) offer(ctx context.Context, t *compressed.Tree, by Step) error {
 	c, err := s.Search.Offer(ctx, t)
-	if err != nil || c.Strays {
+	if err != nil || c.ViolatesStrict {
 		return err
 	}
 	// The aim lies a little above the limits, and between the two only the certificate can tell.

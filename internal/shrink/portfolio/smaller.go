@@ -16,7 +16,7 @@ import (
 // then Algorithm 1 on the complete templates that are small enough, then on
 // the remaining sizes. It returns the smallest that it found, and the work done.
 func (s Settings) smaller(
-	ctx context.Context, m *compressed.MDP, t *compressed.Tree, goal anneal.Goal, work int,
+	ctx context.Context, m *compressed.MDP, t *compressed.Tree, goal anneal.Options, work int,
 ) (compressed.Candidate, int, error) {
 	local, threshold := anneal.New(m, goal, s.Seed, s.Jobs), goal.Threshold
 	if _, err := local.Offer(ctx, t); err != nil {
@@ -27,7 +27,7 @@ func (s Settings) smaller(
 	if err != nil || best.Tree.IsLeaf() || best.Value < threshold || !best.Fits() {
 		return best, local.Clock(), err
 	}
-	r, err := family.New(m, family.Goal{Threshold: threshold}, s.Solver, s.Jobs)
+	r, err := family.New(m, family.Criterion{Threshold: threshold}, s.Solver, s.Jobs)
 	if errors.Is(err, family.ErrTooLarge) {
 		return best, local.Clock(), nil
 	}

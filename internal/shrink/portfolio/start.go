@@ -15,7 +15,7 @@ import (
 // Start compresses the models. It gives the annealer the given policies, which may be nil, and if none meets the list,
 // trees that play optimally.
 func (s *Shrinker) Start(ctx context.Context, policies ...*bind.Policy) error {
-	goal := anneal.Goal{Threshold: s.List.Level(), MaxDepth: anneal.Unlimited, Scale: s.List.Scale()}
+	goal := anneal.Options{Threshold: s.List.Level(), MaxDepth: anneal.Unlimited, Scale: s.List.Scale()}
 	goal.Spread, goal.Eager = s.Front, s.Timer.Timed()
 	if s.List.MaxNodes != nil {
 		goal.Aim = anneal.HighestScore

@@ -98,7 +98,7 @@ func (s *Shrinker) replaceSubtree(ctx context.Context) (work int, err error) {
 	}
 	settings.Seed += uint64(w.pass)
 	effort := min(int(subtree.Size)*(1<<17+200*template.Edges())*w.pass, 16*s.round)
-	goal := anneal.Goal{Threshold: threshold, MaxDepth: subtree.Depth, Scale: scale}
+	goal := anneal.Options{Threshold: threshold, MaxDepth: subtree.Depth, Scale: scale}
 	smaller, work, err := settings.smaller(ctx, template, subtree, goal, effort)
 	work += s.walkCost() + solving
 	if err = s.survive(err); err != nil || smaller.Value < threshold || !smaller.Fits() || smaller.Tree.Size >= subtree.Size {

@@ -6,16 +6,17 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// view is the features on which a classifier looks for tests. It always has the variables. The others
-// come in a few at a time: all at once would slow every move, and fit the regrets better than the values.
-type view struct {
+// featureSubset is the features on which a classifier looks for tests. It always has the variables. The other
+// features come in a few at a time: all at once would slow every move, and would fit the regrets better than the true
+// values.
+type featureSubset struct {
 	m        *compressed.MDP
 	features []int32
 	has      []bool // by feature
 }
 
-func newView(m *compressed.MDP) view {
-	v := view{m: m, has: make([]bool, m.Width)}
+func newFeatureSubset(m *compressed.MDP) featureSubset {
+	v := featureSubset{m: m, has: make([]bool, m.Width)}
 	for f := range int32(m.Plain) {
 		v.add(f)
 	}
@@ -23,7 +24,7 @@ func newView(m *compressed.MDP) view {
 	return v
 }
 
-func (v *view) add(feature int32) {
+func (v *featureSubset) add(feature int32) {
 	if !v.has[feature] {
 		v.has[feature] = true
 		v.features = append(v.features, feature)
@@ -31,7 +32,7 @@ func (v *view) add(feature int32) {
 }
 
 // narrow leaves only the variables, if there are any.
-func (v *view) narrow() {
+func (v *featureSubset) narrow() {
 	for _, f := range v.features[v.m.Plain:] {
 		v.has[f] = false
 	}
@@ -40,14 +41,16 @@ func (v *view) narrow() {
 	}
 }
 
-func (v *view) showAll() {
+func (v *featureSubset) showAll() {
 	for f := range int32(v.m.Width) {
 		v.add(f)
 	}
 }
 
-// draw shows the variables, what a tree tests, and some more features at random.
-func (v *view) draw(t *compressed.Tree, rng *rand.Rand) {
+const drawnFeatures = 12 // features for each step, or as many as there are variables if that is more [4, 50]
+
+// draw makes the subset the variables, the features that a tree tests, and a few more at random.
+func (v *featureSubset) draw(t *compressed.Tree, rng *rand.Rand) {
 	others, wanted := v.m.Width-v.m.Plain, max(v.m.Plain, drawnFeatures)
 	if others <= wanted {
 		v.showAll()
@@ -60,7 +63,7 @@ func (v *view) draw(t *compressed.Tree, rng *rand.Rand) {
 	}
 }
 
-func (v *view) addTested(t *compressed.Tree) {
+func (v *featureSubset) addTested(t *compressed.Tree) {
 	for ; !t.IsLeaf(); t = t.No {
 		v.add(t.Feature)
 		v.addTested(t.Yes)
