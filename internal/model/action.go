@@ -192,7 +192,7 @@ func (m *Model) ActionOf(s, c int32) int32 {
 	return first
 }
 
-// NamesOf returns the plainest name for each of some choices of state s.
+// NamesOf returns the plainest name for each of the given choices of state s.
 func (m *Model) NamesOf(s int32, choices []int32) (names []string) {
 	for _, c := range choices {
 		names = append(names, m.Actions[m.ActionOf(s, c)].Name)
@@ -218,7 +218,7 @@ func (m *Model) AnyLeaf() *tree.Node {
 	return m.Leaf(NoLabelName)
 }
 
-// ActionNames lists what a leaf can usefully say in any of some models. The first one's actions keep their numbers.
+// ActionNames lists the actions of all the models, each once. Those of the first model keep their numbers.
 func ActionNames(models []*Model) (names []string) {
 	for _, a := range models[0].Actions {
 		names = append(names, a.Name)

@@ -68,8 +68,8 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 		row.Reward = 0
 	}
 	row.Reward *= o.Sign()
-	// Rounded probabilities are rescaled, or a cycle would leak or gain mass.
-	// Under a discount that does no harm, and they stand as Storm takes them.
+	// Rounded probabilities are rescaled to sum to 1, or a cycle would leak or gain probability. Under a discount that
+	// does no harm, so there they stand as written, as in Storm.
 	scale := 1 / sum
 	row.Stop = 0
 	if o.Kind == Discounted {
@@ -109,13 +109,13 @@ type Branch struct {
 	Prob, Reward float64
 }
 
-// Differ reports whether some branches have different rewards.
+// Differ reports whether the branches have different rewards.
 func Differ(branches []Branch) bool {
 	return slices.ContainsFunc(branches, func(b Branch) bool { return b.Reward != branches[0].Reward })
 }
 
-// Branches gives the outcomes of the next choice, which each also earn a common
-// reward. A bound must count what a run really earns, and not the mean.
+// Branches gives the outcomes of the next choice, each of which also earns the reward common. A bound on a reward
+// needs them, since it must count what a run really earns, and not the mean.
 func (b *Builder) Branches(branches []Branch, common float64) error {
 	if !b.m.Objective.CountsReward() || !Differ(branches) {
 		return nil
@@ -162,7 +162,8 @@ func (b *Builder) Deadlock(reward float64) error {
 	return nil
 }
 
-// Finish returns the model, given its initial states and the variables of all its states. Reachable keeps those of some states that are.
+// Finish returns the model, given its initial states and the packed variables of all its states. The function
+// reachable filters a list of states down to the reachable ones.
 func (b *Builder) Finish(initial []int32, reachable func([]int32) []int32, packed []uint64) (*Model, error) {
 	m := b.m
 	m.Packed = packed

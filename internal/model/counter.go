@@ -19,7 +19,8 @@ type Counter struct {
 	Reward string
 	// PerUnit is what the counter gains for a reward of 1.
 	PerUnit int64
-	// Top is the highest count. If the counter Stays, that stands for any from there on, and otherwise runs end there.
+	// Top is the highest count. A counter that Stays keeps that value, which then stands for any higher one. With any
+	// other counter, runs end at Top.
 	Top   int32
 	Stays bool
 
@@ -34,7 +35,7 @@ func (c *Counter) Agrees(other *Counter) bool {
 }
 
 const (
-	// finestUnit bounds the denominator of the rewards.
+	// finestUnit is the largest common denominator of the rewards that a counter takes.
 	finestUnit = 1_000_000
 	// wholeWithin is the relative rounding that a sum of rewards may have.
 	wholeWithin = 1e-12
@@ -76,7 +77,8 @@ func (m *Model) newCounter() (*Counter, error) {
 	case b.Strict == b.Lower: // <= and >
 		limit++
 	}
-	// The limit is now the first count that is too much, or that is enough. Steps are known to be one too many a step ahead.
+	// The limit is now the first count that breaks an upper bound, or that meets a lower one. Under a bound on steps,
+	// runs end one count earlier, since the next step is sure to be one too many.
 	if b.Reward == "" && !b.Lower {
 		limit--
 	}
@@ -90,7 +92,8 @@ func (m *Model) newCounter() (*Counter, error) {
 	return c, nil
 }
 
-// denominator returns the least number up to finestUnit that makes x whole, by its continued fraction, or 0.
+// denominator returns the least n ≤ finestUnit for which n·x is whole, or 0 if there is none. It goes through the
+// convergents of the continued fraction of x.
 func denominator(x float64) int64 {
 	before, now := 0.0, 1.0
 	for rest := x - math.Floor(x); now <= finestUnit && rest > 0; {

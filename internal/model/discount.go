@@ -6,16 +6,16 @@ import (
 	"strconv"
 )
 
-// discount turns a discount into a chance to stop. Values hang on that chance,
-// and 1 - 0.999999 in doubles is off in its eleventh digit. So it is worked out
-// from the numbers as they were written, which are taken to be the simplest that round to them.
+// discount turns a discount factor γ into the chance 1 − γ to stop. Values are sensitive to that chance, and in
+// doubles 1 − 0.999999 is off in its eleventh digit. So the chance is worked out in fractions, from the simplest
+// numbers that round to the given doubles, which are taken to be those that the user wrote.
 type discount struct {
 	factor float64
 	exact  *big.Rat
-	stops  map[float64]float64 // by what a sum of probabilities lacks, in units of the last decimal
+	stops  map[float64]float64 // the chance to stop, by (1 − the sum of a choice's probabilities)·decimals
 }
 
-// decimals is the unit in which a sum of probabilities is taken to have been written.
+// decimals says that a sum of probabilities is taken to have been written with at most 13 decimals.
 const decimals = 1e13
 
 func newDiscount(factor float64) discount {
@@ -50,7 +50,8 @@ func parses(text string, x float64) bool {
 	return err == nil && parsed == x
 }
 
-// apply returns the factor for some probabilities with a given sum, and the chance to stop that goes with it.
+// apply is given the sum and the number of a choice's probabilities. It returns the factor for each of them, and the
+// chance to stop, 1 − factor·sum.
 func (d *discount) apply(sum float64, terms int) (scale, stop float64) {
 	lack := (1 - sum) * decimals
 	if whole := math.Round(lack); math.Abs(lack-whole) <= float64(terms+1)*0x1p-52*decimals {

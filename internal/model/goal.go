@@ -61,7 +61,8 @@ func (g *Goal) Conditions() []*expr.Expr {
 	return slices.DeleteFunc([]*expr.Expr{g.Target, g.Stay, g.From, g.Among}, func(e *expr.Expr) bool { return e == nil })
 }
 
-// NamesStarts reports whether starts may lie anywhere, past the goal too.
+// NamesStarts reports whether a condition names the starts. They may then lie anywhere, also behind states in which
+// runs end.
 func (g *Goal) NamesStarts() bool { return g.From != nil || g.Among != nil }
 
 // DefineVars enters variables in a table, under their indices.

@@ -35,7 +35,7 @@ func (m *Model) Played(choices []int32, s int32, policy Policy) []int32 {
 	return choices
 }
 
-// Mix sets a row to the mean of some choices.
+// Mix sets a row to the uniform mixture of the given choices.
 func (m *Model) Mix(row *sparse.Row, choices []int32) {
 	row.Reset()
 	for _, c := range choices {

@@ -39,7 +39,8 @@ func (b *Builder) Judge(env *expr.Env) (ends bool) {
 		j.amongStates = sparse.Push(j.amongStates, s)
 	}
 	isTarget := j.target(env)
-	if bound := b.m.Objective.Bound; bound != nil && bound.Lower { // a target counts only later, and the unfolding decides
+	// a target counts only once the bound is reached, which the unfolding knows
+	if bound := b.m.Objective.Bound; bound != nil && bound.Lower {
 		v := verdict{isTarget, j.stay(env)}
 		b.m.verdicts = sparse.Push(b.m.verdicts, v)
 		ends, isTarget = !v.mayStay, false
@@ -65,7 +66,8 @@ func (m *Model) addEnded(reached bool) {
 	m.EndState()
 }
 
-// setStarts takes the starts from the initial states, in rising order, and from the conditions. Reachable keeps those of some states that are.
+// setStarts sets the starts, from the initial states in rising order and from the goal's conditions. The function
+// reachable is as in Finish.
 func (b *Builder) setStarts(initial []int32, reachable func([]int32) []int32) error {
 	m, j := b.m, &b.judge
 	m.Roots = initial

@@ -30,7 +30,7 @@ const (
 // TooLargeError says that a model is beyond a Limit.
 type TooLargeError struct{ error }
 
-// Check returns an error once a model has outgrown the limit. Each state takes some words.
+// Check returns an error once a model has outgrown the limit. Words is the size of one packed state.
 func (l Limit) Check(states, transitions, words int) error {
 	if l.Progress != nil {
 		l.Progress(states)
@@ -52,7 +52,7 @@ func bytesFor(states, transitions, words int) uint64 {
 	return uint64(states)*(bytesPerState+bytesPerWord*uint64(words)) + uint64(transitions)*bytesPerTransition
 }
 
-// admits reports whether a model of some size is within the limit.
+// admits reports whether a model of the given size is within the limit.
 func (l Limit) admits(states, transitions, words int) bool {
 	l.Progress = nil
 	return transitions < math.MaxInt32 && l.Check(states, transitions, words) == nil

@@ -1,5 +1,9 @@
-// Package model holds an explored MDP with its names: the variables of each
-// state and the label of each choice. Every front end ends in its Builder.
+// Package model holds an explored MDP with its names: the variables of each state and the label of each choice. Every
+// reader of a model ends in its Builder.
+//
+// The packages below it are the other parts of a model: its expressions (expr), the exploration of guarded commands
+// (explore), its transitions (sparse), its values and their bounds (solve), what a tree may test (feature), and one
+// score for many starts (score).
 package model
 
 import (
@@ -10,7 +14,7 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// Model is the whole, uncompressed MDP, with its objective worked in.
+// Model is the whole, uncompressed MDP, in the maximizing form of its objective (see package sparse).
 type Model struct {
 	*sparse.MDP
 	Layout
@@ -22,15 +26,14 @@ type Model struct {
 	// Counter is set if the model was unfolded for a bound.
 	Counter *Counter
 
-	Packed []uint64 // Words a state
+	Packed []uint64 // the variables of each state, packed into Words words
 	Label  []int32  // by choice: an index in Labels, or Ended
 	Labels []string // all that the source declares, offered or not
-	// Actions is all that a leaf can usefully say. Actions[Random] is the fallback.
+	// Actions lists the names that select a choice in at least one state. Actions[Random] is the fallback.
 	Actions []Action
 
-	// Commands numbers, by choice, the combination of commands behind it. It is
-	// nil for a model that was listed, which has SourceChoice instead: by state,
-	// the number in the file of its first choice.
+	// Commands numbers, by choice, the combination of commands behind it. A model that was read from a listing of its
+	// states has SourceChoice instead: by state, the number in the file of its first choice.
 	Commands     []uint32
 	SourceChoice []int32
 	// CommandText says what the unlabelled command with a generated name does. It is empty for any other name.
@@ -40,7 +43,7 @@ type Model struct {
 	DeclaredOrder bool
 	IsChain       bool // the source is a DTMC
 
-	// Reals holds, by name and state, what a listed model has beside its whole-numbered variables.
+	// Reals holds, by name and state, the variables of a listed model that are no 32-bit integers.
 	Reals map[string][]float64
 	// StateLabels lists, for each label of a listed model but the built-in ones, its states.
 	StateLabels map[string]func() []int32
@@ -54,7 +57,7 @@ type Model struct {
 
 	// Until the model is unfolded:
 	costs    []float64          // by choice, for a bound on a reward
-	uneven   map[int32][]Branch // the choices whose outcomes differ in that cost
+	uneven   map[int32][]Branch // by choice: the outcomes, where their costs differ
 	verdicts []verdict          // by state, for a lower bound
 
 	isListed    bool
@@ -101,7 +104,7 @@ func (m *Model) CommandsOf(s, c int32) uint32 {
 	return m.Commands[c]
 }
 
-// Worst returns a value that no policy is below, from any state.
+// Worst returns a lower bound on the value of every policy, from any state.
 func (m *Model) Worst() float64 {
 	switch {
 	case m.Never >= 0 && slices.Min(m.Reward) >= 0:

@@ -33,11 +33,11 @@ type Objective struct {
 	Threshold *Threshold
 	// Bound is set if the property limits the steps or the reward of a run.
 	Bound *Bound
-	// Filter says how the values of the initial states become one figure.
+	// Filter says how the values of the initial states are combined.
 	Filter Filter
 }
 
-// Filter is a way to make one figure of several states' values.
+// Filter is a way to combine the values of several initial states into the one that is reported.
 type Filter uint8
 
 // The filters.

@@ -9,8 +9,8 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// unfolder makes the product of a model and a counter. The states with one count are a layer, and
-// runs never go back to an earlier one. So every component lies in one layer, and is solved by itself.
+// unfolder makes the product of a model and a counter. The states with one count form a layer, and runs never go back
+// to an earlier layer. So every strongly connected component lies in one layer, and is solved by itself.
 type unfolder struct {
 	base *Model
 	*Counter
@@ -52,7 +52,7 @@ func (u *unfolder) measure(ctx context.Context, limit Limit, words int) (size Si
 		if limit.admits(size.States, size.Transitions, words) {
 			return nil
 		}
-		// The layers to come are taken to be like this one, and as far apart as those so far.
+		// The estimate takes the layers to come to be as large as this one, and as far apart as those so far.
 		left := float64(u.Top-count) * float64(layers) / float64(count+1)
 		allStates := float64(size.States) + left*float64(len(states))
 		allTransitions := float64(size.Transitions) + left*float64(transitions)
@@ -180,7 +180,7 @@ func (u *unfolder) build(ctx context.Context, out *Model) error {
 	return nil
 }
 
-// fillRow sets a row to a choice that is made at some count.
+// fillRow sets a row to a choice of the base model, as it is made at a given count.
 func (u *unfolder) fillRow(row *sparse.Row, n *numbering, count, choice int32) {
 	m := u.base
 	row.Reset()

@@ -33,7 +33,8 @@ func Siblings(path string) map[string]string {
 	return siblings
 }
 
-// Beside returns the first of some files that is in the folder of a path, in any case, compressed or not.
+// Beside returns the first of the named files that is in the folder of a path, in upper or lower case, compressed or
+// not.
 func Beside(path string, names ...string) string {
 	siblings := Siblings(path)
 	for _, name := range names {

@@ -40,7 +40,7 @@ func decompress(ctx context.Context, r *bufio.Reader) (*bufio.Reader, error) {
 	return bufio.NewReaderSize(&lastingFault{from: interruptible{plain, ctx.Err}}, bufferSize), nil
 }
 
-// lastingFault repeats a fault, which a look ahead would otherwise use up.
+// lastingFault returns the first error of a reader on every later call too. Otherwise a Peek would use the error up.
 type lastingFault struct {
 	from io.Reader
 	err  error

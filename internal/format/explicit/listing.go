@@ -42,7 +42,7 @@ func chooseUnordered(q Query, pos source.Pos, names []string) (int, error) {
 	return q.ChooseReward(names)
 }
 
-// listing is a model as its file has it, before the objective is worked in.
+// listing is a model as its file lists it, with no objective yet.
 type listing struct {
 	file    string
 	byPRISM bool // PRISM wrote it, so variables and choices are in its order
@@ -88,7 +88,8 @@ func (l *listing) addChoice(line int, action int32, row *sparse.Row) error {
 	return nil
 }
 
-// addBranches sets a row to some outcomes, which each also earn a common reward. It keeps them, for the next choice, if a bound needs them.
+// addBranches sets a row to the given outcomes, each of which also earns the reward common. If a bound on a reward
+// needs the single outcomes, it keeps them for the next choice.
 func (l *listing) addBranches(q Query, row *sparse.Row, branches []model.Branch, common float64) {
 	row.Reset()
 	for _, b := range branches {
@@ -162,7 +163,7 @@ func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
 	return goal, used, err
 }
 
-// build works the objective in.
+// build turns the listing into a model in the maximizing form of its objective.
 func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	pos := source.Pos{File: l.file}
 	initial := slices.Compact(l.labels["init"])
@@ -222,7 +223,7 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	return m, nil
 }
 
-// reachable keeps those of some states that the initial ones lead to.
+// reachable filters a list of states down to those that the initial states can reach.
 func (l *listing) reachable(initial, states []int32) []int32 {
 	if len(states) == 0 {
 		return nil

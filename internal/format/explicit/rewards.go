@@ -42,8 +42,8 @@ func (r *rewardStructure) find(state, rank int32, ofState bool) source.Pos {
 	return s.pos
 }
 
-// structureFor returns the structure that a section belongs to: the last one, if
-// that lacks such a section and has no other name or number, and otherwise a new one.
+// structureFor returns the reward structure that a section belongs to. That is the last structure, if it has no
+// section of this kind yet and no other name or number. Otherwise it is a new one.
 func (e *export) structureFor(kind section, name string, number int) *rewardStructure {
 	if n := len(e.structures); n > 0 {
 		last := e.structures[n-1]

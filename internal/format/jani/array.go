@@ -176,7 +176,8 @@ func (r *reader) index(access *value, length int, s scope) *expr.Expr {
 	return r.apply(access.pos, expr.InRange, r.typed(access.get("index"), s, expr.Int, "an index"), integer(length))
 }
 
-// pick selects by halving among elements that begin at some index.
+// pick selects one of the elements by a balanced tree of conditionals on the index. The first element has the index
+// first.
 func (r *reader) pick(at *value, index *expr.Expr, elements []item, first int) item {
 	switch {
 	case index.Op == expr.Literal && r.err == nil:

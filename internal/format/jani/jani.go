@@ -73,8 +73,8 @@ type reader struct {
 	nesting        int             // of the items that are being read
 	termsBefore    int             // when the outermost of them began
 	expanded       map[*value]item // the constant arrays that were read
-	powers         int             // how many have been read
-	// Once the model is lowered, the reader serves the edges that schedulers quote.
+	powers         int             // the powers read so far; JANI types them as real, even where a model needs an integer
+	// Once the model is lowered, the reader goes on to lower the edges that Storm's schedulers quote.
 	quoting sync.Mutex
 	byStorm bool
 	// slots numbers the transient variables that the reward of a step reads, or an assignment in a sequence.

@@ -92,7 +92,7 @@ func (r *reader) readByEdge(v *variable) *expr.Expr {
 	return r.lookUp(&expr.Expr{Op: expr.Name, Pos: v.pos, Text: v.name})
 }
 
-// slot makes a transient variable one that steps keep track of.
+// slot gives a transient variable a place in the explorer's Env, so that steps keep track of it.
 func (r *reader) slot(v *variable) *expr.Expr {
 	if _, ok := r.slots[v]; !ok {
 		initial, err := r.table.Scope().Value(r.initialValue(v), v.typ, "the initial value of "+v.name)

@@ -10,11 +10,11 @@ import (
 	"dtshrink/internal/model/explore"
 )
 
-// closer writes a model under a tree, as the author's text with as few edits as will do.
+// closer writes a closed model: the author's text, with as few edits as make it the Markov chain of a tree.
 //
-// A DTMC chooses uniformly among its enabled commands, just as the fallback does. So it is enough to block a
-// command wherever the tree picks something else. One more module does that for each label. Only a command
-// with no label, or one of several that a rank tells apart, has its own guard narrowed.
+// A DTMC chooses uniformly among its enabled commands, just as the fallback does. So it is enough to block a command
+// wherever the tree picks something else. One more module does that for each label. Only a command with no label, or
+// one of several that a rank tells apart, has its own guard narrowed.
 type closer struct {
 	*lowering
 	counter *model.Counter      // nil unless the tree tests it
@@ -23,12 +23,12 @@ type closer struct {
 	picks   []pick              // the tree's actions, numbered from 1
 
 	taken            map[string]bool    // the words of the text, and the names that were added
-	added            map[purpose]string // the names of those
-	action, fallback string             // two of them
-	helpers          strings.Builder    // the definitions of most others
+	added            map[purpose]string // the names that were added, by their purpose
+	action, fallback string             // the names of the tree's formula, and of the condition for the fallback
+	helpers          strings.Builder    // the definitions of the formulas that the controller needs
 }
 
-// purpose identifies a name that is added.
+// purpose identifies a name that the closer adds.
 type purpose struct{ role, module, subject string }
 
 // Close returns the model under a tree over its names, as a DTMC in the PRISM language.
@@ -63,7 +63,7 @@ func (l *lowering) Close(closing explore.Closing) explore.Closed {
 	return explore.Closed{Text: text, Property: property}
 }
 
-// lines ends the lines of an addition as the author's end.
+// lines gives added text the line ends of the author's text.
 func (c *closer) lines(text string) string {
 	if strings.Contains(c.text, "\r\n") {
 		return strings.ReplaceAll(text, "\n", "\r\n")

@@ -17,7 +17,7 @@ type edit struct {
 
 func insertion(at int, text string) edit { return edit{syntax.Span{Start: at, End: at}, text} }
 
-// edited returns a span of the text with some edits in it, none of which overlap.
+// edited returns a span of the text with the edits made. No two edits may overlap.
 func (m *Model) edited(within syntax.Span, edits []edit) string {
 	slices.SortStableFunc(edits, func(a, b edit) int { return cmp.Or(a.Start-b.Start, a.End-b.End) })
 	var out strings.Builder

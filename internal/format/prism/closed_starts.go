@@ -35,7 +35,7 @@ func (c *closer) startEdits() []edit {
 	return append(c.withoutInitialValues(c.globals), insertion(len(c.text), block))
 }
 
-// withoutInitialValues removes what an init block takes the place of.
+// withoutInitialValues removes the initial values of variables, if an init block takes their place.
 func (c *closer) withoutInitialValues(vars []variable) (edits []edit) {
 	for _, v := range vars {
 		if c.starts != nil && v.init != nil {
@@ -61,7 +61,7 @@ func (c *closer) fittingProperty() string {
 	return goal.OnInitialStates(goal.OfChain(names, c.reward))
 }
 
-// listStates returns a condition that holds in just some states. It sorts them.
+// listStates returns a condition that holds in exactly the given states. It sorts them.
 func listStates(vars []model.Var, states [][]int32) string {
 	slices.SortFunc(states, slices.Compare)
 	return listFrom(0, vars, states)

@@ -14,9 +14,10 @@ type command struct {
 	pos        source.Pos
 	sync, part int32
 	guard      []func(*expr.Env) bool // what the filter does not decide
-	serial     uint32                 // the serials of commands that synchronize add up to a number for the combination
-	branches   []branch
-	evaluated  int32 // the state for which the branches hold their outcome, plus one
+	// the serials of commands that synchronize add up to a number that identifies their combination
+	serial    uint32
+	branches  []branch
+	evaluated int32 // the state for which the branches hold their outcome, plus one
 }
 
 // branch is a compiled Branch, with its outcome in the current state.

@@ -24,11 +24,11 @@ type explorer struct {
 	rewards  *rewardList
 	step     *stepper // may be nil
 	origins  []uint32 // by choice: its combination of commands
-	// asksDeadlock says that the goal cannot be judged before the guards.
+	// asksDeadlock says that the goal reads the label "deadlock", so a state cannot be judged before its guards.
 	asksDeadlock bool
 	counted      bool // the reward is for a bound, which needs that of each outcome
 	sequential   bool
-	passes       bool // it goes on past the goal
+	passes       bool // exploration goes on past the states in which runs end
 	initial      []int32
 
 	// The state being expanded.
@@ -162,7 +162,7 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 	return e
 }
 
-// makeRoom prepares for choices of some commands.
+// makeRoom allocates for choices of up to the given number of commands.
 func (e *explorer) makeRoom(commands int) {
 	if e.next == nil || commands > len(e.picked) {
 		e.next = make([]uint64, 2*(commands+1)*e.layout.Words)
@@ -308,7 +308,8 @@ func (e *explorer) combine(group []int32, label int32, earned earning) error {
 	return nil
 }
 
-// fillRow sets e.row to the choice that the taken commands make. Its reward is the given one and that of the step.
+// fillRow sets e.row to the choice that the taken commands make. Its reward is the given one, plus the mean reward of
+// the step.
 func (e *explorer) fillRow(reward float64) error {
 	e.row.Reset()
 	e.branches = e.branches[:0]

@@ -15,7 +15,8 @@ type filter interface {
 // mostSieved is the most commands for a sieve, which looks at all of them in every state.
 const mostSieved = 2048
 
-// newFilter returns a filter for some guards and, for each, the conditions that it leaves to be run.
+// newFilter returns a filter for the guards. For each guard it also returns the conjuncts that the filter does not
+// decide.
 func newFilter(vars []model.Var, guards []*expr.Expr) (filter, [][]func(*expr.Env) bool) {
 	rest := make([][]func(*expr.Env) bool, len(guards))
 	if len(guards) > mostSieved {

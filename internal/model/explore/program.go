@@ -1,9 +1,9 @@
-// Package explore builds the reachable states of a guarded-command program.
+// Package explore builds the reachable states of a program of guarded commands, to which PRISM and JANI models are
+// lowered.
 //
-// States are packed into words and numbered in breadth-first order through an
-// open-addressing table. Expressions are compiled once. Most guards are never
-// run: tables by variable value rule commands out, 64 at a time, or where
-// there are very many, an index does.
+// States are packed into words, and numbered in breadth-first order through a hash table. Expressions are compiled
+// once. Most guards are never run: a table for each variable rules commands out by its value, 64 at a time
+// (guards.go). Where there are very many commands, an expr.Index does that.
 package explore
 
 import (

@@ -86,7 +86,7 @@ func (r *Replayer) Compare(move *Move, s int32) (all []Likeness) {
 	return all
 }
 
-// renumber sets a row to a choice of the model, over the states as the replayer numbers them.
+// renumber sets a row to a choice of the model, with the states numbered as the replayer has them.
 func (r *Replayer) renumber(row *sparse.Row, c int32) {
 	row.Reset()
 	to, prob := r.m.Row(c)
@@ -118,7 +118,8 @@ func distance(a, b *sparse.Row) (largest float64) {
 	return largest
 }
 
-// Deciding returns the commands that tell a choice of a state from the others of its sync. If there are no others, that is all of its commands.
+// Deciding returns the commands that tell a choice of state s from the other choices of its Sync. If the Sync has no
+// other choice there, it returns all the commands of the choice.
 func (r *Replayer) Deciding(s, choice int32) []*Command {
 	e := r.e
 	r.enter(s)
@@ -179,7 +180,8 @@ func (r *Replayer) PRISMOrder(s int32) []int32 {
 	return append(r.distinct(unlabelled), labelled...)
 }
 
-// firstFastest reorders the combinations of some numbers of commands, which the model has with the last varying fastest.
+// firstFastest lists the choices of one Sync with the first part varying fastest, as PRISM does. The model numbers
+// them from first, with the last part varying fastest. Counts has the enabled commands of each part.
 func firstFastest(first int32, counts []int32) []int32 {
 	choices, stride := []int32{first}, int32(1)
 	for _, count := range slices.Backward(counts) {

@@ -34,7 +34,7 @@ func compileRewards(items []Reward) *rewardList {
 	return list
 }
 
-// earning is a sum of rewards, with the item to blame should the sum be refused.
+// earning is a sum of rewards, with the position of the item to name if the sum is refused.
 type earning struct {
 	total float64
 	blame *source.Pos

@@ -36,7 +36,8 @@ func newStepper(p *Program, layout *model.Layout) *stepper {
 	return s
 }
 
-// finish completes the step in which some branches lead to a state. It makes their assignments in sequence to that state.
+// finish completes the step in which the given branches lead to the state next. It sets the transient variables, and
+// makes any assignments in sequence to next.
 func (s *stepper) finish(branches []*branch, next []uint64) error {
 	s.env.Err = nil
 	for i, t := range s.transients {

@@ -2,7 +2,8 @@ package expr
 
 import "slices"
 
-// Reopen undoes the folding of some constants into a resolved expression. Each of them becomes a Name that keeps its Value.
+// Reopen undoes the folding of the named constants into a resolved expression. Each of them becomes a Name that keeps
+// its Value.
 func (e *Expr) Reopen(constants []string) (*Expr, error) {
 	if len(constants) == 0 {
 		return e, nil

@@ -9,9 +9,8 @@ import (
 	"dtshrink/internal/source"
 )
 
-// Table holds the names and labels of a model and its properties. Each is
-// resolved when first used, so definitions may come in any order, and a
-// constant that nothing needs may stay undefined.
+// Table holds the names and labels of a model and its properties. Each is resolved when it is first used. So
+// definitions may come in any order, and a constant that nothing needs may stay undefined.
 type Table struct {
 	names, labels map[string]*Definition
 	given         Given
@@ -173,7 +172,7 @@ func (t *Table) Force(d *Definition, use *Expr) (*Expr, error) {
 	return value, nil
 }
 
-// Settings words some constants as "K=2,N=4".
+// Settings writes constants as "K=2,N=4".
 func Settings(constants map[string]string) string {
 	var items []string
 	for _, name := range slices.Sorted(maps.Keys(constants)) {

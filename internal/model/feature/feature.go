@@ -1,7 +1,7 @@
 // Package feature says what a tree may test.
 //
-// A feature is a whole number that each state has: a variable, a formula or a label, the difference of
-// two variables, or whether a variable has some value. Every test compares one feature with a bound.
+// A feature is a whole number that each state has: a variable, a formula or a label, the difference of two variables,
+// or whether a variable equals a given value. Every test compares one feature with a bound.
 package feature
 
 import (

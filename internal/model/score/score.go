@@ -6,16 +6,16 @@ import (
 	"slices"
 )
 
-// Scoring turns the values of a tree, one for each start of each part, into one score.
+// Scoring turns the values of a tree, one for each start of each model, into one score.
 //
-// Each scored start maps its value to a common scale, and the score is the least
-// of those. One of them sets that scale, so with one start the score is its value.
+// A scored start with the value v maps to Level + (v − its Level)·its Factor, and the score is the least of those.
+// One start has the factor 1 and the common level, so with one start the score is its value.
 type Scoring struct {
 	// Level is the score of a start whose value is at its own level.
 	Level float64
-	// Scale is a loss of score that matters.
+	// Scale is the unit in which a search measures a loss of score.
 	Scale float64
-	Terms [][]Term // by part and start
+	Terms [][]Term // by model and start
 }
 
 // Role is what a start has to do with the score.
@@ -24,7 +24,7 @@ type Role uint8
 // The roles.
 const (
 	Free   Role = iota // any value will do
-	Scored             // the score is at most what its value maps to
+	Scored             // the score is at most what the start's value maps to
 	Kept               // a tree whose value is below its level is of no use, whatever the score
 )
 
@@ -32,11 +32,11 @@ const (
 type Term struct {
 	Role  Role
 	Level float64
-	// Factor is the score that a unit of value brings, for a scored start.
+	// Factor is the score that one unit of value brings, for a scored start.
 	Factor float64
 	// RuledOut is the value below which a kept start is proved to be missed.
 	RuledOut float64
-	// Unit is a loss of value that matters. It only guides a search.
+	// Unit is the unit of loss for this start. It only guides a search.
 	Unit float64
 }
 
@@ -58,7 +58,7 @@ func (s *Scoring) Score(t *Term, value float64) float64 {
 	return s.Level + (value-t.Level)*t.Factor
 }
 
-// Needs returns the value that a start needs for a tree to have some score.
+// Needs returns the value that a start must have for the tree to have a given score.
 func (s *Scoring) Needs(t *Term, score float64) float64 {
 	switch {
 	case t.Role == Free:
@@ -74,11 +74,11 @@ func (s *Scoring) Needs(t *Term, score float64) float64 {
 // Rating is what the values of a tree come to.
 type Rating struct {
 	Score float64
-	// Miss is 0 if every kept start is met. Otherwise it grows with their number and with what they lack.
+	// Miss is Σ (1 + ln(1 + shortfall/Unit)) over the kept starts that are missed, and so 0 if all are met.
 	Miss float64
 }
 
-// mostShortfall is what an infinite lack counts as, in units.
+// mostShortfall is what an infinite shortfall counts as, in units.
 const mostShortfall = 1e12
 
 // Rate rates the values that a function gives for start i of a part.

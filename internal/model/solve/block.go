@@ -51,9 +51,9 @@ type blockSolver struct {
 	eliminator eliminator
 	krylov     krylov
 	transposed matrix
-	// effort is what elimination may spend for each entry: about what the iteration last cost.
+	// effort is the work that elimination may spend for each entry of the matrix: about what the iteration last cost.
 	effort int
-	// After elimination fails, it sits out ever more blocks.
+	// After elimination fails, it is not tried for pause blocks, and pause doubles. Paused counts the blocks left.
 	pause, paused int
 }
 
@@ -66,9 +66,8 @@ const (
 	mostEffort      = 1 << 28 // in all, for one block
 )
 
-// solve improves the estimate x of the solution. It iterates where elimination
-// would fill the matrix, and gives elimination more room as long as the
-// iteration does not converge, since stiffness does not harm elimination.
+// solve improves the estimate x of the solution. It iterates where elimination would fill the matrix. For as long as
+// the iteration does not converge, it allows elimination ever more work, since stiffness does not harm elimination.
 func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, tolerance Tolerance) error {
 	n, effort := k.size(), s.effort*len(k.col)
 	switch {

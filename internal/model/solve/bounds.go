@@ -29,7 +29,7 @@ func (b Bounds) Within(low, high float64) Bounds {
 	return Bounds{clamp(b.Low), clamp(b.Value), clamp(b.High)}
 }
 
-// narrow is the relative width that bounds should not exceed.
+// narrow is the relative width of bounds above which it is worth trying for closer ones.
 const narrow = 1e-10
 
 // PolicyBounds bounds the value of a policy from each start.
@@ -64,8 +64,8 @@ func PolicyBounds(ctx context.Context, m *sparse.MDP, policy func(s int32) int32
 		return proved, nil
 	}
 
-	// Runs are so long that a rounding error in every step would add up. That does not happen
-	// to elimination, where each rounding counts once, as if the model had had it.
+	// Runs are so long that the residual bound, which pays a rounding error in every step, is wide. Elimination has a
+	// better bound: each of its roundings counts once, as a small change of the model's probabilities.
 	if inexact {
 		c.solver.effort, c.solver.paused = mostEffort, 0
 		c.forgetValues()
@@ -89,8 +89,8 @@ func PolicyBounds(ctx context.Context, m *sparse.MDP, policy func(s int32) int32
 
 func around(value, radius float64) Bounds { return Bounds{value - radius, value, value + radius} }
 
-// undecided returns the indices of the starts whose value the graph alone does not
-// give. It gives an infinite one, and a 0 or 1 that all the states below have too.
+// undecided returns the indices of the starts whose value the graph alone does not give. The graph gives an infinite
+// value, and a value of 0 or ±1 that every reachable state shares.
 func (c *Chain) undecided(x []float64) (open []int) {
 	m := c.m
 	isWhole := func(s int32) bool { return x[s] == 0 || math.Abs(x[s]) == 1 }
@@ -111,7 +111,8 @@ func (c *Chain) undecided(x []float64) (open []int) {
 	return open
 }
 
-// boundPrecisely values a chain whose probabilities underflow a double, as an MDP with no other choice. It sets the bounds of some starts.
+// boundPrecisely sets the bounds of the given starts for a chain whose probabilities underflow a double. It solves
+// the chain as an MDP with one choice a state, once for each direction.
 func boundPrecisely(ctx context.Context, m *sparse.MDP, c *Chain, starts []int, proved []Bounds) error {
 	allowed := make([]bool, m.Choices())
 	for _, s := range c.Order {
@@ -132,7 +133,8 @@ func boundPrecisely(ctx context.Context, m *sparse.MDP, c *Chain, starts []int, 
 // state can cause: twice their own, by the Markov chain tree theorem (O'Cinneide, 1993).
 const roundingPerRow = 8 * epsilon
 
-// Span bounds what a run collects in absolute terms, where rewards of both signs cancel. Otherwise it is 0.
+// Span bounds Σ |reward| over a run, for an MDP whose rewards have both signs and may cancel. For any other MDP it is
+// 0.
 func Span(m *sparse.MDP) (most float64) {
 	if !m.HasBothSigns() {
 		return 0
@@ -147,9 +149,10 @@ func Span(m *sparse.MDP) (most float64) {
 	return most
 }
 
-// errorBound bounds how far x is from the true value, by state. The
-// error is the total reward of the chain when each state pays its residual, so
-// any vector e with e >= |residual| + Pe is above it. Rounding is accounted for.
+// errorBound returns, by state, a bound e on |x − v|, where v is the true value. With the residual r = R + Px − x,
+// the error is the total reward of the chain when each state pays r. So any vector e with e ≥ |r| + Pe bounds it. The
+// function solves for such an e, and then checks that inequality with rounding accounted for. If no e passes, the
+// bound is infinite.
 func (c *Chain) errorBound(ctx context.Context, x []float64) ([]float64, error) {
 	m, e := c.m, make([]float64, len(x))
 	c.reward = make([]float64, len(x))
@@ -204,8 +207,8 @@ func (c *Chain) errorBound(ctx context.Context, x []float64) ([]float64, error) 
 	return slices.Repeat([]float64{math.Inf(1)}, len(x)), nil
 }
 
-// Upper bounds from above the value that Solve found for a start. It
-// takes no trouble to get below enough.
+// Upper returns a proved upper bound on the optimum from a start, after Solve. It stops improving the bound once that
+// is below enough.
 func (o *Optimizer) Upper(ctx context.Context, start int32, enough float64) float64 {
 	shifted := o.shift()
 	if !math.IsInf(shifted, 1) {
@@ -217,7 +220,7 @@ func (o *Optimizer) Upper(ctx context.Context, start int32, enough float64) floa
 	if o.upper == nil {
 		o.upper = newUpperBounds(o)
 	}
-	// Much room makes for a quick proof. Each component may take a part of it.
+	// A wide tolerance makes for a quick proof. Each component may take 1/parts of it.
 	const parts = 16
 	value, high := o.Values[start], shifted
 	tolerances := []float64{narrow / parts}
@@ -238,7 +241,8 @@ func (o *Optimizer) Upper(ctx context.Context, start int32, enough float64) floa
 	return high
 }
 
-// shift returns what turns the values into upper bounds, if every choice may stop, and otherwise +Inf.
+// shift returns max (Q(s,c) − x[s])/Stop(c) over all allowed choices. No Bellman step raises x + shift, so that is an
+// upper bound. If a choice cannot stop, the result is +Inf.
 func (o *Optimizer) shift() float64 {
 	m, x, shift := o.m, o.Values, 0.0
 	for _, s := range o.Order {

@@ -1,10 +1,9 @@
-// Package solve computes values of the maximizing form.
+// Package solve computes the values of a sparse.MDP, and proves bounds on them.
 //
-// Values are found by whatever is fast and then, where it matters, checked. A
-// policy's chain is solved one strongly connected component at a time, by
-// elimination or by a Krylov iteration. The optimum comes from policy
-// iteration. Neither is trusted: bounds.go and upper.go turn the results into
-// vectors that satisfy the Bellman inequalities, and only those are reported as bounds.
+// Values are first found by whatever is fast. The chain of a policy is solved one strongly connected component at a
+// time, by elimination or by a Krylov iteration, and the optimum comes from policy iteration. Neither is trusted:
+// bounds.go and upper.go turn the results into vectors that satisfy the Bellman inequalities, with rounding accounted
+// for, and only those are reported as bounds.
 package solve
 
 import (
@@ -18,13 +17,14 @@ import (
 // Boundary stands for the choice of a state whose value is given, not solved for.
 const Boundary = -1
 
-// Chain solves the Markov chain of a deterministic policy, on the states that
-// some roots reach. It keeps its memory from one policy to the next.
+// Chain solves the Markov chain of a deterministic policy, on the states that given roots reach. It reuses its memory
+// from one policy to the next.
 type Chain struct {
 	*sparse.Components
 	Choice    []int32 // by state, for those in Order
 	Tolerance Tolerance
-	// Never and Endless are the value of a closed component with no reward and with some; at first the MDP's.
+	// Never is the value of a closed component with no reward, and Endless that of one with a reward. At first they are
+	// the MDP's.
 	Never, Endless float64
 	// Trapped lists the closed components, in which a run never stops.
 	Trapped []int
@@ -39,7 +39,7 @@ type Chain struct {
 	b, x    []float64
 	work    int
 	inexact bool // some block was iterated
-	// rows counts how often a row was rounded on the way to the values. It is infinite after an underflow.
+	// rows counts how often a row of the matrix was rounded on the way to the values. It is infinite after an underflow.
 	rows float64
 }
 
@@ -95,7 +95,7 @@ func (c *Chain) AddStarts(policy func(s int32) int32) {
 	}
 }
 
-// Spread marks, by state, all those in Order that can reach a marked one.
+// Spread marks every state in Order that can reach a marked state.
 func (c *Chain) Spread(marked []bool) {
 	isMarked := func(s int32) bool { return marked[s] }
 	leadsToMarked := func(s int32) bool {
@@ -150,7 +150,8 @@ func (c *Chain) rewardOf(s int32) float64 {
 	return c.m.Reward[c.Choice[s]]
 }
 
-// exit returns what a choice of s gets from other states, and its probability of not looping.
+// exit returns Σ P(t)·x[t] over the successors t ≠ s of a choice of s, and the probability that the choice does not
+// loop.
 func exit(m *sparse.MDP, s, choice int32, x []float64) (gain, moves float64) {
 	to, prob := m.Row(choice)
 	moves = m.Stop[choice]
@@ -204,8 +205,8 @@ func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) erro
 	return nil
 }
 
-// load fills a block and c.b. It returns whether any mass leaves the component, the sum of
-// c.b, and the one value that all runs leave with, or NaN if there is no such.
+// load fills a block and c.b with the system of a component. It returns whether any probability leaves the component,
+// and the sum of c.b. If every run leaves with the same value, level is that value, and otherwise NaN.
 func (c *Chain) load(k *block, component int, x []float64) (leaves bool, sum, level float64) {
 	low, high := math.Inf(1), math.Inf(-1)
 	first, end := c.Span(component)

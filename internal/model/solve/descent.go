@@ -119,7 +119,7 @@ func (d *Descent) update(s int32) {
 	d.Values[s] = min(d.Values[s], best)
 }
 
-// above bounds the value of playing a choice until it leads to another state.
+// above returns an upper bound on the value of repeating a choice until it leads to another state.
 func (d *Descent) above(s, c int32) float64 {
 	m := d.m
 	edges := int(m.EdgeStart[c+1] - m.EdgeStart[c])

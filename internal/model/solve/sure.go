@@ -24,8 +24,8 @@ func highest(m *sparse.MDP) float64 {
 	return max(top, m.Never)
 }
 
-// settleSure gives the highest value to the open states that can get it almost
-// surely. Iteration would miss a way to it that takes very many tries.
+// settleSure gives the highest value to the open states that can get it almost surely, which is the usual Prob1
+// analysis. Iteration would miss a way to that value which takes very many tries.
 func (o *Optimizer) settleSure(ctx context.Context) {
 	all := slices.Clone(o.open)
 	// A state is waiting or undecided while it may be sure, and unsure once it cannot be.

@@ -8,20 +8,20 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// upperBounds proves upper bounds on the values that an Optimizer has found.
+// upperBounds proves upper bounds on the values x that an Optimizer has found.
 //
-// For each state it finds an excess e such that no Bellman step raises x + e.
-// By the Knaster-Tarski theorem that sum is above the true values. It is never
-// formed, so a gain too small to change a double still counts, on every step
-// of the longest run. The excess is the value of another MDP, in which each
-// choice earns what it gains over x, what rounding can hide, and a little slack.
-// The slack lets a rough solution of that MDP pass an exact check.
+// For each state it finds an excess e such that no Bellman step raises x + e. By the Knaster-Tarski theorem, x + e is
+// then above the true values. The sum is never formed, so a gain that is too small to change a double still counts,
+// on every step of the longest run.
+//
+// The excess is the value of another MDP, the MDP of the gains. There each choice earns Q(s,c) − x[s], plus what
+// rounding can hide, plus a little slack. The slack lets a rough solution of that MDP pass an exact check.
 type upperBounds struct {
 	o      *Optimizer
 	excess []float64 // by state
 	merger
 
-	// The component at hand, by class:
+	// The rest is for the component at hand. Its end components are merged, and each merged state is a class.
 	open      []int32
 	gains     *sparse.MDP
 	base      []float64 // the highest value in the class
@@ -29,16 +29,16 @@ type upperBounds struct {
 	slack     []float64
 	greedy    []int32
 	row       sparse.Row
-	bound     float64 // the best that any run can leave the component with
+	bound     float64 // the highest value with which any run can leave the component
 	checked   bool    // some trial excess has passed the check
-	inherited float64 // the largest relative excess of a state that it leads to
+	inherited float64 // the largest relative excess of a successor outside the component
 }
 
 const (
-	// tiny stands for what underflow can hide, and negligible is a value in which that does not count.
+	// tiny bounds what underflow can hide, and negligible is a value so much larger that this does not count.
 	tiny       = 1e-300
 	negligible = 1e-270
-	// plannedSteps is the length of runs up to which the first slack keeps within the room that there is.
+	// The first slack is tolerance/plannedSteps, so that runs of up to plannedSteps steps keep within the tolerance.
 	plannedSteps = 4096
 	leastSlack   = 2 * epsilon
 	mostSlack    = 1e-7
@@ -69,8 +69,8 @@ func (u *upperBounds) isFixed(s int32) bool {
 	return true
 }
 
-// cover sets the excess of the states of a component, given that of all they lead to.
-// It reports whether that adds no more than some room, relative to the values.
+// cover sets the excess of the states of a component, given that of all their successors. It reports whether the
+// component adds no more than a tolerance, relative to the values.
 func (u *upperBounds) cover(ctx context.Context, members []int32, tolerance float64) bool {
 	u.open = u.open[:0]
 	for _, s := range members {
@@ -104,7 +104,7 @@ func (u *upperBounds) cover(ctx context.Context, members []int32, tolerance floa
 			continue
 		}
 		u.checked = true
-		// The least of two vectors that no step raises is one too.
+		// If no step raises either of two vectors, none raises their minimum.
 		for _, s := range u.open {
 			k := u.class[s]
 			u.excess[s] = min(u.excess[s], (u.base[k]-u.o.Values[s]+u.trial[k])*(1+2*epsilon))
@@ -116,7 +116,7 @@ func (u *upperBounds) cover(ctx context.Context, members []int32, tolerance floa
 	return false
 }
 
-// inheritedBy returns the largest relative excess of the states that some lead to. Their own must be 0.
+// inheritedBy returns the largest relative excess of a successor of the given states. Their own excess must be 0.
 func (u *upperBounds) inheritedBy(states []int32) (most float64) {
 	o := u.o
 	for _, s := range states {
@@ -136,8 +136,8 @@ func (u *upperBounds) isTight(tolerance float64) bool {
 	return !slices.ContainsFunc(u.open, func(s int32) bool { return !(u.excess[s] <= (u.inherited+tolerance)*u.size(u.o.Values[s])) })
 }
 
-// gain fills u.row with what a choice gains over the value here, with the excess of the
-// outsiders that it leads to, and with its edges to classes other than its own.
+// gain fills u.row with choice c in the MDP of the gains. The reward is Q(c) − here, plus the excess of the
+// successors outside the component. The edges are those to classes other than own.
 func (u *upperBounds) gain(c, own int32, here float64) {
 	m, x, row := u.o.m, u.o.Values, &u.row
 	row.Reset()
@@ -247,7 +247,8 @@ func (u *upperBounds) addChoice(c, k int32) {
 	u.gains.AddChoice(row)
 }
 
-// keepFlat sets the excess that needs no iteration: none if no choice gains, and otherwise up to one bound for all.
+// keepFlat sets an excess that needs no iteration. If no choice gains, that lifts each state only to the value of its
+// class, and otherwise to one bound for the whole component.
 func (u *upperBounds) keepFlat() {
 	gains := slices.Max(u.gains.Reward) > 0
 	for _, s := range u.open {
@@ -311,7 +312,8 @@ func (u *upperBounds) sweep() bool {
 	return true
 }
 
-// holds is the check on which the bound rests: no choice, with no slack, raises the trial excess.
+// holds is the check on which the bound rests: Q(c, e) ≤ e[k] for every choice c of every class k, with no slack and
+// with rounding accounted for.
 func (u *upperBounds) holds() bool {
 	g, e := u.gains, u.trial
 	for k := range int32(g.States()) {

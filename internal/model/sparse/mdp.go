@@ -1,5 +1,6 @@
-// Package sparse holds the one form to which every objective is brought:
-// maximize the total reward of an MDP in which runs may stop.
+// Package sparse holds the one form to which every objective is brought, the maximizing form: maximize the total
+// reward of an MDP in which runs may stop. A probability is a reward of 1 at the target, a discount γ is a chance 1 −
+// γ to stop, and a minimizing objective has its rewards negated.
 package sparse
 
 import "slices"
@@ -12,16 +13,16 @@ type MDP struct {
 	ChoiceStart []int32 // by state, and one more
 	EdgeStart   []int32 // by choice, and one more
 	Reward      []float64
-	Stop        []float64 // kept apart, since 1 minus a sum cannot tell 0 from 1e-17
+	Stop        []float64 // by choice: the chance to stop; stored, since 1 minus a sum cannot tell 0 from 1e-17
 	To          []int32
 	Prob        []float64
 
-	// Never is the worth of a run that never stops. If it is finite, such a
-	// run collects no reward. It is either the best or the worst outcome.
+	// Never is the value of a run that never stops. If it is finite, such a run collects no reward. It is either the
+	// best or the worst outcome, as NeverIsBest says.
 	Never       float64
 	NeverIsBest bool
-	// Endless is the worth of such a run if it goes on collecting reward. It is
-	// Never, but for a total reward: there it is infinite, and Never is 0.
+	// Endless is the value of a run that never stops and goes on collecting reward. It equals Never, except for a total
+	// reward: there it is infinite, and Never is 0.
 	Endless float64
 	// Horizon, if positive, is a number of steps within which every run stops.
 	Horizon int
@@ -67,7 +68,7 @@ func (m *MDP) Successors(s int32) []int32 {
 	return m.To[m.EdgeStart[m.ChoiceStart[s]]:m.EdgeStart[m.ChoiceStart[s+1]]]
 }
 
-// Q returns the value of playing choice c once and then getting x.
+// Q returns Reward(c) + Σ P(c,t)·x[t].
 func (m *MDP) Q(c int32, x []float64) float64 {
 	to, prob := m.Row(c)
 	q := m.Reward[c]
@@ -123,14 +124,14 @@ func (m *MDP) Truncate() {
 	m.Reward, m.Stop, m.To, m.Prob = m.Reward[:0], m.Stop[:0], m.To[:0], m.Prob[:0]
 }
 
-// Reserve makes room for the given numbers of choices and edges in all.
+// Reserve allocates for the given numbers of choices and edges in all.
 func (m *MDP) Reserve(choices, edges int) {
-	m.EdgeStart, m.Reward, m.Stop = withRoom(m.EdgeStart, choices+1), withRoom(m.Reward, choices), withRoom(m.Stop, choices)
-	m.To, m.Prob = withRoom(m.To, edges), withRoom(m.Prob, edges)
+	m.EdgeStart, m.Reward, m.Stop = withCapacity(m.EdgeStart, choices+1), withCapacity(m.Reward, choices), withCapacity(m.Stop, choices)
+	m.To, m.Prob = withCapacity(m.To, edges), withCapacity(m.Prob, edges)
 }
 
-// withRoom leaves the spare room untouched, unlike append, so that it takes no memory until it is used.
-func withRoom[T any](s []T, n int) []T {
+// withCapacity leaves the unused capacity untouched, unlike append, so that it takes no memory until it is used.
+func withCapacity[T any](s []T, n int) []T {
 	if n > cap(s) {
 		s = append(make([]T, 0, n), s...)
 	}
@@ -140,7 +141,7 @@ func withRoom[T any](s []T, n int) []T {
 // Push is append for very long slices. It grows in large steps, so that there is little to copy.
 func Push[T any](s []T, values ...T) []T {
 	if n := len(s) + len(values); n > cap(s) {
-		s = withRoom(s, max(n+n/2, min(4*n, 1<<26)))
+		s = withCapacity(s, max(n+n/2, min(4*n, 1<<26)))
 	}
 	return append(s, values...)
 }
