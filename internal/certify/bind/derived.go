@@ -15,7 +15,8 @@ type Derived struct {
 	Values []float64 // by state
 }
 
-// derives reports whether a name is no variable, but something else that a state has.
+// derives reports whether a name is a formula, a label, a constant or a real variable: something with a value in each
+// state that is no integer variable.
 func (m Model) derives(name string) bool {
 	if m.Base != nil {
 		return m.Base.derives(name)

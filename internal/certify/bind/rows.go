@@ -128,12 +128,13 @@ func (m Model) varies(variable int) bool {
 	return false
 }
 
-// numbersAlike reports whether the model is a listing in which every choice has the index that Storm gives it.
+// numbersAlike reports whether the model is a listing in which every choice has the index that the scheduler gives
+// it.
 func numbersAlike(m Model, rows []*Row) bool {
 	if m.SourceChoice == nil || m.DeclaredOrder {
 		return false
 	}
-	fits := map[*Row]bool{} // in some state: an added sink may have the valuation of another
+	fits := map[*Row]bool{} // whether a row fits in any state; an added sink may have the valuation of another
 	for s, row := range rows {
 		if row != nil {
 			fits[row] = fits[row] || !slices.ContainsFunc(row.Picks, func(p Pick) bool { return !p.fits(m, int32(s)) })

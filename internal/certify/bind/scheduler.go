@@ -151,7 +151,8 @@ func (b *schedulerBinder) picks(m Model, s int32) (own int32, picks []Pick) {
 
 const (
 	checkEvery = 4096 // states between two looks at the context
-	// mostFaults is the number of unreadable states from which a file is taken for another model's, reachable or not.
+	// mostFaults is the number of unreadable states, reachable or not, from which a file is taken to be for another
+	// model.
 	mostFaults = 1000
 )
 
@@ -166,7 +167,7 @@ func (b *schedulerBinder) remedy() string {
 	return "give the model that Storm was given"
 }
 
-// read returns the choices of a state that one pick may mean. There are none where the scheduler has nothing to say.
+// read returns the choices of state s that one pick may mean. There are none where the scheduler has nothing to say.
 func (b *schedulerBinder) read(s int32, pick Pick) ([]int32, error) {
 	switch {
 	case pick.Origin != nil:

@@ -32,7 +32,8 @@ type Names struct {
 	Scheduler     *Scheduler
 }
 
-// Policy is a controller bound to a model.
+// Policy is a controller (a tree or a scheduler) that was read against a model, so that it picks choices in each
+// state.
 type Policy struct {
 	Model  *model.Model
 	Choose model.Policy
@@ -40,15 +41,16 @@ type Policy struct {
 	Tree *tree.Node
 	// End returns the node of Tree at which a state ends up.
 	End func(s int32) *tree.Node
-	// Named is Tree over the model's names, if each test is on one feature and each leaf comes to one action.
+	// Named is Tree in the model's own names. It is nil unless each test has the normal form of package feature, and
+	// each leaf comes to one action.
 	Named *tree.Node
-	// Derived lists what Tree tests beside the variables.
+	// Derived lists the formulas and labels that Tree tests.
 	Derived  []model.Var
 	Meanings []Meaning
 	Warnings []string
 	// Rebind reads the same controller on another model.
 	Rebind func(ctx context.Context, m Model) (*Policy, error)
-	// Others are the same controller on the other models of a list.
+	// Others are the same controller on the other models of a problem.List.
 	Others []*Policy
 
 	counting sync.Mutex
@@ -90,7 +92,8 @@ func (n *node) canBeNamed() bool {
 	return n.named != nil && n.children[0].canBeNamed() && n.children[1].canBeNamed()
 }
 
-// What a test answers where it has no branch, and where it is undefined.
+// The answers of a test beside the index of a child: a multi-way test has no branch for the value, or an algebraic
+// test is NaN.
 const (
 	noBranch  = -1
 	undefined = -2
@@ -229,7 +232,7 @@ func (b *binder) inspect(ctx context.Context, p *Policy) error {
 
 const severalUnlabelled = "several unlabelled commands are enabled and the controller does not say which; they are played uniformly"
 
-// notice counts the states that a warning is about.
+// notice counts the states that a warning is about, and keeps the first as an example.
 type notice struct {
 	count int
 	first int32

@@ -19,8 +19,8 @@ func Tests(n *tree.Node, name string) bool {
 	return slices.ContainsFunc(n.Children, func(child *tree.Node) bool { return Tests(child, name) })
 }
 
-// lift binds a controller that knows nothing of the counter to the base of an
-// unfolded model, which is the one that it was made for. It then plays the same at every count.
+// lift binds a controller that does not test the counter to the model before unfolding, which is the model that it
+// was made for. The policy then plays the same at every count.
 func lift(m Model, bind func(base Model) (*Policy, error)) (*Policy, error) {
 	p, err := bind(*m.Base)
 	if err != nil {

@@ -84,7 +84,7 @@ func unknownTests(p *Problem, item string, formulas []string) error {
 		item, source.Nearest(item, known))
 }
 
-// checkKind refuses a formula of a kind that "formulas" does not mean.
+// checkKind refuses a formula that is real-valued, or that reads an ignored variable.
 func checkKind(list *List, name string, ignored []string) error {
 	for _, p := range list.Problems {
 		e := p.Program.Derived[name]
@@ -103,7 +103,7 @@ func checkKind(list *List, name string, ignored []string) error {
 	return nil
 }
 
-// checkValues refuses a formula that has no value that a tree can test, in some state of some model.
+// checkValues refuses a formula that is undefined or beyond 32 bits in a decision state of any model.
 func checkValues(ctx context.Context, list *List, name string) error {
 	for _, p := range list.Problems {
 		d, err := p.Bindable().Derive(name, ctx.Err)

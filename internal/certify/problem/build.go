@@ -131,7 +131,8 @@ func (l *loader) build(ctx context.Context, o order) (_ *Problem, err error) {
 	return p, nil
 }
 
-// keepCountersApart renames a counter that has the name of the main one, but counts something else. No tree then tests it.
+// keepCountersApart renames a counter that has the name of the main model's, but counts something else. No tree can
+// then test either.
 func (l *loader) keepCountersApart(m *model.Model) {
 	switch c := m.Counter; {
 	case l.main == nil:

@@ -95,7 +95,7 @@ func (p *Problem) Blame(err error) error {
 	return fmt.Errorf("for %s: %w", p.Name(), err)
 }
 
-// AddWarnings appends those of a problem's warnings that a list lacks.
+// AddWarnings appends to a list each of the problem's warnings that the list does not have yet.
 func (p *Problem) AddWarnings(list, warnings []string) []string {
 	for _, warning := range warnings {
 		if !slices.Contains(list, warning) {
@@ -105,7 +105,7 @@ func (p *Problem) AddWarnings(list, warnings []string) []string {
 	return list
 }
 
-// bindOthers gives a policy of the main problem its others.
+// bindOthers reads the controller behind a policy of the main problem on every other problem too.
 func (l *List) bindOthers(ctx context.Context, main *bind.Policy) error {
 	for _, p := range l.Problems[1:] {
 		other, err := main.Rebind(ctx, p.Bindable())

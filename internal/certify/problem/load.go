@@ -32,7 +32,8 @@ type Options struct {
 
 const defaultKeepError = 0.01
 
-// A property that nobody asked for may have unaskedGrowth times the states of the main one, or unaskedStates.
+// The model for a property that is only checked for side effects may have unaskedGrowth times the states of the main
+// model, or unaskedStates if that is more.
 const (
 	unaskedGrowth = 2
 	unaskedStates = 1 << 19
@@ -93,7 +94,7 @@ func Load(ctx context.Context, path string, o Options) (*List, error) {
 	return list, nil
 }
 
-// order says what to build a model for.
+// order names one model to build: a property, its further starts, and the constants.
 type order struct {
 	wish
 	from      *expr.Expr

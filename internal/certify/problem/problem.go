@@ -1,5 +1,7 @@
-// Package problem is what lies behind the public handles of package mdp: a
-// model with the results that several commands need, each computed once.
+// Package problem loads a model for each property and set of constants that a run asks for, and caches its optimum
+// and the value of random play.
+//
+// A Problem is one such model, and a List is all of them. The public type mdp.Model is a handle of a List.
 package problem
 
 import (
@@ -91,20 +93,21 @@ func (p *Problem) CheckDecidable() error {
 	return p.NoValuations
 }
 
-// Range is the optimum and the random policy's value from one start, in the maximizing form.
+// Range is the optimum and the value of random play from one start, in the maximizing form.
 type Range struct{ Optimum, Random solve.Bounds }
 
-// Ranges holds them by start.
+// Ranges holds the optimum and the value of random play, by start.
 type Ranges struct {
 	Optimum, Random []solve.Bounds
-	// Lead is the initial state with the worst optimum, or the one that the filter picks.
+	// Lead is the start whose values the summary shows: the initial state with the worst optimum, or the one that the
+	// filter picks.
 	Lead int
 }
 
 // At returns the range of a start.
 func (r Ranges) At(start int) Range { return Range{r.Optimum[start], r.Random[start]} }
 
-// Ranges computes both ends side by side.
+// Ranges solves the model and values random play, in parallel.
 func (p *Problem) Ranges(ctx context.Context) (Ranges, error) {
 	var random model.Outcome
 	var randomErr error
@@ -125,7 +128,8 @@ func (p *Problem) Ranges(ctx context.Context) (Ranges, error) {
 	return r, nil
 }
 
-// Scale returns a positive, finite measure of how far values spread.
+// Scale returns a positive, finite unit of loss: the optimum minus the value of random play if that will do, else
+// |optimum|, else 1.
 func (r Range) Scale() float64 {
 	size := math.Abs(r.Optimum.Value)
 	if gap := r.Optimum.Value - r.Random.Value; gap > Tolerance*size && !math.IsInf(gap, 0) {
@@ -143,8 +147,8 @@ const Tolerance = 1e-9
 // Rough is the relative width from which bounds no longer settle a value.
 const Rough = 1e-6
 
-// Normalize places a value on the scale from the random policy (0) to the
-// optimum (1). It is NaN for a value that an infinite end leaves no place for.
+// Normalize returns (value − random)/(optimum − random), at most 1. It is 1 where the two ends are equal, and NaN for
+// a value between the ends if one of them is infinite.
 func (r Range) Normalize(value float64) float64 {
 	best, random := r.Optimum.Value, r.Random.Value
 	switch {

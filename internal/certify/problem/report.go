@@ -30,7 +30,8 @@ type Evaluation struct {
 	FallbackStates   int
 }
 
-// Figure makes one value of those of the starts, as the filter says. With none, it is that of the lead.
+// Figure combines the values of the initial states as the property's filter says. With no filter, it returns the
+// value of the lead start.
 func (p *Problem) Figure(r Ranges, values []solve.Bounds) solve.Bounds {
 	var combine func(a, b float64) float64
 	switch filter := p.Objective.Filter; {
@@ -59,7 +60,7 @@ func (p *Problem) Figure(r Ranges, values []solve.Bounds) solve.Bounds {
 	return solve.Bounds{Low: (all.Low - rounding*size) / parts, Value: all.Value / parts, High: (all.High + rounding*size) / parts}
 }
 
-// Figures returns the range that stands for the model.
+// Figures returns the Figure of the optimum and of random play.
 func (p *Problem) Figures(r Ranges) Range {
 	return Range{p.Figure(r, r.Optimum), p.Figure(r, r.Random)}
 }

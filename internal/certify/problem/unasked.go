@@ -11,7 +11,8 @@ import (
 	"dtshrink/internal/model/expr"
 )
 
-// unasked offers each property that comes with the model, and is not among some orders. None is parsed until it is built.
+// unasked lists the properties that come with the model and that the run did not ask for. None is parsed until it is
+// built.
 func (l *loader) unasked(ctx context.Context, asked []order) ([]Unasked, error) {
 	l.later.Lock()
 	defer l.later.Unlock()

@@ -10,7 +10,7 @@ import (
 	"dtshrink/internal/model/solve"
 )
 
-// Budget is what lies behind reduce.Budget.
+// Budget is the loss that a tree may have against a baseline. It is the internal form of reduce.Budget.
 type Budget struct {
 	Kind BudgetKind
 	Loss float64
@@ -38,25 +38,28 @@ func (b Budget) Check() error {
 	return nil
 }
 
-// limit is what a budget or a threshold asks of one start, in the maximizing form.
+// limit is what a budget or a threshold asks of one start. A value with the bounds Low and High meets it if Low ≥
+// least and High ≥ stated.
 type limit struct {
 	stated   float64 // the worst value allowed
-	least    float64 // what the pessimistic bound of a tree must reach
-	aim      float64 // what the search asks for: a little more, since its values are not proved
+	least    float64 // what Low must reach; below stated only by the tolerance of a threshold
+	aim      float64 // a little above least: what the search asks for, since its values are not proved
 	ruledOut float64 // a tree below this is proved to miss the limit, wherever in its bounds the baseline lies
-	scale    float64 // a loss that matters
+	scale    float64 // the unit of loss for the search: about the optimum minus stated
 }
 
 func (l limit) isMet(value solve.Bounds) bool { return value.Low >= l.least && value.High >= l.stated }
 
-// How far an aim lies from its limit.
+// The aim lies above the limit by max(aimShare·allowed, min(mostAimShare·allowed, aimRounding·|value|)), where
+// allowed is the loss that the budget allows. These are margins for the search's rounding, and no part of the
+// certificate.
 const (
-	aimShare     = 2e-4  // of the loss allowed
-	aimRounding  = 1e-10 // of the value, if that is more
+	aimShare     = 2e-4
+	aimRounding  = 1e-10
 	mostAimShare = 0.05
-	tieRounding  = 1e-12 // of a threshold that a value may equal
-	// noRoom is the loss that matters where none is allowed, as a share of the range.
-	noRoom = 1e-6
+	tieRounding  = 1e-12 // how far below a threshold ≥ t the aim lies, relative to t
+	// noSlackScale is the unit of loss where none is allowed, as a share of the gap between the optimum and random play.
+	noSlackScale = 1e-6
 )
 
 // noLimit is for a value that is only to be as good as it can. The aim is the optimum.
@@ -65,8 +68,11 @@ func noLimit(r problem.Range) limit {
 	return limit{stated: never, least: never, aim: r.Optimum.Value, ruledOut: never, scale: r.Scale()}
 }
 
-// statedLimit is for the threshold of a property. A value whose bounds enclose one that is not
-// strict meets it, if they agree to nine digits. Only the graph can show that a probability is 0 or 1.
+// statedLimit returns the limit for the threshold t of a property.
+//
+// For ≥ t, a value is accepted if High ≥ t and Low ≥ t − 1e-9·|t|. For > t, Low > t is required. For P>0 and P<1,
+// High > t is enough, and P>=1 and P<=0 get no tolerance, because a probability of exactly 0 or 1 gets exact bounds
+// from the graph.
 func statedLimit(o model.Objective, r problem.Range) limit {
 	t := o.Sign()*o.Threshold.Value + 0
 	size := math.Abs(t)
@@ -76,7 +82,7 @@ func statedLimit(o model.Objective, r problem.Range) limit {
 		l.stated = math.Nextafter(t, math.Inf(1))
 		l.least = l.stated
 		l.aim = l.stated + aimRounding*size
-		if o.IsProbability() && t == min(0, o.Sign()) { // P>0 and P<1: only that value itself has bounds that do not rise above it
+		if o.IsProbability() && t == min(0, o.Sign()) { // P>0 and P<1
 			l.least = t
 		}
 	case o.IsProbability() && size == 1:
@@ -84,7 +90,7 @@ func statedLimit(o model.Objective, r problem.Range) limit {
 	}
 	l.ruledOut = l.least
 	if l.scale = r.Optimum.Value - t; !(l.scale > problem.Tolerance*size) || math.IsInf(l.scale, 0) {
-		l.scale = noRoom * r.Scale()
+		l.scale = noSlackScale * r.Scale()
 	}
 	return l
 }
@@ -103,13 +109,15 @@ type baseline struct {
 	solve.Bounds
 	name   string
 	sign   float64
-	span   float64 // of the values that cancel in it; 0 where none do
-	asItIs bool    // a loss that cannot be proved stands all the same
+	span   float64 // solve.Span: the size of the terms that cancel in the value, or 0
+	asItIs bool    // the budget stands even if it is too small to be proved
 }
 
 const defaultShare = 0.01
 
-// apply measures the budget from the optimistic bound of a baseline.
+// apply returns the limit that the budget sets for one start. Every doubt counts against the tree: the threshold is
+// the baseline's upper bound minus the least loss that the bounds allow. A tree is ruled out only below the
+// baseline's lower bound minus the most loss that they allow.
 func (b Budget) apply(base baseline, r problem.Range, warn func(doubt, string)) (limit, error) {
 	if x := base.Value; math.IsInf(x, 0) {
 		if x > 0 || x == r.Optimum.Value {
@@ -143,12 +151,13 @@ func (b Budget) apply(base baseline, r problem.Range, warn func(doubt, string)) 
 		l.scale = slack
 	}
 	if !(l.scale > 0) {
-		l.scale = noRoom * r.Scale()
+		l.scale = noSlackScale * r.Scale()
 	}
 	return l, nil
 }
 
-// allows returns the loss from a baseline of some size, with some gap to the random policy.
+// allows returns the loss that the budget allows, given |baseline| and |baseline − random|. It is at least
+// 1e-9·|baseline|.
 func (b Budget) allows(size, gap float64) float64 {
 	loss := b.Loss
 	switch {
@@ -161,9 +170,10 @@ func (b Budget) allows(size, gap float64) float64 {
 	return max(loss, problem.Tolerance*size)
 }
 
-// provable returns a loss that a tree as good as the baseline can be proved to keep within, which only a tiny budget
-// fails to allow. The loss runs from the baseline's upper bound down to the tree's lower one. That lies as far below
-// the value as the baseline's own, give or take twice as much again.
+// provable returns the allowed loss, or a larger one if even a tree as good as the baseline could not be proved to
+// keep within it. Only a tiny budget has that fault. The loss that is proved runs from the baseline's High down to
+// the tree's Low. Taking the tree's Low to lie up to three times as far below its value as the baseline's does, that
+// needs High − Low + 2·(Value − Low).
 func (base baseline) provable(allowed float64, warn func(doubt, string)) (float64, error) {
 	needed := base.High - base.Low + 2*(base.Value-base.Low)
 	if needed <= allowed || base.asItIs {

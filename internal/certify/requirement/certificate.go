@@ -35,7 +35,7 @@ func (l *List) Accept(ctx context.Context, root *tree.Node) (*Certificate, error
 // Fits reports whether a tree is within MaxNodes, if that is set.
 func (l *List) Fits(root *tree.Node) bool { return l.MaxNodes == nil || root.Size() <= *l.MaxNodes }
 
-// Certify has each problem certify a tree over its names.
+// Certify values a tree on the whole model of each requirement. It does not judge the values.
 func (l *List) Certify(ctx context.Context, root *tree.Node) (all Outcomes, err error) {
 	for _, r := range l.All {
 		outcome, err := r.Certify(ctx, root)
@@ -47,7 +47,7 @@ func (l *List) Certify(ctx context.Context, root *tree.Node) (all Outcomes, err 
 	return all, nil
 }
 
-// Accepts reports whether outcomes are proved to be all that was asked for.
+// Accepts reports whether outcomes are proved to meet every limit and, if the list is strict, need no random number.
 func (l *List) Accepts(o Outcomes) bool {
 	for k, r := range l.All {
 		if l.Strict && o[k].AtRandom > 0 || r.missed(o[k]) > 0 {
@@ -67,7 +67,7 @@ func (r *Requirement) missed(o model.Outcome) (n int) {
 	return n
 }
 
-// WithoutFallback gives every leaf of a strict tree an action. In a tree that is accepted, no reachable state
+// WithoutFallback gives every leaf of a strict tree an action. In a strict tree that is accepted, no reachable state
 // with several choices comes to a fallback leaf, so any action does the same there.
 func (l *List) WithoutFallback(n *tree.Node) *tree.Node {
 	switch {

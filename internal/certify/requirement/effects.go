@@ -25,25 +25,27 @@ const (
 	OtherProperty
 )
 
-// Effect is something that is not on the list, and got clearly worse than under the input. Its values are in the user's terms.
+// Effect is a value that no requirement guards, and that is clearly worse under the result than under the input. Its
+// values are in the user's terms.
 type Effect struct {
 	Kind EffectKind
-	// Property is what the values are of, and Keep how to ask for it: as a kept property, or for OtherStarts as a condition.
+	// Property is what the values are of. Keep is the text that would guard it: a kept property or, for OtherStarts, a
+	// condition on starts.
 	Property, Keep string
-	// States counts the states that miss the budget now and met it before, of so many.
+	// Of all the states, which Of counts, States miss the budget now and met it before.
 	States, Of    int
-	State         string // the one that the values are from
+	State         string // the start that the values are from
 	Before, After float64
 }
 
-// A value is clearly worse if it loses this share, which is several times what a kept query may. For a probability
-// it is a share of the nearer of 0 and 1, and a smaller change than leastChance is none.
+// A value v is clearly worse if it loses more than clearLoss·|v|, which is several times what a kept query may lose.
+// A probability p must lose more than both clearLoss·min(p, 1 − p) and leastChance.
 const (
 	clearLoss   = 0.05
 	leastChance = 1e-6
 )
 
-// Inspection compares a result with the input, on what nobody asked for.
+// Inspection compares a result with the input on everything that no requirement guards. Its values are not proved.
 type Inspection struct {
 	list   *List
 	input  *bind.Policy
@@ -82,7 +84,8 @@ func (l *List) Inspect(ctx context.Context, input *bind.Policy) *Inspection {
 	return in
 }
 
-// hasOtherStarts reports whether some state of the model is no start. A counter begins at 0, so it adds none.
+// hasOtherStarts reports whether the model has a state that is no start. A counter begins at 0, so its other values
+// do not count.
 func (r *Requirement) hasOtherStarts() bool {
 	if r.Counter != nil {
 		return len(r.Starts) < r.Counter.Base.States()
@@ -90,7 +93,7 @@ func (r *Requirement) hasOtherStarts() bool {
 	return len(r.Starts) < r.States()
 }
 
-// Time returns how much of some time is worth keeping back.
+// Time returns how much time is worth keeping back for the comparisons, up to a limit.
 func (in *Inspection) Time(most time.Duration) (sum time.Duration) {
 	const caution = 2 // the costs are rough
 	for _, c := range in.checks {

@@ -1,7 +1,10 @@
-// Package requirement says what a tree must do, and proves that it does.
+// Package requirement says what a tree must do, and proves that it does. This is the certificate.
 //
-// A run meets a list of requirements. Each is a model, an objective, some starts
-// and a limit for each start. The plainest run has one, with one start.
+// A tree must meet a list of requirements. Each requirement is a model, an objective, a set of start states, and a
+// limit on the value from each start. The plainest list has one requirement, with one start. List.Accept is the only
+// way for a tree to become a result.
+//
+// All values here are in the maximizing form: those of a minimizing objective are negated.
 package requirement
 
 import (
@@ -19,15 +22,16 @@ import (
 
 // Options says how to set the limits.
 type Options struct {
-	// Budget is for the main objective. With none, that is to be as good as it can.
+	// Budget is for the main objective. If it is nil, that objective has no limit, and is to be as good as it can.
 	Budget *Budget
 	// FromInput measures the budget from the input's value, and not from the optimum.
 	FromInput bool
-	// Strict forbids the fallback wherever the runs of any requirement go.
+	// Strict forbids the fallback in every state that the tree reaches, from the starts of any requirement.
 	Strict bool
 	// MaxNodes, if set, is the most inner nodes that a tree may have.
 	MaxNodes *int
-	// OnlyReports says that no tree is to be found, so a budget need not be one that a tree can be proved to meet.
+	// OnlyReports says that the list only judges a given policy. A budget then stands even if it is too small to be
+	// proved.
 	OnlyReports bool
 	Warn        func(message string)
 }
@@ -49,7 +53,7 @@ type Requirement struct {
 	*problem.Problem
 	Ends   problem.Ranges
 	limits []limit
-	worst  float64 // no value is lower
+	worst  float64 // no policy has a lower value, from any state
 }
 
 // Outcomes is what a policy achieves, by requirement.
@@ -105,7 +109,7 @@ func (l *List) setLimits(k int) error {
 	if fromInput {
 		base.name, values = "the input's value", l.Input[k].Starts
 	}
-	warned := map[doubt]bool{} // once for each kind, however many starts there are
+	warned := map[doubt]bool{} // each kind of warning is given once, however many starts there are
 	r.limits = make([]limit, len(r.Starts))
 	for i := range r.Starts {
 		var err error
@@ -165,7 +169,7 @@ func (l *List) CheckAttainable() error {
 // shown turns a value into the user's terms.
 func (r *Requirement) shown(value float64) float64 { return r.Objective.Sign()*value + 0 }
 
-// Threshold returns the worst value that the main objective may have as its figure, in the user's terms.
+// Threshold returns the worst value that the summary may show for the main objective, in the user's terms.
 func (l *List) Threshold() float64 {
 	main := l.Main()
 	if stated := main.Objective.Threshold; stated != nil && l.Budget != nil {
@@ -191,7 +195,8 @@ func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (Outcomes, err
 	return all, nil
 }
 
-// Random returns what the tree of one fallback leaf achieves. It does not count where that plays at random.
+// Random returns what the tree of one fallback leaf achieves. It leaves AtRandom at 0, so it does not serve a strict
+// list.
 func (l *List) Random() (all Outcomes) {
 	for _, r := range l.All {
 		all = append(all, model.Outcome{Starts: r.Ends.Random})

@@ -14,7 +14,8 @@ import (
 	"dtshrink/tree"
 )
 
-// Evaluation returns the figures of the main objective from its lead start.
+// Evaluation returns the value of the main objective as the summary shows it: from the lead start, or as the filter
+// combines the starts.
 func (l *List) Evaluation(o Outcomes) problem.Evaluation {
 	return l.Main().Report(l.Main().Ends, o[0])
 }
@@ -53,7 +54,7 @@ func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
 		}
 		if stated := r.Objective.Threshold; stated != nil {
 			report.Threshold = stated.Value
-			// Where the value is only to be as good as it can, the threshold is no limit, but is still reported on.
+			// With no budget the threshold is no limit, but the report still says whether it holds.
 			limit := statedLimit(r.Objective, r.Ends.At(i))
 			report.Missed = len(slices.DeleteFunc(slices.Clone(o[k].Starts), limit.isMet))
 		} else if !r.Kept && l.Budget == nil {
@@ -67,7 +68,8 @@ func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
 	return all
 }
 
-// tightest returns the start that has used most of what it may lose. One that is missed comes before any that is met.
+// tightest returns the start that has used the largest share of its allowed loss. A missed start comes before any
+// that is met.
 func (r *Requirement) tightest(o model.Outcome) int {
 	used := func(i int) float64 {
 		value, best := o.Starts[i].Value, r.Ends.Optimum[i].Value
@@ -90,7 +92,7 @@ func (r *Requirement) tightest(o model.Outcome) int {
 	return tightest
 }
 
-// Nearest words, to end a message, what the tree that came nearest misses: a line for each requirement.
+// Nearest returns the end of an error message, with a line for each requirement that a tree misses.
 func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 	o, err := l.Certify(ctx, root)
 	if err != nil {

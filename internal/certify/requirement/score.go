@@ -8,16 +8,17 @@ import (
 	"dtshrink/internal/model/solve"
 )
 
-// isGraded reports whether a start can be more or less good, and not only right or wrong.
+// isGraded reports whether a start counts towards the score, as one whose value can be better or worse. Other starts
+// are only met or missed.
 func (l *List) isGraded(r *Requirement, i int) bool {
 	limit, best := r.limits[i], r.Ends.Optimum[i].Value
 	return !r.Kept && !math.IsInf(limit.aim, 0) && best > r.worst && !r.Model.Ends(r.Starts[i]) &&
 		(l.Budget == nil || best > limit.aim)
 }
 
-// scoring has a term for every start.
+// scoring returns how the search is to make one score of the values of all starts.
 func (l *List) scoring() score.Scoring {
-	// The lead start sets the scale, if it has one.
+	// The lead start sets the scale of the score if it is graded, and otherwise the first start that is.
 	main := l.Main()
 	scaleFrom, graded := main.limits[main.Ends.Lead], l.isGraded(main, main.Ends.Lead)
 	for _, r := range l.All {
@@ -39,7 +40,8 @@ func (l *List) scoring() score.Scoring {
 				t.Role, t.Factor = score.Scored, 1
 			case limit.aim <= r.worst || r.Model.Ends(r.Starts[i]) && limit.isMet(r.Ends.Optimum[i]):
 				t.Role = score.Free
-			case !r.Kept && l.Budget == nil: // an infinite optimum: with no finite ones, each scores as it is
+			// The optimum is infinite. If no start has a finite one, the value itself is the score.
+			case !r.Kept && l.Budget == nil:
 				if !graded && limit.aim == s.Level {
 					t.Role, t.Factor = score.Scored, 1
 				}
@@ -53,9 +55,10 @@ func (l *List) scoring() score.Scoring {
 	return s
 }
 
-// leastUnit keeps a start that may lose next to nothing from drowning all others in a search.
+// leastUnit returns the least unit of loss for a start, so that one which may lose next to nothing does not drown all
+// others in the search.
 func (r *Requirement) leastUnit() float64 {
-	const share = 1e-3 // of the mean
+	const share = 1e-3 // of the mean unit
 	sum := 0.0
 	for _, limit := range r.limits {
 		sum += limit.scale
@@ -63,7 +66,7 @@ func (r *Requirement) leastUnit() float64 {
 	return share * sum / float64(len(r.limits))
 }
 
-// Score bounds the score of some outcomes.
+// Score bounds the score of outcomes.
 func (l *List) Score(o Outcomes) solve.Bounds {
 	rate := func(pick func(solve.Bounds) float64) float64 {
 		return l.Scoring.Rate(func(part, i int) float64 { return pick(o[part].Starts[i]) }).Score
@@ -78,7 +81,7 @@ func (l *List) Score(o Outcomes) solve.Bounds {
 // Ceiling bounds the highest score, were each start to get its own optimum.
 func (l *List) Ceiling() solve.Bounds { return l.Score(l.Optima()) }
 
-// Scale returns a loss of score that matters.
+// Scale returns the unit in which the search measures a loss of score.
 func (l *List) Scale() float64 { return l.Scoring.Scale }
 
 // Level returns the score that the search aims at or, with no budget, that of the optimum.
@@ -92,8 +95,9 @@ func (l *List) Normalize(score float64) float64 {
 	return min(1, 1+(score-l.Scoring.Level)/l.Scoring.Scale)
 }
 
-// Watched lists the starts that a search must watch. It leaves out one that has no
-// choice and leads only to starts that may together lose no more than it may.
+// Watched lists the starts of requirement k that the search must watch. It skips a start s with one choice if the
+// limit of s follows from those of its successors t: Σ P(s,t)·allowedLoss(t) ≤ allowedLoss(s). The certificate still
+// checks all starts.
 func (l *List) Watched(k int) (starts []int) {
 	r, terms := l.All[k], l.Scoring.Terms[k]
 	if len(r.Starts) == r.Initials {
@@ -102,7 +106,7 @@ func (l *List) Watched(k int) (starts []int) {
 		}
 		return starts
 	}
-	// What each state may lose. One that is no start may lose anything.
+	// A state that is no start may lose anything.
 	allowedLoss := slices.Repeat([]float64{math.Inf(1)}, r.States())
 	for i, s := range r.Starts {
 		switch best := r.Ends.Optimum[i].Value; {
