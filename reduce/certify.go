@@ -67,8 +67,8 @@ func (r *reduction) accepts(ctx context.Context, t *compressed.Tree) (bool, erro
 	return c != nil, err
 }
 
-// certify returns the smallest tree found whose values on the whole models are proved to meet
-// the list. A tree in hand is certified even if that takes longer than was kept back for it.
+// certify returns the smallest tree found that is proved to meet the list on the whole models. A tree in hand is
+// certified even if that takes longer than the time that was kept back.
 func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, error) {
 	unhurried := context.WithoutCancel(ctx)
 	for i, f := range slices.Backward(r.shrinker.Found) {
@@ -128,7 +128,7 @@ func (r *reduction) whyNone(status synth.Status) string {
 // nearestOverrun is how long after the timeout a run that found nothing may still work on its message.
 const nearestOverrun = 500 * time.Millisecond
 
-// nearest words what the tree that came nearest misses, if there is one.
+// nearest returns the end of the error message: what the nearest tree misses, if there is one.
 func (r *reduction) nearest(ctx context.Context) string {
 	if r.shrinker.Search == nil || r.shrinker.Search.Nearest().Tree == nil {
 		return ""

@@ -32,7 +32,7 @@ const (
 	OtherProperty = SideEffectKind(requirement.OtherProperty) // another property of the property file or the JANI model
 )
 
-// The look for side effects takes one part in effectShare of the run. A run that is over in an instant still gets leastEffectTime.
+// The search for side effects takes 1/effectShare of the run, but at least leastEffectTime.
 const (
 	effectShare     = 10
 	leastEffectTime = 100 * time.Millisecond

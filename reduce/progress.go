@@ -7,14 +7,17 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// Progress is the best tree so far. Its value is not yet certified. With several starts or
-// models, it is the value that would use as much of the budget from the initial state as the worst start uses.
+// Progress is the best tree so far. Its value is not yet certified.
+//
+// With several starts or models, take the start that has used the largest share of its budget. Value is what the
+// initial state would be worth if it had used that share. It shows progress, and need not be the value of any state.
 type Progress struct {
 	Nodes int
 	Value float64
 }
 
-// report passes the best tree on. A checkpoint is certified first, and those certificates get a tenth of the time at most.
+// report passes the best tree to Progress and to Checkpoint. A checkpoint is certified first, and those certificates
+// get at most a tenth of the time.
 func (r *reduction) report(ctx context.Context) error {
 	if len(r.shrinker.Found) == 0 {
 		return nil
@@ -41,8 +44,8 @@ func (r *reduction) report(ctx context.Context) error {
 // worthTiming is the expected duration from which a certificate is timed.
 const worthTiming = 200 * time.Millisecond
 
-// timeCertificate learns, shortly before the search would end, what a certificate really takes. Until then the time
-// kept back is that for a policy that reaches every state, and a good tree often reaches few.
+// timeCertificate measures what a certificate really takes, shortly before the search would end. Until then, the time
+// kept back is that for a policy that reaches every state, but a good tree often reaches few.
 func (r *reduction) timeCertificate(ctx context.Context, t *compressed.Tree) error {
 	isNearTheEnd := r.reserve != nil && r.timer.Timed() && r.reserve.Left() <= 2*r.expected
 	if !isNearTheEnd || r.Front || r.expected < worthTiming {

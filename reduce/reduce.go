@@ -1,13 +1,12 @@
 // Package reduce shrinks a decision tree within an error budget, and certifies the result.
 //
-// The model is compressed to the states in which a choice matters. Lines of
-// local search then race, while a prover tries to show that nothing smaller
-// will do, and the synthesizer works on subtrees once they stall. None of that is
-// trusted: a tree is returned only after it has been valued again, by a sound
-// method on the whole model, and its pessimistic bound meets the budget.
+// The model is compressed to the states in which a choice matters. Restarts of simulated annealing then race, while a
+// prover tries to show that no smaller tree will do. Once the annealing stalls, a synthesizer works on subtrees. None
+// of that is trusted: a tree is returned only after it has been valued again, by a sound method on the whole model,
+// and its pessimistic bound meets the budget.
 //
-// The model may have been loaded with further starts, kept properties and other
-// constants. All of that then speaks of every such requirement.
+// The model may have been loaded with further starts, kept properties and other constants. The tree must then meet
+// each of those requirements too.
 package reduce
 
 import (
@@ -58,13 +57,14 @@ type Options struct {
 	// the best value within that many nodes that meets the kept
 	// properties. With several starts or models, that is the best worst normalized value.
 	MaxNodes *int
-	// Front spends half of the search on smaller trees, and certifies every tree of Result.Front.
+	// Front spends half of the search on trees that are smaller than the budget allows, and certifies every tree of
+	// Result.Front.
 	Front bool
 	// Resume, if set, is a tree from an earlier run to go on from, beside the input.
 	Resume *mdp.Policy
-	// Timeout bounds the call, and is used up unless the result is proved
-	// minimal. Only the certificate of the result may overrun it. With 0, the search ends when it stalls, or after a minute. A run
-	// that stalls gives the same tree for the same Seed and Jobs.
+	// Timeout bounds the call, and is used up unless the result is proved minimal. Only the certificate of the result
+	// may overrun it. With 0, the search ends when it stalls, or after a minute. A run that stalls gives the same tree
+	// for the same Seed and Jobs.
 	Timeout time.Duration
 	// Reserve is the part of the Timeout that is left to the caller, provided that a tree was found by then.
 	Reserve time.Duration
@@ -94,9 +94,9 @@ type Result struct {
 	// InputValue is nil if there is no input.
 	InputValue *float64
 	Removed    Removed
-	// LowerBound is a number of nodes that every tree within the budget has.
+	// LowerBound is proved: every tree within the budget has at least that many nodes.
 	LowerBound int
-	// Status is synth.Optimal if the tree has that many or, with MaxNodes, the optimal value.
+	// Status is synth.Optimal if the tree has LowerBound nodes or, with MaxNodes, the optimal value.
 	Status synth.Status
 	// Front lists, smallest first, the trees met that no other beats in both size and value.
 	Front []Point

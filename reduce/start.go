@@ -61,7 +61,8 @@ func (r *reduction) measure(ctx context.Context) (err error) {
 	return nil
 }
 
-// checkGiven holds on to the given trees. It warns if the one to go on from is none that this run would have kept.
+// checkGiven keeps the input and the checkpoint as results to fall back on, if they meet the list. It warns if the
+// checkpoint does not.
 func (r *reduction) checkGiven(ctx context.Context) error {
 	if r.input != nil {
 		if err := r.holdGiven(ctx, r.input, r.list.Input); err != nil {
@@ -91,7 +92,8 @@ func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes 
 	if given.Named == nil || !r.problems.Features.Permits(given.Named) || !r.list.Accepts(outcomes) {
 		return nil
 	}
-	// Names were replaced by what they mean in the main model, which need not be all that they mean in another.
+	// The names of the tree were replaced by what they mean in the main model. They may mean something else in another
+	// model, so the renamed tree needs its own certificate.
 	if given.Meanings != nil && given.Others != nil {
 		c, err := r.list.Accept(ctx, given.Named)
 		r.hold(c)

@@ -21,7 +21,7 @@ type Point struct {
 	MissedStarts int
 }
 
-// unavoidable words the fault that the prover finds in every tree within MaxNodes.
+// unavoidable says in words what the prover has shown of every tree within MaxNodes.
 func (r *reduction) unavoidable() string {
 	switch {
 	case !r.Strict:

@@ -47,7 +47,7 @@ type ConflictError struct {
 	// States describes states, each with the policy's action, that no such tree gets all right.
 	States []string
 
-	ignored string // the variables in which they may differ all the same
+	ignored string // the ignored variables, in which the states may still differ
 }
 
 func (e *ConflictError) Error() string {
@@ -169,7 +169,8 @@ func (t *mapTask) fit(ctx context.Context) error {
 	return nil
 }
 
-// twins returns some states that have the same variables, and no action that plays the policy in all.
+// twins returns states that have the same features, but no one action that plays the policy in all of them. It
+// returns nil if there are none.
 func (t *mapTask) twins() []int32 {
 	table, states := t.table, slices.Clone(t.table.Deciding)
 	byBins := func(a, b int32) int { return slices.Compare(table.Bins(a), table.Bins(b)) }

@@ -58,11 +58,11 @@ func (r *Result) Requirements() []mdp.Requirement {
 	return *r.requirements
 }
 
-// Worst is the least normalized value of any start. Where random play is infinitely bad or as good
-// as the optimum, a start counts as 1 minus its loss relative to the optimum.
+// Worst is the least normalized value of any start. Where random play is infinitely bad, or as good as the optimum,
+// the normalized value of a start is taken as 1 − loss/|optimum|.
 type Worst struct {
 	Normalized float64
-	// Bound is one that no tree of the depth beats.
+	// Bound is a least normalized value that no tree of the depth beats.
 	Bound float64
 }
 
@@ -124,7 +124,7 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 	return result, nil
 }
 
-// cancelled is the share of a scale that is left where values cancel.
+// cancelled is the share of the scale that rounding leaves where values cancel.
 const cancelled = 1e-12
 
 // certify values the tree on the whole models, and fills in the rest.

@@ -124,7 +124,8 @@ func (a *arrivals) note(best reduce.Progress, after time.Duration) {
 	}
 }
 
-// timeTo returns when the search first had a tree as small as the result or, by value, its last tree. A result that it never had took the whole time.
+// timeTo returns when the search first had a tree with the nodes of the result. If the search is by value, that must
+// be its last tree. For a result that the search never reported, it returns the whole time.
 func (a arrivals) timeTo(nodes int, byValue bool, whole time.Duration) time.Duration {
 	for i, found := range a {
 		if found.Nodes == nodes && (!byValue || i == len(a)-1) {

@@ -24,10 +24,11 @@ type requirement struct {
 	InputValue  number    `json:"input_value"`
 }
 
-// isPlain reports whether there is one requirement with one start, of which the summary says all elsewhere.
+// isPlain reports whether there is one requirement with one start. The other lines of the summary then say all about
+// it.
 func isPlain(all []mdp.Requirement) bool { return len(all) == 1 && all[0].Starts == 1 }
 
-// addRequirements heads each requirement with what a function says of it.
+// addRequirements adds the requirements to the summary, each under the label that verdict gives it.
 func (s *summary) addRequirements(all []mdp.Requirement, verdict func(mdp.Requirement) string) {
 	s.requirements = all
 	for _, q := range all {
@@ -67,7 +68,7 @@ func verdict(q mdp.Requirement) string {
 	return "met"
 }
 
-// prospect is the verdict on a requirement where no policy is given.
+// prospect is the label of a requirement where no policy is given.
 func prospect(q mdp.Requirement) string {
 	switch {
 	case q.OfEveryPolicy && q.Missed > 0:

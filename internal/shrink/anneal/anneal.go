@@ -8,7 +8,7 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// annealer changes one tree step by step, and adds every tree that it values to the front of a line.
+// annealer changes one tree step by step, and adds every tree that it values to the front of its restart.
 type annealer struct {
 	*restart // nil between restarts
 	m        *compressed.MDP

@@ -6,10 +6,11 @@ import (
 	"dtshrink/internal/bitset"
 )
 
-// need says that every tree that meets the goal gives one of some actions to some state of a box.
+// need says that every tree that meets the goal gives one of the actions to at least one state of the box.
 type need rule
 
-// needsWithin returns the sets of actions from which a region's leaves must have one each. None holds another.
+// needsWithin returns the sets of actions of the needs inside a region. The region's leaves must have an action from
+// each set. No set contains another.
 func (p *Prover) needsWithin(r *region) []bitset.Set {
 	for _, n := range p.needs[r.needsSeen:] {
 		if n.box.within(r.box) {
@@ -34,7 +35,7 @@ func (p *Prover) unmetNeeds() (unmet []bitset.Set) {
 	return unmet
 }
 
-// withSet adds a set to some of which none holds another, and keeps them so.
+// withSet adds a set to a list, and keeps only the sets that contain no other.
 func withSet(sets []bitset.Set, set bitset.Set) []bitset.Set {
 	if slices.ContainsFunc(sets, func(old bitset.Set) bool { return old.Within(set) }) {
 		return sets
@@ -42,8 +43,8 @@ func withSet(sets []bitset.Set, set bitset.Set) []bitset.Set {
 	return append(slices.DeleteFunc(sets, set.Within), set)
 }
 
-// fewSuffice reports whether a region may do with some number of actions. It tries sets that meet
-// all known needs, and learns a need from each that is ruled out: an implicit hitting set search.
+// fewSuffice reports whether a region may do with at most the given number of actions. It is an implicit hitting set
+// search: it tries a set of actions that hits all known needs, and learns a new need whenever the set is ruled out.
 func (p *Prover) fewSuffice(r *region, most int) bool {
 	for most < r.sufficient && p.goOn() {
 		actions := p.hit(p.needsWithin(r), p.actionsFor(r), most)
@@ -58,12 +59,13 @@ func (p *Prover) fewSuffice(r *region, most int) bool {
 	return true
 }
 
-// lacks reports whether a region is known to need another action than one.
+// lacks reports whether a region is known to need more than the given action.
 func (p *Prover) lacks(r *region, action int) bool {
 	return slices.ContainsFunc(p.needsWithin(r), func(needed bitset.Set) bool { return !needed.Has(action) })
 }
 
-// isViable reports whether some actions are not ruled out for a region on its own. If they are, it learns a need.
+// isViable reports whether a set of actions is not ruled out for a region on its own. If the set is ruled out, it
+// learns a need.
 func (p *Prover) isViable(r *region, actions bitset.Set, grows bool) bool {
 	if p.work += len(r.viable); slices.ContainsFunc(r.viable, func(known bitset.Set) bool { return known.Within(actions) }) {
 		return true
@@ -76,7 +78,8 @@ func (p *Prover) isViable(r *region, actions bitset.Set, grows bool) bool {
 	return true
 }
 
-// learn adds the need that follows from some actions that were just ruled out for a region. It makes it as sharp as is cheap.
+// learn adds the need that follows from a set of actions that was just ruled out for a region. If that is cheap, it
+// makes the need stronger: with fewer actions if grows is set, and with a smaller box.
 func (p *Prover) learn(r *region, actions bitset.Set, grows bool) {
 	failed := rule{r.box, slices.Clone(actions)}
 	suspects := p.relaxation.suspects()
@@ -94,7 +97,7 @@ func (p *Prover) learn(r *region, actions bitset.Set, grows bool) {
 	p.needs = append(p.needs, need{failed.box, p.allBut(failed.actions)})
 }
 
-// grow adds to a rule that is ruled out as many of some actions as leave it so.
+// grow takes a rule that is ruled out, and by bisection adds as many of the other actions as leave it ruled out.
 func (p *Prover) grow(failed rule, others []int, offered bitset.Set, suspects *box) {
 	if len(others) == 0 || !p.goOn() {
 		return
@@ -133,12 +136,13 @@ func (p *Prover) actionsFor(r *region) bitset.Set {
 	actions := slices.Clone(r.offered)
 	actions.Intersect(p.useful)
 	if !p.useful.Within(r.offered) {
-		actions.Add(fallback) // that is what the others come to here
+		actions.Add(fallback) // an action that no state here offers plays the fallback
 	}
 	return actions
 }
 
-// affordable returns those of the free actions with which some leaves can still meet some sets. It reports whether they can at all.
+// affordable returns the free actions that are in a hitting set of the given sets with at most so many members as
+// there are leaves. It reports false if there is no such hitting set.
 func (p *Prover) affordable(free bitset.Set, sets []bitset.Set, leaves int) (bitset.Set, bool) {
 	useful := p.noActions()
 	if !p.extend(useful, free, sets, leaves) {
@@ -155,7 +159,8 @@ func (p *Prover) affordable(free bitset.Set, sets []bitset.Set, leaves int) (bit
 	return useful, true
 }
 
-// hit returns one to most of the free actions, among which is one of each set. It returns nil if there are none such.
+// hit returns a hitting set of the given sets, with from 1 to most of the free actions. It returns nil if there is
+// none.
 func (p *Prover) hit(sets []bitset.Set, free bitset.Set, most int) bitset.Set {
 	chosen := p.noActions()
 	if free.First() < 0 || !p.extend(chosen, free, sets, most) {
@@ -167,9 +172,10 @@ func (p *Prover) hit(sets []bitset.Set, free bitset.Set, most int) bitset.Set {
 	return chosen
 }
 
-// extend adds up to most of the free actions to those chosen, so that they meet all sets.
+// extend adds up to most of the free actions to those chosen, so that they hit all the sets. It reports whether it
+// could.
 func (p *Prover) extend(chosen, free bitset.Set, sets []bitset.Set, most int) bool {
-	// Sets that have nothing in common take an action each.
+	// Disjoint sets take an action each, which gives a lower bound.
 	narrowest, taken, left := bitset.Set(nil), p.noActions(), p.noActions()
 	apart := 0
 	for _, set := range sets {

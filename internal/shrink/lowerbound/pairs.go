@@ -6,8 +6,8 @@ import (
 	"dtshrink/internal/bitset"
 )
 
-// pair is a region with one test and two leaves, whose actions are settled while the test is not. That
-// binds its states far more than an open leaf does, and so all such regions get their actions first.
+// pair is a region with one test and two leaves, whose actions are settled while the test is not. Two actions
+// restrict the region's states far more than an open leaf does, so all such regions get their actions first.
 type pair struct {
 	*region
 	actions [2]int
@@ -49,7 +49,8 @@ func (p *Prover) separate() bool {
 	return false
 }
 
-// bisect tries some splits on one feature at once: only the states between the first and the last may get either action.
+// bisect tries a range of splits on one feature at once: only the states between the first and the last split may get
+// either action. If that is not ruled out, it tries each half of the range.
 func (p *Prover) bisect(r *region, splits []split, yes, no int) bool {
 	first, last := &splits[0], &splits[len(splits)-1]
 	if p.lacks(first.yes, yes) || p.lacks(last.no, no) {

@@ -1,15 +1,20 @@
-// Package lowerbound shows that no small tree meets a goal, or finds one that does.
+// Package lowerbound proves that no small tree meets a goal, or finds one that does.
 //
-// It is one search over partial trees. A closed leaf has its action, and an open one allows any, so the optimum
-// of what is left bounds every tree that the partial one can become. Two things cut the search short:
+// The validity of a tree never depends on this package, but the status "optimal" and the reported lower bound do. So
+// nothing here is ruled out except by a sound upper bound on the value, or by the graph.
 //
-//   - A need is a set of actions of which some state in a box must get one. A subtree has at least as many leaves
-//     as it takes actions to meet the needs inside its region.
-//   - A region is first searched on its own, with all other states free. What that shows holds in every tree that has
-//     the region, whatever tests lead there.
+// The prover is a branch-and-bound search over partial trees. A closed leaf has its action, and an open leaf allows
+// any, so the optimum of the restricted MDP (the relaxation) bounds every tree that the partial one can become. A
+// region is the set of states that come to one node, and is a box in the features. Two things cut the search short:
 //
-// Where a region has room for one test, its two actions are settled first, in all such regions, and the tests later.
-// Nothing is ruled out but by a sound upper bound or by the graph.
+// A need says that at least one state of a box must get an action from a given set. A subtree has at least as many
+// leaves as the smallest set of actions that hits all the needs inside its region.
+//
+// A region is first searched on its own, with all other states unrestricted. What that rules out is ruled out in
+// every tree that has the region, whatever tests lead there.
+//
+// Where a region has capacity for one test, its two actions are settled first, in all such regions, and the tests
+// later.
 package lowerbound
 
 import (
@@ -33,7 +38,7 @@ const (
 // capacity is how large a subtree may be, by some measure.
 type capacity = int
 
-// leaves returns the most leaves that fit.
+// leaves returns the most leaves of a subtree with a given capacity.
 func (m Measure) leaves(given capacity) int {
 	const deepest = 30
 	if m == Depth {
@@ -59,20 +64,20 @@ func (m Measure) divisions(given capacity) iter.Seq2[capacity, capacity] {
 
 // Prover works through the sizes from 0 up. It can be run, paused and run again, and must be closed.
 type Prover struct {
-	// Bound is a size that every tree that meets the goal has, at least.
+	// Bound is a lower bound on the size of every tree that meets the goal.
 	Bound int
 
 	m          *compressed.MDP
 	measure    Measure
-	actions    []int32 // a rule names them by their index
+	actions    []int32 // the distinct actions; a rule names each by its index here
 	relaxation *relaxation
 	needs      []need
 	useful     bitset.Set         // the actions that a tree of the size Bound can afford a leaf for
 	regions    map[string]*region // by box
 	whole      *region
-	// In a team, it takes one of some hands of the tests at the root.
+	// Parallel provers split the tests at the root. This one tries those with Cut % shards == shard.
 	shard, shards int32
-	rootsDone     float64 // the share of those tests that it has passed
+	rootsDone     float64 // the share of the root's tests that the search has passed
 	key           []byte
 
 	closed []rule // the leaves of the partial tree that have their action
@@ -88,13 +93,15 @@ type Prover struct {
 	work, until int
 }
 
-// mostActions keeps the sets of actions small. A generated model may have as many actions as states.
+// mostActions limits the actions, so that sets of them stay small. A generated model may have as many actions as
+// states.
 const mostActions = 1 << 10
 
-// fallback is the number of that action in a rule.
+// fallback is the index of the fallback action in a rule.
 const fallback = compressed.Fallback
 
-// New prepares to prove that trees miss a kept start, or a score. It returns nil if there are too many actions or features for that.
+// New prepares to prove that trees miss a kept start, or have a score below a threshold. It returns nil if the MDP
+// has too many actions, or lacks features that a tree may test.
 func New(m *compressed.MDP, measure Measure, threshold float64) *Prover {
 	actions, index := m.DistinctActions()
 	if len(actions) > mostActions || m.Partial {
@@ -141,7 +148,7 @@ func (p *Prover) Raise(threshold float64) {
 	}
 }
 
-// Prove goes on for about some work on the sizes below a given one. It returns the work done.
+// Prove searches the sizes below a given one, and pauses after about the given work. It returns the work done.
 func (p *Prover) Prove(ctx context.Context, below, work int) (int, error) {
 	before := p.Work()
 	for p.Work()-before < work && p.Bound < below && !p.Ended() && ctx.Err() == nil {
@@ -160,7 +167,7 @@ func (p *Prover) search(yield func(struct{}) bool) {
 	}
 }
 
-// mayExist searches the trees of the size Bound.
+// mayExist searches the trees of the size Bound, and reports false if it rules them all out.
 func (p *Prover) mayExist() bool {
 	leaves := p.measure.leaves(p.Bound)
 	p.keepTo(p.whole.offered)
@@ -172,7 +179,8 @@ func (p *Prover) mayExist() bool {
 	return p.place([]opening{{p.whole, p.Bound}})
 }
 
-// keepTo allows only some actions, and forgets what was concluded for others. The needs hold whatever is allowed.
+// keepTo allows only the given actions. What was concluded of regions for other actions is forgotten, but the needs
+// hold whatever is allowed.
 func (p *Prover) keepTo(useful bitset.Set) {
 	if slices.Equal(useful, p.useful) {
 		return
@@ -184,7 +192,8 @@ func (p *Prover) keepTo(useful bitset.Set) {
 	}
 }
 
-// goOn pauses the search if its work is done. Once it reports false, every step must return that it could rule nothing out.
+// goOn pauses the search once its work is done. It reports false when the prover is closed, and from then on every
+// step must answer that it could rule nothing out.
 func (p *Prover) goOn() bool {
 	for !p.stopped && (p.Work() >= p.until || p.Ended() || p.ctx.Err() != nil) {
 		p.stopped = !p.yield(struct{}{})
@@ -214,7 +223,8 @@ type node struct {
 	action int
 }
 
-// place searches the trees that fill some openings. It reports false if all are ruled out, and true only once the prover is closed.
+// place searches the trees that fill the open leaves. It reports false if all are ruled out, and true only once the
+// prover is closed.
 func (p *Prover) place(open []opening) bool {
 	if !p.goOn() {
 		return true
@@ -228,7 +238,7 @@ func (p *Prover) place(open []opening) bool {
 		}
 		return p.stopped
 	}
-	// The least room leads soonest to a leaf, and only a leaf lowers the bound.
+	// The opening with the least capacity leads soonest to a leaf, and only a leaf lowers the relaxation's bound.
 	i := 0
 	for k, o := range open {
 		if o.capacity <= open[i].capacity {
@@ -240,7 +250,7 @@ func (p *Prover) place(open []opening) bool {
 	if !p.mayFit(here.region, here.capacity) {
 		return false
 	}
-	// All trees of fewer nodes are ruled out, so the room for nodes is used up.
+	// All trees of fewer nodes are ruled out already, so a subtree must use all the nodes that it is given.
 	if (here.capacity == 0 || p.measure == Depth) && p.mayFit(here.region, 0) && p.close(here.region, rest) {
 		return true
 	}
@@ -264,7 +274,8 @@ func (p *Prover) place(open []opening) bool {
 	return false
 }
 
-// takesRoot reports whether the trees with a test at the root are this prover's, and notes how far it has come.
+// takesRoot reports whether the trees with a test at the root are in this prover's shard, and notes how far the
+// search has come.
 func (p *Prover) takesRoot(test compressed.Test) bool {
 	p.rootsDone = float64(test.Cut) / float64(len(p.m.FeatureOf))
 	return test.Cut%p.shards == p.shard
@@ -286,8 +297,8 @@ func (p *Prover) close(r *region, open []opening) bool {
 	return false
 }
 
-// narrow returns the rules of the partial tree: its open leaves get only actions that leave enough
-// other leaves for the needs that no closed one meets. It reports false if there are too few in any case.
+// narrow returns the rules of the partial tree. An open leaf may have only those actions that leave enough other
+// leaves for the needs that no closed leaf meets. It reports false if there are too few leaves in any case.
 func (p *Prover) narrow(open []opening) ([]rule, bool) {
 	leaves, free := 0, p.noActions()
 	for _, o := range open {

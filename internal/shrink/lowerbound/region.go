@@ -9,12 +9,14 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// region is the decision states that come to a node, with what is known of its subtree if all other states play as they like.
+// region is the decision states that come to a node, with what is known of the node's subtree while all other states
+// are unrestricted.
 type region struct {
 	hull
-	// A subtree cannot do with less room than least. One with enough room has no leaf that is ruled out on its own.
+	// Every capacity below least is ruled out. From the capacity enough on, there is a subtree of which no leaf is ruled
+	// out on its own.
 	least, enough capacity
-	sufficient    int // a number of actions that is not ruled out
+	sufficient    int // the fewest actions that are known not to be ruled out
 	needs         []bitset.Set
 	needsSeen     int
 	viable        []bitset.Set // actions that are known not to be ruled out
@@ -27,10 +29,11 @@ type split struct {
 	yes, no *region
 }
 
-// hull is what some states have together.
+// hull is what a set of states has in common.
 type hull struct {
-	box box // the least that holds them
-	// offered has the fallback, and the actions that do something else in one of them. No other is worth a leaf.
+	box box // the smallest box that holds the states
+	// offered has the fallback, and the actions that differ from it in at least one of the states. No other action is
+	// worth a leaf.
 	offered bitset.Set
 }
 
@@ -73,7 +76,7 @@ func (p *Prover) isFull() bool {
 	return len(p.regions)*(regionBytes+featureBytes*p.m.Width) > mostBytes/int(p.shards)
 }
 
-// splitsOf returns the tests that part a region, one of any that do so alike.
+// splitsOf returns the tests that part a region, by feature. Of tests that part it alike, it returns one.
 func (p *Prover) splitsOf(r *region) [][]split {
 	if r.splits != nil {
 		return r.splits
@@ -101,7 +104,7 @@ func (p *Prover) splitsOf(r *region) [][]split {
 	return r.splits
 }
 
-// splitsOn returns the splits of some states on one feature, whose bins there have some span.
+// splitsOn returns the splits of a region's states on feature v, in which their bins have the span whole.
 func (p *Prover) splitsOn(v int, whole span, states []int32) (splits []split) {
 	m := p.m
 	layers := make([]hull, whole.high-whole.low+1) // by bin
@@ -126,7 +129,8 @@ func (p *Prover) splitsOn(v int, whole span, states []int32) (splits []split) {
 	return splits
 }
 
-// mayFit reports whether a region may do with some room, if all other states play as they like. A no is proved.
+// mayFit reports whether a region may do with a given capacity, while all other states are unrestricted. The answer
+// false is proved.
 func (p *Prover) mayFit(r *region, given capacity) bool {
 	if p.work += 5; given < r.least || given >= r.enough {
 		return given >= r.least
@@ -151,8 +155,9 @@ func (p *Prover) maySplit(r *region, given capacity) bool {
 	return false
 }
 
-// viable returns those splits on one feature whose sides may do with their room, or only the first.
-// As the bound rises, the yes-side only grows and the no-side only shrinks, so they lie in one range.
+// viable returns the splits on one feature whose sides may do with the capacities yes and no. If one is set, it
+// returns only one of them. As the bound of a split rises, its yes-side only grows and its no-side only shrinks, so
+// the viable splits form one range.
 func (p *Prover) viable(splits []split, yes, no capacity, one bool) []split {
 	yesFits := func(s split) bool { return p.mayFit(s.yes, yes) }
 	noFits := func(s split) bool { return p.mayFit(s.no, no) }
@@ -162,7 +167,8 @@ func (p *Prover) viable(splits []split, yes, no capacity, one bool) []split {
 	if len(splits) == 0 {
 		return nil
 	}
-	// The side with less room is the quicker to decide, and the likelier to fail. It is put first, with its smallest region.
+	// The side with less capacity is the quicker to decide, and the likelier to fail. So it is tried first, with its
+	// smallest region.
 	tight, loose := yesFits, noFits
 	if splits = slices.Clone(splits); no < yes {
 		tight, loose = noFits, yesFits
@@ -180,7 +186,7 @@ func (p *Prover) viable(splits []split, yes, no capacity, one bool) []split {
 	return splits[boundary(splits, func(s split) bool { return !loose(s) }):]
 }
 
-// cannotFit reports whether the needs that are known show that a region cannot do with some room.
+// cannotFit reports whether the known needs alone rule out a capacity for a region.
 func (p *Prover) cannotFit(r *region, given capacity) bool {
 	if p.work += 5; given < r.least || given >= r.enough {
 		return given < r.least
@@ -191,7 +197,8 @@ func (p *Prover) cannotFit(r *region, given capacity) bool {
 	return given < r.least
 }
 
-// boundary bisects for the first split that fails a check, which some first splits pass.
+// boundary returns the index of the first split that fails a check. All splits that pass must come before all that
+// fail.
 func boundary(splits []split, passes func(split) bool) int {
 	return sort.Search(len(splits), func(i int) bool { return !passes(splits[i]) })
 }

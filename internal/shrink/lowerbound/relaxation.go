@@ -11,20 +11,21 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// rule says that the states of a box get one of some actions.
+// rule restricts the states of a box to a set of actions.
 type rule struct {
 	box     box
 	actions bitset.Set
 }
 
-// relaxation tells whether any policy that keeps some rules can meet the goal. States under no rule play as they like.
+// relaxation tells whether any policy that obeys a list of rules can meet the goal. States under no rule are
+// unrestricted.
 type relaxation struct {
 	m         *compressed.MDP
 	threshold float64
 	index     []int // by action of the MDP: its number in a rule, or -1 if another stands for it
 	parts     []*relaxedPart
 	rules     []rule       // where boxes overlap, the later one counts
-	failed    *relaxedPart // the part that ruled the last rules out
+	failed    *relaxedPart // the part whose values ruled out the last rules
 	work      int
 }
 
@@ -38,14 +39,14 @@ type relaxedPart struct {
 	solves    int
 	chain     *solve.Chain
 	values    []float64 // of the chain
-	doomed    []bool    // every way on leads to a forbidden fallback
+	doomed    []bool    // by state: every policy reaches a forbidden fallback from here
 	witnesses []witness // the last used first
-	// The last rules were ruled out by these values of some states, or by the graph if there are none.
+	// The last rules were ruled out by these upper bounds on the states in support or, if that is empty, by the graph.
 	bounds  []float64
 	support []int32
 }
 
-// witnessPrecision is enough, since a false witness only weakens a proof.
+// witnessPrecision may be rough, since a false witness only weakens a proof.
 var witnessPrecision = solve.Tolerance{Relative: 1e-11, Absolute: solve.Precise.Absolute}
 
 func newRelaxation(m *compressed.MDP, index []int, threshold float64) *relaxation {
@@ -86,7 +87,7 @@ func (x *relaxation) raise(threshold float64) {
 	}
 }
 
-// rulesOut reports whether it is proved that every policy that keeps some rules misses the goal.
+// rulesOut reports whether every policy that obeys the rules is proved to miss the goal.
 func (x *relaxation) rulesOut(ctx context.Context, rules ...rule) bool {
 	x.rules = rules
 	for _, p := range x.parts {
@@ -150,7 +151,8 @@ func (x *relaxation) prepare(ctx context.Context, p *relaxedPart) error {
 	return nil
 }
 
-// descends sweeps while that promises to rule the part out sooner than solving it would, and reports whether it did.
+// descends runs value iteration from above for as long as that promises to rule the part out sooner than solving it
+// would. It reports whether it ruled the part out.
 func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
 	d := p.descent
 	d.Reset()
@@ -162,7 +164,7 @@ func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
 		if slack = x.slack(p, d.Values); slack < 0 {
 			return true
 		}
-		// A loss may take some sweeps to come to a start, so a descent that still gathers speed goes on.
+		// A loss may take several sweeps to reach a start, so a descent that still gathers speed goes on.
 		speed := (before - slack) / float64(d.Work()-work)
 		left := float64(until - d.Work())
 		if gathers := explored || speed > fastest; left <= 0 || !gathers && !(speed*left > slack) {
@@ -173,7 +175,7 @@ func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
 	return false
 }
 
-// tightest returns the start that has the least slack above its floor, and that slack in its units.
+// tightest returns the start with the least slack (value − floor)/unit, and that slack.
 func (x *relaxation) tightest(p *relaxedPart, values []float64) (start int, least float64) {
 	least = math.Inf(1)
 	for i := range p.terms {
@@ -215,7 +217,7 @@ func (x *relaxation) floor(t *score.Term) float64 {
 	return x.m.Scoring.Needs(t, x.threshold)
 }
 
-// ruleOf returns the actions that a state of the whole MDP may get, or nil for all.
+// ruleOf returns the actions that the rules allow in a state of the whole MDP, or nil if no rule applies.
 func (x *relaxation) ruleOf(s int32) bitset.Set {
 	bins := x.m.Bins(s)
 	x.work += 5 * len(x.rules)
@@ -227,7 +229,8 @@ func (x *relaxation) ruleOf(s int32) bitset.Set {
 	return nil
 }
 
-// allow marks the choices that some actions make in a state of the whole MDP. One that is not on offer makes the fallback.
+// allow marks the choices that a set of actions makes in a state of the whole MDP. An action that the state does not
+// offer makes the fallback.
 func (x *relaxation) allow(allowed []bool, s int32, actions bitset.Set) {
 	offers, offered := x.m.Offers(x.m.Menu[s]), 0
 	clear(allowed)
@@ -289,8 +292,8 @@ func (x *relaxation) mustFallBack(ctx context.Context, p *relaxedPart) bool {
 	return false
 }
 
-// suspects returns the box of the states, under the one rule just ruled out, in which
-// a choice that it forbids seems to gain. It returns nil if there is none.
+// suspects is called after one rule was ruled out. It returns the smallest box around the states in which a choice
+// that the rule forbids seems to gain, or nil if there are none.
 func (x *relaxation) suspects() (suspects box) {
 	p := x.failed
 	for _, s := range p.support {

@@ -9,7 +9,8 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// Team rules out the trees of one depth that beat a rising score. Its provers deal out the tests at the root.
+// Team rules out the trees of one depth whose score beats a rising threshold. Each of its provers has one shard of
+// the tests at the root.
 type Team struct {
 	provers []*Prover
 	depth   int
@@ -36,8 +37,8 @@ func (t *Team) Close() {
 	}
 }
 
-// Prove lets each prover do about some work against a threshold, which must not fall.
-// It returns the new trees that stand in the way, and the work of the busiest.
+// Prove lets each prover do about the given work against a threshold, which must not fall from call to call. It
+// returns the new trees that could not be ruled out, and the work of the busiest prover.
 func (t *Team) Prove(ctx context.Context, threshold float64, work int) (found []*compressed.Tree, most int, err error) {
 	errs, spent := make([]error, len(t.provers)), make([]int, len(t.provers))
 	known := make([]*compressed.Tree, len(t.provers))

@@ -2,8 +2,8 @@ package lowerbound
 
 import "slices"
 
-// witness is a policy that meets the goal, in the decision states that it reaches.
-// Most rules are kept by a recent one, and need no solving.
+// witness is a policy that meets the goal, listed in the decision states that it reaches. A recent witness obeys most
+// rules, and those then need no solving.
 type witness []play
 
 // play is a choice of a state of a part, counted from the state's first.
@@ -14,7 +14,7 @@ const (
 	mostPlays     = 1 << 21 // in all of a part's witnesses
 )
 
-// follow makes a policy that of the chain.
+// follow sets the chain to that of a policy.
 func (p *relaxedPart) follow(policy []int32) {
 	p.chain.Reset()
 	p.chain.AddStarts(func(s int32) int32 { return policy[s] })
@@ -43,7 +43,7 @@ func (x *relaxation) isWitnessed(p *relaxedPart) bool {
 	return false
 }
 
-// keeps reports whether a witness keeps the rules.
+// keeps reports whether a witness obeys the rules.
 func (x *relaxation) keeps(p *relaxedPart, w witness) bool {
 	for i, play := range w {
 		if actions := x.ruleOf(p.First + play.state); actions != nil {

@@ -16,16 +16,16 @@ import (
 // deepest is the greatest depth for which a template is built. Beyond it, only the local search runs.
 const deepest = 10
 
-// The search has the first leadRounds alone. After them the search, the refinement and the provers
-// each have one round of a cycle, and the rest go to whichever is likeliest to end the run.
+// Annealing has the first leadRounds alone. After them annealing, refinement and the provers each have one round of
+// every cycle, and the other rounds go to the engine that is likeliest to end the run [4, 32].
 const (
 	leadRounds = 8
 	cycle      = 8
 	// affordable is the work of a proof that is worth waiting for with no timeout.
 	affordable = 1 << 35
-	// optimism allows for how rough the guess of a proof's work is.
+	// optimism multiplies the work that there is time for, since the estimate of a proof's work is rough [1, 4].
 	optimism = 2
-	// quickDepth is one up to which the refinement usually ends.
+	// quickDepth is the depth up to which the refinement usually ends soon.
 	quickDepth = 2
 )
 
@@ -58,8 +58,8 @@ type Outcome struct {
 	Hopeless bool
 }
 
-// bounded is the bounded-depth mode: Algorithm 1 on growing depths, each starting
-// from the best tree so far, which a depth-limited local search keeps improving.
+// bounded is the plan for the best tree of a depth. It runs Algorithm 1 on growing depths, each from the best tree so
+// far, which annealing keeps improving. A team of provers works on the full depth.
 type bounded struct {
 	DepthTask
 	Outcome
@@ -68,8 +68,8 @@ type bounded struct {
 	search    *anneal.Search
 	refiner   *family.Refiner  // nil once there is nothing for it to do
 	team      *lowerbound.Team // the same
-	round     int              // the work of one
-	threshold float64          // that the provers were last given
+	round     int              // the work of one round
+	threshold float64          // the score that the provers were last asked to rule out
 	affords   float64          // the work that there is time for
 	level     int              // the depth being refined
 	// The lower depths share half of the time or, without a deadline, of a fixed amount of work.
@@ -161,7 +161,8 @@ func (b *bounded) anneal(ctx context.Context) (int, error) {
 	return b.round, b.search.Run(ctx, b.round)
 }
 
-// refinementLeft extrapolates from the share of trees ruled out.
+// refinementLeft estimates the work that the refinement still needs, from the share of the trees that it has ruled
+// out.
 func (b *bounded) refinementLeft() float64 {
 	switch {
 	case b.refiner == nil:
@@ -194,7 +195,7 @@ func (b *bounded) canProve() bool {
 
 // prove has the provers try to rule out every better tree.
 func (b *bounded) prove(ctx context.Context) (work int, err error) {
-	// Half of the gain that is too small to search for leaves room for the rounding of either value.
+	// The threshold lies halfway to the least gain that is worth searching for, so that either value may be rounded.
 	b.threshold = max(b.threshold, (b.Best.Value+b.Goal.Level(b.Best))/2)
 	found, work, err := b.team.Prove(ctx, b.threshold, b.round)
 	if b.team.Done() {

@@ -8,30 +8,31 @@ import (
 	"dtshrink/internal/shrink/lowerbound"
 )
 
-// proofs is the search for a lower bound, which takes the place of one worker in some rounds.
+// proofs is the search for a lower bound. In the rounds that it has earned, it takes the place of one annealing
+// worker.
 type proofs struct {
-	proving, seeking *compressed.MDP    // as in require.Compressed
+	proving, seeking *compressed.MDP    // as in compressed.Views
 	prover           *lowerbound.Prover // nil until it is needed
-	// seeks says that the prover now looks for any tree that meets the list, and proves no bound.
+	// seeks says that the prover now looks for any tree that meets the list, and no longer proves a bound.
 	seeks  bool
 	ended  bool
 	credit float64 // the work that it has earned and not yet done
 }
 
-// The prover's share of all work.
+// The prover's share of all work, each from 0 to 1.
 const (
 	smallProofShare = 0.1
 	largeProofShare = 0.5
 )
 
 const (
-	// proofStart is about the work, for each edge, that the prover needs before it can be paused.
+	// proofStart is about the work, for each transition, that the prover needs before it can first be paused.
 	proofStart = 100
-	// A proof is in sight for a tree of at most smallTree nodes, or within smallGap of the bound.
+	// A proof is in sight for a tree of at most smallTree nodes, or within smallGap nodes of the lower bound [2, 8].
 	smallTree = 4
 	smallGap  = 2
-	// settledLines that agree leave little hope for the search.
-	settledLines = 3
+	// Once settledRestarts agree on the best tree, annealing is unlikely to find a smaller one [2, 8].
+	settledRestarts = 3
 )
 
 func (p *proofs) close() {
@@ -41,7 +42,8 @@ func (p *proofs) close() {
 	p.prover, p.ended = nil, true
 }
 
-// proofShare gives the prover more where it is within reach of the best tree, may find the first, or has little to compete with.
+// proofShare gives the prover the large share where a proof is in sight, where no tree is known yet, or where
+// annealing has little left to find.
 func (s *Shrinker) proofShare(stalled bool) float64 {
 	switch {
 	case len(s.Found) == 0:
@@ -50,13 +52,14 @@ func (s *Shrinker) proofShare(stalled bool) float64 {
 		return 0
 	case s.size() <= smallTree, s.size()-s.LowerBound <= smallGap:
 		return largeProofShare
-	case stalled && s.Search.Agreeing() >= settledLines && s.MDP.Edges() < largeEdges:
+	case stalled && s.Search.Agreeing() >= settledRestarts && s.MDP.Edges() < largeEdges:
 		return largeProofShare
 	}
 	return smallProofShare
 }
 
-// runBesideProver runs a round of the search, in which the prover takes part if its share has earned it that.
+// runBesideProver runs a round of annealing. The prover earns a share of each round, and takes the place of one
+// worker once it has earned a whole round.
 func (s *Shrinker) runBesideProver(ctx context.Context, share float64) (work int, err error) {
 	p := &s.proofs
 	p.credit += min(share*float64(s.Jobs), 1) * float64(s.round)
@@ -98,8 +101,9 @@ func (s *Shrinker) prove(ctx context.Context, below int) (work int, err error) {
 	return work, err
 }
 
-// takeProof closes a prover that has ended, and offers the tree that it could not rule out. That tree may lie right on
-// a strict threshold, as one of value 1 does under P<1. If there is no other yet, the prover starts again to seek one.
+// takeProof closes a prover that has ended, and offers the tree that the prover could not rule out. That tree may lie
+// right on a strict threshold, as one of value 1 does under P<1. If there is no other tree yet, the prover starts
+// again to seek one.
 func (s *Shrinker) takeProof(ctx context.Context) error {
 	p := &s.proofs
 	if p.prover != nil && !p.prover.Ended() {

@@ -11,10 +11,9 @@ import (
 	"dtshrink/internal/shrink/lowerbound"
 )
 
-// smaller looks for a tree that meets a threshold with fewer nodes than one that
-// does. It is the bounded-depth mode for that question: the local search first,
-// then Algorithm 1 on the complete templates that are small enough, then on
-// the remaining sizes. It returns the smallest that it found, and the work done.
+// smaller takes a tree t that meets the goal's threshold, and looks for one with fewer nodes. It anneals first, then
+// runs Algorithm 1 on the complete templates that are small enough, and then has the prover try the remaining sizes.
+// It returns the smallest tree that it found, and the work done.
 func (s Settings) smaller(
 	ctx context.Context, m *compressed.MDP, t *compressed.Tree, goal anneal.Options, work int,
 ) (compressed.Candidate, int, error) {
@@ -53,7 +52,7 @@ func (s Settings) smaller(
 	return local.Best(), local.Clock() + spent, err
 }
 
-// provedDepths is the depth of a complete tree, below whose size the prover tries every other.
+// provedDepths is the greatest depth of a complete tree below whose size the prover tries every tree.
 const provedDepths = 3
 
 // offerSmallest has the prover look for a tree that is smaller than a search's best. It returns the work done.

@@ -1,26 +1,33 @@
 package portfolio
 
-// Stall tells, by work alone, when a search has stopped making progress. It waits in proportion to all that the best
-// tree took, building the model included, and the less the more lines of search came to that result on their own.
+// Stall tells, by work alone, when a search has stopped making progress. A search has stalled once the work since its
+// last gain exceeds both
+//
+//	Persistence·min((buildingWait·building + loneWait·progress)/agreeing, mostWait)
+//	min(leastRounds·round + stateWork·states, Persistence·briefWork)
+//
+// Here building is the work that the model took, progress the work up to the last gain, and agreeing the number of
+// independent restarts that came to the best tree.
 type Stall struct {
-	// Persistence multiplies the wait. It is 1 for the smallest tree, where a line's result says most about the others'.
+	// Persistence multiplies the wait. It is 1 for the smallest tree, where the result of one restart says most about
+	// the others.
 	Persistence int
 
-	least    int // what even a tiny model gets
-	brief    int // what any other gets: a second or two
+	least    int // leastRounds·round
+	brief    int // stateWork·states
 	building int
 	progress int
 }
 
 const (
 	leastRounds = 6
-	stateWork   = 1 << 19 // for each decision state, up to briefWork
+	stateWork   = 1 << 19 // work for each decision state
 	briefWork   = 400 << 20
-	// transitionWork is about what it takes to build, solve and compress one transition.
+	// transitionWork is about the work that it takes to build, solve and compress one transition.
 	transitionWork = 300
-	// loneWait is how many times its work up to the best tree a search goes on while only one line has that tree.
+	// loneWait is the wait for each unit of work up to the last gain, while only one restart has the best tree [1, 10].
 	loneWait = 4
-	// buildingWait is the same for the work of building, which says less about how hard the search is.
+	// buildingWait is the wait for each unit of work on building, which says less about how hard the search is [0, 4].
 	buildingWait = 2
 	// mostWait limits what a late gain earns, since few gains come after so long a silence.
 	mostWait = 4 << 30
@@ -28,7 +35,7 @@ const (
 	mostWork = 10 << 30
 )
 
-// NewStall is for the work of a round, the decision states, and the transitions of the whole models.
+// NewStall is given the work of a round, the number of decision states, and the transitions of the whole models.
 func NewStall(round, states, transitions int) Stall {
 	return Stall{Persistence: 1, least: leastRounds * round, brief: states * stateWork, building: transitions * transitionWork}
 }
@@ -36,7 +43,8 @@ func NewStall(round, states, transitions int) Stall {
 // Progressed notes an improvement.
 func (s *Stall) Progressed(work int) { s.progress = work }
 
-// Stalled reports whether the last improvement lies long enough back, given the lines that agree on the result.
+// Stalled reports whether the last gain lies long enough back, given all work so far and the restarts that agree on
+// the result.
 func (s *Stall) Stalled(work, agreeing int) bool {
 	agreeing = max(agreeing, 1)
 	earned := min((buildingWait*s.building+loneWait*s.progress)/agreeing, mostWait)

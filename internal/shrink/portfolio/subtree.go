@@ -18,7 +18,7 @@ const deepestSubtree = 7
 type walk struct {
 	pass  int
 	tried map[attempt]bool
-	// quiet says that the last whole pass had all of the budget, and found nothing.
+	// quiet says that in the last whole pass each subtree could use all the slack, and none got smaller.
 	quiet      bool
 	sizeAtPass int
 }
@@ -52,8 +52,8 @@ func (w *walk) next(root *compressed.Tree) (best *compressed.Tree, way compresse
 	return best, way
 }
 
-// share is how much of the budget that is left one subtree may use. Early passes
-// give little, so that the first subtree does not take what ten others could use.
+// share returns the part of the remaining slack that one subtree may use: min(1, 4^(pass − evenPass)·(its nodes)/(all
+// nodes)). Early passes give little, so that the first subtree does not take what ten others could use.
 func (w *walk) share(subtree, root *compressed.Tree) float64 {
 	return min(1, math.Pow(4, float64(w.pass-evenPass))*float64(subtree.Size)/float64(root.Size))
 }

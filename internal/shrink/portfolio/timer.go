@@ -11,8 +11,8 @@ import (
 // Longest is the most that a search takes when no timeout is given.
 const Longest = 60 * time.Second
 
-// Round returns the work between two looks at the clock, for an MDP with a
-// given number of edges: at most a few hundredths of a second.
+// Round returns the work between two looks at the clock, for an MDP with a given number of transitions. That is at
+// most a few hundredths of a second.
 func Round(edges int) int { return min(1<<25, (edges+20)<<14) }
 
 // Timer holds the deadline of a run.
@@ -42,7 +42,8 @@ func (t Timer) Whole(ctx context.Context) (context.Context, context.CancelFunc) 
 	return context.WithDeadline(ctx, t.deadline)
 }
 
-// Search returns a context that ends in time for a certificate of the expected duration, and a way to correct that.
+// Search returns a context that ends in time for a certificate of the expected duration. Reserve.Expect corrects that
+// duration.
 func (t Timer) Search(ctx context.Context, certificate time.Duration) (context.Context, *Reserve) {
 	ctx, cancel := context.WithCancel(ctx)
 	r := &Reserve{timer: t, most: time.Until(t.deadline) / 2, cancel: cancel, alarm: time.AfterFunc(Longest, cancel)}
@@ -62,7 +63,7 @@ type Reserve struct {
 // spareTime is kept back for all else that follows a search.
 const spareTime = 100 * time.Millisecond
 
-// Expect keeps back enough for a certificate of some duration.
+// Expect keeps back 1.5·certificate + spareTime, but at most half of the time that the search began with.
 func (r *Reserve) Expect(certificate time.Duration) {
 	if r.timer.Timed() {
 		r.ends = r.timer.deadline.Add(-min(3*certificate/2+spareTime, r.most))
@@ -79,7 +80,7 @@ func (r *Reserve) Release() {
 	r.cancel()
 }
 
-// Less returns a timer that ends some time earlier.
+// Less returns a timer that ends earlier by d.
 func (t Timer) Less(d time.Duration) Timer {
 	if !t.Timed() {
 		return t
