@@ -37,7 +37,7 @@ func Fit(ctx context.Context, m *compressed.MDP, states []int32, ok Accepts, how
 		criterion = labelEntropy
 	}
 	t, cost := c.grow(samples, tree.MaxDepth, criterion, 0)
-	if how == OnAllFeatures && m.Width > m.Plain {
+	if how == OnAllFeatures && m.Width > m.Variables {
 		c.subset.showAll()
 		if wide, wideCost := c.grow(samples, tree.MaxDepth, criterion, 0); wideCost < cost {
 			t = wide

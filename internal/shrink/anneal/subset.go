@@ -17,7 +17,7 @@ type featureSubset struct {
 
 func newFeatureSubset(m *compressed.MDP) featureSubset {
 	v := featureSubset{m: m, has: make([]bool, m.Width)}
-	for f := range int32(m.Plain) {
+	for f := range int32(m.Variables) {
 		v.add(f)
 	}
 	v.narrow()
@@ -33,10 +33,10 @@ func (v *featureSubset) add(feature int32) {
 
 // narrow leaves only the variables, if there are any.
 func (v *featureSubset) narrow() {
-	for _, f := range v.features[v.m.Plain:] {
+	for _, f := range v.features[v.m.Variables:] {
 		v.has[f] = false
 	}
-	if v.features = v.features[:v.m.Plain]; v.m.Plain == 0 {
+	if v.features = v.features[:v.m.Variables]; v.m.Variables == 0 {
 		v.showAll()
 	}
 }
@@ -51,7 +51,7 @@ const drawnFeatures = 12 // features for each step, or as many as there are vari
 
 // draw makes the subset the variables, the features that a tree tests, and a few more at random.
 func (v *featureSubset) draw(t *compressed.Tree, rng *rand.Rand) {
-	others, wanted := v.m.Width-v.m.Plain, max(v.m.Plain, drawnFeatures)
+	others, wanted := v.m.Width-v.m.Variables, max(v.m.Variables, drawnFeatures)
 	if others <= wanted {
 		v.showAll()
 		return
@@ -59,7 +59,7 @@ func (v *featureSubset) draw(t *compressed.Tree, rng *rand.Rand) {
 	v.narrow()
 	v.addTested(t)
 	for range wanted {
-		v.add(int32(v.m.Plain + rng.IntN(others)))
+		v.add(int32(v.m.Variables + rng.IntN(others)))
 	}
 }
 

@@ -1,22 +1,23 @@
 package compressed
 
-// LeastGain is the least gain of score that counts as progress, as a share of the scale.
+// LeastGain is the smallest gain in score that counts as progress, as a share of the scale of the scores.
 const LeastGain = 1e-6
 
 // Candidate is a tree with its score, which is close to exact but not proved.
 type Candidate struct {
 	Tree  *Tree
 	Value float64
-	// Miss says how far the tree is from meeting every kept start; 0 if it does.
+	// Miss is how far the tree falls short of the hard limits of the starts. It is 0 if the tree meets them all.
 	Miss float64
 	// ViolatesStrict says that the tree plays a fallback where that is not allowed. Its Value is then -Inf.
 	ViolatesStrict bool
 }
 
-// Fits reports whether the tree is of any use.
+// Fits reports whether the tree is feasible: it meets every hard limit, and plays no forbidden fallback.
 func (c Candidate) Fits() bool { return !c.ViolatesStrict && c.Miss == 0 }
 
-// Beats reports whether c is clearly better than an earlier candidate, which may be none, on a scale of scores.
+// Beats reports whether c is clearly better than an earlier candidate, whose Tree may be nil. Feasibility comes
+// first, and then a gain in score of more than LeastGain * scale.
 func (c Candidate) Beats(earlier Candidate, scale float64) bool {
 	switch {
 	case earlier.Tree == nil:
@@ -27,7 +28,7 @@ func (c Candidate) Beats(earlier Candidate, scale float64) bool {
 	return c.Fits() || !earlier.IsAsNear(c)
 }
 
-// IsAsNear reports whether c is at least as near as another candidate to being of use.
+// IsAsNear reports whether c is at least as close to being feasible as the other candidate.
 func (c Candidate) IsAsNear(other Candidate) bool {
 	if c.ViolatesStrict != other.ViolatesStrict {
 		return other.ViolatesStrict

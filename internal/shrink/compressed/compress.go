@@ -16,7 +16,7 @@ type Input struct {
 	Starts []int32   // those of the model's starts that a search must watch
 }
 
-// Compress builds the decision MDP of some models. The caller gives it its Scoring.
+// Compress builds the compressed MDP of one or more models. The caller sets its Scoring.
 func Compress(ctx context.Context, inputs []Input, strict bool, allowed *feature.Set, formulas Formulas) (*MDP, error) {
 	var models []*model.Model
 	for _, in := range inputs {
@@ -41,8 +41,10 @@ func Compress(ctx context.Context, inputs []Input, strict bool, allowed *feature
 		}
 		p.Best = gather(in.Best, p.Origin, 1)
 	}
-	// States whose choices have just turned out to be alike can go too.
-	const fewSingles, littleGain = 8, 4 // one in so many
+	// Folding can make all choices of a state equal, so that the state can be folded away in turn. Another round pays
+	// while at least 1/fewSingles of the states have a single choice, and the last round removed at least 1/littleGain
+	// of such states.
+	const fewSingles, littleGain = 8, 4
 	m := j.MDP
 	for left := math.MaxInt; ; {
 		single := m.States() - len(m.Deciding)
@@ -58,13 +60,14 @@ func Compress(ctx context.Context, inputs []Input, strict bool, allowed *feature
 	return m, m.tabulate(ctx, actions, allowed, formulas)
 }
 
-// aliasesOf returns, for each action of a model, those of some names that select it. Where no state offers go twice, go#1 is go.
+// aliasesOf returns, for each action of a model, the indices of the names that select it. An action can have two
+// names: in a model where no state offers go twice, go#1 means go.
 func aliasesOf(m *model.Model, names []string) [][]int32 {
 	aliases := make([][]int32, len(m.Actions))
 	for i, name := range names {
 		own := int32(i)
 		if i >= len(m.Actions) || m.Actions[i].Name != name {
-			own, _ = m.FindAction(name) // one that it lacks is the fallback
+			own, _ = m.FindAction(name) // a name that the model lacks means the fallback
 		}
 		if own > model.Random {
 			aliases[own] = append(aliases[own], int32(i))
@@ -73,7 +76,8 @@ func aliasesOf(m *model.Model, names []string) [][]int32 {
 	return aliases
 }
 
-// Fix returns the MDP that is left when all states off a path play as a tree says.
+// Fix returns the MDP that remains when every state that does not follow the path plays as the tree says. Its
+// policies are the replacements for the subtree at the end of the path.
 func (m *MDP) Fix(ctx context.Context, t *Tree, free Path) (*MDP, error) {
 	left, was, err := m.refold(ctx, func(s int32) int32 {
 		if free.Admits(m.Bins(s)) {
@@ -89,7 +93,8 @@ func (m *MDP) Fix(ctx context.Context, t *Tree, free Path) (*MDP, error) {
 	return left, nil
 }
 
-// refold folds m again, with some decisions fixed. It also returns the state of m behind each new one.
+// refold folds m again, with the choice of each state fixed unless fixed returns several. It also returns, for each
+// new state, the state of m that it was.
 func (m *MDP) refold(ctx context.Context, fixed func(s int32) int32) (_ *MDP, was []int32, err error) {
 	j := newJoiner(m.width, m.Strict)
 	for _, from := range m.Parts {
@@ -126,7 +131,7 @@ func gather[T any](table []T, indices []int32, width int) []T {
 	return rows
 }
 
-// joiner lays parts side by side.
+// joiner builds an MDP by adding one part after another.
 type joiner struct {
 	*MDP
 	index menuIndex

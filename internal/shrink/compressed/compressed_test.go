@@ -85,7 +85,7 @@ func TestImportKeepsWhatEachKindOfTestDoes(t *testing.T) {
 		root, small := brute.RichTree(rand.New(rand.NewPCG(seed, 6)), 1+int(seed%3)), Compress(t, m)
 		imported := small.Import(root)
 		if imported == nil {
-			if brute.Permits(root) && len(small.Deciding) > 0 && small.Plain == 2 {
+			if brute.Permits(root) && len(small.Deciding) > 0 && small.Variables == 2 {
 				t.Error("a tree of allowed tests was not imported")
 			}
 			return

@@ -18,7 +18,7 @@ func (f *Features) Export(t *Tree) *tree.Node {
 }
 
 func (f *Features) exportTest(t Test) *tree.Test {
-	switch term, bound := f.terms[t.Feature], float64(f.value[t.Cut]); term.kind {
+	switch term, bound := f.keys[t.Feature], float64(f.value[t.Cut]); term.kind {
 	case difference:
 		return feature.Difference(term.name, term.minus, bound)
 	case equality:
@@ -28,8 +28,8 @@ func (f *Features) exportTest(t Test) *tree.Test {
 	}
 }
 
-// Import converts a tree over the model's names. Tests that every decision
-// state answers alike are dropped. It returns nil if some other test is on no feature.
+// Import converts a tree over the model's names, and drops the tests that every decision state answers alike. It
+// returns nil if a remaining test is not on one of the features.
 func (m *MDP) Import(n *tree.Node) *Tree {
 	if n.Test == nil {
 		return Leaf(m.importAction(n.Actions[0]))
@@ -42,9 +42,9 @@ func (m *MDP) Import(n *tree.Node) *Tree {
 	if c.negated {
 		below, above = above, below
 	}
-	f, varies := m.index[c.term]
+	f, varies := m.index[c.key]
 	if !varies {
-		value, isConstant := m.constant[c.term]
+		value, isConstant := m.constant[c.key]
 		switch {
 		case !isConstant && len(m.Deciding) > 0:
 			return nil
@@ -67,14 +67,14 @@ func (m *MDP) Import(n *tree.Node) *Tree {
 	return Split(m.TestAt(cut), yes, no)
 }
 
-// comparison is term <= bound, or the opposite.
+// comparison is the test feature <= bound, or its negation.
 type comparison struct {
-	term    term
+	key     featureKey
 	bound   int64
 	negated bool
 }
 
-// beyond is more than any feature's value, and leaves room to count on.
+// beyond exceeds the value of every feature, and is far enough from the end of int64 that adding 1 is safe.
 const beyond = 1 << 60
 
 func whole(bound float64) int64 { return int64(max(-beyond, min(math.Floor(bound), beyond))) }
@@ -82,36 +82,36 @@ func whole(bound float64) int64 { return int64(max(-beyond, min(math.Floor(bound
 func (f *Features) comparisonOf(t *tree.Test) (comparison, bool) {
 	switch c, ok := feature.Normalize(t); {
 	case c.Equal:
-		return f.equalTo(term{name: c.X}, c.Bound), true
+		return f.equalTo(featureKey{name: c.X}, c.Bound), true
 	case !c.IsDifference():
-		return comparison{term: term{name: c.X}, bound: whole(c.Bound)}, ok
-	case f.index[term{name: c.X}] > f.index[term{name: c.Y}]:
+		return comparison{key: featureKey{name: c.X}, bound: whole(c.Bound)}, ok
+	case f.index[featureKey{name: c.X}] > f.index[featureKey{name: c.Y}]:
 		// Only y - x is a feature, and x - y <= b is the opposite of y - x <= -b - 1.
-		return comparison{term{kind: difference, name: c.Y, minus: c.X}, -whole(c.Bound) - 1, true}, true
+		return comparison{featureKey{kind: difference, name: c.Y, minus: c.X}, -whole(c.Bound) - 1, true}, true
 	default:
-		return comparison{term: term{kind: difference, name: c.X, minus: c.Y}, bound: whole(c.Bound)}, true
+		return comparison{key: featureKey{kind: difference, name: c.X, minus: c.Y}, bound: whole(c.Bound)}, true
 	}
 }
 
-// equalTo uses the variable itself where that will do.
-func (f *Features) equalTo(variable term, x float64) comparison {
+// equalTo converts variable == x. For the least and the greatest value, a bound on the variable is the same test.
+func (f *Features) equalTo(variable featureKey, x float64) comparison {
 	values := []int64{f.constant[variable]}
 	if v, varies := f.index[variable]; varies {
 		values = f.valuesOf(v)
 	}
 	switch i, found := slices.BinarySearch(values, whole(x)); {
 	case !found || float64(values[i]) != x:
-		return comparison{term: variable, bound: -beyond}
+		return comparison{key: variable, bound: -beyond}
 	case i == 0:
-		return comparison{term: variable, bound: values[i]}
+		return comparison{key: variable, bound: values[i]}
 	case i == len(values)-1:
 		return comparison{variable, values[i-1], true}
 	default:
-		return comparison{term: term{kind: equality, name: variable.name, value: values[i]}}
+		return comparison{key: featureKey{kind: equality, name: variable.name, value: values[i]}}
 	}
 }
 
-// importAction returns the shared action that does in each model what a name does.
+// importAction returns the shared action that has the same effect as the named action in every model.
 func (m *MDP) importAction(name string) int32 {
 	found := int32(model.Random)
 	for _, p := range m.Parts {

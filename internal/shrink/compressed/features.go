@@ -6,44 +6,46 @@ import (
 	"dtshrink/tree"
 )
 
-// Features numbers the values that features take in decision states. These
-// bins run through all features, each one's in rising order. A feature
-// with one value is left out, since no test on it tells states apart.
+// Features lists what a tree may test: variables, formulas, differences and equalities. Each value that a feature
+// takes in a decision state is a bin. Bins are numbered consecutively through all features, and in rising order
+// within a feature, so a test is a comparison of bin numbers. A feature with one value is left out, since no test on
+// it tells states apart.
 type Features struct {
-	Width int // the number of features
-	Plain int // the first so many are variables
-	// Partial says that there was no room for all features that a tree may test. Nothing can then be proved of all trees.
+	Width     int // the number of features
+	Variables int // the number of features that are plain variables; they come first
+	// Partial says that memory did not suffice for all features that a tree may test. No claim about all trees can then
+	// be proved.
 	Partial   bool
 	Actions   int
-	First     []int32 // by feature, and one more: its range of bins
+	First     []int32 // feature f has the bins from First[f] up to First[f+1]
 	FeatureOf []int32 // by bin
 
-	terms    []term // by feature
-	index    map[term]int32
-	constant map[term]int64 // those that were left out, each with its one value
-	value    []int64        // by bin
+	keys     []featureKey // by feature
+	index    map[featureKey]int32
+	constant map[featureKey]int64 // the features that were left out, each with its only value
+	value    []int64              // by bin
 	actions  []string
 	leaf     func(action string) *tree.Node
 }
 
-// term says what a feature is.
-type term struct {
-	kind  termKind
+// featureKey identifies a feature.
+type featureKey struct {
+	kind  featureKind
 	name  string // of a variable or a formula
 	minus string // in a difference
 	value int64  // in an equality
 }
 
-type termKind int
+type featureKind int
 
 const (
-	byName     termKind = iota
-	difference          // name - minus
-	equality            // 0 where name == value, and otherwise 1
+	byName     featureKind = iota
+	difference             // name - minus
+	equality               // 0 where name == value, and otherwise 1
 )
 
-// add makes a term a feature if it takes several values, which it sorts. It reports whether it did.
-func (f *Features) add(t term, values []int64) bool {
+// add adds a feature if it takes at least two values, and reports whether it did. It sorts the values in place.
+func (f *Features) add(t featureKey, values []int64) bool {
 	slices.Sort(values)
 	values = slices.Compact(values)
 	if len(values) == 1 {
@@ -56,7 +58,7 @@ func (f *Features) add(t term, values []int64) bool {
 		f.FeatureOf = append(f.FeatureOf, int32(f.Width))
 	}
 	f.index[t] = int32(f.Width)
-	f.terms = append(f.terms, t)
+	f.keys = append(f.keys, t)
 	f.value = append(f.value, values...)
 	f.First = append(f.First, int32(len(f.value)))
 	f.Width++
@@ -67,7 +69,7 @@ func (f *Features) valuesOf(feature int32) []int64 {
 	return f.value[f.First[feature]:f.First[feature+1]]
 }
 
-// binAtMost returns the last bin of a feature whose value is at most x, or the one before its first.
+// binAtMost returns the last bin of a feature whose value is at most x, or First[feature]-1 if there is none.
 func (f *Features) binAtMost(feature int32, x int64) int32 {
 	i, found := slices.BinarySearch(f.valuesOf(feature), x)
 	if !found {
@@ -76,10 +78,11 @@ func (f *Features) binAtMost(feature int32, x int64) int32 {
 	return f.First[feature] + int32(i)
 }
 
-// binOf returns the bin of a value. A state with no choice may have any value, and gets some bin.
+// binOf returns the bin of a value. A state without a decision may have a value that has no bin; it gets a nearby
+// bin, which no result depends on.
 func (f *Features) binOf(feature int32, x int64) int32 {
 	return max(f.binAtMost(feature, x), f.First[feature])
 }
 
-// TestAt returns the test that cuts after a bin.
+// TestAt returns the test that holds for a bin and for the lower bins of its feature.
 func (f *Features) TestAt(bin int32) Test { return Test{f.FeatureOf[bin], bin} }

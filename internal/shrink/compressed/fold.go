@@ -12,9 +12,9 @@ import (
 type source struct {
 	*sparse.MDP
 	starts []int32
-	only   func(s int32) int32 // the choice of a state that has no decision to make, or several
+	only   func(s int32) int32 // the only choice of a state, or several
 	list   func(s int32, into *listing)
-	lost   func(s int32) bool // every policy has the value worst
+	lost   func(s int32) bool // whether every policy has the worst value in s
 	worst  float64
 }
 
@@ -25,16 +25,18 @@ const (
 	longestRow = 24
 )
 
-// folder eliminates the states that have one choice. It keeps one on each cycle.
+// folder folds an MDP: it eliminates each state that has one choice, by redirecting the transitions into it to its
+// successors. One state of each cycle of such states is kept.
 type folder struct {
 	source
 	whole *joiner
 	out   *Part
-	// through holds, for each state in graph.Order, where runs go from it, in kept states.
+	// through holds, for each state in graph.Order, the distribution over the kept states that a run from it reaches
+	// next.
 	through *sparse.MDP
 	graph   *sparse.Components
 	kept    []bool
-	choice  []int32 // by state in graph.Order: what only said
+	choice  []int32 // by state in graph.Order: the result of source.only
 	number  []int32 // by state: its number in out, plus one
 
 	row, step sparse.Row
@@ -45,7 +47,8 @@ type folder struct {
 	listing   listing
 }
 
-// manyStates is the size from which a part is taken to keep most of its source.
+// manyStates is the number of states at which a part reserves memory for its whole source, so that it need not be
+// copied as it grows.
 const manyStates = 1 << 16
 
 // fold fills a part from a source, and adds it. The part's Origin then refers to the source.
@@ -81,7 +84,7 @@ func (f *folder) numbered(s int32) int32 {
 	return f.number[s] - 1
 }
 
-// eliminateFrom works out where runs go from a state until they next meet a kept one.
+// eliminateFrom fills f.through for the states that a run from root passes before it meets a kept state.
 func (f *folder) eliminateFrom(root int32) {
 	done := int32(len(f.graph.Order))
 	f.graph.Visit(root, func(s int32) []int32 {
@@ -116,7 +119,7 @@ func (f *folder) eliminateFrom(root int32) {
 	}
 }
 
-// expand sets a row to a choice, with its eliminated successors replaced by where they lead.
+// expand sets a row to choice c, with each eliminated successor replaced by its own distribution over kept states.
 func (f *folder) expand(row *sparse.Row, c int32) {
 	row.Reset()
 	row.Reward, row.Stop = f.Reward[c], f.Stop[c]
@@ -150,7 +153,7 @@ func (f *folder) addState(s int32) {
 	case f.lost(s) && math.IsInf(f.worst, 0):
 		f.row.Add(f.numbered(s), 1)
 		if f.Collects() {
-			f.row.Reward = -1 // idling would be free
+			f.row.Reward = -1 // without a cost, this loop would have the value 0
 		}
 	case f.lost(s):
 		f.row.Reward, f.row.Stop = f.worst, 1

@@ -9,18 +9,19 @@ import (
 	"dtshrink/internal/model/score"
 )
 
-// Views is a list as the search and the synthesizer see it.
+// Views is the compressed MDP of a list of requirements, with the three scorings that the engines use.
 type Views struct {
-	// MDP is scored so that the limits of the main objective lie at Scoring.Level.
-	// With no budget its optima do, and the score falls with the worst normalized value.
+	// MDP is for the local search. A tree whose score is Scoring.Level just meets the limits of the main objective. If
+	// there is no budget, that score means the optimum, and the score falls with the worst normalized value.
 	*MDP
-	// Proving has only kept starts. A tree that misses one is proved to miss the list.
+	// Proving is for lower bounds. Every start has a hard limit, and a tree that misses one is proved to miss the list.
 	Proving *MDP
-	// Seeking is Proving with each start held to its aim. A tree that meets it should meet the list, but one that misses it may too.
+	// Seeking is for finding trees. Its hard limits are slightly stricter than those of the list, so a tree that meets
+	// them should be certified, while missing them proves nothing.
 	Seeking *MDP
 }
 
-// FromList builds the decision MDP of the list.
+// FromList builds the compressed MDP of a list of requirements.
 func FromList(ctx context.Context, l *requirement.List) (*Views, error) {
 	aiming := score.Scoring{Level: l.Scoring.Level, Scale: l.Scoring.Scale}
 	proving, seeking := score.Scoring{Scale: l.Scoring.Scale}, score.Scoring{Scale: l.Scoring.Scale}

@@ -9,9 +9,9 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// Lookup returns an MDP with no transitions, that asks for a policy in some
-// states of a model. Each state has two choices: the actions that play the
-// policy earn 1, and the others 0. Trees for it are trees for the model.
+// Lookup turns the task "play this policy in these states" into an MDP without transitions, so that the engines can
+// solve it. Each state has two choices: the actions that play the policy earn 1, and the others earn 0. A tree for
+// this MDP is also a tree for the model.
 func Lookup(ctx context.Context, from *model.Model, states []int32, policy model.Policy, allowed *feature.Set, formulas Formulas) (*MDP, error) {
 	actions := model.ActionNames([]*model.Model{from})
 	j, p := newJoiner(len(actions), false), &Part{model: from, aliases: aliasesOf(from, actions)}
@@ -41,8 +41,8 @@ func Lookup(ctx context.Context, from *model.Model, states []int32, policy model
 	return j.MDP, j.tabulate(ctx, actions, allowed, formulas)
 }
 
-// playing lists state s of a part's model, and returns by mix whether it does what a policy does.
-// Where none plays just the policy's choices, any that plays only such will do.
+// playing lists state s of a part's model, and reports for each mix whether it plays the policy. If no mix has
+// exactly the policy's choices, every mix that has a subset of them counts.
 func (l *listing) playing(p *Part, s int32, policy model.Policy) []bool {
 	m := p.model
 	wanted := policy(nil, s)

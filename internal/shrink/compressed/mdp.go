@@ -1,9 +1,13 @@
-// Package compressed compresses models to the states in which a choice matters,
-// and gives trees the form in which the search and the synthesizer handle them.
+// Package compressed reduces models to their decision states, those with more than one choice, and defines the trees
+// that the engines work on.
 //
-// Compression is exact: every tree has the same value here as on each model.
-// The fallback, and a label that a state offers twice, become choices of their
-// own, so that a tree is a deterministic policy.
+// Compression is exact: every tree has the same value here as on each model. Where a tree can play several choices
+// uniformly (the fallback, or a label that a state offers twice), that mix becomes a choice of its own, so a tree is
+// a deterministic policy here.
+//
+// A problem can have several models, one for each requirement. Each becomes a Part of one MDP, and the parts share
+// their Features and actions. A tree names an action, and a state has choices. The menu of a state maps each action
+// to its slot, which is the index of the choice among those of the state.
 package compressed
 
 import (
@@ -21,31 +25,31 @@ import (
 type MDP struct {
 	*Features
 	Parts       []*Part
-	ChoiceStart []int32 // by state, and one more
+	ChoiceStart []int32 // state s has the choices from ChoiceStart[s] up to ChoiceStart[s+1]
 	Deciding    []int32 // the states with several choices
-	// Strict says that no tree may play the fallback of a decision state. That
-	// choice is then kept apart even from one with the same row.
+	// Strict says that no tree may play the fallback in a decision state. The fallback then stays a choice of its own,
+	// even if another choice has the same row.
 	Strict  bool
 	Scoring score.Scoring
 
-	bins []int32 // Width a state
-	Menu []int32 // by state; states that offer the same share one
+	bins []int32 // by state, then by feature
+	Menu []int32 // by state; states that map actions to slots alike share a menu
 	menus
 }
 
 // Part is one compressed model. It numbers its own states and choices from 0, breadth first from its starts.
 type Part struct {
 	*sparse.MDP
-	First, FirstChoice int32     // what the whole adds to those numbers
+	First, FirstChoice int32     // the offsets of those numbers in the whole MDP
 	Origin             []int32   // by state: the model's state
 	Best               []float64 // by state: no tree has a higher value
 
 	model *model.Model
-	// aliases lists, for each of the model's actions, the shared ones that mean it.
+	// aliases lists, for each of the model's actions, the shared actions that select it.
 	aliases [][]int32
 }
 
-// Own returns the part's piece of a table by state.
+// Own returns the entries for a part's states in a table that is indexed by the states of the whole MDP.
 func Own[T any](p *Part, table []T) []T { return table[p.First:][:p.States()] }
 
 // States returns the number of states.
@@ -98,10 +102,10 @@ func (m *MDP) Forbids(s, choice int32) bool {
 	return m.Strict && choice == m.ChoiceStart[s] && m.Decides(s)
 }
 
-// Simplify removes what makes no difference in any decision state.
+// Simplify removes the tests of a tree that make no difference in any decision state.
 func (m *MDP) Simplify(t *Tree) *Tree { return m.PruneTo(t, m.Deciding) }
 
-// PruneTo removes what makes no difference in any of the reached states.
+// PruneTo removes the tests of a tree that make no difference in any of the reached states.
 func (m *MDP) PruneTo(t *Tree, reached []int32) *Tree {
 	return m.prune(t, slices.DeleteFunc(slices.Clone(reached), func(s int32) bool { return !m.Decides(s) }))
 }

@@ -12,15 +12,16 @@ import (
 // Offer says which choice of a state an action makes, counted from the state's first.
 type Offer struct{ Action, Slot int32 }
 
-// menus holds the distinct ways in which states answer actions.
+// menus holds the distinct maps from actions to slots. Slot 0 is the fallback.
 type menus struct {
 	width  int      // the number of actions
-	slots  []uint16 // width a menu; empty if that exceeds mostTabulated
-	offers []Offer  // those that are not the fallback
-	start  []int32  // by menu, and one more: its offers
+	slots  []uint16 // by menu, then by action; empty if width exceeds mostTabulated
+	offers []Offer  // the actions whose slot is not 0
+	start  []int32  // menu i has the offers from start[i] up to start[i+1]
 }
 
-// mostTabulated is the most actions for which each menu lists all. A generated model has as many actions as states.
+// mostTabulated is the most actions for which menus are dense tables. A generated model can have as many actions as
+// states, and dense tables would then take quadratic memory.
 const mostTabulated = 1 << 10
 
 // Slot returns the choice that an action makes, counted from the state's first.
@@ -73,12 +74,12 @@ func (x *menuIndex) add(m *menus, offers []Offer) int32 {
 	return menu
 }
 
-// listing says what each action does in one state of the MDP being folded: it
-// plays a mix of choices uniformly. The first mix is the fallback.
+// listing says what each action does in one state of the MDP being folded. An action plays a mix, which is a set of
+// choices played uniformly. The first mix is the fallback.
 type listing struct {
 	choices []int32
-	ends    []int32 // by mix
-	offers  []Offer // Slot is a mix
+	ends    []int32 // by mix: where it ends in choices
+	offers  []Offer // Slot is the index of a mix, until resolve is called
 	count   []int32 // by label
 	later   []int32 // by choice of the state: the next one with its label, or 0
 }
@@ -90,7 +91,7 @@ func (l *listing) endMix() int32 {
 	return int32(len(l.ends) - 1)
 }
 
-// offer ends a mix, which is what some actions play.
+// offer ends the current mix, and records that the given actions play it.
 func (l *listing) offer(actions []int32) {
 	mix := l.endMix()
 	for _, action := range actions {
@@ -168,8 +169,8 @@ func (l *listing) resolve(slots []int32) []Offer {
 	return slices.DeleteFunc(l.offers, func(o Offer) bool { return o.Slot == 0 })
 }
 
-// DistinctActions returns one of each group of actions that do the same in every decision state, the fallback
-// first. It also returns, by action, the index of the one that stands for it.
+// DistinctActions groups the actions that make the same choice in every decision state. It returns one action of each
+// group, the fallback first, and for every action the index of its group.
 func (m *MDP) DistinctActions() (distinct []int32, index []int) {
 	columns, seen := make([][]byte, m.Actions), map[int32]bool{}
 	for _, s := range m.Deciding {

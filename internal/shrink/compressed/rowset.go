@@ -6,7 +6,8 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// rowSet keeps the choices of one state distinct. It compares a row with the first few, and looks the rest up by a hash.
+// rowSet keeps the choices of one state distinct. It compares a new row directly with the first comparedRows choices,
+// and finds the others by a hash.
 type rowSet struct{ byHash map[uint64][]int32 }
 
 const comparedRows = 32
@@ -22,9 +23,9 @@ func (s *rowSet) add(m *sparse.MDP, first int32, row *sparse.Row) int32 {
 		}
 	}
 	if end >= first+comparedRows {
-		hash := mix(math.Float64bits(row.Reward + 0))
+		hash := scramble(math.Float64bits(row.Reward + 0))
 		for i, t := range row.To {
-			hash = mix(hash ^ math.Float64bits(row.Prob[i]) + uint64(t))
+			hash = scramble(hash ^ math.Float64bits(row.Prob[i]) + uint64(t))
 		}
 		for _, c := range s.byHash[hash] {
 			if row.Equals(m, c) {

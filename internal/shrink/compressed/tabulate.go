@@ -14,7 +14,7 @@ const (
 	mostFeatures = 1 << 12
 )
 
-// Formulas works out a formula in all states of the model of a part.
+// Formulas evaluates a formula in all states of the model of a part.
 type Formulas func(part int, name string) ([]float64, error)
 
 // column gives a feature's value in a state of a part.
@@ -26,19 +26,19 @@ type tabulator struct {
 	columns []column // by feature
 }
 
-// tabulate gives an MDP its features. They have the variables that all its models have.
+// tabulate gives an MDP its features. A variable is a feature only if every model has it.
 func (m *MDP) tabulate(ctx context.Context, actions []string, allowed *feature.Set, formulas Formulas) error {
 	m.Features = &Features{
 		Actions:  len(actions),
 		First:    []int32{0},
-		index:    map[term]int32{},
-		constant: map[term]int64{},
+		index:    map[featureKey]int32{},
+		constant: map[featureKey]int64{},
 		actions:  actions,
 		leaf:     m.Parts[0].model.Leaf,
 	}
 	t := &tabulator{MDP: m}
 	t.addVariables(allowed.Vars)
-	m.Plain = m.Width
+	m.Variables = m.Width
 	for _, name := range allowed.Formulas {
 		if err := cmp.Or(ctx.Err(), t.addFormula(name, formulas)); err != nil {
 			return err
@@ -66,7 +66,7 @@ func (m *MDP) tabulate(ctx context.Context, actions []string, allowed *feature.S
 }
 
 // offer adds a feature, unless it has the same value in all decision states.
-func (t *tabulator) offer(name term, value column) {
+func (t *tabulator) offer(name featureKey, value column) {
 	// Most repeats are caught here, so that few values are left to sort.
 	const slots = 1 << 10
 	var recent [slots]int64
@@ -89,8 +89,8 @@ func (t *tabulator) offer(name term, value column) {
 	}
 }
 
-// hasRoom reports whether one more feature fits, and notes if it does not.
-func (t *tabulator) hasRoom() bool {
+// hasSpace reports whether one more feature fits in memory, and sets Partial if it does not.
+func (t *tabulator) hasSpace() bool {
 	t.Partial = t.Partial || t.Width >= mostFeatures || (t.Width+1)*t.States() > mostBins
 	return !t.Partial
 }
@@ -113,7 +113,7 @@ func (t *tabulator) addVariables(names []string) {
 		if len(place) < len(t.Parts) {
 			continue
 		}
-		t.offer(term{name: name}, func(k int, s int32) int64 {
+		t.offer(featureKey{name: name}, func(k int, s int32) int64 {
 			p := t.Parts[k]
 			return int64(p.model.Get(p.model.State(p.Origin[s]), place[k]))
 		})
@@ -134,35 +134,36 @@ func (t *tabulator) addFormula(name string, formulas Formulas) error {
 			}
 		}
 	}
-	t.offer(term{name: name}, func(k int, s int32) int64 { return int64(values[k][s]) })
+	t.offer(featureKey{name: name}, func(k int, s int32) int64 { return int64(values[k][s]) })
 	return nil
 }
 
 // addDifferences adds x - y for each two variables. A test on y - x is the opposite of one on that.
 func (t *tabulator) addDifferences(ctx context.Context) {
-	for x := range t.Plain {
-		for y := x + 1; y < t.Plain && ctx.Err() == nil && t.hasRoom(); y++ {
+	for x := range t.Variables {
+		for y := x + 1; y < t.Variables && ctx.Err() == nil && t.hasSpace(); y++ {
 			plus, minus := t.columns[x], t.columns[y]
-			t.offer(term{kind: difference, name: t.terms[x].name, minus: t.terms[y].name},
+			t.offer(featureKey{kind: difference, name: t.keys[x].name, minus: t.keys[y].name},
 				func(k int, s int32) int64 { return plus(k, s) - minus(k, s) })
 		}
 	}
 }
 
-// addEqualities begins with the variables of fewest values. For the least and the greatest value, <= does the same.
+// addEqualities adds v == x, beginning with the variables that have the fewest values. It skips the least and the
+// greatest value, for which a bound on v is the same test.
 func (t *tabulator) addEqualities() {
 	var order []int32
-	for v := range int32(t.Plain) {
+	for v := range int32(t.Variables) {
 		order = append(order, v)
 	}
 	slices.SortStableFunc(order, func(a, b int32) int { return len(t.valuesOf(a)) - len(t.valuesOf(b)) })
 	for _, v := range order {
 		values, variable := t.valuesOf(v), t.columns[v]
 		for _, x := range values[1 : len(values)-1] {
-			if !t.hasRoom() {
+			if !t.hasSpace() {
 				return
 			}
-			t.add(term{kind: equality, name: t.terms[v].name, value: x}, []int64{0, 1})
+			t.add(featureKey{kind: equality, name: t.keys[v].name, value: x}, []int64{0, 1})
 			t.columns = append(t.columns, func(k int, s int32) int64 {
 				if variable(k, s) == x {
 					return 0

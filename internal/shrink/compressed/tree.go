@@ -22,7 +22,7 @@ func (t Test) Holds(bins []int32) bool { return bins[t.Feature] <= t.Cut }
 const Fallback = model.Random
 
 // Leaf returns a leaf.
-func Leaf(action int32) *Tree { return &Tree{Action: action, Hash: mix(uint64(action) + 1)} }
+func Leaf(action int32) *Tree { return &Tree{Action: action, Hash: scramble(uint64(action) + 1)} }
 
 // Split returns an inner node, or just yes if both children are the same.
 func Split(test Test, yes, no *Tree) *Tree {
@@ -30,10 +30,10 @@ func Split(test Test, yes, no *Tree) *Tree {
 		return yes
 	}
 	return &Tree{Yes: yes, No: no, Test: test, Size: yes.Size + no.Size + 1, Depth: max(yes.Depth, no.Depth) + 1,
-		Hash: mix(mix(yes.Hash+uint64(test.Cut)) ^ no.Hash)}
+		Hash: scramble(scramble(yes.Hash+uint64(test.Cut)) ^ no.Hash)}
 }
 
-func mix(h uint64) uint64 {
+func scramble(h uint64) uint64 {
 	h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
 	h = (h ^ h>>27) * 0x94d049bb133111eb
 	return h ^ h>>31
@@ -70,7 +70,7 @@ func (t *Tree) With(yes, no *Tree) *Tree {
 	return Split(t.Test, yes, no)
 }
 
-// Step is one turn on the way down a tree.
+// Step is one edge on the way down a tree.
 type Step struct {
 	Test
 	Yes bool
@@ -89,7 +89,7 @@ func (p Path) Admits(bins []int32) bool {
 	return true
 }
 
-// Find returns the node with a given rank in pre-order, from 0 to 2*Size, and appends the way to it.
+// Find returns the node with a given rank in pre-order, from 0 to 2*Size, and appends the steps to it to path.
 func (t *Tree) Find(rank int32, path Path) (*Tree, Path) {
 	for rank > 0 {
 		yes := rank <= 2*t.Yes.Size+1
@@ -112,9 +112,8 @@ func (t *Tree) Replace(path Path, by *Tree) *Tree {
 	return t.With(t.Yes, t.No.Replace(path[1:], by))
 }
 
-// prune removes the nodes that none of the given states reach, and merges a
-// subtree into a leaf where one of its actions does for all of them what the
-// subtree does. It reorders the states.
+// prune removes the nodes that none of the given states reach. It replaces a node by one of its subtrees where that
+// subtree makes the same choices in all of those states. It reorders the states.
 func (m *MDP) prune(t *Tree, states []int32) *Tree {
 	if t.IsLeaf() {
 		return t

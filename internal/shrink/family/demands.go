@@ -9,23 +9,26 @@ import (
 	"dtshrink/internal/model/score"
 )
 
-// ranked is a state with what a wrong choice there would cost.
+// ranked is a state, with the expected loss from playing a suboptimal choice there.
 type ranked struct {
 	state  int32
 	weight float32
 }
 
 const (
-	mostRegret = 1e15  // stands for an infinite one
-	tied       = 1e-12 // relative; a smaller regret is rounding
-	// leastRoom is the share of its unit that a start counts as having, however little it has.
-	leastRoom = 1e-3
+	mostRegret = 1e15  // stands for an infinite regret
+	tied       = 1e-12 // a smaller relative regret is only rounding
+	// leastSlack is the least slack that a start is taken to have, as a share of its unit. It keeps 1/slack finite.
+	leastSlack = 1e-3
 )
 
-// rank lists the states in which the family's optimal policy has a choice to
-// make, by expected visits times the regret of the other choices. The paper
-// goes breadth first; a conflict among costly states closes families far sooner.
-// It leaves out the parts that no start binds or, if asked, no kept one.
+// rank lists the states that the optimal policy of the family MDP reaches, and in which that MDP has other choices.
+// The heaviest come first:
+//
+//	weight(s) = expected visits to s * mean regret of the other choices of s
+//
+// The paper goes breadth first instead, but a conflict among costly states closes families far sooner. rank skips a
+// part in which no start has a limit or, with onlyKept, no start has a hard limit.
 func (w *worker) rank(ctx context.Context, onlyKept bool) error {
 	counts := func(t score.Term) bool { return t.Binds() && (!onlyKept || t.Role == score.Kept) }
 	w.ranked = w.ranked[:0]
@@ -67,20 +70,21 @@ func (w *worker) rank(ctx context.Context, onlyKept bool) error {
 	return nil
 }
 
-// urgency is the weight of a start with some value: the less room it has left, the sooner it closes a family.
+// urgency returns the weight of a start with the given value, which is 1/slack. The less a start may still lose, the
+// sooner a conflict there closes a family.
 func (w *worker) urgency(t *score.Term, value float64) float64 {
 	scoring := &w.m.Scoring
 	if len(scoring.Terms) == 1 && len(scoring.Terms[0]) == 1 {
 		return 1
 	}
-	room := value - scoring.Needs(t, w.goal.Level(w.best))
-	if math.IsNaN(room) || math.IsInf(room, 0) {
-		room = t.Unit
+	slack := value - scoring.Needs(t, w.goal.Level(w.best))
+	if math.IsNaN(slack) || math.IsInf(slack, 0) {
+		slack = t.Unit
 	}
-	return 1 / max(room, leastRoom*t.Unit)
+	return 1 / max(slack, leastSlack*t.Unit)
 }
 
-// regret is what a choice of a part loses against the family's optimal values.
+// regret returns V(s) - Q(s, c), for the optimal values of the family MDP.
 func (w *worker) regret(p *partSolver, s, c int32) float64 {
 	x := p.optimizer.Values
 	w.spent += 5 + int(p.EdgeStart[c+1]-p.EdgeStart[c])
@@ -90,7 +94,8 @@ func (w *worker) regret(p *partSolver, s, c int32) float64 {
 	return 0
 }
 
-// listDemands asks for the optimal policy in the ranked states or, unless exact, for any choice that ties with it.
+// listDemands returns a demand for each ranked state. If exact, it demands the optimal policy's choice, and otherwise
+// any choice with no regret.
 func (w *worker) listDemands(exact bool) []demand {
 	w.demands, w.sets = w.demands[:0], slices.Grow(w.sets[:0], len(w.ranked)*w.words)
 	for i, r := range w.ranked {

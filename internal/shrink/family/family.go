@@ -38,18 +38,18 @@ func Complete(depth int) Template {
 	return join(below, below)
 }
 
-// assignment picks one tree of a template: for each node, a test or an action of the space.
+// assignment is one tree of a template: for each node, the index of a test or of an action in the space.
 type assignment []int
 
-// family is a rectangular set of trees. Each node of its template is one
-// parameter, whose domain is a set of tests or of actions.
+// family is a set of trees of one template. Each node is a parameter, whose domain is a set of tests or of actions,
+// and the family is the product of the domains.
 type family struct {
 	*space
 	shape      Template
 	domains    []uint64
 	bound      float64 // no member has a higher value
-	share      float64 // of all the trees that are to be searched
-	missesKept bool    // it is proved that every member misses a kept start
+	share      float64 // the family's size, as a share of all trees of the template
+	missesKept bool    // whether every member is proved to miss a hard limit
 }
 
 func (sp *space) whole(shape Template) *family {
@@ -72,7 +72,7 @@ func (f *family) clone() *family {
 	return &c
 }
 
-// mimic fixes the tests of the nodes above the last level of tests to those of a tree.
+// mimic fixes the tests of the subtree at node n to those of a tree. The lowest level of tests stays free.
 func (f *family) mimic(t *compressed.Tree, n int) {
 	if t.IsLeaf() || f.shape.isLeaf(n) || f.shape.isLeaf(n+1) {
 		return
@@ -144,8 +144,8 @@ func (f *family) tree(a assignment, n int) *compressed.Tree {
 	return compressed.Split(f.tests[a[n]], f.tree(a, n+1), f.tree(a, f.shape[n]))
 }
 
-// split halves the domain of node n so that two of its values fall apart. Tests
-// on one feature are cut into two intervals, and otherwise features stay whole.
+// split divides the domain of node n so that the values a and b are in different halves. Tests that are all on one
+// feature are cut into two intervals. Otherwise the tests on a feature stay together.
 func (f *family) split(n, a, b int) (withA, withB *family) {
 	domain := f.domain(n)
 	group := func(value int) int { return value }
@@ -165,7 +165,7 @@ func (f *family) split(n, a, b int) (withA, withB *family) {
 	switch {
 	case len(groups) == 1:
 		middle := (a + b) / 2
-		goesWithA = func(value int) bool { return value <= middle == (a <= middle) }
+		goesWithA = func(value int) bool { return (value > middle) == (a > middle) }
 	case b < 0:
 		goesWithA = func(value int) bool { return group(value) == group(a) }
 	default:
@@ -186,8 +186,8 @@ func (f *family) split(n, a, b int) (withA, withB *family) {
 	return withA, withB
 }
 
-// splitAny splits the first parameter with a choice that bears on one of some
-// states, or else the first with a choice. It returns nil for a single tree.
+// splitAny splits the first undecided parameter on the path of a conflicting state, or else the first undecided
+// parameter. It returns nil if the family is a single tree.
 func (f *family) splitAny(conflict []demand) (first, second *family) {
 	var find func(n int, passes bitset.Set) int
 	find = func(n int, passes bitset.Set) int {

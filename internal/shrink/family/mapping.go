@@ -12,7 +12,7 @@ import (
 	"dtshrink/internal/shrink/family/smt"
 )
 
-// Solver names a way to decide whether a family has a tree that meets some demands.
+// Solver names a way to decide whether a family has a member that meets a list of demands.
 type Solver int
 
 // The solvers.
@@ -25,7 +25,8 @@ const (
 type mapper interface {
 	// begin forgets all demands. The solver may give up after about the given work.
 	begin(f *family, work int)
-	// add adds a demand. It returns a member that meets all so far, or else some of them that no member does.
+	// add adds a demand. It returns a member that meets all demands so far, or else an unsatisfiable core: a subset of
+	// the demands that no member meets.
 	add(ctx context.Context, d demand) (member assignment, core []demand, err error)
 	// harmonize looks for a pair that covers the core last returned.
 	harmonize(ctx context.Context, core []demand) (*pair, error)
@@ -54,16 +55,16 @@ func (s Solver) mapper() mapper {
 	return new(nativeMapper)
 }
 
-// pair is two members that differ in one parameter, and of which one or the
-// other meets each demand of a core.
+// pair is the paper's harmonizing pair: two members that differ in one parameter, such that each demand of a core is
+// met by at least one of them.
 type pair struct {
 	first, second assignment
 	node          int
 }
 
-// fit returns a member that meets all demands, or else a core of them that none
-// does. The solver is told only the first demand that its last answer missed, so
-// it sees few, and a core lies within the shortest prefix that cannot be met.
+// fit returns a member that meets all demands, or else an unsatisfiable core. Each round tells the solver only the
+// first demand that its last answer missed. The solver thus sees few demands, and a core lies within the shortest
+// prefix of the demands that cannot be met.
 func fit(ctx context.Context, solver mapper, f *family, demands []demand, work int) (assignment, []demand, error) {
 	solver.begin(f, work)
 	member := f.anyMember()
@@ -91,7 +92,7 @@ type Mapper struct {
 	demands []demand
 }
 
-// NewMapper prepares to map a policy: in each decision state, one of the choices that it accepts.
+// NewMapper prepares to find a tree that plays an accepted choice in every decision state.
 func NewMapper(m *compressed.MDP, accepts func(choice int32) bool, solver Solver) (*Mapper, error) {
 	sp, err := newSpace(m)
 	if err != nil {
@@ -106,8 +107,8 @@ func NewMapper(m *compressed.MDP, accepts func(choice int32) bool, solver Solver
 	return mapper, nil
 }
 
-// Map returns a tree of at most the given depth that plays the policy, or else
-// some states on which no such tree does.
+// Map returns a tree of at most the given depth that plays the policy, or else a set of states in which no such tree
+// can play it.
 func (m *Mapper) Map(ctx context.Context, depth int) (*compressed.Tree, []int32, error) {
 	if len(m.tests) == 0 {
 		depth = 0

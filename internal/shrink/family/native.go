@@ -13,7 +13,7 @@ import (
 type nativeMapper struct {
 	f       *family
 	demands []demand
-	words   int      // of a set of demands
+	words   int      // the length of a bit set of demands
 	passing []uint64 // by test: the demands whose states pass it
 	sets    []uint64 // scratch: two sets of demands for each node
 	common  []uint64 // by node: the actions that every leaf below it allows
@@ -22,7 +22,8 @@ type nativeMapper struct {
 	// witnesses holds, for each demand of the last core, a member that meets all the others.
 	witnesses []assignment
 
-	// Nodes of one kind have the same domains all the way down. What failed for one fails for all.
+	// Two nodes have the same kind if their subtrees have the same domains throughout. Demands that one of them cannot
+	// meet, the other cannot meet either, so failed is keyed by kind.
 	kind, height []int
 	failed       map[string]struct{}
 	key          []byte
@@ -114,7 +115,7 @@ func (m *nativeMapper) add(ctx context.Context, d demand) (assignment, []demand,
 	return nil, core, nil
 }
 
-// fits reports whether the subtree at node n can meet some demands, and if so writes it to m.member.
+// fits reports whether the subtree at node n can meet the wanted demands, and if so writes it to m.member.
 func (m *nativeMapper) fits(n int, wanted bitset.Set) bool {
 	if action := m.oneAction(n, wanted); action >= 0 {
 		m.fill(n, action)
@@ -197,9 +198,9 @@ func (m *nativeMapper) fill(n, action int) {
 	m.fill(m.f.shape[n], action)
 }
 
-// harmonize takes a member that meets all of the core but one demand, and looks
-// for one parameter on that state's way down whose change meets that one too.
-// It prefers a leaf, and then the test nearest the root: those splits lower the bound most.
+// harmonize takes a member that meets all demands of the core but one. On the path of that demand's state, it looks
+// for one parameter whose change meets the demand. It prefers a leaf, and then the test nearest the root, because
+// splitting those lowers the bound most.
 func (m *nativeMapper) harmonize(_ context.Context, core []demand) (*pair, error) {
 	f := m.f
 	var best *pair

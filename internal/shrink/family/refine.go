@@ -1,17 +1,17 @@
-// Package family is the deductive synthesizer of Andriushchenko, Češka, Junges
-// and Macák, "Small Decision Trees for MDPs with Deductive Synthesis" (CAV 2025).
+// Package family is the deductive synthesizer of Andriushchenko, Češka, Junges and Macák, "Small Decision Trees for
+// MDPs with Deductive Synthesis" (CAV 2025).
 //
-// A family is a set of trees of one shape. Its family MDP allows every choice
-// that some member makes, so its optimum bounds them all. If that bound is too
-// low, the family is dropped. If a member plays the optimal policy, that member
-// is the best. Otherwise a few states conflict, two members that differ in one
-// parameter show why, and the family is split between them (Algorithm 1).
+// A family is a set of trees of one shape. Its family MDP allows every choice that any member makes, so its optimum
+// bounds the value of every member. If that bound is too low, the family is dropped. If a member plays the optimal
+// policy, that member is the best. Otherwise a few states conflict, two members that differ in one parameter show
+// why, and the family is split between them (Algorithm 1).
 //
-// With several parts, each has its own family MDP, and a member must play the policies of all.
-// A family is dropped as soon as any one start is out of its reach.
+// With several parts, each has its own family MDP, and a member must play the optimal policies of all. A family is
+// dropped as soon as its bound for one start misses that start's limit.
 //
-// A family is only ever dropped with a proved bound, and Bound is the highest of
-// those and of the open families. So it holds whenever the search is stopped.
+// The value of a tree never rests on this package, since every tree is certified afterwards. The claim "optimal" and
+// the upper bounds do. A family is therefore dropped only with a proved bound, and Bound is the highest bound of any
+// family, dropped or open, so it holds whenever the search is stopped.
 package family
 
 import (
@@ -24,7 +24,7 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// Aim is which tree a search is for. Either way, the tree must meet the kept starts.
+// Aim says which tree a search is for. Either way, the tree must meet the hard limits.
 type Aim int
 
 // The aims.
@@ -38,16 +38,18 @@ type Criterion struct {
 	Aim Aim
 	// Threshold is the score that a tree needs, if the aim is AnyTree.
 	Threshold float64
-	// Slack is a gain too small to search for. So is one part in 10^9 of the best value.
+	// Slack is a gain in score that is too small to search for. So is a relative gain below leastRelativeGain.
 	Slack float64
 }
 
-// Settles reports whether a bound leaves no gain over a value that is worth searching for.
+const leastRelativeGain = 1e-9
+
+// Settles reports whether a bound is so close to a value that no gain is worth searching for.
 func (g Criterion) Settles(bound, value float64) bool {
 	return bound <= g.Level(compressed.Candidate{Value: value})
 }
 
-// Prunes reports whether a family with a bound cannot have what is searched for.
+// Prunes reports whether a family with the given bound can be dropped, given the best tree so far.
 func (g Criterion) Prunes(bound float64, best compressed.Candidate) bool {
 	if g.Aim == BestTree {
 		return best.Tree != nil && best.Fits() && bound <= g.Level(best)
@@ -63,7 +65,7 @@ func (g Criterion) Level(best compressed.Candidate) float64 {
 	case math.IsInf(best.Value, 0):
 		return best.Value
 	}
-	return best.Value + max(g.Slack, 1e-9*math.Abs(best.Value))
+	return best.Value + max(g.Slack, leastRelativeGain*math.Abs(best.Value))
 }
 
 func (g Criterion) satisfied(best compressed.Candidate) bool {
@@ -155,7 +157,7 @@ func (r *Refiner) Bound() float64 {
 	return bound
 }
 
-// IsEmpty reports whether it is proved that no tree of the template meets the kept starts.
+// IsEmpty reports whether it is proved that no tree of the template meets the hard limits.
 func (r *Refiner) IsEmpty() bool {
 	return !r.Open() && r.best.Tree == nil && !slices.ContainsFunc(r.workers, func(w *worker) bool { return w.anyMayFit })
 }
@@ -171,14 +173,14 @@ func (r *Refiner) Progress() (share float64) {
 // Clock returns the work done so far, by the busiest worker of each round.
 func (r *Refiner) Clock() int { return r.clock }
 
-// Run works until no family is left, the threshold is met, or each worker has
-// done about the given work. Workers meet after fixed amounts of it, to share
-// families and the best tree, so that a run can be repeated.
+// Run works until no family is left, the threshold is met, or each worker has done about the given work. The workers
+// share families and the best tree only after fixed amounts of work, so that a run can be repeated.
 func (r *Refiner) Run(ctx context.Context, work int) error {
 	for until := r.clock + work; r.clock < until && r.Open() && !r.Satisfied(); {
-		round := min(until-r.clock, 1<<23)
+		const longestRound = 1 << 23 // units of work
+		round := min(until-r.clock, longestRound)
 		if !r.share() {
-			round = 1 // someone is idle, and waits for the next split
+			round = 1 // an idle worker is waiting for the next split
 		}
 		errs, spent := make([]error, len(r.workers)), make([]int, len(r.workers))
 		var group sync.WaitGroup
@@ -204,7 +206,7 @@ func (r *Refiner) Run(ctx context.Context, work int) error {
 	return nil
 }
 
-// share gives each idle worker the oldest family of the busiest, and reports whether all have one.
+// share gives each idle worker the oldest family of the busiest worker, and reports whether all now have work.
 func (r *Refiner) share() bool {
 	for _, idle := range r.workers {
 		busiest := r.workers[0]

@@ -8,15 +8,15 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// space numbers the tests and the actions that trees for an MDP are made of.
-// Of several that do the same in every decision state, it has one.
+// space numbers the tests and the actions that trees for an MDP are made of. Tests or actions that do the same in
+// every decision state count as one.
 type space struct {
 	m       *compressed.MDP
 	tests   []compressed.Test // by feature, then by bound
 	actions []int32
-	// actionIndex gives, for each of the model's actions, the one here that does the same.
+	// actionIndex gives, for each action of the MDP, the index of its equivalent in actions.
 	actionIndex []int
-	words       int      // of a set of tests or of actions
+	words       int      // the length of a bit set of tests or of actions
 	passed      []uint64 // by state: the tests that hold in it
 }
 
@@ -85,7 +85,7 @@ func (sp *space) listTests() {
 	}
 }
 
-// demand says that a state must get one of some actions.
+// demand says that a tree must give a state one of the listed actions.
 type demand struct {
 	state   int32
 	actions bitset.Set

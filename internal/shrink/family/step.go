@@ -19,12 +19,12 @@ type worker struct {
 	best      compressed.Candidate // Tree is nil until there is one
 	discarded float64              // the highest bound of a family that was dropped
 	closed    float64              // the share of all trees that was dropped
-	anyMayFit bool                 // some family was dropped with no proof that it misses a kept start
+	anyMayFit bool                 // a family was dropped without a proof that it misses a hard limit
 
 	solver  mapper
 	parts   []*partSolver
 	allowed []bool  // by choice
-	family  *family // the one being solved
+	family  *family // the family being solved
 	actions bitset.Set
 	ranked  []ranked
 	demands []demand
@@ -101,11 +101,16 @@ func (w *worker) run(ctx context.Context, until int) error {
 }
 
 const (
-	largeFamily = 0.01 // of all trees
-	roughBound  = 1e-6 // relative; such a family's bound may be that much too high
+	// largeFamily is the share of all trees from which a family gets a proved bound even though it stays open.
+	largeFamily = 0.01
+	// roughBound is how much too high the bound of such a family may be, relative to its value.
+	roughBound = 1e-6
+	// pairShare is the inverse of the share of the work that goes to evaluating harmonizing pairs.
+	pairShare = 8
 )
 
-// step examines a family. It returns its two parts, or nil if it is done with, and then f.bound is final.
+// step examines a family. It returns the two halves into which it split the family. If it returns nil, the family is
+// closed and f.bound is final.
 func (w *worker) step(ctx context.Context, f *family) (first, second *family, err error) {
 	if w.spent += 1000; w.goal.Prunes(f.bound, w.best) {
 		return nil, nil, nil
@@ -120,8 +125,8 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 			return nil, nil, ctx.Err()
 		}
 	}
-	// The score is only an estimate. It is proved where that closes the family,
-	// and for the large families that will still be open when time runs out.
+	// Policy iteration only estimates the score. Proving a bound costs more, so that is done only where the bound closes
+	// the family, and for the large families that will still be open when time runs out.
 	estimate, upper := w.weakest(ctx)
 	tried := false
 	closes := func(always bool) bool {
@@ -137,13 +142,14 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 	if closes(f.share > largeFamily) {
 		return nil, nil, ctx.Err()
 	}
-	// Until some tree meets the kept starts, a conflict among the others closes no family.
+	// Until a tree meets the hard limits, a conflict among the other starts closes no family.
 	onlyKept := w.best.Tree == nil && w.m.Scoring.Has(score.Kept) && w.m.Scoring.Has(score.Scored)
 	if err := w.rank(ctx, onlyKept); err != nil {
 		return nil, nil, err
 	}
-	// Any choice that ties with the optimal one is tried first: a conflict
-	// among those costs value. Only the policy itself is sure to attain it.
+	// The first round accepts every choice that ties with the optimal one, because a conflict among those is sure to
+	// cost value. A tree that plays such choices can still fall short, so the second round demands the optimal policy
+	// itself.
 	var core []demand
 	for _, exact := range []bool{false, true} {
 		var member assignment
@@ -178,7 +184,7 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 		return first, second, nil
 	}
 	// The pair seldom beats a tree from the local search, so it gets a fixed share of the work.
-	if before := w.work(); w.tried < before/8 {
+	if before := w.work(); w.tried < before/pairShare {
 		if err := errors.Join(w.try(ctx, f.tree(harmony.first, 0)), w.try(ctx, f.tree(harmony.second, 0))); err != nil {
 			return nil, nil, err
 		}
@@ -188,7 +194,7 @@ func (w *worker) step(ctx context.Context, f *family) (first, second *family, er
 	return first, second, nil
 }
 
-// missesKept reports whether it is proved that no member of the family meets the kept starts of a part.
+// missesKept reports whether it is proved that every member of the family misses a hard limit in a part.
 func (w *worker) missesKept(ctx context.Context, part int) bool {
 	p, terms := w.parts[part], w.m.Scoring.Terms[part]
 	worst, most := -1, 0.0
@@ -197,8 +203,8 @@ func (w *worker) missesKept(ctx context.Context, part int) bool {
 		if t.Role != score.Kept || value >= t.RuledOut {
 			continue
 		}
-		if lack := (t.RuledOut - value) / t.Unit; worst < 0 || lack > most {
-			worst, most = i, lack
+		if shortfall := (t.RuledOut - value) / t.Unit; worst < 0 || shortfall > most {
+			worst, most = i, shortfall
 		}
 	}
 	if worst < 0 {
@@ -209,8 +215,8 @@ func (w *worker) missesKept(ctx context.Context, part int) bool {
 	return p.optimizer.Upper(ctx, p.Starts[worst], min(ruledOut, math.MaxFloat64)) < ruledOut
 }
 
-// weakest returns the score of the family's optimal values, and a function that bounds
-// it from above. That takes no trouble to get below the score that it is given.
+// weakest returns the score of the family's optimal values, which is that of the weakest start, and a function that
+// proves an upper bound on it. The function stops once its bound is below enough.
 func (w *worker) weakest(ctx context.Context) (least float64, upper func(enough float64) float64) {
 	scoring := &w.m.Scoring
 	var term *score.Term
@@ -234,7 +240,7 @@ func (w *worker) weakest(ctx context.Context) (least float64, upper func(enough 
 	}
 }
 
-// try values a tree, and keeps it if it meets the kept starts and is the best so far.
+// try evaluates a tree, and keeps it if it meets the hard limits and is the best so far.
 func (w *worker) try(ctx context.Context, t *compressed.Tree) error {
 	for _, p := range w.parts {
 		if err := p.solveChain(ctx, w.m.Policy(p.Part, t)); err != nil {

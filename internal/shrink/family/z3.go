@@ -58,8 +58,8 @@ func oneOf(x names, leaf int, actions bitset.Set) string {
 	return "(or false" + text.String() + ")"
 }
 
-// constraint is the action constraint of a demand: whichever leaf the selection
-// constraints lead its state to has one of its actions.
+// constraint returns the paper's action constraint for a demand: the leaf to which the selection constraints lead the
+// demand's state has one of the demanded actions.
 func (m *z3Mapper) constraint(x names, d demand, n int) string {
 	if m.f.shape.isLeaf(n) {
 		return oneOf(x, n, d.actions)
@@ -74,7 +74,7 @@ func (m *z3Mapper) constraint(x names, d demand, n int) string {
 	return "(and " + side("<=", n+1) + " " + side(">", m.f.shape[n]) + ")"
 }
 
-// check reports whether the assertions and some assumptions can hold.
+// check reports whether the assertions and the given assumptions are satisfiable.
 func (m *z3Mapper) check(ctx context.Context, assumptions string) (bool, error) {
 	// Work is counted, not timed, so that a run can be repeated.
 	m.spent += 100_000 + 3_000*len(m.demands)*len(m.f.shape)*(1+len(m.f.shape)/8)

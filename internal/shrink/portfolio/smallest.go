@@ -30,7 +30,7 @@ func (p *smallestPlan) persistence() int {
 		return frontPersistence
 	case len(p.Found) == 0:
 		return valuePersistence
-	case p.MDP.Width > p.MDP.Plain:
+	case p.MDP.Width > p.MDP.Variables:
 		return widePersistence
 	}
 	return 1
