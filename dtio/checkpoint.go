@@ -12,7 +12,7 @@ import (
 type Job struct {
 	Property  string `json:"property"`
 	Constants string `json:"constants"`
-	Budget    string `json:"budget"` // in words of the caller's choice: all else that says which trees will do
+	Budget    string `json:"budget"` // any other settings that decide which trees are acceptable
 }
 
 // String joins the fields.

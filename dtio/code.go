@@ -41,7 +41,7 @@ func WritePython(w io.Writer, root *tree.Node, o PythonOptions) error {
 	return codegen.WritePython(w, root, variants(o.Model))
 }
 
-// variants lists the models that were built for each requirement. It returns none for nil.
+// variants lists the models that were built for the requirements of m. It returns nil if m is nil.
 func variants(m *mdp.Model) (all []codegen.Variant) {
 	if m == nil {
 		return nil

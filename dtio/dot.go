@@ -21,7 +21,7 @@ import (
 
 type dotNode struct {
 	id, label string
-	note      string // dtshrink's: the command of a leaf, or the bound of a test where the label has it rounded
+	note      string // written by dtshrink: a leaf's command, or the exact bound of a test
 	labelled  bool
 	folded    bool
 	edges     []dotEdge
@@ -149,7 +149,7 @@ func attribute(attributes []*ast.Attr, key string) (value string, ok bool) {
 	return value, ok
 }
 
-// label prefers the form with quotes that dtshrink adds, unless someone has edited the label since.
+// label returns the quoted form of a label that dtshrink adds, unless someone has edited the visible label since.
 func (g *dotGraph) label(attributes []*ast.Attr) (string, bool) {
 	shown, ok := attribute(attributes, "label")
 	if quoted, isGiven := attribute(attributes, "quoted"); isGiven {

@@ -63,7 +63,7 @@ func parseJSON(file string, text []byte) (*tree.Node, *Job, error) {
 	return n, root.Job, nil
 }
 
-// convert returns the tree, or an error and the way to the node at fault.
+// convert returns the tree, or an error and the path to the node at fault.
 func (j *jsonNode) convert() (n *tree.Node, where string, err error) {
 	n = new(tree.Node)
 	switch {

@@ -63,7 +63,7 @@ func parseOrigin(text []byte) (*bind.Origin, error) {
 
 func (c *stormCommand) text() string {
 	var guard string
-	_ = json.Unmarshal(c.Guard, &guard) // with none, the command does not parse
+	_ = json.Unmarshal(c.Guard, &guard) // without a guard, the command fails to parse later
 	var updates []string
 	for _, u := range c.Updates {
 		updates = append(updates, u.Prob+" : "+cmp.Or(strings.TrimSpace(u.Result), "true"))

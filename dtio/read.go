@@ -20,7 +20,7 @@ import (
 type Controller struct {
 	Tree      *tree.Node
 	Scheduler *mdp.Scheduler
-	// Job is set for a checkpoint, unless the first release wrote it.
+	// Job is set if the file is a checkpoint, except for a checkpoint that the first release wrote.
 	Job *Job
 	// Warnings says where the file may have lost something of what it was made from.
 	Warnings []string
@@ -29,10 +29,10 @@ type Controller struct {
 // ErrIsModel says that a model was given where a tree belongs.
 var ErrIsModel = errors.New("a model, not a tree")
 
-// exportActions is PRISM's way to a strategy that can be read.
+// exportActions is the PRISM option that exports a strategy in a form that dtio reads.
 const exportActions = "export that with -exportstrat NAME.txt:type=actions"
 
-// longestSingleLeaf is the most bytes of a file in no known format that may be one leaf with its comments.
+// longestSingleLeaf is the size, in bytes, up to which a file in no known format is tried as a single leaf.
 const longestSingleLeaf = 1 << 20
 
 // Read reads a tree (JSON, Graphviz or text), a Storm scheduler or a PRISM strategy.

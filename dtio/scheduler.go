@@ -31,7 +31,7 @@ type stormChoice struct {
 
 var errUnequal = errors.New("the scheduler draws its choice with unequal probabilities, which no tree does")
 
-// isShare reports whether a probability is that of each among some equal choices, but for rounding.
+// isShare reports whether a probability is 1/n for a whole number n, up to rounding.
 func isShare(p float64, choices int) bool { return math.Abs(p*float64(choices)-1) <= 1e-6 }
 
 type schedulerReader struct {
@@ -135,7 +135,7 @@ func (r *schedulerReader) pick(c stormChoice) (bind.Pick, error) {
 	return pick, err
 }
 
-// origin returns the one Origin for a text, however that is indented.
+// origin returns the same Origin for equal texts, however they are indented.
 func (r *schedulerReader) origin(raw json.RawMessage) (*bind.Origin, error) {
 	if known := r.origins[string(raw)]; known != nil {
 		return known, nil

@@ -82,7 +82,8 @@ func newTextParser(file string, text []byte) *textParser {
 	return p
 }
 
-// awaitsBranch reports whether a line with some indentation would begin the tree, or the branch of the last line.
+// awaitsBranch reports whether a line with the given indentation would begin the tree, or a branch of the previous
+// line.
 func (p *textParser) awaitsBranch(indent int) bool {
 	if len(p.lines) == 0 {
 		return true

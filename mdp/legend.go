@@ -17,8 +17,9 @@ type Explanation struct {
 	Action string
 	// Meaning is a phrase, such as "choice 2 of those labelled go".
 	Meaning string
-	// Commands lists, in the order of the file, what the action takes. For a rank that depends
-	// on the state, so it is all that the tree takes by it in some reachable state. A listed model has none.
+	// Commands lists the commands that the action executes, in the order of the file. What a ranked action such as go#2
+	// executes depends on the state, so all commands are listed that it executes in a state that the tree reaches. A
+	// model in an explicit format has no commands.
 	Commands []Command
 }
 
@@ -75,7 +76,7 @@ func collectActions(n *tree.Node, names map[string]bool) {
 	}
 }
 
-// addTaken follows the runs of a tree, and notes the commands that some ranked actions come to.
+// addTaken follows the runs of a tree, and records the commands that the given ranked actions execute.
 func (m *Model) addTaken(ctx context.Context, p *Policy, ranked map[string]int32, taken map[string][]*explore.Command) error {
 	whole := m.problem()
 	chain, err := whole.Induce(ctx, p.policy().Choose)

@@ -10,9 +10,8 @@ import (
 type Options struct {
 	// Property is the objective, such as `Pmax=? [ F "goal" ]`.
 	Property string
-	// PropertyFile holds the objective instead. With neither, the objective is
-	// in the JANI model, or in the one property file beside the model, or in the one
-	// there that has the model's name.
+	// PropertyFile names a file that holds the objective. If neither is set, the objective is taken from the JANI model,
+	// or else from the only property file beside the model, or else from the property file that has the model's name.
 	PropertyFile string
 	// PropertyName picks one of several properties, by name or by number from 1.
 	PropertyName string
@@ -27,11 +26,11 @@ type Options struct {
 	// From is a condition on states, such as "x<3" or "true". The budget then holds from each
 	// reachable state that meets it, past the goal too, and not only from the initial ones.
 	From string
-	// Keep lists further properties that a tree must meet from the initial states: each a text, or a
-	// name or number as for PropertyName. A threshold is met by the tree's own value. A query may lose
-	// KeepError of the input's value or, with no input, of its optimum.
+	// Keep lists further properties that a tree must meet from the initial states. Each is a property's text, or a name
+	// or number as for PropertyName. For a threshold such as P<=0.01, the tree's own value must meet it. A query such as
+	// Pmax=? may lose the share KeepError of the input's value or, with no input, of its optimum.
 	Keep []string
-	// KeepError is a share, from 0. If it is nil, it is 0.01.
+	// KeepError is a share: 0.01 means 1%, which is also the default if it is nil.
 	KeepError *float64
 	// Also lists sets of constants that replace those of Constants, or of the model. Every requirement holds with each set too.
 	Also []map[string]string

@@ -13,9 +13,11 @@ import (
 	"dtshrink/tree"
 )
 
-// Model is an MDP with its main objective, built up to the states in which that is
-// decided, and the further requirements that Options named. Its methods speak of the main
-// objective, from the initial state with the worst optimum or as its filter says. It comes from Load, and is safe for concurrent use.
+// Model is an MDP with its main objective, and with the further requirements that Options named. States beyond those
+// in which the objective is decided are not built.
+//
+// The methods describe the main objective. With several initial states, they describe the state with the worst
+// optimum, or follow the property's filter. A Model comes from Load, and is safe for concurrent use.
 type Model problem.Handle
 
 func (m *Model) problem() *problem.Problem { return m.list().Main() }
@@ -63,7 +65,7 @@ func (m *Model) IsChain() bool { return m.problem().IsChain }
 // Vars returns the names of the variables, in the model's order.
 func (m *Model) Vars() []string { return m.problem().Names() }
 
-// Actions returns what a leaf can usefully say, beginning with tree.Random.
+// Actions returns the action names that a leaf can use, beginning with tree.Random.
 func (m *Model) Actions() []string {
 	return model.ActionNames(m.list().Models())
 }
@@ -104,8 +106,9 @@ func (m *Model) Range(ctx context.Context) (Range, error) {
 	return Range{m.bounds(figures.Optimum), m.bounds(figures.Random)}, nil
 }
 
-// Initial returns the number of initial states, or of those of the filter. It describes the one that
-// the figures are of, unless the filter combines them. It solves the model as Range does.
+// Initial returns the number of initial states, or of the states of the property's filter. It also describes the
+// state to which the reported values belong, unless the filter combines the values of all. It solves the model as
+// Range does.
 func (m *Model) Initial(ctx context.Context) (states int, worst string, err error) {
 	p := m.problem()
 	r, err := p.Ranges(ctx)
@@ -122,8 +125,8 @@ func (m *Model) Initial(ctx context.Context) (states int, worst string, err erro
 type Evaluation struct {
 	// Value lies between Low and High, which are proved.
 	Low, Value, High float64
-	// Normalized is 0 for the random policy's value and 1 for the optimum. It
-	// is NaN where one of those is infinite, and the value is neither.
+	// Normalized is (value - random) / (optimum - random): 0 for random play and 1 for the optimum. It is NaN if one of
+	// those two is infinite and the value equals neither.
 	Normalized float64
 	// FallbackStates counts the reachable states in which the policy plays at random.
 	FallbackStates int
@@ -153,12 +156,12 @@ type Requirement struct {
 	Kept bool
 	// OfEveryPolicy says that the property asks its threshold of the worst policy, as Pmin>=0.5 and Pmax<=0.5 do.
 	OfEveryPolicy bool
-	// Starts counts the states from which it is to hold, and Missed those from which that is not proved.
+	// Starts counts the states from which the requirement must hold, and Missed those for which that is not proved.
 	Starts, Missed int
 
-	// State is the start with the least to spare. The rest are its figures.
+	// State is the start with the least slack. The fields below are the figures of that start.
 	State string
-	// Threshold is the worst value allowed. It is NaN where the value is only to be as good as it can.
+	// Threshold is the worst value allowed. It is NaN if there is no limit, and the value is to be as good as possible.
 	Threshold float64
 	Value     Bounds
 	// InputValue is NaN if there is no input.

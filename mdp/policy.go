@@ -67,7 +67,7 @@ func (p *Policy) Plain() *tree.Node {
 	return nil
 }
 
-// Named is Plain for every tree that dtshrink can make: it may also test equalities, differences, formulas and labels.
+// Named is like Plain, but also returns a tree that tests equalities, differences, formulas or labels.
 func (p *Policy) Named() *tree.Node { return p.policy().Named }
 
 // Meaning lists the actions of the model that a name in a tree stands for, in one state or another.

@@ -1,8 +1,9 @@
-// Package tree defines the decision tree that the other packages share.
+// Package tree defines the decision tree that the other packages share. A tree names its variables and actions, so it
+// needs no model.
 //
-// A tree names variables and actions, and needs no model. Unless other tests are
-// asked for, the trees that dtshrink makes are plain: every test is "variable <= bound",
-// and every leaf has one action. It can also make equalities and differences. All else exists because dtControl writes it.
+// In a plain tree, every test is "variable <= bound" and every leaf has one action. dtshrink makes plain trees by
+// default, and on request also tests equalities and differences. The other kinds of tests, and leaves with several
+// actions, exist so that any tree from dtControl can be read.
 package tree
 
 import (
@@ -12,8 +13,8 @@ import (
 	"strings"
 )
 
-// Random is the action that plays the choices of a state uniformly. So does a
-// leaf whose actions the state does not offer.
+// Random is the action that picks one of a state's choices uniformly at random. A leaf does the same in a state that
+// offers none of its actions, which is called the fallback.
 const Random = "__random__"
 
 // Limits on a valid tree.
@@ -30,8 +31,8 @@ type Node struct {
 	Children []*Node
 	// Actions holds what a leaf allows. It plays those that a state offers uniformly.
 	Actions []string
-	// Command may say what the one action of a leaf did in the model that the tree was made for.
-	// It is set for MODULE_cmd_N, whose number shifts with the model, so that a shift can be noticed.
+	// Command, if set, is the text of the command that the leaf's action stood for when the tree was made. It is set for
+	// names such as robot_cmd_7, whose number shifts when the model is edited, so that a shift can be noticed.
 	Command string
 }
 
@@ -55,7 +56,7 @@ func (n *Node) Size() int {
 	return size
 }
 
-// Depth returns the most tests on a way from n to a leaf.
+// Depth returns the most tests on a path from n to a leaf.
 func (n *Node) Depth() int {
 	depth := 0
 	for _, child := range n.Children {

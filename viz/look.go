@@ -46,7 +46,7 @@ func (c *colours) add(actions []string) {
 	}
 }
 
-// of returns the colour of an action. Once the palette is used up, it comes again ever paler.
+// of returns the colour of an action. Once the palette is used up, it is repeated in paler shades.
 func (c *colours) of(action string) string {
 	i, ok := c.rank[action]
 	if !ok {
@@ -57,7 +57,7 @@ func (c *colours) of(action string) string {
 	return fmt.Sprintf("#%02x%02x%02x", pale(full[0]), pale(full[1]), pale(full[2]))
 }
 
-// look is the wording and the colours that diagrams and reports share.
+// look holds the wording and the colours that diagrams and reports share.
 type look struct {
 	root    *tree.Node
 	usage   *mdp.Usage // may be nil
@@ -71,7 +71,7 @@ func newLook(root *tree.Node, usage *mdp.Usage, colours *colours) *look {
 	var survey func(n *tree.Node)
 	survey = func(n *tree.Node) {
 		if t := n.Test; t != nil && t.Kind == tree.AtMost {
-			// On whole numbers, dtControl's bounds are halves. Without a model, a column may hold anything.
+			// dtControl puts a bound halfway between two whole numbers. Without a model, a variable such as x_0 may be real.
 			_, isColumn := feature.Column(t.Var)
 			l.fractional[t.Var] = l.fractional[t.Var] || math.Mod(t.Bound, 0.5) != 0 || usage == nil && isColumn
 		}
@@ -109,7 +109,7 @@ func (l *look) question(t, worded *tree.Test) (string, []string) {
 	return worded.String(), answers
 }
 
-// place says where a command stands. A picture travels, so it has no folders.
+// place says where a command stands in the model. It leaves out the folder, since pictures are passed around.
 func place(c mdp.Command) string { return fmt.Sprintf("%s:%d", filepath.Base(c.File), c.Line) }
 
 func (l *look) use(n *tree.Node) mdp.NodeUsage {

@@ -24,7 +24,8 @@ type Map struct {
 	axes   []int        // the variables that it opens on
 }
 
-// MapPanel is one of the policies of a map. If it was bound from a tree of the report, the two light each other up.
+// MapPanel is one of the policies of a map. If it was bound from a tree of the report, pointing at a cell highlights
+// its path in the tree, and the reverse.
 type MapPanel struct {
 	Title  string
 	Policy *mdp.Policy
@@ -63,8 +64,9 @@ func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error)
 	return result, nil
 }
 
-// mostTested orders the variables by the tests on them in the last tree, and then in the ones before. A formula counts for
-// the variables that it reads. Ties go to the one with the wider range, and one that never varies comes last.
+// mostTested orders the variables by how often the last tree tests them, and then the trees before it. A test on a
+// formula counts for the variables that the formula reads. Ties go to the variable with the wider range, and a
+// variable that never varies comes last.
 func mostTested(main *problem.Problem, c *statemap.Chart, policies []*bind.Policy) []int {
 	tests := make([][]int, len(c.Vars)) // by variable, and by policy from the last
 	for v := range tests {
@@ -141,7 +143,7 @@ type panelData struct {
 	Differs   column `json:"differs"`
 }
 
-// column has a whole number for each row: Least plus one of Width digits.
+// column holds a whole number for each row, written as Width digits after Least is subtracted.
 type column struct {
 	Least  int64  `json:"least"`
 	Width  int    `json:"width"`
@@ -176,7 +178,8 @@ func flag(set bool) int64 {
 	return 0
 }
 
-// frequency is one digit for some visits: 0 for never, and then four steps to a power of ten, from 1e-9 up.
+// frequency encodes a number of visits as one digit: 0 for never, and then four steps for each power of ten from 1e-9
+// up.
 func frequency(visits float64) int64 {
 	const stepsADecade, leastExponent = 4, -9
 	if !(visits > 0) {

@@ -104,7 +104,8 @@ func WriteReport(w io.Writer, r Report) error {
 	return reportTemplate.Execute(w, view)
 }
 
-// colours gives the last tree those of its diagram, and the next best to what the map shows.
+// colours gives the last tree the colours that its diagram has. The next colours go to the actions that the map
+// shows.
 func (r Report) colours() *colours {
 	c := newColours()
 	for i, t := range slices.Backward(r.Trees) {

@@ -30,7 +30,14 @@ func (o Objective) String() string {
 	form := map[string]string{"F": `P%s=? [F "goal"]`, "U": `P%s=? [!"bad" U "goal"]`, "G": `P%s=? [G !"bad"]`,
 		"R": `R{"r"}%s=? [F "goal"]`, "T": `T%s=? [F "goal"]`, "D": `R%s=? [Cdiscount=0.9]`,
 		"W": `P%s=? [!"bad" W "goal"]`, "C": `R%s=? [C]`}[o.Path]
-	return fmt.Sprintf(form, map[bool]string{true: "max", false: "min"}[o.Maximize])
+	return fmt.Sprintf(form, o.direction())
+}
+
+func (o Objective) direction() string {
+	if o.Maximize {
+		return "max"
+	}
+	return "min"
 }
 
 // MDP is a small model with the variables x and y. In its file, state 0 is initial.
@@ -84,9 +91,11 @@ func (m *MDP) DRN() string {
 	var text strings.Builder
 	text.WriteString("@type: MDP\n@reward_models\nr\n@model\n")
 	for i, s := range m.States {
-		labels := map[bool]string{true: " init"}[i == 0] + map[bool]string{true: " goal"}[s.Goal] + map[bool]string{true: " bad"}[s.Bad]
-		if s.value("odd") == 1 {
-			labels += " odd"
+		labels := ""
+		for k, holds := range []bool{i == 0, s.Goal, s.Bad, s.value("odd") == 1} {
+			if holds {
+				labels += []string{" init", " goal", " bad", " odd"}[k]
+			}
 		}
 		fmt.Fprintf(&text, "state %d [0]%s\n//[x=%d\t& y=%d]\n", i, labels, s.X, s.Y)
 		for _, c := range s.Choices {

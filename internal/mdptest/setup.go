@@ -3,7 +3,6 @@ package mdptest
 import (
 	"archive/tar"
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"os/exec"
@@ -129,7 +128,7 @@ func BindFile(ctx context.Context, m *mdp.Model, path string, names mdp.Names) (
 func Each(t *testing.T, seeds, mostStates int, check func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64)) {
 	t.Helper()
 	for _, o := range Objectives() {
-		t.Run(fmt.Sprint(o.Path, map[bool]string{true: "max", false: "min"}[o.Maximize]), func(t *testing.T) {
+		t.Run(o.Path+o.direction(), func(t *testing.T) {
 			t.Parallel()
 			for seed := range uint64(seeds) {
 				brute := Random(o, seed, mostStates)

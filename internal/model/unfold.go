@@ -39,7 +39,8 @@ func (u *unfolder) ends(s, count int32) (ends, reached bool) {
 	if !m.Ends(s) || count == u.Top && u.Reward != "" {
 		return count == u.Top, false
 	}
-	return true, m.Reward[m.ChoiceStart[s]] != 0 == (m.Objective.Kind == Until)
+	rewarded := m.Reward[m.ChoiceStart[s]] != 0
+	return true, rewarded == (m.Objective.Kind == Until)
 }
 
 // measure counts the unfolded model without building it. If that passes the limit, it says how large it would get.

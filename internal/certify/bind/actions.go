@@ -15,21 +15,22 @@ import (
 	"dtshrink/tree"
 )
 
-// symbol is a name in a leaf or in a scheduler.
+// symbol is an action name as a leaf or a scheduler writes it, with what it selects in the model.
 type symbol struct {
 	name   string
 	choose model.Policy
-	// action is the model's name for it, if it has one that holds in all states.
+	// action is the model's name for the symbol, if one name is right in all states.
 	action     string
-	unlabelled bool // it stands for every unlabelled command
+	unlabelled bool // whether it stands for every unlabelled command
 
-	// For a name that stands for one combination of commands:
+	// These fields are for a numbered name, which stands for one combination of commands.
 	labels     labelSet
 	states     []int32 // where it is played
 	candidates []uint32
 }
 
-// resolveActions gives each name its meaning, and reports whether any is not the model's own.
+// resolveActions finds what each action name of the tree selects. It reports whether any name differs from the
+// model's.
 func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, err error) {
 	if table := b.names.Scheduler; table != nil {
 		origins := table.byName()
@@ -48,7 +49,7 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 		return renamed, nil
 	}
 	for _, y := range b.order {
-		if y.action, y.unlabelled, y.labels = "", false, stockLabels(b.Model.Model, y.name); y.labels.isEmpty() {
+		if y.action, y.unlabelled, y.labels = "", false, labelsBehind(b.Model.Model, y.name); y.labels.isEmpty() {
 			if _, _, own := b.directly(y); own != nil {
 				return false, own
 			}
@@ -56,7 +57,7 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 		}
 	}
 	b.distribute(b.learnedIn())
-	// What is inferred from this model and its objective would come out differently on another.
+	// The inference uses this model's optimum, so on another model it could give the names other meanings.
 	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) {
 		if p.Named == nil {
 			return nil, errors.New("the tree's numbered names were inferred for the main objective; " +
@@ -67,7 +68,8 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 	return true, infer(ctx, b.Model, b.order, p)
 }
 
-// learnedIn says in which states a tree from Storm's scheduler must make sense. Storm does not go past the goal, though --from does.
+// learnedIn returns the states that Storm's scheduler covered, in which its tree must therefore make sense. Storm
+// does not explore past the goal, though --from does.
 func (b *binder) learnedIn() func(s int32) bool {
 	if slices.Equal(b.Starts, b.Roots) || b.SourceChoice != nil {
 		return everywhere
@@ -81,7 +83,7 @@ func (b *binder) learnedIn() func(s int32) bool {
 
 func everywhere(int32) bool { return true }
 
-// distribute tells each name in which of some states it is played.
+// distribute records, for each symbol, in which of the given states the tree plays it.
 func (b *binder) distribute(among func(s int32) bool) {
 	for s := range int32(b.States()) {
 		if !b.Ends(s) && among(s) {
@@ -138,9 +140,10 @@ func byName(m *model.Model, y *symbol, name string) (model.Policy, error) {
 	return func(choices []int32, s int32) []int32 { return m.Select(choices, s, action) }, nil
 }
 
-// named returns the tree over the model's names, or nil if some leaf has no one action there.
+// named returns the tree with the model's action names. It returns nil if a leaf selects choices that no single
+// action of the model does.
 func (b *binder) named(renamed bool) *tree.Node {
-	// A name that stands for commands has an action in a leaf if that selects the same in all its states.
+	// A leaf with a numbered name gets the action that selects the same choices in all states of that leaf.
 	actions, mixed := map[*node]int32{}, false
 	var want, got []int32
 	agrees := func(n *node, s int32) bool {
@@ -153,7 +156,7 @@ func (b *binder) named(renamed bool) *tree.Node {
 			switch {
 			case !b.Decides(s) || n.symbols[0].action != "" || agrees(n, s):
 			case pass == 0 && len(want) > 0:
-				actions[n] = max(actions[n], b.ActionOf(s, want[0])) // a rank comes after its plain label
+				actions[n] = max(actions[n], b.ActionOf(s, want[0])) // go#2 has a higher number than go, and is more exact
 			default:
 				mixed = mixed || pass == 1
 			}

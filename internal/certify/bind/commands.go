@@ -9,7 +9,7 @@ import (
 // numeral matches a number in the text of a command, but no digit in a name.
 var numeral = regexp.MustCompile(`\(-[\d.e+-]+\)|\b\d[\d.]*(e[+-]?\d+)?`)
 
-// outline is the text of a command with its numbers apart, since other constants change those.
+// outline is the text of a command, with its numbers listed separately, since other constants change only those.
 type outline struct {
 	shape   string
 	numbers []string
@@ -29,8 +29,8 @@ func (o outline) distance(other outline) (n int) {
 	return n
 }
 
-// checkCommands warns where MODULE_cmd_N is not the command that a leaf was written for:
-// it has another shape, or some other command is more like that one.
+// checkCommands warns if a name MODULE_cmd_N no longer refers to the command that the tree was written for. That is
+// assumed if the command has another shape now, or if another command is closer to the stored text.
 func (b *binder) checkCommands(p *Policy) {
 	var byShape map[string][]outline
 	moved := func(was, is outline) bool {

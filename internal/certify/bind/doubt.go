@@ -11,7 +11,7 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// doubts holds the states in which a file does not settle what is played. They matter only if runs come there.
+// doubts holds the states in which a file is ambiguous or faulty. They matter only if a run can reach them.
 type doubts struct {
 	readings map[int32][]int32 // the choices that the file may mean
 	faults   map[int32]error
@@ -26,7 +26,8 @@ func (d *doubts) note(s int32, choices []int32) {
 	}
 }
 
-// settle returns an error if runs can come to a fault, or if the value depends on how the file is read.
+// settle returns an error if a run can reach a faulty state, or if the value depends on how the file is read. It
+// compares the best and the worst reading, which it finds by solving an MDP whose choices are the readings.
 func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy, remedy string) error {
 	if len(d.readings)+len(d.faults) == 0 {
 		return nil
@@ -43,7 +44,7 @@ func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy
 	if all.Choices() == all.States() {
 		return nil
 	}
-	if m.Objective.Bound != nil { // values with no bound would say nothing
+	if m.Objective.Bound != nil { // unbounded values would say nothing about a bounded property
 		return d.requireAlike(m, origin, policy, remedy)
 	}
 	best, high, err := solve.Optimum(ctx, all)
@@ -58,7 +59,7 @@ func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy
 	if err != nil || slices.EqualFunc(best, worst, agree) {
 		return err
 	}
-	// Blame a state in which the worst reading loses, or else one in which it idles.
+	// The message names a state in which the worst reading loses value, or else one in which it differs from the best.
 	blamed := int32(-1)
 	for i, s := range origin {
 		if low.Policy[i] == high.Policy[i] {
@@ -78,7 +79,7 @@ func (d *doubts) settle(ctx context.Context, m *model.Model, policy model.Policy
 	return d.blame(m, blamed, policy, "depends", remedy)
 }
 
-// requireAlike returns an error if the readings of any of some states differ at all.
+// requireAlike returns an error if, in any of the given states, the readings are not equivalent choices.
 func (d *doubts) requireAlike(m *model.Model, states []int32, policy model.Policy, remedy string) error {
 	for _, s := range states {
 		if all := d.readings[s]; slices.ContainsFunc(all, func(c int32) bool { return !m.Alike(c, all[0]) }) {

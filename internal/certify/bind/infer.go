@@ -13,11 +13,12 @@ import (
 	"dtshrink/internal/model/solve"
 )
 
-// inference works out which combination of commands each of some names stands for.
+// inference works out which combination of commands each of dtControl's numbered names stands for. One such
+// assignment for all names is called a reading.
 type inference struct {
 	Model
 	symbols []*symbol
-	policy  model.Policy // of the whole controller, which consults the symbols
+	policy  model.Policy // the controller's policy, which follows the current reading
 	optimum *model.Optimum
 	picked  map[*symbol]*uint32
 }
@@ -25,12 +26,11 @@ type inference struct {
 // sameValue is the relative difference within which two readings have one value.
 const sameValue = 1e-9
 
-// mostReadings bounds the ways to read a controller that are valued.
+// mostReadings is the most readings that are evaluated.
 const mostReadings = 64
 
-// infer gives a meaning to names whose labels and states are known. Their
-// commands are enabled in all their states, different names have different
-// commands, and the scheduler was optimal.
+// infer gives a meaning to numbered names, whose labels and states are known. It uses three facts: the commands of a
+// name are enabled in all its states, different names have different commands, and the scheduler was optimal.
 func infer(ctx context.Context, m Model, symbols []*symbol, p *Policy) (err error) {
 	in := &inference{Model: m, symbols: symbols, policy: p.Choose, picked: map[*symbol]*uint32{}}
 	for _, y := range symbols {
@@ -67,7 +67,7 @@ func infer(ctx context.Context, m Model, symbols []*symbol, p *Policy) (err erro
 	return in.requireOneValue(ctx)
 }
 
-// find returns the choice of state s that has some commands, or -1.
+// find returns the choice of state s that is made of the given commands, or -1.
 func (in *inference) find(s int32, commands uint32) int32 {
 	for c := in.ChoiceStart[s]; c < in.ChoiceStart[s+1]; c++ {
 		if in.CommandsOf(s, c) == commands {
@@ -77,7 +77,7 @@ func (in *inference) find(s int32, commands uint32) int32 {
 	return -1
 }
 
-// narrow lists the commands that are enabled in all the states of a name.
+// narrow sets the candidates of a name to the combinations of commands that are enabled in all its states.
 func (in *inference) narrow(y *symbol) error {
 	if len(y.states) == 0 {
 		return nil
@@ -112,7 +112,7 @@ func (in *inference) narrow(y *symbol) error {
 	return nil
 }
 
-// separate takes from each name the commands that another is known to have.
+// separate removes from each name the candidates that are known to belong to another name.
 func (in *inference) separate() {
 	for changed := in.Commands != nil; changed; {
 		changed = false
@@ -135,7 +135,7 @@ func (in *inference) open() []*symbol {
 	return slices.DeleteFunc(slices.Clone(in.symbols), func(y *symbol) bool { return len(y.candidates) < 2 })
 }
 
-// pick takes reading n of the names, and reports whether there are that many.
+// pick selects reading number n, and reports whether that many readings exist.
 func (in *inference) pick(n int) bool {
 	for _, y := range in.symbols {
 		if len(y.candidates) > 0 {
@@ -178,7 +178,7 @@ func (in *inference) tryOptimal(ctx context.Context, tolerance float64) (ok bool
 		if len(y.candidates) == 0 {
 			return false, nil
 		}
-		// Idling can tie with progress, so begin with what is known to make progress.
+		// Staying in an end component can tie with making progress, so begin with what the optimal policy plays.
 		slices.SortStableFunc(y.candidates, func(a, b uint32) int { return cmp.Compare(agreement[b], agreement[a]) })
 	}
 	in.separate()

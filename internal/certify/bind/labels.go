@@ -10,10 +10,10 @@ import (
 // labelSet is the labels that a name may stand for.
 type labelSet struct {
 	named      []string
-	unlabelled bool // those of all unlabelled commands
+	unlabelled bool // whether the labels of all unlabelled commands are included
 }
 
-// only returns the set for a label as Storm and PRISM write it, where the empty one is none.
+// only returns the set of one label as Storm and PRISM write it, where "" stands for an unlabelled command.
 func only(label string) labelSet {
 	if label == "" {
 		return labelSet{unlabelled: true}
@@ -38,11 +38,11 @@ func (l labelSet) choices(m *model.Model, choices []int32, s int32) []int32 {
 	return choices
 }
 
-// stockPrefix is what dtControl calls an unlabelled command, before its serial number.
-const stockPrefix = "act"
+// unlabelledPrefix is what dtControl calls an unlabelled command, before its serial number.
+const unlabelledPrefix = "act"
 
-// stockLabels returns the labels that dtControl may have made a name from, by gluing a serial number on.
-func stockLabels(m *model.Model, name string) (labels labelSet) {
+// labelsBehind returns the labels from which dtControl may have made a name, by appending a serial number.
+func labelsBehind(m *model.Model, name string) (labels labelSet) {
 	for end := len(strings.TrimRight(name, "0123456789")); end < len(name); end++ {
 		label, serial := name[:end], name[end:]
 		if serial[0] == '0' && serial != "0" {
@@ -51,7 +51,7 @@ func stockLabels(m *model.Model, name string) (labels labelSet) {
 		if m.HasLabel(label) {
 			labels.named = append(labels.named, label)
 		}
-		labels.unlabelled = labels.unlabelled || label == stockPrefix && m.HasUnlabelled()
+		labels.unlabelled = labels.unlabelled || label == unlabelledPrefix && m.HasUnlabelled()
 	}
 	return labels
 }

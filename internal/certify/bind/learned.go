@@ -10,7 +10,7 @@ import (
 func (b *binder) resolveByScheduler(ctx context.Context, p *Policy, origins map[string][]*Origin) error {
 	table := b.names.Scheduler
 	reader, err := newSchedulerBinder(b.Model, table, nil)
-	if err != nil { // it is for other constants, say; its origins still tell the commands
+	if err != nil { // the scheduler may be for other constants; its origins still identify the commands
 		reader = &schedulerBinder{matcher: newMatcher(b.Model), table: table, rows: make([]*Row, b.States())}
 	}
 	b.distribute(everywhere)
@@ -64,7 +64,8 @@ func (b *schedulerBinder) readName(s int32, origins []*Origin) ([]int32, error) 
 	return all, nil
 }
 
-// preferOneCommand puts first, where commands do the same, the one that fits most states. A leaf then keeps one action.
+// preferOneCommand orders equivalent choices so that the command that fits the most states comes first. A leaf can
+// then be written with one action.
 func (b *binder) preferOneCommand(y *symbol, readings map[int32][]int32) {
 	fits := map[uint32]int{}
 	for _, s := range y.states {

@@ -19,14 +19,14 @@ type Origin struct {
 	Lower func(*explore.Program) ([]explore.Command, bool)
 }
 
-// byName returns the origins under the names that dtControl gives them. Two may
-// have the same: a1 with the serial number 1, and a with 11.
+// byName returns the origins under the names that dtControl gives them. Two origins can share a name: "a11" is both
+// the label a1 with the serial number 1, and the label a with 11.
 func (t *Scheduler) byName() map[string][]*Origin {
 	names := map[string][]*Origin{}
 	for i, o := range t.Origins {
 		name := o.Label
 		if name == "" {
-			name = stockPrefix
+			name = unlabelledPrefix
 		}
 		name += strconv.Itoa(i)
 		names[name] = append(names[name], o)
@@ -50,13 +50,15 @@ func newMatcher(m Model) *matcher {
 	return x
 }
 
-// Relative differences: up to which two numbers may be one that a file has rounded, and up to which they are equal.
+// Two numbers may be the same one, rounded by a file, if their relative difference is at most rounded. They are equal
+// if it is at most equal.
 const (
 	rounded = 1e-4
 	equal   = 1e-12
 )
 
-// match returns the choices of a state that an origin may be: none if it is not enabled there.
+// match returns the choices of a state that an origin may stand for. It returns none if the origin is not enabled
+// there.
 func (x *matcher) match(o *Origin, s int32) ([]int32, error) {
 	labels := only(o.Label)
 	knowsLabel := o.Label == "" || x.HasLabel(o.Label)
@@ -91,7 +93,8 @@ func (x *matcher) match(o *Origin, s int32) ([]int32, error) {
 	switch {
 	case choices != nil:
 		return choices, nil
-	case len(labelled) == 1 && o.Label != "": // the label is enough, as where the constants are others
+	// the outcomes differ, as they do for other constants, but the label is unique
+	case len(labelled) == 1 && o.Label != "":
 		return labelled, nil
 	}
 	return nil, fmt.Errorf("no choice of the model has the outcomes of the scheduler's command [%s]", o.Label)

@@ -39,7 +39,7 @@ func (p *Problem) Figure(r Ranges, values []solve.Bounds) solve.Bounds {
 		combine = func(a, b float64) float64 { return a + b }
 	case filter != model.Min && filter != model.Max:
 		return values[r.Lead]
-	case filter == model.Max == p.Objective.Maximize:
+	case (filter == model.Max) == p.Objective.Maximize: // values are negated where the objective minimizes
 		combine = math.Max
 	default:
 		combine = math.Min

@@ -43,7 +43,10 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 	printf("@type: DTMC\n@parameters\n\n@reward_models\nreward \n@nr_states\n%d\n@nr_choices\n%[1]d\n@model\n", n+1)
 	parts := make([]string, len(names))
 	for s, origin := range chain.Origin {
-		reward, labels := o.Sign()*chain.Reward[s]+0, map[bool]string{true: " init"}[isInitial(s)]
+		reward, labels := o.Sign()*chain.Reward[s]+0, ""
+		if isInitial(s) {
+			labels = " init"
+		}
 		switch {
 		case !m.Ends(origin):
 		case o.IsProbability() && reward == 0:
@@ -52,9 +55,13 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 			reward, labels = 0, labels+" goal"
 		}
 		for v, name := range names {
-			parts[v] = fmt.Sprintf("%s=%d", name, m.Get(m.State(origin), v))
-			if m.Vars[v].Bool {
-				parts[v] = map[bool]string{true: "!"}[m.Get(m.State(origin), v) == 0] + name
+			switch value := m.Get(m.State(origin), v); {
+			case !m.Vars[v].Bool:
+				parts[v] = fmt.Sprintf("%s=%d", name, value)
+			case value == 0:
+				parts[v] = "!" + name
+			default:
+				parts[v] = name
 			}
 		}
 		printf("state %d [%v]%s\n//[%s]\n\taction 0 [0]\n", s, reward, labels, strings.Join(parts, "\t& "))

@@ -10,7 +10,7 @@ import (
 	"dtshrink/tree"
 )
 
-// fallbackFormula says where the state does not offer what the tree picks.
+// fallbackFormula names the condition that the state does not offer the tree's action.
 func (c *closer) fallbackFormula() string {
 	var cases strings.Builder
 	for _, p := range c.picks {
@@ -45,7 +45,7 @@ func (c *closer) offers(p pick) string {
 	})
 }
 
-// enabled returns the number of enabled commands among the first few of a part.
+// enabled returns an expression that counts the enabled commands among the first n of a module's part in a sync.
 func (c *closer) enabled(commands []placedCommand) string {
 	last := commands[len(commands)-1]
 	subject := c.program.Syncs[last.sync].Label + "#" + strconv.Itoa(len(commands))
@@ -58,7 +58,7 @@ func (c *closer) enabled(commands []placedCommand) string {
 	})
 }
 
-// combinations counts the ways to take one enabled command from each of some parts.
+// combinations returns an expression that counts the ways to take one enabled command from each of the given parts.
 func (c *closer) combinations(parts [][]placedCommand) string {
 	if len(parts) == 0 {
 		return "1"
@@ -70,7 +70,7 @@ func (c *closer) combinations(parts [][]placedCommand) string {
 	return strings.Join(factors, " * ")
 }
 
-// allows returns the condition under which the tree lets some choice of a sync be made.
+// allows returns the condition under which the tree permits at least one choice of a sync.
 func (c *closer) allows(sync int) string {
 	var cases []string
 	for _, p := range c.picks {
@@ -119,7 +119,7 @@ func (c *closer) picked(sync, part int) string {
 	})
 }
 
-// controller returns the module that takes part in every labelled command, and that counts.
+// controller returns the module that synchronizes with every labelled command, and that holds the counter of a bound.
 func (c *closer) controller() string {
 	var commands strings.Builder
 	for sync, s := range c.program.Syncs {

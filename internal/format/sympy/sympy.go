@@ -57,7 +57,7 @@ func (p *parser) fail(err error) {
 	}
 }
 
-// accept takes the next token if it is one of some, and returns it.
+// accept takes the next token if it is one of the given tokens, and returns it.
 func (p *parser) accept(options ...string) (taken string) {
 	if len(p.tokens) > 0 && (options == nil || slices.Contains(options, p.tokens[0])) {
 		taken, p.tokens = p.tokens[0], p.tokens[1:]

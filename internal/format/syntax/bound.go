@@ -112,7 +112,8 @@ func (p *Parser) cumulative(q *Query) {
 	}
 }
 
-// discountOrFilter takes C{e} unless it is surely a filter. Only the type of e tells the rest, so Goal decides.
+// discountOrFilter parses C{e}, unless it is surely a filter. The remaining cases differ only in the type of e, so
+// Query.Goal decides them.
 func (p *Parser) discountOrFilter(q *Query) {
 	ahead := *p
 	ahead.Take()

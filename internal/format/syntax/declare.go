@@ -18,7 +18,7 @@ type Declaration struct {
 	Name string
 	Type expr.Type  // of a constant
 	Body *expr.Expr // nil for an undefined constant
-	Span Span       // of Body; with none, the place after the name
+	Span Span       // the place of Body or, if there is none, the place after the name
 }
 
 // Declaration parses a constant, a formula or a label, if one comes next.
@@ -30,7 +30,7 @@ func (p *Parser) Declaration(into *Declarations) bool {
 		p.Take()
 		into.Constants = append(into.Constants, p.constant(expr.Real))
 	case p.Accept("formula"):
-		p.optionalType(expr.Real) // Storm allows one, and it changes no value
+		p.optionalType(expr.Real) // Storm allows a type here, which changes no value
 		into.Formulas = append(into.Formulas, p.Definition(p.Name))
 	case p.Accept("label"):
 		name := p.Quoted

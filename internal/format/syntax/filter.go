@@ -9,7 +9,7 @@ import (
 	"dtshrink/internal/source"
 )
 
-// filters has PRISM's and JANI's names.
+// filters maps the names that PRISM and JANI have for filters.
 var filters = map[string]model.Filter{
 	"min": model.Min, "max": model.Max, "avg": model.Mean, "sum": model.Sum, "+": model.Sum, "first": model.First, "state": model.Only,
 	"forall": model.WorstOptimum, "&": model.WorstOptimum, "∀": model.WorstOptimum, "values": model.WorstOptimum,

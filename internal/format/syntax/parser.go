@@ -9,19 +9,19 @@ import (
 	"dtshrink/internal/source"
 )
 
-// Parser is a recursive-descent parser. After its first error it sees only the
-// end of the input, so the rules need not check for one.
+// Parser is a recursive-descent parser. After its first error it sees only the end of the input, so the grammar rules
+// need not check for errors.
 type Parser struct {
 	scanner
 	Token Token // the next one
 	Err   error
-	// Ended, if set, returns the error of a context. The parser fails once there is one.
+	// Ended, if set, returns the error of a context. The parser fails as soon as it is not nil.
 	Ended func() error
 	depth int
 	taken int // where the last token that was taken ends
-	// inProperty admits labels, and makes temporal operators an error of their own.
+	// inProperty allows quoted labels, and gives a temporal operator its own error message.
 	inProperty bool
-	// inNumber lets a parenthesis after a name begin something else, as in F<=k (x=1).
+	// inNumber says that a parenthesis after a name is not a call, as in F<=k (x=1).
 	inNumber bool
 }
 
@@ -195,7 +195,7 @@ func (p *Parser) binding(least int) *expr.Expr {
 			left = p.apply(pos, expr.If, left, then, p.binding(bindsIf))
 			continue
 		}
-		if o.op != expr.Implies && o.op != expr.Pow { // which, like ?, group to the right
+		if o.op != expr.Implies && o.op != expr.Pow { // => and ^, like ?, group to the right
 			o.binds++
 		}
 		left = p.apply(pos, o.op, left, p.binding(o.binds))

@@ -7,8 +7,8 @@ import (
 	"dtshrink/internal/model/expr"
 )
 
-// openEnclosures takes the leading parentheses that hold all that is left of a property or of a path, and returns
-// their number. If negated is not nil, a "!" may stand before each of them, and flips *negated.
+// openEnclosures takes the leading parentheses that enclose the whole rest of a property or a path, and returns their
+// number. If negated is not nil, a "!" may stand before each of them, and flips *negated.
 func (p *Parser) openEnclosures(negated *bool) int {
 	ahead, leading := *p, 0
 	for ahead.Token.Is("(") || negated != nil && ahead.Token.Is("!") && ahead.Peek(1).Is("(") {
@@ -19,8 +19,8 @@ func (p *Parser) openEnclosures(negated *bool) int {
 		ahead.Accept("!")
 		ahead.Take()
 	}
-	// One pass finds where each of them closes, the innermost first. A parenthesis that is followed
-	// by more of the formula belongs to an operand, and so do all that it holds.
+	// One pass finds where each parenthesis closes, the innermost first. If more of the formula follows a parenthesis,
+	// it belongs to an operand, and so do all parentheses inside it.
 	enclosures, stillOpen := leading, leading
 	for depth := leading; stillOpen > 0 && !ahead.AtEnd(); {
 		if t := ahead.Take(); t.Is("(") {

@@ -67,7 +67,7 @@ func (p *Parser) property(q *Query) {
 	p.closeEnclosures(open)
 }
 
-// mostNested bounds the filters, references and quantifiers around a query, each of which takes a look ahead.
+// mostNested limits the filters, references and quantifiers around a query, because each needs a look ahead.
 const mostNested = 16
 
 // atImplication reports whether a "=>" comes before the path of a query, outside any parentheses.
@@ -101,7 +101,8 @@ func (p *Parser) reference(q *Query) {
 
 // quantified = ( "<<" players ">>" | "[[" players "]" "]" ) property
 //
-// An MDP has one player. So <<*>> asks for some policy and [[*]] for all, and with no player named it is the reverse.
+// An MDP has one player. So <<*>> means "there is a policy" and [[*]] "for all policies". With no player named, the
+// meanings are swapped.
 func (p *Parser) quantified(q *Query) {
 	universal := p.Take().Is("[[")
 	hasPlayers := false
@@ -197,8 +198,8 @@ func (p *Parser) rewardReference(q *Query) {
 	p.Expect("}")
 }
 
-// refuseNested fails on a temporal or probabilistic operator where a name is
-// expected. What follows tells it from a constant that is called the same.
+// refuseNested fails on a temporal or probabilistic operator where a name is expected. The next token tells the
+// operator from a constant with the same name.
 func (p *Parser) refuseNested() {
 	if !p.inProperty {
 		return

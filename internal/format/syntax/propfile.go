@@ -17,7 +17,7 @@ import (
 type entry struct {
 	name  string
 	start Parser // at its first token, and seeing no further than its last
-	fault error  // what was found wrong while skipping, which counts only if the property is chosen
+	fault error  // an error found while skipping; it is reported only if the property is chosen
 }
 
 // rest returns the tokens that are left, with one space where the text has any or a comment.
@@ -57,7 +57,7 @@ func ParseFile(ctx context.Context, name string, text []byte) (*File, error) {
 	return f, p.Err
 }
 
-// Names lists the names of the properties. One that has none has the empty name.
+// Names lists the names of the properties, with "" for an unnamed property.
 func (f *File) Names() (names []string) {
 	for _, e := range f.entries {
 		names = append(names, e.name)
@@ -117,8 +117,8 @@ func ChooseProperty(names []string, text func(i int) string, name string) (int, 
 	return 0, fmt.Errorf("no property is named %q%s; there are:%s", name, source.Nearest(name, named), list.String())
 }
 
-// skipProperty passes one property. It ends at a semicolon or, since that is optional, where no
-// bracket is open, no operator is waiting, and either the line ends or another property begins.
+// skipProperty skips one property. The semicolon at its end is optional. Without it, the property ends where no
+// bracket is open, no operator lacks an operand, and either the line ends or another property begins.
 func (p *Parser) skipProperty() entry {
 	var e entry
 	if p.Token.kind == tokenString && p.Peek(1).Is(":") {

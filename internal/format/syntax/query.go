@@ -25,7 +25,7 @@ type Query struct {
 	premise             *expr.Expr // the condition in "condition => P>=0.5 [...]"
 	braced              *expr.Expr // the e of C{e}: a discount if it is a number, and otherwise the states of a filter
 
-	file         *File // whose other properties this one may name
+	file         *File // the file whose other properties this property may refer to
 	rewardName   string
 	rewardNumber int // from 1; 0 if not given by number
 }
@@ -38,7 +38,8 @@ func (q *Query) Declare(t *expr.Table, modelFile string) error {
 	return t.CheckGiven(modelFile)
 }
 
-// Objective returns the objective, but for what Goal works out: its numbers, its filter, and what depends on a type.
+// Objective returns the objective without the parts that Goal resolves: its numbers, its filter, and what depends on
+// a type.
 func (q *Query) Objective() model.Objective { return q.objective }
 
 // ForChain says that the model has no choices, so that the property needs no max or min.

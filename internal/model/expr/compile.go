@@ -99,8 +99,8 @@ func (e *Expr) Number() func(*Env) float64 {
 	return e.binary(e.operand(0), e.operand(1))
 }
 
-// MayPassNegativeZero reports whether operand i is an integer that becomes a real, and may have been computed
-// as -0. Integers have no such value, and 1/-0 is negative, so 0 must be added to it.
+// MayPassNegativeZero reports whether operand i is an integer that is converted to a real, and that may have been
+// computed as -0. Integers have no -0, and 1/-0 is negative, so the caller must add 0 to such an operand.
 func (e *Expr) MayPassNegativeZero(i int) bool {
 	arg := e.Args[i]
 	switch {
@@ -147,7 +147,7 @@ func (e *Expr) unary(a func(*Env) float64) func(*Env) float64 {
 	}
 }
 
-// exact fails on an integer that may have been rounded.
+// exact fails on an integer beyond 2^53, which may have been rounded.
 func (e *Expr) exact(env *Env, x float64) float64 {
 	if math.Abs(x) >= 1<<53 {
 		return env.fail(e, "the integer %.4g is too large", x)

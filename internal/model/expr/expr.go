@@ -23,7 +23,7 @@ const MaxTerms = 20_000_000
 // booleans are 0 and 1 and integers are exact up to 2^53.
 type Type uint8
 
-// The types, each numeric one a subset of the next.
+// The types. Int is a subset of Real.
 const (
 	Bool Type = iota
 	Int
@@ -96,7 +96,7 @@ type Expr struct {
 	// Origin is set for a Literal that constants were folded into. For a constant itself, Text has the name.
 	Origin *Expr
 
-	below, depth int // operands at every level, and the levels
+	below, depth int // the number of operands at all levels, and the number of levels
 }
 
 // Constant returns a literal.

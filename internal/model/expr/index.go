@@ -7,12 +7,11 @@ import (
 	"sort"
 )
 
-// Index tells which of many conditions may hold in a state, without looking at
-// each. A generated model has a condition for every state, and running them all
-// in all states would take quadratic time.
+// Index tells which of many conditions may hold in a state, without evaluating each. A generated model has a
+// condition for every state, and evaluating them all in all states would take quadratic time.
 //
-// Each alternative of a condition is enclosed in a box of variable values, and
-// the boxes are sorted into a tree of cuts, as in an interval tree.
+// Each disjunct of a condition is enclosed in a box of variable values, and the boxes are sorted into a tree of cuts,
+// as in an interval tree.
 type Index struct {
 	variable             int
 	cut                  float64
@@ -20,7 +19,7 @@ type Index struct {
 	conditions           []int32 // of a leaf
 }
 
-// box holds all the states in which one alternative of a condition is true.
+// box encloses the states in which one disjunct of a condition is true.
 type box struct {
 	condition int32
 	sides     []side
@@ -76,7 +75,7 @@ func (b *box) side(variable int) side {
 
 var mirrored = map[Op]Op{Eq: Eq, Lt: Gt, Le: Ge, Gt: Lt, Ge: Le}
 
-// side returns the range to which a condition confines one variable, if it plainly does.
+// side returns the range to which a condition confines one variable, if the condition compares it with a constant.
 func (e *Expr) side() (side, bool) {
 	switch {
 	case e.Op == Variable:
@@ -140,7 +139,8 @@ func sortBoxes(boxes []box, depth int) *Index {
 	return x
 }
 
-// chooseCut takes the cut that spares a state on either side the most boxes. It reports whether any spares one.
+// chooseCut takes the cut that lets a state skip the most boxes, whichever side it is on. It reports whether any cut
+// helps.
 func (x *Index) chooseCut(boxes []box) bool {
 	type ends struct{ lows, highs []float64 }
 	byVariable := map[int]*ends{}

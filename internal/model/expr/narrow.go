@@ -2,7 +2,8 @@ package expr
 
 import "math"
 
-// Interval holds the values that an expression may have. Ends that are NaN say nothing, since they fail every comparison.
+// Interval holds the values that an expression may have. An end that is NaN means unknown, since it fails every
+// comparison.
 type Interval struct{ Low, High float64 }
 
 func point(x float64) Interval { return Interval{x, x} }
@@ -109,7 +110,7 @@ func (e *Expr) exactly(operands []Interval) Interval {
 	}
 	folded, err := Apply(e.Pos, e.Op, args...)
 	if err != nil || folded.Op != Literal || math.IsInf(folded.Value, 0) {
-		return unknown // the condition stays, and fails in the states that meet the fault
+		return unknown // the condition is kept, so that it reports the fault in the states that meet it
 	}
 	return point(folded.Value)
 }

@@ -2,9 +2,8 @@ package expr
 
 import "math"
 
-// Go's Log and Pow can be a digit off where Java's and C's are not, and a model
-// that takes the floor of one then has other states. So both are worked out to
-// about 30 digits, and rounded once.
+// Go's Log and Pow can be wrong in the last digit where Java's and C's are not, and a model that takes the floor of
+// such a result then has other states. So both are computed to about 30 digits, and rounded once.
 
 // wide is the sum of two doubles, the second far smaller (Dekker, 1971).
 type wide struct{ high, low float64 }
@@ -66,7 +65,7 @@ func logarithm(x, base float64) float64 {
 	return naturalLog(x) / naturalLog(base)
 }
 
-// stormLogarithm is Storm's, which has functions of their own for two bases.
+// stormLogarithm is Storm's logarithm, which uses log2 and log10 for those two bases.
 func stormLogarithm(x, base float64) float64 {
 	if isPositive(x) && (base == 2 || base == 10) {
 		return wideLog(x).over(wideLog(base)).high

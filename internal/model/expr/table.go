@@ -19,7 +19,7 @@ type Table struct {
 	depth         int
 }
 
-// Definition is a meaning that is worked out once.
+// Definition is the meaning of a name. It is resolved once, on first use.
 type Definition struct {
 	Pos     source.Pos
 	Resolve func() (*Expr, error)
@@ -29,9 +29,9 @@ type Definition struct {
 
 // Given holds the user's values for constants.
 type Given struct {
-	// Const is for constants that are undefined.
+	// Const holds the values of --const, for constants that the model leaves undefined.
 	Const map[string]string
-	// Also replaces those, and also a value that the model states.
+	// Also holds the values of --also. They override Const, and even a value that the model states.
 	Also map[string]string
 }
 

@@ -103,7 +103,8 @@ func (p *printer) operand(prefix string, parent *Expr, i int) {
 	p.WriteString(")")
 }
 
-// isBare leaves out the parentheses around operand i only where no reader, and no tool, can doubt the grouping.
+// isBare reports whether operand i needs no parentheses. They are left out only where every reader and tool groups
+// the expression the same way.
 func (p *printer) isBare(parent *Expr, i int) bool {
 	e := parent.Args[i]
 	compares := Eq <= e.Op && e.Op <= Ge

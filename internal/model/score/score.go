@@ -18,14 +18,14 @@ type Scoring struct {
 	Terms [][]Term // by model and start
 }
 
-// Role is what a start has to do with the score.
+// Role says how the value of a start bears on a tree's score.
 type Role uint8
 
 // The roles.
 const (
 	Free   Role = iota // any value will do
 	Scored             // the score is at most what the start's value maps to
-	Kept               // a tree whose value is below its level is of no use, whatever the score
+	Kept               // a hard limit: a tree below the level is infeasible, whatever its score
 )
 
 // Term says how one start counts.

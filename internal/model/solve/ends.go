@@ -7,9 +7,8 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// merger groups states into classes: each maximal end component with no reward
-// is one, and every other state is by itself. A run can move freely inside such
-// a component, so all its states have one value.
+// merger groups states into classes. Each maximal end component without rewards is a class, and every other state is
+// a class of its own. A run can move freely inside such a component, so all its states have the same value.
 type merger struct {
 	class      []int32 // by state; outsider for those that were not given
 	graph      *sparse.Components
@@ -24,12 +23,12 @@ const (
 	alone    = -2
 )
 
-// merge numbers the classes of some states from 0, in their order, and returns how many there are.
+// merge numbers the classes of the given states from 0, in their order, and returns how many there are.
 func (g *merger) merge(ctx context.Context, o *Optimizer, states []int32) int32 {
 	g.left = g.left[:0]
 	for _, s := range states {
 		g.class[s] = alone
-		if !o.m.NeverIsBest { // where idling is best, the graph has settled all who can
+		if !o.m.NeverIsBest { // where staying for ever is best, settleSafe has removed all end components
 			g.class[s] = 0
 			g.left = append(g.left, s)
 		}
@@ -73,7 +72,7 @@ func (g *merger) stays(o *Optimizer, s, c int32) bool {
 	return true
 }
 
-// peel takes out the states that cannot stay in their group.
+// peel removes the states that have no choice that stays in their group.
 func (g *merger) peel(ctx context.Context, o *Optimizer) {
 	for n := -1; n != len(g.left) && ctx.Err() == nil; slices.Reverse(g.left) {
 		n = len(g.left)

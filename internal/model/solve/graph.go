@@ -12,7 +12,7 @@ type status uint8
 const (
 	outside   status = iota // its value is known
 	undecided               // its value is to be computed
-	waiting                 // no way out has been found for it yet
+	waiting                 // no way out of the component has been found for it yet
 	unsure                  // it cannot get the highest value
 )
 
@@ -22,9 +22,9 @@ func (o *Optimizer) mark(states []int32, to status) {
 	}
 }
 
-// settle gives Never or Endless to the states of a component that the graph alone shows to
-// be worth that. It lists the rest in o.open, with a policy under which every
-// run leaves them, so that policy iteration never meets an end component.
+// settle is the graph analysis of a component. It finds the states whose value is that of a run that never ends
+// (Never or Endless), and sets that value. It lists the other states in o.open, with a policy under which every run
+// leaves them, so that policy iteration never meets an end component.
 func (o *Optimizer) settle(ctx context.Context, members []int32) error {
 	o.open = append(o.open[:0], members...)
 	o.mark(members, waiting)
@@ -46,7 +46,8 @@ func (o *Optimizer) settle(ctx context.Context, members []int32) error {
 	return ctx.Err()
 }
 
-// sweep applies step to the waiting states, forth and back, until it changes none.
+// sweep applies step to the waiting states, forwards and backwards in turn, until nothing changes. It returns the
+// states that are still waiting.
 func (o *Optimizer) sweep(ctx context.Context, step func(s int32) (changed bool)) (left []int32) {
 	left = append(o.savedPlay[:0], o.open...)
 	for n := -1; n != len(left) && ctx.Err() == nil; slices.Reverse(left) {
@@ -58,7 +59,7 @@ func (o *Optimizer) sweep(ctx context.Context, step func(s int32) (changed bool)
 	return left
 }
 
-// closeWith gives a value to some states, and takes them out of o.open.
+// closeWith gives a value to the listed states, and removes them from o.open.
 func (o *Optimizer) closeWith(value float64, states []int32) {
 	for _, s := range states {
 		o.Values[s], o.status[s] = value, outside
@@ -66,7 +67,8 @@ func (o *Optimizer) closeWith(value float64, states []int32) {
 	o.open = slices.DeleteFunc(o.open, func(s int32) bool { return o.status[s] == outside })
 }
 
-// choose points the policy of s at an allowed choice that passes a test, preferably its own.
+// choose sets the policy of s to an allowed choice that passes a test, and reports whether there is one. It prefers
+// the current choice.
 func (o *Optimizer) choose(s int32, ok func(c int32) bool) bool {
 	if ok(o.Policy[s]) {
 		return true
@@ -90,7 +92,7 @@ func (o *Optimizer) isSettledAt(t int32, value float64) bool {
 	return o.status[t] == outside && o.Values[t] == value
 }
 
-// settleSafe finds the states that can go on for ever, where that is best.
+// settleSafe settles the states from which a run can go on for ever, for objectives where that is the best outcome.
 func (o *Optimizer) settleSafe(ctx context.Context) {
 	left := func(t int32) bool { return o.status[t] != waiting }
 	stays := func(c int32) bool { return o.m.Stop[c] == 0 && o.m.Looping(c) == o.m.Never && !o.leadsTo(c, left) }
@@ -105,7 +107,7 @@ func (o *Optimizer) settleSafe(ctx context.Context) {
 	}
 }
 
-// spreadInfinity settles the open states that have a usable choice with any chance of an infinite value.
+// spreadInfinity settles the open states that have a usable choice with a positive chance of an infinite value.
 func (o *Optimizer) spreadInfinity(ctx context.Context, usable func(s, c int32) bool) {
 	isInfinite := func(t int32) bool { return o.isSettledAt(t, o.m.Endless) }
 	o.mark(o.open, waiting)
@@ -118,7 +120,8 @@ func (o *Optimizer) spreadInfinity(ctx context.Context, usable func(s, c int32) 
 	o.closeWith(o.m.Endless, nil)
 }
 
-// settleCollecting finds the states that may collect reward for ever, where that is best.
+// settleCollecting settles the states from which a run can collect reward for ever, for objectives where that is the
+// best outcome.
 func (o *Optimizer) settleCollecting(ctx context.Context) {
 	if o.ends == nil {
 		o.ends = &merger{class: slices.Repeat([]int32{outsider}, len(o.Values)), anyReward: true}
@@ -129,7 +132,7 @@ func (o *Optimizer) settleCollecting(ctx context.Context) {
 	o.closeWith(o.m.Endless, slices.DeleteFunc(slices.Clone(members), func(s int32) bool {
 		return !o.choose(s, func(c int32) bool { return o.m.Reward[c] != 0 && stays(s, c) })
 	}))
-	// The rest of such an end component must come back to the reward without ever leaving.
+	// The other states of such an end component must steer back to the reward without leaving the component.
 	o.spreadInfinity(ctx, stays)
 	o.spreadInfinity(ctx, func(int32, int32) bool { return true })
 	for _, s := range members {
@@ -137,10 +140,11 @@ func (o *Optimizer) settleCollecting(ctx context.Context) {
 	}
 }
 
-// settleHopeless finds the states that cannot avoid going on for ever, where that has the worst value.
+// settleHopeless settles the states in which every policy has the worst value, because runs cannot be made to end.
 func (o *Optimizer) settleHopeless(ctx context.Context, worst float64) {
 	fatal := math.IsInf(worst, 0)
-	// Where rewards come on the way, a run may gain before it comes to a state that is worth nothing.
+	// With total rewards, a run can gain on its way to a state that is worth nothing, so such a state is still a way
+	// out.
 	isLost := func(t int32) bool { return o.isSettledAt(t, worst) && (fatal || !o.m.Collects()) }
 	progress := func(c int32) float64 {
 		to, prob := o.m.Row(c)
@@ -173,7 +177,7 @@ func (o *Optimizer) settleHopeless(ctx context.Context, worst float64) {
 		return keeps(s)
 	}
 	for {
-		if o.Allowed != nil { // the policy is then that of a similar problem
+		if o.Allowed != nil { // the policy comes from a similar problem, so keep as much of it as works
 			o.sweep(ctx, keeps)
 		}
 		hopeless := o.sweep(ctx, switches)

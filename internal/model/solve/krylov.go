@@ -5,17 +5,16 @@ import (
 	"math"
 )
 
-// Tolerance says when an iteration may stop: once no sweep moves a value by
-// more than Absolute plus Relative times its size.
+// Tolerance says when an iteration may stop: once no sweep moves a value x by more than Absolute + Relative*|x|.
 type Tolerance struct{ Relative, Absolute float64 }
 
-// Precise asks for all the digits that there are.
+// Precise asks for full double precision.
 var Precise = Tolerance{Relative: 4 * epsilon, Absolute: 1e-300}
 
 const epsilon = 0x1p-52
 
-// krylov runs BiCGSTAB (van der Vorst, 1992), preconditioned by a Gauss-Seidel
-// sweep. It needs about the square root of the sweeps that Gauss-Seidel does.
+// krylov runs BiCGSTAB (van der Vorst, 1992), preconditioned by a Gauss-Seidel sweep. Where Gauss-Seidel needs n
+// sweeps, it needs about sqrt(n).
 type krylov struct {
 	weight, r, shadow, p, v, t, step []float64
 	work                             int

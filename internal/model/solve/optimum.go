@@ -11,7 +11,7 @@ import (
 // Optimizer finds an optimal policy by policy iteration, one strongly connected
 // component at a time. It keeps its memory from one call to the next.
 type Optimizer struct {
-	// Allowed, if set, says by choice which may be played. Every state needs one.
+	// Allowed, if set, says which choices may be played. Every state needs at least one.
 	Allowed []bool
 	// Restrict, if set, is called for each state when it is reached, to fill in its part of Allowed.
 	Restrict func(s int32)
@@ -31,14 +31,15 @@ type Optimizer struct {
 	surePlay   []int32
 	ends       *merger      // made when first needed
 	upper      *upperBounds // made when first needed
-	// thorough has each component proved as it is solved, and solved again in more digits if that fails.
+	// thorough says to prove an upper bound for each component as it is solved, and to solve the component again in
+	// higher precision if that proof fails.
 	thorough      bool
 	preciseEffort int
-	underflowed   bool    // in the component just solved
-	top           float64 // no value is higher
-	// floor is the scale of rounding errors where rewards of both signs cancel, and otherwise 0.
+	underflowed   bool    // whether a probability underflowed in the component just solved
+	top           float64 // an upper bound on every value
+	// floor is the scale of the rounding error of one step where rewards of both signs cancel. It is 0 otherwise.
 	floor float64
-	// span is the same for what a whole run collects.
+	// span is the scale of that rounding error over a whole run.
 	span float64
 	work int
 }
@@ -59,8 +60,8 @@ func (o *Optimizer) Work() int { return o.work + o.chain.Work() }
 
 func (o *Optimizer) allowed(c int32) bool { return o.Allowed == nil || o.Allowed[c] }
 
-// Solve optimizes the states that the starts can reach. In each, the
-// policy attains the value: it does not idle where idling would tie.
+// Solve optimizes the states that the starts can reach. The policy attains the values: it does not stay in an end
+// component where staying merely ties with making progress.
 func (o *Optimizer) Solve(ctx context.Context) error {
 	o.Reset()
 	o.successors = o.successors[:0]
@@ -80,7 +81,8 @@ func (o *Optimizer) Solve(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// SolveThoroughly is Solve with no gain overlooked, however long runs take. It returns an upper bound for each start.
+// SolveThoroughly is like Solve, but also finds gains that are too small per step for double precision. It returns a
+// proved upper bound for each start.
 func (o *Optimizer) SolveThoroughly(ctx context.Context) ([]float64, error) {
 	o.thorough, o.preciseEffort, o.upper = true, preciseEffort, newUpperBounds(o)
 	err := o.Solve(ctx)
@@ -92,7 +94,8 @@ func (o *Optimizer) SolveThoroughly(ctx context.Context) ([]float64, error) {
 	return high, err
 }
 
-// prove bounds the values of a component from above. Where double precision leaves that bound wide, it takes more digits.
+// prove bounds the values of a component from above. Where double precision leaves that bound wide, it solves the
+// component again in higher precision.
 func (o *Optimizer) prove(ctx context.Context, members []int32) {
 	u, underflowed := o.upper, o.underflowed
 	o.underflowed = false
@@ -100,10 +103,10 @@ func (o *Optimizer) prove(ctx context.Context, members []int32) {
 		return
 	}
 	states := u.open
-	if underflowed { // a value may then only seem to be as high as any
+	if underflowed { // after an underflow, even a value that equals the top may be wrong
 		states = o.open
 	}
-	const checkedStepBits = 64 // the check does not pass on longer runs
+	const checkedStepBits = 64 // the check of the bound would have failed if runs took more than 2^64 steps
 	stepBits := o.stepBits(states)
 	if u.checked && !underflowed {
 		stepBits = min(stepBits, checkedStepBits)
@@ -170,8 +173,8 @@ func (o *Optimizer) solveComponent(ctx context.Context, members []int32) error {
 	if err := o.evaluate(ctx); err != nil {
 		return err
 	}
-	// A switch must gain more than rounding can feign. Where one still turns
-	// out to gain nothing, the margin was too narrow.
+	// A state switches its choice only for a relative gain above margin, since a smaller gain may be rounding. If the
+	// switched policy turns out to be no better, the margin was too narrow, and is widened.
 	for margin := 16 * epsilon; margin < 1; {
 		o.savedValue, o.savedPlay = o.savedValue[:0], o.savedPlay[:0]
 		for _, s := range o.open {

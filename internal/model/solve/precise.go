@@ -8,25 +8,26 @@ import (
 	"slices"
 )
 
-// precise is policy iteration in as many digits as a component needs. Where runs
-// take 10^16 steps, a choice that is far better gains too little in one step to change a double.
+// precise is policy iteration in arbitrary precision. Where runs take 10^16 steps, a choice that is far better
+// overall gains too little in one step to change a double.
 type precise struct {
 	o       *Optimizer
 	states  []int32
 	place   map[int32]int32 // by state: its index in states
 	bits    uint
 	values  []*big.Float
-	effort  *int // what is left
+	effort  *int // the work that may still be spent
 	product *big.Float
 }
 
 const (
-	// preciseEffort bounds all such work on one model, to a few seconds.
+	// preciseEffort limits the arbitrary-precision work on one model, in word operations. It amounts to a few seconds.
 	preciseEffort = 1 << 30
-	// spareBits are kept below the least gain that counts, and valueBits above what all uncounted ones add up to.
+	// The precision is stepBits + valueBits + spareBits. Gains that are too small to count add up over at most
+	// 2^stepBits steps, so a value is right to valueBits bits. The spareBits absorb the rounding of the arithmetic.
 	spareBits = 48
 	valueBits = 64
-	// plannedPasses is how often the edges of a component are expected to be looked at.
+	// plannedPasses is how many passes over the edges of a component a solution is expected to take.
 	plannedPasses = 20
 )
 
@@ -57,7 +58,10 @@ func (o *Optimizer) solvePrecisely(ctx context.Context, states []int32, stepBits
 	return true
 }
 
-// stepBits bounds the logarithm of the steps that runs take among some states, under any policy that leaves them.
+// stepBits bounds log2 of the expected steps that a run spends in the given states, under any policy that leaves
+// them:
+//
+//	steps <= number of states / product over the states of their least probability
 func (o *Optimizer) stepBits(states []int32) float64 {
 	bits := math.Log2(float64(len(states)))
 	for _, s := range states {
@@ -90,7 +94,9 @@ func (p *precise) addProduct(sum, a, b *big.Float) {
 	sum.Add(sum, p.product.Mul(a, b))
 }
 
-// preciseRow is an equation: the value, times all that is not a self-loop, is the reward plus what the edges give.
+// preciseRow is the equation of a state, without its self-loop:
+//
+//	x * (leave + sum of edges[k]) = reward + sum of edges[k] * x[k]
 type preciseRow struct {
 	reward, leave *big.Float
 	edges         map[int32]*big.Float
@@ -145,7 +151,7 @@ func (p *precise) value(r *preciseRow) *big.Float {
 	return sum.Quo(sum, moves)
 }
 
-// evaluate values a policy by eliminating states, those that cause little fill first.
+// evaluate computes the values of a policy by state elimination. States that cause little fill go first.
 func (p *precise) evaluate(ctx context.Context, policy []int32) bool {
 	rows, left := make([]preciseRow, len(policy)), make([]int32, len(policy))
 	for i, c := range policy {
@@ -193,7 +199,7 @@ func (p *precise) eliminate(rows []preciseRow, k int32) {
 		r := &rows[source]
 		share := r.edges[k]
 		if delete(r.edges, k); moves.Sign() == 0 {
-			continue // a trap, which valuing it will report
+			continue // runs never leave the pivot, which value will report
 		}
 		share.Quo(share, moves)
 		p.addProduct(r.reward, share, pivot.reward)

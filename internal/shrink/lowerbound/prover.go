@@ -35,7 +35,7 @@ const (
 	Depth
 )
 
-// capacity is how large a subtree may be, by some measure.
+// capacity is the most nodes, or the greatest depth, that a subtree may have.
 type capacity = int
 
 // leaves returns the most leaves of a subtree with a given capacity.
@@ -47,11 +47,13 @@ func (m Measure) leaves(given capacity) int {
 	return given + 1
 }
 
-// divisions yields the ways to pass room on to the two sides of a test.
+// divisions yields the ways to divide a capacity between the two sides of a test.
 func (m Measure) divisions(given capacity) iter.Seq2[capacity, capacity] {
 	return func(yield func(yes, no capacity) bool) {
 		if m == Depth {
-			_ = given > 0 && yield(given-1, given-1)
+			if given > 0 {
+				yield(given-1, given-1)
+			}
 			return
 		}
 		for less, more := 0, given-1; less <= more; less, more = less+1, more-1 {

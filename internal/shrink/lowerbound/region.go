@@ -67,7 +67,7 @@ func (p *Prover) regionOf(h hull) *region {
 	return r
 }
 
-// resetUpperBounds drops the sizes that are known not to be ruled out.
+// resetUpperBounds forgets at which capacities the region could not be ruled out.
 func (r *region) resetUpperBounds() { r.enough, r.sufficient = math.MaxInt, math.MaxInt }
 
 // isFull reports whether the regions have all the memory that they may take.

@@ -192,7 +192,8 @@ func (x *relaxation) tightest(p *relaxedPart, values []float64) (start int, leas
 	return start, least
 }
 
-// slack is negative if some start's value lies below its floor.
+// slack returns the least margin by which a start's value exceeds its floor. It is negative if a start misses its
+// floor.
 func (x *relaxation) slack(p *relaxedPart, values []float64) float64 {
 	_, slack := x.tightest(p, values)
 	return slack

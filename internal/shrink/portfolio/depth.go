@@ -244,5 +244,6 @@ func (b *bounded) levelIsOver() bool {
 	if b.slice > 0 {
 		return time.Since(b.levelStart) > b.slice
 	}
-	return b.refiner.Clock()-b.levelClock > 16*b.round/b.Depth
+	const allLevels = 16 // rounds of work, which the levels share evenly
+	return b.refiner.Clock()-b.levelClock > allLevels*b.round/b.Depth
 }

@@ -9,6 +9,7 @@ import (
 	"dtshrink/internal/model/solve"
 	"dtshrink/internal/shrink/anneal"
 	"dtshrink/internal/shrink/compressed"
+	"dtshrink/internal/shrink/family"
 )
 
 // deepestSubtree is the depth at which the paper's walk begins.
@@ -58,8 +59,21 @@ func (w *walk) share(subtree, root *compressed.Tree) float64 {
 	return min(1, math.Pow(4, float64(w.pass-evenPass))*float64(subtree.Size)/float64(root.Size))
 }
 
-// walkCost is about the least work that one subtree takes.
-func (s *Shrinker) walkCost() int { return 100 * s.MDP.Edges() }
+// The search for a smaller subtree gets this much work:
+//
+//	min(pass · nodes · (nodeWork + edgeWork·transitions), mostRounds · round)
+//
+// Here transitions counts those of the MDP that remains when the rest of the tree is fixed. Building that MDP takes
+// fixingWork for each transition of the whole. More work finds more in each subtree, but reaches fewer of them.
+const (
+	nodeWork   = 1 << 17
+	edgeWork   = 200
+	mostRounds = 16
+	fixingWork = 100
+)
+
+// walkCost is about the least work that replacing one subtree takes.
+func (s *Shrinker) walkCost() int { return fixingWork * s.MDP.Edges() }
 
 // replaceSubtree asks the synthesizer for a smaller version of the next subtree, and splices it in.
 func (s *Shrinker) replaceSubtree(ctx context.Context) (work int, err error) {
@@ -97,7 +111,7 @@ func (s *Shrinker) replaceSubtree(ctx context.Context) (work int, err error) {
 		}
 	}
 	settings.Seed += uint64(w.pass)
-	effort := min(int(subtree.Size)*(1<<17+200*template.Edges())*w.pass, 16*s.round)
+	effort := min(int(subtree.Size)*(nodeWork+edgeWork*template.Edges())*w.pass, mostRounds*s.round)
 	goal := anneal.Options{Threshold: threshold, MaxDepth: subtree.Depth, Scale: scale}
 	smaller, work, err := settings.smaller(ctx, template, subtree, goal, effort)
 	work += s.walkCost() + solving
@@ -107,12 +121,12 @@ func (s *Shrinker) replaceSubtree(ctx context.Context) (work int, err error) {
 	return work, s.offer(ctx, current.Tree.Replace(path, smaller.Tree), BySubtree)
 }
 
-// survive goes on without Z3 if it failed.
+// survive switches to the native solver if Z3 failed, and returns only the error of an ended context.
 func (s *Shrinker) survive(err error) error {
 	if err == nil || Ended(err) {
 		return err
 	}
 	s.Warn(fmt.Sprintf("%v; going on with the native solver", err))
-	s.Solver = 0
+	s.Solver = family.Native
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package statemap tabulates what some policies do in each state of a model, for the map of a report.
+// Package statemap tabulates what policies do in each state of a model, for the map of a report.
 package statemap
 
 import (
@@ -13,7 +13,7 @@ import (
 	"dtshrink/tree"
 )
 
-// Chart has a row for each state that there is room for. Those with a choice come first, and then the most visited.
+// Chart has a row for each state that fits into a report. Decision states come first, and then the most visited.
 type Chart struct {
 	States int // of the model
 	Rows   int
@@ -50,8 +50,8 @@ type Kind int
 // The kinds.
 const (
 	Chosen   Kind = iota // the policy makes one choice
-	Mixed                // it leaves several of one action to chance
-	FallBack             // it names nothing that is on offer
+	Mixed                // several choices have its action, and one is drawn at random
+	FallBack             // the state does not offer its action
 	Forced               // there is only one choice
 	Ended                // the objective is decided
 )
@@ -62,7 +62,7 @@ const DigitBits = 6
 // policyDigits is the most that a report needs for what one policy does in one row.
 const policyDigits = 9
 
-// New tabulates as many states as a number of digits can describe.
+// New tabulates as many states as fit into the given number of digits.
 func New(ctx context.Context, m *model.Model, policies []*bind.Policy, digits int) (*Chart, error) {
 	visits, weight := make([][]float64, len(policies)), make([]float64, m.States())
 	for k, p := range policies {
