@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [containedctx, copyloopvar, depguard, errorlint, misspell, nilerr, nolintlint, revive, unconvert, unparam, wastedassign]
+  enable: [containedctx, copyloopvar, depguard, errorlint, lll, misspell, nilerr, nolintlint, revive, unconvert, unparam, wastedassign]
   settings:
     depguard: # the layers of docs/architecture.md
       rules:
@@ -36,6 +36,8 @@ linters:
             - {pkg: dtshrink/internal/shrink/lowerbound, desc: only the portfolio drives an engine}
             - {pkg: dtshrink/internal/shrink/family$, desc: only the portfolio drives an engine}
             - {pkg: dtshrink/internal/shrink/portfolio, desc: only the portfolio drives an engine}
+    lll:
+      line-length: 120
     revive:
       enable-default-rules: true
       rules:

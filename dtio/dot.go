@@ -44,8 +44,9 @@ type dotGraph struct {
 }
 
 var (
-	dotString   = regexp.MustCompile(`(?s)//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"`)
-	prismGraph  = regexp.MustCompile(`\A\s*digraph \w+ \{\s*(size="[^"]*"\s*)?node \[label="", ?shape="?box"?\];\s*\d+ \[label="\d+(\\n|")`)
+	dotString  = regexp.MustCompile(`(?s)//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"`)
+	prismGraph = regexp.MustCompile(`\A\s*digraph \w+ \{\s*(size="[^"]*"\s*)?` +
+		`node \[label="", ?shape="?box"?\];\s*\d+ \[label="\d+(\\n|")`)
 	dotPosition = regexp.MustCompile(`^(\d+):(\d+): (?:error: )?`)
 	// impurityNotes begins the candidate tests that a modified dtControl lists under a test.
 	impurityNotes = regexp.MustCompile(`(?s)\n-{4,}\n.*`)
@@ -83,7 +84,8 @@ func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 	}
 	g.quotes.Restore(root)
 	if g.rounded {
-		return root, []string{file + ": dtControl rounds the coefficients of tests in Graphviz, so this may not be the tree that it learned; prefer its JSON"}, nil
+		return root, []string{file + ": dtControl rounds the coefficients of tests in Graphviz, " +
+			"so this may not be the tree that it learned; prefer its JSON"}, nil
 	}
 	return root, nil, nil
 }
@@ -111,7 +113,8 @@ func (g *dotGraph) read(file *ast.File) (*tree.Node, error) {
 			answer, _ := g.label(s.Attrs)
 			style, _ := attribute(s.Attrs, "style")
 			parent, child := g.node(from.ID), g.node(to.ID)
-			parent.edges, child.parents = append(parent.edges, dotEdge{child, style == "dashed", strings.TrimSpace(answer)}), child.parents+1
+			parent.edges = append(parent.edges, dotEdge{child, style == "dashed", strings.TrimSpace(answer)})
+			child.parents++
 		case *ast.Attr:
 			g.own = g.own || s.Key == "comment" && unquote(s.Val) == "dtshrink"
 		case *ast.Subgraph:
@@ -178,7 +181,8 @@ func (g *dotGraph) convert(d *dotNode, depth int) (*tree.Node, error) {
 		return nil, fmt.Errorf("node %s has no label", d.id)
 	case depth > tree.MaxDepth:
 		return nil, fmt.Errorf("the tree is deeper than %d levels", tree.MaxDepth)
-	case len(d.edges) == 0 && (strings.Contains(d.label, "<=") || strings.Contains(d.label, "≤")) && comparison.MatchString(d.label):
+	case len(d.edges) == 0 && (strings.Contains(d.label, "<=") || strings.Contains(d.label, "≤")) &&
+		comparison.MatchString(d.label):
 		return nil, fmt.Errorf("node %s has the test %q but no children", d.id, d.label)
 	case len(d.edges) == 0:
 		leaf := tree.Leaf(parseActions(d.label)...)
@@ -192,7 +196,8 @@ func (g *dotGraph) convert(d *dotNode, depth int) (*tree.Node, error) {
 		return nil, fmt.Errorf("node %s: %w", d.id, err)
 	}
 	// If the two disagree, someone has edited the label.
-	if bound, ok := source.ParseNumber(d.note); ok && g.own && test.Kind == tree.AtMost && math.Floor(bound) == test.Bound {
+	if bound, ok := source.ParseNumber(d.note); ok && g.own && test.Kind == tree.AtMost &&
+		math.Floor(bound) == test.Bound {
 		test.Bound = bound
 	}
 	n := &tree.Node{Test: test}
@@ -209,7 +214,8 @@ func (g *dotGraph) convert(d *dotNode, depth int) (*tree.Node, error) {
 // test reads the test of an inner node, and puts its edges in the order of the children.
 func (g *dotGraph) test(d *dotNode) (*tree.Test, error) {
 	isComparison := comparison.MatchString(d.label)
-	if g.own && !isComparison && len(d.edges) == 2 && d.edges[0].label == "true" && d.edges[1].label == "false" && d.edges[1].dashed {
+	if g.own && !isComparison && len(d.edges) == 2 && d.edges[0].label == "true" &&
+		d.edges[1].label == "false" && d.edges[1].dashed {
 		slices.Reverse(d.edges) // a boolean by its name
 		return &tree.Test{Var: d.label}, nil
 	}
@@ -233,6 +239,7 @@ func (g *dotGraph) test(d *dotNode) (*tree.Test, error) {
 		return nil, fmt.Errorf("the test %q needs one edge labelled True and one labelled False", d.label)
 	}
 	t, err := parseTest(d.label)
-	g.rounded = g.rounded || err == nil && t.Kind == tree.Polynomial && strings.Contains(d.label, "\n") && !strings.Contains(d.label, " \n")
+	g.rounded = g.rounded || err == nil && t.Kind == tree.Polynomial && strings.Contains(d.label, "\n") &&
+		!strings.Contains(d.label, " \n")
 	return t, err
 }

@@ -60,7 +60,8 @@ func TestRoundTrips(t *testing.T) {
 func checkRoundTrips(t *testing.T, root *tree.Node) {
 	t.Helper()
 	diagram := func(w io.Writer, root *tree.Node) error { return viz.WriteDOT(w, root, viz.Options{}) }
-	for name, write := range map[string]func(io.Writer, *tree.Node) error{"JSON": dtio.WriteJSON, "Graphviz": diagram, "text": dtio.WriteText} {
+	for name, write := range map[string]func(io.Writer, *tree.Node) error{"JSON": dtio.WriteJSON,
+		"Graphviz": diagram, "text": dtio.WriteText} {
 		if got := reread(t, root, write); !reflect.DeepEqual(got, root) {
 			t.Errorf("%s changes the tree to\n%s\nfrom\n%s", name, asText(t, got), asText(t, root))
 		}
@@ -70,7 +71,8 @@ func checkRoundTrips(t *testing.T, root *tree.Node) {
 // checkName puts a name in every place that can hold one.
 func checkName(t *testing.T, name string) {
 	t.Helper()
-	leaf, category := &tree.Node{Actions: []string{name}, Command: "x = 1 -> " + strconv.Quote(name)}, tree.Value{Category: name}
+	leaf, category := &tree.Node{Actions: []string{name}, Command: "x = 1 -> " + strconv.Quote(name)},
+		tree.Value{Category: name}
 	several := tree.Leaf("a", name, "b")
 	for _, root := range []*tree.Node{leaf, tree.Leaf(name), several, tree.Leaf(name, name)} {
 		checkRoundTrips(t, root)
@@ -81,7 +83,8 @@ func checkName(t *testing.T, name string) {
 		{Kind: tree.MultiWay, Var: name, Cases: [][]tree.Value{{category}, {{Number: 1}, category}}},
 	}
 	if !strings.ContainsAny(name, "*^²") { // dtControl's JSON spells a product with these
-		tests = append(tests, &tree.Test{Kind: tree.Polynomial, Terms: []tree.Term{{Coefficient: 2, Vars: []string{name, "y"}}, {Coefficient: -1}}})
+		tests = append(tests, &tree.Test{Kind: tree.Polynomial,
+			Terms: []tree.Term{{Coefficient: 2, Vars: []string{name, "y"}}, {Coefficient: -1}}})
 	}
 	for _, test := range tests {
 		if name != "" {
@@ -90,9 +93,12 @@ func checkName(t *testing.T, name string) {
 	}
 }
 
-var oddNames = []string{"", "a-b", "1", "1e3", "-2", "x²", "a.b", "a*b", "a b", " a", "a\tb", "a\nb", "a\rb", "a\x00b", `a"b`, `"a"`, `""`, `a\`, `\n`,
-	"else:", "if x:", "[a]", "[a, b]", "{a}", "(1, 2)", "(", "a,b", "a<=b", "a≤b", "a==b", "&amp;", "&", "<b>", "true", "inf", "NaN", "é", "mdp", "module m",
-	"START", "digraph", "@type", "3 4", "0=a", "# a is b", "//", "/*", "Pmax=?", "x_0", "sqrt(x)", "a in {b}", "\uFEFF", "q", strings.Repeat("long", 100)}
+var oddNames = []string{"", "a-b", "1", "1e3", "-2", "x²", "a.b", "a*b", "a b", " a", "a\tb",
+	"a\nb", "a\rb", "a\x00b", `a"b`, `"a"`, `""`, `a\`, `\n`,
+	"else:", "if x:", "[a]", "[a, b]", "{a}", "(1, 2)", "(", "a,b", "a<=b", "a≤b", "a==b",
+	"&amp;", "&", "<b>", "true", "inf", "NaN", "é", "mdp", "module m",
+	"START", "digraph", "@type", "3 4", "0=a", "# a is b", "//", "/*", "Pmax=?", "x_0", "sqrt(x)",
+	"a in {b}", "\uFEFF", "q", strings.Repeat("long", 100)}
 
 func TestNamesReadBack(t *testing.T) {
 	for _, name := range oddNames {
@@ -126,14 +132,17 @@ func TestGraphvizAgreesWithJSON(t *testing.T) {
 const (
 	leafA = `{"actual_label": ["a"], "children": [], "split": null, "edge_label": "true"}`
 	leafB = `{"actual_label": ["b"], "children": [], "split": null, "edge_label": "false"}`
-	stump = `{"actual_label": null, "children": [` + leafA + ",\n" + leafB + `], "split": {"lhs": {"coeff": 1, "var": "x"}, "op": "<=", "rhs": -1.5}}`
-	graph = "digraph {\n0 [label=\"x <= -1.5\"];\n1 [label=\"a\"];\n0 -> 1 [label=\"True\"];\n2 [label=\"b\"];\n0 -> 2 [style=\"dashed\", label=\"False\"];\n}"
+	stump = `{"actual_label": null, "children": [` + leafA + ",\n" + leafB +
+		`], "split": {"lhs": {"coeff": 1, "var": "x"}, "op": "<=", "rhs": -1.5}}`
+	graph = "digraph {\n0 [label=\"x <= -1.5\"];\n1 [label=\"a\"];\n0 -> 1 [label=\"True\"];\n2 [label=\"b\"];\n" +
+		"0 -> 2 [style=\"dashed\", label=\"False\"];\n}"
 )
 
 func TestFormsOfOneTree(t *testing.T) {
 	want := tree.Split("x", -1.5, tree.Leaf("a"), tree.Leaf("b"))
 	for name, text := range map[string]string{
-		"unknown keys":      strings.Replace(stump, `"split": {`, `"additional_splits": [{"impurity": 1}], "note": 3, "split": {`, 1),
+		"unknown keys": strings.Replace(stump, `"split": {`,
+			`"additional_splits": [{"impurity": 1}], "note": 3, "split": {`, 1),
 		"an escaped key":    strings.Replace(stump, `-1.5}}`, `-1.5}, "s\u0070": null}`, 1),
 		"false first":       strings.Replace(stump, leafA+",\n"+leafB, leafB+","+leafA, 1),
 		"standard output":   "INFO: learning\nSTART\n" + stump + "\nEND\nAll done\n",
@@ -151,7 +160,8 @@ func TestFormsOfOneTree(t *testing.T) {
 
 func TestErrors(t *testing.T) {
 	change := func(text, old, to string) string { return strings.Replace(text, old, to, 1) }
-	deep := strings.Repeat(`{"split": {"lhs": {"var": "x"}, "op": "<=", "rhs": 0}, "children": [{"actual_label": ["a"]}, `, 4500)
+	deep := strings.Repeat(`{"split": {"lhs": {"var": "x"}, "op": "<=", "rhs": 0}, "children": [{"actual_label": `+
+		`["a"]}, `, 4500)
 	for _, c := range [][2]string{
 		{"", "t: the file is empty"},
 		{stump[:120], "t:2:6: bad JSON"},
@@ -194,7 +204,8 @@ func bindAny(t *testing.T, m *mdp.Model, text string) {
 	if err != nil {
 		return
 	}
-	names := mdp.Names{Vars: []string{"x", "y", "parcel", "wear"}, Categories: map[string][]string{"wear": {"new", "used"}}}
+	names := mdp.Names{Vars: []string{"x", "y", "parcel", "wear"},
+		Categories: map[string][]string{"wear": {"new", "used"}}}
 	if c.Tree == nil {
 		_, _ = m.BindScheduler(t.Context(), c.Scheduler, names)
 		_, _ = m.Bind(t.Context(), tree.Leaf("north0"), mdp.Names{Scheduler: c.Scheduler})
@@ -210,7 +221,8 @@ func FuzzTrees(f *testing.F) {
 	for _, path := range Must(filepath.Glob(Root("testdata/toys/*")))(f) {
 		f.Add(string(Must(os.ReadFile(path))(f)))
 	}
-	f.Add("if 2x*y² - y + 1e-3 <= 0:\n  case wear in {0, used}:\n    [north, 2]\nelse:\n  if Max(x_0, -2)**2/sqrt(x_1) > 0:\n    act1\n  else:\n    east0\n")
+	f.Add("if 2x*y² - y + 1e-3 <= 0:\n  case wear in {0, used}:\n    [north, 2]\nelse:\n" +
+		"  if Max(x_0, -2)**2/sqrt(x_1) > 0:\n    act1\n  else:\n    east0\n")
 	f.Add("if \"x\" <= 1:\n  \"north\"\nelse:\n  m_cmd_1\n# m_cmd_1 is \"x = 1 -> true\"\n")
 	f.Add(`{"x_column_names": ["x"], "x_category_names": {"x": [1, "b"]}, "y_category_names": {"0": ["north"]}}`)
 	m := Courier(f)
@@ -221,13 +233,19 @@ func FuzzTrees(f *testing.F) {
 }
 
 func FuzzSchedulers(f *testing.F) {
-	f.Add(`[{"s": {"x": 0, "y": 0, "parcel": false, "wear": 0}, "c": [{"index": 0, "labels": ["north"], "origin": {"action-label": "north",
-		"transitions": [{"module": "courier", "guard": "y < 4", "updates": [{"prob": "9/10", "result": "(y' = (y + 1) % 5)"}]}]}}]}]`)
-	f.Add(`[{"s": {"x": 0, "_loc_m": 0}, "c": [{"prob": 1, "origin": {"action-label": "", "transitions": [{"automaton": "m", "location": "l",
-		"guard": {"exp": {"op": "=", "left": "x", "right": 0}}, "destinations": [{"location": "l", "assignments": [{"ref": "x", "value": 1}]}]}]}}]}]`)
-	f.Add("(0,0,false,0)=north\n(0,1,false,0):-\n(1,0,false,0)=1\n(2,0,false,0)={0=0.5, 1=0.5}\n(3,0,false,0)=0.5:north+0.5:east\n")
+	f.Add(`[{"s": {"x": 0, "y": 0, "parcel": false, "wear": 0}, "c": [{"index": 0, "labels": ["north"],
+	"origin": {"action-label": "north",
+		"transitions": [{"module": "courier", "guard": "y < 4", "updates": [{"prob": "9/10",
+		"result": "(y' = (y + 1) % 5)"}]}]}}]}]`)
+	f.Add(`[{"s": {"x": 0, "_loc_m": 0}, "c": [{"prob": 1, "origin": {"action-label": "",
+	"transitions": [{"automaton": "m", "location": "l",
+		"guard": {"exp": {"op": "=", "left": "x", "right": 0}}, "destinations": [{"location": "l",
+		"assignments": [{"ref": "x", "value": 1}]}]}]}}]}]`)
+	f.Add("(0,0,false,0)=north\n(0,1,false,0):-\n(1,0,false,0)=1\n(2,0,false,0)={0=0.5, 1=0.5}\n" +
+		"(3,0,false,0)=0.5:north+0.5:east\n")
 	edge := `{"location": "l", "destinations": [{"location": "l", "assignments": [{"ref": "x", "value": %d}]}]}`
-	jani := Load(f, fmt.Sprintf(`{"jani-version": 1, "type": "mdp", "variables": [{"name": "x", "type": "int", "initial-value": 0}],
+	jani := Load(f, fmt.Sprintf(`{"jani-version": 1, "type": "mdp", "variables": [{"name": "x", "type": "int",
+	"initial-value": 0}],
 		"automata": [{"name": "m", "initial-locations": ["l"], "locations": [{"name": "l"}], "edges": [`+edge+`,`+edge+`]}],
 		"system": {"elements": [{"automaton": "m"}]}}`, 1, 2), "Pmax=? [F x=1]")
 	courier := Courier(f)

@@ -54,7 +54,8 @@ func parseJSON(file string, text []byte) (*tree.Node, *Job, error) {
 		return nil, nil, err
 	}
 	if root.Actions == nil && root.Split == nil && root.Children == nil {
-		return nil, nil, source.Pos{File: file}.Errorf(`this JSON is no dtControl tree: it has neither "split" nor "actual_label"`)
+		return nil, nil, source.Pos{File: file}.Errorf(`this JSON is no dtControl tree: ` +
+			`it has neither "split" nor "actual_label"`)
 	}
 	n, where, err := root.convert()
 	if err != nil {

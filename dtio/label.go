@@ -15,7 +15,8 @@ import (
 var (
 	comparison = regexp.MustCompile(`(?s)^(.*?[^<>=!])\s*(<=|>=|==|≤|≥|<|>|=)\s*([^<>=]+)$`)
 	// A term is a sign, a coefficient and variables; dtControl may leave out the first * and a coefficient of 1.
-	polynomialTerm = regexp.MustCompile(`^\s*([-+]?)\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?\*?((?:` + factor + `)(?:\*` + factor + `)*)?\s*`)
+	polynomialTerm = regexp.MustCompile(`^\s*([-+]?)\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?\*?((?:` + factor +
+		`)(?:\*` + factor + `)*)?\s*`)
 	// compound matches what stands left of the last comparison in "x <= 0 and y <= 1" or in "0 <= x <= 1".
 	compound   = regexp.MustCompile(`[<>=≤≥].*(?:[&|]|\s(?i:and|or)\s)|\s(?:[<>=!]=|[<>=≤≥])\s`)
 	plainName  = regexp.MustCompile(`^(?:[\pL_][\pL\pN_.]*|x\[\d+\])$`)
@@ -57,7 +58,8 @@ func parseTest(label string) (*tree.Test, error) {
 func parsePolynomial(text string) (terms []tree.Term) {
 	for text != "" {
 		match := polynomialTerm.FindStringSubmatch(text)
-		if match[2] == "" && match[3] == "" || match[1] == "" && terms != nil || strings.HasSuffix(strings.TrimSpace(match[0]), "*") {
+		if match[2] == "" && match[3] == "" || match[1] == "" && terms != nil ||
+			strings.HasSuffix(strings.TrimSpace(match[0]), "*") {
 			return nil
 		}
 		term := tree.Term{Coefficient: 1}
@@ -99,7 +101,8 @@ func parseActions(label string) []string { return unlist(label, "[", "]") }
 
 // unlist splits a list in brackets at the commas and line breaks outside parentheses. Anything else is one item.
 func unlist(label, opening, closing string) (items []string) {
-	if !strings.HasPrefix(label, opening) || !strings.HasSuffix(label, closing) || !strings.ContainsAny(label, ",\n") && opening == "[" {
+	if !strings.HasPrefix(label, opening) || !strings.HasSuffix(label, closing) ||
+		!strings.ContainsAny(label, ",\n") && opening == "[" {
 		return []string{label}
 	}
 	inside, depth, start := label[1:len(label)-1]+",", 0, 0

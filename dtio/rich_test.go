@@ -30,7 +30,8 @@ func TestEqualitiesAndDifferencesReadBack(t *testing.T) {
 	for _, name := range []string{"x", "e5", "a b", "a*b", "a^2", "b²", "a - b", `"`, "x[1]", "2", "in", "a.b", "é"} {
 		for _, bound := range []float64{0, -3, 2} {
 			root := split(feature.Difference(name, "y", bound), tree.Leaf("a"),
-				split(feature.Difference("y", name, bound), split(equal(name, bound), tree.Leaf("a"), tree.Leaf("b")), tree.Leaf("c")))
+				split(feature.Difference("y", name, bound), split(equal(name, bound), tree.Leaf("a"), tree.Leaf("b")),
+					tree.Leaf("c")))
 			for format, write := range writers {
 				var text strings.Builder
 				Must(0, write(&text, root))(t)

@@ -42,7 +42,8 @@ func parseStrategy(ctx context.Context, file string, text []byte) (*bind.Schedul
 			return nil, pos.Errorf("%w", err)
 		}
 		if len(table.Rows) > 0 && len(row.Values) != len(table.Rows[0].Values) {
-			return nil, pos.Errorf("the state has %d variables, but the first had %d", len(row.Values), len(table.Rows[0].Values))
+			return nil, pos.Errorf("the state has %d variables, but the first had %d",
+				len(row.Values), len(table.Rows[0].Values))
 		}
 		if !table.CountsSteps {
 			table.Rows = append(table.Rows, row)
@@ -112,7 +113,8 @@ func parsePicks(text string) (picks []bind.Pick, err error) {
 // addStates looks the numbers of states up in NAME_states.prism, as dtControl does, or in NAME.sta.
 func addStates(ctx context.Context, table *bind.Scheduler) error {
 	stem := source.Stem(table.File)
-	path := source.Beside(table.File, stem+"_states"+filepath.Ext(source.Unpacked(table.File)), stem+"_states.prism", stem+".sta")
+	path := source.Beside(table.File, stem+"_states"+filepath.Ext(source.Unpacked(table.File)),
+		stem+"_states.prism", stem+".sta")
 	if path == "" {
 		return nil // an explicit model may still number its states alike
 	}
@@ -124,7 +126,8 @@ func addStates(ctx context.Context, table *bind.Scheduler) error {
 	for i := range table.Rows {
 		row := &table.Rows[i]
 		if row.State >= len(states) {
-			return source.Pos{File: table.File}.Errorf("the strategy has state %d, but %s has %d states", row.State, path, len(states))
+			return source.Pos{File: table.File}.Errorf("the strategy has state %d, but %s has %d states",
+				row.State, path, len(states))
 		}
 		row.Values = states[row.State]
 	}

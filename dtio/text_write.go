@@ -51,11 +51,13 @@ func WriteTextWithLegend(w io.Writer, root *tree.Node, legend []mdp.Explanation)
 		sources[e.Action] = e.Commands
 	}
 	for _, action := range slices.Sorted(maps.Keys(commands)) {
-		_, _ = fmt.Fprintf(out, "# %s is %q\n%s", treetext.Leaf([]string{action}), commands[action], sourceLines(sources[action]))
+		_, _ = fmt.Fprintf(out, "# %s is %q\n%s",
+			treetext.Leaf([]string{action}), commands[action], sourceLines(sources[action]))
 	}
 	for _, e := range legend {
 		if commands[e.Action] == "" {
-			_, _ = fmt.Fprintf(out, "# %s is %s\n%s", treetext.Leaf([]string{e.Action}), oneLine(e.Meaning), sourceLines(e.Commands))
+			_, _ = fmt.Fprintf(out, "# %s is %s\n%s",
+				treetext.Leaf([]string{e.Action}), oneLine(e.Meaning), sourceLines(e.Commands))
 		}
 	}
 	return out.Flush()

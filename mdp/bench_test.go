@@ -84,7 +84,8 @@ func BenchmarkUnfold(b *testing.B) {
 				runtime.ReadMemStats(&before)
 				transitions := 0
 				for b.Loop() {
-					m := Must(mdp.Load(b.Context(), Root("examples/"+form.example+".prism"), mdp.Options{Property: fmt.Sprintf(form.property, bound)}))(b)
+					m := Must(mdp.Load(b.Context(), Root("examples/"+form.example+".prism"),
+						mdp.Options{Property: fmt.Sprintf(form.property, bound)}))(b)
 					Must(m.Range(b.Context()))(b)
 					transitions += m.Size().Transitions
 				}

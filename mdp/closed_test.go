@@ -61,7 +61,8 @@ endrewards`
 
 func loadAwkward(t *testing.T, text, property string) *mdp.Model {
 	t.Helper()
-	return Must(mdp.Load(t.Context(), Write(t, "m.prism", text), mdp.Options{Property: property, Constants: map[string]string{"q": "0.3"}}))(t)
+	return Must(mdp.Load(t.Context(), Write(t, "m.prism", text),
+		mdp.Options{Property: property, Constants: map[string]string{"q": "0.3"}}))(t)
 }
 
 func closedPRISM(t *testing.T, m *mdp.Model, root *tree.Node) (text string, value float64) {
@@ -79,7 +80,8 @@ func TestClosedPRISMHasTheTreesValue(t *testing.T) {
 		awkward,
 		strings.ReplaceAll(strings.Replace(awkward, "mdp\n", "", 1), "\n", "\r\n") + " // no end of line",
 		strings.Replace(awkward, " init -1;", "; init x+y+z+w+v=0 & tree_action=0 & on | false endinit", 1),
-		strings.NewReplacer("[flip] x>z -> (z'=1-z)", "[] x>z -> (z'=1-z) & (tree_action'=z)", "[solo]", "[near]", "[go] x>0", "[__random__] x>0").Replace(awkward),
+		strings.NewReplacer("[flip] x>z -> (z'=1-z)", "[] x>z -> (z'=1-z) & (tree_action'=z)",
+			"[solo]", "[near]", "[go] x>0", "[__random__] x>0").Replace(awkward),
 	}
 	for k, text := range texts {
 		for _, property := range []string{`R{"r"}max=? [Cdiscount=0.9]`, `Pmin=? [!far | on U "end"]`, `R{"r"}max=? [C<=4]`} {
@@ -101,12 +103,14 @@ func TestClosedPRISMKeepsTheAuthorsText(t *testing.T) {
 		m, root := Example(t, name)
 		original := string(Must(os.ReadFile(Root("examples/" + name + "/" + name + ".prism")))(t))
 		closed, _ := closedPRISM(t, m, root)
-		want := strings.NewReplacer("\nmdp\n", "\ndtmc\n", "const double gust;", "const double gust = 0.15;").Replace(original)
+		want := strings.NewReplacer("\nmdp\n", "\ndtmc\n", "const double gust;",
+			"const double gust = 0.15;").Replace(original)
 		if !strings.HasPrefix(closed, want) {
 			t.Errorf("%s: more than the type and the constants changed:\n%s", name, closed)
 		}
 	}
-	closed, _ := closedPRISM(t, loadAwkward(t, awkward, `Pmax=? [F "end"]`), tree.Split("y", 1, tree.Leaf("b_cmd_8"), tree.Leaf("flop")))
+	closed, _ := closedPRISM(t, loadAwkward(t, awkward, `Pmax=? [F "end"]`),
+		tree.Split("y", 1, tree.Leaf("b_cmd_8"), tree.Leaf("flop")))
 	for _, want := range []string{
 		"// A comment that stays.\ndtmc\n",
 		"p : (x'=x+1) + 1-p : true;",
@@ -121,7 +125,8 @@ func TestClosedPRISMKeepsTheAuthorsText(t *testing.T) {
 }
 
 func TestUsage(t *testing.T) {
-	m := Load(t, `mdp module m s : [0..2]; b : bool; [a] s=0 -> 0.75 : true + 0.25 : (s'=1); [b] s<2 -> (s'=2); [c] s=1 -> (s'=2); endmodule`, "Pmax=? [F s=2]")
+	m := Load(t, `mdp module m s : [0..2]; b : bool; [a] s=0 -> 0.75 : true + 0.25 : (s'=1); [b] s<2 -> (s'=2); `+
+		`[c] s=1 -> (s'=2); endmodule`, "Pmax=? [F s=2]")
 	root := tree.Split("s", 0, tree.Leaf("a"), tree.Leaf("a"))
 	u := Must(m.Usage(t.Context(), Bind(t, m, root)))(t)
 	if yes, no := u.Nodes[root.Children[0]], u.Nodes[root.Children[1]]; yes != (mdp.NodeUsage{Visits: 4}) ||
@@ -132,9 +137,11 @@ func TestUsage(t *testing.T) {
 
 // movingStarts are properties of the awkward model that depend on which states are initial, or reachable.
 var movingStarts = []string{
-	`filter(min, Pmax=? [F "end"], x>=0 & !on)`, `filter(avg, Pmax=? [F<=3 "end"], z=1)`, `filter(sum, R{"r"}max=? [C<=3])`,
+	`filter(min, Pmax=? [F "end"], x>=0 & !on)`, `filter(avg, Pmax=? [F<=3 "end"], z=1)`,
+	`filter(sum, R{"r"}max=? [C<=3])`,
 	`filter(first, Pmin=? [G<=2 !"end"], x=1)`, `Pmax=? [F<=3 "end" {y>0}{max}]`,
-	`Pmax=? [F>=2 "init"]`, `filter(avg, Pmax=? [F "init" | "deadlock"], x<1)`, `filter(min, Pmax=? [F<=4 "end"], "init" & true)`,
+	`Pmax=? [F>=2 "init"]`, `filter(avg, Pmax=? [F "init" | "deadlock"], x<1)`,
+	`filter(min, Pmax=? [F<=4 "end"], "init" & true)`,
 	`filter(avg, Pmin=? [G>1 !"init"], x<1)`, `filter(avg, Pmax=? [F{"r"}<=6 "end"], x>0)`,
 }
 
@@ -177,7 +184,8 @@ func TestClosedDRNHasTheFilter(t *testing.T) {
 		var closed strings.Builder
 		Must(0, m.WriteClosedDRN(t.Context(), &closed, policy))(t)
 		stated := regexp.MustCompile(`Its value is (.*)`).FindStringSubmatch(closed.String())[1]
-		if got, want := optimum(t, Load(t, closed.String(), stated)), Must(m.Evaluate(t.Context(), policy))(t).Value; !Close(got, want) {
+		if got, want := optimum(t, Load(t, closed.String(), stated)),
+			Must(m.Evaluate(t.Context(), policy))(t).Value; !Close(got, want) {
 			t.Errorf("%s: %s is %v, want %v", property, stated, got, want)
 		}
 	}

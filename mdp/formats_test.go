@@ -44,8 +44,10 @@ state 1 [7, 1] init
 	twoWaysTrew = "# Reward structure \"cost\"\n# Transition rewards\n2 3 2\n0 0 1 2\n0 1 1 5\n"
 	twoWaysJANI = `{"jani-version": 1, "type": "mdp", "features": ["derived-operators", "functions", "state-exit-rewards"],
 "constants": [{"name": "p", "type": "real", "value": {"op": "/", "left": 1, "right": 2}}],
-"functions": [{"name": "twice", "type": "int", "parameters": [{"name": "n", "type": "int"}], "body": {"op": "*", "left": 2, "right": "n"}}],
-"variables": [{"name": "x", "type": {"kind": "bounded", "base": "int", "lower-bound": 0, "upper-bound": 1}, "initial-value": 0},
+"functions": [{"name": "twice", "type": "int", "parameters": [{"name": "n", "type": "int"}], "body": {"op": "*",
+	"left": 2, "right": "n"}}],
+"variables": [{"name": "x", "type": {"kind": "bounded", "base": "int", "lower-bound": 0, "upper-bound": 1},
+	"initial-value": 0},
   {"name": "cost", "type": "real", "transient": true, "initial-value": 0},
   {"name": "done", "type": "bool", "transient": true, "initial-value": false}],
 "automata": [{"name": "m", "initial-locations": ["start"],
@@ -55,7 +57,8 @@ state 1 [7, 1] init
       {"location": "start", "probability": {"exp": "p"}},
       {"location": "end", "probability": {"exp": "p"}, "assignments": [{"ref": "x", "value": 1},
         {"ref": "cost", "value": {"op": "call", "function": "twice", "args": [{"op": "sgn", "exp": 3}]}}]}]},
-    {"location": "start", "action": "fast", "destinations": [{"location": "end", "assignments": [{"ref": "x", "value": 1}, {"ref": "cost", "value": 5}]}]},
+    {"location": "start", "action": "fast", "destinations": [{"location": "end", "assignments": [{"ref": "x",
+	"value": 1}, {"ref": "cost", "value": 5}]}]},
     {"location": "start", "action": "blocked", "destinations": [{"location": "end"}]}]},
   {"name": "n", "initial-locations": ["l"], "locations": [{"name": "l"}], "variables": [{"name": "b", "type": "bool"}],
    "restrict-initial": {"exp": "b"},
@@ -76,11 +79,13 @@ func TestEveryFormatGivesTheSameValues(t *testing.T) {
 		"DRN with valuations": {"m", bare, "state-valuations.json", `[[["x", 1], ["b", false]], [["x", 0], ["b", true]]]`},
 		"explicit": {"m.tra", twoWaysTra, "M.LAB", twoWaysLab, "m.sta", twoWaysSta, "m1.srew", "2 0\n",
 			"m2.srew", twoWaysSrew, "m2.trew", twoWaysTrew},
-		"explicit in rows": {"m.tra", "2 3 4\n0 0.5:0 0.5:1 slow\n0 1:1 fast\n1 1:1\n", "m.lab", twoWaysLab, "m.sta", twoWaysSta,
+		"explicit in rows": {"m.tra", "2 3 4\n0 0.5:0 0.5:1 slow\n0 1:1 fast\n1 1:1\n",
+			"m.lab", twoWaysLab, "m.sta", twoWaysSta,
 			"m.srew", twoWaysSrew, "m.trew", twoWaysTrew},
-		"explicit in one file": {"m.pexp", "# Transitions (MDP)\n" + twoWaysTra + "\n# States\n" + twoWaysSta + "\n# Labels\n" + twoWaysLab + twoWaysSrew + twoWaysTrew},
-		"JANI":                 {"m", twoWaysJANI},
-		"JANI's own property":  {"m", twoWaysJANI},
+		"explicit in one file": {"m.pexp", "# Transitions (MDP)\n" + twoWaysTra +
+			"\n# States\n" + twoWaysSta + "\n# Labels\n" + twoWaysLab + twoWaysSrew + twoWaysTrew},
+		"JANI":                {"m", twoWaysJANI},
+		"JANI's own property": {"m", twoWaysJANI},
 	} {
 		t.Run(name, func(t *testing.T) {
 			o := mdp.Options{Property: leastCost}
@@ -91,7 +96,8 @@ func TestEveryFormatGivesTheSameValues(t *testing.T) {
 			root := tree.Split("b", 0, tree.Leaf("slow"), tree.Split("x", 0, tree.Leaf("fast"), tree.Leaf("slow")))
 			r, e := Must(m.Range(t.Context()))(t), Must(m.Evaluate(t.Context(), Bind(t, m, root)))(t)
 			if !Close(r.Optimum.Value, 4) || !Close(r.Random.Value, 16.0/3) || !Close(e.Value, 6) {
-				t.Errorf("got the optimum %v, the random value %v and the tree's %v, want 4, 16/3 and 6", r.Optimum.Value, r.Random.Value, e.Value)
+				t.Errorf("got the optimum %v, the random value %v and the tree's %v, want 4, 16/3 and 6",
+					r.Optimum.Value, r.Random.Value, e.Value)
 			}
 		})
 	}
@@ -102,7 +108,8 @@ func TestFormatErrors(t *testing.T) {
 		"drn":  func(change *strings.Replacer) []string { return []string{"m", change.Replace(twoWaysDRN)} },
 		"jani": func(change *strings.Replacer) []string { return []string{"m", change.Replace(twoWaysJANI)} },
 		"tra": func(change *strings.Replacer) []string {
-			return []string{"m.tra", change.Replace(twoWaysTra), "m.lab", change.Replace(twoWaysLab), "m.sta", change.Replace(twoWaysSta),
+			return []string{"m.tra", change.Replace(twoWaysTra), "m.lab", change.Replace(twoWaysLab),
+				"m.sta", change.Replace(twoWaysSta),
 				"m.trew", change.Replace(twoWaysTrew)}
 		},
 	}
@@ -128,9 +135,10 @@ func TestFormatErrors(t *testing.T) {
 		{"tra", "1:(1,false)\n", "", "its list of states has 1"},
 		{"tra", "0 1 1 5", "0 1 0 5", "m.trew:5: the model has no such transition"},
 		{"jani", `"type": "mdp"`, `"type": "ma"`, "m:1:29: the model is a continuous-time model"},
-		{"jani", `"guard": {"exp": "b"}`, `"guard": {"exp": "bb"}`, `m:18:67: unknown name "bb"; the nearest is "b"`},
+		{"jani", `"guard": {"exp": "b"}`, `"guard": {"exp": "bb"}`, `m:21:67: unknown name "bb"; the nearest is "b"`},
 		{"jani", `"guard": {"exp": "b"}`, `"guard": {"exp": 1}`, "the guard has type int, want bool"},
-		{"jani", `"right": "n"`, `"right": {"op": "call", "function": "twice", "args": ["n"]}`, `function "twice" is recursive`},
+		{"jani", `"right": "n"`, `"right": {"op": "call", "function": "twice", "args": ["n"]}`,
+			`function "twice" is recursive`},
 		{"jani", `"type": "bool"}`, `"type": "clock"}`, `the type "clock" is not supported`},
 		{"jani", `["fast", null]`, `["fast"]`, "the vector has 1 entries, but the system has 2 elements"},
 		{"jani", `"reach": "done"}}}]}`, `"reach": "done"`, "bad JSON"},
@@ -145,7 +153,8 @@ func TestFormatErrors(t *testing.T) {
 }
 
 func TestDRNRounding(t *testing.T) {
-	third := "@type: MDP\n@reward_models\n \n@model\nstate 0 [1] init\naction a\n0 : %[1]s\n0 : %[1]s\n1 : %[1]s\nstate 1 [0] goal\n"
+	third := "@type: MDP\n@reward_models\n \n@model\nstate 0 [1] init\naction a\n0 : %[1]s\n0 : %[1]s\n1 : %[1]s\n" +
+		"state 1 [0] goal\n"
 	m := Load(t, fmt.Sprintf(third, "0.333333"), `Rmin=? [F "goal"]`)
 	if got := optimum(t, m); !Close(got, 3) {
 		t.Errorf("with six digits the optimum is %v, want 3", got)
@@ -159,7 +168,8 @@ func FuzzPRISM(f *testing.F) {
 	f.Add(`dtmc prob p = 0.5; formula int f = 1; formula g = 2; observable "done" = exactlyOneOf(x=1, y=2); /* note */
 		module a x : [0..2] init 0; [] x=0 -> p : (x'=f) + 1-p : (x'=round(log(pow(2.0, 1), 2)) % 2); endmodule
 		module b = a [x=y, f=g] endmodule rewards "cost" [] true : 1; endrewards`)
-	f.Add(`mdp label "done" = x=y; module a x : [0..max(9, 99)]; [] x<9 -> (x'=floor(x/2)); endmodule module b = a [x=y, floor=ceil, max=min] endmodule
+	f.Add(`mdp label "done" = x=y; module a x : [0..max(9, 99)]; [] x<9 -> (x'=floor(x/2));
+	endmodule module b = a [x=y, floor=ceil, max=min] endmodule
 		rewards "cost" true : 1; endrewards init (x=0 & y=3) | (x*y > 890 & mod(x, 2)=1) endinit`)
 	f.Fuzz(func(t *testing.T, text string) { Survive(t, Write(t, "m", text), leastCost) })
 }
@@ -186,7 +196,8 @@ func FuzzJANI(f *testing.F) {
 	f.Add(twoWaysJANI)
 	f.Add(strings.NewReplacer(`"abs"`, `"exp"`, `"op": "*"`, `"op": "pow"`, `"op": "/"`, `"op": "%"`).Replace(twoWaysJANI))
 	const property = `"properties": [{"name": "p", "expression": {"op": "filter", "fun": "sum", "states": true, "values":
-		{"op": "Pmax", "exp": {"op": "W", "left": true, "right": false, "reward-bounds": [{"exp": 1, "accumulate": ["steps"], "bounds": {"lower": 2}}]}}}}], `
+		{"op": "Pmax", "exp": {"op": "W", "left": true, "right": false, "reward-bounds": [{"exp": 1,
+		"accumulate": ["steps"], "bounds": {"lower": 2}}]}}}}], `
 	for _, name := range []string{"arrays", "sequences"} {
 		for _, file := range Must(txtar.ParseFile(Root("internal/format/jani/testdata/" + name + ".txtar")))(f).Files {
 			f.Add(strings.Replace(string(file.Data), `"system"`, property+`"system"`, 1))

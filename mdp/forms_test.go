@@ -22,7 +22,8 @@ type bounded struct {
 }
 
 func (b bounded) within(count float64) bool {
-	return map[string]bool{"<=": count <= b.limit, "<": count < b.limit, ">=": count >= b.limit, ">": count > b.limit}[b.relation]
+	return map[string]bool{"<=": count <= b.limit, "<": count < b.limit, ">=": count >= b.limit,
+		">": count > b.limit}[b.relation]
 }
 
 // solve returns the value from the first state. Play combines the values of a state's choices.
@@ -53,7 +54,8 @@ func (b bounded) solve(play func(state int, count float64, values []float64) flo
 }
 
 // step is one Bellman step. For G and W it works on the chance of a violation.
-func (b bounded) step(s State, count float64, later func(to int, count float64) float64, play func([]float64) float64) float64 {
+func (b bounded) step(s State, count float64, later func(to int, count float64) float64,
+	play func([]float64) float64) float64 {
 	hit := map[string]bool{"F": s.Goal, "U": s.Goal, "G": s.Bad, "W": s.Bad && !s.Goal}[b.Path]
 	stops := b.Path == "U" && s.Bad || b.Path == "W" && (s.Bad || s.Goal)
 	switch {
@@ -106,7 +108,8 @@ func TestBoundsEqualIteration(t *testing.T) {
 		}
 		for seed := range uint64(120) {
 			rng := rand.New(rand.NewPCG(seed, 11))
-			b := bounded{MDP: Random(o, seed, 6), relation: []string{"<=", "<", ">=", ">"}[rng.IntN(4)], limit: float64(rng.IntN(6))}
+			b := bounded{MDP: Random(o, seed, 6), relation: []string{"<=", "<", ">=", ">"}[rng.IntN(4)],
+				limit: float64(rng.IntN(6))}
 			b.States[0].Goal = seed%10 == 0
 			if o.Path == "C" {
 				b.relation = strings.Replace(b.relation, ">", "<", 1)
@@ -158,7 +161,8 @@ func checkBounded(t *testing.T, b bounded, rng *rand.Rand) {
 	})
 	got := Must(m.Evaluate(t.Context(), Bind(t, m, root)))(t).Value
 	if optimum := optimum(t, m); !Close(optimum, best) || !Close(got, played) {
-		t.Fatalf("%s has the optimum %v and the value %v, want %v and %v\n%s", b.property(), optimum, got, best, played, b.DRN())
+		t.Fatalf("%s has the optimum %v and the value %v, want %v and %v\n%s",
+			b.property(), optimum, got, best, played, b.DRN())
 	}
 }
 
@@ -252,14 +256,17 @@ func TestFiltersEqualBruteForce(t *testing.T) {
 				m := Must(mdp.Load(t.Context(), Write(t, "m", pair.PRISM()), options))(t)
 				e := Must(m.Evaluate(t.Context(), Bind(t, m, root)))(t)
 				checkBounds(t, options.Property, Must(m.Range(t.Context()))(t).Optimum, combine(optima))
-				checkBounds(t, "a tree under "+options.Property, mdp.Bounds{Low: e.Low, Value: e.Value, High: e.High}, combine(values))
+				checkBounds(t, "a tree under "+options.Property, mdp.Bounds{Low: e.Low, Value: e.Value, High: e.High},
+					combine(values))
 			}
 		}
 	}
 }
 
 func TestABoundThatWouldNotFitIsRefusedWithItsSize(t *testing.T) {
-	path := Write(t, "m", `mdp module m x : [0..9]; [a] true -> 0.5 : (x'=mod(x+1, 10)) + 0.5 : true; endmodule rewards true : 2; endrewards`)
-	wantError(t, path, mdp.Options{Property: "Pmax=? [F<=2000000000 false]", MaxStates: 1000}, "about 2e+10 states and 4e+10 transitions")
+	path := Write(t, "m", `mdp module m x : [0..9]; [a] true -> 0.5 : (x'=mod(x+1, 10)) + 0.5 : true; `+
+		`endmodule rewards true : 2; endrewards`)
+	wantError(t, path, mdp.Options{Property: "Pmax=? [F<=2000000000 false]", MaxStates: 1000},
+		"about 2e+10 states and 4e+10 transitions")
 	wantError(t, path, mdp.Options{Property: "Pmax=? [F^{rew<=2000000000} false]", MaxStates: 1e5}, "about 1e+10 states")
 }

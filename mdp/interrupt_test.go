@@ -27,10 +27,11 @@ func TestLoadingStopsAtAnyPoint(t *testing.T) {
 	const source = `mdp formula f = x+1; module m x : [0..3]; [] x<3 -> (x'=f); endmodule
 		label "done" = x=3; rewards "cost" true : 1; endrewards init x<2 endinit`
 	for name, files := range map[string][]string{
-		"PRISM":    {"m", source},
-		"JANI":     {"m", twoWaysJANI},
-		"DRN":      {"m", twoWaysDRN},
-		"explicit": {"m.tra", twoWaysTra, "m.lab", twoWaysLab, "m.sta", twoWaysSta, "m.srew", twoWaysSrew, "m.trew", twoWaysTrew},
+		"PRISM": {"m", source},
+		"JANI":  {"m", twoWaysJANI},
+		"DRN":   {"m", twoWaysDRN},
+		"explicit": {"m.tra", twoWaysTra, "m.lab", twoWaysLab, "m.sta", twoWaysSta, "m.srew", twoWaysSrew,
+			"m.trew", twoWaysTrew},
 	} {
 		path := Write(t, files...)
 		o := mdp.Options{Property: "filter(max, " + leastCost + `, "init")`, Tests: []string{"formulas"}}

@@ -46,7 +46,8 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 		}
 		if a := whole.Actions[action]; a.Rank > 0 {
 			ranked[name] = action
-			legend = append(legend, Explanation{Action: name, Meaning: fmt.Sprintf("choice %d of those labelled %s", a.Rank, whole.Labels[a.Label])})
+			legend = append(legend, Explanation{Action: name,
+				Meaning: fmt.Sprintf("choice %d of those labelled %s", a.Rank, whole.Labels[a.Label])})
 		} else if c := whole.Program.Unlabelled(whole.Labels[a.Label]); c != nil {
 			taken[name] = []*explore.Command{c}
 			legend = append(legend, Explanation{Action: name, Meaning: "an unlabelled command"})
@@ -61,7 +62,8 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 		for _, c := range taken[e.Action] {
 			legend[i].Commands = append(legend[i].Commands, Command{c.Pos.File, c.Pos.Line, c.Text(whole.Names())})
 		}
-		slices.SortFunc(legend[i].Commands, func(a, b Command) int { return cmp.Or(a.Line-b.Line, cmp.Compare(a.Text, b.Text)) })
+		slices.SortFunc(legend[i].Commands,
+			func(a, b Command) int { return cmp.Or(a.Line-b.Line, cmp.Compare(a.Text, b.Text)) })
 		legend[i].Commands = slices.Compact(legend[i].Commands)
 	}
 	return legend, nil
@@ -77,7 +79,8 @@ func collectActions(n *tree.Node, names map[string]bool) {
 }
 
 // addTaken follows the runs of a tree, and records the commands that the given ranked actions execute.
-func (m *Model) addTaken(ctx context.Context, p *Policy, ranked map[string]int32, taken map[string][]*explore.Command) error {
+func (m *Model) addTaken(ctx context.Context, p *Policy, ranked map[string]int32,
+	taken map[string][]*explore.Command) error {
 	whole := m.problem()
 	chain, err := whole.Induce(ctx, p.policy().Choose)
 	if err != nil {

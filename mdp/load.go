@@ -32,7 +32,8 @@ type Options struct {
 	Keep []string
 	// KeepError is a share: 0.01 means 1%, which is also the default if it is nil.
 	KeepError *float64
-	// Also lists sets of constants that replace those of Constants, or of the model. Every requirement holds with each set too.
+	// Also lists sets of constants that replace those of Constants, or of the model. Every requirement holds with each
+	// set too.
 	Also []map[string]string
 
 	// Ignore names variables that no tree made for the model may test, nor any formula that reads one.

@@ -82,7 +82,8 @@ func (m *Model) Warnings() []string {
 // Bounds is a value of the objective, between bounds that are proved. Any of them may be infinite.
 type Bounds struct{ Low, Value, High float64 }
 
-// IsRough reports whether the bounds leave even the first six digits of the value open. Double precision cannot settle it.
+// IsRough reports whether the bounds leave even the first six digits of the value open. Double precision cannot
+// settle it.
 func (b Bounds) IsRough() bool {
 	const nearZero = 1e-12 // a value that is 0 by cancellation has no digits to settle
 	return b.High-b.Low > max(problem.Rough*math.Abs(b.Value), nearZero)

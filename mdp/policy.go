@@ -38,7 +38,8 @@ func (m *Model) Bind(ctx context.Context, root *tree.Node, names Names) (*Policy
 		return nil, err
 	}
 	return wrap(m.list().BindTree(ctx, root,
-		bind.Names{Vars: names.Vars, Actions: names.Actions, Categories: names.Categories, Scheduler: names.Scheduler.table()}))
+		bind.Names{Vars: names.Vars, Actions: names.Actions, Categories: names.Categories,
+			Scheduler: names.Scheduler.table()}))
 }
 
 // BindScheduler reads a scheduler as a policy of the model. Of the names, it uses only Vars.

@@ -32,7 +32,8 @@ func wantBounds(t *testing.T, what string, got mdp.Bounds, want float64) {
 
 func TestGainsTooSmallForOneStep(t *testing.T) {
 	for _, n := range []int{3, 9, 17, 40, 400} {
-		for property, want := range map[string]float64{"Pmax=? [F k=N+1]": 0.95, "Pmin=? [F k=N+2]": 0.05, "Pmax=? [G k!=N+2]": 0.95, "Pmin=? [G k!=N+1]": 0.05} {
+		for property, want := range map[string]float64{"Pmax=? [F k=N+1]": 0.95, "Pmin=? [F k=N+2]": 0.05,
+			"Pmax=? [G k!=N+2]": 0.95, "Pmin=? [G k!=N+1]": 0.05} {
 			m := Load(t, retry(n, "0.9", "0.95"), property)
 			what := fmt.Sprint(property, " with N = ", n)
 			wantBounds(t, what, Must(m.Range(t.Context()))(t).Optimum, want)

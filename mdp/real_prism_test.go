@@ -50,7 +50,8 @@ func TestFormsInPRISM(t *testing.T) {
 	}
 }
 
-// PRISM has no bound on a reward, but it can check the counter that a closed model carries. A filter's states are the whole model's.
+// PRISM has no bound on a reward, but it can check the counter that a closed model carries. A filter's states are the
+// whole model's.
 func TestCountersAndFiltersInPRISM(t *testing.T) {
 	prism := NewPRISM(t)
 	path := Root("examples/pump/pump.prism")
@@ -72,7 +73,8 @@ func TestCountersAndFiltersInPRISM(t *testing.T) {
 	var properties []string
 	var optima []float64
 	for _, filter := range []string{"min", "max", "avg", "sum", "first"} {
-		for _, inner := range []string{`Pmax=? [F "goal"], wear=1 & !parcel`, `Pmax=? [F<=9 "goal"], x>1`, `Pmin=? [G<=4 wear<2]`} {
+		for _, inner := range []string{`Pmax=? [F "goal"], wear=1 & !parcel`, `Pmax=? [F<=9 "goal"], x>1`,
+			`Pmin=? [G<=4 wear<2]`} {
 			property := "filter(" + filter + ", " + inner + ")"
 			properties = append(properties, property)
 			optima = append(optima, optimum(t, Must(mdp.Load(t.Context(), path, mdp.Options{Property: property}))(t)))
@@ -95,7 +97,8 @@ func TestClosedModelsInExactPRISM(t *testing.T) {
 			if name == "fox" {
 				// In fractions, PRISM takes too long for its one large component. It builds the whole chain, and solves a corner.
 				check(t, "-explicit", m, root)
-				m = Must(mdp.Load(t.Context(), Root("examples/fox/fox.prism"), mdp.Options{Property: `Pmax=? [x<2 & fx>4 & fy=3 U x=2]`}))(t)
+				m = Must(mdp.Load(t.Context(), Root("examples/fox/fox.prism"),
+					mdp.Options{Property: `Pmax=? [x<2 & fx>4 & fy=3 U x=2]`}))(t)
 			}
 			check(t, "-exact", m, root)
 		})

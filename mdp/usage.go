@@ -106,7 +106,8 @@ func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 	case !m.IsPRISM():
 		return errors.New("only a PRISM model can be written in the PRISM language; write a .drn file")
 	case p.policy().Named == nil:
-		return errors.New("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, can be written into a PRISM model; write a .drn file")
+		return errors.New("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, " +
+			"can be written into a PRISM model; write a .drn file")
 	}
 	_, err := io.WriteString(w, (*problem.Handle)(m).List().Close(p.Named()).Text)
 	return err

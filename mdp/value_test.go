@@ -27,7 +27,8 @@ func TestValuesEqualBruteForce(t *testing.T) {
 		checkBounds(t, "the random value", r.Random, brute.RandomValue())
 		root := brute.RandomTree(rand.New(rand.NewPCG(seed, 0)), 3)
 		e := Must(m.Evaluate(t.Context(), Bind(t, m, root)))(t)
-		checkBounds(t, "the tree's value", mdp.Bounds{Low: e.Low, Value: e.Value, High: e.High}, brute.Value(brute.Play(root)))
+		checkBounds(t, "the tree's value", mdp.Bounds{Low: e.Low, Value: e.Value, High: e.High},
+			brute.Value(brute.Play(root)))
 	})
 }
 
@@ -109,7 +110,8 @@ func TestHardCasesKeepRelativePrecision(t *testing.T) {
 
 // The expected values are Storm's.
 func TestCourier(t *testing.T) {
-	drn := Must(mdp.Load(t.Context(), Root("testdata/courier/courier.drn.gz"), mdp.Options{Property: `Pmax=? [F "goal"]`}))(t)
+	drn := Must(mdp.Load(t.Context(), Root("testdata/courier/courier.drn.gz"),
+		mdp.Options{Property: `Pmax=? [F "goal"]`}))(t)
 	for _, m := range []*mdp.Model{Courier(t), drn} {
 		if got, want := m.Size(), (mdp.Size{States: 200, Choices: 531, Transitions: 1006}); got != want {
 			t.Errorf("the size is %+v, want %+v", got, want)

@@ -12,7 +12,8 @@ import (
 // FrontName returns the name of the file for a tree of a front, such as tree-0007.json.
 func FrontName(p reduce.Point) string { return fmt.Sprintf("tree-%04d.json", p.Tree.Size()) }
 
-// FrontCSV returns a table of the certified trees of a front, with the FrontName of each. It holds no name from the model.
+// FrontCSV returns a table of the certified trees of a front, with the FrontName of each. It holds no name from the
+// model.
 func FrontCSV(result *reduce.Result) []byte {
 	rows := [][]string{strings.Split("nodes,depth,value,low,high,normalized,fallback_states,file,missed_starts", ",")}
 	for _, p := range result.Front {

@@ -30,10 +30,12 @@ func TestOutputsDoWithoutTheRunsWhenTimeIsUp(t *testing.T) {
 	for extension, parts := range map[string]int{".html": 2, ".dot": 1} {
 		var warnings []string
 		var content strings.Builder
-		late := &output.Tree{Root: tree.Split("x", 1, root, tree.Leaf(tree.Random)), Model: m, Input: Bind(t, m, root), Deadline: time.Now()}
+		late := &output.Tree{Root: tree.Split("x", 1, root, tree.Leaf(tree.Random)), Model: m,
+			Input: Bind(t, m, root), Deadline: time.Now()}
 		late.Warn = func(message string) { warnings = append(warnings, message) }
 		Must(0, late.Write(t.Context(), &content, extension))(t)
-		if !strings.Contains(content.String(), root.Test.Var) || len(warnings) != parts || !strings.Contains(warnings[0], "no time for the visits") {
+		if !strings.Contains(content.String(), root.Test.Var) || len(warnings) != parts ||
+			!strings.Contains(warnings[0], "no time for the visits") {
 			t.Errorf("%s: got the warnings %q, want the tree and %d of them", extension, warnings, parts)
 		}
 	}

@@ -119,7 +119,8 @@ func (r *reduction) whyNone(status synth.Status) string {
 		return fmt.Sprintf(": every tree of at most %d nodes %s", *r.MaxNodes, r.unavoidable())
 	case len(r.problems.Main().Vars) == 0:
 		return ": the model has no variables; " + model.ExportValuations
-	case r.shrinker.MDP != nil && r.shrinker.MDP.Width == 0 && r.without() == "" && len(r.shrinker.MDP.Deciding) > len(r.shrinker.MDP.Parts):
+	case r.shrinker.MDP != nil && r.shrinker.MDP.Width == 0 && r.without() == "" &&
+		len(r.shrinker.MDP.Deciding) > len(r.shrinker.MDP.Parts):
 		return ": the model has no variable that tells its states apart"
 	}
 	return ""
@@ -174,7 +175,8 @@ func (r *reduction) inputSize(result *tree.Node) (nodes, depth int) {
 
 // removedBy credits each step with the nodes by which it took the tree further below the input's size.
 func removedBy(history []portfolio.Finding, inputNodes, resultNodes int) (removed Removed) {
-	counts := [...]*int{portfolio.ByPruning: &removed.Pruning, portfolio.BySearch: &removed.Search, portfolio.BySubtree: &removed.Subtree}
+	counts := [...]*int{portfolio.ByPruning: &removed.Pruning, portfolio.BySearch: &removed.Search,
+		portfolio.BySubtree: &removed.Subtree}
 	size := inputNodes
 	for _, f := range history {
 		*counts[f.By] += max(0, size-int(f.Tree.Size))

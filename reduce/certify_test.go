@@ -17,7 +17,8 @@ import (
 func TestCertificateDoesNotTrustTheSearch(t *testing.T) {
 	r := liar(t, Options{})
 	honest := int(r.shrinker.Found[len(r.shrinker.Found)-2].Tree.Size)
-	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Tree.Size() != honest || result.Evaluation.Low < result.Threshold {
+	if result := Must(r.certify(t.Context(), synth.Stalled))(t); result.Tree.Size() != honest ||
+		result.Evaluation.Low < result.Threshold {
 		t.Errorf("got %+v, want the last tree that really meets the budget", result)
 	}
 	r.shrinker.Found = r.shrinker.Found[1:]

@@ -9,9 +9,9 @@ import (
 	"dtshrink/mdp"
 )
 
-// Check says how a policy fares on each requirement of a model, with a budget for the main objective.
-// It also returns what Model.Evaluate does. There is no input, so each query is measured from its optimum.
-// With a nil policy, each requirement has the values of its own optimum or, if it is OfEveryPolicy, of the worst policy.
+// Check says how a policy fares on each requirement of a model, with a budget for the main objective. It also returns
+// what Model.Evaluate does. There is no input, so each query is measured from its optimum. With a nil policy, each
+// requirement has the values of its own optimum or, if it is OfEveryPolicy, of the worst policy.
 func Check(ctx context.Context, m *mdp.Model, policy *mdp.Policy, b Budget) (mdp.Evaluation, []mdp.Requirement, error) {
 	problems := (*problem.Handle)(m).List()
 	if policy != nil && (*bind.Handle)(policy).Policy().Model != problems.Main().Model {

@@ -17,7 +17,8 @@ import (
 
 func TestTheBaselineMeetsEveryBudget(t *testing.T) {
 	const (
-		half = `mdp module m x : [0..2]; [sure] x=0 -> (x'=1); [half] x=0 -> 0.5 : (x'=1) + 0.5 : (x'=2); [lose] x=0 -> (x'=2); endmodule`
+		half = `mdp module m x : [0..2]; [sure] x=0 -> (x'=1); [half] x=0 -> 0.5 : (x'=1) + 0.5 : (x'=2); ` +
+			`[lose] x=0 -> (x'=2); endmodule`
 		zero = `mdp module m x : [0..2]; [buy] x=0 -> (x'=1); [burn] x=0 -> (x'=2); [sell] x=1 -> (x'=2); endmodule
 			rewards [buy] true : -1; [sell] true : 2; [burn] true : -5; endrewards`
 	)
@@ -26,9 +27,12 @@ func TestTheBaselineMeetsEveryBudget(t *testing.T) {
 		options                reduce.Options
 		want, warning          string
 	}{
-		{half, "Pmax=? [F x=1]", "half", reduce.Options{Budget: reduce.Absolute(0.5)}, "sure", "cannot be proved to meet the threshold 0.5"},
-		{zero, "Rmax=? [Cdiscount=0.5]", "buy", reduce.Options{Budget: reduce.Relative(0.1), Baseline: reduce.Input}, "buy", "the loss that can be proved"},
-		{zero, "Rmax=? [Cdiscount=0.5]", "burn", reduce.Options{Budget: reduce.Absolute(0)}, "buy", "the optimum is only known to lie"},
+		{half, "Pmax=? [F x=1]", "half", reduce.Options{Budget: reduce.Absolute(0.5)}, "sure",
+			"cannot be proved to meet the threshold 0.5"},
+		{zero, "Rmax=? [Cdiscount=0.5]", "buy", reduce.Options{Budget: reduce.Relative(0.1), Baseline: reduce.Input},
+			"buy", "the loss that can be proved"},
+		{zero, "Rmax=? [Cdiscount=0.5]", "burn", reduce.Options{Budget: reduce.Absolute(0)}, "buy",
+			"the optimum is only known to lie"},
 	} {
 		for _, method := range []reduce.Method{reduce.Auto, reduce.Subtree, reduce.Search} {
 			m, o := Load(t, c.model, c.property), c.options
@@ -84,12 +88,13 @@ func TestHoweverARunEndsItsTreeIsWhatWasAskedFor(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		timer := time.AfterFunc(delay, cancel)
 		most := 5
-		r, err := reduce.Reduce(ctx, m, input, reduce.Options{MaxNodes: &most, Jobs: 1, Checkpoint: func(root *tree.Node) error {
-			if root.Size() > most {
-				t.Errorf("a checkpoint has %d nodes", root.Size())
-			}
-			return nil
-		}})
+		r, err := reduce.Reduce(ctx, m, input,
+			reduce.Options{MaxNodes: &most, Jobs: 1, Checkpoint: func(root *tree.Node) error {
+				if root.Size() > most {
+					t.Errorf("a checkpoint has %d nodes", root.Size())
+				}
+				return nil
+			}})
 		if err == nil && r.Tree.Size() > most || err != nil && !errors.Is(err, context.Canceled) {
 			t.Errorf("interrupted after %v: got %+v and %v", delay, r, err)
 		}

@@ -28,7 +28,7 @@ type SideEffectKind int
 // The kinds of side effect.
 const (
 	OtherStarts   = SideEffectKind(requirement.OtherStarts)   // the main objective, from states that are no starts
-	Steps         = SideEffectKind(requirement.Steps)         // the expected steps to a target that both trees are sure to reach
+	Steps         = SideEffectKind(requirement.Steps)         // expected steps to a target that both trees reach
 	OtherProperty = SideEffectKind(requirement.OtherProperty) // another property of the property file or the JANI model
 )
 
@@ -68,8 +68,9 @@ func (r *reduction) addEffects(ctx context.Context, result *Result) error {
 		result.WhyUnchecked = append(result.WhyUnchecked, u.Why)
 	}
 	for _, e := range effects {
-		result.SideEffects = append(result.SideEffects, SideEffect{Kind: SideEffectKind(e.Kind), Property: e.Property, Keep: e.Keep,
-			States: e.States, Of: e.Of, State: e.State, InputValue: e.Before, Value: e.After})
+		result.SideEffects = append(result.SideEffects,
+			SideEffect{Kind: SideEffectKind(e.Kind), Property: e.Property, Keep: e.Keep,
+				States: e.States, Of: e.Of, State: e.State, InputValue: e.Before, Value: e.After})
 	}
 	return nil
 }

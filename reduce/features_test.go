@@ -24,9 +24,11 @@ func TestSizeAndBoundUnderEachKindOfTest(t *testing.T) {
 				want = size
 			}
 		}
-		r, err := reduce.Reduce(t.Context(), m, Bind(t, m, input), reduce.Options{Budget: reduce.Absolute(1e-6), Seed: seed, Jobs: 1})
+		r, err := reduce.Reduce(t.Context(), m, Bind(t, m, input),
+			reduce.Options{Budget: reduce.Absolute(1e-6), Seed: seed, Jobs: 1})
 		if errors.Is(err, reduce.ErrNoTree) && want > most && brute.Tests.Ignore != "" {
-			if !strings.Contains(err.Error(), "without testing "+brute.Tests.Ignore) || !strings.Contains(err.Error(), "the value is") {
+			if !strings.Contains(err.Error(), "without testing "+brute.Tests.Ignore) ||
+				!strings.Contains(err.Error(), "the value is") {
 				t.Errorf("the message lacks the variable or the best value: %v", err)
 			}
 			return
@@ -35,7 +37,8 @@ func TestSizeAndBoundUnderEachKindOfTest(t *testing.T) {
 		if value := brute.Value(brute.Play(r.Tree)); !brute.Permits(r.Tree) || !brute.AtLeast(value, threshold) {
 			t.Fatalf("the tree has the value %v, want %v, or a test that is not allowed", value, optimum)
 		}
-		if want <= most && (r.Tree.Size() != want || r.LowerBound != want || r.Status != synth.Optimal) || want > most && r.Tree.Size() <= most {
+		if want <= most && (r.Tree.Size() != want || r.LowerBound != want || r.Status != synth.Optimal) ||
+			want > most && r.Tree.Size() <= most {
 			t.Errorf("got %d nodes, the bound %d and the status %v, want %d", r.Tree.Size(), r.LowerBound, r.Status, want)
 		}
 	})
@@ -48,7 +51,9 @@ func TestNothingIsProvedOfTestsThatWereLeftOut(t *testing.T) {
 	m := Must(mdp.Load(t.Context(), path, mdp.Options{Property: "Pmax=? [F x=5000]", Tests: []string{"equal"}}))(t)
 	var warnings string
 	r := Must(reduce.Reduce(t.Context(), m, nil, reduce.Options{Jobs: 1, Warn: func(w string) { warnings += w }}))(t)
-	if r.LowerBound > 1 || r.Status == synth.Optimal && r.Tree.Size() > 1 || !strings.Contains(warnings, "no tree is ruled out") {
-		t.Errorf("got %d nodes, the bound %d, the status %v and the warnings %q", r.Tree.Size(), r.LowerBound, r.Status, warnings)
+	if r.LowerBound > 1 || r.Status == synth.Optimal && r.Tree.Size() > 1 ||
+		!strings.Contains(warnings, "no tree is ruled out") {
+		t.Errorf("got %d nodes, the bound %d, the status %v and the warnings %q",
+			r.Tree.Size(), r.LowerBound, r.Status, warnings)
 	}
 }

@@ -17,7 +17,8 @@ func TestNegativeRewardsWithinAHorizon(t *testing.T) {
 		m := Load(t, brute.DRN(), property)
 		ends := Must(m.Range(t.Context()))(t)
 		r := Must(reduce.Reduce(t.Context(), m, nil, reduce.Options{Budget: reduce.Absolute(1e-6), Seed: seed, Jobs: 1}))(t)
-		if math.Abs(r.Evaluation.Value-ends.Optimum.Value) > 1e-6 || r.Status != synth.Optimal || ends.Optimum.High-ends.Optimum.Low > 1e-9 {
+		if math.Abs(r.Evaluation.Value-ends.Optimum.Value) > 1e-6 || r.Status != synth.Optimal ||
+			ends.Optimum.High-ends.Optimum.Low > 1e-9 {
 			t.Errorf("seed %d, %s: got %+v for the optimum %+v", seed, property, r, ends.Optimum)
 		}
 	}

@@ -157,7 +157,8 @@ func (k *task) checkReport(t *testing.T, reports []mdp.Requirement, root *tree.N
 				missed++
 			}
 			if report.State == fmt.Sprintf("(x=%d, y=%d)", state.X, state.Y) {
-				named = Close(report.Value.Value, value) && (Close(report.Threshold, s.threshold) || math.IsNaN(report.Threshold) && !s.kept)
+				named = Close(report.Value.Value, value) &&
+					(Close(report.Threshold, s.threshold) || math.IsNaN(report.Threshold) && !s.kept)
 			}
 		}
 		if report.Starts != starts || report.Missed != missed || !named {
@@ -213,7 +214,8 @@ func TestReducedTreeMeetsItsList(t *testing.T) {
 	eachTask(t, 16, func(t *testing.T, main Objective, seed uint64) {
 		k := randomTask(t, main, seed, seed%3 > 0)
 		k.strict = seed%4 == 0
-		r, err := reduce.Reduce(t.Context(), k.model, k.policy, reduce.Options{Budget: k.budget, Strict: k.strict, Seed: seed, Jobs: 1})
+		r, err := reduce.Reduce(t.Context(), k.model, k.policy,
+			reduce.Options{Budget: k.budget, Strict: k.strict, Seed: seed, Jobs: 1})
 		if k.refusesUnattainable(t, err) {
 			return
 		}
@@ -294,7 +296,8 @@ func TestBestValueKeepsItsList(t *testing.T) {
 			Must(0, errors.Join(errDepth, errSize))(t)
 			check(byDepth.Tree, byDepth.Requirements())
 			check(bySize.Tree, bySize.Requirements)
-			if w := byDepth.Worst; byDepth.Status != synth.Optimal || w != nil && (w.Bound < want-1e-7 || math.Abs(w.Normalized-want) > 1e-7) {
+			if w := byDepth.Worst; byDepth.Status != synth.Optimal ||
+				w != nil && (w.Bound < want-1e-7 || math.Abs(w.Normalized-want) > 1e-7) {
 				t.Errorf("got %+v and %+v, want a proved %v", byDepth, w, want)
 			}
 		}

@@ -128,7 +128,8 @@ const frontCertificates = 20
 // it returns the best tree so far. The result is never larger than an input
 // that has only allowed tests and one action a leaf, and meets every requirement.
 func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*Result, error) {
-	r := &reduction{Options: o, problems: (*problem.Handle)(m).List(), started: time.Now(), timer: portfolio.Start(o.Timeout)}
+	r := &reduction{Options: o, problems: (*problem.Handle)(m).List(), started: time.Now(),
+		timer: portfolio.Start(o.Timeout)}
 	if input != nil {
 		r.input = (*bind.Handle)(input).Policy()
 	}

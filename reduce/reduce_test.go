@@ -39,7 +39,8 @@ func TestReducedTreeMeetsItsBudget(t *testing.T) {
 	Each(t, 54, 6, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
 		rng := rand.New(rand.NewPCG(seed, 3))
 		input := brute.RandomTree(rng, 4)
-		o := reduce.Options{Method: reduce.Method(rng.IntN(3)), Baseline: reduce.Baseline(rng.IntN(2)), Seed: seed, Jobs: 1 + rng.IntN(2)}
+		o := reduce.Options{Method: reduce.Method(rng.IntN(3)), Baseline: reduce.Baseline(rng.IntN(2)),
+			Seed: seed, Jobs: 1 + rng.IntN(2)}
 		inputValue, policy := brute.Value(brute.Play(input)), Bind(t, m, input)
 		baseline := inputValue
 		if o.Baseline == reduce.Optimum {
@@ -67,8 +68,10 @@ func TestReducedTreeMeetsItsBudget(t *testing.T) {
 				least = nodes
 			}
 		}
-		if r.LowerBound > least || r.Status == synth.Optimal && size != least || o.Method == reduce.Auto && r.Status != synth.Optimal {
-			t.Errorf("with %+v got %d nodes, %v, and the lower bound %d; the least is %d", o, size, r.Status, r.LowerBound, least)
+		if r.LowerBound > least || r.Status == synth.Optimal && size != least ||
+			o.Method == reduce.Auto && r.Status != synth.Optimal {
+			t.Errorf("with %+v got %d nodes, %v, and the lower bound %d; the least is %d",
+				o, size, r.Status, r.LowerBound, least)
 		}
 	})
 }
@@ -110,16 +113,21 @@ func TestInterruptionReturnsACertifiedTree(t *testing.T) {
 
 func TestImpossibleBudgets(t *testing.T) {
 	// The two states need different actions, and no variable tells them apart.
-	blind := Load(t, "@type: MDP\n@model\nstate 0 init\naction a\n1 : 1\naction b\n3 : 1\nstate 1\naction a\n3 : 1\naction b\n2 : 1\nstate 2 goal\nstate 3\n", `Pmax=? [F "goal"]`)
-	if _, err := reduce.Reduce(t.Context(), blind, Bind(t, blind, tree.Leaf("a")), reduce.Options{}); !errors.Is(err, reduce.ErrNoTree) {
+	blind := Load(t, "@type: MDP\n@model\nstate 0 init\naction a\n1 : 1\naction b\n3 : 1\nstate 1\naction a\n3 : 1\n"+
+		"action b\n2 : 1\nstate 2 goal\nstate 3\n", `Pmax=? [F "goal"]`)
+	if _, err := reduce.Reduce(t.Context(), blind, Bind(t, blind, tree.Leaf("a")),
+		reduce.Options{}); !errors.Is(err, reduce.ErrNoTree) {
 		t.Errorf("got %v, want ErrNoTree", err)
 	}
 	trap := Load(t, `mdp module m s : [0..2]; [a] s=0 -> (s'=1); [b] s=0 -> (s'=2); endmodule`, "Tmin=? [F s=1]")
-	if _, err := reduce.Reduce(t.Context(), trap, nil, reduce.Options{Budget: reduce.Normalized(0.01)}); !errors.Is(err, reduce.ErrInfiniteGap) {
+	if _, err := reduce.Reduce(t.Context(), trap, nil, reduce.Options{Budget: reduce.Normalized(0.01)}); !errors.Is(err,
+		reduce.ErrInfiniteGap) {
 		t.Errorf("got %v, want ErrInfiniteGap", err)
 	}
-	for _, budget := range []reduce.Budget{reduce.Absolute(-1), reduce.Relative(math.NaN()), reduce.Normalized(math.Inf(1))} {
-		if _, err := reduce.Reduce(t.Context(), blind, nil, reduce.Options{Budget: budget}); err == nil || errors.Is(err, reduce.ErrNoTree) {
+	for _, budget := range []reduce.Budget{reduce.Absolute(-1), reduce.Relative(math.NaN()),
+		reduce.Normalized(math.Inf(1))} {
+		if _, err := reduce.Reduce(t.Context(), blind, nil, reduce.Options{Budget: budget}); err == nil ||
+			errors.Is(err, reduce.ErrNoTree) {
 			t.Errorf("%+v gave %v, want it refused", budget, err)
 		}
 	}

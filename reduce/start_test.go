@@ -17,7 +17,8 @@ func TestAListWithNoTreeToStartFrom(t *testing.T) {
 		load   mdp.Options
 		budget reduce.Budget
 	}{
-		{"qualitative-list", mdp.Options{Property: `P<1 [G>2 !"bad"]`, Keep: []string{`Pmax=? [G>1 !"bad"]`}, KeepError: new(0.1)}, reduce.Budget{}},
+		{"qualitative-list", mdp.Options{Property: `P<1 [G>2 !"bad"]`, Keep: []string{`Pmax=? [G>1 !"bad"]`},
+			KeepError: new(0.1)}, reduce.Budget{}},
 		{"subtree-repair", mdp.Options{Property: `filter(avg, Pmin=? [F "bad"], x<=-1)`}, reduce.Normalized(0.5)},
 	}
 	for _, c := range cases {
@@ -39,7 +40,8 @@ func TestAListWithNoTreeToStartFrom(t *testing.T) {
 func TestAStrictTreeHasNoFallbackLeaf(t *testing.T) {
 	const model = `mdp module m x : [0..3];
 		[a] x=0 -> (x'=1); [b] x=0 -> (x'=3); [__random__] x=1 -> (x'=2); [z] x>1 -> true; endmodule`
-	unreached := &tree.Node{Test: &tree.Test{Var: "x", Bound: 0}, Children: []*tree.Node{tree.Leaf("a"), tree.Leaf(tree.Random)}}
+	unreached := &tree.Node{Test: &tree.Test{Var: "x", Bound: 0},
+		Children: []*tree.Node{tree.Leaf("a"), tree.Leaf(tree.Random)}}
 	for _, property := range []string{"Pmax=? [F x=2]", "Pmax=? [F<1 x=2]", "Pmax=? [F x=0]"} {
 		m := Load(t, model, property)
 		for _, input := range []*mdp.Policy{nil, Bind(t, m, tree.Leaf(tree.Random)), Bind(t, m, unreached)} {

@@ -37,7 +37,8 @@ func TestAThresholdIsTheBudget(t *testing.T) {
 			return brute.AtLeast(value, threshold) && (!strict || !Close(value, threshold))
 		}
 
-		if _, best, err := reduce.Check(t.Context(), m, nil, reduce.Budget{}); err != nil || best[0].Missed == 0 != meets(brute.Optimum()) {
+		if _, best, err := reduce.Check(t.Context(), m, nil, reduce.Budget{}); err != nil ||
+			best[0].Missed == 0 != meets(brute.Optimum()) {
 			t.Errorf("%s with the optimum %v: got %+v and %v", comparison, brute.Optimum(), best, err)
 		}
 		least := math.MaxInt
@@ -55,10 +56,12 @@ func TestAThresholdIsTheBudget(t *testing.T) {
 		}
 		Must(0, err)(t)
 		size := r.Tree.Size()
-		if !meets(brute.Value(brute.Play(r.Tree))) || r.Threshold != threshold || r.LowerBound > least || r.Status == synth.Optimal && size > least {
+		if !meets(brute.Value(brute.Play(r.Tree))) || r.Threshold != threshold || r.LowerBound > least ||
+			r.Status == synth.Optimal && size > least {
 			t.Errorf("%s: got %+v with %d nodes, but the least size is %d", comparison, r, size, least)
 		}
-		if _, err := reduce.Reduce(t.Context(), m, nil, reduce.Options{Budget: reduce.Absolute(1)}); !errors.Is(err, reduce.ErrTwoBudgets) {
+		if _, err := reduce.Reduce(t.Context(), m, nil, reduce.Options{Budget: reduce.Absolute(1)}); !errors.Is(err,
+			reduce.ErrTwoBudgets) {
 			t.Errorf("with a second budget got %v", err)
 		}
 	})

@@ -17,7 +17,8 @@ func TestStrictTreesNeedNoRandomNumber(t *testing.T) {
 	Each(t, 20, 7, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
 		budget, threshold := budgetFor(brute, brute.Optimum(), seed)
 		input := Bind(t, m, brute.RandomTree(rand.New(rand.NewPCG(seed, 5)), 3))
-		r := Must(reduce.Reduce(t.Context(), m, input, reduce.Options{Budget: budget, Strict: true, Method: reduce.Method(seed % 3), Jobs: 1}))(t)
+		r := Must(reduce.Reduce(t.Context(), m, input,
+			reduce.Options{Budget: budget, Strict: true, Method: reduce.Method(seed % 3), Jobs: 1}))(t)
 		played := brute.Play(r.Tree)
 		// If the policy chooses at random only where it never comes, it agrees with one that never does.
 		single := played
@@ -52,12 +53,14 @@ func TestFrontAndCheckpointsAreCertified(t *testing.T) {
 	m, policy := courier(t)
 	value := func(root *tree.Node) float64 { return Must(m.Evaluate(t.Context(), Bind(t, m, root)))(t).Value }
 	var saved []*tree.Node
-	r := Must(reduce.Reduce(t.Context(), m, policy, reduce.Options{Front: true, Jobs: 2, Checkpoint: func(root *tree.Node) error {
-		saved = append(saved, root)
-		return nil
-	}}))(t)
+	r := Must(reduce.Reduce(t.Context(), m, policy,
+		reduce.Options{Front: true, Jobs: 2, Checkpoint: func(root *tree.Node) error {
+			saved = append(saved, root)
+			return nil
+		}}))(t)
 	for i, p := range r.Front {
-		if p.Certificate == nil || !Close(p.Value, value(p.Tree)) || i > 0 && (p.Value <= r.Front[i-1].Value || p.Tree.Size() <= r.Front[i-1].Tree.Size()) {
+		if p.Certificate == nil || !Close(p.Value, value(p.Tree)) ||
+			i > 0 && (p.Value <= r.Front[i-1].Value || p.Tree.Size() <= r.Front[i-1].Tree.Size()) {
 			t.Errorf("the point %+v is not certified, or no better than the one before", p)
 		}
 	}

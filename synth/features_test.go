@@ -10,7 +10,8 @@ import (
 	"dtshrink/synth"
 )
 
-func eachSolverAndKind(t *testing.T, check func(t *testing.T, solver synth.Solver, brute *MDP, m *mdp.Model, seed uint64)) {
+func eachSolverAndKind(t *testing.T,
+	check func(t *testing.T, solver synth.Solver, brute *MDP, m *mdp.Model, seed uint64)) {
 	t.Helper()
 	for name, solver := range map[string]synth.Solver{"native": synth.Native, "z3": synth.Z3} {
 		t.Run(name, func(t *testing.T) {
@@ -32,7 +33,8 @@ func TestSynthesizeUnderEachKindOfTest(t *testing.T) {
 		}
 		r := Must(synth.Synthesize(t.Context(), m, synth.Options{Depth: depth, Solver: solver, Seed: seed, Jobs: 1}))(t)
 		got := brute.Value(brute.Play(r.Tree))
-		if !Close(got, want) || !brute.Permits(r.Tree) || r.Tree.Depth() > depth || r.Status != synth.Optimal || !brute.AtLeast(r.Bound, want) {
+		if !Close(got, want) || !brute.Permits(r.Tree) || r.Tree.Depth() > depth ||
+			r.Status != synth.Optimal || !brute.AtLeast(r.Bound, want) {
 			t.Errorf("depth %d: got %+v with the value %v, want %v", depth, r, got, want)
 		}
 	})
@@ -53,7 +55,8 @@ func TestMapUnderEachKindOfTest(t *testing.T) {
 			return
 		}
 		Must(0, err)(t)
-		if !brute.Agree(played, brute.Play(r.Tree)) || !brute.Permits(r.Tree) || min(r.Tree.Depth(), most+1) != want || r.Status != synth.Optimal {
+		if !brute.Agree(played, brute.Play(r.Tree)) || !brute.Permits(r.Tree) ||
+			min(r.Tree.Depth(), most+1) != want || r.Status != synth.Optimal {
 			t.Errorf("got %+v of depth %d, want the policy at depth %d", r, r.Tree.Depth(), want)
 		}
 	})

@@ -96,7 +96,8 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 		return nil, fmt.Errorf("following the policy: %w", err)
 	}
 	task := mapTask{policy: given, limit: tree.MaxDepth, ignored: problems.Features.Ignored}
-	if task.table, err = compressed.Lookup(whole, p.Model, chain.Origin, given.Choose, &problems.Features, problems.Formulas(ctx)); err != nil {
+	if task.table, err = compressed.Lookup(whole, p.Model, chain.Origin, given.Choose,
+		&problems.Features, problems.Formulas(ctx)); err != nil {
 		return nil, fmt.Errorf("following the policy: %w", err)
 	}
 	if o.MaxDepth != nil {
@@ -117,7 +118,8 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 		return nil, fmt.Errorf("%w: the least depth is from %d to %d", ErrNotFound, task.leastDepth, task.best.Depth)
 	}
 
-	result := &Mapping{Tree: task.table.Export(task.best), LeastDepth: task.leastDepth, Status: Status(portfolio.StatusOf(ctx, stopped))}
+	result := &Mapping{Tree: task.table.Export(task.best), LeastDepth: task.leastDepth,
+		Status: Status(portfolio.StatusOf(ctx, stopped))}
 	// A tree in hand is certified even if that takes longer than was kept back for it.
 	certified, err := p.Certify(context.WithoutCancel(ctx), result.Tree)
 	if err != nil {

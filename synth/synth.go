@@ -93,7 +93,8 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 		return nil, err
 	}
 	goal := family.Criterion{Aim: family.BestTree}
-	if list.Main().HasBothSigns() || list.ScoresSeveral() { // a score near 0 is then known only to the precision of larger ones
+	if list.Main().HasBothSigns() || list.ScoresSeveral() {
+		// A score near 0 is then known only to the precision of larger scores.
 		goal.Slack = cancelled * list.Scale()
 	}
 	result, outcome := &Result{Tree: tree.Leaf(tree.Random)}, portfolio.Outcome{Bound: list.Ceiling().High}
@@ -128,7 +129,8 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 const cancelled = 1e-12
 
 // certify values the tree on the whole models, and fills in the rest.
-func (r *Result) certify(ctx context.Context, list *requirement.List, goal family.Criterion, found portfolio.Outcome) error {
+func (r *Result) certify(ctx context.Context, list *requirement.List, goal family.Criterion,
+	found portfolio.Outcome) error {
 	certificate, err := list.Accept(ctx, r.Tree)
 	if err != nil {
 		return err

@@ -26,7 +26,8 @@ func TestSynthesizeEqualsBruteForce(t *testing.T) {
 			}
 			r := Must(synth.Synthesize(t.Context(), m, synth.Options{Depth: depth, Seed: seed, Jobs: 1}))(t)
 			got := brute.Value(brute.Play(r.Tree))
-			if !Close(got, want) || !Close(r.Evaluation.Value, got) || r.Tree.Depth() > depth || r.Status != synth.Optimal || !brute.AtLeast(r.Bound, want) {
+			if !Close(got, want) || !Close(r.Evaluation.Value, got) || r.Tree.Depth() > depth ||
+				r.Status != synth.Optimal || !brute.AtLeast(r.Bound, want) {
 				t.Errorf("depth %d: got %+v with the value %v, want %v", depth, r, got, want)
 			}
 		}
@@ -39,7 +40,8 @@ func TestProofsHoldForValuesFarBelowTheOptimum(t *testing.T) {
 	m := Load(t, `mdp module m s : [0..62];
 		[a] s=0 -> 2e-7 : (s'=61) + 1-2e-7 : (s'=1); [b] s=0 -> (s'=62);
 		[a] s=1 -> (s'=62); [b] s=1 -> 1e-13 : (s'=61) + 1-1e-13 : (s'=2);
-		[a] s>1 & s<61 -> (s'=mod(s, 2)=0 ? s+1 : 62); [b] s>1 & s<61 -> (s'=mod(s, 2)=1 ? s+1 : 62); endmodule`, "Pmax=? [F s=61]")
+		[a] s>1 & s<61 -> (s'=mod(s, 2)=0 ? s+1 : 62); [b] s>1 & s<61 -> (s'=mod(s, 2)=1 ? s+1 : 62);
+		endmodule`, "Pmax=? [F s=61]")
 	r := Must(synth.Synthesize(t.Context(), m, synth.Options{Depth: 1}))(t)
 	if r.Status != synth.Optimal || r.Evaluation.Low < 2e-7+0.9e-13 {
 		t.Errorf("got %+v, want a proof for 2e-7 + 1e-13", r)
@@ -72,7 +74,8 @@ func TestMapFindsTheLeastDepth(t *testing.T) {
 				}
 				policy := Bind(t, m, given)
 				r := Must(synth.Map(t.Context(), m, policy, synth.MapOptions{Solver: solver}))(t)
-				if !brute.Agree(played, brute.Play(r.Tree)) || r.Tree.Depth() != want || r.LeastDepth != want || r.Status != synth.Optimal {
+				if !brute.Agree(played, brute.Play(r.Tree)) || r.Tree.Depth() != want || r.LeastDepth != want ||
+					r.Status != synth.Optimal {
 					t.Errorf("got %+v of depth %d, want the policy at depth %d", r, r.Tree.Depth(), want)
 				}
 				greedy := Must(synth.Map(t.Context(), m, policy, synth.MapOptions{Greedy: true}))(t)
@@ -92,7 +95,8 @@ func TestMapFindsTheLeastDepth(t *testing.T) {
 
 func TestMapReportsOnlyRealConflicts(t *testing.T) {
 	const states = 4100
-	m := Load(t, fmt.Sprintf(`mdp module m x : [0..%d]; [a] x<%[1]d -> (x'=x+1); [b] x<%[1]d -> 0.5 : (x'=x+1) + 0.5 : true; endmodule`, states), "Pmax=? [F false]")
+	m := Load(t, fmt.Sprintf(`mdp module m x : [0..%d]; [a] x<%[1]d -> (x'=x+1); `+
+		`[b] x<%[1]d -> 0.5 : (x'=x+1) + 0.5 : true; endmodule`, states), "Pmax=? [F false]")
 	var parity strings.Builder
 	for x := range states {
 		fmt.Fprintf(&parity, "(%d)=%c\n", x, "ab"[x%2])
@@ -103,17 +107,22 @@ func TestMapReportsOnlyRealConflicts(t *testing.T) {
 	}
 
 	// States 0 and 2 have the same variable, and state 1 is not at fault.
-	m = Load(t, "@type: MDP\n@model\nstate 0 init\n//[x=0]\naction a\n1 : 1\naction b\n0 : 1\nstate 1\n//[x=1]\naction a\n2 : 1\naction b\n0 : 1\n"+
+	m = Load(t, "@type: MDP\n@model\nstate 0 init\n//[x=0]\naction a\n1 : 1\naction b\n0 : 1\nstate 1\n//[x=1]\n"+
+		"action a\n2 : 1\naction b\n0 : 1\n"+
 		"state 2\n//[x=0]\naction a\n2 : 1\naction b\n0 : 1\n", "Pmax=? [F false]")
-	_, err := synth.Map(t.Context(), m, Must(BindFile(t.Context(), m, Write(t, "s", "0=a\n1=a\n2=b\n"), mdp.Names{}))(t), synth.MapOptions{})
-	if conflict, ok := errors.AsType[*synth.ConflictError](err); !ok || fmt.Sprint(conflict.States) != "[(x=0): a (x=0): b]" {
+	_, err := synth.Map(t.Context(), m, Must(BindFile(t.Context(), m, Write(t, "s", "0=a\n1=a\n2=b\n"), mdp.Names{}))(t),
+		synth.MapOptions{})
+	if conflict, ok := errors.AsType[*synth.ConflictError](err); !ok ||
+		fmt.Sprint(conflict.States) != "[(x=0): a (x=0): b]" {
 		t.Errorf("got %v, want the two states that conflict", err)
 	}
 }
 
 func TestMapOfAVariableWithManyValues(t *testing.T) {
-	m := Load(t, `mdp module m x : [0..9000]; [a] x<9000 -> (x'=x+1); [b] x<9000 -> 0.5 : (x'=x+1) + 0.5 : true; endmodule`, "Tmin=? [F x=9000]")
-	r := Must(synth.Map(t.Context(), m, Bind(t, m, tree.Split("x", 100, tree.Leaf("b"), tree.Leaf("a"))), synth.MapOptions{}))(t)
+	m := Load(t, `mdp module m x : [0..9000]; [a] x<9000 -> (x'=x+1); [b] x<9000 -> 0.5 : (x'=x+1) + 0.5 : true; `+
+		`endmodule`, "Tmin=? [F x=9000]")
+	r := Must(synth.Map(t.Context(), m, Bind(t, m, tree.Split("x", 100, tree.Leaf("b"), tree.Leaf("a"))),
+		synth.MapOptions{}))(t)
 	if r.Tree.Size() != 1 || r.Status != synth.Optimal {
 		t.Errorf("got %d nodes and the status %v", r.Tree.Size(), r.Status)
 	}

@@ -16,11 +16,13 @@ func TestBrokenZ3(t *testing.T) {
 	m := Courier(t)
 	want := Must(synth.Synthesize(t.Context(), m, synth.Options{Depth: 1}))(t).Evaluation.Value
 	answer := func(text string) string {
-		return `while read -r line; do case "$line" in *check-sat*) echo '` + text + `';; *get-*) echo '((b0 -1))';; esac; done`
+		return `while read -r line; do case "$line" in *check-sat*) echo '` + text +
+			`';; *get-*) echo '((b0 -1))';; esac; done`
 	}
 	for name, script := range map[string]string{
 		"dies": "exit 1", "hangs": "sleep 1000 & echo $! >>$0.pids; wait", "does not know": answer("unknown"),
-		"reports an error": answer(`(error "out of (memory")`), "gives a wrong model": answer("sat"), "gives a wrong core": answer("unsat"),
+		"reports an error": answer(`(error "out of (memory")`), "gives a wrong model": answer("sat"),
+		"gives a wrong core": answer("unsat"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			fake := Write(t, "z3", "#!/bin/sh\necho $$ >>$0.pids\n"+script+"\n")
@@ -33,7 +35,8 @@ func TestBrokenZ3(t *testing.T) {
 				o.Timeout = 5 * time.Second
 			}
 			r := Must(synth.Synthesize(t.Context(), m, o))(t)
-			if r.Bound < want-1e-12 || r.Status == synth.Optimal && (name != "does not know" || !Close(r.Evaluation.Value, want)) {
+			if r.Bound < want-1e-12 || r.Status == synth.Optimal &&
+				(name != "does not know" || !Close(r.Evaluation.Value, want)) {
 				t.Errorf("got %+v, but the best value is %v", r, want)
 			}
 			for pid := range strings.FieldsSeq(string(Must(os.ReadFile(fake + ".pids"))(t))) {

@@ -23,6 +23,7 @@ func TestValidateNamesTheNode(t *testing.T) {
 		}
 	}
 	if fits := deep.Children[1]; fits.Validate() != nil || fits.Size() != MaxDepth || fits.Depth() != MaxDepth {
-		t.Errorf("a tree of the greatest depth has %d nodes, %d levels, and the error %v", fits.Size(), fits.Depth(), fits.Validate())
+		t.Errorf("a tree of the greatest depth has %d nodes, %d levels, and the error %v",
+			fits.Size(), fits.Depth(), fits.Validate())
 	}
 }

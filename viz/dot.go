@@ -31,7 +31,8 @@ func WriteDOT(w io.Writer, root *tree.Node, o Options) error {
 	if err := root.Validate(); err != nil {
 		return err
 	}
-	d := &diagram{look: newLook(root, o.Usage, newColours(root)), graph: dot.NewGraph(dot.Directed), maxDepth: o.MaxDepth, drawn: map[string]bool{}}
+	d := &diagram{look: newLook(root, o.Usage, newColours(root)), graph: dot.NewGraph(dot.Directed),
+		maxDepth: o.MaxDepth, drawn: map[string]bool{}}
 	d.graph.Attr("comment", "dtshrink")
 	d.graph.Attrs("ordering", "out", "nodesep", "0.2", "ranksep", "0.35", "fontname", font, "fontsize", "10")
 	d.add(root, 0)
@@ -166,6 +167,7 @@ func setLabel(attributes dot.AttributesMap, shown, quoted string) {
 }
 
 // Graphviz reads escapes and entities in a label, and Go's quoting is not its own.
-var escaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;", "\n", "&#10;", "\r", "&#13;", "\t", "&#9;", "\x00", "")
+var escaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;",
+	"\n", "&#10;", "\r", "&#13;", "\t", "&#9;", "\x00", "")
 
 func text(s string) dot.Literal { return dot.Literal(`"` + escaper.Replace(s) + `"`) }

@@ -16,7 +16,8 @@ func TestGraphvizDrawsNamesAsText(t *testing.T) {
 	Require(t, "dot")
 	names := []string{`say "hi"`, `back\N\`, "a &lt; b", "<b>é</b>"}
 	var source bytes.Buffer
-	if err := viz.WriteDOT(&source, tree.Split(names[0], 2, tree.Leaf(names[1]), tree.Split("y", -1, tree.Leaf(names[2]), tree.Leaf(names[3]))), viz.Options{}); err != nil {
+	if err := viz.WriteDOT(&source, tree.Split(names[0], 2, tree.Leaf(names[1]),
+		tree.Split("y", -1, tree.Leaf(names[2]), tree.Leaf(names[3]))), viz.Options{}); err != nil {
 		t.Fatal(err)
 	}
 	dot := exec.CommandContext(t.Context(), "dot", "-Tsvg")

@@ -94,7 +94,8 @@ func mostTested(main *problem.Problem, c *statemap.Chart, policies []*bind.Polic
 		order[v], spread[v] = v, int64(slices.Max(variable.Values))-int64(slices.Min(variable.Values))
 	}
 	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(min(spread[b], 1), min(spread[a], 1)), slices.Compare(tests[b], tests[a]), cmp.Compare(spread[b], spread[a]))
+		return cmp.Or(cmp.Compare(min(spread[b], 1), min(spread[a], 1)), slices.Compare(tests[b], tests[a]),
+			cmp.Compare(spread[b], spread[a]))
 	})
 	axes := order[:min(len(order), 2)]
 	slices.Sort(axes) // x is usually declared before y

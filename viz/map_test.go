@@ -61,7 +61,8 @@ func TestMapInABrowser(t *testing.T) {
 	after := tree.Split("x", 1, tree.Leaf("east"), tree.Split("y", 1, tree.Leaf("north"), tree.Leaf(tree.Random)))
 	got := inBrowser(t, mapped(t, room(t, 4), before, after), reader+`
 		say(lists(), all(".cell", panel()).length, all(".differs", panel()).length, all(".fallback", panel()).length);
-		say(cell(0, 3).getAttribute("fill") === cell(1, 1).getAttribute("fill"), cell(0, 3).getAttribute("fill") === cell(2, 3).getAttribute("fill"),
+		say(cell(0, 3).getAttribute("fill") === cell(1, 1).getAttribute("fill"), cell(0,
+		3).getAttribute("fill") === cell(2, 3).getAttribute("fill"),
 			getComputedStyle(cell(0, 3)).fillOpacity, getComputedStyle(cell(1, 1)).fillOpacity);
 		point(cell(2, 3));
 		say(text("state"), path());
@@ -82,7 +83,8 @@ func TestMapInABrowser(t *testing.T) {
 		"lamp=false, x=2, y=0: east (about 0.6 visits a run) → north (about 0.6 visits a run).|x ≤ 1, y ≤ 1, north",
 		"lamp=false, x=2, y=2: east (never visited) → falls back (about 0.6 visits a run).|x ≤ 1, y ≤ 1, " + tree.Random,
 		"2,2 2,3",
-		"across lamp,up y,x = 1|lamp=true, x=1, y=3: east, the only choice (never visited) → east, the only choice (never visited).",
+		"across lamp,up y,x = 1|lamp=true, x=1, y=3: east, the only choice (never visited) → east, " +
+			"the only choice (never visited).",
 		"x ≤ 1, east|0",
 	}
 	if !slices.Equal(got, want) {
@@ -105,11 +107,14 @@ func TestMapOfAMillionStates(t *testing.T) {
 
 func TestMapOfOneVariableAndOddNames(t *testing.T) {
 	const name = `</script><!--"`
-	m := Load(t, `{"jani-version": 1, "name": "m", "type": "mdp", "actions": [{"name": "stay"}, {"name": "</script><!--\""}],
-		"variables": [{"name": "x", "type": {"kind": "bounded", "base": "int", "lower-bound": -1, "upper-bound": 0}, "initial-value": -1}],
+	m := Load(t, `{"jani-version": 1, "name": "m", "type": "mdp", "actions": [{"name": "stay"},
+	{"name": "</script><!--\""}],
+		"variables": [{"name": "x", "type": {"kind": "bounded", "base": "int", "lower-bound": -1, "upper-bound": 0},
+		"initial-value": -1}],
 		"automata": [{"name": "a", "locations": [{"name": "l"}], "initial-locations": ["l"], "edges": [
 			{"location": "l", "action": "stay", "destinations": [{"location": "l"}]},
-			{"location": "l", "action": "</script><!--\"", "destinations": [{"location": "l", "assignments": [{"ref": "x", "value": 0}]}]}]}],
+			{"location": "l", "action": "</script><!--\"",
+		"destinations": [{"location": "l", "assignments": [{"ref": "x", "value": 0}]}]}]}],
 		"system": {"elements": [{"automaton": "a"}]}}`, "Pmax=? [F x=0]")
 	got := inBrowser(t, mapped(t, m, tree.Leaf(name)), reader+`point(cell(0, 0)); say(lists(), text("state"), path());`)
 	if want := "across x|x=-1: " + name + " (about 1 visit a run).|" + name; got[0] != want {

@@ -38,7 +38,8 @@ func newPlot(points []Point, marks []Mark) *plot {
 	y := func(value float64) float64 { return math.Round(270 - 240*(value-low)/(high-low)) }
 	p := new(plot)
 	for _, point := range points {
-		p.Points = append(p.Points, spot{x(point.Nodes), y(point.Value), point.Label, fmt.Sprintf("%d nodes: %.9g", point.Nodes, point.Value)})
+		p.Points = append(p.Points, spot{x(point.Nodes), y(point.Value), point.Label,
+			fmt.Sprintf("%d nodes: %.9g", point.Nodes, point.Value)})
 	}
 	for _, m := range marks {
 		p.Marks = append(p.Marks, spot{Y: y(m.Value), Label: m.Label})

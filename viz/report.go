@@ -93,7 +93,8 @@ func WriteReport(w io.Writer, r Report) error {
 	}
 	colours, lines := r.colours(), &lines{of: map[*tree.Node]int{}}
 	for _, t := range r.Trees {
-		view.Columns = append(view.Columns, reportColumn{Title: t.Title, Outline: lines.outline(newLook(t.Root, t.Usage, colours))})
+		view.Columns = append(view.Columns,
+			reportColumn{Title: t.Title, Outline: lines.outline(newLook(t.Root, t.Usage, colours))})
 		if t.Usage != nil {
 			view.Legend = t.Usage.Legend // the last tree is the result
 		}

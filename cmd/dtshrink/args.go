@@ -69,7 +69,8 @@ func checkArgs(c *cli.Context) error {
 	words := strings.Fields(c.Command.ArgsUsage)
 	least := len(slices.DeleteFunc(slices.Clone(words), func(word string) bool { return word[0] == '[' }))
 	if c.NArg() < least || c.NArg() > len(words) {
-		return usagef("%s takes %s, but got %d file names; see dtshrink %[1]s --help", c.Command.Name, c.Command.ArgsUsage, c.NArg())
+		return usagef("%s takes %s, but got %d file names; see dtshrink %[1]s --help",
+			c.Command.Name, c.Command.ArgsUsage, c.NArg())
 	}
 	if inputs := inputPaths(c); len(slices.DeleteFunc(inputs, func(path string) bool { return path != "-" })) > 1 {
 		return usagef("only one input can come from standard input")

@@ -89,10 +89,12 @@ func (r *run) useCheckpoint(m *mdp.Model, o *reduce.Options) error {
 		return fmt.Errorf("cannot go on from the checkpoint %s: %w", path, err)
 	}
 	r.resumed = []inputFile{{path, hashOf(path)}}
-	r.meter.print(fmt.Sprintf("dtshrink: going on from %s, which has %s\n", path, source.Count(earlier.Tree.Size(), "node")))
+	r.meter.print(fmt.Sprintf("dtshrink: going on from %s, which has %s\n",
+		path, source.Count(earlier.Tree.Size(), "node")))
 	r.warnAll(o.Resume.Warnings())
 	if earlier.Job != nil && !earlier.Job.IsLike(own) {
-		r.warn(fmt.Sprintf("the checkpoint %s was made for %s; this run is for %s, and will replace it", path, earlier.Job, own))
+		r.warn(fmt.Sprintf("the checkpoint %s was made for %s; this run is for %s, and will replace it",
+			path, earlier.Job, own))
 	}
 	return nil
 }

@@ -15,9 +15,11 @@ func evalCommand() *cli.Command {
 		Name:      "eval",
 		Usage:     "print the optimum and the value of random play, and of a tree",
 		ArgsUsage: "MODEL [TREE]",
-		UsageText: "dtshrink eval MODEL [TREE] [flags]\n\ndtshrink eval robot.prism small.json --prop 'Pmax=? [ F \"goal\" ]'",
-		Flags:     slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), reportFlags(), []cli.Flag{timeoutFlag()}),
-		Action:    action(runEval),
+		UsageText: "dtshrink eval MODEL [TREE] [flags]\n\n" +
+			"dtshrink eval robot.prism small.json --prop 'Pmax=? [ F \"goal\" ]'",
+		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(),
+			reportFlags(), []cli.Flag{timeoutFlag()}),
+		Action: action(runEval),
 	}
 }
 

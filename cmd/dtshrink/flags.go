@@ -68,7 +68,8 @@ func requirementFlags() []cli.Flag {
 
 func budgetFlags() []cli.Flag {
 	return []cli.Flag{
-		budgetGroup.number("error", defaultShare, "lose at most the share `E` of the gap between the optimum and random play"),
+		budgetGroup.number("error", defaultShare,
+			"lose at most the share `E` of the gap between the optimum and random play"),
 		budgetGroup.number("abs-error", "unset", "lose at most `A`"),
 		budgetGroup.number("rel-error", "unset", "lose at most the share `E` of the optimum"),
 	}

@@ -79,7 +79,8 @@ func (r *run) readFiles(modelPath, path string) (*input, *summary, error) {
 	if in.model, err = mdp.Load(r.bounded, modelPath, options); err != nil {
 		return nil, nil, err
 	}
-	if i := slices.IndexFunc(r.StringSlice("output"), func(out string) bool { return extension(out) == ".prism" }); i >= 0 && !in.model.IsPRISM() {
+	isPRISM := func(out string) bool { return extension(out) == ".prism" }
+	if i := slices.IndexFunc(r.StringSlice("output"), isPRISM); i >= 0 && !in.model.IsPRISM() {
 		return nil, nil, usagef("-o %s needs a model in the PRISM language; write a .drn file", r.StringSlice("output")[i])
 	}
 	r.warnAll(in.model.Warnings())

@@ -17,7 +17,8 @@ func TestALargeModelIsRefusedUnderUlimit(t *testing.T) {
 	}
 	model := Write(t, "m", "mdp module m x : [0..100000000]; [a] x<100000000 -> (x'=x+1); endmodule")
 	for _, limit := range []string{"-v 2000000", "-d 500000"} {
-		out, err := exec.CommandContext(t.Context(), "sh", "-c", "ulimit "+limit+`; exec "$0" eval "$1" --prop "Pmax=? [F false]"`, binary, model).CombinedOutput()
+		out, err := exec.CommandContext(t.Context(), "sh", "-c",
+			"ulimit "+limit+`; exec "$0" eval "$1" --prop "Pmax=? [F false]"`, binary, model).CombinedOutput()
 		if err == nil || !strings.Contains(string(out), "too many for the") {
 			t.Errorf("under ulimit %s got %v and %.300s", limit, err, out)
 		}

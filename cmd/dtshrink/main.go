@@ -26,7 +26,8 @@ func main() {
 	// The heap is a few large arrays with no pointers, so collecting early costs little.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25)
-		defer runtime.KeepAlive(make([]byte, 64<<20)) // never touched; it keeps a small heap from being collected all the time
+		// This memory is never touched. It keeps a small heap from being collected all the time.
+		defer runtime.KeepAlive(make([]byte, 64<<20))
 	}
 	// The first signal ends the search, and the best tree is still written. A second one ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -43,11 +44,12 @@ func main() {
 
 func newApp() *cli.App {
 	app := &cli.App{
-		Name:           "dtshrink",
-		Usage:          "shrink decision trees for MDPs within a certified error budget",
-		Version:        version(),
-		UsageText:      "dtshrink COMMAND [FILE...] [flags]",
-		Commands:       []*cli.Command{reduceCommand(), synthCommand(), mapCommand(), evalCommand(), exportCommand(), completionCommand()},
+		Name:      "dtshrink",
+		Usage:     "shrink decision trees for MDPs within a certified error budget",
+		Version:   version(),
+		UsageText: "dtshrink COMMAND [FILE...] [flags]",
+		Commands: []*cli.Command{reduceCommand(), synthCommand(), mapCommand(), evalCommand(),
+			exportCommand(), completionCommand()},
 		ExitErrHandler: func(*cli.Context, error) {},
 		OnUsageError:   onUsageError,
 		// File names may hold commas.

@@ -53,7 +53,8 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func TestMissingGraphvizIsReportedBeforeAnyWork(t *testing.T) {
-	run := exec.CommandContext(t.Context(), "dtshrink", "reduce", "no such model", "-o", filepath.Join(t.TempDir(), "tree.svg"))
+	run := exec.CommandContext(t.Context(), "dtshrink", "reduce", "no such model",
+		"-o", filepath.Join(t.TempDir(), "tree.svg"))
 	run.Env = append(os.Environ(), "PATH=")
 	if out, err := run.CombinedOutput(); err == nil || !strings.Contains(string(out), "apt-get install graphviz") {
 		t.Errorf("got %v and %q, want the install command", err, out)
@@ -70,7 +71,8 @@ func TestAReleasedFrontKeepsItsValues(t *testing.T) {
 	for _, row := range rows[1:] {
 		root := mdptest.Must(dtio.ReadTree(filepath.Join(folder, row[7])))(t)
 		got := mdptest.Must(m.Evaluate(t.Context(), mdptest.Bind(t, m, root)))(t).Value
-		if want := mdptest.Must(strconv.ParseFloat(row[2], 64))(t); !mdptest.Close(got, want) || strconv.Itoa(root.Size()) != row[0] {
+		if want := mdptest.Must(strconv.ParseFloat(row[2], 64))(t); !mdptest.Close(got, want) ||
+			strconv.Itoa(root.Size()) != row[0] {
 			t.Errorf("%s has %d nodes and the value %v, want %v", row[7], root.Size(), got, row)
 		}
 	}

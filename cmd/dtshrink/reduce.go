@@ -23,14 +23,15 @@ func reduceCommand() *cli.Command {
 		ArgsUsage: "MODEL [TREE]",
 		UsageText: "dtshrink reduce MODEL [TREE] [flags]\n\n" +
 			"dtshrink reduce robot.prism tree.json --error 0.01 -o small.json -o small.dot",
-		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), searchFlags(), outputFlags(), []cli.Flag{
-			budgetGroup.text("baseline", "optimum", "measure the loss from `VALUE`: optimum or input"),
-			budgetGroup.integer("max-nodes", "unset", "instead of a budget, find the best value within `N` nodes"),
-			budgetGroup.toggle("strict", "never rely on the random fallback"),
-			outputGroup.text("front", "", "write the best tree of each size, and a table of them, to the folder `DIR`"),
-			outputGroup.text("checkpoint", "", "keep the best certified tree in `FILE`, and go on from it if it exists"),
-			searchGroup.text("method", "auto", "shrink by `METHOD`: auto, subtree or search"),
-		}),
+		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), searchFlags(), outputFlags(),
+			[]cli.Flag{
+				budgetGroup.text("baseline", "optimum", "measure the loss from `VALUE`: optimum or input"),
+				budgetGroup.integer("max-nodes", "unset", "instead of a budget, find the best value within `N` nodes"),
+				budgetGroup.toggle("strict", "never rely on the random fallback"),
+				outputGroup.text("front", "", "write the best tree of each size, and a table of them, to the folder `DIR`"),
+				outputGroup.text("checkpoint", "", "keep the best certified tree in `FILE`, and go on from it if it exists"),
+				searchGroup.text("method", "auto", "shrink by `METHOD`: auto, subtree or search"),
+			}),
 		Action: action(runReduce),
 	}
 }
@@ -40,13 +41,15 @@ func reduceOptions(r *run) (reduce.Options, error) {
 		Strict: r.Bool("strict"), Front: r.IsSet("front"), SideEffects: true}
 	var errs [4]error
 	o.Budget, errs[0] = budget(r.Context)
-	o.Method, errs[1] = choose(r.Context, "method", []string{"auto", "subtree", "search"}, reduce.Auto, reduce.Subtree, reduce.Search)
+	o.Method, errs[1] = choose(r.Context, "method", []string{"auto", "subtree", "search"},
+		reduce.Auto, reduce.Subtree, reduce.Search)
 	o.Baseline, errs[2] = choose(r.Context, "baseline", []string{"optimum", "input"}, reduce.Optimum, reduce.Input)
 	if o.Baseline == reduce.Input && r.NArg() < 2 {
 		errs[2] = usagef("--baseline input needs a TREE")
 	}
 	if r.IsSet("max-nodes") {
-		if o.MaxNodes = new(r.Int("max-nodes")); *o.MaxNodes < 0 || o.Budget != (reduce.Budget{}) || o.Baseline == reduce.Input || o.Method == reduce.Subtree {
+		if o.MaxNodes = new(r.Int("max-nodes")); *o.MaxNodes < 0 || o.Budget != (reduce.Budget{}) ||
+			o.Baseline == reduce.Input || o.Method == reduce.Subtree {
 			errs[0] = usagef("--max-nodes must be 0 or more, and goes with no budget, --baseline input or --method subtree")
 		}
 	}
@@ -117,7 +120,8 @@ func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
 	r.addValue(s, result.Evaluation)
 	s.addRequirements(result.Requirements, verdict)
 	s.addTree(result.Tree)
-	s.say("removed", "%d by pruning, %d by search, %d by subtree synthesis", s.Removed.Pruning, s.Removed.Search, s.Removed.Subtree)
+	s.say("removed", "%d by pruning, %d by search, %d by subtree synthesis",
+		s.Removed.Pruning, s.Removed.Search, s.Removed.Subtree)
 	s.addStatus(result.Status, r.started, remark)
 }
 

@@ -127,7 +127,8 @@ const (
 func (e sideEffect) what() string {
 	switch e.Kind {
 	case worseStarts:
-		return fmt.Sprintf("the budget is now missed from %d of %s, where the input met it", e.States, source.Count(e.of, "state"))
+		return fmt.Sprintf("the budget is now missed from %d of %s, where the input met it",
+			e.States, source.Count(e.of, "state"))
 	case worseSteps:
 		return "the expected number of steps"
 	}
@@ -157,7 +158,8 @@ func (s *summary) addSideEffects(result *reduce.Result) {
 	s.sayUnchecked()
 }
 
-// A file may hold thousands of properties, so the summary names only the first few that were not checked. The JSON has all.
+// A file may hold thousands of properties, so the summary names only the first few that were not checked. The JSON
+// has all.
 const (
 	mostReasons = 5
 	mostNamed   = 3 // for one reason

@@ -22,7 +22,8 @@ func TestSignalsLeaveAWholeTreeOrTheOldFile(t *testing.T) {
 			output := Write(t, "out.json", "earlier")
 			checkpoint := filepath.Join(filepath.Dir(output), "checkpoint.json")
 			var summary strings.Builder
-			run := exec.CommandContext(t.Context(), "dtshrink", "reduce", Root("examples/courier/courier.prism"), Root("examples/courier/tree.json"),
+			run := exec.CommandContext(t.Context(), "dtshrink",
+				"reduce", Root("examples/courier/courier.prism"), Root("examples/courier/tree.json"),
 				"--timeout", "1m", "--checkpoint", checkpoint, "-o", output, "--json")
 			run.Stdout = &summary
 			Must(0, run.Start())(t)

@@ -95,7 +95,8 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	s := &summary{Model: &Model{States: size.States, Choices: size.Choices, Transitions: size.Transitions,
 		Property: m.Objective().Property, Optimum: number(ends.Optimum.Value), Random: number(ends.Random.Value),
 		OptimumBounds: [2]number{number(ends.Optimum.Low), number(ends.Optimum.High)}}}
-	s.say("model", "%s, %s, %s", source.Count(size.States, "state"), source.Count(size.Choices, "choice"), source.Count(size.Transitions, "transition"))
+	s.say("model", "%s, %s, %s", source.Count(size.States, "state"), source.Count(size.Choices, "choice"),
+		source.Count(size.Transitions, "transition"))
 	s.say("property", "%s", s.Property)
 	initial, worst, err := m.Initial(r.bounded)
 	if err != nil {
@@ -114,7 +115,8 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 // warnIfRough warns of bounds that leave even the first digits of a value open.
 func (r *run) warnIfRough(what string, b mdp.Bounds) {
 	if b.IsRough() {
-		r.warn(fmt.Sprintf("%s is only known to lie from %v to %v; double precision cannot settle it", what, number(b.Low), number(b.High)))
+		r.warn(fmt.Sprintf("%s is only known to lie from %v to %v; double precision cannot settle it",
+			what, number(b.Low), number(b.High)))
 	}
 }
 
@@ -154,7 +156,8 @@ func (s *summary) addHolds(m *mdp.Model, requirements []mdp.Requirement, whose s
 	if !m.HasThreshold() {
 		return
 	}
-	missed := slices.DeleteFunc(slices.Clone(requirements), func(q mdp.Requirement) bool { return q.Kept || q.Missed == 0 })
+	missed := slices.DeleteFunc(slices.Clone(requirements),
+		func(q mdp.Requirement) bool { return q.Kept || q.Missed == 0 })
 	isRefuted := func(q mdp.Requirement) bool {
 		return q.Value.Low == q.Value.High || q.Threshold < q.Value.Low || q.Threshold > q.Value.High
 	}

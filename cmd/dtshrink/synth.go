@@ -16,7 +16,8 @@ func synthCommand() *cli.Command {
 		Name:      "synth",
 		Usage:     "find the best tree of a given depth",
 		ArgsUsage: "MODEL",
-		UsageText: "dtshrink synth MODEL --depth K [flags]\n\ndtshrink synth robot.prism --depth 3 --timeout 30s -o best.json",
+		UsageText: "dtshrink synth MODEL --depth K [flags]\n\n" +
+			"dtshrink synth robot.prism --depth 3 --timeout 30s -o best.json",
 		Flags: slices.Concat(modelFlags(), requirementFlags(), searchFlags(), outputFlags(), []cli.Flag{
 			searchGroup.integer("depth", "required", "allow at most `K` tests on a way through the tree"),
 		}),
@@ -50,7 +51,8 @@ func runSynth(r *run) (err error) {
 	r.addValue(s, result.Evaluation)
 	if worst := result.Worst; worst != nil {
 		s.WorstNormalized, s.WorstBound = new(number(worst.Normalized)), new(number(worst.Bound))
-		s.say("worst", "normalized %.4f of all starts (no tree of depth %d is above %.4f)", worst.Normalized, options.Depth, worst.Bound)
+		s.say("worst", "normalized %.4f of all starts (no tree of depth %d is above %.4f)",
+			worst.Normalized, options.Depth, worst.Bound)
 	}
 	s.addHolds(in.model, result.Requirements(), "this tree")
 	s.addRequirements(result.Requirements(), verdict)

@@ -19,7 +19,8 @@ func TestAFailedWriteChangesNothing(t *testing.T) {
 		}
 	}
 	Must(0, atomicfile.Check(filepath.Join(folder, "new")))(t)
-	if got, entries := string(Must(os.ReadFile(path))(t)), Must(os.ReadDir(folder))(t); got != "before" || len(entries) != 1 {
+	if got, entries := string(Must(os.ReadFile(path))(t)), Must(os.ReadDir(folder))(t); got != "before" ||
+		len(entries) != 1 {
 		t.Errorf("the file holds %q, and the folder %v", got, entries)
 	}
 }

@@ -109,7 +109,8 @@ func (m *MDP) Value(p Policy) float64 {
 			continue
 		case !mayEnd && (m.Path == "R" || m.Path == "T" || m.Path == "C" && reward[i] > 0):
 			return math.Inf(1)
-		case !mayEnd && (m.Path == "G" || m.Path == "W"), m.Ends(s) && s.Goal && (m.Path == "F" || m.Path == "U" || m.Path == "W"):
+		case !mayEnd && (m.Path == "G" || m.Path == "W"),
+			m.Ends(s) && s.Goal && (m.Path == "F" || m.Path == "U" || m.Path == "W"):
 			right.SetVec(i, 1)
 			continue
 		case !mayEnd || m.Ends(s):

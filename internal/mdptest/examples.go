@@ -34,7 +34,8 @@ func RandomTreeOf(rng *rand.Rand, m *mdp.Model, depth int, formulas []string, mo
 	test := &tree.Test{Var: oneOf(vars), Bound: bound}
 	switch rng.IntN(4) {
 	case 0:
-		test = &tree.Test{Kind: tree.Equal, Var: oneOf(slices.Concat(vars, formulas)), Value: tree.Value{Number: float64(rng.IntN(3))}}
+		test = &tree.Test{Kind: tree.Equal, Var: oneOf(slices.Concat(vars, formulas)),
+			Value: tree.Value{Number: float64(rng.IntN(3))}}
 	case 1:
 		test = feature.Difference(oneOf(vars), oneOf(vars), bound)
 	case 2:

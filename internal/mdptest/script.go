@@ -59,7 +59,8 @@ func (r scriptRun) refused(ts *testscript.TestScript, _ bool, args []string) {
 	if err == nil {
 		ts.Fatalf("got the value %v, want an error", got)
 	}
-	if message := strings.ReplaceAll(err.Error(), ts.MkAbs("")+string(os.PathSeparator), ""); !strings.Contains(message, args[0]) {
+	message := strings.ReplaceAll(err.Error(), ts.MkAbs("")+string(os.PathSeparator), "")
+	if !strings.Contains(message, args[0]) {
 		ts.Fatalf("got the error: %s", message)
 	}
 }

@@ -102,7 +102,8 @@ func (m *MDP) RichTree(rng *rand.Rand, depth int) *tree.Node {
 		return m.RandomTree(rng, 0)
 	}
 	tests := (&MDP{States: m.States, Tests: Tests{Equal: true, Difference: true, Odd: true}}).Allowed()
-	return &tree.Node{Test: tests[rng.IntN(len(tests))], Children: []*tree.Node{m.RichTree(rng, depth-1), m.RichTree(rng, depth-1)}}
+	return &tree.Node{Test: tests[rng.IntN(len(tests))],
+		Children: []*tree.Node{m.RichTree(rng, depth-1), m.RichTree(rng, depth-1)}}
 }
 
 // EachKind is Each for every kind of test. The states lie on a grid that is large enough for the kinds to differ.
@@ -151,7 +152,8 @@ func (m *MDP) options() mdp.Options {
 	if m.Tests.Ignore != "" {
 		o.Ignore = []string{m.Tests.Ignore}
 	}
-	for item, allowed := range map[string]bool{"equal": m.Tests.Equal, "difference": m.Tests.Difference, "odd": m.Tests.Odd} {
+	for item, allowed := range map[string]bool{"equal": m.Tests.Equal, "difference": m.Tests.Difference,
+		"odd": m.Tests.Odd} {
 		if allowed {
 			o.Tests = append(o.Tests, item)
 		}

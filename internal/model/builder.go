@@ -92,7 +92,8 @@ type RewardError string
 func (e RewardError) Error() string { return string(e) }
 
 func negativeReward(reward float64) error {
-	return RewardError(fmt.Sprintf("the reward %v is negative, which only a discount or a horizon such as C<=10 allows", reward))
+	return RewardError(fmt.Sprintf("the reward %v is negative, which only a discount or a horizon such as C<=10 allows",
+		reward))
 }
 
 func (b *Builder) add(label int32, row *sparse.Row) {

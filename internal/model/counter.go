@@ -31,7 +31,8 @@ type Counter struct {
 
 // Agrees reports whether two counters have the same value on the same run, wherever a tree is asked.
 func (c *Counter) Agrees(other *Counter) bool {
-	return c.Reward == other.Reward && c.PerUnit == other.PerUnit && c.Stays == other.Stays && (!c.Stays || c.Top == other.Top)
+	return c.Reward == other.Reward && c.PerUnit == other.PerUnit && c.Stays == other.Stays &&
+		(!c.Stays || c.Top == other.Top)
 }
 
 const (

@@ -22,7 +22,8 @@ func TestCountersFitTheirBounds(t *testing.T) {
 		{"hundredths", Bound{Reward: "r", Limit: 0.28}, []float64{0.29}, 100, 29},
 	} {
 		m := &Model{Objective: Objective{Bound: &c.bound}, costs: c.costs}
-		if got, err := m.newCounter(); err != nil || got.PerUnit != c.perUnit || got.Top != c.top || got.Stays != c.bound.Lower {
+		if got, err := m.newCounter(); err != nil || got.PerUnit != c.perUnit || got.Top != c.top ||
+			got.Stays != c.bound.Lower {
 			t.Errorf("%s: got %+v and %v, want %d a unit, up to %d", c.name, got, err, c.perUnit, c.top)
 		}
 	}

@@ -22,7 +22,8 @@ func newDiscount(factor float64) discount {
 	return discount{factor, simplest(factor), map[float64]float64{}}
 }
 
-// simplest returns the short decimal that rounds to x or, as for 1 - 1/3000000, the fraction with the least denominator.
+// simplest returns the short decimal that rounds to x or, as for 1 - 1/3000000, the fraction with the least
+// denominator.
 func simplest(x float64) *big.Rat {
 	const shortDigits = 15
 	if decimal := strconv.FormatFloat(x, 'e', shortDigits-1, 64); parses(decimal, x) {
@@ -30,7 +31,8 @@ func simplest(x float64) *big.Rat {
 		return written
 	}
 	// The convergents of the continued fraction, until one rounds to x.
-	rest, convergent, before := new(big.Rat).SetFloat64(x), [2]*big.Int{big.NewInt(1), big.NewInt(0)}, [2]*big.Int{big.NewInt(0), big.NewInt(1)}
+	rest := new(big.Rat).SetFloat64(x)
+	convergent, before := [2]*big.Int{big.NewInt(1), big.NewInt(0)}, [2]*big.Int{big.NewInt(0), big.NewInt(1)}
 	for {
 		whole := new(big.Int).Quo(rest.Num(), rest.Denom())
 		for i := range convergent {

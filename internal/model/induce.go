@@ -58,8 +58,9 @@ func (m *Model) Induce(ctx context.Context, policy Policy) (chain *Induced, err 
 // longWalk is the number of states from which a walk is likely to take in the whole model.
 const longWalk = 1 << 16
 
-// Restrict builds an MDP on the states that are reached from the starts, breadth first. For each state, offer calls addMix
-// once for each new choice, which plays some of the model's uniformly. Origin has the model's state for each new one.
+// Restrict builds an MDP on the states that are reached from the starts, breadth first. For each state, offer calls
+// addMix once for each new choice, which plays some of the model's uniformly. Origin has the model's state for each
+// new one.
 func (m *Model) Restrict(
 	ctx context.Context, offer func(s int32, addMix func(choices []int32)),
 ) (restricted *sparse.MDP, origin []int32, err error) {
@@ -95,7 +96,8 @@ func onlyChoice(s int32) int32 { return s }
 
 // Visits returns the expected visits of each state, from an initial state that is drawn uniformly.
 func (c *Induced) Visits(ctx context.Context) ([]float64, error) {
-	solver, x := solve.NewVisitingChain(c.MDP, solve.Tolerance{Relative: 1e-3, Absolute: 1e-300}), make([]float64, c.States())
+	solver := solve.NewVisitingChain(c.MDP, solve.Tolerance{Relative: 1e-3, Absolute: 1e-300})
+	x := make([]float64, c.States())
 	solver.AddStarts(onlyChoice)
 	if err := solver.Solve(ctx, x); err != nil {
 		return nil, err
@@ -133,7 +135,8 @@ func (m *Model) Evaluate(ctx context.Context, policy Policy) (out Outcome, err e
 	return out, nil
 }
 
-// AsChain makes the model a DTMC, in which each state plays its choices uniformly. With a bound, that waits until it is unfolded.
+// AsChain makes the model a DTMC, in which each state plays its choices uniformly. With a bound, that waits until it
+// is unfolded.
 func (m *Model) AsChain(ctx context.Context) error {
 	if m.IsChain = true; m.Objective.Bound != nil && m.Counter == nil {
 		return nil
@@ -150,7 +153,8 @@ func (m *Model) AsChain(ctx context.Context) error {
 		}
 	}
 	m.Size.Choices = m.Size.States
-	m.MDP, m.Packed, m.Label, m.Labels, m.Commands, m.SourceChoice = chain.MDP, packed, labels, []string{NoLabelName}, nil, nil
+	m.MDP, m.Packed, m.Label = chain.MDP, packed, labels
+	m.Labels, m.Commands, m.SourceChoice = []string{NoLabelName}, nil, nil
 	m.firstAction, m.Reals, m.Roots = nil, nil, m.Starts[:m.Initials]
 	m.StateLabels = nil
 	m.listActions()

@@ -83,10 +83,13 @@ func (u *unfolder) expand(f *frontier, s int32) (transitions int) {
 	return transitions
 }
 
-// eachLayer calls visit with the states and the number of transitions of each layer in turn, until that returns an error.
-func (u *unfolder) eachLayer(ctx context.Context, visit func(count int32, states []int32, transitions int) error) error {
+// eachLayer calls visit with the states and the number of transitions of each layer in turn, until that returns an
+// error.
+func (u *unfolder) eachLayer(ctx context.Context,
+	visit func(count int32, states []int32, transitions int) error) error {
 	n := u.base.States()
-	f := &frontier{waiting: map[int32][]int32{0: slices.Clone(u.base.Starts)}, due: counts{0}, inLayer: make([]int32, n), inWaiting: make([]int32, n)}
+	f := &frontier{waiting: map[int32][]int32{0: slices.Clone(u.base.Starts)}, due: counts{0},
+		inLayer: make([]int32, n), inWaiting: make([]int32, n)}
 	for f.advance() && ctx.Err() == nil {
 		transitions := 0
 		for i := 0; i < len(f.layer); i++ {

@@ -72,9 +72,11 @@ func TestADiscountStopsByTheChanceThatWasWritten(t *testing.T) {
 }
 
 func TestLayoutKeepsEveryValue(t *testing.T) {
-	vars := []Var{{Low: math.MinInt32, High: math.MaxInt32}, {Low: 7, High: 7}, {Low: -3, High: 4}, {Low: 0, High: 1 << 30}, {High: 1, Bool: true}}
+	vars := []Var{{Low: math.MinInt32, High: math.MaxInt32}, {Low: 7, High: 7}, {Low: -3, High: 4},
+		{Low: 0, High: 1 << 30}, {High: 1, Bool: true}}
 	layout := NewLayout(vars)
-	for _, values := range [][]int32{{math.MinInt32, 7, -3, 0, 0}, {math.MaxInt32, 7, 4, 1 << 30, 1}, {-1, 7, 0, 12345, 1}} {
+	for _, values := range [][]int32{{math.MinInt32, 7, -3, 0, 0}, {math.MaxInt32, 7, 4, 1 << 30, 1},
+		{-1, 7, 0, 12345, 1}} {
 		packed, got := make([]uint64, layout.Words), make([]int32, len(vars))
 		for v, value := range values {
 			layout.Put(packed, v, value)

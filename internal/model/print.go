@@ -8,7 +8,8 @@ import (
 	"dtshrink/internal/model/expr"
 )
 
-var filterNames = [...]string{WorstOptimum: "forall", Min: "min", Max: "max", Mean: "avg", Sum: "sum", First: "first", Only: "state"}
+var filterNames = [...]string{WorstOptimum: "forall", Min: "min", Max: "max", Mean: "avg",
+	Sum: "sum", First: "first", Only: "state"}
 
 // OnInitialStates puts the objective's filter, if it has one, around a property. It ranges over the initial states.
 func (o Objective) OnInitialStates(property string) string {

@@ -10,7 +10,8 @@ func RefuseType(word string) error {
 	var kind, remedy string
 	switch strings.ToLower(word) {
 	case "dtmc", "probabilistic":
-		kind, remedy = "a Markov chain (dtmc)", "give the MDP that it came from, or to value the chain give it as PRISM or DRN"
+		kind, remedy = "a Markov chain (dtmc)",
+			"give the MDP that it came from, or to value the chain give it as PRISM or DRN"
 	case "ctmc", "stochastic", "ctmdp", "ma", "markov automaton":
 		kind, remedy = "a continuous-time model ("+word+")", "discretize time and give the MDP"
 	case "smg", "csg", "stpg", "tsg", "game", "s2pg", "player":

@@ -37,13 +37,15 @@ func gzipped(t testing.TB, text string) string {
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	const text = "mdp // é ≤\n"
-	forms := map[string]string{"plain": text, "CR": strings.ReplaceAll(text, "\n", "\r"), "mark": "\uFEFF" + text, "two marks": "\uFEFF\uFEFF" + text}
+	forms := map[string]string{"plain": text, "CR": strings.ReplaceAll(text, "\n", "\r"),
+		"mark": "\uFEFF" + text, "two marks": "\uFEFF\uFEFF" + text}
 	for name, order := range map[string]unicode.Endianness{"little": unicode.LittleEndian, "big": unicode.BigEndian} {
 		forms[name+"-endian"] = Must(unicode.UTF16(order, unicode.UseBOM).NewEncoder().String(text))(t)
 		forms[name+"-endian with no mark"] = Must(unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().String(text))(t)
 	}
 	for name, form := range forms {
-		for _, content := range []string{form, gzipped(t, form), xzipped(t, form), gzipped(t, Tar(t, "m", form)), xzipped(t, Tar(t, "._m", "", "m", form))} {
+		for _, content := range []string{form, gzipped(t, form), xzipped(t, form),
+			gzipped(t, Tar(t, "m", form)), xzipped(t, Tar(t, "._m", "", "m", form))} {
 			if got := string(Must(source.ReadFile(t.Context(), Write(t, "a file", content)))(t)); got != text {
 				t.Errorf("%s: got %q", name, got)
 			}
@@ -78,7 +80,8 @@ func TestBadArchives(t *testing.T) {
 		{"a file past the limit", announcing(2 << 30), "more than the limit of 1024 MiB"},
 		{"an archive past the limit", announcing(5 << 30), "more than the limit of 4096 MiB"},
 	} {
-		if _, err := source.ReadFile(t.Context(), Write(t, "f", c.content)); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := source.ReadFile(t.Context(), Write(t, "f", c.content)); err == nil ||
+			!strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.name, err, c.want)
 		}
 	}
@@ -107,7 +110,8 @@ func TestLongNamesInArchives(t *testing.T) {
 
 func FuzzUnpack(f *testing.F) {
 	archive := Tar(f, "m.drn", "@type: MDP\r")
-	for _, content := range []string{archive, gzipped(f, archive), xzipped(f, archive), xzipped(f, "\xff\xfem\x00"), claiming(f, "m")} {
+	for _, content := range []string{archive, gzipped(f, archive), xzipped(f, archive),
+		xzipped(f, "\xff\xfem\x00"), claiming(f, "m")} {
 		f.Add(content)
 	}
 	f.Fuzz(func(t *testing.T, content string) {

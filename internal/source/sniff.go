@@ -79,7 +79,8 @@ var signs = []struct {
 	{Strategy, regexp.MustCompile(`\A(\d+|\([^()\n]*\))(,\d+)?[ \t]*[:=]`)},
 	{TreeText, regexp.MustCompile(`\A(if|case) [^\n]*:[ \t\r]*(\n|#|//)`)},
 	// One leaf, in quotes or with its command.
-	{TreeText, regexp.MustCompile(`\A(\[([^"\n]*, )?)?"(?:[^"\\\n]|\\.)*"(\]|, [^\n]*\])?\s*\z|\A[^\n]+\n# [^\n]+ is ("|choice \d+ of |an unlabelled command)`)},
+	{TreeText, regexp.MustCompile(`\A(\[([^"\n]*, )?)?"(?:[^"\\\n]|\\.)*"(\]|, [^\n]*\])?\s*\z|` +
+		`\A[^\n]+\n# [^\n]+ is ("|choice \d+ of |an unlabelled command)`)},
 	{PRISM, regexp.MustCompile(`\A(mdp|dtmc|ctmc|pta|pomdp|smg|nondeterministic)\b|(?m:^\s*module\s+\w)`)},
 	{Properties, regexp.MustCompile(`\b[PRT](\{[^}]*\})?\s*(min|max)?\s*=\s*\?`)},
 }

@@ -120,7 +120,8 @@ func (b *binder) directly(y *symbol) (string, model.Policy, error) {
 	}
 	choose, err := byName(b.Model.Model, y, name)
 	if err != nil && isNumber {
-		err = fmt.Errorf("the tree knows an action only by the number %s; name the actions in order with --actions or --config", y.name)
+		err = fmt.Errorf("the tree knows an action only by the number %s; "+
+			"name the actions in order with --actions or --config", y.name)
 	}
 	if y.unlabelled {
 		name = ""

@@ -64,7 +64,8 @@ func (b *binder) variable(name string, alwaysColumn bool) (int, error) {
 	}
 	switch {
 	case vars == nil:
-		return 0, fmt.Errorf("the tree knows a variable only as the column %s; name the columns in order with --vars or --config", name)
+		return 0, fmt.Errorf("the tree knows a variable only as the column %s; "+
+			"name the columns in order with --vars or --config", name)
 	case column >= len(vars):
 		return 0, fmt.Errorf("the tree tests the column %s, but only %d columns have names", name, len(vars))
 	}
@@ -97,12 +98,14 @@ func (b *binder) number(name string, f int, value tree.Value) (float64, error) {
 		if i := slices.Index(list, value.Category); i >= 0 {
 			return float64(i), nil
 		}
-		return 0, fmt.Errorf("the config has no category %q for %s%s", value.Category, name, source.Nearest(value.Category, list))
+		return 0, fmt.Errorf("the config has no category %q for %s%s",
+			value.Category, name, source.Nearest(value.Category, list))
 	}
 	if truth := slices.Index([]string{"false", "true"}, value.Category); truth >= 0 && b.describeFeature(f).Bool {
 		return float64(truth), nil
 	}
-	return 0, fmt.Errorf("the tree compares %s with the category %q; give the config that lists its categories with --config", name, value.Category)
+	return 0, fmt.Errorf("the tree compares %s with the category %q; "+
+		"give the config that lists its categories with --config", name, value.Category)
 }
 
 // numberOrCategory reads a number where categories may look like numbers. Graphviz
@@ -124,5 +127,6 @@ func numberOrCategory(name string, value tree.Value, categories []string) (float
 	case len(matches) == 1:
 		return float64(matches[0]), nil
 	}
-	return 0, fmt.Errorf("the tree compares %s with %v, which fits %d of the categories %q in the config", name, value, len(matches), categories)
+	return 0, fmt.Errorf("the tree compares %s with %v, which fits %d of the categories %q in the config",
+		name, value, len(matches), categories)
 }

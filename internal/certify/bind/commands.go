@@ -57,7 +57,8 @@ func (b *binder) checkCommands(p *Policy) {
 		}
 		if was, is := outlineOf(leaf.Command), outlineOf(text); was.shape != is.shape || moved(was, is) {
 			if changed++; changed == 1 {
-				first = fmt.Sprintf("the tree was written for a model in which %s is `%s`, but here it is `%s`", name, leaf.Command, text)
+				first = fmt.Sprintf("the tree was written for a model in which %s is `%s`, but here it is `%s`",
+					name, leaf.Command, text)
 			}
 		}
 	}

@@ -59,7 +59,8 @@ func infer(ctx context.Context, m Model, symbols []*symbol, p *Policy) (err erro
 	// Storm's own values are only as good as its precision.
 	for _, tolerance := range []float64{1e-9, 1e-6, 1e-4} {
 		if ok, err := in.tryOptimal(ctx, tolerance); ok || err != nil {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("names such as %q fit several commands, and were read so that the tree is optimal; "+
+			p.Warnings = append(p.Warnings, fmt.Sprintf("names such as %q fit several commands, "+
+				"and were read so that the tree is optimal; "+
 				"if it may not be, give the Storm scheduler that it was learned from with --scheduler", guessed))
 			return err
 		}
@@ -88,13 +89,15 @@ func (in *inference) narrow(y *symbol) error {
 	}
 	missing := func(decides bool) func(uint32) bool {
 		return func(commands uint32) bool {
-			return slices.ContainsFunc(y.states, func(s int32) bool { return in.Decides(s) == decides && in.find(s, commands) < 0 })
+			return slices.ContainsFunc(y.states,
+				func(s int32) bool { return in.Decides(s) == decides && in.find(s, commands) < 0 })
 		}
 	}
 	y.candidates = slices.DeleteFunc(y.candidates, missing(true))
 	if len(y.candidates) == 0 && in.Decides(y.states[first]) {
 		return fmt.Errorf("the action %q is not the model's, and no command that it could be a numbered name for "+
-			"is enabled wherever it is played; if dtControl learned the tree from a Storm scheduler, give that with --scheduler", y.name)
+			"is enabled wherever it is played; if dtControl learned the tree from a Storm scheduler, "+
+			"give that with --scheduler", y.name)
 	}
 	// A scheduler may leave out the states that have no decision.
 	if inAll := slices.DeleteFunc(slices.Clone(y.candidates), missing(false)); len(inAll) > 0 {
@@ -104,7 +107,8 @@ func (in *inference) narrow(y *symbol) error {
 		for _, s := range y.states {
 			choices := y.labels.choices(in.Model.Model, nil, s)
 			if slices.ContainsFunc(choices, func(c int32) bool { return in.Actions[in.ActionOf(s, c)].Rank > 0 }) {
-				return fmt.Errorf("%q stands for one of several choices with the same label, and this model does not list their commands; "+
+				return fmt.Errorf("%q stands for one of several choices with the same label, "+
+					"and this model does not list their commands; "+
 					"give the PRISM model, or --scheduler with a scheduler that has choice origins", y.name)
 			}
 		}

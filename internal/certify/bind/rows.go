@@ -64,7 +64,8 @@ func (t *Scheduler) rowsByNumber(m Model) ([]*Row, error) {
 		if t.ByPRISM {
 			remedy = "export the states beside it, as in -exportstrat NAME.txt -exportstates NAME.sta"
 		}
-		return nil, errors.New("the scheduler knows its states only by number, which needs the explicit model that they were numbered in; " + remedy)
+		return nil, errors.New("the scheduler knows its states only by number, " +
+			"which needs the explicit model that they were numbered in; " + remedy)
 	}
 	rows := make([]*Row, m.States())
 	for i, row := range t.Rows {

@@ -73,7 +73,8 @@ func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Poli
 	listed := m // the model whose states the scheduler lists
 	switch {
 	case table.CountsSteps && (m.Base == nil || m.Horizon == 0):
-		return nil, errors.New("the strategy has memory, which is read only as the steps taken under a deadline such as F<=10")
+		return nil, errors.New("the strategy has memory, " +
+			"which is read only as the steps taken under a deadline such as F<=10")
 	case table.CountsSteps:
 		listed = *m.Base
 	case m.Base != nil:
@@ -203,7 +204,8 @@ func (b *schedulerBinder) read(s int32, pick Pick) ([]int32, error) {
 // byPRISMIndex reads the place of a choice among those of its state.
 func (b *schedulerBinder) byPRISMIndex(s int32, numeral string) ([]int32, error) {
 	if !b.DeclaredOrder {
-		return nil, errors.New("the strategy gives the index of a choice, which needs the PRISM model or PRISM's own export of it; " +
+		return nil, errors.New("the strategy gives the index of a choice, " +
+			"which needs the PRISM model or PRISM's own export of it; " +
 			"or use -exportstrat NAME.txt:type=actions")
 	}
 	order := allChoices(b.Model.Model, s)

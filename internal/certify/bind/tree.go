@@ -125,7 +125,8 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 	if b.root, err = b.bind(root); err != nil {
 		return nil, err
 	}
-	p := &Policy{Model: m.Model, Tree: root, Choose: b.choose, End: func(s int32) *tree.Node { return b.descend(s).source }}
+	p := &Policy{Model: m.Model, Tree: root, Choose: b.choose,
+		End: func(s int32) *tree.Node { return b.descend(s).source }}
 	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) { return Tree(ctx, m, root, names) }
 	renamed, err := b.resolveActions(ctx, p)
 	if err != nil {
@@ -230,7 +231,8 @@ func (b *binder) inspect(ctx context.Context, p *Policy) error {
 	return nil
 }
 
-const severalUnlabelled = "several unlabelled commands are enabled and the controller does not say which; they are played uniformly"
+const severalUnlabelled = "several unlabelled commands are enabled and the controller does not say which; " +
+	"they are played uniformly"
 
 // notice counts the states that a warning is about, and keeps the first as an example.
 type notice struct {

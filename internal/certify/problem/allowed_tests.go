@@ -60,7 +60,8 @@ func features(ctx context.Context, list *List, o Options) (set feature.Set, err 
 		}
 	}
 	if slices.Contains(o.Tests, formulaTests) && set.Formulas == nil {
-		main.Warnings = append(main.Warnings, "--tests formulas adds nothing: the model has no formula or label that a tree can test")
+		main.Warnings = append(main.Warnings,
+			"--tests formulas adds nothing: the model has no formula or label that a tree can test")
 	}
 	return set, nil
 }
@@ -80,7 +81,8 @@ func unknownTests(p *Problem, item string, formulas []string) error {
 		return fmt.Errorf("--tests has %q, which is a variable; a tree may test any that --ignore does not name", item)
 	}
 	known := append([]string{equalTests, differenceTests, formulaTests}, formulas...)
-	return fmt.Errorf("--tests has %q, which is neither equal, difference nor formulas, nor a formula or label of the model%s",
+	return fmt.Errorf("--tests has %q, which is neither equal, difference nor formulas, "+
+		"nor a formula or label of the model%s",
 		item, source.Nearest(item, known))
 }
 

@@ -74,7 +74,8 @@ func (l *loader) open(ctx context.Context) (err error) {
 	defer f.Close()
 	switch {
 	case format == source.StormTransitions:
-		return pos.Errorf("this is %s, which is not read; convert it to DRN with storm --explicit m.tra m.lab --exportbuild m.drn", format)
+		return pos.Errorf("this is %s, which is not read; "+
+			"convert it to DRN with storm --explicit m.tra m.lab --exportbuild m.drn", format)
 	case len(f.Head()) == 0:
 		return pos.Errorf("the file is empty")
 	case !format.IsModel() && format != source.Unknown:

@@ -16,7 +16,8 @@ import (
 
 // List is all that one tree answers for.
 type List struct {
-	// Problems has the main objective and then the kept properties, first with the main constants and then with each other set.
+	// Problems has the main objective and then the kept properties, first with the main constants and then with each
+	// other set.
 	Problems []*Problem
 	// KeepError is the share of its baseline that a kept query may lose.
 	KeepError float64

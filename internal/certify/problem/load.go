@@ -59,7 +59,8 @@ func Load(ctx context.Context, path string, o Options) (*List, error) {
 		return nil, err
 	}
 	started := time.Now()
-	l := &loader{Options: o, path: path, limit: model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: availableMemory()}}
+	l := &loader{Options: o, path: path,
+		limit: model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: availableMemory()}}
 	if err := l.open(ctx); err != nil {
 		return nil, err
 	}

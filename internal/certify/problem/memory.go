@@ -25,7 +25,8 @@ func availableMemory() uint64 {
 		file := map[string]string{"": "memory.max", "memory": "memory.limit_in_bytes"}[fields[1]]
 		for group, last := path.Clean(fields[2]), ""; group != last; group, last = path.Dir(group), group {
 			text, _ := os.ReadFile(path.Join("/sys/fs/cgroup", fields[1], group, file))
-			if limit, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 64); err == nil && (least == 0 || limit < least) {
+			if limit, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 64); err == nil &&
+				(least == 0 || limit < least) {
 				least = limit
 			}
 		}

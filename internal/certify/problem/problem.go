@@ -88,7 +88,8 @@ func (p *Problem) EvaluationTime() time.Duration { return p.randomTime }
 // CheckDecidable returns an error if no tree can be made for the model.
 func (p *Problem) CheckDecidable() error {
 	if p.IsChain {
-		return errors.New("the model is a Markov chain (dtmc), which leaves a tree nothing to decide; give the MDP that it came from")
+		return errors.New("the model is a Markov chain (dtmc), which leaves a tree nothing to decide; " +
+			"give the MDP that it came from")
 	}
 	return p.NoValuations
 }

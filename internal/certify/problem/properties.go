@@ -120,6 +120,7 @@ func findPropertyFile(modelFile string) (string, error) {
 	case 1:
 		return found[0], nil
 	default:
-		return "", pos.Errorf("there are several property files beside the model; choose one with --props:\n  %s", strings.Join(found, "\n  "))
+		return "", pos.Errorf("there are several property files beside the model; choose one with --props:\n  %s",
+			strings.Join(found, "\n  "))
 	}
 }

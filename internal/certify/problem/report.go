@@ -57,7 +57,8 @@ func (p *Problem) Figure(r Ranges, values []solve.Bounds) solve.Bounds {
 	if p.Objective.Filter == model.Mean {
 		parts = float64(p.Initials)
 	}
-	return solve.Bounds{Low: (all.Low - rounding*size) / parts, Value: all.Value / parts, High: (all.High + rounding*size) / parts}
+	return solve.Bounds{Low: (all.Low - rounding*size) / parts, Value: all.Value / parts,
+		High: (all.High + rounding*size) / parts}
 }
 
 // Figures returns the Figure of the optimum and of random play.

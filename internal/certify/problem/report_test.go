@@ -26,7 +26,8 @@ func TestFiltersCombineBoundsOutwards(t *testing.T) {
 		p := &Problem{Model: &model.Model{Initials: 2, Objective: model.Objective{Filter: c.filter, Maximize: c.maximize}}}
 		got := p.Figure(Ranges{Lead: 1}, values)
 		rounds := c.filter == model.Sum || c.filter == model.Mean
-		if math.Abs(got.Low-c.low) > 1e-15 || math.Abs(got.High-c.high) > 1e-15 || rounds && !(got.Low < c.low && got.High > c.high) {
+		if math.Abs(got.Low-c.low) > 1e-15 || math.Abs(got.High-c.high) > 1e-15 ||
+			rounds && !(got.Low < c.low && got.High > c.high) {
 			t.Errorf("%+v: got %+v", c, got)
 		}
 	}
@@ -35,7 +36,8 @@ func TestFiltersCombineBoundsOutwards(t *testing.T) {
 func TestNormalizedValues(t *testing.T) {
 	infinite := math.Inf(-1)
 	for _, c := range []struct{ optimum, random, value, want float64 }{
-		{10, 2, 8, 0.75}, {10, 2, 0, -0.25}, {-1, -5, -2, 0.75}, {3, 3, 3, 1}, {-1, infinite, -1, 1}, {-1, infinite, infinite, 0},
+		{10, 2, 8, 0.75}, {10, 2, 0, -0.25}, {-1, -5, -2, 0.75}, {3, 3, 3, 1}, {-1, infinite, -1, 1},
+		{-1, infinite, infinite, 0},
 	} {
 		if got := (Range{solve.Exactly(c.optimum), solve.Exactly(c.random)}).Normalize(c.value); got != c.want {
 			t.Errorf("%+v: got %v", c, got)

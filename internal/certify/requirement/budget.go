@@ -28,7 +28,8 @@ const (
 )
 
 // ErrInfiniteGap says that a Normalized budget has no meaning for a model.
-var ErrInfiniteGap = errors.New("the random policy's value is infinite, so --error has no meaning; use --abs-error or --rel-error")
+var ErrInfiniteGap = errors.New("the random policy's value is infinite, so --error has no meaning; " +
+	"use --abs-error or --rel-error")
 
 // Check returns an error if the loss is out of range.
 func (b Budget) Check() error {

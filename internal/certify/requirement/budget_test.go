@@ -16,7 +16,8 @@ func bounds(low, high float64) solve.Bounds {
 func TestThresholdsAreMetOnlyByProof(t *testing.T) {
 	const near = 1e-12
 	probability := func(maximize, strict bool, threshold float64) model.Objective {
-		return model.Objective{Kind: model.Until, Maximize: maximize, Threshold: &model.Threshold{Value: threshold, Strict: strict}}
+		return model.Objective{Kind: model.Until, Maximize: maximize,
+			Threshold: &model.Threshold{Value: threshold, Strict: strict}}
 	}
 	for _, c := range []struct {
 		name      string
@@ -44,7 +45,8 @@ func TestThresholdsAreMetOnlyByProof(t *testing.T) {
 	}
 }
 
-// The optimum lies from 9.99 to 10.01, and the value of random play from 1.9 to 2.1. Each doubt must count against the tree.
+// The optimum lies from 9.99 to 10.01, and the value of random play from 1.9 to 2.1. Each doubt must count against
+// the tree.
 func TestBudgetsHoldWhereverTheTrueValuesLie(t *testing.T) {
 	ends := problem.Range{Optimum: bounds(9.99, 10.01), Random: bounds(1.9, 2.1)}
 	for _, c := range []struct {
@@ -57,7 +59,8 @@ func TestBudgetsHoldWhereverTheTrueValuesLie(t *testing.T) {
 		{Budget{}, 10.01 - (9.99-2.1)/100, 9.99 - (10.01-1.9)/100},
 	} {
 		got, err := c.budget.apply(baseline{Bounds: ends.Optimum, sign: 1}, ends, func(doubt, string) {})
-		if err != nil || math.Abs(got.least-c.least) > 1e-12 || math.Abs(got.ruledOut-c.ruledOut) > 1e-12 || got.aim < got.least {
+		if err != nil || math.Abs(got.least-c.least) > 1e-12 || math.Abs(got.ruledOut-c.ruledOut) > 1e-12 ||
+			got.aim < got.least {
 			t.Errorf("%+v: got %+v and %v, want to need %v and to rule out below %v", c.budget, got, err, c.least, c.ruledOut)
 		}
 	}
@@ -69,8 +72,10 @@ func TestABudgetOfZeroIsLoosenedOnlyForRounding(t *testing.T) {
 		warned, refused bool
 	}{{0, 1e-9, false, false}, {1e-8, 2e-8, true, false}, {1e-5, 0, false, true}} {
 		ends, warned := problem.Range{Optimum: bounds(1, 1+c.width)}, false
-		got, err := Budget{Absolute, 0}.apply(baseline{Bounds: ends.Optimum, sign: 1}, ends, func(doubt, string) { warned = true })
-		if (err != nil) != c.refused || warned != c.warned || err == nil && math.Abs(ends.Optimum.High-got.least-c.loss) > 1e-15 {
+		got, err := Budget{Absolute, 0}.apply(baseline{Bounds: ends.Optimum, sign: 1}, ends,
+			func(doubt, string) { warned = true })
+		if (err != nil) != c.refused || warned != c.warned ||
+			err == nil && math.Abs(ends.Optimum.High-got.least-c.loss) > 1e-15 {
 			t.Errorf("%+v: got %+v and %v, warned: %v", c, got, err, warned)
 		}
 	}

@@ -64,7 +64,8 @@ func (l *List) Inspect(ctx context.Context, input *bind.Policy) *Inspection {
 	in := &Inspection{list: l, input: input}
 	main, evaluation := l.Main(), l.Main().EvaluationTime()
 	countsSteps := slices.ContainsFunc(l.All, func(r *Requirement) bool { return r.Objective.Kind == model.Steps })
-	if kind := main.Objective.Kind; !countsSteps && main.Objective.TargetText != "" && main.Counter == nil && (kind == model.Until || kind == model.Reward) {
+	if kind := main.Objective.Kind; !countsSteps && main.Objective.TargetText != "" &&
+		main.Counter == nil && (kind == model.Until || kind == model.Reward) {
 		in.checks = append(in.checks, check{"the number of steps", evaluation, in.steps})
 	}
 	if l.Budget != nil && main.hasOtherStarts() {
@@ -150,7 +151,8 @@ func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, 
 		}
 		if worst == nil || after[i]/before[i] > worst.After/worst.Before {
 			property := "Tmin=? [F " + main.Objective.TargetText + "]"
-			worst = &Effect{Kind: Steps, Property: property, Keep: property, State: main.describe(i), Before: before[i], After: after[i]}
+			worst = &Effect{Kind: Steps, Property: property, Keep: property, State: main.describe(i),
+				Before: before[i], After: after[i]}
 		}
 	}
 	return worst, nil
@@ -216,7 +218,8 @@ func (in *Inspection) otherProperty(ctx context.Context, other problem.Unasked, 
 	}
 	var values [2][]float64
 	for i, policy := range []*bind.Policy{in.input, result} {
-		if c := in.list.Main().Counter; c != nil && policy.Tree != nil && bind.Tests(policy.Tree, c.Name) && !slices.Contains(p.Names(), c.Name) {
+		if c := in.list.Main().Counter; c != nil && policy.Tree != nil && bind.Tests(policy.Tree, c.Name) &&
+			!slices.Contains(p.Names(), c.Name) {
 			return nil, fmt.Errorf("the tree tests %s, which this property does not count", c.Name)
 		}
 		bound, err := policy.Rebind(ctx, p.Bindable())

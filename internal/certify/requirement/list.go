@@ -65,7 +65,8 @@ func (l *List) Main() *Requirement { return l.All[0] }
 // Errors that package reduce exports.
 var (
 	ErrNoTree     = errors.New("found no tree that meets the budget")
-	ErrTwoBudgets = errors.New("the threshold of the property is the budget, so it goes with no other budget and no baseline")
+	ErrTwoBudgets = errors.New("the threshold of the property is the budget, " +
+		"so it goes with no other budget and no baseline")
 )
 
 // Measure solves each problem, values the input if there is one, and sets the limits.
@@ -105,7 +106,8 @@ func (l *List) setLimits(k int) error {
 	if r.Kept {
 		budget, fromInput = &Budget{Relative, l.Problems.KeepError}, l.Input != nil
 	}
-	base, values := baseline{name: "the optimum", sign: r.Objective.Sign(), span: solve.Span(r.MDP), asItIs: l.OnlyReports}, r.Ends.Optimum
+	base, values := baseline{name: "the optimum", sign: r.Objective.Sign(), span: solve.Span(r.MDP),
+		asItIs: l.OnlyReports}, r.Ends.Optimum
 	if fromInput {
 		base.name, values = "the input's value", l.Input[k].Starts
 	}
@@ -158,9 +160,11 @@ func (l *List) CheckAttainable() error {
 				verdict = "can be proved to meet"
 			}
 			if r.Kept {
-				return r.from(i, fmt.Errorf("no policy %s the kept %s: the best value is %.9g", verdict, r.Name(), r.shown(best.Value)))
+				return r.from(i, fmt.Errorf("no policy %s the kept %s: the best value is %.9g",
+					verdict, r.Name(), r.shown(best.Value)))
 			}
-			return fmt.Errorf("%w: %w", ErrNoTree, r.from(i, fmt.Errorf("no policy %s %s: the best value is %.9g", verdict, r.Name(), r.shown(best.Value))))
+			return fmt.Errorf("%w: %w", ErrNoTree,
+				r.from(i, fmt.Errorf("no policy %s %s: the best value is %.9g", verdict, r.Name(), r.shown(best.Value))))
 		}
 	}
 	return nil

@@ -141,12 +141,14 @@ func (l *List) WarnOfInput() {
 	}
 }
 
-// WarnOfLooseBudget warns if random play meets a budget, though a policy could do better. The budget is then likely a slip.
+// WarnOfLooseBudget warns if random play meets a budget, though a policy could do better. The budget is then likely a
+// slip.
 func (l *List) WarnOfLooseBudget() {
 	main, random := l.Main(), l.Random()
 	ends := main.Ends.At(main.Ends.Lead)
 	if main.Objective.Threshold == nil && l.Accepts(random) && ends.Normalize(ends.Random.Value) < 1 {
-		l.Warn(fmt.Sprintf("the budget is so large that random play meets it: that has the value %.9g, and the threshold is %.9g",
+		l.Warn(fmt.Sprintf("the budget is so large that random play meets it: "+
+			"that has the value %.9g, and the threshold is %.9g",
 			l.Evaluation(random).Value, l.Threshold()))
 	}
 }

@@ -76,8 +76,10 @@ func run(corpus string, seeds int) error {
 	if err != nil {
 		return err
 	}
-	text = regexp.MustCompile(`(?s)<!-- table -->.*<!-- end -->`).ReplaceAllLiteral(text, []byte("<!-- table -->\n"+table(results)+"<!-- end -->"))
-	return atomicfile.Write(atomicfile.File{Path: page, Content: text}, atomicfile.File{Path: "docs/benchmarks.svg", Content: []byte(plot(results))})
+	text = regexp.MustCompile(`(?s)<!-- table -->.*<!-- end -->`).ReplaceAllLiteral(text,
+		[]byte("<!-- table -->\n"+table(results)+"<!-- end -->"))
+	return atomicfile.Write(atomicfile.File{Path: page, Content: text},
+		atomicfile.File{Path: "docs/benchmarks.svg", Content: []byte(plot(results))})
 }
 
 func readTargets(path string) ([]result, error) {
@@ -99,7 +101,8 @@ func readTargets(path string) ([]result, error) {
 			}
 			return n
 		}
-		results = append(results, result{Name: row[0], Published: number("published_0.01"), PublishedSeconds: number("published_seconds")})
+		results = append(results, result{Name: row[0], Published: number("published_0.01"),
+			PublishedSeconds: number("published_seconds")})
 	}
 	return results, nil
 }

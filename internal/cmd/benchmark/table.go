@@ -37,7 +37,8 @@ func kth[T cmp.Ordered](runs []outcome, k int, figure func(outcome) T) T {
 
 func table(results []result) string {
 	var text strings.Builder
-	text.WriteString("| case | states | input | published | median | worst | lower bound | s to best | s in all | published s | MB | source |\n")
+	text.WriteString("| case | states | input | published | median | worst | lower bound | s to best | s in all | " +
+		"published s | MB | source |\n")
 	text.WriteString("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|\n")
 	for _, r := range results {
 		median, highest := r.median(), r.highest()

@@ -61,7 +61,8 @@ func WriteC(w io.Writer, root *tree.Node, variants []Variant, vars, actions []st
 		out.WriteString("#include <math.h> /* link with -lm */\n\n")
 	}
 	for _, c := range p.constants {
-		fmt.Fprintf(&out, "#ifndef %s\n#define %[1]s %s\n#endif\n\n", f.macros.name(c.Text), newFormulaWriter(cDialect).literal(c))
+		fmt.Fprintf(&out, "#ifndef %s\n#define %[1]s %s\n#endif\n\n",
+			f.macros.name(c.Text), newFormulaWriter(cDialect).literal(c))
 	}
 	out.WriteString(f.vars.declare("variable", "") + f.actions.declare("action", "\tACTION_RANDOM = -1,\n") + f.numbers)
 	for _, definition := range append(formulas.calledHelpers(), functions...) {
@@ -137,7 +138,8 @@ func (f *cFile) formulaFunctions(w *formulaWriter) (definitions []string, err er
 		if len(f.reads(name)) == 0 {
 			value = "(void)x, " + value
 		}
-		definitions = append(definitions, fmt.Sprintf("static double %s(const float x[])\n{\n\treturn %s;\n}\n", f.functions.name(name), value))
+		definitions = append(definitions, fmt.Sprintf("static double %s(const float x[])\n{\n\treturn %s;\n}\n",
+			f.functions.name(name), value))
 	}
 	return definitions, nil
 }

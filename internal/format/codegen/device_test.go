@@ -23,12 +23,14 @@ const draws = 60
 func deviceModel(rng *rand.Rand, labels []string) string {
 	oneOf := func(items ...string) string { return items[rng.IntN(len(items))] }
 	text := `mdp const int K; const double lambda = 0.5; const int twice = 2*K;
-		formula near = x >= K; formula gap = floor(twice * lambda) - y; formula odd = mod(x + K, 2) = 1 | pow(x, -1.0) < lambda;
+		formula near = x >= K; formula gap = floor(twice * lambda) - y;
+		formula odd = mod(x + K, 2) = 1 | pow(x, -1.0) < lambda;
 		module m x : [-2..3] init 0; y : [0..2];`
 	for range 5 {
 		guard := oneOf("true", "true", "x>0", "y!=1", "near", "!odd", "gap>0")
 		update := func() string {
-			return fmt.Sprintf("(x'=%s) & (y'=%s)", oneOf("min(x+1,3)", "max(x-1,-2)", "x", "0"), oneOf("y", "mod(y+1,3)", "mod(y+K,3)"))
+			return fmt.Sprintf("(x'=%s) & (y'=%s)",
+				oneOf("min(x+1,3)", "max(x-1,-2)", "x", "0"), oneOf("y", "mod(y+1,3)", "mod(y+K,3)"))
 		}
 		text += fmt.Sprintf("[%s] %s -> 0.5:%s + 0.5:%s;\n", oneOf(labels...), guard, update(), update())
 	}
@@ -42,8 +44,8 @@ type situation struct {
 	want      []string
 }
 
-// situations lists the states of a model in which runs go on. A counter that has stopped is also passed as having run on,
-// and every other state also flags the label of its ranked choices.
+// situations lists the states of a model in which runs go on. A counter that has stopped is also passed as having run
+// on, and every other state also flags the label of its ranked choices.
 func situations(p *problem.Problem, policy *bind.Policy) (all []situation) {
 	for s := range int32(p.States()) {
 		if p.Ends(s) {
@@ -84,7 +86,8 @@ func playInC(t *testing.T, root *tree.Node, m *mdp.Model, constants map[string]s
 	for name, value := range constants {
 		flags = append(flags, "-DCONST_"+name+"="+value)
 	}
-	return runC(t, root, dtio.COptions{Model: m}, fmt.Sprintf(`static const struct { float x[VAR_COUNT]; const char *offered; } at[] = {%s};
+	return runC(t, root, dtio.COptions{Model: m}, fmt.Sprintf(`static const struct { float x[VAR_COUNT];
+	const char *offered; } at[] = {%s};
 		for (unsigned i = 0; i < sizeof at / sizeof *at; i++) {
 			unsigned char available[ACTION_COUNT];
 			for (int a = 0; a < ACTION_COUNT; a++) {
@@ -104,7 +107,8 @@ func playInPython(t *testing.T, root *tree.Node, m *mdp.Model, constants map[str
 		fmt.Fprintf(&settings, "%q: %s, ", name, value)
 	}
 	return runPython(t, root, m, string(Must(json.Marshal(all))(t)), fmt.Sprintf(
-		"for at in given: print(*[classify_available(at['available'], draw, **at['state'], **{%s}) for draw in range(%d)])", &settings, draws))
+		"for at in given: print(*[classify_available(at['available'], draw, **at['state'], **{%s}) for draw in range(%d)])",
+		&settings, draws))
 }
 
 func TestDevicesPlayTheCertifiedPolicy(t *testing.T) {

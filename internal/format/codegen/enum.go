@@ -22,7 +22,8 @@ type enum struct {
 }
 
 func newEnum(prefix string, names []string) *enum {
-	e := &enum{prefix: prefix, identifiers: map[string]string{}, taken: map[string]bool{prefix + "COUNT": true, "ACTION_RANDOM": true}}
+	e := &enum{prefix: prefix, identifiers: map[string]string{},
+		taken: map[string]bool{prefix + "COUNT": true, "ACTION_RANDOM": true}}
 	for _, name := range names {
 		if name != tree.Random {
 			e.name(name)
@@ -133,5 +134,6 @@ func (e *enum) keepNumbers(played []string) (table string, err error) {
 	for _, name := range played {
 		e.name(name)
 	}
-	return "/* By enum action, from ACTION_RANDOM. */\nstatic const float action_numbers[] = {" + strings.Join(numbers, ", ") + "};\n\n", nil
+	return "/* By enum action, from ACTION_RANDOM. */\nstatic const float action_numbers[] = {" +
+		strings.Join(numbers, ", ") + "};\n\n", nil
 }

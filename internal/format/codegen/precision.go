@@ -50,5 +50,6 @@ func (f *cFile) isTooFine(c feature.Comparison) bool {
 		inC = float64(float32(bound))
 	}
 	holds := func(x, bound float64) bool { return x == bound || x < bound && !c.Equal }
-	return slices.ContainsFunc(f.listed().Reals[c.X], func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
+	return slices.ContainsFunc(f.listed().Reals[c.X],
+		func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
 }

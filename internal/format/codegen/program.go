@@ -41,7 +41,8 @@ func newProgram(root *tree.Node, variants []Variant, language string) (*program,
 	}
 	p := &program{variants: variants, formulas: map[string]*expr.Expr{}}
 	if !p.survey(root, map[string]bool{}, map[string]bool{tree.Random: true}) {
-		return nil, fmt.Errorf("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, can be written as %s; "+
+		return nil, fmt.Errorf("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, "+
+			"can be written as %s; "+
 			"reduce or map makes one", language)
 	}
 	if variants == nil {
@@ -65,7 +66,8 @@ func newProgram(root *tree.Node, variants []Variant, language string) (*program,
 	return p, nil
 }
 
-// addFormula enters a formula with the constants that the user gave left open, so that the code serves every model of the list.
+// addFormula enters a formula with the constants that the user gave left open, so that the code serves every model of
+// the list.
 func (p *program) addFormula(name string) error {
 	var given []string
 	for _, q := range p.variants {
@@ -83,7 +85,8 @@ func (p *program) addFormula(name string) error {
 		if text := open.Print(append(q.Names(), "")); i == 0 {
 			p.formulas[name], main = open, text
 		} else if text != main {
-			return fmt.Errorf("it has another form with %s, as where a constant is the length of an array or an index", expr.Settings(q.Constants))
+			return fmt.Errorf("it has another form with %s, as where a constant is the length of an array or an index",
+				expr.Settings(q.Constants))
 		}
 	}
 	for _, constant := range p.formulas[name].Names() {
@@ -173,7 +176,8 @@ func (p *program) listed() *model.Model {
 	return p.main.Model
 }
 
-// stopsAtTop reports whether a name is a counter that stays at its highest value. A device may count on, so the code must stop it.
+// stopsAtTop reports whether a name is a counter that stays at its highest value. A device may count on, so the code
+// must stop it.
 func (p *program) stopsAtTop(name string) bool {
 	return p.counter != nil && p.counter.Stays && name == p.counter.Name
 }

@@ -29,9 +29,9 @@ than one choice.
 var (
 	pythonName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 	// pythonTaken matches the keywords, and the names that the file uses itself.
-	pythonTaken = regexp.MustCompile(`^(False|None|True|and|as|assert|async|await|break|class|continue|def|del|elif|else|except|` +
-		`finally|for|from|global|if|import|in|is|lambda|nonlocal|not|or|pass|raise|return|try|while|with|yield|` +
-		`RANDOM|math|max|min|others|_label|__.*|_formula_.*|_\d+)$`)
+	pythonTaken = regexp.MustCompile(`^(False|None|True|and|as|assert|async|await|break|class|continue|def|` +
+		`del|elif|else|except|finally|for|from|global|if|import|in|is|lambda|nonlocal|not|or|pass|raise|return|` +
+		`try|while|with|yield|RANDOM|math|max|min|others|_label|__.*|_formula_.*|_\d+)$`)
 	pythonTypes = [...]string{expr.Bool: "bool", expr.Int: "int", expr.Real: "float"}
 )
 
@@ -64,7 +64,8 @@ func WritePython(w io.Writer, root *tree.Node, variants []Variant) error {
 	}
 	head += "from typing import Any, Final, Sequence\n\nRANDOM: Final = " + strconv.Quote(tree.Random) + "\n"
 	classify := f.signature() + f.body.String()
-	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, f.fallback()}, functions, formulas.calledHelpers()), "\n\n"))
+	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, f.fallback()},
+		functions, formulas.calledHelpers()), "\n\n"))
 	return err
 }
 

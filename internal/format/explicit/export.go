@@ -58,7 +58,8 @@ func ReadExport(ctx context.Context, f *source.File, o Options) (*model.Model, e
 	}
 	stem, siblings, combined := strings.ToLower(source.Stem(f.Name)), source.Siblings(f.Name), e.labelNames != nil
 	if !combined && siblings[stem+".lab"] == "" {
-		return nil, source.Pos{File: f.Name}.Errorf("the labels are missing: there is no %s.lab beside this file", source.Stem(f.Name))
+		return nil, source.Pos{File: f.Name}.Errorf("the labels are missing: there is no %s.lab beside this file",
+			source.Stem(f.Name))
 	}
 	for _, name := range slices.Sorted(maps.Keys(siblings)) {
 		suffix, related := strings.CutPrefix(name, stem)

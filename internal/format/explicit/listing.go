@@ -37,7 +37,8 @@ type Options struct {
 // chooseUnordered picks a reward structure from a file that does not keep the order of its source.
 func chooseUnordered(q Query, pos source.Pos, names []string) (int, error) {
 	if len(names) > 1 && !q.NamesReward() {
-		return 0, pos.Errorf(`the file does not tell the order of its reward structures %q; name one in the property, as in R{"NAME"}`, names)
+		return 0, pos.Errorf(`the file does not tell the order of its reward structures %q; `+
+			`name one in the property, as in R{"NAME"}`, names)
 	}
 	return q.ChooseReward(names)
 }
@@ -219,7 +220,8 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	m.StateLabels = l.stateLabels()
 	delete(m.StateLabels, "init")
 	delete(m.StateLabels, "deadlock")
-	m.Size = model.Size{States: l.States(), Choices: max(l.Choices(), m.Size.Choices), Transitions: max(len(l.To), m.Size.Transitions)}
+	m.Size = model.Size{States: l.States(), Choices: max(l.Choices(), m.Size.Choices),
+		Transitions: max(len(l.To), m.Size.Transitions)}
 	return m, nil
 }
 

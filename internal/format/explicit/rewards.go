@@ -47,7 +47,8 @@ func (r *rewardStructure) find(state, rank int32, ofState bool) source.Pos {
 func (e *export) structureFor(kind section, name string, number int) *rewardStructure {
 	if n := len(e.structures); n > 0 {
 		last := e.structures[n-1]
-		if last.number == number && last.section(kind).pos == (source.Pos{}) && (last.name == name || last.name == "" || name == "") {
+		if last.number == number && last.section(kind).pos == (source.Pos{}) &&
+			(last.name == name || last.name == "" || name == "") {
 			last.name = cmp.Or(last.name, name)
 			return last
 		}
@@ -61,7 +62,8 @@ func (e *export) structureFor(kind section, name string, number int) *rewardStru
 func (e *export) beginRewards(in *lines, kind section, name string, number int) (parse func(*lines) error, err error) {
 	counts := words(in.text)
 	if string(counts[0]) != strconv.Itoa(int(e.counts[0])) {
-		return nil, in.at(counts[0]).Errorf("these rewards are for %s states, but the model has %d", clip(counts[0]), e.counts[0])
+		return nil, in.at(counts[0]).Errorf("these rewards are for %s states, but the model has %d",
+			clip(counts[0]), e.counts[0])
 	}
 	s := e.structureFor(kind, name, number).section(kind)
 	s.pos = in.pos()
@@ -121,7 +123,8 @@ func (e *export) chooseRewards() (*rewardStructure, error) {
 	inMainFile := r.states.pos.File == e.file || r.transitions.pos.File == e.file
 	placeIsKnown := inMainFile || r.number == i+1 || r.number == 0 && len(names) == 1
 	if !placeIsKnown && !q.NamesReward() {
-		return nil, pos.Errorf(`the reward files beside it are not numbered from 1; name a structure in the property, as in R{"NAME"}`)
+		return nil, pos.Errorf(`the reward files beside it are not numbered from 1; ` +
+			`name a structure in the property, as in R{"NAME"}`)
 	}
 	for _, s := range []*rewardSection{&r.states, &r.transitions} {
 		if len(s.entries) != int(s.promised) {

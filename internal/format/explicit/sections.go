@@ -34,7 +34,8 @@ func (e *export) stateNumber(in *lines, text []byte) (int32, error) {
 	return s, err
 }
 
-// transitionLine reads "STATE CHOICE TARGET PROBABILITY [ACTION]" or, in row form, "STATE PROBABILITY:TARGET ... [ACTION]".
+// transitionLine reads "STATE CHOICE TARGET PROBABILITY [ACTION]" or, in row form, "STATE PROBABILITY:TARGET ...
+// [ACTION]".
 func (e *export) transitionLine(in *lines) error {
 	fields, name := words(in.text), []byte(model.NoLabelName)
 	last, inRows := fields[len(fields)-1], isRow(fields)
@@ -159,7 +160,8 @@ func (e *export) assemble() error {
 		return pos.Errorf("the header promises %d transitions, but the file has %d", e.counts[2], len(e.transitions))
 	}
 	if states > 2*len(e.transitions)+1 {
-		return pos.Errorf("the header promises %d states, more than the %d transitions can mention", states, len(e.transitions))
+		return pos.Errorf("the header promises %d states, more than the %d transitions can mention",
+			states, len(e.transitions))
 	}
 	if e.hasStates && len(e.values) != states*len(e.vars) {
 		return pos.Errorf("the model has %d states, but its list of states has %d", states, len(e.values)/max(len(e.vars), 1))
@@ -177,10 +179,12 @@ func (e *export) assemble() error {
 	for rest := e.transitions; e.States() < states; e.EndState() {
 		for choice := int32(0); len(rest) > 0 && int(rest[0].state) == e.States(); choice++ {
 			first := rest[0]
-			for branches = branches[:0]; len(rest) > 0 && rest[0].state == first.state && rest[0].choice == first.choice; rest = rest[1:] {
+			for branches = branches[:0]; len(rest) > 0 && rest[0].state == first.state &&
+				rest[0].choice == first.choice; rest = rest[1:] {
 				t := rest[0]
 				if t.choice != choice || t.action != first.action {
-					return source.Pos{File: e.file, Line: int(t.line)}.Errorf("the choices of state %d must be numbered from 0, each with one action", t.state)
+					return source.Pos{File: e.file, Line: int(t.line)}.Errorf(
+						"the choices of state %d must be numbered from 0, each with one action", t.state)
 				}
 				reward := 0.0
 				if i, ok := slices.BinarySearchFunc(rewards.transitions.entries, t, byPlace); ok {

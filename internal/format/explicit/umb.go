@@ -51,7 +51,8 @@ func ReadUMB(ctx context.Context, f *source.File, o Options) (*model.Model, erro
 		return m, m.AsChain(ctx)
 	}
 	if archive.Valuations.States == nil {
-		m.NoValuations = source.Pos{File: f.Name}.Errorf("the file has no state valuations, so a tree has nothing to test; %s", model.ExportValuations)
+		m.NoValuations = source.Pos{File: f.Name}.Errorf("the file has no state valuations, "+
+			"so a tree has nothing to test; %s", model.ExportValuations)
 	}
 	return m, nil
 }

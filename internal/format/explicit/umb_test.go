@@ -26,11 +26,13 @@ func byHand() []string {
 	const minusOne = math.MaxUint64
 	return []string{
 		"index.json", `{"format-version": 1,
-			"transition-system": {"time": "discrete", "#players": 1, "#states": 2, "#choices": 2, "#choice-actions": 2, "#branches": 3,
+			"transition-system": {"time": "discrete", "#players": 1, "#states": 2, "#choices": 2, "#choice-actions": 2,
+			"#branches": 3,
 				"branch-probability-type": {"type": "rational", "size": 256}},
 			"annotations": {"aps": {"end": {"alias": "The End", "applies-to": ["states"], "type": {"type": "bool"}}},
 				"rewards": {"r": {"applies-to": ["states", "choices", "branches"], "type": {"type": "rational"}}}},
-			"valuations": {"states": {"classes": [{"variables": [{"name": "x", "type": {"type": "uint", "size": 3}, "offset": -7},
+			"valuations": {"states": {"classes": [{"variables": [{"name": "x", "type": {"type": "uint", "size": 3},
+			"offset": -7},
 				{"name": "b", "is-optional": true, "type": {"type": "bool", "size": 2}}, {"padding": 2},
 				{"name": "level", "type": {"type": "double"}}]}]}}}`,
 		"state-to-choices.bin", words(0, 2, 2),
@@ -56,7 +58,8 @@ func TestUMBByHand(t *testing.T) {
 	for _, order := range [][]string{files, indexLast} {
 		m := Load(t, Tar(t, order...), untilTheEnd)
 		root := tree.Split("x", -5, tree.Split("b", 0, tree.Leaf("slow"), tree.Leaf("fast")), tree.Leaf("slow"))
-		optimum, value := Must(m.Range(t.Context()))(t).Optimum.Value, Must(m.Evaluate(t.Context(), Bind(t, m, root)))(t).Value
+		optimum, value := Must(m.Range(t.Context()))(t).Optimum.Value,
+			Must(m.Evaluate(t.Context(), Bind(t, m, root)))(t).Value
 		if !Close(optimum, 4) || !Close(value, 6) {
 			t.Errorf("got the optimum %v and the value %v, want 4 and 6", optimum, value)
 		}
@@ -71,7 +74,8 @@ func TestUMBVariablesThatNothingReads(t *testing.T) {
 	if optimum := Must(m.Range(t.Context()))(t).Optimum.Value; !Close(optimum, 4) {
 		t.Errorf("got the optimum %v, want 4", optimum)
 	}
-	want := []string{"the variable b has no value in some states, and is left out", "the variable level is a string, and is left out"}
+	want := []string{"the variable b has no value in some states, and is left out",
+		"the variable level is a string, and is left out"}
 	if !slices.Equal(m.Warnings(), want) {
 		t.Errorf("got the warnings %q", m.Warnings())
 	}
@@ -86,15 +90,18 @@ func TestUMBErrors(t *testing.T) {
 		{"index.json", `"rational", "size": 256`, `"double-interval"`, "an interval model"},
 		{"index.json", `"#states": 2`, `"#states": 2000000`, "more than 100 states"},
 		{"index.json", `"#branches": 3`, `"#branches": 4`, "the file has 48 bytes, but the index calls for 64"},
-		{"index.json", `"type": "double"`, `"type": "double-interval"`, `the variable level: the type "double-interval" is not supported`},
+		{"index.json", `"type": "double"`, `"type": "double-interval"`,
+			`the variable level: the type "double-interval" is not supported`},
 		{"index.json", `"rewards": {`, `"rewards": {"s": {}, `, "does not tell the order of its reward structures"},
-		{"index.json", `"alias"`, `alias`, "m(index.json):4:36: bad JSON"},
+		{"index.json", `"alias"`, `alias`, "m(index.json):5:36: bad JSON"},
 		{"state-to-choices.bin", words(2, 2), words(3, 2), "m(state-to-choices.bin): the offsets must rise from 0 to 2"},
 		{"branch-to-target.bin", words(1, 1), words(1, 2), "entry 2 is 2, want less than 2"},
 		{"branch-to-probability.bin", words(7, 0, 7), words(7, 0, 0), "entry 2 is NaN"},
 		{"branch-to-probability.bin", words(7, 0, 7), words(7, 0, 8), "action fast in state 0 sum to 0.875"},
-		{"valuations/states/valuations.bin", "\x0f", "\x07", "the variable b has no value in some states, so the property cannot read it"},
-		{"annotations/rewards/r/branches/values.bin", words(1, 5, 1, 5), words(1, 0, 1, 5), "m(annotations/rewards/r/branches/values.bin): the reward -0.5 is negative"},
+		{"valuations/states/valuations.bin", "\x0f", "\x07",
+			"the variable b has no value in some states, so the property cannot read it"},
+		{"annotations/rewards/r/branches/values.bin", words(1, 5, 1, 5), words(1, 0, 1, 5),
+			"m(annotations/rewards/r/branches/values.bin): the reward -0.5 is negative"},
 		{"valuations/states/valuations.bin", "\x0f", "", "the file ends before state 1 does"},
 	} {
 		files := byHand()

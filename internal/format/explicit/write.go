@@ -17,8 +17,9 @@ var notInName = regexp.MustCompile(`\W`)
 // which the objective is decided get the label goal or bad, and a self-loop.
 func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 	o, out := m.Objective, bufio.NewWriter(w)
-	property := map[model.Kind]string{model.Until: `P=? [F "goal"]`, model.Always: `P=? [G !"bad"]`, model.Reward: `R=? [F "goal"]`,
-		model.Steps: `R=? [F "goal"]`, model.Total: "R=? [C]", model.Discounted: fmt.Sprintf("R=? [Cdiscount=%v]", o.Discount)}[o.Kind]
+	property := map[model.Kind]string{model.Until: `P=? [F "goal"]`, model.Always: `P=? [G !"bad"]`,
+		model.Reward: `R=? [F "goal"]`, model.Steps: `R=? [F "goal"]`, model.Total: "R=? [C]",
+		model.Discounted: fmt.Sprintf("R=? [Cdiscount=%v]", o.Discount)}[o.Kind]
 	initials := chain.Origin[:chain.Initials]
 	isInitial := func(s int) bool { return s < len(initials) }
 	switch o.Filter {
@@ -29,7 +30,7 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 		property = o.OnInitialStates(property)
 	case model.WorstOptimum, model.Only:
 	}
-	printf := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush reports the first error
+	printf := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush reports errors
 	printf("// The model under a decision tree, written by dtshrink.\n// Its value is %s\n", property)
 	names := m.Names()
 	for i, name := range names {

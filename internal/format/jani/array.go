@@ -15,7 +15,8 @@ type item struct {
 	elements []item
 }
 
-// place is what can be assigned to: a variable, or an array of places. Each element is a variable, named as Storm names it.
+// place is what can be assigned to: a variable, or an array of places. Each element is a variable, named as Storm
+// names it.
 type place struct {
 	variable *variable // nil for an array
 	elements []place

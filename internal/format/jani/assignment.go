@@ -88,7 +88,8 @@ func (r *reader) lowerAssignments(a *automaton, b *explore.Branch, assignments *
 		written[write{v, level}] = true
 		value := r.typed(assignment.get("value"), inStep, v.typ, "the new value of "+name)
 		if !v.transient {
-			b.Assignments = append(b.Assignments, explore.Assignment{Pos: assignment.pos, Var: v.index, Value: value, Level: level})
+			b.Assignments = append(b.Assignments,
+				explore.Assignment{Pos: assignment.pos, Var: v.index, Value: value, Level: level})
 		} else if slot, counts := r.slots[v]; counts {
 			r.addTransient(b, explore.Assignment{Pos: assignment.pos, Var: slot, Value: value, Level: level})
 		}

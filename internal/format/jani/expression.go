@@ -31,7 +31,8 @@ type binding struct {
 }
 
 var (
-	binaryOps = map[string]expr.Op{"∨": expr.Or, "∧": expr.And, "⇒": expr.Implies, "=": expr.Eq, "≠": expr.Ne, "<": expr.Lt,
+	binaryOps = map[string]expr.Op{"∨": expr.Or, "∧": expr.And, "⇒": expr.Implies,
+		"=": expr.Eq, "≠": expr.Ne, "<": expr.Lt,
 		"≤": expr.Le, ">": expr.Gt, "≥": expr.Ge, "+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div,
 		"pow": expr.RealPow, "log": expr.StormLog, "min": expr.Min, "max": expr.Max}
 	unaryOps    = map[string]expr.Op{"¬": expr.Not, "floor": expr.Floor, "ceil": expr.Ceil}
@@ -65,7 +66,8 @@ func (r *reader) typed(v *value, s scope, want expr.Type, what string) *expr.Exp
 	return e
 }
 
-// mostExpanded bounds the work on one expression, even where its constants fold away. A term is counted up to three times.
+// mostExpanded bounds the work on one expression, even where its constants fold away. A term is counted up to three
+// times.
 const mostExpanded = 3 * expr.MaxSize
 
 func (r *reader) count(v *value, terms int) {
@@ -159,7 +161,8 @@ func (r *reader) operation(v *value, s scope) *expr.Expr {
 		return do(expr.Max, x, do(expr.Neg, x))
 	case "sgn":
 		x := arg("exp")
-		return do(expr.If, do(expr.Lt, x, integer(0)), integer(-1), do(expr.If, do(expr.Gt, x, integer(0)), integer(1), integer(0)))
+		return do(expr.If, do(expr.Lt, x, integer(0)), integer(-1),
+			do(expr.If, do(expr.Gt, x, integer(0)), integer(1), integer(0)))
 	case "trc":
 		x := arg("exp")
 		return do(expr.If, do(expr.Lt, x, integer(0)), do(expr.Ceil, x), do(expr.Floor, x))

@@ -32,7 +32,8 @@ func Parse(ctx context.Context, file string, text []byte) (*Model, error) {
 	}
 	for _, feature := range root.get("features").items {
 		if !slices.Contains(harmlessFeatures, feature.text) && !isExtension(feature.text) {
-			return nil, feature.pos.Errorf("the feature %q is not supported; export the model as DRN from a tool that has it", feature.text)
+			return nil, feature.pos.Errorf("the feature %q is not supported; export the model as DRN from a tool that has it",
+				feature.text)
 		}
 	}
 	return &Model{root}, nil
@@ -129,7 +130,8 @@ func (r *reader) list(v *value) []*value {
 // only refuses an object with a member that would otherwise be ignored.
 func (r *reader) only(v *value, what string, keys ...string) {
 	for _, member := range v.items {
-		if v.kind == object && member.exists() && member.key != "comment" && !isExtension(member.key) && !slices.Contains(keys, member.key) {
+		if v.kind == object && member.exists() && member.key != "comment" && !isExtension(member.key) &&
+			!slices.Contains(keys, member.key) {
 			r.failf(member, "%q in %s is not supported", member.key, what)
 		}
 	}
@@ -145,7 +147,8 @@ func (r *reader) byName(v *value) map[string]*value {
 
 // Lower returns the guarded commands of the model. Its goal is the query or,
 // if that is nil, the file's own property of the given name, with the starts in which from holds.
-func (m *Model) Lower(ctx context.Context, query *syntax.Query, property string, from *expr.Expr, constants expr.Given) (*explore.Program, error) {
+func (m *Model) Lower(ctx context.Context, query *syntax.Query, property string, from *expr.Expr,
+	constants expr.Given) (*explore.Program, error) {
 	r := &reader{root: m.root, table: expr.NewTable(constants), program: explore.Program{File: m.root.pos.File}}
 	r.ended = ctx.Err
 	r.slots = map[*variable]int{}

@@ -53,7 +53,8 @@ func decode(file string, text []byte, ended func() error) (*value, error) {
 	if err := source.DecodeJSON(file, text, new(struct{})); err != nil {
 		return nil, err
 	}
-	d := &decoder{Decoder: json.NewDecoder(bytes.NewReader(text)), text: text, pos: source.Pos{File: file, Line: 1, Column: 1}}
+	d := &decoder{Decoder: json.NewDecoder(bytes.NewReader(text)), text: text,
+		pos: source.Pos{File: file, Line: 1, Column: 1}}
 	d.ended = ended
 	d.UseNumber()
 	root := d.value()
@@ -65,7 +66,8 @@ func decode(file string, text []byte, ended func() error) (*value, error) {
 
 // here returns the position of the next token.
 func (d *decoder) here() source.Pos {
-	for end := int(d.InputOffset()); d.offset < len(d.text) && (d.offset < end || bytes.IndexByte([]byte(" \t\r\n,:"), d.text[d.offset]) >= 0); d.offset++ {
+	for end := int(d.InputOffset()); d.offset < len(d.text) &&
+		(d.offset < end || bytes.IndexByte([]byte(" \t\r\n,:"), d.text[d.offset]) >= 0); d.offset++ {
 		if c := d.text[d.offset]; c == '\n' {
 			d.pos.Line, d.pos.Column = d.pos.Line+1, 1
 		} else if utf8.RuneStart(c) {

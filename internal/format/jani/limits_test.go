@@ -29,7 +29,8 @@ func nested(depth, length int, e string) string {
 func doubling(n int) string {
 	list := `{"name": "f0", "parameters": [], "body": true}`
 	for i := range n {
-		list += fmt.Sprintf(`, {"name": "f%d", "parameters": [], "body": {"op": "∧", "left": %s, "right": %[2]s}}`, i+1, call(i))
+		list += fmt.Sprintf(`, {"name": "f%d", "parameters": [], "body": {"op": "∧", "left": %s, "right": %[2]s}}`,
+			i+1, call(i))
 	}
 	return `"functions": [` + list + `], `
 }

@@ -37,7 +37,8 @@ func (r *reader) useQuery(query *syntax.Query) {
 // useReward accumulates an expression on each step, on leaving each state, or both.
 func (r *reader) useReward(reward *value, steps, exit bool) {
 	if exit {
-		r.program.Rewards = []explore.Reward{{Pos: reward.pos, Guard: expr.Truth(true), Value: r.typed(reward, scope{}, expr.Real, "the reward")}}
+		r.program.Rewards = []explore.Reward{{Pos: reward.pos, Guard: expr.Truth(true),
+			Value: r.typed(reward, scope{}, expr.Real, "the reward")}}
 	}
 	if steps {
 		r.program.StepReward = r.typed(reward, scope{transient: r.slot}, expr.Real, "the reward")
@@ -97,7 +98,8 @@ func (r *reader) useProperty(name string) {
 	goal.TargetText = goal.Target.Print(append(vars, `"deadlock"`))
 }
 
-// comparison takes the threshold and the direction from a property that compares a value with a number. It returns the value's query.
+// comparison takes the threshold and the direction from a property that compares a value with a number. It returns
+// the value's query.
 func (r *reader) comparison(v *value, name string) *value {
 	op, goal := v.get("op").text, &r.program.Goal
 	isQuery := func(side *value) bool {
@@ -126,7 +128,8 @@ func (r *reader) comparison(v *value, name string) *value {
 	return query
 }
 
-// inequality returns what = or ≠ comes to at an end of the range of a query: = 1 is ≥ 1 for a probability, and ≠ 0 is > 0.
+// inequality returns what = or ≠ comes to at an end of the range of a query: = 1 is ≥ 1 for a probability, and ≠ 0 is
+// > 0.
 func (r *reader) inequality(comparison, query *value, threshold float64) string {
 	isEqual := comparison.get("op").text == "="
 	mayBeNegative := query.get("step-instant").exists()

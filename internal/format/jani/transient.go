@@ -86,7 +86,8 @@ func (r *reader) readByEdge(v *variable) *expr.Expr {
 	if len(v.settings) > 0 && !v.warned && !r.byStorm {
 		v.warned = true
 		r.program.Warnings = append(r.program.Warnings, fmt.Sprintf(
-			"%s: an edge reads the transient variable %s, which has the value that the locations give it; Storm would take its initial value",
+			"%s: an edge reads the transient variable %s, which has the value that the locations give it; "+
+				"Storm would take its initial value",
 			v.pos, v.name))
 	}
 	return r.lookUp(&expr.Expr{Op: expr.Name, Pos: v.pos, Text: v.name})

@@ -44,13 +44,15 @@ func (r *reader) typeOf(v *value) (typ expr.Type, low, high *value) {
 func (r *reader) collect(from *value, owner *automaton) (map[string]*variable, map[string]place) {
 	first, arrays := len(r.variables), map[string]place{}
 	for _, item := range r.list(from.get("variables")) {
-		v := variable{value: item, name: r.text(item.get("name")), owner: owner, transient: item.get("transient").text == "true"}
+		v := variable{value: item, name: r.text(item.get("name")), owner: owner,
+			transient: item.get("transient").text == "true"}
 		switch typ, initial := item.get("type"), item.get("initial-value"); {
 		case !isArrayType(typ):
 			v.typ, v.low, v.high = r.typeOf(typ)
 			r.variables = append(r.variables, &v)
 		case v.transient || !initial.exists():
-			r.failf(item, "the array %s is transient or has no initial value, which is not supported; make its elements variables", v.name)
+			r.failf(item, "the array %s is transient or has no initial value, which is not supported; "+
+				"make its elements variables", v.name)
 		default:
 			arrays[v.name] = r.declareArray(v, typ, r.item(initial, scope{in: owner}))
 		}
@@ -146,7 +148,8 @@ func (r *reader) declareState() {
 		}
 		if a.location >= 0 {
 			declare(d)
-			_ = r.table.Define(expr.Name, d.Name, expr.Known(a.pos, expr.Var(expr.Int, a.location))) // for properties, unless the name is taken
+			// A property may test the location by this name, unless the name is taken.
+			_ = r.table.Define(expr.Name, d.Name, expr.Known(a.pos, expr.Var(expr.Int, a.location)))
 		}
 	}
 	restrict := func(from *value, in *automaton) {

@@ -53,7 +53,8 @@ func (l *lowering) Close(closing explore.Closing) explore.Closed {
 	}
 	property, advice := c.fittingProperty(), "Check a property here with its max or min left out."
 	if property != "" {
-		text = c.lines("// The original property means something else here. The tree's value is that of\n// "+property+"\n\n") + text
+		text = c.lines("// The original property means something else here. The tree's value is that of\n"+
+			"// "+property+"\n\n") + text
 		advice = "Check the property at the top."
 	}
 	text += c.lines("\n// The decision tree, written by dtshrink. " + advice + "\n\n" + decision + controller)

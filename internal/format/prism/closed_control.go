@@ -16,7 +16,8 @@ func (c *closer) fallbackFormula() string {
 	for _, p := range c.picks {
 		fmt.Fprintf(&cases, "\n  %s = %s ? !%s :", c.action, p.constant, c.offers(p))
 	}
-	return fmt.Sprintf("\n// Where the state does not offer that action, the chain picks uniformly among those that it does.\n"+
+	return fmt.Sprintf("\n// Where the state does not offer that action, "+
+		"the chain picks uniformly among those that it does.\n"+
 		"formula %s =%s\n  true;\n", c.fallback, &cases)
 }
 
@@ -111,7 +112,8 @@ func (c *closer) picked(sync, part int) string {
 			}
 			digit := strconv.Itoa(p.rank)
 			if len(parts) > 1 && p.rank > 1 {
-				digit = fmt.Sprintf("1 + mod(floor(%d / max(1, %s)), max(1, %s))", p.rank-1, c.combinations(parts[part+1:]), c.enabled(parts[part]))
+				digit = fmt.Sprintf("1 + mod(floor(%d / max(1, %s)), max(1, %s))",
+					p.rank-1, c.combinations(parts[part+1:]), c.enabled(parts[part]))
 			}
 			text += fmt.Sprintf("\n  %s = %s ? %s :", c.action, p.constant, digit)
 		}

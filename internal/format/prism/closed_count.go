@@ -8,7 +8,8 @@ import (
 	"dtshrink/internal/format/syntax"
 )
 
-// stepLabel returns the label that the unlabelled commands of a module get, since a counter must take part in every step.
+// stepLabel returns the label that the unlabelled commands of a module get, since a counter must take part in every
+// step.
 func (c *closer) stepLabel(in *instance) string {
 	name, _ := c.nameFor(purpose{role: "step", module: in.name})
 	return name

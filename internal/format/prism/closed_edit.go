@@ -46,7 +46,8 @@ func (m *Model) quote(within syntax.Span, rename func(word string) string) strin
 	return out.String()
 }
 
-// quoteCommand returns a command as a module has it. A copy is named, since the formulas in it mean something else there.
+// quoteCommand returns a command as a module has it. A copy is named, since the formulas in it mean something else
+// there.
 func (m *Model) quoteCommand(in *instance, c *command) string {
 	if in.declared == in.module {
 		return m.quote(c.spans.whole, asItIs)

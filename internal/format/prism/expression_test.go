@@ -45,7 +45,8 @@ func TestExpressionsInPRISM(t *testing.T) {
 	for _, e := range asked {
 		properties = append(properties, e.text)
 	}
-	for i, got := range NewPRISM(t).Ask("-explicit", "mdp module m two : [2..3]; [] true -> true; endmodule", properties...) {
+	for i, got := range NewPRISM(t).Ask("-explicit",
+		"mdp module m two : [2..3]; [] true -> true; endmodule", properties...) {
 		if got != asked[i].value {
 			t.Errorf("in PRISM %s is %v, want %v", asked[i].text, got, asked[i].value)
 		}

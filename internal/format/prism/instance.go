@@ -45,7 +45,8 @@ func (l *lowering) instantiate() ([]*instance, error) {
 		for in.base != "" {
 			base := byName[in.base]
 			if base == nil {
-				return nil, in.pos.Errorf("unknown module %q%s", in.base, source.Nearest(in.base, slices.Collect(maps.Keys(byName))))
+				return nil, in.pos.Errorf("unknown module %q%s",
+					in.base, source.Nearest(in.base, slices.Collect(maps.Keys(byName))))
 			}
 			const maxRenamings = 100
 			if len(in.renamings) == maxRenamings {

@@ -46,7 +46,8 @@ type placedVariable struct {
 
 // Lower returns the guarded commands of the model, with the query as their goal.
 func (m *Model) Lower(ctx context.Context, q *syntax.Query, constants expr.Given) (*explore.Program, error) {
-	l := &lowering{Model: m, ended: ctx.Err, given: constants, table: expr.NewTable(constants), formulas: map[string]*expr.Expr{},
+	l := &lowering{Model: m, ended: ctx.Err, given: constants, table: expr.NewTable(constants),
+		formulas: map[string]*expr.Expr{},
 		varIndex: map[string]int{}, syncOf: map[string]int{}, program: explore.Program{File: m.file, DeclaredOrder: true}}
 	for _, f := range m.Formulas {
 		l.formulas[f.Name] = f.Body
@@ -109,7 +110,8 @@ func (l *lowering) listNames() {
 }
 
 // typed resolves an expression that will be compiled, and counts its size.
-func (l *lowering) typed(scope expr.Scope, pos source.Pos, e *expr.Expr, want expr.Type, what string) (*expr.Expr, error) {
+func (l *lowering) typed(scope expr.Scope, pos source.Pos, e *expr.Expr, want expr.Type,
+	what string) (*expr.Expr, error) {
 	if err := l.ended(); err != nil {
 		return nil, pos.Errorf("stopped while expanding the model: %w", err)
 	}
@@ -124,7 +126,8 @@ func (l *lowering) typed(scope expr.Scope, pos source.Pos, e *expr.Expr, want ex
 }
 
 // typedIn is typed for an expression in a module.
-func (l *lowering) typedIn(in *instance, pos source.Pos, e *expr.Expr, want expr.Type, what string) (*expr.Expr, error) {
+func (l *lowering) typedIn(in *instance, pos source.Pos, e *expr.Expr, want expr.Type,
+	what string) (*expr.Expr, error) {
 	renamed, err := in.renameFunctions(e)
 	if err != nil {
 		return nil, err

@@ -114,7 +114,8 @@ func ParseModel(ctx context.Context, file string, text []byte) (*Model, error) {
 			m.init, m.initSpan = p.Spanned()
 			p.Expect("endinit")
 		case p.Token.Is("system"):
-			p.Fail(pos.Errorf("system ... endsystem is not supported; remove it if all modules run in parallel, or export the model as DRN or PRISM's explicit files"))
+			p.Fail(pos.Errorf("system ... endsystem is not supported; " +
+				"remove it if all modules run in parallel, or export the model as DRN or PRISM's explicit files"))
 		default:
 			if err := model.RefuseType(p.Token.Text); err != nil {
 				p.Fail(pos.Errorf("%w", err))

@@ -21,7 +21,8 @@ func compile(text string) (float64, error) {
 func TestArithmetic(t *testing.T) {
 	for text, want := range map[string]float64{
 		"-x_0**2": -4, "x_0**3**2": 512, "x_0**-1": 0.5, "x_1 - x_0 - 1": 6, "x_1/x_0*2": 9, "x_1**0.5 + 1.0e-1": 3.1,
-		"sqrt(x_1)*(x_0 + 1)": 9, "Max(x_0, 1, x_1)": 9, "Abs(x_0 - x_1)": 7, "Mod(-x_0, x_1)": 7, "log(E) + cos(pi)": 0, "sign(-x_1)": -1,
+		"sqrt(x_1)*(x_0 + 1)": 9, "Max(x_0, 1, x_1)": 9, "Abs(x_0 - x_1)": 7, "Mod(-x_0, x_1)": 7,
+		"log(E) + cos(pi)": 0, "sign(-x_1)": -1,
 	} {
 		if got, err := compile(text); err != nil || math.Abs(got-want) > 1e-12 {
 			t.Errorf("%s is %v with the error %v, want %v", text, got, err, want)
@@ -30,7 +31,8 @@ func TestArithmetic(t *testing.T) {
 }
 
 func TestErrors(t *testing.T) {
-	for _, text := range []string{"", "x_0 +", "(x_0", "x_0 x_1", "gamma(x_0)", "x_0 ? 1", "sqrt(1, 2)", ".", strings.Repeat("(", 1e6)} {
+	for _, text := range []string{"", "x_0 +", "(x_0", "x_0 x_1", "gamma(x_0)", "x_0 ? 1",
+		"sqrt(1, 2)", ".", strings.Repeat("(", 1e6)} {
 		if _, err := compile(text); err == nil {
 			t.Errorf("%.20q compiles", text)
 		}

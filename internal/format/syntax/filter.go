@@ -11,7 +11,8 @@ import (
 
 // filters maps the names that PRISM and JANI have for filters.
 var filters = map[string]model.Filter{
-	"min": model.Min, "max": model.Max, "avg": model.Mean, "sum": model.Sum, "+": model.Sum, "first": model.First, "state": model.Only,
+	"min": model.Min, "max": model.Max, "avg": model.Mean, "sum": model.Sum, "+": model.Sum,
+	"first": model.First, "state": model.Only,
 	"forall": model.WorstOptimum, "&": model.WorstOptimum, "∀": model.WorstOptimum, "values": model.WorstOptimum,
 }
 
@@ -24,7 +25,8 @@ func FilterNamed(name string, o model.Objective) (model.Filter, error) {
 	combines := filter != model.WorstOptimum && filter != model.First && filter != model.Only
 	switch {
 	case !ok:
-		return 0, fmt.Errorf("the filter %q is not supported; use min, max, avg, sum, first or state, or forall with a threshold", name)
+		return 0, fmt.Errorf("the filter %q is not supported; "+
+			"use min, max, avg, sum, first or state, or forall with a threshold", name)
 	case combines && o.Threshold != nil:
 		return 0, fmt.Errorf("the filter %q needs a value; with a threshold, use forall", name)
 	case filter == model.WorstOptimum && name != "values" && o.Threshold == nil:

@@ -15,12 +15,17 @@ var (
 	ErrLTL = errors.New("an LTL or nested property is not supported; " +
 		"use one F, G, U, W or R over conditions on states, and let a variable of the model remember the rest")
 	ErrLongRun     = errors.New("a long-run average is not supported; use a discount, as in Rmax=? [ Cdiscount=0.99 ]")
-	ErrConditional = errors.New("a conditional query is not supported; ask for both events together, and guard the condition with --keep")
-	ErrMulti       = errors.New("a multi-objective query is not supported; make one objective the property, and give the others to --keep")
-	ErrInstant     = errors.New("an instantaneous reward is not supported; use a cumulative one, as in Rmax=? [ C<=10 ]")
-	ErrBounds      = errors.New("an interval or several bounds on one operator are not supported; use one bound, and count the rest in the model")
-	ErrRewardPath  = errors.New("a reward along an LTL path is not supported; use F with one condition, C, C<=k or Cdiscount")
-	ErrUnsupported = errors.New("this kind of property is not supported; use P with F, G, U, W or R, R with F, C or Cdiscount, or T with F")
+	ErrConditional = errors.New("a conditional query is not supported; " +
+		"ask for both events together, and guard the condition with --keep")
+	ErrMulti = errors.New("a multi-objective query is not supported; " +
+		"make one objective the property, and give the others to --keep")
+	ErrInstant = errors.New("an instantaneous reward is not supported; use a cumulative one, as in Rmax=? [ C<=10 ]")
+	ErrBounds  = errors.New("an interval or several bounds on one operator are not supported; " +
+		"use one bound, and count the rest in the model")
+	ErrRewardPath = errors.New("a reward along an LTL path is not supported; " +
+		"use F with one condition, C, C<=k or Cdiscount")
+	ErrUnsupported = errors.New("this kind of property is not supported; " +
+		"use P with F, G, U, W or R, R with F, C or Cdiscount, or T with F")
 )
 
 // refused lists the words that begin a property of another kind.
@@ -33,7 +38,8 @@ var refused = map[string]error{
 func (p *Parser) whole(q *Query) {
 	p.property(q)
 	if _, goesOn := operators[p.Token.Text]; goesOn && p.Token.kind == tokenSymbol {
-		p.Fail(p.Here().Errorf("a combination of properties is not supported; make one the property, and give the others to --keep"))
+		p.Fail(p.Here().Errorf("a combination of properties is not supported; " +
+			"make one the property, and give the others to --keep"))
 	}
 	if !p.AtEnd() {
 		p.Unexpected("the end of the property")
@@ -43,7 +49,8 @@ func (p *Parser) whole(q *Query) {
 // property = "(" property ")" | filter | reference | condition "=>" property | [ quantifier ] query
 func (p *Parser) property(q *Query) {
 	if p.depth++; p.depth > mostNested {
-		p.Fail(p.Here().Errorf("the property is nested more than %d levels deep, or is defined in terms of itself", mostNested))
+		p.Fail(p.Here().Errorf("the property is nested more than %d levels deep, or is defined in terms of itself",
+			mostNested))
 	}
 	defer func() { p.depth-- }()
 	if p.Err != nil {
@@ -168,7 +175,8 @@ func (p *Parser) operator(q *Query) string {
 	}
 	q.objective.Maximize = direction != "min"
 	if direction == "" {
-		q.undirected = pos.Errorf("the property must say whether to maximize or minimize, as in %smax=? or %[1]smin=?", operator)
+		q.undirected = pos.Errorf("the property must say whether to maximize or minimize, as in %smax=? or %[1]smin=?",
+			operator)
 	}
 	p.Expect("=")
 	p.Expect("?")

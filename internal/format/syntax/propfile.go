@@ -111,7 +111,8 @@ func ChooseProperty(names []string, text func(i int) string, name string) (int, 
 		fmt.Fprintf(&list, "\n  %-16s %s", cmp.Or(candidate, strconv.Itoa(i+1)), text(i))
 	}
 	if name == "" {
-		return 0, fmt.Errorf("there are %d properties; choose one with --name:%s", len(names), strings.TrimRight(list.String(), " "))
+		return 0, fmt.Errorf("there are %d properties; choose one with --name:%s",
+			len(names), strings.TrimRight(list.String(), " "))
 	}
 	named := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
 	return 0, fmt.Errorf("no property is named %q%s; there are:%s", name, source.Nearest(name, named), list.String())
@@ -162,9 +163,11 @@ func (p *Parser) skipProperty() entry {
 
 // entryWords begin a property or a declaration.
 var entryWords = []string{
-	"P", "Pmin", "Pmax", "R", "Rmin", "Rmax", "T", "Tmin", "Tmax", "filter", "multi", "<<", "[[", "const", "label", "formula",
+	"P", "Pmin", "Pmax", "R", "Rmin", "Rmax", "T", "Tmin", "Tmax", "filter", "multi",
+	"<<", "[[", "const", "label", "formula",
 }
 
 func (p *Parser) atEntry() bool {
-	return p.Token.IsString() && p.Peek(1).Is(":") || refused[p.Token.Text] != nil || slices.ContainsFunc(entryWords, p.Token.Is)
+	return p.Token.IsString() && p.Peek(1).Is(":") || refused[p.Token.Text] != nil ||
+		slices.ContainsFunc(entryWords, p.Token.Is)
 }

@@ -84,7 +84,8 @@ func compileBranch(b *Branch, layout *model.Layout, sequential bool) branch {
 func inRange(v *model.Var, x float64) bool { return x >= float64(v.Low) && x <= float64(v.High) }
 
 func outOfRange(pos source.Pos, v *model.Var, x float64) error {
-	return pos.Errorf("the update sets %s to %s, outside its range [%d..%d]", v.Name, expr.Format(expr.Int, x), v.Low, v.High)
+	return pos.Errorf("the update sets %s to %s, outside its range [%d..%d]",
+		v.Name, expr.Format(expr.Int, x), v.Low, v.High)
 }
 
 func bothWrite(pos source.Pos, variable string) error {

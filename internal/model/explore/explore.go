@@ -56,7 +56,8 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 	e := newExplorer(p, limit)
 	e.builder.Watch(&p.Goal)
 	e.passes = p.Goal.NamesStarts()
-	e.asksDeadlock = slices.ContainsFunc(p.Goal.Conditions(), func(c *expr.Expr) bool { return slices.Contains(c.Variables(), len(p.Vars)) })
+	e.asksDeadlock = slices.ContainsFunc(p.Goal.Conditions(),
+		func(c *expr.Expr) bool { return slices.Contains(c.Variables(), len(p.Vars)) })
 	if err := p.eachInitial(ctx, func(values []int32) error { return e.addInitial(ctx, values) }); err != nil {
 		return nil, err
 	}

@@ -85,7 +85,8 @@ func (p *Program) eachInitial(ctx context.Context, visit func(values []int32) er
 	return nil
 }
 
-// initialSearch halves the ranges of the variables, one after the other, and skips the boxes in which the condition fails.
+// initialSearch halves the ranges of the variables, one after the other, and skips the boxes in which the condition
+// fails.
 type initialSearch struct {
 	pos    source.Pos
 	visit  func(values []int32) error

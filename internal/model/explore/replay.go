@@ -18,7 +18,8 @@ type Replayer struct {
 	other    sparse.Row
 }
 
-// NewReplayer prepares for a model and the program that it came from. For a listed model, the program has only variables.
+// NewReplayer prepares for a model and the program that it came from. For a listed model, the program has only
+// variables.
 func NewReplayer(p *Program, m *model.Model) *Replayer {
 	r := &Replayer{e: newExplorer(p, model.Limit{}), m: m}
 	for _, s := range p.Syncs {

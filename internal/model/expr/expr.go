@@ -79,7 +79,8 @@ const (
 )
 
 func (op Op) String() string {
-	return [...]string{"literal", "variable", "transient", "name", "label", "!", "&", "|", "=>", "<=>", "?", "=", "!=", "<", "<=",
+	return [...]string{"literal", "variable", "transient", "name", "label", "!", "&", "|", "=>", "<=>", "?",
+		"=", "!=", "<", "<=",
 		">", ">=", "-", "+", "-", "*", "/", "pow", "mod", "log", "min", "max", "floor", "ceil", "round",
 		"pow", "log", "%", "floor", "mod"}[op]
 }

@@ -20,7 +20,8 @@ func apply(t *testing.T, op Op, args ...*Expr) *Expr {
 // randomCondition reads two integers and a boolean.
 func randomCondition(t *testing.T, rng *rand.Rand, depth int) *Expr {
 	if depth > 0 {
-		return apply(t, []Op{And, And, Or}[rng.IntN(3)], randomCondition(t, rng, depth-1), randomCondition(t, rng, rng.IntN(depth)))
+		return apply(t, []Op{And, And, Or}[rng.IntN(3)], randomCondition(t, rng, depth-1),
+			randomCondition(t, rng, rng.IntN(depth)))
 	}
 	operands := []*Expr{Var(Int, rng.IntN(2)), Constant(Real, float64(rng.IntN(24)-4)/2)}
 	switch rng.IntN(8) {

@@ -25,7 +25,8 @@ func TestPowersAreRoundedOnce(t *testing.T) {
 
 func TestLogarithms(t *testing.T) {
 	// The compiler works these constants out exactly.
-	for x, want := range map[float64]float64{1: 0, 2: math.Ln2, 10: math.Ln10, 1e22: 22 * math.Ln10, 0.125: -3 * math.Ln2, 3125: 5 * (math.Ln10 - math.Ln2)} {
+	for x, want := range map[float64]float64{1: 0, 2: math.Ln2, 10: math.Ln10, 1e22: 22 * math.Ln10,
+		0.125: -3 * math.Ln2, 3125: 5 * (math.Ln10 - math.Ln2)} {
 		if got := naturalLog(x); got != want {
 			t.Errorf("the logarithm of %v is %v, want %v", x, got, want)
 		}

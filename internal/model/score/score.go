@@ -50,7 +50,8 @@ func (s *Scoring) Has(role Role) bool {
 	})
 }
 
-// Score maps the value of a scored start. A value that reaches the start's level reaches the common one, rounding or not.
+// Score maps the value of a scored start. A value that reaches the start's level reaches the common one, rounding or
+// not.
 func (s *Scoring) Score(t *Term, value float64) float64 {
 	if t.Factor == 1 && t.Level == s.Level {
 		return value

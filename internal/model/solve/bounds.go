@@ -99,7 +99,8 @@ func (c *Chain) undecided(x []float64) (open []int) {
 		uneven = make([]bool, len(x))
 		for _, s := range c.Order {
 			to, _ := m.Row(c.Choice[s])
-			uneven[s] = m.Reward[c.Choice[s]] != m.Stop[c.Choice[s]]*x[s] || slices.ContainsFunc(to, func(t int32) bool { return x[t] != x[s] })
+			uneven[s] = m.Reward[c.Choice[s]] != m.Stop[c.Choice[s]]*x[s] ||
+				slices.ContainsFunc(to, func(t int32) bool { return x[t] != x[s] })
 		}
 		c.Spread(uneven)
 	}

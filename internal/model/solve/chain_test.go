@@ -45,7 +45,8 @@ func TestChainsEqualDenseAlgebra(t *testing.T) {
 			t.Fatal(err)
 		}
 		bounds := all[0]
-		if slack := 1e-11 * math.Abs(want); bounds.Low > want+slack || bounds.High < want-slack || bounds.High-bounds.Low > 100*slack {
+		if slack := 1e-11 * math.Abs(want); bounds.Low > want+slack || bounds.High < want-slack ||
+			bounds.High-bounds.Low > 100*slack {
 			t.Errorf("seed %d: got %+v, want %v", seed, bounds, want)
 		}
 

@@ -33,7 +33,8 @@ const (
 
 // solvePrecisely solves the given states of a component again, unless that takes too long.
 func (o *Optimizer) solvePrecisely(ctx context.Context, states []int32, stepBits float64) bool {
-	p := &precise{o: o, states: states, effort: &o.preciseEffort, bits: uint(min(stepBits, math.MaxInt32)) + spareBits + valueBits}
+	p := &precise{o: o, states: states, effort: &o.preciseEffort,
+		bits: uint(min(stepBits, math.MaxInt32)) + spareBits + valueBits}
 	edges := 0
 	for _, s := range states {
 		edges += len(o.m.Successors(s))

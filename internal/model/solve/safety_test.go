@@ -11,7 +11,8 @@ import (
 
 // These tests give the code that proves bounds a wrong estimate. The bounds must hold all the same.
 
-// denseChain returns a chain that is too dense to eliminate. Each step earns 1 and stops with the chance 0.01, so every state is worth 100.
+// denseChain returns a chain that is too dense to eliminate. Each step earns 1 and stops with the chance 0.01, so
+// every state is worth 100.
 func denseChain() *sparse.MDP {
 	const states, degree, stop = 300, 12, 0.01
 	rng, m := rand.New(rand.NewPCG(1, 1)), sparse.New(0, false)
@@ -48,7 +49,8 @@ func TestErrorBoundHoldsForAWrongEstimate(t *testing.T) {
 	}
 }
 
-// gamble returns an MDP of n states in a ring. Each may stop with the reward 0.5, or try again, which in the last state wins 0.6 by a small chance.
+// gamble returns an MDP of n states in a ring. Each may stop with the reward 0.5, or try again, which in the last
+// state wins 0.6 by a small chance.
 func gamble(n int32) *sparse.MDP {
 	m := sparse.New(0, false)
 	for s := range n {

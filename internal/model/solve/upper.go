@@ -50,7 +50,8 @@ const (
 
 func newUpperBounds(o *Optimizer) *upperBounds {
 	n := len(o.Values)
-	return &upperBounds{o: o, excess: make([]float64, n), gains: sparse.New(0, false), merger: merger{class: slices.Repeat([]int32{outsider}, n)}}
+	return &upperBounds{o: o, excess: make([]float64, n), gains: sparse.New(0, false),
+		merger: merger{class: slices.Repeat([]int32{outsider}, n)}}
 }
 
 func (u *upperBounds) size(value float64) float64 { return math.Abs(value) + u.o.floor + negligible }
@@ -133,7 +134,8 @@ func (u *upperBounds) inheritedBy(states []int32) (most float64) {
 }
 
 func (u *upperBounds) isTight(tolerance float64) bool {
-	return !slices.ContainsFunc(u.open, func(s int32) bool { return !(u.excess[s] <= (u.inherited+tolerance)*u.size(u.o.Values[s])) })
+	return !slices.ContainsFunc(u.open,
+		func(s int32) bool { return !(u.excess[s] <= (u.inherited+tolerance)*u.size(u.o.Values[s])) })
 }
 
 // gain fills u.row with choice c in the MDP of the gains. The reward is Q(c) − here, plus the excess of the

@@ -126,7 +126,8 @@ func (m *MDP) Truncate() {
 
 // Reserve allocates for the given numbers of choices and edges in all.
 func (m *MDP) Reserve(choices, edges int) {
-	m.EdgeStart, m.Reward, m.Stop = withCapacity(m.EdgeStart, choices+1), withCapacity(m.Reward, choices), withCapacity(m.Stop, choices)
+	m.EdgeStart = withCapacity(m.EdgeStart, choices+1)
+	m.Reward, m.Stop = withCapacity(m.Reward, choices), withCapacity(m.Stop, choices)
 	m.To, m.Prob = withCapacity(m.To, edges), withCapacity(m.Prob, edges)
 }
 

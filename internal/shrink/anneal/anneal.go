@@ -290,7 +290,8 @@ func nodeAt(t *compressed.Tree, path compressed.Path) *compressed.Tree {
 func (a *annealer) repair(t *compressed.Tree, ceiling float64) *compressed.Tree {
 	a.resample(repairShares)
 	next, _ := a.mutator.polish(t, a.sampler.region(nil), a.goal.MaxDepth)
-	if next.Hash == t.Hash || next.Hash == a.current.Tree.Hash || next.Size > a.current.Tree.Size+1 || a.isKnownAbove(next, ceiling) {
+	if next.Hash == t.Hash || next.Hash == a.current.Tree.Hash || next.Size > a.current.Tree.Size+1 ||
+		a.isKnownAbove(next, ceiling) {
 		return nil
 	}
 	return next

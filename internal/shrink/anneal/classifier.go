@@ -41,8 +41,9 @@ type classifier struct {
 }
 
 func newClassifier(m *compressed.MDP, rng *rand.Rand) *classifier {
-	return &classifier{m: m, rng: rng, subset: newFeatureSubset(m), regret: make([]float32, m.Choices()), byAction: make([]float64, m.Actions),
-		column: make([]int32, m.Actions), rowOf: make([]int32, len(m.FeatureOf)), byBin: make([]float64, len(m.FeatureOf))}
+	return &classifier{m: m, rng: rng, subset: newFeatureSubset(m), regret: make([]float32, m.Choices()),
+		byAction: make([]float64, m.Actions), column: make([]int32, m.Actions),
+		rowOf: make([]int32, len(m.FeatureOf)), byBin: make([]float64, len(m.FeatureOf))}
 }
 
 func (c *classifier) costOf(t *compressed.Tree, s sample, bins []int32) float32 {
@@ -179,7 +180,8 @@ const fairShare = 0.25 // of the weight, on each side of an even split [0.1, 0.4
 // bestSplit returns the test whose sides have the least impurity, each with its
 // best leaf. Noise, from 0 to 1, scales the gain of each test at random. With
 // even set, a test that leaves each side a fair share beats any that does not.
-func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64, even bool) (best compressed.Test, ok bool) {
+func (c *classifier) bestSplit(samples []sample, rate impurity, noise float64,
+	even bool) (best compressed.Test, ok bool) {
 	isEven := false
 	width := c.histogram(samples)
 	total := c.table[:width]

@@ -222,7 +222,8 @@ func (e *evaluator) reached() (states []int32) {
 	return states
 }
 
-// countVisits fills the visits of a part for the last tree, with each start at its weight. It returns the states that the tree reaches.
+// countVisits fills the visits of a part for the last tree, with each start at its weight. It returns the states that
+// the tree reaches.
 func (e *evaluator) countVisits(ctx context.Context, part int) []int32 {
 	p := e.parts[part]
 	states := p.chain.Order[:p.chain.Ends[p.solved-1]]

@@ -18,7 +18,8 @@ func (f *Front) add(c Candidate) {
 	case !c.Fits():
 		return
 	}
-	i, found := slices.BinarySearchFunc(*f, c.Tree.Size, func(c Candidate, size int32) int { return cmp.Compare(c.Tree.Size, size) })
+	i, found := slices.BinarySearchFunc(*f, c.Tree.Size,
+		func(c Candidate, size int32) int { return cmp.Compare(c.Tree.Size, size) })
 	if found && (*f)[i].Value >= c.Value || i > 0 && (*f)[i-1].Value >= c.Value {
 		return
 	}

@@ -183,5 +183,6 @@ func (u *mutator) randomTree(depth int32) *compressed.Tree {
 		return compressed.Leaf(compressed.Fallback)
 	}
 	v := oneOf(u.rng, u.subset.features)
-	return compressed.Split(u.m.TestAt(min(u.m.Bins(s)[v], u.m.First[v+1]-2)), u.randomTree(depth-1), u.randomTree(depth-1))
+	return compressed.Split(u.m.TestAt(min(u.m.Bins(s)[v], u.m.First[v+1]-2)), u.randomTree(depth-1),
+		u.randomTree(depth-1))
 }

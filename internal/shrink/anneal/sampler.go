@@ -94,7 +94,8 @@ func (w *sampler) fade(nodePrice float64) {
 	kept := w.known[:0]
 	for _, k := range w.known {
 		k.earlier, k.rejected = max(k.earlier, k.rejected)*fading, 0
-		if k.played < 0 && k.mostRegret >= 0 && float64(k.earlier*k.mostRegret) < forgetBelow*nodePrice/float64(1+len(w.known)/forgetCrowd) {
+		if k.played < 0 && k.mostRegret >= 0 &&
+			float64(k.earlier*k.mostRegret) < forgetBelow*nodePrice/float64(1+len(w.known)/forgetCrowd) {
 			w.place[k.state] = 0
 			continue
 		}
@@ -171,7 +172,8 @@ func (w *sampler) remember(ctx context.Context, nodePrice float64) {
 			if p.Decides(s) && p.chain.Choice[s] >= 0 {
 				k := w.entry(p.First + s)
 				k.rejected = min(float32(p.visits[s]), rejectedVisits*w.busiest)
-				if c := p.FirstChoice + p.chain.Choice[s]; k.mostRegret > 0 && c != k.played && float64(k.rejected*w.regret[c]) > nodePrice {
+				if c := p.FirstChoice + p.chain.Choice[s]; k.mostRegret > 0 && c != k.played &&
+					float64(k.rejected*w.regret[c]) > nodePrice {
 					k.critical = true
 				}
 			}
@@ -244,7 +246,8 @@ func (w *sampler) updateRegrets(k *tracked) {
 type shares struct{ own, rejected, earlier float32 }
 
 var (
-	// A step draws the share of earlier trees: a small one lets it shrink a tree, and a large one keeps it from old mistakes.
+	// A step draws the share of earlier trees: a small one lets it shrink a tree, and a large one keeps it from old
+	// mistakes.
 	proposalMemories = []float32{1e-4, 0.01, 0.1, 0.5}
 	repairShares     = shares{own: 0.3, rejected: 1, earlier: 0.1}
 	refitShares      = shares{own: 1, rejected: 1, earlier: 0.3}

@@ -30,7 +30,8 @@ func TestFrontHoldsTrueValuesInOrder(t *testing.T) {
 		t.Fatalf("the front has only %d trees", len(front))
 	}
 	for i, c := range front {
-		if want := Must(p.Certify(t.Context(), s.m.Export(c.Tree)))(t).Starts[0].Value; c.Value < want-1e-5 || c.Value > want+1e-5 {
+		if want := Must(p.Certify(t.Context(), s.m.Export(c.Tree)))(t).Starts[0].Value; c.Value < want-1e-5 ||
+			c.Value > want+1e-5 {
 			t.Errorf("the tree of %d nodes is listed with the value %v, want %v", c.Tree.Size, c.Value, want)
 		}
 		if i > 0 && (c.Tree.Size <= front[i-1].Tree.Size || c.Value <= front[i-1].Value) {

@@ -44,7 +44,8 @@ func TestCompressionKeepsEveryValue(t *testing.T) {
 func TestCompressionRemovesStatesWithNoDecision(t *testing.T) {
 	m := Load(t, `mdp module m x : [0..100];
 		[a] x=0 -> (x'=1); [b] x=0 -> 0.5 : (x'=1) + 0.5 : true;
-		[a] x>0 -> 0.5 : (x'=min(x+1, 100)) + 0.5 : (x'=0); [b] x>50 -> 0.5 : (x'=min(x+1, 100)) + 0.5 : (x'=0); endmodule`, "Tmin=? [F x=100]")
+		[a] x>0 -> 0.5 : (x'=min(x+1, 100)) + 0.5 : (x'=0); [b] x>50 -> 0.5 : (x'=min(x+1, 100)) + 0.5 : (x'=0);
+		endmodule`, "Tmin=? [F x=100]")
 	if got := Compress(t, m).States(); got != 1 {
 		t.Errorf("got %d states, want 1", got)
 	}
@@ -57,7 +58,8 @@ func TestManyActions(t *testing.T) {
 		small := Compress(t, m)
 		for _, i := range []int{0, 1, choices/2 - 1} {
 			// The choices of a label come in pairs, and earn their place among all.
-			for name, want := range map[string]float64{"a%d#1": float64(2 * i), "a%d#2": float64(2*i + 1), "a%d": float64(2*i) + 0.5} {
+			for name, want := range map[string]float64{"a%d#1": float64(2 * i), "a%d#2": float64(2*i + 1),
+				"a%d": float64(2*i) + 0.5} {
 				played := small.Play(small.Import(tree.Leaf(fmt.Sprintf(name, i))), 0)
 				if got := small.Parts[0].Reward[played]; got != want {
 					t.Errorf("among %d choices, %s earns %v, want %v", choices, fmt.Sprintf(name, i), got, want)
@@ -91,7 +93,8 @@ func TestImportKeepsWhatEachKindOfTestDoes(t *testing.T) {
 			return
 		}
 		back := small.Export(imported)
-		if got, want := brute.Value(brute.Play(back)), brute.Value(brute.Play(root)); !Close(got, want) || !brute.Permits(back) {
+		if got, want := brute.Value(brute.Play(back)), brute.Value(brute.Play(root)); !Close(got, want) ||
+			!brute.Permits(back) {
 			t.Errorf("got the value %v, want %v", got, want)
 		}
 	})

@@ -12,7 +12,8 @@ import (
 // Lookup turns the task "play this policy in these states" into an MDP without transitions, so that the engines can
 // solve it. Each state has two choices: the actions that play the policy earn 1, and the others earn 0. A tree for
 // this MDP is also a tree for the model.
-func Lookup(ctx context.Context, from *model.Model, states []int32, policy model.Policy, allowed *feature.Set, formulas Formulas) (*MDP, error) {
+func Lookup(ctx context.Context, from *model.Model, states []int32, policy model.Policy,
+	allowed *feature.Set, formulas Formulas) (*MDP, error) {
 	actions := model.ActionNames([]*model.Model{from})
 	j, p := newJoiner(len(actions), false), &Part{model: from, aliases: aliasesOf(from, actions)}
 	j.begin(p, sparse.New(0, false))

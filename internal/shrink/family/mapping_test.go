@@ -109,7 +109,8 @@ func checkPair(t *testing.T, f *family, core []demand, p *pair) {
 	}
 	a, b := f.split(p.node, p.first[p.node], p.second[p.node])
 	shared, _ := a.domain(p.node).Sides(b.domain(p.node))
-	if na, nb := a.domain(p.node).Count(), b.domain(p.node).Count(); shared || na == 0 || nb == 0 || na+nb != f.domain(p.node).Count() {
+	if na, nb := a.domain(p.node).Count(), b.domain(p.node).Count(); shared || na == 0 ||
+		nb == 0 || na+nb != f.domain(p.node).Count() {
 		t.Fatalf("the split for %+v is no partition", p)
 	}
 }

@@ -37,7 +37,8 @@ func TestRefinementEqualsBruteForce(t *testing.T) {
 					}
 					root := small.Export(r.Best().Tree)
 					got, bound := brute.Value(brute.Play(root)), p.Objective.Sign()*r.Bound()
-					if !Close(got, want) || root.Depth() > depth || !r.goal.Prunes(r.Bound(), r.best) || !brute.AtLeast(brute.Better(bound, got), want) {
+					if !Close(got, want) || root.Depth() > depth || !r.goal.Prunes(r.Bound(), r.best) ||
+						!brute.AtLeast(brute.Better(bound, got), want) {
 						t.Errorf("depth %d: got %v with the bound %v, want %v", depth, got, bound, want)
 					}
 				}

@@ -78,7 +78,8 @@ func (sp *space) listTests() {
 			}
 			test := m.TestAt(bin)
 			twin, ok := known[sum]
-			if !ok || slices.ContainsFunc(m.Deciding, func(s int32) bool { return twin.Holds(m.Bins(s)) != test.Holds(m.Bins(s)) }) {
+			if !ok || slices.ContainsFunc(m.Deciding,
+				func(s int32) bool { return twin.Holds(m.Bins(s)) != test.Holds(m.Bins(s)) }) {
 				known[sum], sp.tests = test, append(sp.tests, test)
 			}
 		}

@@ -48,7 +48,8 @@ func newWorker(sp *space, goal Criterion, solver Solver) *worker {
 		o := solve.NewOptimizer(p.MDP)
 		o.Allowed = w.allowed[p.FirstChoice:][:p.Choices()]
 		o.Restrict = func(s int32) { w.restrict(p.First + s) }
-		w.parts = append(w.parts, &partSolver{p, o, solve.NewVisitingChain(p.MDP, solve.Precise), make([]float64, p.States())})
+		w.parts = append(w.parts, &partSolver{p, o, solve.NewVisitingChain(p.MDP, solve.Precise),
+			make([]float64, p.States())})
 	}
 	return w
 }

@@ -44,9 +44,11 @@ func (m *z3Mapper) declare(x names) {
 		}
 		var options strings.Builder
 		for test := range f.domain(n).All() {
-			fmt.Fprintf(&options, " (and (= %s%d %d) (= %s%d %d))", x.variable, n, f.tests[test].Feature, x.bound, n, f.tests[test].Cut)
+			fmt.Fprintf(&options, " (and (= %s%d %d) (= %s%d %d))",
+				x.variable, n, f.tests[test].Feature, x.bound, n, f.tests[test].Cut)
 		}
-		m.z3.Tell(fmt.Sprintf("(declare-const %s%d Int)(declare-const %s%d Int)(assert (or%s))", x.variable, n, x.bound, n, &options))
+		m.z3.Tell(fmt.Sprintf("(declare-const %s%d Int)(declare-const %s%d Int)(assert (or%s))",
+			x.variable, n, x.bound, n, &options))
 	}
 }
 

@@ -67,7 +67,8 @@ func (p *Prover) lacks(r *region, action int) bool {
 // isViable reports whether a set of actions is not ruled out for a region on its own. If the set is ruled out, it
 // learns a need.
 func (p *Prover) isViable(r *region, actions bitset.Set, grows bool) bool {
-	if p.work += len(r.viable); slices.ContainsFunc(r.viable, func(known bitset.Set) bool { return known.Within(actions) }) {
+	if p.work += len(r.viable); slices.ContainsFunc(r.viable,
+		func(known bitset.Set) bool { return known.Within(actions) }) {
 		return true
 	}
 	if p.rulesOut(rule{r.box, actions}) {
@@ -91,7 +92,8 @@ func (p *Prover) learn(r *region, actions bitset.Set, grows bool) {
 	if failed.actions.Has(fallback) {
 		failed.actions.Join(p.allBut(r.offered))
 	}
-	if suspects != nil && !slices.Equal(suspects, failed.box) && suspects.within(failed.box) && p.rulesOut(rule{suspects, failed.actions}) {
+	if suspects != nil && !slices.Equal(suspects, failed.box) && suspects.within(failed.box) &&
+		p.rulesOut(rule{suspects, failed.actions}) {
 		failed.box = suspects
 	}
 	p.needs = append(p.needs, need{failed.box, p.allBut(failed.actions)})

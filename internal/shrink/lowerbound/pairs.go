@@ -60,7 +60,8 @@ func (p *Prover) bisect(r *region, splits []split, yes, no int) bool {
 	p.closed = append(p.closed, rule{first.yes.box, p.only(yes)}, rule{last.no.box, p.only(no)})
 	out := p.rulesOut(p.closed...)
 	if !out && first == last {
-		p.nodes = append(p.nodes, node{region: r, split: first}, node{region: first.yes, action: yes}, node{region: first.no, action: no})
+		p.nodes = append(p.nodes, node{region: r, split: first}, node{region: first.yes, action: yes},
+			node{region: first.no, action: no})
 		if p.place(nil) {
 			return true
 		}

@@ -131,7 +131,8 @@ func (p *Prover) Close() { p.stop() }
 // Work returns the work done so far.
 func (p *Prover) Work() int { return p.work + p.relaxation.spent() }
 
-// Found returns a tree of the size Bound that could not be ruled out, or nil. Only Raise lets the search go on from there.
+// Found returns a tree of the size Bound that could not be ruled out, or nil. Only Raise lets the search go on from
+// there.
 func (p *Prover) Found() *compressed.Tree { return p.found }
 
 // Ended reports whether nothing more can be proved: a tree stands in the way, or the memory is used up.

@@ -77,7 +77,8 @@ func TestBoundEqualsBruteForce(t *testing.T) {
 				finish(t, p, most)
 				p.Close()
 				if p.Bound != want {
-					t.Fatalf("measure %d, strict %v, threshold %v: got the bound %d, want %d", measure, strict, threshold, p.Bound, want)
+					t.Fatalf("measure %d, strict %v, threshold %v: got the bound %d, want %d",
+						measure, strict, threshold, p.Bound, want)
 				}
 				if want > most {
 					continue

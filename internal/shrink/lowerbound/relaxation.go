@@ -263,7 +263,8 @@ func (x *relaxation) restrict(p *relaxedPart, s int32) {
 	}
 }
 
-// mustFallBack disallows the choices that lead to a forbidden fallback, whatever follows. It reports whether a start has no other.
+// mustFallBack disallows the choices that lead to a forbidden fallback, whatever follows. It reports whether a start
+// has no other.
 func (x *relaxation) mustFallBack(ctx context.Context, p *relaxedPart) bool {
 	clear(p.doomed)
 	for s := range int32(p.States()) {

@@ -56,7 +56,8 @@ func (s Settings) smaller(
 const provedDepths = 3
 
 // offerSmallest has the prover look for a tree that is smaller than a search's best. It returns the work done.
-func offerSmallest(ctx context.Context, m *compressed.MDP, local *anneal.Search, threshold float64, work int) (int, error) {
+func offerSmallest(ctx context.Context, m *compressed.MDP, local *anneal.Search, threshold float64,
+	work int) (int, error) {
 	p := lowerbound.New(m, lowerbound.Nodes, threshold)
 	if p == nil {
 		return 0, nil

@@ -17,7 +17,8 @@ type smallestPlan struct {
 	lastBest compressed.Candidate
 }
 
-// subtreeShare says that stalled annealing leaves 1/subtreeShare of its work to subtree synthesis. From 4 to 64 is useful.
+// subtreeShare says that stalled annealing leaves 1/subtreeShare of its work to subtree synthesis. From 4 to 64 is
+// useful.
 const subtreeShare = 16
 
 // nearerBy multiplies the least gain that counts as progress while no tree meets the budget.

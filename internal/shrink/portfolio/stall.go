@@ -37,7 +37,8 @@ const (
 
 // NewStall is given the work of a round, the number of decision states, and the transitions of the whole models.
 func NewStall(round, states, transitions int) Stall {
-	return Stall{Persistence: 1, least: leastRounds * round, brief: states * stateWork, building: transitions * transitionWork}
+	return Stall{Persistence: 1, least: leastRounds * round, brief: states * stateWork,
+		building: transitions * transitionWork}
 }
 
 // Progressed notes an improvement.

@@ -75,7 +75,8 @@ func (s *Shrinker) offerFitted(ctx context.Context, policies []partPolicy) error
 	return s.offer(ctx, t, ByPruning)
 }
 
-// startOptimally offers a tree that is optimal for every requirement where they agree and, if that will not do, one for each alone.
+// startOptimally offers a tree that is optimal for every requirement where they agree and, if that will not do, one
+// for each alone.
 func (s *Shrinker) startOptimally(ctx context.Context) error {
 	policies, err := s.fitOptimal(ctx)
 	if err != nil {

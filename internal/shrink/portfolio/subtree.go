@@ -115,7 +115,8 @@ func (s *Shrinker) replaceSubtree(ctx context.Context) (work int, err error) {
 	goal := anneal.Options{Threshold: threshold, MaxDepth: subtree.Depth, Scale: scale}
 	smaller, work, err := settings.smaller(ctx, template, subtree, goal, effort)
 	work += s.walkCost() + solving
-	if err = s.survive(err); err != nil || smaller.Value < threshold || !smaller.Fits() || smaller.Tree.Size >= subtree.Size {
+	if err = s.survive(err); err != nil || smaller.Value < threshold || !smaller.Fits() ||
+		smaller.Tree.Size >= subtree.Size {
 		return work, err
 	}
 	return work, s.offer(ctx, current.Tree.Replace(path, smaller.Tree), BySubtree)

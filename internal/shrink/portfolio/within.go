@@ -6,8 +6,9 @@ import (
 	"dtshrink/internal/shrink/compressed"
 )
 
-// withinPlan looks for the highest value within MaxNodes, by annealing. Until there is any tree that meets --strict and
-// the kept properties, the prover looks for one too: annealing goes by values, and such a tree may have a very poor one.
+// withinPlan looks for the highest value within MaxNodes, by annealing. Until there is any tree that meets --strict
+// and the kept properties, the prover looks for one too: annealing goes by values, and such a tree may have a very
+// poor one.
 type withinPlan struct {
 	*Shrinker
 	best compressed.Candidate

@@ -96,7 +96,8 @@ func rational(data []byte, at, bits int) float64 {
 	if numerator.Bit(bits-1) == 1 {
 		numerator.Sub(numerator, new(big.Int).Lsh(big.NewInt(1), uint(bits)))
 	}
-	x, _ := new(big.Float).SetPrec(wordBits).Quo(new(big.Float).SetInt(numerator), new(big.Float).SetInt(denominator)).Float64()
+	x, _ := new(big.Float).SetPrec(wordBits).Quo(new(big.Float).SetInt(numerator),
+		new(big.Float).SetInt(denominator)).Float64()
 	return x
 }
 

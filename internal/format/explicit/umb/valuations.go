@@ -8,7 +8,8 @@ type Variable struct {
 	source.Value
 }
 
-// EachState passes on the variables of every state in turn. Strings are left out, as is an optional variable that has no value.
+// EachState passes on the variables of every state in turn. Strings are left out, as is an optional variable that has
+// no value.
 func (a *Archive) EachState(use func(state int, variables []Variable) error) error {
 	const file = "valuations/states/valuations.bin"
 	pos, data, classes := a.Pos(file), a.files[file], a.Valuations.States.Classes
