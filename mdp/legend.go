@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/explore"
-	"dtshrink/tree"
+	"dtshrink/internal/model/feature"
 )
 
 // Explanation says what an action does whose name does not, such as robot_cmd_7 or go#2.
@@ -35,11 +34,10 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 	if err := m.checkTreePolicy(p); err != nil {
 		return nil, err
 	}
-	whole, names := m.problem(), map[string]bool{}
-	collectActions(p.policy().Tree, names)
+	whole, names := m.problem(), feature.Actions(p.policy().Tree)
 	var legend []Explanation
 	taken, ranked := map[string][]*explore.Command{}, map[string]int32{}
-	for _, name := range slices.Sorted(maps.Keys(names)) {
+	for _, name := range slices.Sorted(slices.Values(names)) {
 		action, err := whole.FindAction(name)
 		if err != nil || action <= model.Random {
 			continue // a name of dtControl's, or one that is never on offer
@@ -67,15 +65,6 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 		legend[i].Commands = slices.Compact(legend[i].Commands)
 	}
 	return legend, nil
-}
-
-func collectActions(n *tree.Node, names map[string]bool) {
-	for _, name := range n.Actions {
-		names[name] = true
-	}
-	for _, child := range n.Children {
-		collectActions(child, names)
-	}
 }
 
 // addTaken follows the runs of a tree, and records the commands that the given ranked actions execute.

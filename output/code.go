@@ -19,7 +19,7 @@ func (t *Tree) named() (*tree.Node, *mdp.Model) {
 	if t.Model != nil && t.policy.Named() != nil {
 		return t.policy.Named(), t.Model
 	}
-	if hasNode(t.Root, subtractsCounter) {
+	if slices.ContainsFunc(feature.Nodes(t.Root), subtractsCounter) {
 		t.warn("the tree tests a difference with a counter; if that is of a lower bound such as F>=3, " +
 			"it must stop there, which the code sees to only with --model")
 	}
@@ -34,15 +34,11 @@ func (t *Tree) writePython(_ context.Context, w io.Writer) error {
 func (t *Tree) writeC(_ context.Context, w io.Writer) error {
 	root, m := t.named()
 	err := dtio.WriteC(w, root, dtio.COptions{Vars: t.Vars, Actions: t.Actions, Model: m})
-	if err == nil && m == nil && hasNode(root, t.hasNoNumber) {
+	if err == nil && m == nil && t.hasUnnumbered(root) {
 		t.warn("the C file numbers names in the order of their first use, which need not be dtControl's; " +
 			"use its enums, or give the order with --vars and --actions, or --config")
 	}
 	return err
-}
-
-func hasNode(n *tree.Node, is func(*tree.Node) bool) bool {
-	return is(n) || slices.ContainsFunc(n.Children, func(child *tree.Node) bool { return hasNode(child, is) })
 }
 
 func subtractsCounter(n *tree.Node) bool {
@@ -53,13 +49,12 @@ func isCounter(name string) bool {
 	return slices.Contains([]string{model.StepName, model.SpentName}, strings.TrimRight(name, "_"))
 }
 
-// hasNoNumber reports whether a node has a name whose number in C follows neither from the name nor from the lists.
-func (t *Tree) hasNoNumber(n *tree.Node) bool {
-	if n.Test == nil {
-		_, isNumber := source.ParseNumber(n.Actions[0])
-		return !isNumber && n.Actions[0] != tree.Random && !slices.Contains(t.Actions, n.Actions[0])
-	}
-	return slices.ContainsFunc(feature.Names(n.Test), func(name string) bool {
+// hasUnnumbered reports whether a tree has a variable or an action whose number in dtControl is not known.
+func (t *Tree) hasUnnumbered(root *tree.Node) bool {
+	return slices.ContainsFunc(feature.Actions(root), func(name string) bool {
+		_, isNumber := source.ParseNumber(name)
+		return !isNumber && name != tree.Random && !slices.Contains(t.Actions, name)
+	}) || slices.ContainsFunc(feature.Tested(root), func(name string) bool {
 		_, isColumn := feature.Column(name)
 		return !isColumn && !slices.Contains(t.Vars, name)
 	})

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -81,12 +82,7 @@ func (n *Node) IsPlain() bool {
 	if n.Test == nil {
 		return len(n.Actions) == 1
 	}
-	for _, child := range n.Children {
-		if !child.IsPlain() {
-			return false
-		}
-	}
-	return n.Test.Kind == AtMost
+	return n.Test.Kind == AtMost && !slices.ContainsFunc(n.Children, func(child *Node) bool { return !child.IsPlain() })
 }
 
 // Validate returns an error if the tree is malformed or beyond the limits. The

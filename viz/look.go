@@ -19,20 +19,18 @@ var palette = [][3]float64{{0x77, 0xaa, 0xdd}, {0xee, 0x88, 0x66}, {0xee, 0xdd, 
 // colours gives each action one colour, in the order in which they were added.
 type colours struct{ rank map[string]int }
 
-func newColours(roots ...*tree.Node) *colours {
+// newColours gives colours to the leaves of a tree, which may be nil.
+func newColours(root *tree.Node) *colours {
 	c := &colours{map[string]int{}}
-	for _, root := range roots {
-		c.add(leafLabels(nil, root))
-	}
+	c.add(leafLabels(root))
 	return c
 }
 
-func leafLabels(labels []string, n *tree.Node) []string {
-	if n.Test == nil {
-		return append(labels, n.Label())
-	}
-	for _, child := range n.Children {
-		labels = leafLabels(labels, child)
+func leafLabels(root *tree.Node) (labels []string) {
+	for _, n := range feature.Nodes(root) {
+		if n.Test == nil {
+			labels = append(labels, n.Label())
+		}
 	}
 	return labels
 }
@@ -68,18 +66,13 @@ type look struct {
 
 func newLook(root *tree.Node, usage *mdp.Usage, colours *colours) *look {
 	l := &look{root: root, usage: usage, colours: colours, fractional: map[string]bool{}}
-	var survey func(n *tree.Node)
-	survey = func(n *tree.Node) {
+	for _, n := range feature.Nodes(root) {
 		if t := n.Test; t != nil && t.Kind == tree.AtMost {
 			// dtControl puts a bound halfway between two whole numbers. Without a model, a variable such as x_0 may be real.
 			_, isColumn := feature.Column(t.Var)
 			l.fractional[t.Var] = l.fractional[t.Var] || math.Mod(t.Bound, 0.5) != 0 || usage == nil && isColumn
 		}
-		for _, child := range n.Children {
-			survey(child)
-		}
 	}
-	survey(root)
 	return l
 }
 

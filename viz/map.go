@@ -72,22 +72,14 @@ func mostTested(main *problem.Problem, c *statemap.Chart, policies []*bind.Polic
 	for v := range tests {
 		tests[v] = make([]int, len(policies))
 	}
-	var count func(n *tree.Node, k int)
-	count = func(n *tree.Node, k int) {
-		if n == nil || n.Test == nil {
-			return
-		}
-		for _, name := range feature.Names(n.Test) {
-			for _, v := range variablesOf(main, name) {
-				tests[v][k]++
+	for k, p := range policies {
+		for _, n := range feature.Nodes(cmp.Or(p.Named, p.Tree)) {
+			for _, name := range feature.Names(n.Test) {
+				for _, v := range variablesOf(main, name) {
+					tests[v][len(policies)-1-k]++
+				}
 			}
 		}
-		for _, child := range n.Children {
-			count(child, k)
-		}
-	}
-	for k, p := range policies {
-		count(cmp.Or(p.Named, p.Tree), len(policies)-1-k)
 	}
 	order, spread := make([]int, len(c.Vars)), make([]int64, len(c.Vars))
 	for v, variable := range c.Vars {

@@ -3,6 +3,7 @@ package viz
 import (
 	"fmt"
 
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 
@@ -64,7 +65,9 @@ func (ls *lines) list(l *look, n *tree.Node, open, depth int) outline {
 		o.Colour = l.colour(n)
 	case depth == 0:
 		o.Text, o.Hidden = "…", n.Size()
-		ls.hide(n, o.Line)
+		for _, hidden := range feature.Nodes(n) {
+			ls.of[hidden] = o.Line
+		}
 	default:
 		question, answers := l.question(n.Test, n.Test)
 		o.Text = question
@@ -75,11 +78,4 @@ func (ls *lines) list(l *look, n *tree.Node, open, depth int) outline {
 		}
 	}
 	return o
-}
-
-func (ls *lines) hide(n *tree.Node, line int) {
-	ls.of[n] = line
-	for _, child := range n.Children {
-		ls.hide(child, line)
-	}
 }

@@ -108,9 +108,9 @@ func WriteReport(w io.Writer, r Report) error {
 // colours gives the last tree the colours that its diagram has. The next colours go to the actions that the map
 // shows.
 func (r Report) colours() *colours {
-	c := newColours()
+	c := newColours(nil)
 	for i, t := range slices.Backward(r.Trees) {
-		if c.add(leafLabels(nil, t.Root)); i == len(r.Trees)-1 && r.Map != nil {
+		if c.add(leafLabels(t.Root)); i == len(r.Trees)-1 && r.Map != nil {
 			c.add(r.Map.actions())
 		}
 	}

@@ -4,19 +4,15 @@ import (
 	"slices"
 	"strings"
 
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 
 // Tests reports whether a tree mentions a variable.
-func Tests(n *tree.Node, name string) bool {
-	if n.Test == nil {
-		return false
-	}
-	inTerm := func(t tree.Term) bool { return slices.Contains(t.Vars, name) }
-	if n.Test.Var == name || slices.ContainsFunc(n.Test.Terms, inTerm) || strings.Contains(n.Test.Expression, name) {
-		return true
-	}
-	return slices.ContainsFunc(n.Children, func(child *tree.Node) bool { return Tests(child, name) })
+func Tests(root *tree.Node, name string) bool {
+	return slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool {
+		return n.Test != nil && (slices.Contains(feature.Names(n.Test), name) || strings.Contains(n.Test.Expression, name))
+	})
 }
 
 // lift binds a controller that does not test the counter to the model before unfolding, which is the model that it

@@ -39,11 +39,11 @@ func newProgram(root *tree.Node, variants []Variant, language string) (*program,
 	if err := root.Validate(); err != nil {
 		return nil, err
 	}
-	p := &program{variants: variants, formulas: map[string]*expr.Expr{}}
-	if !p.survey(root, map[string]bool{}, map[string]bool{tree.Random: true}) {
+	p := &program{tested: feature.Tested(root), variants: variants, formulas: map[string]*expr.Expr{}}
+	p.played = slices.DeleteFunc(feature.Actions(root), func(action string) bool { return action == tree.Random })
+	if slices.ContainsFunc(feature.Nodes(root), isUnwritable) {
 		return nil, fmt.Errorf("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, "+
-			"can be written as %s; "+
-			"reduce or map makes one", language)
+			"can be written as %s; reduce or map makes one", language)
 	}
 	if variants == nil {
 		return p, nil
@@ -95,27 +95,6 @@ func (p *program) addFormula(name string) error {
 		}
 	}
 	return nil
-}
-
-// survey lists the names of a tree, and reports whether it can be written.
-func (p *program) survey(n *tree.Node, isTested, isPlayed map[string]bool) bool {
-	if n.Test == nil {
-		if !isPlayed[n.Actions[0]] {
-			isPlayed[n.Actions[0]] = true
-			p.played = append(p.played, n.Actions[0])
-		}
-		return len(n.Actions) == 1
-	}
-	if _, ok := feature.Normalize(n.Test); !ok {
-		return false
-	}
-	for _, name := range feature.Names(n.Test) {
-		if !isTested[name] {
-			isTested[name] = true
-			p.tested = append(p.tested, name)
-		}
-	}
-	return p.survey(n.Children[0], isTested, isPlayed) && p.survey(n.Children[1], isTested, isPlayed)
 }
 
 // reads lists the variables of a formula.
@@ -205,4 +184,12 @@ func (p *program) certifiedFor() string {
 		}
 	}
 	return strings.Join(sets, " and for ")
+}
+
+func isUnwritable(n *tree.Node) bool {
+	if n.Test == nil {
+		return len(n.Actions) != 1
+	}
+	_, isComparison := feature.Normalize(n.Test)
+	return !isComparison
 }

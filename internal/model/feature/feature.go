@@ -21,10 +21,7 @@ type Set struct {
 
 // Permits reports whether all tests of a tree are on these features.
 func (s *Set) Permits(n *tree.Node) bool {
-	if n.Test == nil {
-		return true
-	}
-	return s.permitsTest(n.Test) && s.Permits(n.Children[0]) && s.Permits(n.Children[1])
+	return n.Test == nil || s.permitsTest(n.Test) && s.Permits(n.Children[0]) && s.Permits(n.Children[1])
 }
 
 func (s *Set) permitsTest(t *tree.Test) bool {

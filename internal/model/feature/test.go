@@ -3,6 +3,7 @@ package feature
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 
 	"dtshrink/tree"
@@ -72,11 +73,46 @@ func Difference(x, y string, bound float64) *tree.Test {
 
 // Names lists what a test compares, unless it is algebraic.
 func Names(t *tree.Test) (names []string) {
-	if t.Var != "" {
+	switch {
+	case t == nil:
+		return nil
+	case t.Var != "":
 		return []string{t.Var}
 	}
 	for _, term := range t.Terms {
 		names = append(names, term.Vars...)
+	}
+	return names
+}
+
+// Nodes returns the nodes of a tree in pre-order, or none for nil.
+func Nodes(root *tree.Node) (all []*tree.Node) {
+	for stack := []*tree.Node{root}; root != nil && len(stack) > 0; {
+		n := stack[len(stack)-1]
+		all, stack = append(all, n), append(stack[:len(stack)-1], n.Children...)
+		slices.Reverse(stack[len(stack)-len(n.Children):])
+	}
+	return all
+}
+
+// Actions returns the actions of a tree, each once, in the order of their first use.
+func Actions(root *tree.Node) []string {
+	return distinct(root, func(n *tree.Node) []string { return n.Actions })
+}
+
+// Tested returns the names that a tree tests, each once, in the order of their first use.
+func Tested(root *tree.Node) []string {
+	return distinct(root, func(n *tree.Node) []string { return Names(n.Test) })
+}
+
+func distinct(root *tree.Node, namesOf func(*tree.Node) []string) (names []string) {
+	seen := map[string]bool{}
+	for _, n := range Nodes(root) {
+		for _, name := range namesOf(n) {
+			if !seen[name] {
+				seen[name], names = true, append(names, name)
+			}
+		}
 	}
 	return names
 }
