@@ -189,10 +189,9 @@ func (r *reduction) checkOptions() (err error) {
 		r.Warn = func(string) {}
 	}
 	main := r.problems.Main()
-	if err := main.CheckDecidable(); err != nil {
+	switch err := main.CheckDecidable(); {
+	case err != nil:
 		return err
-	}
-	switch {
 	case r.MaxNodes != nil && (*r.MaxNodes < 0 || r.Budget != Budget{} || r.Baseline == Input || r.Method == Subtree):
 		return errors.New("a limit on nodes must be 0 or more, and goes with no budget, baseline or subtree method")
 	case r.input != nil && r.input.Model != main.Model, r.resumed != nil && r.resumed.Model != main.Model:

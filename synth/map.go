@@ -73,7 +73,7 @@ const deepestMapping = 16
 func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*Mapping, error) {
 	problems := (*problem.Handle)(m).List()
 	p, given, timer := problems.Main(), (*bind.Handle)(policy).Policy(), portfolio.Start(o.Timeout)
-	if err := p.CheckDecidable(); err != nil {
+	if err := cmp.Or(p.CheckDecidable(), family.Solver(o.Solver).Check()); err != nil {
 		return nil, err
 	}
 	switch {
@@ -82,9 +82,7 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 	case o.MaxDepth != nil && *o.MaxDepth < 0:
 		return nil, fmt.Errorf("the depth is %d, want 0 or more", *o.MaxDepth)
 	}
-	if err := family.Solver(o.Solver).Check(); err != nil {
-		return nil, err
-	}
+
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()
 	r, err := p.Ranges(whole)

@@ -7,6 +7,7 @@
 package synth
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -69,18 +70,12 @@ type Worst struct {
 // Synthesize returns the best tree of at most a given depth that it finds, of those that meet the
 // kept properties. If ctx is cancelled during the search, that is the best so far. With none, it returns ErrNotFound.
 func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
-	jobs, err := portfolio.Jobs(o.Jobs)
-	if err != nil {
-		return nil, err
-	}
 	if o.Depth < 0 {
 		return nil, fmt.Errorf("the depth is %d, want 0 or more", o.Depth)
 	}
-	if err := family.Solver(o.Solver).Check(); err != nil {
-		return nil, err
-	}
 	problems, timer := (*problem.Handle)(m).List(), portfolio.Start(o.Timeout)
-	if err := problems.Main().CheckDecidable(); err != nil {
+	jobs, err := portfolio.Jobs(o.Jobs)
+	if err := cmp.Or(err, family.Solver(o.Solver).Check(), problems.Main().CheckDecidable()); err != nil {
 		return nil, err
 	}
 	whole, cancel := timer.Whole(ctx)

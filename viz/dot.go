@@ -133,23 +133,20 @@ func (d *diagram) add(n *tree.Node, depth int) dot.Node {
 	if bound := n.Test.Bound; n.Test.Kind == tree.AtMost && bound != math.Floor(bound) {
 		node.Attr("comment", text(tree.Value{Number: bound}.String())) // the label may round it down
 	}
-	order := make([]int, len(n.Children))
-	for i := range order {
-		order[i] = i
-	}
+	order := slices.All(n.Children)
 	if answers[0] == "false" && n.Test.Kind == tree.AtMost {
-		slices.Reverse(order) // true is always on the left
+		order = slices.Backward(n.Children) // true is always on the left
 	}
-	for _, i := range order {
-		edge := d.graph.Edge(node, d.add(n.Children[i], depth+1))
+	for i, child := range order {
+		edge := d.graph.Edge(node, d.add(child, depth+1))
 		setLabel(edge.AttributesMap, gap+answers[i], gap+quotedAnswers[i])
 		edge.Attrs("fontname", font, "fontsize", "10", "arrowhead", "none")
 		if answers[i] == "false" && n.Test.Kind != tree.MultiWay {
 			edge.Attr("style", "dashed")
 		}
 		if d.usage != nil {
-			edge.Attr("penwidth", fmt.Sprintf("%.2f", 0.4+3.6*math.Sqrt(d.share(n.Children[i]))))
-			edge.Attr("tooltip", fmt.Sprintf("%.3g expected visits", d.use(n.Children[i]).Visits))
+			edge.Attr("penwidth", fmt.Sprintf("%.2f", 0.4+3.6*math.Sqrt(d.share(child))))
+			edge.Attr("tooltip", fmt.Sprintf("%.3g expected visits", d.use(child).Visits))
 		}
 	}
 	return node

@@ -18,18 +18,9 @@ import (
 )
 
 func (r *run) job(m *mdp.Model) dtio.Job {
-	var flags []string
 	options, _ := modelOptions(r.Context) // the model was loaded with them
-	switch {
-	case r.IsSet("max-nodes"):
-		flags = append(flags, fmt.Sprint("--max-nodes ", r.Int("max-nodes")))
-	case r.IsSet("abs-error"):
-		flags = append(flags, r.share("abs-error"))
-	case r.IsSet("rel-error"):
-		flags = append(flags, r.share("rel-error"))
-	default:
-		flags = append(flags, r.share("error"))
-	}
+	budgets := []string{"error", "abs-error", "rel-error", "max-nodes"}
+	flags := []string{r.share(budgets[max(0, slices.IndexFunc(budgets, r.IsSet))])}
 	if r.String("baseline") == "input" {
 		flags = append(flags, "--baseline input")
 	}
@@ -59,7 +50,7 @@ func (r *run) share(flag string) string {
 	if !r.IsSet(flag) {
 		return "--" + flag + " " + defaultShare
 	}
-	return fmt.Sprint("--", flag, " ", r.Float64(flag))
+	return fmt.Sprint("--", flag, " ", r.Value(flag))
 }
 
 // useCheckpoint makes a run go on from the checkpoint, if there is one, and keep it up to date.

@@ -52,16 +52,14 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 	if err != nil {
 		return err
 	}
-	if policy == nil {
-		return s.addOptima(r, in.model)
-	}
-	b, err := budget(r.Context)
-	if err != nil {
-		return err
-	}
+	b, _ := budget(r.Context) // it was checked before the model was loaded
 	evaluation, requirements, err := reduce.Check(r.bounded, in.model, policy, b)
 	if err != nil {
 		return err
+	}
+	if policy == nil {
+		s.addOptima(in.model, evaluation, requirements)
+		return nil
 	}
 	r.addValue(s, evaluation)
 	s.addHolds(in.model, requirements, "this policy")
@@ -72,24 +70,14 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 	return nil
 }
 
-// addOptima reports on each requirement where there is no policy: with what its own optimum achieves.
-func (s *summary) addOptima(r *run, m *mdp.Model) error {
-	b, err := budget(r.Context)
-	if err != nil {
-		return err
-	}
-	evaluation, requirements, err := reduce.Check(r.bounded, m, nil, b)
-	if err != nil {
-		return err
-	}
+// addOptima reports what the model allows, where there is no policy to evaluate.
+func (s *summary) addOptima(m *mdp.Model, evaluation mdp.Evaluation, requirements []mdp.Requirement) {
+	whose := "the best policy"
 	if requirements[0].OfEveryPolicy {
 		s.say("worst", "%v", number(evaluation.Value))
-		s.addHolds(m, requirements, "the worst policy")
-	} else {
-		s.addHolds(m, requirements, "the best policy")
+		whose = "the worst policy"
 	}
-	if !isPlain(requirements) {
+	if s.addHolds(m, requirements, whose); !isPlain(requirements) {
 		s.addRequirements(requirements, prospect)
 	}
-	return nil
 }

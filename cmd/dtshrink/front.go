@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -23,12 +24,10 @@ func (r *run) prepareFront() error {
 	if !r.IsSet("front") {
 		return nil
 	}
-	if err := os.MkdirAll(r.String("front"), 0o777); err != nil {
-		return source.Fault(r.String("front"), err)
-	}
 	folder := r.String("front")
+	errMaking := os.MkdirAll(folder, 0o777)
 	entries, err := os.ReadDir(folder)
-	if err != nil {
+	if err = cmp.Or(errMaking, err); err != nil {
 		return source.Fault(folder, err)
 	}
 	names := []string{frontTable}

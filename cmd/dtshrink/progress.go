@@ -109,28 +109,3 @@ func (m *meter) draw() {
 		_, _ = fmt.Fprintln(m.out, "dtshrink:", line)
 	}
 }
-
-// arrival is a best tree, with the time at which the search first had it.
-type arrival struct {
-	reduce.Progress
-	after time.Duration
-}
-
-type arrivals []arrival
-
-func (a *arrivals) note(best reduce.Progress, after time.Duration) {
-	if n := len(*a); n == 0 || (*a)[n-1].Progress != best {
-		*a = append(*a, arrival{best, after})
-	}
-}
-
-// timeTo returns when the search first had a tree with the nodes of the result. If the search is by value, that must
-// be its last tree. For a result that the search never reported, it returns the whole time.
-func (a arrivals) timeTo(nodes int, byValue bool, whole time.Duration) time.Duration {
-	for i, found := range a {
-		if found.Nodes == nodes && (!byValue || i == len(a)-1) {
-			return found.after
-		}
-	}
-	return whole
-}

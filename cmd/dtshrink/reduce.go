@@ -59,15 +59,13 @@ func reduceOptions(r *run) (reduce.Options, error) {
 
 func runReduce(r *run) error {
 	options, err := reduceOptions(r)
+	if path := r.String("checkpoint"); path != "" && err == nil {
+		err = checkWritable(r.Context, path)
+	}
+	if err == nil {
+		err = r.prepareFront()
+	}
 	if err != nil {
-		return err
-	}
-	if path := r.String("checkpoint"); path != "" {
-		if err := checkWritable(r.Context, path); err != nil {
-			return err
-		}
-	}
-	if err := r.prepareFront(); err != nil {
 		return err
 	}
 	in, s, err := r.load()
@@ -79,10 +77,12 @@ func runReduce(r *run) error {
 	}
 	r.meter.phase("searching")
 	options.Timeout, options.Reserve = r.timeLeft(), r.writingTime(in.model)
-	var history arrivals
+	var latest *reduce.Progress
+	var toBest time.Duration // until the search first had a tree as small, or with --max-nodes as good
 	options.Progress = func(best reduce.Progress) {
-		r.meter.found(best)
-		history.note(best, time.Since(r.started))
+		if r.meter.found(best); latest == nil || best.Nodes != latest.Nodes || options.MaxNodes != nil && best != *latest {
+			latest, toBest = &best, time.Since(r.started)
+		}
 	}
 	result, err := reduce.Reduce(r.Context.Context, in.model, in.policy, options)
 	if err != nil {
@@ -97,7 +97,10 @@ func runReduce(r *run) error {
 	t := &output.Tree{Root: result.Tree}
 	t.Report.Points = plotted(result, float64(s.Random), in.model.Objective().Maximize)
 	r.addReduction(s, result, options.MaxNodes == nil)
-	s.SecondsToBest = seconds(history.timeTo(result.Tree.Size(), options.MaxNodes != nil, time.Since(r.started)))
+	if latest == nil || latest.Nodes != result.Tree.Size() {
+		toBest = time.Since(r.started)
+	}
+	s.SecondsToBest = seconds(toBest)
 	s.addHolds(in.model, result.Requirements, "this tree")
 	if in.policy != nil {
 		s.addSideEffects(result)

@@ -33,15 +33,9 @@ func (s *summary) addRequirements(all []mdp.Requirement, verdict func(mdp.Requir
 	s.requirements = all
 	for _, q := range all {
 		s.Requirements = append(s.Requirements, requirement{
-			Property:    q.Property,
-			Constants:   q.Constants,
-			Starts:      q.Starts,
-			Missed:      q.Missed,
-			State:       q.State,
-			Threshold:   number(q.Threshold),
-			Value:       number(q.Value.Value),
+			Property: q.Property, Constants: q.Constants, Starts: q.Starts, Missed: q.Missed, State: q.State,
+			Threshold: number(q.Threshold), Value: number(q.Value.Value), InputValue: number(q.InputValue),
 			ValueBounds: [2]number{number(q.Value.Low), number(q.Value.High)},
-			InputValue:  number(q.InputValue),
 		})
 		if isPlain(all) {
 			return

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -32,13 +33,8 @@ func action(do func(*run) error) cli.ActionFunc {
 				err = runError{err, r.origin()}
 			}
 		}()
-		if err := checkArgs(c); err != nil {
-			return err
-		}
-		if err := checkNumbers(c); err != nil {
-			return err
-		}
-		if r.timeout, err = timeout(c); err != nil {
+		r.timeout, err = timeout(c)
+		if err := cmp.Or(checkArgs(c), checkNumbers(c), err); err != nil {
 			return err
 		}
 		if err := checkOutputs(c); err != nil {

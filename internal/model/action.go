@@ -220,16 +220,10 @@ func (m *Model) AnyLeaf() *tree.Node {
 
 // ActionNames lists the actions of all the models, each once. Those of the first model keep their numbers.
 func ActionNames(models []*Model) (names []string) {
-	for _, a := range models[0].Actions {
-		names = append(names, a.Name)
-	}
-	if len(models) == 1 {
-		return names
-	}
 	known := map[string]bool{}
 	for _, m := range models {
 		for _, a := range m.Actions {
-			if !known[a.Name] && m != models[0] {
+			if !known[a.Name] || m == models[0] {
 				names = append(names, a.Name)
 			}
 			known[a.Name] = true

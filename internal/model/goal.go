@@ -68,11 +68,7 @@ func (g *Goal) NamesStarts() bool { return g.From != nil || g.Among != nil }
 // DefineVars enters variables in a table, under their indices.
 func DefineVars(t *expr.Table, pos source.Pos, vars []Var) error {
 	for i, v := range vars {
-		typ := expr.Int
-		if v.Bool {
-			typ = expr.Bool
-		}
-		if err := t.Define(expr.Name, v.Name, expr.Known(pos, expr.Var(typ, i))); err != nil {
+		if err := t.Define(expr.Name, v.Name, expr.Known(pos, expr.Var(v.Type(), i))); err != nil {
 			return err
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/bits"
 	"strings"
+
+	"dtshrink/internal/model/expr"
 )
 
 // MaxVars bounds the variables of a model.
@@ -90,4 +92,12 @@ func (l *Layout) Describe(state []uint64) string {
 		}
 	}
 	return "(" + strings.Join(parts, ", ") + ")"
+}
+
+// Type returns the type of the variable in expressions.
+func (v Var) Type() expr.Type {
+	if v.Bool {
+		return expr.Bool
+	}
+	return expr.Int
 }

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,11 +25,7 @@ type Origin struct {
 func (t *Scheduler) byName() map[string][]*Origin {
 	names := map[string][]*Origin{}
 	for i, o := range t.Origins {
-		name := o.Label
-		if name == "" {
-			name = unlabelledPrefix
-		}
-		name += strconv.Itoa(i)
+		name := cmp.Or(o.Label, unlabelledPrefix) + strconv.Itoa(i)
 		names[name] = append(names[name], o)
 	}
 	return names

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -69,10 +70,7 @@ func Load(ctx context.Context, path string, o Options) (*List, error) {
 	if err != nil {
 		return nil, err
 	}
-	list := &List{KeepError: defaultKeepError}
-	if o.KeepError != nil {
-		list.KeepError = *o.KeepError
-	}
+	list := &List{KeepError: *cmp.Or(o.KeepError, new(defaultKeepError))}
 	for i, order := range orders {
 		p, err := l.build(ctx, order)
 		if err != nil {

@@ -90,11 +90,10 @@ func (l *loader) propertyFile(ctx context.Context) (_ *syntax.File, err error) {
 		return nil, err
 	}
 	file, err := syntax.ParseFile(ctx, f.Name, text)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		l.properties = file
 	}
-	l.properties = file
-	return file, nil
+	return l.properties, err
 }
 
 var errNoPropertyFile = errors.New("there is no .props file beside the model; give the property with --prop or --props")

@@ -187,8 +187,7 @@ func (l *List) Threshold() float64 {
 }
 
 // Evaluate bounds the values of a policy, on the whole models.
-func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (Outcomes, error) {
-	var all Outcomes
+func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (all Outcomes, err error) {
 	for k, own := range policy.All() {
 		outcome, err := l.All[k].Evaluate(ctx, own.Choose)
 		if err != nil {

@@ -139,12 +139,12 @@ func (p *program) typeOf(name string) expr.Type {
 		return expr.Real
 	}
 	switch v := slices.Index(p.main.Names(), name); {
-	case v >= 0 && !p.main.Vars[v].Bool:
-		return expr.Int
-	case v < 0 && p.listed().Reals[name] != nil:
+	case v >= 0:
+		return p.main.Vars[v].Type()
+	case p.listed().Reals[name] != nil:
 		return expr.Real
 	}
-	return expr.Bool // a variable, or a label that the caller must give
+	return expr.Bool // a label that the caller must give
 }
 
 // listed returns the main model as it was before any unfolding, which has the real variables of a listing.

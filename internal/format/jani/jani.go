@@ -2,6 +2,7 @@
 package jani
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -98,9 +99,7 @@ type automaton struct {
 func never() error { return nil }
 
 func (r *reader) fail(err error) {
-	if r.err == nil {
-		r.err = err
-	}
+	r.err = cmp.Or(r.err, err)
 }
 
 func (r *reader) failf(v *value, format string, args ...any) {

@@ -89,10 +89,7 @@ func (b *Branch) describe(names []string) string {
 }
 
 func conjunction(parts []string) string {
-	if len(parts) == 0 {
-		return "true"
-	}
-	return strings.Join(parts, " & ")
+	return cmp.Or(strings.Join(parts, " & "), "true")
 }
 
 func clip(text string) string {

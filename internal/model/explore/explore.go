@@ -193,17 +193,25 @@ func (e *explorer) expand() error {
 		}
 		return nil
 	}
+	err := e.combineAll(base)
+	e.builder.EndState()
+	return err
+}
+
+// combineAll goes through the choices of the enabled commands. The state earns base whichever is taken.
+func (e *explorer) combineAll(base earning) error {
 	copy(e.next, e.states.state(e.state))
 	for rest := e.enabled; len(rest) > 0; {
-		group := e.sameSync(rest)
+		group, earned := e.sameSync(rest), base
 		s := &e.syncs[e.commands[group[0]].sync]
-		e.taken = e.taken[:0]
-		if err := e.combine(group, s.label, base.plus(s.rewards, &e.env)); err != nil {
+		if e.taken = e.taken[:0]; !e.passing {
+			earned = base.plus(s.rewards, &e.env)
+		}
+		if err := e.combine(group, s.label, earned); err != nil {
 			return err
 		}
 		rest = rest[len(group):]
 	}
-	e.builder.EndState()
 	return nil
 }
 
@@ -215,16 +223,7 @@ func (e *explorer) pass() error {
 	e.passing = true
 	defer func() { e.passing = false }()
 	e.findEnabled()
-	copy(e.next, e.states.state(e.state))
-	for rest := e.enabled; len(rest) > 0; {
-		group := e.sameSync(rest)
-		e.taken = e.taken[:0]
-		if err := e.combine(group, 0, earning{}); err != nil {
-			return err
-		}
-		rest = rest[len(group):]
-	}
-	return nil
+	return e.combineAll(earning{})
 }
 
 // findEnabled lists the enabled commands of the syncs that have one in every part.

@@ -1,8 +1,10 @@
 package explore
 
 import (
-	"math/bits"
+	"math"
+	"slices"
 
+	"dtshrink/internal/bitset"
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/expr"
 )
@@ -36,9 +38,9 @@ func newFilter(vars []model.Var, guards []*expr.Expr) (filter, [][]func(*expr.En
 type sieve struct {
 	vars     []model.Var
 	words    int
-	possible []uint64   // commands whose guard is not plainly false
+	possible bitset.Set // commands whose guard is not plainly false
 	allowed  [][]uint64 // by variable, nil if unused: a set of commands for each value
-	left     []uint64
+	left     bitset.Set
 	effort   int // terms that may still be evaluated to fill the tables
 	space    int // words of table that may still be spent
 }
@@ -60,12 +62,12 @@ func newSieve(vars []model.Var, commands int) *sieve {
 
 // add enters the guard of a command, and returns the conjuncts that are still to be run.
 func (s *sieve) add(command int, guard *expr.Expr) (rest []func(*expr.Env) bool) {
-	s.possible[command/64] |= 1 << (command % 64)
+	s.possible.Add(command)
 	for _, conjunct := range guard.Conjuncts() {
 		holds := conjunct.Condition()
 		if conjunct.Op == expr.Literal {
 			if conjunct.Value == 0 {
-				s.possible[command/64] &^= 1 << (command % 64)
+				s.possible.Remove(command)
 			}
 		} else if read := conjunct.Variables(); len(read) != 1 || !s.tabulate(command, read[0], holds, conjunct.Size()) {
 			rest = append(rest, holds)
@@ -86,10 +88,7 @@ func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool, terms int) 
 			return false
 		}
 		s.space -= values * s.words
-		s.allowed[v] = make([]uint64, values*s.words)
-		for i := range s.allowed[v] {
-			s.allowed[v][i] = ^uint64(0)
-		}
+		s.allowed[v] = slices.Repeat([]uint64{math.MaxUint64}, values*s.words)
 	}
 	env := expr.Env{Values: make([]int32, v+1)}
 	for i := range values {
@@ -99,7 +98,7 @@ func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool, terms int) 
 			return false // a fault is reported only in a state that meets it
 		}
 		if !ok {
-			s.allowed[v][i*s.words+command/64] &^= 1 << (command % 64)
+			bitset.Set(s.allowed[v][i*s.words:]).Remove(command)
 		}
 	}
 	return true
@@ -117,10 +116,8 @@ func (s *sieve) Candidates(commands, values []int32) []int32 {
 			left[i] &= row[i]
 		}
 	}
-	for i, word := range left {
-		for ; word != 0; word &= word - 1 {
-			commands = append(commands, int32(i*64+bits.TrailingZeros64(word)))
-		}
+	for command := range left.All() {
+		commands = append(commands, int32(command))
 	}
 	return commands
 }

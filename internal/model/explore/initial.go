@@ -148,10 +148,7 @@ func (p *Program) DefineBuiltinLabels(t *expr.Table) {
 		}
 		all := expr.Truth(true)
 		for v, value := range p.Initial {
-			typ := expr.Int
-			if p.Vars[v].Bool {
-				typ = expr.Bool
-			}
+			typ := p.Vars[v].Type()
 			same, err := expr.Apply(pos, expr.Eq, expr.Var(typ, v), expr.Constant(typ, float64(value)))
 			if err == nil {
 				all, err = expr.Apply(pos, expr.And, all, same)

@@ -80,13 +80,10 @@ func (p *Program) FindVariable(name string) (int, bool) {
 // LookUp is the scope in which only variables have names.
 func (p *Program) LookUp(name *expr.Expr) (*expr.Expr, error) {
 	v, ok := p.FindVariable(name.Text)
-	switch {
-	case !ok:
+	if !ok {
 		return nil, name.Pos.Errorf("unknown variable %q", name.Text)
-	case p.Vars[v].Bool:
-		return expr.Var(expr.Bool, v), nil
 	}
-	return expr.Var(expr.Int, v), nil
+	return expr.Var(p.Vars[v].Type(), v), nil
 }
 
 // Sync offers a choice for each way to take one enabled command from every part.

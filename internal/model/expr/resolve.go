@@ -62,10 +62,8 @@ func Apply(pos source.Pos, op Op, args ...*Expr) (*Expr, error) {
 	if e.Type, err = e.check(); err != nil {
 		return nil, err
 	}
-	for _, arg := range args {
-		if arg.Op != Literal {
-			return e, nil
-		}
+	if slices.ContainsFunc(args, func(arg *Expr) bool { return arg.Op != Literal }) {
+		return e, nil
 	}
 	var env Env
 	value := e.Number()(&env)

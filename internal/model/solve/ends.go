@@ -64,12 +64,7 @@ func (g *merger) stays(o *Optimizer, s, c int32) bool {
 		return false
 	}
 	to, _ := o.m.Row(c)
-	for _, t := range to {
-		if g.class[t] != g.class[s] {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(to, func(t int32) bool { return g.class[t] != g.class[s] })
 }
 
 // peel removes the states that have no choice that stays in their group.

@@ -1,8 +1,6 @@
 package anneal
 
-import (
-	"dtshrink/internal/shrink/compressed"
-)
+import "dtshrink/internal/shrink/compressed"
 
 // mutator changes subtrees at random, and has its classifier polish them.
 type mutator struct {

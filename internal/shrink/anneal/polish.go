@@ -1,8 +1,6 @@
 package anneal
 
-import (
-	"dtshrink/internal/shrink/compressed"
-)
+import "dtshrink/internal/shrink/compressed"
 
 const (
 	slowPolish   = 64 // nodes, from which a polish looks whether it was cancelled [16, 1000]

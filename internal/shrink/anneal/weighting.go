@@ -148,29 +148,27 @@ const (
 
 // shift raises the multipliers of the binding starts, lowers the others, and weighs the last tree anew.
 func (b *weighting) shift() energyTerms {
-	b.total = 0
-	for _, starts := range b.starts {
-		for i := range starts {
-			s := &starts[i]
-			if b.isBinding(s) {
-				s.multiplier = min(s.multiplier*multiplierGrowth, mostMultiplier)
-			} else {
-				s.multiplier = max(s.multiplier*multiplierDecay, 1)
-			}
-			b.total += s.share * s.multiplier
+	b.setMultipliers(func(s *start) float64 {
+		if b.isBinding(s) {
+			return min(s.multiplier*multiplierGrowth, mostMultiplier)
 		}
-	}
+		return max(s.multiplier*multiplierDecay, 1)
+	})
 	return b.weigh()
 }
 
 // relax raises each multiplier to the power kept, from 0 to 1, since the trees of the next episode will miss other
 // starts.
 func (b *weighting) relax(kept float64) {
+	b.setMultipliers(func(s *start) float64 { return math.Pow(s.multiplier, kept) })
+}
+
+func (b *weighting) setMultipliers(next func(*start) float64) {
 	b.total = 0
 	for _, starts := range b.starts {
 		for i := range starts {
 			s := &starts[i]
-			s.multiplier = math.Pow(s.multiplier, kept)
+			s.multiplier = next(s)
 			b.total += s.share * s.multiplier
 		}
 	}

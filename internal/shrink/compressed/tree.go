@@ -1,6 +1,10 @@
 package compressed
 
-import "dtshrink/internal/model"
+import (
+	"slices"
+
+	"dtshrink/internal/model"
+)
 
 // Tree is an immutable decision tree over Features. Subtrees may be shared.
 type Tree struct {
@@ -142,10 +146,5 @@ func (m *MDP) prune(t *Tree, states []int32) *Tree {
 }
 
 func (m *MDP) agree(a, b *Tree, states []int32) bool {
-	for _, s := range states {
-		if m.Play(a, s) != m.Play(b, s) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(states, func(s int32) bool { return m.Play(a, s) != m.Play(b, s) })
 }

@@ -98,9 +98,7 @@ func (f *family) reachable(actions, passes bitset.Set, n int) {
 			n++
 		}
 	}
-	for i, word := range f.domain(n) {
-		actions[i] |= word
-	}
+	actions.Join(f.domain(n))
 }
 
 // next returns the child of inner node n to which a test sends a state.

@@ -137,12 +137,7 @@ func (r *Refiner) Satisfied() bool { return r.goal.satisfied(r.best) }
 
 // Open reports whether any family of the template is left.
 func (r *Refiner) Open() bool {
-	for _, w := range r.workers {
-		if len(w.stack) > 0 {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(r.workers, func(w *worker) bool { return len(w.stack) > 0 })
 }
 
 // Bound returns a value that no tree of the template exceeds.

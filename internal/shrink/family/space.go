@@ -44,11 +44,8 @@ func newSpace(m *compressed.MDP) (*space, error) {
 	}
 	sp.passed = make([]uint64, sp.words*m.States())
 	for _, s := range m.Deciding {
-		passes := sp.passes(s)
 		for _, bin := range m.Bins(s) {
-			for i := range passes {
-				passes[i] |= below[int(bin)*sp.words+i]
-			}
+			sp.passes(s).Join(below[int(bin)*sp.words:])
 		}
 	}
 	return sp, nil

@@ -101,10 +101,8 @@ func (x *relaxation) rulesOut(ctx context.Context, rules ...rule) bool {
 
 // fails reports whether a part is proved to miss the goal under the rules. It tries the cheap ways first.
 func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
-	if p.descent == nil {
-		if x.prepare(ctx, p) != nil {
-			return false
-		}
+	if p.descent == nil && x.prepare(ctx, p) != nil {
+		return false
 	}
 	if x.m.Strict && x.mustFallBack(ctx, p) {
 		p.support = nil
