@@ -36,7 +36,7 @@ func ReadConfig(path string) (mdp.Names, error) {
 		}
 	}
 	if config.Columns == nil && config.Types == nil && config.Categories == nil && config.Outputs == nil {
-		return names, source.Pos{File: path}.Errorf("this is no dtControl config: " +
+		return names, source.Errorf(path, "this is no dtControl config: "+
 			"it has none of x_column_names, x_category_names and y_category_names")
 	}
 	return names, nil

@@ -54,12 +54,12 @@ func parseJSON(file string, text []byte) (*tree.Node, *Job, error) {
 		return nil, nil, err
 	}
 	if root.Actions == nil && root.Split == nil && root.Children == nil {
-		return nil, nil, source.Pos{File: file}.Errorf(`this JSON is no dtControl tree: ` +
+		return nil, nil, source.Errorf(file, `this JSON is no dtControl tree: `+
 			`it has neither "split" nor "actual_label"`)
 	}
 	n, where, err := root.convert()
 	if err != nil {
-		return nil, nil, source.Pos{File: file}.Errorf("node root%s: %w", where, err)
+		return nil, nil, source.Errorf(file, "node root%s: %w", where, err)
 	}
 	return n, root.Job, nil
 }

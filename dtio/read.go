@@ -99,7 +99,7 @@ func ReadTree(path string) (*tree.Node, error) {
 		return nil, err
 	}
 	if c.Tree == nil {
-		return nil, source.Pos{File: path}.Errorf("this is a scheduler, not a tree; fit a tree to it with dtshrink map")
+		return nil, source.Errorf(path, "this is a scheduler, not a tree; fit a tree to it with dtshrink map")
 	}
 	return c.Tree, nil
 }

@@ -47,7 +47,7 @@ func parseScheduler(ctx context.Context, file string, text []byte) (*bind.Schedu
 	r := &schedulerReader{bind.Scheduler{File: file}, map[string]*bind.Origin{}}
 	for i, row := range rows {
 		if err := cmp.Or(ctx.Err(), r.add(row)); err != nil {
-			return nil, source.Pos{File: file}.Errorf("entry %d of the scheduler: %w", i, err)
+			return nil, source.Errorf(file, "entry %d of the scheduler: %w", i, err)
 		}
 	}
 	return &r.Scheduler, nil

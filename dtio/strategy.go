@@ -126,7 +126,7 @@ func addStates(ctx context.Context, table *bind.Scheduler) error {
 	for i := range table.Rows {
 		row := &table.Rows[i]
 		if row.State >= len(states) {
-			return source.Pos{File: table.File}.Errorf("the strategy has state %d, but %s has %d states",
+			return source.Errorf(table.File, "the strategy has state %d, but %s has %d states",
 				row.State, path, len(states))
 		}
 		row.Values = states[row.State]

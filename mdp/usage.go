@@ -109,6 +109,6 @@ func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
 		return errors.New("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, " +
 			"can be written into a PRISM model; write a .drn file")
 	}
-	_, err := io.WriteString(w, (*problem.Handle)(m).List().Close(p.Named()).Text)
+	_, err := io.WriteString(w, m.list().Close(p.Named()).Text)
 	return err
 }

@@ -108,8 +108,8 @@ func (r *reduction) without() string {
 }
 
 func (r *reduction) whyNone(status synth.Status) string {
-	switch {
-	case r.MaxNodes == nil && r.shrinker.MDP != nil && r.shrinker.MDP.Width > 0 && r.shrinker.IsHopeless():
+	switch m := r.shrinker.MDP; {
+	case r.MaxNodes == nil && m != nil && m.Width > 0 && r.shrinker.IsHopeless():
 		return ", and there is none"
 	case status == synth.Timeout:
 		return " in the time given"
@@ -119,8 +119,7 @@ func (r *reduction) whyNone(status synth.Status) string {
 		return fmt.Sprintf(": every tree of at most %d nodes %s", *r.MaxNodes, r.unavoidable())
 	case len(r.problems.Main().Vars) == 0:
 		return ": the model has no variables; " + model.ExportValuations
-	case r.shrinker.MDP != nil && r.shrinker.MDP.Width == 0 && r.without() == "" &&
-		len(r.shrinker.MDP.Deciding) > len(r.shrinker.MDP.Parts):
+	case m != nil && m.Width == 0 && r.without() == "" && len(m.Deciding) > len(m.Parts):
 		return ": the model has no variable that tells its states apart"
 	}
 	return ""

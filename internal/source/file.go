@@ -209,7 +209,7 @@ func ReadRaw(ctx context.Context, path string) (name string, raw []byte, err err
 		return "", nil, Fault(name, err)
 	}
 	if len(raw) > MaxText {
-		return "", nil, Pos{File: name}.Errorf("the pipe brings more than the limit of %d MiB; give a file", MaxText>>20)
+		return "", nil, Errorf(name, "the pipe brings more than the limit of %d MiB; give a file", MaxText>>20)
 	}
 	return name, raw, nil
 }
@@ -220,7 +220,7 @@ func Fault(name string, err error) error {
 		err = pathError.Err
 	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return Pos{File: name}.Errorf("the file is cut short: %w", err)
+		return Errorf(name, "the file is cut short: %w", err)
 	}
-	return Pos{File: name}.Errorf("%w", err)
+	return Errorf(name, "%w", err)
 }

@@ -10,7 +10,7 @@ import (
 // DecodeJSON decodes text into v, and reports faults by line and column.
 func DecodeJSON[T any](file string, text []byte, v *T) error {
 	if len(bytes.TrimSpace(text)) == 0 {
-		return Pos{File: file}.Errorf("the file is empty")
+		return Errorf(file, "the file is empty")
 	}
 	err := json.Unmarshal(text, v)
 	if err == nil {
@@ -31,5 +31,5 @@ func DecodeJSON[T any](file string, text []byte, v *T) error {
 		key := mismatch.Field[strings.LastIndexByte(mismatch.Field, '.')+1:]
 		return pos.Errorf("unexpected JSON %s in %q", mismatch.Value, key)
 	}
-	return Pos{File: file}.Errorf("%w", err)
+	return Errorf(file, "%w", err)
 }

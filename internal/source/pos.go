@@ -33,3 +33,6 @@ func At(file string, text []byte, offset int) Pos {
 	line := before[bytes.LastIndexByte(before, '\n')+1:]
 	return Pos{file, bytes.Count(before, []byte("\n")) + 1, utf8.RuneCount(line) + 1}
 }
+
+// Errorf returns an error about a file as a whole.
+func Errorf(file, format string, args ...any) error { return Pos{File: file}.Errorf(format, args...) }

@@ -147,7 +147,7 @@ func (l *loader) keepCountersApart(m *model.Model) {
 func (l *loader) readListing(ctx context.Context, o order) (_ *model.Model, err error) {
 	if l.unread == nil {
 		if l.piped == nil && l.isPipe() {
-			return nil, source.Pos{File: l.name}.Errorf("a pipe cannot be read twice")
+			return nil, source.Errorf(l.name, "a pipe cannot be read twice")
 		}
 		if l.unread, err = l.openFile(ctx); err != nil {
 			return nil, err

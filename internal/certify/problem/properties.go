@@ -45,7 +45,7 @@ func (l *loader) keptWish(ctx context.Context, text string, main wish) (wish, er
 		return wish{}, err
 	}
 	if len(file.Names()) > 1 {
-		return wish{}, source.Pos{File: "--keep"}.Errorf("there are several properties; give each its own --keep")
+		return wish{}, source.Errorf("--keep", "there are several properties; give each its own --keep")
 	}
 	query, err := file.Query("")
 	if err == nil && main.query != nil {
@@ -83,7 +83,7 @@ func (l *loader) propertyFile(ctx context.Context) (_ *syntax.File, err error) {
 	}
 	defer f.Close()
 	if format := f.Format(); format.IsModel() || format.IsController() || format == source.Binary {
-		return nil, source.Pos{File: f.Name}.Errorf("this is %s, where a property file belongs", format)
+		return nil, source.Errorf(f.Name, "this is %s, where a property file belongs", format)
 	}
 	text, err := f.Text()
 	if err != nil {

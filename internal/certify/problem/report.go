@@ -34,7 +34,8 @@ type Evaluation struct {
 // value of the lead start.
 func (p *Problem) Figure(r Ranges, values []solve.Bounds) solve.Bounds {
 	var combine func(a, b float64) float64
-	switch filter := p.Objective.Filter; {
+	filter := p.Objective.Filter
+	switch {
 	case filter == model.Mean, filter == model.Sum:
 		combine = func(a, b float64) float64 { return a + b }
 	case filter != model.Min && filter != model.Max:
@@ -49,12 +50,12 @@ func (p *Problem) Figure(r Ranges, values []solve.Bounds) solve.Bounds {
 		all = solve.Bounds{Low: combine(all.Low, b.Low), Value: combine(all.Value, b.Value), High: combine(all.High, b.High)}
 		size += math.Abs(all.Value)
 	}
-	if filter := p.Objective.Filter; filter == model.Min || filter == model.Max || math.IsInf(size, 0) {
+	if filter == model.Min || filter == model.Max || math.IsInf(size, 0) {
 		return all
 	}
 	const rounding = 0x1p-51 // of each partial sum, and of the division
 	parts := 1.0
-	if p.Objective.Filter == model.Mean {
+	if filter == model.Mean {
 		parts = float64(p.Initials)
 	}
 	return solve.Bounds{Low: (all.Low - rounding*size) / parts, Value: all.Value / parts,

@@ -123,10 +123,10 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 // WarnOfInput warns of each requirement that the input is not proved to meet.
 func (l *List) WarnOfInput() {
 	for k, report := range Reports[solve.Bounds](l, l.Input) {
-		if l.All[k].missed(l.Input[k]) == 0 {
+		r := l.All[k]
+		if r.missed(l.Input[k]) == 0 {
 			continue
 		}
-		r := l.All[k]
 		i, verdict := r.tightest(l.Input[k]), "misses"
 		if l.Input[k].Starts[i].High >= r.limits[i].ruledOut {
 			verdict = "cannot be proved to meet"

@@ -58,7 +58,7 @@ func ReadExport(ctx context.Context, f *source.File, o Options) (*model.Model, e
 	}
 	stem, siblings, combined := strings.ToLower(source.Stem(f.Name)), source.Siblings(f.Name), e.labelNames != nil
 	if !combined && siblings[stem+".lab"] == "" {
-		return nil, source.Pos{File: f.Name}.Errorf("the labels are missing: there is no %s.lab beside this file",
+		return nil, source.Errorf(f.Name, "the labels are missing: there is no %s.lab beside this file",
 			source.Stem(f.Name))
 	}
 	for _, name := range slices.Sorted(maps.Keys(siblings)) {
@@ -96,7 +96,7 @@ func ReadStates(ctx context.Context, path string) (vars []string, states [][]flo
 		return nil, nil, err
 	}
 	if len(e.odd) > 0 {
-		return nil, nil, source.Pos{File: path}.Errorf("a value is neither a boolean nor a 32-bit integer")
+		return nil, nil, source.Errorf(path, "a value is neither a boolean nor a 32-bit integer")
 	}
 	for _, v := range e.vars {
 		vars = append(vars, v.Name)
@@ -154,7 +154,7 @@ func (e *export) read(ctx context.Context, f *source.File, kind section, number 
 		}
 	}
 	if in.err == nil && empty {
-		return source.Pos{File: f.Name}.Errorf("the file is empty; export it again, or remove it")
+		return source.Errorf(f.Name, "the file is empty; export it again, or remove it")
 	}
 	return in.err
 }

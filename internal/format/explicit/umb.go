@@ -51,7 +51,7 @@ func ReadUMB(ctx context.Context, f *source.File, o Options) (*model.Model, erro
 		return m, m.AsChain(ctx)
 	}
 	if archive.Valuations.States == nil {
-		m.NoValuations = source.Pos{File: f.Name}.Errorf("the file has no state valuations, "+
+		m.NoValuations = source.Errorf(f.Name, "the file has no state valuations, "+
 			"so a tree has nothing to test; %s", model.ExportValuations)
 	}
 	return m, nil
@@ -180,7 +180,7 @@ func (r *umbReader) readTransitions(ctx context.Context) error {
 			branches = branches[:0]
 			end := firstBranch(c + 1)
 			if end-firstBranch(c) > model.MaxOutcomes {
-				return source.Pos{File: r.file}.Errorf("a choice of state %d has more than %d transitions", s, model.MaxOutcomes)
+				return source.Errorf(r.file, "a choice of state %d has more than %d transitions", s, model.MaxOutcomes)
 			}
 			for b := firstBranch(c); b < end; b++ {
 				switch p := probability(b); {
@@ -217,7 +217,7 @@ func (r *umbReader) readLabels(context.Context) error {
 	}
 	for _, a := range r.archive.Annotations.Labels {
 		if a.Type.Name != "bool" || !slices.Equal(a.AppliesTo, []string{"states"}) || a.Distribution != nil {
-			return source.Pos{File: r.file}.Errorf("the label %q is not a set of states", a.Name())
+			return source.Errorf(r.file, "the label %q is not a set of states", a.Name())
 		}
 		if err := read(a.Name(), "annotations/aps/"+a.ID+"/states/values.bin"); err != nil {
 			return err

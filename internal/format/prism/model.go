@@ -127,7 +127,7 @@ func ParseModel(ctx context.Context, file string, text []byte) (*Model, error) {
 		p.Fail(observed)
 	}
 	if p.Err == nil && len(m.modules) == 0 {
-		p.Fail(source.Pos{File: file}.Errorf("the model has no module"))
+		p.Fail(source.Errorf(file, "the model has no module"))
 	}
 	return m, p.Err
 }

@@ -71,7 +71,7 @@ func (f *File) Query(name string) (*Query, error) {
 	if !ok {
 		var err error
 		if i, err = ChooseProperty(f.Names(), f.TextAt, name); err != nil {
-			return nil, source.Pos{File: f.name}.Errorf("%w", err)
+			return nil, source.Errorf(f.name, "%w", err)
 		}
 	}
 	return f.QueryAt(i)

@@ -124,13 +124,13 @@ func parseValue(typ Type, text string) (float64, bool) {
 func (t *Table) CheckGiven(file string) error {
 	for _, name := range slices.Sorted(maps.Keys(t.given.Const)) {
 		if !slices.Contains(t.open, name) {
-			return source.Pos{File: file}.Errorf("--const sets %q, which is no constant here%s",
+			return source.Errorf(file, "--const sets %q, which is no constant here%s",
 				name, source.Nearest(name, t.open))
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.given.Also)) {
 		if !slices.Contains(t.constants, name) {
-			return source.Pos{File: file}.Errorf("--also sets %q, which is no constant here%s",
+			return source.Errorf(file, "--also sets %q, which is no constant here%s",
 				name, source.Nearest(name, t.constants))
 		}
 	}

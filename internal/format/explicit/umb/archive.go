@@ -47,7 +47,7 @@ func Open(ctx context.Context, f *source.File, admit func(*Index) error) (*Archi
 		return nil, source.Fault(f.Name, err)
 	}
 	if a.Version == nil {
-		return nil, source.Pos{File: f.Name}.Errorf("the archive has no %s", indexName)
+		return nil, source.Errorf(f.Name, "the archive has no %s", indexName)
 	}
 	return a, nil
 }
@@ -66,7 +66,7 @@ func (a *Archive) readIndex(admit func(*Index) error) error {
 		return pos.Errorf("the model has more than 2^31 states, choices or transitions")
 	}
 	if err := admit(&a.Index); err != nil {
-		return source.Pos{File: a.name}.Errorf("%w", err)
+		return source.Errorf(a.name, "%w", err)
 	}
 	return nil
 }
