@@ -20,7 +20,8 @@ import (
 func (r *run) job(m *mdp.Model) dtio.Job {
 	options, _ := modelOptions(r.Context) // the model was loaded with them
 	budgets := []string{"error", "abs-error", "rel-error", "max-nodes"}
-	flags := []string{r.share(budgets[max(0, slices.IndexFunc(budgets, r.IsSet))])}
+	budget := budgets[max(0, slices.IndexFunc(budgets, r.IsSet))]
+	flags := []string{fmt.Sprint("--", budget, " ", r.share(budget))}
 	if r.String("baseline") == "input" {
 		flags = append(flags, "--baseline input")
 	}
@@ -39,18 +40,10 @@ func (r *run) job(m *mdp.Model) dtio.Job {
 		}
 	}
 	if len(options.Keep) > 0 {
-		flags = append(flags, r.share("keep-error"))
+		flags = append(flags, fmt.Sprint("--keep-error ", r.share("keep-error")))
 	}
 	constants := expr.Settings(options.Constants)
 	return dtio.Job{Property: m.Objective().Property, Constants: constants, Budget: strings.Join(flags, " ")}
-}
-
-// share words a numeric flag of the budget with its value.
-func (r *run) share(flag string) string {
-	if !r.IsSet(flag) {
-		return "--" + flag + " " + defaultShare
-	}
-	return fmt.Sprint("--", flag, " ", r.Value(flag))
 }
 
 // useCheckpoint makes a run go on from the checkpoint, if there is one, and keep it up to date.

@@ -67,11 +67,20 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 	if b != (reduce.Budget{}) && isPlain(requirements) {
 		s.say("threshold", "%v, which is %s", number(requirements[0].Threshold), verdict(requirements[0]))
 	}
+	judged := ""
+	if b != (reduce.Budget{}) || in.model.HasThreshold() || !isPlain(requirements) {
+		judged = "; every requirement is met"
+		if slices.ContainsFunc(requirements, func(q mdp.Requirement) bool { return q.Missed > 0 }) {
+			judged = "; not every requirement is proved to be met"
+		}
+	}
+	s.conclude("this policy has the value %v, and the best policy %v%s", s.Value.Value, s.Optimum, judged)
 	return nil
 }
 
 // addOptima reports what the model allows, where there is no policy to evaluate.
 func (s *summary) addOptima(m *mdp.Model, evaluation mdp.Evaluation, requirements []mdp.Requirement) {
+	s.conclude("the best policy has the value %v, and random play %v", s.Optimum, s.Random)
 	whose := "the best policy"
 	if requirements[0].OfEveryPolicy {
 		s.say("worst", "%v", number(evaluation.Value))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"dtshrink/internal/source"
 	"dtshrink/output"
 
 	"github.com/urfave/cli/v2"
@@ -42,7 +43,9 @@ func runExport(r *run) (err error) {
 	if t.Root == nil {
 		return fmt.Errorf("%s: this is a scheduler, not a tree; fit a tree to it with dtshrink map", path)
 	}
-	s.addTree(t.Root)
+	if s.addTree(t.Root); in == nil {
+		s.conclude("a tree of %s, not valued since there is no model", source.Count(*s.Nodes, "node"))
+	}
 	return r.deliver(t, in, s)
 }
 

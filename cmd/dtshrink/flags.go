@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -54,21 +55,21 @@ func modelFlags() []cli.Flag {
 }
 
 // defaultShare is the default of --error and --keep-error, as the library has it.
-const defaultShare = "0.01"
+const defaultShare = 0.01
 
 func requirementFlags() []cli.Flag {
 	g := requirementGroup
 	return []cli.Flag{
 		g.repeatable("from", "also start from every reachable state in which `EXPR` holds; true is all of them"),
 		g.repeatable("keep", "also meet `PROP`: a threshold or a query, as text or by its name or number; repeatable"),
-		g.number("keep-error", defaultShare, "let a kept query lose the share `E` of its baseline"),
+		g.number("keep-error", fmt.Sprint(defaultShare), "let a kept query lose the share `E` of its baseline"),
 		g.repeatable("also", "also meet everything with the constants `K=2,N=4` replaced; repeatable"),
 	}
 }
 
 func budgetFlags() []cli.Flag {
 	return []cli.Flag{
-		budgetGroup.number("error", defaultShare,
+		budgetGroup.number("error", fmt.Sprint(defaultShare),
 			"lose at most the share `E` of the gap between the optimum and random play"),
 		budgetGroup.number("abs-error", "unset", "lose at most `A`"),
 		budgetGroup.number("rel-error", "unset", "lose at most the share `E` of the optimum"),

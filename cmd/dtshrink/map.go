@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/source"
 	"dtshrink/output"
 	"dtshrink/synth"
 )
@@ -52,5 +53,6 @@ func runMap(r *run) (err error) {
 		remark = fmt.Sprintf("; the policy needs a depth of at least %d", result.LeastDepth)
 	}
 	s.addStatus(result.Status, r.started, remark)
+	s.conclude("a tree of %s and depth %d that plays the policy", source.Count(*s.Nodes, "node"), *s.Depth)
 	return r.deliver(&output.Tree{Root: result.Tree}, in, s)
 }

@@ -153,3 +153,11 @@ func checkNumbers(c *cli.Context) error {
 	}
 	return nil
 }
+
+// share returns the value of a flag that sets a budget, or the default.
+func (r *run) share(flag string) float64 {
+	if !r.IsSet(flag) {
+		return defaultShare
+	}
+	return r.Float64(flag)
+}

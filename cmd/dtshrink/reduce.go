@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -10,6 +12,7 @@ import (
 
 	"dtshrink/internal/atomicfile"
 	"dtshrink/internal/source"
+	"dtshrink/mdp"
 	"dtshrink/output"
 	"dtshrink/reduce"
 	"dtshrink/synth"
@@ -96,7 +99,7 @@ func runReduce(r *run) error {
 	}
 	t := &output.Tree{Root: result.Tree}
 	t.Report.Points = plotted(result, float64(s.Random), in.model.Objective().Maximize)
-	r.addReduction(s, result, options.MaxNodes == nil)
+	r.addReduction(s, in.model, result)
 	if latest == nil || latest.Nodes != result.Tree.Size() {
 		toBest = time.Since(r.started)
 	}
@@ -108,12 +111,12 @@ func runReduce(r *run) error {
 	return r.deliver(t, in, s, front...)
 }
 
-func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
+func (r *run) addReduction(s *summary, m *mdp.Model, result *reduce.Result) {
 	s.InputNodes, s.InputDepth, s.Removed = &result.InputNodes, &result.InputDepth, new(removed(result.Removed))
 	remark := ""
-	if hasBudget {
+	if !r.IsSet("max-nodes") {
 		s.Threshold, s.LowerBound = new(number(result.Threshold)), &result.LowerBound
-		s.say("threshold", "%v", *s.Threshold)
+		s.say("threshold", "%v (the worst value allowed: %s)", *s.Threshold, r.budgetInWords(m, s))
 		if result.Status == synth.Optimal {
 			remark = "; no smaller tree meets the budget"
 		} else if result.LowerBound > 0 {
@@ -126,6 +129,34 @@ func (r *run) addReduction(s *summary, result *reduce.Result, hasBudget bool) {
 	s.say("removed", "%d by pruning, %d by search, %d by subtree synthesis",
 		s.Removed.Pruning, s.Removed.Search, s.Removed.Subtree)
 	s.addStatus(result.Status, r.started, remark)
+	size, claim := source.Count(*s.Nodes, "node"), "that is proved to meet the budget"
+	if r.NArg() > 1 && result.InputNodes > *s.Nodes {
+		size += fmt.Sprintf(", down from %d,", result.InputNodes)
+	}
+	if r.IsSet("max-nodes") {
+		claim = fmt.Sprintf("with the best value found within %s", source.Count(r.Int("max-nodes"), "node"))
+	} else if !isPlain(result.Requirements) {
+		claim = "that is proved to meet every requirement"
+	}
+	if len(result.SideEffects) > 0 {
+		claim += `; see "worse" for what else changed`
+	}
+	s.conclude("a tree of %s %s", size, claim)
+}
+
+// budgetInWords says where the threshold comes from.
+func (r *run) budgetInWords(m *mdp.Model, s *summary) string {
+	percent := func(flag string) string { return number(100*r.share(flag)).String() + "%" }
+	from := "the " + cmp.Or(r.String("baseline"), "optimum")
+	switch {
+	case m.HasThreshold():
+		return "the bound in the property"
+	case r.IsSet("abs-error"):
+		return fmt.Sprintf("%v from %s", r.Float64("abs-error"), from)
+	case r.IsSet("rel-error") || math.IsInf(float64(s.Random), 0):
+		return percent("rel-error") + " from " + from
+	}
+	return percent("error") + " of the way from " + from + " to random"
 }
 
 // plotted returns the points of the report's plot. It leaves out trees that are

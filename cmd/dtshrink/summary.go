@@ -84,6 +84,11 @@ func (s *summary) say(label, format string, args ...any) {
 	s.lines = append(s.lines, viz.Row{Label: label, Text: fmt.Sprintf(format, args...)})
 }
 
+// conclude puts the result, in plain words, at the top of the summary.
+func (s *summary) conclude(format string, args ...any) {
+	s.lines = slices.Insert(s.lines, 0, viz.Row{Label: "result", Text: fmt.Sprintf(format, args...)})
+}
+
 // summarize begins a summary with the model.
 func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	ends, err := m.Range(r.bounded)
@@ -107,8 +112,8 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	} else if initial > 1 {
 		s.say("starts", "%s; the figures are those of %s", source.Count(initial, "state"), worst)
 	}
-	s.say("optimum", "%v", s.Optimum)
-	s.say("random", "%v", s.Random)
+	s.say("optimum", "%v (the value of the best policy)", s.Optimum)
+	s.say("random", "%v (the value of picking choices at random)", s.Random)
 	return s, nil
 }
 
@@ -127,9 +132,9 @@ func (r *run) addValue(s *summary, e mdp.Evaluation) {
 	if math.IsNaN(e.Normalized) {
 		s.say("value", "%v", number(e.Value))
 	} else {
-		s.say("value", "%v (normalized %.4f)", number(e.Value), e.Normalized)
+		s.say("value", "%v (normalized %.4f, where random is 0 and the optimum 1)", number(e.Value), e.Normalized)
 	}
-	s.say("fallback", "in %s", source.Count(e.FallbackStates, "reachable state"))
+	s.say("fallback", "in %s the choice is left to chance", source.Count(e.FallbackStates, "reachable state"))
 }
 
 func (s *summary) addTree(root *tree.Node) {
@@ -176,6 +181,9 @@ func seconds(d time.Duration) *number { return new(number(d.Round(time.Milliseco
 
 func (s *summary) addStatus(status synth.Status, started time.Time, remark string) {
 	s.Status, s.Seconds = status.String(), seconds(time.Since(started))
+	if status == synth.Stalled {
+		remark = ", as the search found nothing better" + remark
+	}
 	s.say("status", "%s after %.1f s%s", status, *s.Seconds, remark)
 }
 

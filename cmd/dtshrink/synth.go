@@ -58,5 +58,10 @@ func runSynth(r *run) (err error) {
 	s.addRequirements(result.Requirements(), verdict)
 	s.addTree(result.Tree)
 	s.addStatus(result.Status, r.started, "")
+	claim := "the best that was found"
+	if result.Status == synth.Optimal {
+		claim = "proved to be the best"
+	}
+	s.conclude("a tree with the value %v, %s of depth %d", s.Value.Value, claim, options.Depth)
 	return r.deliver(&output.Tree{Root: result.Tree}, in, s)
 }
