@@ -37,7 +37,8 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 				t.Fatal(err)
 			}
 			printed, compared := "", 0
-			for _, block := range fencedBlock.FindAllStringSubmatch(string(mdptest.Must(os.ReadFile(mdptest.Root(page)))(t)), -1) {
+			content := mdptest.Must(os.ReadFile(mdptest.Root(page)))(t)
+			for _, block := range fencedBlock.FindAllStringSubmatch(string(content), -1) {
 				switch language, file, text := block[1], block[2], block[3]; {
 				case file != "":
 					if err := os.WriteFile(filepath.Join(folder, file), []byte(text), 0o666); err != nil {
