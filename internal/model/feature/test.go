@@ -116,3 +116,10 @@ func distinct(root *tree.Node, namesOf func(*tree.Node) []string) (names []strin
 	}
 	return names
 }
+
+var columnInExpression = regexp.MustCompile(`\bx_\d+`)
+
+// Reads is Names, with the columns of an algebraic test too.
+func Reads(t *tree.Test) []string {
+	return append(Names(t), columnInExpression.FindAllString(t.Expression, -1)...)
+}

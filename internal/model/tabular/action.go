@@ -1,0 +1,143 @@
+package tabular
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"dtshrink/internal/source"
+	"dtshrink/tree"
+)
+
+// Action is a name, a number or a vector of numbers.
+type Action struct {
+	Name    string    // as a leaf has it, such as "heat", "0.5" or "(1.0, 0.0)"
+	Outputs []float64 // nil for a name
+}
+
+// ParseAction reads the name of an action.
+func ParseAction(name string) Action {
+	items := []string{name}
+	if strings.HasPrefix(name, "(") && strings.HasSuffix(name, ")") {
+		items = strings.Split(name[1:len(name)-1], ",")
+	}
+	a := Action{Name: name}
+	for _, item := range items {
+		x, isNumber := source.ParseNumber(strings.TrimSpace(item))
+		if !isNumber || strings.Contains(item, "/") {
+			return Action{Name: name}
+		}
+		a.Outputs = append(a.Outputs, x+0)
+	}
+	return a
+}
+
+// Tuple joins the names of several outputs as dtControl does.
+func Tuple(names []string) string {
+	if len(names) == 1 {
+		return names[0]
+	}
+	return "(" + strings.Join(names, ", ") + ")"
+}
+
+// NameOf returns the name of a number or a vector.
+func NameOf(outputs []float64) string { return nameWith(outputs, "") }
+
+// nameWith names a vector, and ends each whole number in a suffix.
+func nameWith(outputs []float64, wholeSuffix string) string {
+	names := make([]string, len(outputs))
+	for i, x := range outputs {
+		if names[i] = (tree.Value{Number: x}).String(); !strings.ContainsAny(names[i], ".e") {
+			names[i] += wholeSuffix
+		}
+	}
+	return Tuple(names)
+}
+
+// CompareActions orders names first, and then numbers and vectors by their values.
+func CompareActions(a, b Action) int {
+	return cmp.Or(slices.Compare(a.Outputs, b.Outputs), cmp.Compare(a.Name, b.Name))
+}
+
+// Norm returns the Euclidean norm of an action, or 0 for a name.
+func (a Action) Norm() (norm float64) {
+	for _, x := range a.Outputs {
+		norm = math.Hypot(norm, x)
+	}
+	return norm
+}
+
+// Preferred returns the members of a set that have the least norm, or the greatest.
+func Preferred(actions []Action, set []int32, greatest bool) ([]int32, error) {
+	norms := make([]float64, len(set))
+	for i, action := range set {
+		if actions[action].Outputs == nil {
+			return nil, fmt.Errorf("the action %q is no number, so it has no norm to prefer", actions[action].Name)
+		}
+		norms[i] = actions[action].Norm()
+	}
+	best := slices.Min(norms)
+	if greatest {
+		best = slices.Max(norms)
+	}
+	const tied = 1e-12 // relative; (3, 4) and (5, 0) may differ by rounding
+	var preferred []int32
+	for i, action := range set {
+		if math.Abs(norms[i]-best) <= tied*best {
+			preferred = append(preferred, action)
+		}
+	}
+	return preferred, nil
+}
+
+// Unknown is the index of an action that a table does not have.
+const Unknown = -1
+
+// sameOutput is the difference within which a number in a tree means a number of the table, as a share of the
+// table's largest action. dtControl computes its actions in 32-bit floats.
+const sameOutput = 1e-6
+
+// ActionFinder returns a function that gives the index of the action that a leaf means by a name, or Unknown.
+func (t *Table) ActionFinder() func(name string) int32 {
+	known, largest := map[string]int32{}, 0.0
+	for i, a := range t.Actions {
+		known[a.Name], largest = int32(i), max(largest, a.Norm())
+	}
+	return func(name string) int32 {
+		if _, ok := known[name]; !ok {
+			known[name] = t.nearestAction(ParseAction(name).Outputs, sameOutput*largest)
+		}
+		return known[name]
+	}
+}
+
+func (t *Table) nearestAction(outputs []float64, tolerance float64) int32 {
+	found := int32(Unknown)
+	for i, a := range t.Actions {
+		if outputs == nil || len(a.Outputs) != len(outputs) {
+			continue
+		}
+		distance := 0.0
+		for k, x := range outputs {
+			distance = max(distance, math.Abs(x-a.Outputs[k]))
+		}
+		if distance <= tolerance {
+			found, tolerance = int32(i), distance
+		}
+	}
+	return found
+}
+
+// Renamed gives an action that is a number the name with that index in a list, unless the list is nil.
+func (a Action) Renamed(names []string) (Action, error) {
+	if names == nil || len(a.Outputs) != 1 || slices.Contains(names, a.Name) {
+		return a, nil
+	}
+	if i := a.Outputs[0]; i != math.Trunc(i) || i < 0 || i >= float64(len(names)) {
+		return a, fmt.Errorf("there is the action number %s, but only the actions 0 to %d have names", a.Name, len(names)-1)
+	}
+	a.Name = names[int(a.Outputs[0])]
+	return a, nil
+}

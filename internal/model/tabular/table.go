@@ -1,0 +1,117 @@
+// Package tabular holds a controller that has no model: a list of states, each with the actions that it allows.
+package tabular
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/source"
+	"dtshrink/tree"
+)
+
+// Table lists distinct states. Its order, and that of its actions, does not depend on the order of the file.
+type Table struct {
+	File     string
+	Columns  []Column
+	Named    bool      // whether the file or the user named the columns
+	Set      []int32   // by state: an index in Sets
+	Sets     [][]int32 // each a sorted list of indices in Actions, and never empty
+	Actions  []Action
+	Warnings []string
+}
+
+// Column is one state variable.
+type Column struct {
+	Name   string
+	Values []float64 // the values that it takes, in rising order
+	Bins   []int32   // by state: an index in Values
+	// Width is the width of a grid cell, if each value stands for the cell around it. It is 0 for points.
+	Width float64
+}
+
+// States returns the number of states.
+func (t *Table) States() int { return len(t.Set) }
+
+// State fills x with the values of a state.
+func (t *Table) State(s int, x []float64) {
+	for i := range t.Columns {
+		x[i] = t.Columns[i].Values[t.Columns[i].Bins[s]]
+	}
+}
+
+// Names returns the names of the columns.
+func (t *Table) Names() (names []string) {
+	for _, c := range t.Columns {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+// Describe writes a state as "(x=0.5, y=2)".
+func (t *Table) Describe(s int) string {
+	parts := make([]string, len(t.Columns))
+	for i, c := range t.Columns {
+		parts[i] = c.Name + "=" + tree.Value{Number: c.Values[c.Bins[s]]}.String()
+	}
+	return "(" + strings.Join(parts, ", ") + ")"
+}
+
+// NamesOf returns the names of a set of actions.
+func (t *Table) NamesOf(set []int32) (names []string) {
+	for _, action := range set {
+		names = append(names, t.Actions[action].Name)
+	}
+	return names
+}
+
+// FindColumn returns the column that a tree means by a name, or by a number as in x_2.
+func (t *Table) FindColumn(name string) (int, error) {
+	if i := slices.Index(t.Names(), name); i >= 0 {
+		return i, nil
+	}
+	if i, isNumber := feature.Column(name); isNumber && i < len(t.Columns) {
+		return i, nil
+	}
+	if !t.Named {
+		return 0, fmt.Errorf("the table has no column %q; name its %s in order with --vars or --config",
+			name, source.Count(len(t.Columns), "column"))
+	}
+	return 0, fmt.Errorf("the table has no column %q%s", name, source.Nearest(name, t.Names()))
+}
+
+// boundTolerance is how far a bound may lie from its place for the sake of fewer digits, as a share of the distance
+// between two values. It exceeds the rounding of the 32-bit floats that many tables were computed in.
+const boundTolerance = 1e-4
+
+// Bound returns the bound between the values bin and bin+1. For points it lies midway. For cells it lies on the
+// border of a cell, the one nearest to the middle.
+func (c *Column) Bound(bin int32) float64 {
+	below, above := c.Values[bin], c.Values[bin+1]
+	if c.Width > 0 {
+		skipped := math.Floor((math.Round((above-below)/c.Width) - 1) / 2)
+		return Shortest(below+(skipped+0.5)*c.Width, boundTolerance*c.Width)
+	}
+	if middle := Shortest(below/2+above/2, boundTolerance*above-boundTolerance*below); below <= middle && middle < above {
+		return middle
+	}
+	return below // no double lies between the two
+}
+
+// Shortest returns the number with the fewest decimal digits that is within a tolerance of x.
+func Shortest(x, tolerance float64) float64 {
+	if math.Abs(x) <= tolerance {
+		return 0
+	}
+	const mostDigits = 17
+	for digits := range mostDigits {
+		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits, 64), 64)
+		if math.Abs(rounded-x) <= tolerance {
+			return rounded
+		}
+	}
+	return x
+}
