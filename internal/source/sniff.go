@@ -20,16 +20,27 @@ const (
 	TreeJSON
 	TreeDOT
 	TreeText
+	SklearnText
 	Scheduler     // Storm's
 	TextScheduler // Storm's, for people to read
 	Strategy      // PRISM's
-	Config        // dtControl's
+	SCOTS
+	CSV
+	UPPAALStrategy
+	UPPAALValues
+	Config // dtControl's
 	Properties
 	Binary
 )
 
 // IsModel reports whether the format is that of a model.
 func (f Format) IsModel() bool { return PRISM <= f && f <= Transitions }
+
+// IsTable reports whether the format is that of a controller with no model, whether or not it can be read.
+func (f Format) IsTable() bool { return SCOTS <= f && f <= UPPAALValues }
+
+// IsTree reports whether the format is that of a tree.
+func (f Format) IsTree() bool { return TreeJSON <= f && f <= SklearnText }
 
 // IsController reports whether the format is that of a tree or of a policy.
 func (f Format) IsController() bool { return TreeJSON <= f && f <= Strategy }
@@ -46,9 +57,14 @@ func (f Format) String() string {
 		TreeJSON:         "a JSON tree",
 		TreeDOT:          "a Graphviz tree",
 		TreeText:         "a text tree",
+		SklearnText:      "a tree of scikit-learn",
 		Scheduler:        "a Storm scheduler",
 		TextScheduler:    "a Storm scheduler as text",
 		Strategy:         "a PRISM strategy",
+		SCOTS:            "a SCOTS controller",
+		CSV:              "a table in CSV",
+		UPPAALStrategy:   "a strategy of UPPAAL",
+		UPPAALValues:     "a strategy of UPPAAL Stratego",
 		Config:           "a dtControl config",
 		Properties:       "a property file",
 		Binary:           "not text",
@@ -59,6 +75,8 @@ var (
 	comments = regexp.MustCompile(`\A(?s:\s|//[^\r\n]*|#[^\r\n]*|/\*.*?\*/)*`)
 	frame    = regexp.MustCompile(`(?m)^START[ \t\r]*$`)
 	frameEnd = regexp.MustCompile(`(?m)^END[ \t\r]*$`)
+	// The headings of tables look like comments.
+	tableHeading = regexp.MustCompile(`\A(?:\s|#[^\n]*\n)*?"?(?:(#SCOTS:)|#(?:NON-?)?PERMISSIVE|#?BEGIN +\d+ +\d)`)
 )
 
 // signs are tried in order on the text after any leading comments.
@@ -67,6 +85,8 @@ var signs = []struct {
 	sign   *regexp.Regexp
 }{
 	{TreeJSON, regexp.MustCompile(`\A\{(?s:.*?)"(actual_label|children|split)"\s*:`)},
+	{UPPAALValues, regexp.MustCompile(`\A\{(?s:.{0,500}?)"state->regressor"`)},
+	{UPPAALStrategy, regexp.MustCompile(`\A(Initial state:\s+\(|Strategy (to|for)|State: \()`)},
 	{Config, regexp.MustCompile(`\A\{\s*"[xy]_(column|category)_`)},
 	{JANI, regexp.MustCompile(`\A\{(?s:.*?)"(jani-version|automata|actions|constants)"\s*:`)},
 	{TreeJSON, regexp.MustCompile(`\A\{`)},
@@ -81,8 +101,11 @@ var signs = []struct {
 	// One leaf, in quotes or with its command.
 	{TreeText, regexp.MustCompile(`\A(\[([^"\n]*, )?)?"(?:[^"\\\n]|\\.)*"(\]|, [^\n]*\])?\s*\z|` +
 		`\A[^\n]+\n# [^\n]+ is ("|choice \d+ of |an unlabelled command)`)},
+	{SklearnText, regexp.MustCompile(`\A\|-+ `)},
 	{PRISM, regexp.MustCompile(`\A(mdp|dtmc|ctmc|pta|pomdp|smg|nondeterministic)\b|(?m:^\s*module\s+\w)`)},
 	{Properties, regexp.MustCompile(`\b[PRT](\{[^}]*\})?\s*(min|max)?\s*=\s*\?`)},
+	// The first or the second line begins with a number and a separator.
+	{CSV, regexp.MustCompile(`\A(sep=.\s+)?([^\n]*[,;\t][^\n]*\n[\s,;]*)?"?([-+.\d][-+.\deE]*|(?i:true|false))"?[ ]*[,;\t]`)},
 }
 
 // Sniff tells the format from the beginning of a text.
@@ -91,6 +114,11 @@ func Sniff(head []byte) Format {
 		return Binary
 	}
 	head = Unframe(head[:min(len(head), bufferSize)])
+	if match := tableHeading.FindSubmatch(head); match != nil && match[1] != nil {
+		return SCOTS
+	} else if match != nil {
+		return CSV
+	}
 	head = head[len(comments.Find(head)):]
 	for _, s := range signs {
 		if s.sign.Match(head) {

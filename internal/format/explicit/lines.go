@@ -21,12 +21,20 @@ type lines struct {
 	raw     []byte
 	text    []byte // without surrounding space
 	idle    int    // bytes since the last line with data
+	unended bool   // the last line so far has no line break
 	err     error
 }
 
 func newLines(f *source.File) *lines {
 	l := &lines{file: f.Name, scanner: bufio.NewScanner(f)}
 	l.scanner.Buffer(make([]byte, 1<<16), maxLine)
+	l.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		taken, line, err := bufio.ScanLines(data, atEOF)
+		if taken > 0 {
+			l.unended = data[taken-1] != '\n'
+		}
+		return taken, line, err
+	})
 	return l
 }
 

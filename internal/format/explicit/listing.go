@@ -1,4 +1,4 @@
-// Package explicit reads models that list their states and transitions.
+// Package explicit reads files that list their states: models with their transitions, and tables with their actions.
 package explicit
 
 import (
