@@ -90,7 +90,11 @@ func (b *binder) categories(name string, f int) []string {
 
 // number returns what a value in a test on feature f, which the tree calls name, stands for.
 func (b *binder) number(name string, f int, value tree.Value) (float64, error) {
-	list := b.categories(name, f)
+	return NumberOf(name, value, b.categories(name, f), b.describeFeature(f).Bool)
+}
+
+// NumberOf returns the number that a value stands for in a variable, given the list of its categories if it has any.
+func NumberOf(name string, value tree.Value, list []string, isBool bool) (float64, error) {
 	if value.Category == "" {
 		return numberOrCategory(name, value, list)
 	}
@@ -101,7 +105,7 @@ func (b *binder) number(name string, f int, value tree.Value) (float64, error) {
 		return 0, fmt.Errorf("the config has no category %q for %s%s",
 			value.Category, name, source.Nearest(value.Category, list))
 	}
-	if truth := slices.Index([]string{"false", "true"}, value.Category); truth >= 0 && b.describeFeature(f).Bool {
+	if truth := slices.Index([]string{"false", "true"}, value.Category); truth >= 0 && isBool {
 		return float64(truth), nil
 	}
 	return 0, fmt.Errorf("the tree compares %s with the category %q; "+

@@ -17,70 +17,65 @@ func side(holds bool) int {
 	return 1
 }
 
-func (b *binder) bindTest(n *node, t *tree.Test) (err error) {
-	if t.Kind == tree.Polynomial || t.Kind == tree.Algebraic {
-		return b.bindArithmetic(n, t)
-	}
-	if n.variable, err = b.variable(t.Var, false); err != nil {
-		return err
-	}
-	name := b.describeFeature(n.variable).Name
-	switch t.Kind {
-	case tree.AtMost:
-		n.named = &tree.Test{Var: name, Bound: t.Bound}
-	case tree.Equal:
-		x, err := b.number(t.Var, n.variable, t.Value)
-		if err != nil {
-			return err
-		}
-		n.named = &tree.Test{Kind: tree.Equal, Var: name, Value: tree.Value{Number: x}}
-		n.branch = func(s int32) int { return side(b.value(s, n.variable) == x) }
-	default:
-		return b.bindCases(n, t)
-	}
-	return nil
+// Values gives tests the values of variables in numbered states.
+type Values struct {
+	// Variable returns the number of the variable that a tree means by a name. With asColumn, x_2 is a column even
+	// if a variable has that name.
+	Variable func(name string, asColumn bool) (int, error)
+	// Number returns the number that a value, which may be a category, stands for in variable v.
+	Number func(name string, v int, value tree.Value) (float64, error)
+	In     func(s int32, v int) float64
 }
 
-func (b *binder) bindCases(n *node, t *tree.Test) error {
+// Branch compiles a test to a function that returns the index of the child to which it sends a state. The result is
+// negative if a multi-way test has no branch for the state, or if the test is undefined there.
+func (values Values) Branch(t *tree.Test) (func(s int32) int, error) {
+	if t.Kind == tree.Polynomial || t.Kind == tree.Algebraic {
+		return values.comparison(t)
+	}
+	v, err := values.Variable(t.Var, false)
+	switch {
+	case err != nil:
+		return nil, err
+	case t.Kind == tree.AtMost:
+		return func(s int32) int { return side(values.In(s, v) <= t.Bound) }, nil
+	case t.Kind == tree.Equal:
+		x, err := values.Number(t.Var, v, t.Value)
+		return func(s int32) int { return side(values.In(s, v) == x) }, err
+	}
 	childOf := map[float64]int{}
-	for i, values := range slices.Backward(t.Cases) {
-		for _, value := range values {
-			x, err := b.number(t.Var, n.variable, value)
+	for i, cases := range slices.Backward(t.Cases) {
+		for _, value := range cases {
+			x, err := values.Number(t.Var, v, value)
 			if err != nil {
-				return err
+				return nil, err
 			}
 			childOf[x] = i
 		}
 	}
-	n.branch = func(s int32) int {
-		if i, ok := childOf[b.value(s, n.variable)]; ok {
+	return func(s int32) int {
+		if i, ok := childOf[values.In(s, v)]; ok {
 			return i
 		}
 		return noBranch
-	}
-	return nil
+	}, nil
 }
 
-func (b *binder) bindArithmetic(n *node, t *tree.Test) error {
-	f, err := b.arithmetic(t)
-	if err != nil {
-		return fmt.Errorf("the test %s: %w", t, err)
+func (b *binder) bindTest(n *node, t *tree.Test) (err error) {
+	if n.branch, err = (Values{b.variable, b.number, b.value}).Branch(t); err != nil {
+		return err
 	}
-	holds := relations[t.Relation]
-	if t.Kind == tree.Polynomial {
-		holds = relations["<="]
-	} else if holds == nil {
-		return fmt.Errorf("the test %s has an unknown relation", t)
-	}
-	n.branch = func(s int32) int {
-		x := f(func(v int) float64 { return b.value(s, v) })
-		if math.IsNaN(x) {
-			return undefined
-		}
-		return side(holds(x, t.Bound))
-	}
-	if c, _ := feature.Normalize(t); c.IsDifference() {
-		plus, _ := b.variable(c.X, false) // both were just found
+	// The names below were all found a moment ago.
+	switch c, _ := feature.Normalize(t); {
+	case t.Kind == tree.AtMost:
+		n.variable, _ = b.variable(t.Var, false)
+		n.named, n.branch = &tree.Test{Var: b.describeFeature(n.variable).Name, Bound: t.Bound}, nil
+	case t.Kind == tree.Equal:
+		n.variable, _ = b.variable(t.Var, false)
+		x, _ := b.number(t.Var, n.variable, t.Value)
+		n.named = &tree.Test{Kind: tree.Equal, Var: b.describeFeature(n.variable).Name, Value: tree.Value{Number: x}}
+	case c.IsDifference():
+		plus, _ := b.variable(c.X, false)
 		minus, _ := b.variable(c.Y, false)
 		if max(plus, minus) < len(b.Vars) {
 			n.named = feature.Difference(b.Vars[plus].Name, b.Vars[minus].Name, t.Bound)
@@ -89,20 +84,40 @@ func (b *binder) bindArithmetic(n *node, t *tree.Test) error {
 	return nil
 }
 
+func (values Values) comparison(t *tree.Test) (func(s int32) int, error) {
+	f, err := values.arithmetic(t)
+	if err != nil {
+		return nil, fmt.Errorf("the test %s: %w", t, err)
+	}
+	holds := relations[t.Relation]
+	if t.Kind == tree.Polynomial {
+		holds = relations["<="]
+	} else if holds == nil {
+		return nil, fmt.Errorf("the test %s has an unknown relation", t)
+	}
+	return func(s int32) int {
+		x := f(func(v int) float64 { return values.In(s, v) })
+		if math.IsNaN(x) {
+			return undefined
+		}
+		return side(holds(x, t.Bound))
+	}, nil
+}
+
 var relations = map[string]func(x, y float64) bool{
 	"<=": func(x, y float64) bool { return x <= y }, "<": func(x, y float64) bool { return x < y },
 	">=": func(x, y float64) bool { return x >= y }, ">": func(x, y float64) bool { return x > y },
 	"=": func(x, y float64) bool { return x == y },
 }
 
-func (b *binder) arithmetic(t *tree.Test) (sympy.Func, error) {
+func (values Values) arithmetic(t *tree.Test) (sympy.Func, error) {
 	if t.Kind == tree.Algebraic {
-		return sympy.Compile(t.Expression, func(name string) (int, error) { return b.variable(name, true) })
+		return sympy.Compile(t.Expression, func(name string) (int, error) { return values.Variable(name, true) })
 	}
 	factors := make([][]int, len(t.Terms))
 	for i, term := range t.Terms {
 		for _, name := range term.Vars {
-			v, err := b.variable(name, false)
+			v, err := values.Variable(name, false)
 			if err != nil {
 				return nil, err
 			}

@@ -50,9 +50,10 @@ func value(v tree.Value) tree.Value {
 }
 
 // Quoted returns a test whose String and Branch can be read back.
-func Quoted(t *tree.Test) *tree.Test { return rename(t, Variable, value) }
+func Quoted(t *tree.Test) *tree.Test { return Rename(t, Variable, value) }
 
-func rename(t *tree.Test, variable func(string) string, value func(tree.Value) tree.Value) *tree.Test {
+// Rename returns a copy of a test with other names for its variables, and other values.
+func Rename(t *tree.Test, variable func(string) string, value func(tree.Value) tree.Value) *tree.Test {
 	renamed := *t
 	if t.Kind <= tree.MultiWay {
 		renamed.Var = variable(t.Var)
@@ -128,7 +129,7 @@ func (q *Quotes) Restore(n *tree.Node) {
 	}
 	n.Actions = each(n.Actions, q.Name)
 	if n.Test != nil {
-		n.Test = rename(n.Test, q.Name, func(v tree.Value) tree.Value {
+		n.Test = Rename(n.Test, q.Name, func(v tree.Value) tree.Value {
 			v.Category = q.Name(v.Category)
 			return v
 		})
