@@ -42,12 +42,13 @@ func (m *Model) Bind(ctx context.Context, root *tree.Node, names Names) (*Policy
 			Scheduler: names.Scheduler.table()}))
 }
 
-// BindScheduler reads a scheduler as a policy of the model. Of the names, it uses only Vars.
+// BindScheduler reads a scheduler as a policy of the model. Of the names, it uses only Vars and,
+// for a table, Actions.
 func (m *Model) BindScheduler(ctx context.Context, s *Scheduler, names Names) (*Policy, error) {
 	if s.table() == nil {
 		return nil, errors.New("the scheduler is missing")
 	}
-	return wrap(m.list().BindTable(ctx, s.table(), names.Vars))
+	return wrap(m.list().BindTable(ctx, s.table(), bind.Names{Vars: names.Vars, Actions: names.Actions}))
 }
 
 func wrap(p *bind.Policy, err error) (*Policy, error) {

@@ -15,6 +15,8 @@ import (
 type Scheduler struct {
 	File    string
 	ByPRISM bool
+	// IsTable says that the file is a table, whose actions may be numbers.
+	IsTable bool
 	Vars    []string // nil if the file does not name them
 	Rows    []Row
 	Origins []*Origin // in order of first appearance
@@ -58,6 +60,7 @@ type schedulerBinder struct {
 	table        *Scheduler
 	rows         []*Row // by state; nil where the scheduler has none
 	numbersAlike bool
+	actions      []string // the names of the action numbers of a table
 }
 
 func newSchedulerBinder(m Model, table *Scheduler, vars []string) (*schedulerBinder, error) {
@@ -65,11 +68,11 @@ func newSchedulerBinder(m Model, table *Scheduler, vars []string) (*schedulerBin
 	if err != nil {
 		return nil, err
 	}
-	return &schedulerBinder{newMatcher(m), table, rows, numbersAlike(m, rows)}, nil
+	return &schedulerBinder{matcher: newMatcher(m), table: table, rows: rows, numbersAlike: numbersAlike(m, rows)}, nil
 }
 
 // Table binds a scheduler. Vars names its columns if it does not.
-func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Policy, error) {
+func Table(ctx context.Context, m Model, table *Scheduler, names Names) (*Policy, error) {
 	listed := m // the model whose states the scheduler lists
 	switch {
 	case table.CountsSteps && (m.Base == nil || m.Horizon == 0):
@@ -78,12 +81,13 @@ func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Poli
 	case table.CountsSteps:
 		listed = *m.Base
 	case m.Base != nil:
-		return lift(m, func(base Model) (*Policy, error) { return Table(ctx, base, table, vars) })
+		return lift(m, func(base Model) (*Policy, error) { return Table(ctx, base, table, names) })
 	}
-	b, err := newSchedulerBinder(listed, table, vars)
+	b, err := newSchedulerBinder(listed, table, names.Vars)
 	if err != nil {
 		return nil, err
 	}
+	b.actions = names.Actions
 	played, doubts := make([][]int32, m.States()), newDoubts()
 	for s := range int32(m.States()) {
 		if s%checkEvery == 0 && ctx.Err() != nil {
@@ -117,7 +121,7 @@ func Table(ctx context.Context, m Model, table *Scheduler, vars []string) (*Poli
 		}
 	}
 	p := &Policy{Model: m.Model, Choose: func(choices []int32, s int32) []int32 { return append(choices, played[s]...) }}
-	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) { return Table(ctx, m, table, vars) }
+	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) { return Table(ctx, m, table, names) }
 	if err := doubts.settle(ctx, m.Model, p.Choose, b.remedy()); err != nil {
 		return nil, err
 	}
@@ -160,6 +164,8 @@ const (
 // remedy says how to export a file that leaves no doubt.
 func (b *schedulerBinder) remedy() string {
 	switch {
+	case b.table.IsTable:
+		return "name one of those choices in the table, as in go#1"
 	case b.table.ByPRISM:
 		return "export the strategy with -explicit -exportstrat NAME.txt:type=indices -exportstates NAME.sta"
 	case b.table.Origins == nil:
@@ -189,8 +195,11 @@ func (b *schedulerBinder) read(s int32, pick Pick) ([]int32, error) {
 	case b.table.ByPRISM && isNumeral(pick.Label) && !b.HasLabel(pick.Label):
 		return b.byPRISMIndex(s, pick.Label)
 	}
-	y := new(symbol)
+	y := &symbol{name: pick.Label}
 	choose, err := byName(b.Model.Model, y, pick.Label)
+	if b.table.IsTable {
+		_, choose, err = (&binder{Model: b.Model, names: Names{Actions: b.actions}}).directly(y)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -129,8 +129,8 @@ func (l *List) BindTree(ctx context.Context, root *tree.Node, names bind.Names) 
 }
 
 // BindTable reads a scheduler as a policy of every problem.
-func (l *List) BindTable(ctx context.Context, table *bind.Scheduler, vars []string) (*bind.Policy, error) {
-	main, err := bind.Table(ctx, l.Main().Bindable(), table, vars)
+func (l *List) BindTable(ctx context.Context, table *bind.Scheduler, names bind.Names) (*bind.Policy, error) {
+	main, err := bind.Table(ctx, l.Main().Bindable(), table, names)
 	if err != nil {
 		return nil, err
 	}
