@@ -1,0 +1,194 @@
+// Package allowed checks that a tree plays only what a controller with no model allows. The controller is a table,
+// or another tree. The check reads a tree by its names and numbers, and uses nothing that a search has computed.
+package allowed
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/model/tabular"
+	"dtshrink/tree"
+)
+
+// Rule says which actions a leaf may have, given those that a state allows.
+type Rule int
+
+// The rules.
+const (
+	Exactly Rule = iota // all the allowed actions, and no other
+	One                 // a single one of them
+	Some                // any of them
+)
+
+// obeys reports whether the actions of a leaf obey a rule. Both lists are sorted, and have no repeats.
+func obeys[T int32 | string](rule Rule, leaf, allowed []T) bool {
+	isForbidden := func(action T) bool {
+		_, found := slices.BinarySearch(allowed, action)
+		return !found
+	}
+	return len(leaf) > 0 && !slices.ContainsFunc(leaf, isForbidden) &&
+		(rule == Some || rule == One && len(leaf) == 1 || rule == Exactly && len(leaf) == len(allowed))
+}
+
+// Bound is a tree that has been read against a table.
+type Bound struct {
+	// AtCentres says that the table has cells, and the tree has tests that are judged at their centres alone.
+	AtCentres bool
+
+	table *tabular.Table
+	root  *node
+	cuts  Path // the bounds that have cut through the cell being checked
+}
+
+type node struct {
+	source   *tree.Node
+	children []*node
+	branch   func(s int32) int // nil for a test of the kind AtMost
+	column   *tabular.Column   // of such a test
+	actions  []int32           // of a leaf, sorted
+}
+
+// Handle is a table with the names of its categories, as in bind.Names. It underlies the public table.Table.
+type Handle struct {
+	table      *tabular.Table
+	categories map[string][]string
+}
+
+// NewHandle wraps a table.
+func NewHandle(t *tabular.Table, categories map[string][]string) *Handle {
+	return &Handle{t, categories}
+}
+
+// Table returns the table.
+func (h *Handle) Table() *tabular.Table { return h.table }
+
+// Categories returns the names of the categories.
+func (h *Handle) Categories() map[string][]string { return h.categories }
+
+// Values lets tests read the states of the table.
+func (h *Handle) Values() bind.Values {
+	t, categories := h.table, h.categories
+	return bind.Values{
+		Variable: func(name string, _ bool) (int, error) { return t.FindColumn(name) },
+		Number: func(name string, v int, value tree.Value) (float64, error) {
+			list := categories[t.Columns[v].Name]
+			if list == nil {
+				list = categories[strconv.Itoa(v)]
+			}
+			return bind.NumberOf(name, value, list, true)
+		},
+		In: func(s int32, v int) float64 { return t.Columns[v].Values[t.Columns[v].Bins[s]] },
+	}
+}
+
+// Bind reads a tree against a table. An action that the table does not have is allowed nowhere.
+func (h *Handle) Bind(root *tree.Node) (_ *Bound, err error) {
+	if err := root.Validate(); err != nil {
+		return nil, err
+	}
+	b := &Bound{table: h.table}
+	b.root, err = b.bind(root, h.Values(), h.table.ActionFinder())
+	return b, err
+}
+
+func (b *Bound) bind(source *tree.Node, values bind.Values, find func(string) int32) (n *node, err error) {
+	n = &node{source: source}
+	switch t := source.Test; {
+	case t == nil:
+		for _, name := range source.Actions {
+			n.actions = append(n.actions, find(name))
+		}
+		slices.Sort(n.actions)
+		n.actions = slices.Compact(n.actions)
+	case t.Kind == tree.AtMost:
+		var column int
+		column, err = b.table.FindColumn(t.Var)
+		n.column = &b.table.Columns[column]
+	default:
+		n.branch, err = values.Branch(t)
+		b.AtCentres = b.AtCentres || b.table.Columns[0].Width > 0
+	}
+	for i := 0; i < len(source.Children) && err == nil; i++ {
+		n.children = append(n.children, nil)
+		n.children[i], err = b.bind(source.Children[i], values, find)
+	}
+	return n, err
+}
+
+// cellCore is the distance from its centre up to which a cell is checked, as a share of its width. A bound on the
+// border of a cell is a rounded number, in dtControl's trees a 32-bit float, so the outermost thousandth is left out.
+const cellCore = 0.499
+
+// fault returns a node at which some point of state s ends and that breaks the rule, or nil.
+func (b *Bound) fault(n *node, s int32, rule Rule) *node {
+	for n.children != nil {
+		if n.branch != nil {
+			i := n.branch(s)
+			if i < 0 {
+				return n
+			}
+			n = n.children[i]
+			continue
+		}
+		centre, radius := n.column.Values[n.column.Bins[s]], cellCore*n.column.Width
+		switch bound := n.source.Test.Bound; {
+		case centre+radius <= bound:
+			n = n.children[0]
+		case centre-radius > bound:
+			n = n.children[1]
+		default: // the bound cuts through the cell
+			var fault *node
+			b.cuts.Branches(&tree.Test{Var: n.column.Name, Bound: bound}, func(i int) {
+				fault = cmp.Or(fault, b.fault(n.children[i], s, rule))
+			})
+			return fault
+		}
+	}
+	if obeys(rule, n.actions, b.table.Sets[b.table.Set[s]]) {
+		return nil
+	}
+	return n
+}
+
+// End returns the node that decides for a state, or for the centre of its cell.
+func (b *Bound) End(s int32) *tree.Node {
+	n := b.root
+	for n.children != nil {
+		i := 1
+		if n.branch != nil {
+			i = n.branch(s)
+		} else if n.column.Values[n.column.Bins[s]] <= n.source.Test.Bound {
+			i = 0
+		}
+		if i < 0 {
+			break
+		}
+		n = n.children[i]
+	}
+	return n.source
+}
+
+// Fault is a state in which a tree breaks the rule.
+type Fault struct {
+	State int
+	Plays []string // none if a test has no branch for the state
+}
+
+// Check counts the states in which the tree breaks a rule, and returns the first of them, up to a number.
+func (b *Bound) Check(ctx context.Context, rule Rule, most int) (wrong int, first []Fault, err error) {
+	const checkEvery = 1 << 12
+	for s := range b.table.States() {
+		if s%checkEvery == 0 && ctx.Err() != nil {
+			return 0, nil, ctx.Err()
+		}
+		if n := b.fault(b.root, int32(s), rule); n != nil {
+			if wrong++; wrong <= most {
+				first = append(first, Fault{s, n.source.Actions})
+			}
+		}
+	}
+	return wrong, first, nil
+}
