@@ -10,6 +10,7 @@ linters:
           deny:
             - {pkg: dtshrink/mdp, desc: only tree is shared with the internal packages}
             - {pkg: dtshrink/dtio, desc: only tree is shared with the internal packages}
+            - {pkg: dtshrink/table, desc: only tree is shared with the internal packages}
             - {pkg: dtshrink/output, desc: only tree is shared with the internal packages}
             - {pkg: dtshrink/viz, desc: only tree is shared with the internal packages}
             - {pkg: dtshrink/reduce, desc: only tree is shared with the internal packages}

@@ -1,0 +1,117 @@
+// Package table reads controllers that have no MDP.
+//
+// A table lists states, each with the actions that it allows, as SCOTS writes it or as CSV. reduce.Table finds a
+// small tree that plays it.
+package table
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/format/explicit"
+	"dtshrink/internal/model/tabular"
+	"dtshrink/internal/source"
+	"dtshrink/mdp"
+	"dtshrink/tree"
+)
+
+// Table is a list of states with their allowed actions. It comes from Read, and is safe for concurrent use.
+type Table allowed.Handle
+
+func (t *Table) handle() *allowed.Handle { return (*allowed.Handle)(t) }
+
+func (t *Table) rows() *tabular.Table { return t.handle().Table() }
+
+// ReadOptions says what a file leaves open.
+type ReadOptions struct {
+	// Outputs names the columns of a CSV that hold the action. By default that is the last column.
+	Outputs []string
+	// Names names the columns, the actions that are numbers from 0, and the categories that trees compare with.
+	Names mdp.Names
+}
+
+// Read reads a SCOTS controller or a CSV file, which may be compressed. The path "-" stands for standard input.
+func Read(ctx context.Context, path string, o ReadOptions) (*Table, error) {
+	f, err := source.Open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	t, err := explicit.ReadTable(ctx, f, o.Outputs)
+	if err != nil {
+		return nil, err
+	}
+	if vars := o.Names.Vars; vars != nil {
+		if distinct := slices.Compact(slices.Sorted(slices.Values(vars))); len(vars) != len(t.Columns) ||
+			len(distinct) < len(vars) {
+			return nil, source.Errorf(f.Name, "the states have %s, so they need as many different names, not %q",
+				source.Count(len(t.Columns), "column"), vars)
+		}
+		for i := range t.Columns {
+			t.Columns[i].Name, t.Named = vars[i], true
+		}
+	}
+	for i := range t.Actions {
+		if t.Actions[i], err = t.Actions[i].Renamed(o.Names.Actions); err != nil {
+			return nil, source.Errorf(f.Name, "%w", err)
+		}
+	}
+	return (*Table)(allowed.NewHandle(t, o.Names.Categories)), nil
+}
+
+// States returns the number of states.
+func (t *Table) States() int { return t.rows().States() }
+
+// Vars returns the names of the columns of a state, in the order of the file.
+func (t *Table) Vars() []string { return t.rows().Names() }
+
+// Actions returns the names of the actions.
+func (t *Table) Actions() (names []string) {
+	for _, a := range t.rows().Actions {
+		names = append(names, a.Name)
+	}
+	return names
+}
+
+// Warnings returns what was odd about the file, but did not stop it from being read.
+func (t *Table) Warnings() []string { return slices.Clone(t.rows().Warnings) }
+
+// Scheduler returns the table as a policy for a model, for mdp.Model.BindScheduler.
+func (t *Table) Scheduler() *mdp.Scheduler {
+	return (*mdp.Scheduler)(bind.NewSchedulerHandle(bind.SchedulerOf(t.rows())))
+}
+
+// Verdict says whether a tree plays only what a table allows.
+type Verdict struct {
+	// WrongStates counts the states in which the tree may play an action that is not allowed.
+	WrongStates int
+	// Examples describes the first few of them.
+	Examples []string
+	// AtCentres says that the states are cells, and that the tree has tests other than "variable <= bound". Those were
+	// judged at the centre of each cell.
+	AtCentres bool
+}
+
+const mostExamples = 5
+
+// Check checks a tree in every state of the table.
+func (t *Table) Check(ctx context.Context, root *tree.Node) (Verdict, error) {
+	bound, err := t.handle().Bind(root)
+	if err != nil {
+		return Verdict{}, err
+	}
+	wrong, faults, err := bound.Check(ctx, allowed.Some, mostExamples)
+	verdict, rows := Verdict{WrongStates: wrong, AtCentres: bound.AtCentres}, t.rows()
+	for _, fault := range faults {
+		plays := "has no branch"
+		if fault.Plays != nil {
+			plays = "may play " + tree.Leaf(fault.Plays...).Label()
+		}
+		verdict.Examples = append(verdict.Examples, fmt.Sprintf("in %s the tree %s, but the table allows %s",
+			rows.Describe(fault.State), plays, tree.Leaf(rows.NamesOf(rows.Sets[rows.Set[fault.State]])...).Label()))
+	}
+	return verdict, err
+}
