@@ -1,0 +1,77 @@
+package partition
+
+import "slices"
+
+// Cut is the test "the bin in Column is at most Bin".
+type Cut struct{ Column, Bin int32 }
+
+// Tree is a tree over the bins of a Problem.
+type Tree struct {
+	Cut
+	Yes, No *Tree   // nil in a leaf
+	Labels  []int32 // of a leaf: those that all its rows allow
+}
+
+// node is an immutable tree over the bins of a space. Its leaves have no labels, since those follow from the rows.
+type node struct {
+	Cut
+	yes, no *node
+	size    int32 // inner nodes
+}
+
+// leaf is the one leaf that all trees share.
+var leaf = new(node)
+
+func join(c Cut, yes, no *node) *node { return &node{c, yes, no, yes.size + no.size + 1} }
+
+func (n *node) child(yes bool) *node {
+	if yes {
+		return n.yes
+	}
+	return n.no
+}
+
+func (n *node) depth() int {
+	if n == leaf {
+		return 0
+	}
+	return 1 + max(n.yes.depth(), n.no.depth())
+}
+
+// imported converts a tree to the bins of the space. It need not be correct afterwards.
+func (s *space) imported(t *Tree) *node {
+	if t.Yes == nil {
+		return leaf
+	}
+	after, _ := slices.BinarySearch(s.firstBin[t.Column], t.Bin+1)
+	return join(Cut{t.Column, int32(after - 1)}, s.imported(t.Yes), s.imported(t.No))
+}
+
+// exported converts a correct tree to the bins of the problem. Where no row lies between the two sides of a cut, the
+// cut moves to the middle of that gap.
+func (w *worker) exported(n *node, rows []int32) *Tree {
+	if n == leaf {
+		return &Tree{Labels: slices.Clone(w.commonLabels(rows))}
+	}
+	last, next := int32(0), w.bins(int(n.Column)) // the last bin with a row of the yes-side, and the first of the no-side
+	for _, row := range rows {
+		low, high := w.Low[n.Column][row], w.High[n.Column][row]
+		if low <= n.Bin {
+			last = max(last, min(high, n.Bin))
+		}
+		if high > n.Bin {
+			next = min(next, max(low, n.Bin+1))
+		}
+	}
+	firstBin := w.firstBin[n.Column]
+	t := &Tree{Cut: Cut{n.Column, (firstBin[last+1] - 1 + firstBin[next] - 1) / 2}}
+	w.eachSide(n.Cut, rows, func(yes bool, rows []int32) bool {
+		if yes {
+			t.Yes = w.exported(n.yes, rows)
+		} else {
+			t.No = w.exported(n.no, rows)
+		}
+		return true
+	})
+	return t
+}

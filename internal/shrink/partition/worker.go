@@ -1,0 +1,158 @@
+package partition
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// worker works on the rows inside one box of the space, its region. Its methods reorder the lists of rows that they
+// are given, and their results do not depend on that order.
+type worker struct {
+	*space
+	low, high []int32 // the region, by column
+	depth     int     // the cuts above the region
+	mostDepth int
+	work      int // the rows looked at
+	cancelled <-chan struct{}
+	source    rand.PCG
+	rng       *rand.Rand
+
+	common []int32
+	counts []int32 // by label
+	heads  []int32
+	keys   []uint64
+	steps  [2][]step
+}
+
+// unlimited is more nodes than any tree has.
+const unlimited = math.MaxInt32
+
+func (s *space) newWorker() *worker {
+	w := &worker{space: s, low: make([]int32, len(s.Low)), counts: make([]int32, s.labels)}
+	for column := range s.Low {
+		w.high = append(w.high, s.bins(column)-1)
+	}
+	w.rng = rand.New(&w.source)
+	return w
+}
+
+func (w *worker) isCancelled() bool {
+	select {
+	case <-w.cancelled:
+		return true
+	default:
+		return false
+	}
+}
+
+// isPure reports whether some rows have a label in common, so that one leaf serves them.
+func (w *worker) isPure(rows []int32) bool {
+	mask := ^uint64(0)
+	for _, row := range rows {
+		if mask &= w.masks[row]; mask == 0 {
+			return false
+		}
+	}
+	return w.labels <= 64 || len(rows) == 0 || len(w.commonLabels(rows)) > 0
+}
+
+// commonLabels returns the labels that all of at least one row allow. The next call overwrites the list.
+func (w *worker) commonLabels(rows []int32) []int32 {
+	last := w.Set[rows[0]]
+	w.common = append(w.common[:0], w.Sets[last]...)
+	for _, row := range rows {
+		if set := w.Set[row]; set != last && len(w.common) > 0 {
+			last, w.common = set, intersect(w.common[:0], w.common, w.Sets[set])
+		}
+	}
+	return w.common
+}
+
+// moveFirst moves to the front the rows whose entry in a list is at most a bin, and returns their number.
+func moveFirst(rows, bins []int32, bin int32) (n int) {
+	for i, row := range rows {
+		rows[i], rows[n] = rows[n], row
+		if bins[row] <= bin {
+			n++
+		}
+	}
+	return n
+}
+
+// eachSide calls visit for the yes-side of a cut and, if that returns true, for the no-side. The cut must go through
+// the region. During each call, the region is that side's.
+func (w *worker) eachSide(c Cut, rows []int32, visit func(yes bool, rows []int32) bool) {
+	w.work += len(rows)
+	w.depth++
+	low, high := w.low[c.Column], w.high[c.Column]
+	yes := rows[:moveFirst(rows, w.Low[c.Column], c.Bin)]
+	w.high[c.Column] = c.Bin
+	goOn := visit(true, yes)
+	w.high[c.Column] = high
+	if goOn {
+		w.low[c.Column] = c.Bin + 1
+		visit(false, rows[moveFirst(yes, w.High[c.Column], c.Bin):])
+		w.low[c.Column] = low
+	}
+	w.depth--
+}
+
+// longList is the number of rows from which a worker looks whether it was cancelled.
+const longList = 1 << 10
+
+// fit returns a correct tree for the rows that keeps what it can of a hint. It drops the cuts that the rows do not
+// need, and grows a subtree where a leaf does not serve. It returns nil if the tree would have more than the most
+// nodes or be too deep.
+func (w *worker) fit(rows []int32, hint *node, most int32) *node {
+	switch {
+	case most < 0:
+		return nil
+	case w.isPure(rows):
+		return leaf
+	case most == 0 || w.depth >= w.mostDepth || len(rows) >= longList && w.isCancelled():
+		return nil
+	}
+	for hint != leaf {
+		reachesYes, reachesNo := w.reaches(hint.Cut, rows)
+		if reachesYes && reachesNo {
+			return w.split(rows, hint, most)
+		}
+		hint = hint.child(reachesYes)
+	}
+	best, ok := w.bestCut(rows)
+	if !ok {
+		return nil
+	}
+	return w.split(rows, &node{Cut: best, yes: leaf, no: leaf, size: 1}, most)
+}
+
+// reaches reports on which sides of a cut the region has rows.
+func (w *worker) reaches(c Cut, rows []int32) (yes, no bool) {
+	if c.Bin < w.low[c.Column] || c.Bin >= w.high[c.Column] {
+		return c.Bin >= w.high[c.Column], c.Bin < w.low[c.Column]
+	}
+	low, high := w.Low[c.Column], w.High[c.Column]
+	yes = slices.ContainsFunc(rows, func(row int32) bool { return low[row] <= c.Bin })
+	return yes, slices.ContainsFunc(rows, func(row int32) bool { return high[row] > c.Bin })
+}
+
+// split is fit for a hint whose cut has rows on both sides.
+func (w *worker) split(rows []int32, hint *node, most int32) *node {
+	var yes, no *node
+	w.eachSide(hint.Cut, rows, func(isYes bool, rows []int32) bool {
+		if isYes {
+			yes = w.fit(rows, hint.yes, most-1)
+			return yes != nil
+		}
+		no = w.fit(rows, hint.no, most-1-yes.size)
+		return true
+	})
+	switch {
+	case no == nil:
+		return nil
+	case yes == hint.yes && no == hint.no:
+		return hint
+	}
+	return join(hint.Cut, yes, no)
+}
