@@ -1,0 +1,220 @@
+package partition
+
+import (
+	"context"
+	"time"
+
+	"dtshrink/tree"
+)
+
+// Options says how to search.
+type Options struct {
+	Hints []*Tree // trees to start from, which need not be correct
+	Seed  uint64
+	Jobs  int
+	// Deadline, unless it is zero, is the time that the search is to use up. It must also end the context. Otherwise
+	// the search ends when its gains do, and its result depends on the seed alone.
+	Deadline time.Time
+	// Improved, if set, is called for each smaller tree, with a function that returns it.
+	Improved func(size int, get func() *Tree) error
+}
+
+// Result is the smallest tree that was found.
+type Result struct {
+	Tree       *Tree
+	LowerBound int
+}
+
+// Conflict is the error that some rows have a point in common, and no label.
+type Conflict struct {
+	Point []int32 // by column: a bin of the problem
+}
+
+func (*Conflict) Error() string { return "no tree tells apart states that need different actions" }
+
+// search is one call of Solve.
+type search struct {
+	Options
+	*worker
+	team   *team
+	prover prover
+	rows   []int32
+	best   *node
+	bound  int32
+	// sweepTime is how long a sweep took in the last cycle.
+	sweepTime time.Duration
+}
+
+// Solve returns the smallest tree that it can find. If the context ends, it returns its error beside the best tree so
+// far, if there is one. The problem must have a row.
+func Solve(ctx context.Context, p Problem, o Options) (Result, error) {
+	sp, err := newSpace(ctx, p)
+	if err != nil {
+		return Result{}, err
+	}
+	s := &search{Options: o, worker: sp.newWorker(), team: newTeam(sp, o.Jobs), rows: sp.allRows()}
+	s.cancelled, s.mostDepth, s.bound = ctx.Done(), tree.MaxDepth, int32(sp.disjointSets()-1)
+	s.source.Seed(o.Seed, 0)
+	s.prover = prover{worker: sp.newWorker(), isSample: make([]bool, len(s.rows))}
+	s.prover.cancelled = ctx.Done()
+	if err = s.begin(ctx); err == nil {
+		err = s.improve(ctx)
+	}
+	if s.best == nil {
+		return Result{}, err
+	}
+	return Result{s.export(), int(s.bound)}, err
+}
+
+func (s *search) export() *Tree { return s.exported(s.best, s.rows) }
+
+func (s *search) isDone() bool { return s.best.size <= s.bound }
+
+// offer keeps a correct tree if it is the smallest so far.
+func (s *search) offer(n *node) error {
+	if n == nil || s.best != nil && n.size >= s.best.size {
+		return nil
+	}
+	if s.best = n; s.Improved == nil {
+		return nil
+	}
+	return s.Improved(int(n.size), s.export)
+}
+
+// extraDepth is how much deeper than the first tree the result may be. Moves that keep the size would otherwise
+// drift towards deep trees, which are slower to search and to run [2, 16].
+const extraDepth = 10
+
+// begin finds the first tree.
+func (s *search) begin(ctx context.Context) error {
+	for _, hint := range s.Hints {
+		if err := s.offer(s.fit(s.rows, s.imported(hint), unlimited)); err != nil {
+			return err
+		}
+	}
+	grown := s.team.sweep(s.worker, pass{move: plant}, leaf, s.rows)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	var conflict *Conflict
+	s.eachImpure(grown, s.rows, func(rows []int32) {
+		conflict = new(Conflict)
+		for column, low := range s.Low { // no cut was left, so all rows begin at one point of the region
+			conflict.Point = append(conflict.Point, s.firstBin[column][max(low[rows[0]], s.low[column])])
+		}
+	})
+	if conflict != nil {
+		return conflict
+	}
+	err := s.offer(grown)
+	s.mostDepth = min(max(s.best.depth(), grown.depth())+extraDepth, tree.MaxDepth)
+	return err
+}
+
+// A search runs in cycles. Each anneals the best tree for cycleGrowth times the sweeps of the cycle before, while the
+// temperature falls evenly from hottest to coldest. With no deadline, the search ends after a cycle that gained less
+// than leastGain of the nodes, once it has done leastWork.
+const (
+	firstSweeps = 4       // [1, 16]
+	cycleGrowth = 3       // [2, 4]
+	hottest     = 0.6     // nodes [0.4, 0.9]
+	coldest     = 0.12    // nodes [0.05, 0.2]
+	leastGain   = 0.01    // [0.001, 0.05]
+	leastWork   = 1 << 27 // rows looked at, about half a second
+	mostWork    = 1 << 33 // no cycle begins that would pass it; about half a minute
+	// leastSweeps ends the search of a tiny problem, for which leastWork would be millions of sweeps.
+	leastSweeps = 1 << 12
+)
+
+// repeats is as in pass. A move at a node costs its rows times its depth, and small subtrees accept most moves.
+var repeats = []int32{8, 64}
+
+func (s *search) improve(ctx context.Context) error {
+	for sweeps := firstSweeps; !s.isDone(); sweeps *= cycleGrowth {
+		size, work, began := s.best.size, s.work, time.Now()
+		if err := s.cycle(ctx, sweeps); err != nil {
+			return err
+		}
+		s.sweepTime = time.Since(began) / time.Duration(sweeps)
+		if err := s.prove(ctx, sweeps == firstSweeps, s.work-work); err != nil {
+			return err
+		}
+
+		hasStalled := float64(size-s.best.size) < leastGain*float64(size) && (s.work > leastWork || sweeps > leastSweeps)
+		if s.Deadline.IsZero() && (hasStalled || s.work+cycleGrowth*(s.work-work) > mostWork) {
+			break
+		}
+
+	}
+	return nil
+}
+
+// cycle anneals the best tree. If no further cycle would fit before the deadline, it cools by the clock, up to then.
+func (s *search) cycle(ctx context.Context, sweeps int) error {
+	began, left := time.Now(), time.Until(s.Deadline)
+	isLast := !s.Deadline.IsZero() && s.sweepTime*time.Duration(sweeps*(1+cycleGrowth)) > left
+	n := s.best
+	for i := 1; (i <= sweeps || isLast) && !s.isDone(); i++ {
+		progress := float64(i) / float64(sweeps)
+		if isLast {
+			progress = float64(time.Since(began)) / float64(left)
+		}
+		temperature := hottest + (coldest-hottest)*min(progress, 1)
+		n = s.team.sweep(s.worker, pass{anneal(temperature), repeats}, n, s.rows)
+		if err := s.offer(n); err != nil {
+			return err
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+const (
+	// mostDenseWork is the most work for dynamic programming, about 5 s. Under a deadline, it may take half of the time
+	// left, at denseStepTime for each unit of work.
+	mostDenseWork = 1 << 30
+	denseStepTime = 5 * time.Nanosecond
+	// The prover first gets firstProofWork. For a tree of at most provableSize nodes, it then gets 1/proofShare of the
+	// work of each cycle. Its work grows about tenfold with each node.
+	firstProofWork = 1 << 24
+	provableSize   = 12
+	proofShare     = 2
+)
+
+// prove raises the lower bound, and may find the smallest tree.
+func (s *search) prove(ctx context.Context, isFirst bool, cycleWork int) error {
+	p := &s.prover
+	if p.limit = p.work; isFirst {
+		p.limit += firstProofWork
+	} else if s.best.size <= provableSize {
+		p.limit += cycleWork / proofShare
+	}
+	for !s.isDone() && s.bound < provableSize && !s.Relaxed && p.work < p.limit {
+		n := p.solve(s.bound, s.allRows())
+		if n != nil {
+			return s.offer(s.fit(s.rows, n, unlimited))
+		}
+		if !p.hasGivenUp() {
+			s.bound++
+		}
+	}
+	work, fits := s.denseWork()
+	if s.Deadline.IsZero() && work > mostDenseWork ||
+		!s.Deadline.IsZero() && time.Duration(work)*denseStepTime > time.Until(s.Deadline)/2 {
+		fits = false
+	}
+	if !isFirst || !fits || s.isDone() {
+		return nil
+	}
+	n, err := s.solveDensely(ctx)
+	if err != nil || n.depth() > tree.MaxDepth {
+		return err
+	}
+	if !s.Relaxed {
+		s.bound = n.size
+	}
+	s.mostDepth = max(s.mostDepth, n.depth())
+	return s.offer(n)
+}
