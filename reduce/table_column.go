@@ -1,0 +1,116 @@
+package reduce
+
+import (
+	"fmt"
+	"slices"
+	"sort"
+
+	"dtshrink/internal/format/treetext"
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/shrink/partition"
+	"dtshrink/tree"
+)
+
+// column is something that the result may test: a variable, or one whole test of the input tree.
+type column struct {
+	// A variable has a name and a number of bounds. Bound i lies between its bins i and i+1.
+	name   string
+	bounds int
+	bound  func(i int32) float64
+	// lastBin returns the last bin that passes the test "variable <= x", or -1.
+	lastBin func(x float64) int32
+
+	// A whole test has bin 0 where it holds, and bin 1 elsewhere.
+	test *tree.Test
+}
+
+// testKey identifies a test.
+func testKey(t *tree.Test) string { return fmt.Sprintf("%#v", *t) }
+
+// lastAtMost returns a function that gives the index of the last of some rising values that is at most x, or -1.
+func lastAtMost(values []float64) func(x float64) int32 {
+	return func(x float64) int32 {
+		return int32(sort.Search(len(values), func(i int) bool { return values[i] > x }) - 1)
+	}
+}
+
+// cutFinder returns a function that gives the cut for a test, if the result may use it.
+func (t *tableTask) cutFinder() func(*tree.Test) (partition.Cut, bool) {
+	variables, tests := map[string]int32{}, map[string]int32{}
+	for i, c := range t.columns {
+		if c.test != nil {
+			tests[testKey(c.test)] = int32(i)
+		} else {
+			variables[c.name] = int32(i)
+		}
+	}
+	return func(test *tree.Test) (partition.Cut, bool) {
+		if test = renamedTest(test, t.namer); test.Kind != tree.AtMost {
+			i, ok := tests[testKey(test)]
+			return partition.Cut{Column: i}, ok
+		}
+		i, ok := variables[test.Var]
+		if !ok {
+			return partition.Cut{}, false
+		}
+		return partition.Cut{Column: i, Bin: t.columns[i].lastBin(test.Bound)}, true
+	}
+}
+
+// imported converts a tree as far as the result may use its tests. A subtree with any other test becomes a leaf.
+func (t *tableTask) imported(root *tree.Node) *partition.Tree {
+	cutOf := t.cutFinder()
+	var convert func(n *tree.Node) *partition.Tree
+	convert = func(n *tree.Node) *partition.Tree {
+		if n.Test != nil {
+			if cut, ok := cutOf(n.Test); ok {
+				return &partition.Tree{Cut: cut, Yes: convert(n.Children[0]), No: convert(n.Children[1])}
+			}
+		}
+		return new(partition.Tree)
+	}
+	return convert(root)
+}
+
+func (r *tableReduction) exported(t *partition.Tree) *tree.Node {
+	if t.Yes == nil {
+		return r.leafOf(t.Labels)
+	}
+	c, yes, no := r.columns[t.Column], r.exported(t.Yes), r.exported(t.No)
+	if c.test != nil {
+		return &tree.Node{Test: c.test, Children: []*tree.Node{yes, no}}
+	}
+	return tree.Split(c.name, c.bound(t.Bin), yes, no)
+}
+
+func hasOnlyBounds(root *tree.Node) bool {
+	return !slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool {
+		return n.Test != nil && n.Test.Kind != tree.AtMost
+	})
+}
+
+// renamed returns a copy of a tree with other names for its variables, and other actions in its leaves.
+func renamed(n *tree.Node, variable func(string) string, actions func([]string) []string) *tree.Node {
+	if n.Test == nil {
+		return tree.Leaf(actions(n.Actions)...)
+	}
+	copied := &tree.Node{Test: renamedTest(n.Test, variable)}
+	for _, child := range n.Children {
+		copied.Children = append(copied.Children, renamed(child, variable, actions))
+	}
+	return copied
+}
+
+// columnNamer returns a function that gives a numbered column, such as x_2, its name in a list.
+func columnNamer(vars []string) func(string) string {
+	return func(name string) string {
+		if i, isColumn := feature.Column(name); isColumn && i < len(vars) && !slices.Contains(vars, name) {
+			return vars[i]
+		}
+		return name
+	}
+}
+
+func renamedTest(t *tree.Test, variable func(string) string) *tree.Test {
+	return treetext.Rename(t, variable, func(v tree.Value) tree.Value { return v })
+}

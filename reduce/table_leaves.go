@@ -1,0 +1,225 @@
+package reduce
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/tabular"
+	"dtshrink/internal/source"
+	"dtshrink/tree"
+)
+
+// fromTree makes a row of each leaf of a tree. A tree with tests other than <= and == gets no rows, and is only pruned.
+func (r *tableReduction) fromTree(ctx context.Context, input *tree.Node) error {
+	r.tableTask = &tableTask{namer: columnNamer(r.Names.Vars)}
+	controller, err := r.numberActions(input)
+	if err != nil {
+		return err
+	}
+	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
+		agrees, err := allowed.Agrees(ctx, controller, root, r.rule())
+		return agrees && !r.testsIgnored(root), err
+	}
+	r.conflict = func([]int32) string { return "the actions of the tree depend on that" }
+	var variables []string
+	isRich := false
+	for _, n := range feature.Nodes(controller) {
+		if n.Test != nil {
+			variables = append(variables, feature.Reads(n.Test)...)
+			isRich = isRich || n.Test.Kind != tree.AtMost && n.Test.Kind != tree.Equal
+		}
+	}
+	if err := r.checkIgnored(slices.Compact(slices.Sorted(slices.Values(variables)))); err != nil {
+		return err
+	}
+	if given := r.pruned(controller); !r.testsIgnored(given) {
+		r.given = given
+	}
+	r.addColumns(controller)
+	if !isRich && len(r.columns)*(controller.Size()+1) <= mostTestCells {
+		return r.addLeaves(ctx, controller)
+	}
+	if r.states = controller.Size() + 1; r.given == nil {
+		return fmt.Errorf("%w without testing %s, since a tree with such tests is only pruned; give its table too",
+			ErrConflict, strings.Join(r.Ignore, ", "))
+	}
+	r.Warn("the tree has tests other than <= and ==, or very many, so it is only pruned; give its table for more")
+	return nil
+}
+
+// checkIgnored puts the ignored variables in the tree's own names, and refuses those that nothing has.
+func (r *tableReduction) checkIgnored(tested []string) error {
+	r.Ignore = slices.Clone(r.Ignore)
+	for i, name := range r.Ignore {
+		column, isColumn := feature.Column(name)
+		own := slices.IndexFunc(tested, func(other string) bool {
+			number, ok := feature.Column(other)
+			return other == r.namer(name) || ok && isColumn && number == column
+		})
+		if own >= 0 {
+			r.Ignore[i] = tested[own]
+		} else if !isColumn && !slices.Contains(r.Names.Vars, name) {
+			return fmt.Errorf("--ignore has %q, which the tree does not test%s", name, source.Nearest(name, tested))
+		}
+	}
+	return nil
+}
+
+// numberActions lists the actions of a tree. It returns the tree with the user's names, and with only those actions
+// in a leaf among which the goal lets it choose.
+func (r *tableReduction) numberActions(input *tree.Node) (_ *tree.Node, err error) {
+	for _, name := range feature.Actions(input) {
+		r.actions = append(r.actions, tabular.ParseAction(name))
+	}
+	slices.SortFunc(r.actions, tabular.CompareActions)
+	numbers := map[string]int32{}
+	for i, a := range r.actions {
+		numbers[a.Name] = int32(i)
+		if r.actions[i], err = a.Renamed(r.Names.Actions); err != nil {
+			return nil, err
+		}
+	}
+	controller := renamed(input, r.namer, func(names []string) (kept []string) {
+		var set []int32
+		for _, name := range names {
+			set = append(set, numbers[name])
+		}
+		slices.Sort(set)
+		set, failed := r.narrow(r.actions, slices.Compact(set))
+		if failed != nil {
+			err = failed
+		}
+		for _, action := range set {
+			kept = append(kept, r.actions[action].Name)
+		}
+		return kept
+	})
+	return controller, err
+}
+
+// addColumns makes a column of each variable, whose bins lie between the tree's bounds on it, and of each equality.
+// The result thus keeps those bounds to their last digit, as it must to agree with the tree at every point.
+func (r *tableReduction) addColumns(controller *tree.Node) {
+	bounds, known := map[string][]float64{}, map[string]bool{}
+	for _, n := range feature.Nodes(controller) {
+		switch t := n.Test; {
+		case t == nil || r.isIgnored(t):
+		case t.Kind == tree.AtMost:
+			bounds[t.Var] = append(bounds[t.Var], t.Bound)
+		case !known[testKey(t)]:
+			known[testKey(t)] = true
+			r.columns = append(r.columns, column{test: t, bounds: 1})
+		}
+	}
+	// The search takes an equality to be independent of the other tests on its variable.
+	r.Relaxed = len(r.columns) > 0
+	for _, name := range slices.Sorted(maps.Keys(bounds)) {
+		own := slices.Compact(slices.Sorted(slices.Values(bounds[name])))
+		bound := func(i int32) float64 { return own[i] }
+		r.columns = append(r.columns, column{name: name, bounds: len(own), bound: bound, lastBin: lastAtMost(own)})
+	}
+}
+
+// addLeaves adds a row for each leaf that a point can come to.
+func (r *tableReduction) addLeaves(ctx context.Context, controller *tree.Node) error {
+	low, high := make([]int32, len(r.columns)), make([]int32, len(r.columns))
+	for i, c := range r.columns {
+		high[i] = int32(c.bounds)
+	}
+	r.Low, r.High = make([][]int32, len(low)), make([][]int32, len(low))
+	numbers, sets, cutOf := map[string]int32{}, map[string]int32{}, r.cutFinder()
+	for i, a := range r.actions {
+		numbers[a.Name] = int32(i)
+	}
+	var path allowed.Path
+	var walk func(n *tree.Node)
+	walk = func(n *tree.Node) {
+		if n.Test == nil {
+			r.addRow(low, high, n.Actions, numbers, sets)
+			return
+		}
+		cut, isColumn := cutOf(n.Test)
+		path.Branches(n.Test, func(child int) {
+			if !isColumn {
+				walk(n.Children[child])
+				return
+			}
+			wasLow, wasHigh := low[cut.Column], high[cut.Column]
+			if child == 0 {
+				high[cut.Column] = min(wasHigh, cut.Bin)
+			} else {
+				low[cut.Column] = max(wasLow, cut.Bin+1)
+			}
+			walk(n.Children[child])
+			low[cut.Column], high[cut.Column] = wasLow, wasHigh
+		})
+	}
+	walk(controller)
+	r.states = len(r.Set)
+	return ctx.Err()
+}
+
+func (t *tableTask) addRow(low, high []int32, actions []string, numbers, sets map[string]int32) {
+	var set []int32
+	for _, name := range actions {
+		set = append(set, numbers[name])
+	}
+	slices.Sort(set)
+	key := fmt.Sprint(set)
+	if _, known := sets[key]; !known {
+		sets[key], t.sets = int32(len(t.sets)), append(t.sets, slices.Compact(set))
+	}
+	t.Set = append(t.Set, sets[key])
+	for i := range low {
+		t.Low[i], t.High[i] = append(t.Low[i], low[i]), append(t.High[i], high[i])
+	}
+}
+
+// pruned returns a tree without the branches that no point takes, and without the tests that make no difference.
+// Unless the sets are to be kept, it then has one action in each leaf.
+func (r *tableReduction) pruned(root *tree.Node) *tree.Node {
+	root = prune(root, new(allowed.Path), r.Goal != KeepSets)
+	if r.Goal == KeepSets {
+		return root
+	}
+	byNorm := func(a, b string) int {
+		return cmp.Compare(tabular.ParseAction(a).Norm(), tabular.ParseAction(b).Norm())
+	}
+	one := func(names []string) []string { return []string{slices.MinFunc(names, byNorm)} }
+	if r.Goal == MaxNorm {
+		one = func(names []string) []string { return []string{slices.MaxFunc(names, byNorm)} }
+	}
+	return prune(renamed(root, r.namer, one), new(allowed.Path), false)
+}
+
+// prune is one pass of pruned. With mayNarrow, leaves are also merged if they only have an action in common.
+func prune(n *tree.Node, path *allowed.Path, mayNarrow bool) *tree.Node {
+	if n.Test == nil {
+		return n
+	}
+	kept := &tree.Node{Test: n.Test, Children: slices.Clone(n.Children)}
+	var reached []*tree.Node
+	path.Branches(n.Test, func(child int) {
+		kept.Children[child] = prune(n.Children[child], path, mayNarrow)
+		reached = append(reached, kept.Children[child])
+	})
+	common, areEqual := slices.Clone(reached[0].Actions), true
+	for _, child := range reached[1:] {
+		areEqual = areEqual && reflect.DeepEqual(child, reached[0])
+		common = slices.DeleteFunc(common, func(name string) bool { return !slices.Contains(child.Actions, name) })
+	}
+	switch {
+	case areEqual:
+		return reached[0]
+	case mayNarrow && len(common) > 0:
+		return tree.Leaf(common...)
+	}
+	return kept
+}

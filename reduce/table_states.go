@@ -1,0 +1,158 @@
+package reduce
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/tabular"
+	"dtshrink/internal/source"
+	"dtshrink/table"
+	"dtshrink/tree"
+)
+
+// fromTable makes a row of each state of a table.
+func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *tree.Node) error {
+	rows, err := r.narrowed((*allowed.Handle)(t).Table())
+	if err != nil {
+		return err
+	}
+	handle := allowed.NewHandle(rows, (*allowed.Handle)(t).Categories())
+	r.tableTask = &tableTask{actions: rows.Actions, sets: rows.Sets, states: rows.States(), namer: columnNamer(rows.Names())}
+	r.Set = rows.Set
+	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
+		bound, err := handle.Bind(root)
+		if err != nil {
+			return false, err
+		}
+		wrong, _, err := bound.Check(ctx, r.rule(), 0)
+		return wrong == 0 && !r.testsIgnored(root), err
+	}
+	r.conflict = func(point []int32) string { return r.describeConflict(rows, point) }
+	r.Ignore = slices.Clone(r.Ignore)
+	for i, name := range r.Ignore {
+		column, err := rows.FindColumn(name)
+		if err != nil {
+			return fmt.Errorf("--ignore: %w", err)
+		}
+		r.Ignore[i] = rows.Columns[column].Name
+	}
+	for _, c := range rows.Columns {
+		if !slices.Contains(r.Ignore, c.Name) {
+			r.add(column{name: c.Name, bound: c.Bound, lastBin: lastAtMost(c.Values)}, c.Bins)
+		}
+	}
+	if input == nil {
+		return nil
+	}
+	return r.addInput(ctx, handle, renamed(input, r.namer, slices.Clone))
+}
+
+// narrowed returns a table that allows only the actions among which the goal lets a leaf choose.
+func (r *tableReduction) narrowed(t *tabular.Table) (_ *tabular.Table, err error) {
+	narrow := *t
+	narrow.Sets = slices.Clone(t.Sets)
+	for i, set := range t.Sets {
+		if narrow.Sets[i], err = r.narrow(t.Actions, set); err != nil {
+			return nil, source.Errorf(t.File, "%w", err)
+		}
+	}
+	return &narrow, nil
+}
+
+func (t *tableTask) add(c column, bins []int32) {
+	t.columns, t.Low, t.High = append(t.columns, c), append(t.Low, bins), append(t.High, bins)
+}
+
+// mostTestCells bounds the states times the tests of the input that become columns. Each takes about 16 bytes.
+const mostTestCells = 1 << 26
+
+// addInput makes a column of each test of the input that is no bound, and keeps the input if it is correct.
+func (r *tableReduction) addInput(ctx context.Context, handle *allowed.Handle, input *tree.Node) error {
+	bound, err := handle.Bind(input)
+	if err != nil {
+		return fmt.Errorf("reading the tree against the table: %w", err)
+	}
+	wrong, _, err := bound.Check(ctx, allowed.Some, 0)
+	if err != nil {
+		return err
+	} else if wrong > 0 {
+		r.Warn(fmt.Sprintf("the input tree may play an action that the table does not allow in %s; repairing it",
+			source.Count(wrong, "state")))
+	}
+	rows, known := handle.Table(), map[string]bool{}
+	find := rows.ActionFinder()
+	given := r.pruned(renamed(input, r.namer, func(names []string) (own []string) {
+		for _, name := range names {
+			if action := find(name); action != tabular.Unknown {
+				name = rows.Actions[action].Name
+			}
+			own = append(own, name)
+		}
+		return own
+	}))
+	if isCorrect, err := r.check(ctx, given); err != nil {
+		return err
+	} else if isCorrect {
+		r.given = given
+	}
+	for _, n := range feature.Nodes(input) {
+		if n.Test == nil || n.Test.Kind == tree.AtMost || known[testKey(n.Test)] || r.isIgnored(n.Test) {
+			continue
+		}
+		known[testKey(n.Test)] = true
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		// A tree may use a test that is left out here, so no bound from the search holds for all trees.
+		r.Relaxed = !r.addTest(handle, n.Test, len(known)) || r.Relaxed
+	}
+	return nil
+}
+
+// addTest makes a column of the n-th test of the input, and reports whether it could.
+func (r *tableReduction) addTest(handle *allowed.Handle, test *tree.Test, n int) bool {
+	branch, err := handle.Values().Branch(test)
+	if err != nil || test.Kind == tree.MultiWay || n*r.states > mostTestCells {
+		return false
+	}
+	bins := make([]int32, r.states)
+	for s := range bins {
+		if bins[s] = int32(branch(int32(s))); bins[s] < 0 {
+			return false // the test is undefined in this state
+		}
+	}
+	r.add(column{test: test}, bins)
+	return true
+}
+
+// isIgnored reports whether a test reads a variable that is to be ignored.
+func (r *tableReduction) isIgnored(t *tree.Test) bool {
+	return slices.ContainsFunc(feature.Reads(t), func(name string) bool { return slices.Contains(r.Ignore, r.namer(name)) })
+}
+
+func (r *tableReduction) testsIgnored(root *tree.Node) bool {
+	return slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool { return n.Test != nil && r.isIgnored(n.Test) })
+}
+
+const mostConflicting = 5 // states in a message
+
+// describeConflict lists states at a point, each of which allows other actions.
+func (r *tableReduction) describeConflict(t *tabular.Table, point []int32) string {
+	var lines []string
+	listed := map[int32]bool{}
+	for s, set := range t.Set {
+		isThere := true
+		for column, bin := range point {
+			isThere = isThere && r.Low[column][s] == bin
+		}
+		if isThere && !listed[set] && len(lines) < mostConflicting {
+			listed[set] = true
+			lines = append(lines, t.Describe(s)+" allows "+tree.Leaf(t.NamesOf(t.Sets[set])...).Label())
+		}
+	}
+	return "these states differ in nothing else:\n  " + strings.Join(lines, "\n  ")
+}
