@@ -2,10 +2,14 @@ package dtio
 
 import (
 	"io"
+	"slices"
 
+	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/format/codegen"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/mdp"
+	"dtshrink/table"
 	"dtshrink/tree"
 )
 
@@ -17,6 +21,8 @@ type COptions struct {
 	// Model, if set, gives both lists instead. The file then works out the formulas and
 	// labels that the tree tests from the variables. The tree must use the model's names.
 	Model *mdp.Model
+	// Table, if set, gives the variables instead, and the actions unless they are numbers.
+	Table *table.Table
 }
 
 // PythonOptions says how to write a tree as Python.
@@ -24,21 +30,29 @@ type PythonOptions struct {
 	// Model, if set, gives the variables their types. The file then works out the formulas and
 	// labels that the tree tests from the variables. The tree must use the model's names.
 	Model *mdp.Model
+	// Table, if set, is the table that the tree was made for.
+	Table *table.Table
 }
 
 // WriteC writes a tree as a C function with the calling convention of dtControl's classify.
-// Each leaf must have one action, and each test be like x <= 2, x == 3 or x - y <= 2.
+// Each test must be a bound, an equality with a number, or a polynomial.
 func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 	if o.Model != nil {
 		o.Vars, o.Actions = o.Model.Vars(), o.Model.Actions()
 	}
-	return codegen.WriteC(w, root, variants(o.Model), o.Vars, o.Actions)
+	if o.Table != nil {
+		o.Vars, o.Actions = o.Table.Vars(), o.Table.Actions()
+		if !slices.ContainsFunc(o.Actions, func(name string) bool { return len(tabular.ParseAction(name).Outputs) != 1 }) {
+			o.Actions = nil // classify returns the number, as dtControl's does
+		}
+	}
+	return codegen.WriteC(w, root, codegen.Origin{Variants: variants(o.Model), Table: rowsOf(o.Table)}, o.Vars, o.Actions)
 }
 
 // WritePython writes a tree as a typed function that needs only Python itself, from 3.8 on.
-// Each leaf must have one action, and each test be like x <= 2, x == 3 or x - y <= 2.
+// Each test must be a bound, an equality with a number, or a polynomial.
 func WritePython(w io.Writer, root *tree.Node, o PythonOptions) error {
-	return codegen.WritePython(w, root, variants(o.Model))
+	return codegen.WritePython(w, root, codegen.Origin{Variants: variants(o.Model), Table: rowsOf(o.Table)})
 }
 
 // variants lists the models that were built for the requirements of m. It returns nil if m is nil.
@@ -50,4 +64,11 @@ func variants(m *mdp.Model) (all []codegen.Variant) {
 		all = append(all, codegen.Variant{Model: p.Model, Program: p.Program, Constants: p.Constants, Kept: p.Kept})
 	}
 	return all
+}
+
+func rowsOf(t *table.Table) *tabular.Table {
+	if t == nil {
+		return nil
+	}
+	return (*allowed.Handle)(t).Table()
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"dtshrink/internal/model/expr"
@@ -34,8 +35,8 @@ type cFile struct {
 }
 
 // WriteC writes a tree as C. The lists of variables and actions fix their numbers, unless they are nil.
-func WriteC(w io.Writer, root *tree.Node, variants []Variant, vars, actions []string) error {
-	p, err := newProgram(root, variants, "C")
+func WriteC(w io.Writer, root *tree.Node, from Origin, vars, actions []string) error {
+	p, err := newProgram(root, from, "C")
 	if err != nil {
 		return err
 	}
@@ -72,8 +73,8 @@ func WriteC(w io.Writer, root *tree.Node, variants []Variant, vars, actions []st
 	if f.numbers != "" {
 		result = "action_numbers[decide(x) + 1]"
 	}
-	out.WriteString("static int decide(const float x[])\n{\n\t(void)x;\n" + f.body.String() + "}\n\n" +
-		"float classify(const float x[])\n{\n\treturn " + result + ";\n}\n" + f.fallback())
+	out.WriteString(f.decide() + "float classify(const float x[])\n{\n\treturn " + result + ";\n}\n")
+	out.WriteString(f.fallback() + f.outputs())
 	_, err = io.WriteString(w, out.String())
 	return err
 }
@@ -89,6 +90,9 @@ func (f *cFile) number(varsListed, actionsListed bool) (err error) {
 		f.actions.keepListed(f.played)
 	} else {
 		f.numbers, err = f.actions.keepNumbers(f.played)
+	}
+	for _, action := range f.played {
+		f.actions.name(action)
 	}
 	if f.hasOwnFallback() {
 		f.actions.name(tree.Random)
@@ -119,13 +123,17 @@ func (f *cFile) writeTree(n *tree.Node, depth int) error {
 		if isRounded(c.Bound) && f.formulas[c.X] == nil && f.formulas[c.Y] == nil { // a formula is a double
 			bound = "(float)" + bound
 		}
-		fmt.Fprintf(&f.body, "%sif (%s) {\n", indent, c.Write(f.operand, bound, "=="))
+		fmt.Fprintf(&f.body, "%sif (%s) {\n", indent, comparison(n.Test, f.operand, bound))
 		if err := f.writeTree(n.Children[0], depth+1); err != nil {
 			return err
 		}
 		f.body.WriteString(indent + "}\n")
 	}
-	fmt.Fprintf(&f.body, "%sreturn %s;\n", indent, f.actions.name(n.Actions[0]))
+	result := f.actions.name(n.Actions[0])
+	if f.sets != nil {
+		result = strconv.Itoa(f.sets.numbers[n])
+	}
+	fmt.Fprintf(&f.body, "%sreturn %s;\n", indent, result)
 	return nil
 }
 

@@ -85,6 +85,9 @@ int classify_available(const float x[], const unsigned char available[], unsigne
 
 // fallback returns classify_available, once every action has its number.
 func (f *cFile) fallback() string {
+	if f.sets != nil {
+		return cSetFallback
+	}
 	ownFallback := slices.Index(f.actions.names, tree.Random)
 	var labels, ranks []string
 	firstWith, hasRanks := map[string]int{}, false
@@ -149,6 +152,9 @@ def _label(action: str) -> str:
 
 // fallback returns classify_available. A listed model may have labels that look like ranks.
 func (f *pythonFile) fallback() string {
+	if f.sets != nil {
+		return f.setFunctions()
+	}
 	var lookalikes []string
 	if f.models != nil {
 		for _, name := range model.ActionNames(f.models) {

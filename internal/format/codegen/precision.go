@@ -42,7 +42,7 @@ func (f *cFile) isTooFine(c feature.Comparison) bool {
 		return true
 	case c.IsDifference():
 		return f.isTooLarge(c.X) || f.isTooLarge(c.Y)
-	case f.main == nil:
+	case f.main == nil && f.table == nil:
 		return false
 	}
 	inC := bound
@@ -50,6 +50,20 @@ func (f *cFile) isTooFine(c feature.Comparison) bool {
 		inC = float64(float32(bound))
 	}
 	holds := func(x, bound float64) bool { return x == bound || x < bound && !c.Equal }
-	return slices.ContainsFunc(f.listed().Reals[c.X],
+	return slices.ContainsFunc(f.realsNear(c),
 		func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
+}
+
+// realsNear returns the values of a real variable that a float might put on the wrong side of a test.
+func (f *cFile) realsNear(c feature.Comparison) []float64 {
+	if f.main != nil {
+		return f.listed().Reals[c.X]
+	}
+	column, err := f.table.FindColumn(c.X)
+	if err != nil {
+		return nil
+	}
+	values := f.table.Columns[column].Values
+	i, _ := slices.BinarySearch(values, c.Bound)
+	return values[max(i-1, 0):min(i+2, len(values))]
 }

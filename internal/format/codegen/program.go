@@ -12,6 +12,7 @@ import (
 	"dtshrink/internal/model/explore"
 	"dtshrink/internal/model/expr"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
 )
 
@@ -23,27 +24,40 @@ type Variant struct {
 	Kept      bool              // it was built for a kept property
 }
 
+// Origin is what a tree was made for. It may be empty.
+type Origin struct {
+	Variants []Variant
+	Table    *tabular.Table
+}
+
 // program is a tree that is to be written as code, with what the models tell of its names.
 type program struct {
 	tested, played []string // in the order of their first use
 	variants       []Variant
 	models         []*model.Model // of the variants
 	main           *Variant       // nil with no model
+	table          *tabular.Table // nil with no table
+	sets           *leafSets      // nil if each leaf has one action
+	outputCount    int            // the numbers in each action, or 0 if the actions are names
 	// formulas holds the tested names that the code works out itself. The caller gives the others.
 	formulas  map[string]*expr.Expr
 	constants []*expr.Expr   // the constants that the formulas leave open, with their values in the main model
 	counter   *model.Counter // nil unless the tree tests it
 }
 
-func newProgram(root *tree.Node, variants []Variant, language string) (*program, error) {
+func newProgram(root *tree.Node, from Origin, language string) (*program, error) {
+	variants := from.Variants
 	if err := root.Validate(); err != nil {
 		return nil, err
 	}
 	p := &program{tested: feature.Tested(root), variants: variants, formulas: map[string]*expr.Expr{}}
 	p.played = slices.DeleteFunc(feature.Actions(root), func(action string) bool { return action == tree.Random })
-	if slices.ContainsFunc(feature.Nodes(root), isUnwritable) {
-		return nil, fmt.Errorf("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, "+
-			"can be written as %s; reduce or map makes one", language)
+	p.table, p.sets, p.outputCount = from.Table, newLeafSets(root), outputCount(feature.Actions(root))
+	for _, n := range feature.Nodes(root) {
+		if err := checkWritable(n, p.sets != nil); err != nil {
+			return nil, fmt.Errorf("the tree cannot be written as %s: %w; reduce with its table or model makes one that can",
+				language, err)
+		}
 	}
 	if variants == nil {
 		return p, nil
@@ -163,6 +177,9 @@ func (p *program) stopsAtTop(name string) bool {
 
 // notes are what the caller has to know beside the names.
 func (p *program) notes() (notes []string) {
+	if p.table != nil {
+		notes = append(notes, "The tree was checked in the states of its table. Any other state may get any action.")
+	}
 	if p.counter != nil {
 		notes = append(notes, fmt.Sprintf("The caller counts %s from 0: %s.", p.counter.Name, p.counter.Describe()))
 	}
@@ -186,10 +203,17 @@ func (p *program) certifiedFor() string {
 	return strings.Join(sets, " and for ")
 }
 
-func isUnwritable(n *tree.Node) bool {
-	if n.Test == nil {
-		return len(n.Actions) != 1
+// checkWritable returns an error for a node that generated code cannot play.
+func checkWritable(n *tree.Node, hasSets bool) error {
+	if t := n.Test; t != nil {
+		if _, isComparison := feature.Normalize(t); !isComparison && t.Kind != tree.Polynomial {
+			return fmt.Errorf("the test %s is not a bound, an equality with a number, or a polynomial", t)
+		}
 	}
-	_, isComparison := feature.Normalize(n.Test)
-	return !isComparison
+	for _, action := range n.Actions {
+		if _, rank := model.SplitRank(action); hasSets && (rank > 0 || action == tree.Random) {
+			return fmt.Errorf("it has both sets of actions and the action %s", action)
+		}
+	}
+	return nil
 }

@@ -48,8 +48,8 @@ type pythonFile struct {
 }
 
 // WritePython writes a tree as Python.
-func WritePython(w io.Writer, root *tree.Node, variants []Variant) error {
-	p, err := newProgram(root, variants, "Python")
+func WritePython(w io.Writer, root *tree.Node, from Origin) error {
+	p, err := newProgram(root, from, "Python")
 	if err != nil {
 		return err
 	}
@@ -65,7 +65,7 @@ func WritePython(w io.Writer, root *tree.Node, variants []Variant) error {
 	head += "from typing import Any, Final, Sequence\n\nRANDOM: Final = " + strconv.Quote(tree.Random) + "\n"
 	classify := f.signature() + f.body.String()
 	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, f.fallback()},
-		functions, formulas.calledHelpers()), "\n\n"))
+		f.outputs(), functions, formulas.calledHelpers()), "\n\n"))
 	return err
 }
 
@@ -93,7 +93,11 @@ func (f *pythonFile) signature() string {
 	if parameters.Len() > 0 {
 		named = "    *,\n" + parameters.String()
 	}
-	return "def classify(\n" + named + "    **others: float,\n) -> str:\n" + notes.String()
+	name, result := "classify", "str"
+	if f.sets != nil {
+		name, result = "_decide_set", "int"
+	}
+	return "def " + name + "(\n" + named + "    **others: float,\n) -> " + result + ":\n" + notes.String()
 }
 
 func pythonValue(constant *expr.Expr) string {
@@ -127,7 +131,8 @@ func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 	indent := strings.Repeat("    ", depth)
 	for n.Test != nil {
 		c, _ := feature.Normalize(n.Test)
-		test, nested, rest := c.Write(f.operand, tree.Value{Number: c.Bound}.String(), "=="), n.Children[0], n.Children[1]
+		test, nested, rest := comparison(n.Test, f.operand, tree.Value{Number: c.Bound}.String()),
+			n.Children[0], n.Children[1]
 		if c.IsNegation() && f.typeOf(c.X) == expr.Bool {
 			test, nested, rest = f.operand(c.X), rest, nested
 		}
@@ -140,7 +145,9 @@ func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 		n = rest
 	}
 	action := "RANDOM"
-	if n.Actions[0] != tree.Random {
+	if f.sets != nil {
+		action = strconv.Itoa(f.sets.numbers[n])
+	} else if n.Actions[0] != tree.Random {
 		action = strconv.QuoteToASCII(n.Actions[0])
 	}
 	f.body.WriteString(indent + "return " + action + "\n")
