@@ -35,12 +35,14 @@ type dotEdge struct {
 }
 
 type dotGraph struct {
-	nodes   map[string]*dotNode
-	order   []*dotNode
-	reached int
-	quotes  *treetext.Quotes
-	own     bool // dtshrink wrote it
-	rounded bool // some test has dtControl's rounded coefficients
+	nodes    map[string]*dotNode
+	order    []*dotNode
+	reached  int
+	quotes   *treetext.Quotes
+	own      bool // dtshrink wrote it
+	sklearn  bool // scikit-learn wrote it
+	numbered bool // a leaf of scikit-learn has only the number of its class
+	rounded  bool // some test has dtControl's rounded coefficients
 }
 
 var (
@@ -77,17 +79,25 @@ func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 		}
 		return nil, nil, pos.Errorf("bad Graphviz: %.200s", message)
 	}
-	g := &dotGraph{nodes: map[string]*dotNode{}, quotes: treetext.NewQuotes(text)}
+	g := &dotGraph{nodes: map[string]*dotNode{}, quotes: treetext.NewQuotes(text), sklearn: sklearnGraph.Match(text)}
 	root, err := g.read(parsed)
 	if err != nil {
 		return nil, nil, pos.Errorf("%s", g.quotes.Reveal(err.Error()))
 	}
 	g.quotes.Restore(root)
+	var warnings []string
 	if g.rounded {
-		return root, []string{file + ": dtControl rounds the coefficients of tests in Graphviz, " +
-			"so this may not be the tree that it learned; prefer its JSON"}, nil
+		warnings = append(warnings, file+": dtControl rounds the coefficients of tests in Graphviz, "+
+			"so this may not be the tree that it learned; prefer its JSON")
 	}
-	return root, nil, nil
+	if g.sklearn && mayBeRounded(root) {
+		warnings = append(warnings, file+roundedBounds)
+	}
+	if g.numbered {
+		warnings = append(warnings, file+": the classes have no names, so each is its place, from 0, in the sorted list "+
+			"of the classes that scikit-learn saw")
+	}
+	return root, warnings, nil
 }
 
 func (g *dotGraph) read(file *ast.File) (*tree.Node, error) {
@@ -118,6 +128,9 @@ func (g *dotGraph) read(file *ast.File) (*tree.Node, error) {
 		case *ast.Attr:
 			g.own = g.own || s.Key == "comment" && unquote(s.Val) == "dtshrink"
 		case *ast.Subgraph:
+			if g.sklearn {
+				continue // leaves_parallel aligns the leaves so
+			}
 			return nil, errors.New("a tree has no subgraphs")
 		}
 	}
@@ -155,6 +168,10 @@ func attribute(attributes []*ast.Attr, key string) (value string, ok bool) {
 // label returns the quoted form of a label that dtshrink adds, unless someone has edited the visible label since.
 func (g *dotGraph) label(attributes []*ast.Attr) (string, bool) {
 	shown, ok := attribute(attributes, "label")
+	if brief, isGiven := attribute(attributes, "brief"); isGiven && brief == shown { // the label abbreviates a set
+		full, _ := attribute(attributes, "quoted")
+		return g.quotes.Hide(full), ok
+	}
 	if quoted, isGiven := attribute(attributes, "quoted"); isGiven {
 		if hidden := g.quotes.Hide(quoted); strings.ReplaceAll(g.quotes.Reveal(hidden), "\x00", "") == shown {
 			return hidden, ok
@@ -181,6 +198,12 @@ func (g *dotGraph) convert(d *dotNode, depth int) (*tree.Node, error) {
 		return nil, fmt.Errorf("node %s has no label", d.id)
 	case depth > tree.MaxDepth:
 		return nil, fmt.Errorf("the tree is deeper than %d levels", tree.MaxDepth)
+	case g.sklearn:
+		n, err := g.sklearnNode(d)
+		if err != nil {
+			return nil, fmt.Errorf("node %s: %w", d.id, err)
+		}
+		return n, g.addChildren(n, d, depth)
 	case len(d.edges) == 0 && (strings.Contains(d.label, "<=") || strings.Contains(d.label, "≤")) &&
 		comparison.MatchString(d.label):
 		return nil, fmt.Errorf("node %s has the test %q but no children", d.id, d.label)
@@ -201,14 +224,18 @@ func (g *dotGraph) convert(d *dotNode, depth int) (*tree.Node, error) {
 		test.Bound = bound
 	}
 	n := &tree.Node{Test: test}
+	return n, g.addChildren(n, d, depth)
+}
+
+func (g *dotGraph) addChildren(n *tree.Node, d *dotNode, depth int) error {
 	for _, e := range d.edges {
 		child, err := g.convert(e.to, depth+1)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		n.Children = append(n.Children, child)
 	}
-	return n, nil
+	return nil
 }
 
 // test reads the test of an inner node, and puts its edges in the order of the children.

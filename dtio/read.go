@@ -11,6 +11,7 @@ import (
 	"errors"
 
 	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/format/explicit"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -52,6 +53,14 @@ func ReadContext(ctx context.Context, path string) (*Controller, error) {
 	if format.IsModel() {
 		return nil, pos.Errorf("this is %w", ErrIsModel)
 	}
+	if format.IsTable() {
+		t, err := explicit.ReadTable(ctx, f, nil)
+		if err != nil {
+			return nil, err
+		}
+		return &Controller{Scheduler: (*mdp.Scheduler)(bind.NewSchedulerHandle(bind.SchedulerOf(t))),
+			Warnings: t.Warnings}, nil
+	}
 	text, err := f.Text()
 	if err != nil {
 		return nil, err
@@ -67,6 +76,10 @@ func parse(ctx context.Context, pos source.Pos, format source.Format, text []byt
 		c.Tree, c.Job, err = parseJSON(pos.File, text)
 	case format == source.TreeDOT:
 		c.Tree, c.Warnings, err = parseDOT(pos.File, text)
+	case format == source.SklearnText:
+		if c.Tree, err = parseSklearnText(pos.File, text); err == nil && mayBeRounded(c.Tree) {
+			c.Warnings = []string{pos.File + roundedBounds}
+		}
 	case format == source.Scheduler:
 		table, err = parseScheduler(ctx, pos.File, text)
 	case format == source.Strategy:
