@@ -28,13 +28,13 @@ func (t *Tree) named() (*tree.Node, *mdp.Model) {
 
 func (t *Tree) writePython(_ context.Context, w io.Writer) error {
 	root, m := t.named()
-	return dtio.WritePython(w, root, dtio.PythonOptions{Model: m})
+	return dtio.WritePython(w, root, dtio.PythonOptions{Model: m, Table: t.Table})
 }
 
 func (t *Tree) writeC(_ context.Context, w io.Writer) error {
 	root, m := t.named()
-	err := dtio.WriteC(w, root, dtio.COptions{Vars: t.Vars, Actions: t.Actions, Model: m})
-	if err == nil && m == nil && t.hasUnnumbered(root) {
+	err := dtio.WriteC(w, root, dtio.COptions{Vars: t.Vars, Actions: t.Actions, Model: m, Table: t.Table})
+	if err == nil && m == nil && t.Table == nil && t.hasUnnumbered(root) {
 		t.warn("the C file numbers names in the order of their first use, which need not be dtControl's; " +
 			"use its enums, or give the order with --vars and --actions, or --config")
 	}

@@ -18,6 +18,7 @@ import (
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/mdp"
+	"dtshrink/table"
 	"dtshrink/tree"
 	"dtshrink/viz"
 )
@@ -26,8 +27,13 @@ import (
 type Tree struct {
 	Root  *tree.Node
 	Model *mdp.Model
+	// Table is the table that Root was made for, in place of a Model.
+	Table *table.Table
+	// Before is the tree that Root was made from, if there is neither a Model nor a Table.
+	Before *tree.Node
 	// Input is the policy that Root was made from. If Root needs mdp.Names, it is Root as it was bound with them.
 	Input *mdp.Policy
+
 	// MaxDepth, if positive, is the number of tests below which diagrams are folded.
 	MaxDepth int
 	// Vars and Actions number the names in C where there is no Model, as in dtio.COptions.
@@ -140,7 +146,7 @@ func diagram(picture string) format {
 		if err := t.measure(ctx); err != nil {
 			return err
 		}
-		o := viz.Options{MaxDepth: t.MaxDepth, Usage: t.usage}
+		o := viz.Options{MaxDepth: t.MaxDepth, Usage: t.usage, Real: t.isReal()}
 		if picture == "" {
 			return viz.WriteDOT(w, t.Root, o)
 		}
@@ -177,3 +183,6 @@ func (t *Tree) writeClosedPRISM(_ context.Context, w io.Writer) error {
 	}
 	return err
 }
+
+// isReal reports whether the variables may take any real value, as they may unless a model says otherwise.
+func (t *Tree) isReal() bool { return t.Table != nil || t.Before != nil }

@@ -35,7 +35,11 @@ func (t *Tree) writeReport(ctx context.Context, w io.Writer) error {
 
 // addPolicies gives a report the input beside the result, as trees and on the map.
 func (t *Tree) addPolicies(ctx context.Context, report *viz.Report) error {
-	after := viz.ReportTree{Title: "The tree", Root: t.Root, Usage: t.usage}
+	after := viz.ReportTree{Title: "The tree", Root: t.Root, Usage: t.usage, Real: t.isReal()}
+	if t.Before != nil && t.Table == nil {
+		title := "Before: " + source.Count(t.Before.Size(), "node")
+		after.Title, report.Trees = "After", []viz.ReportTree{{Title: title, Root: t.Before, Real: true}}
+	}
 	var panels []viz.MapPanel
 	if t.Model != nil && t.Input != nil && t.Input != t.policy {
 		after.Title, panels = "After", []viz.MapPanel{{Title: "Before: a scheduler", Policy: t.Input}}
@@ -50,11 +54,15 @@ func (t *Tree) addPolicies(ctx context.Context, report *viz.Report) error {
 	}
 	panels = append(panels, viz.MapPanel{Title: after.Title, Policy: t.policy})
 	after.Title += ": " + source.Count(t.Root.Size(), "node")
-	if report.Trees = append(report.Trees, after); t.Model == nil {
+	if report.Trees = append(report.Trees, after); t.Model == nil && t.Table == nil {
 		return nil
 	}
 	return t.ifTimeAllows(ctx, "the map", func(ctx context.Context) (err error) {
-		report.Map, err = viz.NewMap(ctx, t.Model, panels...)
+		if t.Table != nil {
+			report.Map, err = viz.NewTableMap(ctx, t.Table, t.Root)
+		} else {
+			report.Map, err = viz.NewMap(ctx, t.Model, panels...)
+		}
 		return err
 	})
 }

@@ -22,6 +22,8 @@ type Options struct {
 	// Usage, from mdp.Model.Usage, adds what only the model can tell: which
 	// variables are booleans, how often each edge is taken, where the tree falls back, and a legend.
 	Usage *mdp.Usage
+	// Real says that the variables may take any real value, so that no bound is rounded to a whole number.
+	Real bool
 }
 
 const font = "Helvetica"
@@ -31,7 +33,7 @@ func WriteDOT(w io.Writer, root *tree.Node, o Options) error {
 	if err := root.Validate(); err != nil {
 		return err
 	}
-	d := &diagram{look: newLook(root, o.Usage, newColours(root)), graph: dot.NewGraph(dot.Directed),
+	d := &diagram{look: newLook(root, o.Usage, o.Real, newColours(root)), graph: dot.NewGraph(dot.Directed),
 		maxDepth: o.MaxDepth, drawn: map[string]bool{}}
 	d.graph.Attr("comment", "dtshrink")
 	d.graph.Attrs("ordering", "out", "nodesep", "0.2", "ranksep", "0.35", "fontname", font, "fontsize", "10")
@@ -121,7 +123,10 @@ func (d *diagram) add(n *tree.Node, depth int) dot.Node {
 		if n.Command != "" {
 			node.Attr("comment", text(n.Command))
 		}
-		setLabel(node.AttributesMap, n.Label(), treetext.Leaf(n.Actions))
+		shown := d.sets.label(n, true)
+		if setLabel(node.AttributesMap, shown, treetext.Leaf(n.Actions)); shown != n.Label() {
+			node.Attr("brief", text(shown))
+		}
 		return node.Attr("style", "rounded,filled").Attr("fillcolor", d.colour(n))
 	}
 	if depth == d.maxDepth && depth > 0 {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -27,9 +28,10 @@ func newColours(root *tree.Node) *colours {
 }
 
 func leafLabels(root *tree.Node) (labels []string) {
+	sets := newSetWriter(root)
 	for _, n := range feature.Nodes(root) {
 		if n.Test == nil {
-			labels = append(labels, n.Label())
+			labels = append(labels, sets.label(n, false))
 		}
 	}
 	return labels
@@ -44,13 +46,16 @@ func (c *colours) add(actions []string) {
 	}
 }
 
+// shades is the number of shades of the palette. Paler ones could not be told from white.
+const shades = 4
+
 // of returns the colour of an action. Once the palette is used up, it is repeated in paler shades.
 func (c *colours) of(action string) string {
 	i, ok := c.rank[action]
 	if !ok {
 		return "#dddddd"
 	}
-	full, strength := palette[i%len(palette)], 1/(1+0.8*float64(i/len(palette)))
+	full, strength := palette[i%len(palette)], 1/(1+0.8*float64(i/len(palette)%shades))
 	pale := func(x float64) int { return int(math.Round(255 - strength*(255-x))) }
 	return fmt.Sprintf("#%02x%02x%02x", pale(full[0]), pale(full[1]), pale(full[2]))
 }
@@ -60,23 +65,28 @@ type look struct {
 	root    *tree.Node
 	usage   *mdp.Usage // may be nil
 	colours *colours
+	sets    setWriter
 	// fractional holds the variables that may take other than whole values.
 	fractional map[string]bool
 }
 
-func newLook(root *tree.Node, usage *mdp.Usage, colours *colours) *look {
-	l := &look{root: root, usage: usage, colours: colours, fractional: map[string]bool{}}
+func newLook(root *tree.Node, usage *mdp.Usage, isReal bool, colours *colours) *look {
+	// A controller whose actions are real numbers has real variables too.
+	isReal = isReal || usage == nil && slices.ContainsFunc(feature.Actions(root), func(name string) bool {
+		return strings.Contains(name, ".") && tabular.ParseAction(name).Outputs != nil
+	})
+	l := &look{root: root, usage: usage, colours: colours, sets: newSetWriter(root), fractional: map[string]bool{}}
 	for _, n := range feature.Nodes(root) {
 		if t := n.Test; t != nil && t.Kind == tree.AtMost {
 			// dtControl puts a bound halfway between two whole numbers. Without a model, a variable such as x_0 may be real.
 			_, isColumn := feature.Column(t.Var)
-			l.fractional[t.Var] = l.fractional[t.Var] || math.Mod(t.Bound, 0.5) != 0 || usage == nil && isColumn
+			l.fractional[t.Var] = isReal || l.fractional[t.Var] || math.Mod(t.Bound, 0.5) != 0 || usage == nil && isColumn
 		}
 	}
 	return l
 }
 
-func (l *look) colour(leaf *tree.Node) string { return l.colours.of(leaf.Label()) }
+func (l *look) colour(leaf *tree.Node) string { return l.colours.of(l.sets.label(leaf, false)) }
 
 // question words a test, and the answer that leads to each child. The names are those in worded.
 func (l *look) question(t, worded *tree.Test) (string, []string) {

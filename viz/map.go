@@ -8,10 +8,12 @@ import (
 	"slices"
 	"strings"
 
+	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
+	"dtshrink/table"
 	"dtshrink/tree"
 	"dtshrink/viz/internal/statemap"
 )
@@ -60,23 +62,48 @@ func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error)
 	if result.chart, err = statemap.New(ctx, main.Model, policies, mapBytes); err != nil {
 		return nil, err
 	}
-	result.axes = mostTested(main, result.chart, policies)
+	var roots []*tree.Node
+	for _, p := range policies {
+		roots = append(roots, cmp.Or(p.Named, p.Tree))
+	}
+	result.axes = mostTested(result.chart, roots, func(name string) []int { return variablesOf(main, name) })
+	return result, nil
+}
+
+// NewTableMap shows what a table allows in each state, beside what a tree for it plays. Of a large table it keeps an
+// even sample of the states.
+func NewTableMap(ctx context.Context, t *table.Table, root *tree.Node) (*Map, error) {
+	rows := (*allowed.Handle)(t).Table()
+	bound, err := (*allowed.Handle)(t).Bind(root)
+	if err != nil {
+		return nil, err
+	}
+	result, sets := &Map{titles: []string{"What the table allows", ""}, roots: []*tree.Node{nil, root}},
+		newSetWriter(tree.Leaf(t.Actions()...))
+	word := func(leaf *tree.Node) string { return sets.label(leaf, false) }
+	if result.chart, err = statemap.OfTable(ctx, rows, []*allowed.Bound{bound}, mapBytes, word); err != nil {
+		return nil, err
+	}
+	result.axes = mostTested(result.chart, []*tree.Node{root}, func(name string) []int {
+		column, _ := rows.FindColumn(name) // binding has found it
+		return []int{column}
+	})
 	return result, nil
 }
 
 // mostTested orders the variables by how often the last tree tests them, and then the trees before it. A test on a
 // formula counts for the variables that the formula reads. Ties go to the variable with the wider range, and a
 // variable that never varies comes last.
-func mostTested(main *problem.Problem, c *statemap.Chart, policies []*bind.Policy) []int {
+func mostTested(c *statemap.Chart, roots []*tree.Node, variablesOf func(name string) []int) []int {
 	tests := make([][]int, len(c.Vars)) // by variable, and by policy from the last
 	for v := range tests {
-		tests[v] = make([]int, len(policies))
+		tests[v] = make([]int, len(roots))
 	}
-	for k, p := range policies {
-		for _, n := range feature.Nodes(cmp.Or(p.Named, p.Tree)) {
+	for k, root := range roots {
+		for _, n := range feature.Nodes(root) {
 			for _, name := range feature.Names(n.Test) {
-				for _, v := range variablesOf(main, name) {
-					tests[v][len(policies)-1-k]++
+				for _, v := range variablesOf(name) {
+					tests[v][len(roots)-1-k]++
 				}
 			}
 		}
@@ -110,6 +137,7 @@ func variablesOf(main *problem.Problem, name string) []int {
 type mapData struct {
 	States  int         `json:"states"`
 	Rows    int         `json:"rows"`
+	IsTable bool        `json:"table"`
 	Axes    []int       `json:"axes"`
 	Vars    []varData   `json:"vars"`
 	Plays   []playData  `json:"plays"`
@@ -118,9 +146,10 @@ type mapData struct {
 }
 
 type varData struct {
-	Name   string `json:"name"`
-	Bool   bool   `json:"bool"`
-	Values column `json:"values"`
+	Name    string    `json:"name"`
+	Bool    bool      `json:"bool"`
+	Values  column    `json:"values"`
+	Numbers []float64 `json:"numbers,omitempty"`
 }
 
 type playData struct {
@@ -197,9 +226,10 @@ func (m *Map) actions() (names []string) {
 // data encodes the map, given the number of the line that stands for each node.
 func (m *Map) data(colours *colours, lines map[*tree.Node]int) *mapData {
 	c := m.chart
-	d := &mapData{States: c.States, Rows: c.Rows, Axes: m.axes, Initial: newColumn(c.Initial, flag)}
+	d := &mapData{States: c.States, Rows: c.Rows, IsTable: c.IsTable, Axes: m.axes, Initial: newColumn(c.Initial, flag)}
 	for _, v := range c.Vars {
-		d.Vars = append(d.Vars, varData{v.Name, v.Bool, newColumn(v.Values, func(x int32) int64 { return int64(x) })})
+		values := newColumn(v.Values, func(x int32) int64 { return int64(x) })
+		d.Vars = append(d.Vars, varData{v.Name, v.Bool, values, v.Numbers})
 	}
 	numbers := map[statemap.Play]int64{}
 	number := func(play statemap.Play) int64 {

@@ -29,7 +29,7 @@ function decode({least, width, digits}) {
 const distinct = numbers => [...new Set(numbers)].sort((a, b) => a - b);
 const allRows = Array.from({length: data.rows}, (_, row) => row);
 const initial = decode(data.initial);
-const vars = data.vars.map(v => ({name: v.name, bool: v.bool, values: decode(v.values)}));
+const vars = data.vars.map(v => ({name: v.name, bool: v.bool, numbers: v.numbers, values: decode(v.values)}));
 const panels = data.panels.map((p, i) => {
   const box = document.querySelector(`[data-panel="${i}"]`);
   const frequency = decode(p.frequency);
@@ -39,7 +39,7 @@ const panels = data.panels.map((p, i) => {
 const last = panels.at(-1);
 const hasChoice = row => data.plays[last.plays[row]].kind < FORCED;
 const differs = row => panels.some(p => p.differs[row]);
-const shown = (v, x) => v.bool ? String(x !== 0) : String(x);
+const shown = (v, x) => v.bool ? String(x !== 0) : String(v.numbers ? v.numbers[x] : x);
 
 // The view: two axes, of which the second may be missing, and a value or ANY for each other variable.
 let [across, up] = data.axes.map(i => vars[i]);
@@ -128,7 +128,7 @@ const marks = {
 function axisLabels(cellWidth, cellHeight) {
   const width = cellWidth * grid.xs.length, height = cellHeight * grid.ys.length;
   const ticks = (values, size, space) => [...values.entries()].filter(([i]) => i % Math.ceil(space / size) === 0);
-  const labels = ticks(grid.xs, cellWidth, LABEL_SPACE).map(([i, x]) =>
+  const labels = ticks(grid.xs, cellWidth, across.numbers ? 1.6 * LABEL_SPACE : LABEL_SPACE).map(([i, x]) =>
     make("text", {x: LEFT + (i + 0.5) * cellWidth, y: TOP + height + 14, "text-anchor": "middle"}, shown(across, x)));
   labels.push(make("text", {x: LEFT + width / 2, y: TOP + height + 31, "text-anchor": "middle", "font-weight": "bold"}, across.name));
   if (!up) return labels;
@@ -221,6 +221,7 @@ function words(panel, row) {
   const {kind, action} = data.plays[panel.plays[row]], visits = visitsOf(panel, row);
   const what = {[CHOSEN]: action, [MIXED]: action + ", at random", [FALLBACK]: "falls back",
     [FORCED]: action + ", the only choice", [ENDED]: "runs end here"}[kind];
+  if (data.table) return what;
   if (visits === 0) return `${what} (never visited)`;
   if (panel.frequency[row] === 1) return `${what} (hardly ever visited)`;
   const rounded = Number(visits.toPrecision(1));
@@ -237,7 +238,7 @@ function pointAt(cell) {
     lightPath(panel, cell.row);
   }
   const state = vars.map(v => v.name + "=" + shown(v, v.values[cell.row])).join(", ");
-  const among = cell.rows.length > 1 ? ` The most visited of ${cell.rows.length} states here.` : "";
+  const among = cell.rows.length > 1 ? ` ${data.table ? "One" : "The most visited"} of ${cell.rows.length} states here.` : "";
   say(`${state}: ${panels.map(panel => words(panel, cell.row)).join(" → ")}.${among}`);
 }
 
@@ -304,17 +305,19 @@ function showKey() {
   if (has(FALLBACK, MIXED)) items.push(item("at random", grey, marks.fallback));
   if (grid.cells.some(cell => differs(cell.row))) items.push(item("they differ", grey, marks.differs));
   if (grid.cells.some(cell => initial[cell.row])) items.push(item("start", grey, marks.initial));
-  items.push(item("faded: seldom visited", actions.values().next().value ?? grey, null, FADED));
+  if (!data.table) items.push(item("faded: seldom visited", actions.values().next().value ?? grey, null, FADED));
   document.getElementById("key").replaceChildren(...items);
 }
 
 function showLeftOut() {
   const count = n => n.toLocaleString("en"), notes = [];
   if (data.rows < data.states) {
-    notes.push(`The map leaves out ${count(data.states - data.rows)} of the ${count(data.states)} states: first those with no choice, then the least visited.`);
+    notes.push(`The map leaves out ${count(data.states - data.rows)} of the ${count(data.states)} states: ` +
+      (data.table ? "it keeps an even sample." : "first those with no choice, then the least visited."));
   }
-  if (grid.places > grid.cells.length) notes.push(`Only the ${count(MOST_CELLS)} most visited of ${count(grid.places)} cells are drawn.`);
-  if (grid.matching > grid.places) notes.push("Where a cell has several states, it shows the most visited one that has a choice.");
+  if (grid.places > grid.cells.length) notes.push(`Only the ${count(MOST_CELLS)} ${data.table ? "first" : "most visited"} of ${count(grid.places)} cells are drawn.`);
+  if (grid.matching > grid.places) notes.push("Where a cell has several states, it shows " +
+    (data.table ? "the first." : "the most visited one that has a choice."));
   document.getElementById("left-out").textContent = notes.join(" ");
 }
 

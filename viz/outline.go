@@ -62,7 +62,7 @@ func (ls *lines) list(l *look, n *tree.Node, open, depth int) outline {
 	}
 	switch {
 	case n.Test == nil:
-		o.Colour = l.colour(n)
+		o.Colour, o.Text = l.colour(n), l.sets.label(n, false)
 	case depth == 0:
 		o.Text, o.Hidden = "…", n.Size()
 		for _, hidden := range feature.Nodes(n) {

@@ -43,6 +43,7 @@ type ReportTree struct {
 	Title string
 	Root  *tree.Node
 	Usage *mdp.Usage
+	Real  bool // as in Options
 }
 
 // Point is a tree in the plot. One with a Label stands out.
@@ -94,7 +95,7 @@ func WriteReport(w io.Writer, r Report) error {
 	colours, lines := r.colours(), &lines{of: map[*tree.Node]int{}}
 	for _, t := range r.Trees {
 		view.Columns = append(view.Columns,
-			reportColumn{Title: t.Title, Outline: lines.outline(newLook(t.Root, t.Usage, colours))})
+			reportColumn{Title: t.Title, Outline: lines.outline(newLook(t.Root, t.Usage, t.Real, colours))})
 		if t.Usage != nil {
 			view.Legend = t.Usage.Legend // the last tree is the result
 		}

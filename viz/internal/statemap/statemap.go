@@ -17,7 +17,9 @@ import (
 type Chart struct {
 	States int // of the model
 	Rows   int
-	Vars   []Var
+	// IsTable says that the states are those of a table, which has no runs and so no visits.
+	IsTable bool
+	Vars    []Var
 	// Initial marks the rows of the initial states.
 	Initial  []bool
 	Policies []Policy // in the order given
@@ -27,6 +29,8 @@ type Chart struct {
 type Var struct {
 	model.Var
 	Values []int32
+	// Numbers, if set, holds the real number that each value stands for.
+	Numbers []float64
 }
 
 // Policy is what one policy does, by row.
@@ -93,7 +97,7 @@ func New(ctx context.Context, m *model.Model, policies []*bind.Policy, digits in
 		for i, s := range states {
 			values[i] = m.Get(m.State(s), v)
 		}
-		c.Vars = append(c.Vars, Var{variable, values})
+		c.Vars = append(c.Vars, Var{Var: variable, Values: values})
 	}
 	for k, p := range policies {
 		if ctx.Err() != nil {
