@@ -13,9 +13,9 @@ import (
 func evalCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "eval",
-		Usage:     "print the optimum and the value of random play, and of a tree",
+		Usage:     "print the optimum and the value of random play, and of a tree; or check a tree against a table",
 		ArgsUsage: "MODEL [TREE]",
-		UsageText: "dtshrink eval MODEL [TREE] [flags]\n\n" +
+		UsageText: "dtshrink eval MODEL [TREE] [flags]\ndtshrink eval TABLE TREE [flags]\n\n" +
 			"dtshrink eval robot.prism small.json --prop 'Pmax=? [ F \"goal\" ]'",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(),
 			reportFlags(), []cli.Flag{timeoutFlag()}),
@@ -24,6 +24,12 @@ func evalCommand() *cli.Command {
 }
 
 func runEval(r *run) error {
+	switch kind, err := r.firstFile(); {
+	case err != nil:
+		return err
+	case kind == tableFile:
+		return r.evalTable()
+	}
 	if _, err := budget(r.Context); err != nil {
 		return err
 	}

@@ -46,7 +46,8 @@ func report(err error, args []string) int {
 	switch {
 	case isUsage, isHelp, errors.Is(err, reduce.ErrInfiniteGap), errors.Is(err, reduce.ErrTwoBudgets):
 		return exitUsage
-	case isConflict, errors.Is(err, reduce.ErrNoTree), errors.Is(err, synth.ErrNotFound):
+	case isConflict, errors.Is(err, reduce.ErrNoTree), errors.Is(err, synth.ErrNotFound),
+		errors.Is(err, reduce.ErrConflict):
 		return exitNoTree
 	}
 	return exitBadInput

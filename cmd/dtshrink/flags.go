@@ -17,6 +17,7 @@ const (
 	requirementGroup group = "further requirements:"
 	budgetGroup      group = "budget:"
 	nameGroup        group = "names in the tree:"
+	tableGroup       group = "with no model:"
 	searchGroup      group = "search:"
 	testsGroup       group = "what a tree may test:"
 	outputGroup      group = "output:"
@@ -82,6 +83,7 @@ func nameFlags() []cli.Flag {
 		nameGroup.text("config", "", "the config `FILE` that dtControl was given"),
 		nameGroup.text("vars", "", "name numbered columns, as in `x,y`"),
 		nameGroup.text("actions", "", "name numbered actions, as in `north,south`"),
+		nameGroup.text("outputs", "the last one", "the columns of a CSV table that hold the action, as in `u1,u2`"),
 		nameGroup.toggle("show-names", "list what each name in a leaf was read as"),
 	}
 }

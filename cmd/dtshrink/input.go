@@ -9,6 +9,7 @@ import (
 
 	"dtshrink/dtio"
 	"dtshrink/mdp"
+	"dtshrink/table"
 	"dtshrink/tree"
 )
 
@@ -115,6 +116,14 @@ func (r *run) warnAll(messages []string) {
 }
 
 func (r *run) readController(path string) (*dtio.Controller, error) {
+	if r.IsSet("outputs") && r.table == nil {
+		t, err := table.Read(r.bounded, path, table.ReadOptions{Outputs: commaList(r.String("outputs"))})
+		if err != nil {
+			return nil, err
+		}
+		r.warnAll(t.Warnings())
+		return &dtio.Controller{Scheduler: t.Scheduler()}, nil
+	}
 	c, err := dtio.ReadContext(r.bounded, path)
 	if err == nil {
 		r.warnAll(c.Warnings)

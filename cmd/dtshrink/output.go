@@ -73,7 +73,7 @@ func (r *run) deliver(t *output.Tree, in *input, s *summary, files ...atomicfile
 		return err
 	}
 	if r.meter.stop(); len(files) == 0 && !r.Bool("json") {
-		if err := t.Write(ctx, os.Stdout, ".txt"); err != nil || r.Bool("quiet") || in == nil {
+		if err := t.Write(ctx, os.Stdout, ".txt"); err != nil || r.Bool("quiet") || s.States == nil {
 			return err
 		}
 		s.lines = append([]viz.Row{{}}, s.lines...)

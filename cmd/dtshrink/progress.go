@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"strings"
 	"sync"
@@ -90,7 +91,10 @@ func (m *meter) draw() {
 		line += ", " + source.Count(int(n), "state")
 	}
 	if m.best != nil {
-		line += fmt.Sprintf(", best %s with value %.6g", source.Count(m.best.Nodes, "node"), m.best.Value)
+		line += ", best " + source.Count(m.best.Nodes, "node")
+	}
+	if m.best != nil && !math.IsNaN(m.best.Value) { // a table has no value
+		line += fmt.Sprintf(" with value %.6g", m.best.Value)
 	}
 	elapsed := time.Since(m.started)
 	if m.deadline.IsZero() {

@@ -22,10 +22,12 @@ import (
 func reduceCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "reduce",
-		Usage:     "shrink a tree within an error budget; with no tree, start from the optimal policy",
+		Usage:     "find a small tree for a model within an error budget, or for a table or a tree alone",
 		ArgsUsage: "MODEL [TREE]",
-		UsageText: "dtshrink reduce MODEL [TREE] [flags]\n\n" +
-			"dtshrink reduce robot.prism tree.json --error 0.01 -o small.json -o small.dot",
+		UsageText: "dtshrink reduce MODEL [TREE] [flags]\ndtshrink reduce TABLE [TREE] [flags]\n" +
+			"dtshrink reduce TREE [flags]\n\n" +
+			"dtshrink reduce robot.prism tree.json --error 0.01 -o small.json -o small.dot\n" +
+			"dtshrink reduce controller.scs --determinize -o small.c",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), searchFlags(), outputFlags(),
 			[]cli.Flag{
 				budgetGroup.text("baseline", "optimum", "measure the loss from `VALUE`: optimum or input"),
@@ -33,6 +35,9 @@ func reduceCommand() *cli.Command {
 				budgetGroup.toggle("strict", "never rely on the random fallback"),
 				outputGroup.text("front", "", "write the best tree of each size, and a table of them, to the folder `DIR`"),
 				outputGroup.text("checkpoint", "", "keep the best certified tree in `FILE`, and go on from it if it exists"),
+				tableGroup.toggle("determinize", "give each leaf one of the allowed actions, and not all of them"),
+				tableGroup.text("prefer", "", "determinize among the actions of least or greatest norm: "+
+					"`WHICH` is minnorm or maxnorm"),
 				searchGroup.text("method", "auto", "shrink by `METHOD`: auto, subtree or search"),
 			}),
 		Action: action(runReduce),
@@ -61,6 +66,12 @@ func reduceOptions(r *run) (reduce.Options, error) {
 }
 
 func runReduce(r *run) error {
+	switch kind, err := r.firstFile(); {
+	case err != nil:
+		return err
+	case kind != modelFile:
+		return r.reduceWithoutModel(kind)
+	}
 	options, err := reduceOptions(r)
 	if path := r.String("checkpoint"); path != "" && err == nil {
 		err = checkWritable(r.Context, path)

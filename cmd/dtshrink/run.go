@@ -9,6 +9,7 @@ import (
 	"dtshrink/internal/certify/problem"
 	"dtshrink/mdp"
 	"dtshrink/output"
+	"dtshrink/table"
 
 	"github.com/urfave/cli/v2"
 )
@@ -21,7 +22,8 @@ type run struct {
 	started time.Time
 	timeout time.Duration
 	meter   *meter
-	resumed []inputFile // the checkpoint as it was found, if there was one
+	table   *table.Table // in place of a model, once it is read
+	resumed []inputFile  // the checkpoint as it was found, if there was one
 }
 
 // action checks the command line and the outputs before any work is done.

@@ -19,7 +19,7 @@ import (
 // summary is what a command reports: its fields for --json, and its lines for people.
 type summary struct {
 	origin
-
+	States *int `json:"states,omitempty"` // of the model or the table
 	*Model
 	*Value
 	Nodes *int `json:"nodes,omitempty"`
@@ -31,6 +31,8 @@ type summary struct {
 	Removed       *removed `json:"removed,omitempty"`
 	LowerBound    *int     `json:"lower_bound,omitempty"`
 	Bound         *number  `json:"bound,omitempty"`
+	WrongStates   *int     `json:"wrong_states,omitempty"`
+	WrongExamples []string `json:"wrong_examples,omitempty"`
 	LeastDepth    *int     `json:"least_depth,omitempty"`
 	Status        string   `json:"status,omitempty"`
 	Seconds       *number  `json:"seconds,omitempty"`
@@ -55,7 +57,6 @@ type summary struct {
 
 // Model is the part of a summary that describes the model.
 type Model struct {
-	States        int       `json:"states"`
 	Choices       int       `json:"choices"`
 	Transitions   int       `json:"transitions"`
 	Property      string    `json:"property"`
@@ -97,7 +98,7 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	}
 	r.warnIfRough("the optimum", ends.Optimum)
 	size := m.Size()
-	s := &summary{Model: &Model{States: size.States, Choices: size.Choices, Transitions: size.Transitions,
+	s := &summary{States: &size.States, Model: &Model{Choices: size.Choices, Transitions: size.Transitions,
 		Property: m.Objective().Property, Optimum: number(ends.Optimum.Value), Random: number(ends.Random.Value),
 		OptimumBounds: [2]number{number(ends.Optimum.Low), number(ends.Optimum.High)}}}
 	s.say("model", "%s, %s, %s", source.Count(size.States, "state"), source.Count(size.Choices, "choice"),

@@ -105,7 +105,8 @@ var signs = []struct {
 	{PRISM, regexp.MustCompile(`\A(mdp|dtmc|ctmc|pta|pomdp|smg|nondeterministic)\b|(?m:^\s*module\s+\w)`)},
 	{Properties, regexp.MustCompile(`\b[PRT](\{[^}]*\})?\s*(min|max)?\s*=\s*\?`)},
 	// The first or the second line begins with a number and a separator.
-	{CSV, regexp.MustCompile(`\A(sep=.\s+)?([^\n]*[,;\t][^\n]*\n[\s,;]*)?"?([-+.\d][-+.\deE]*|(?i:true|false))"?[ ]*[,;\t]`)},
+	{CSV, regexp.MustCompile(`\A(sep=.\s+)?([^\n]*[,;\t][^\n]*\n[\s,;]*)?` +
+		`"?([-+.\d][-+.\deE]*|(?i:true|false))"?[ ]*[,;\t]`)},
 }
 
 // Sniff tells the format from the beginning of a text.

@@ -56,7 +56,8 @@ func readCSV(ctx context.Context, in *lines, outputs []string) (*tabular.Table, 
 		if len(r.text) == 0 || r.builder == nil && r.readPreamble() {
 			continue
 		}
-		if r.text[0] == '#' && !missingValue.Match(r.text[:strings.IndexByte(string(r.text)+string(r.separator), r.separator)]) {
+		if r.text[0] == '#' && !missingValue.Match(r.text[:strings.IndexByte(string(r.text)+string(r.separator),
+			r.separator)]) {
 			continue
 		}
 		if err := r.readLine(outputs); err != nil {
@@ -255,7 +256,8 @@ func (r *csvReader) begin(outputs []string) (isHeader bool, err error) {
 	r.cells, r.named = first, names != nil
 	for place, name := range names {
 		if name == "" {
-			return false, r.pos().Errorf("column %d has no name; if it is the index of pandas, write it with index=False", place+1)
+			return false, r.pos().Errorf("column %d has no name; if it is the index of pandas, write it with index=False",
+				place+1)
 		} else if slices.Index(names, name) < place {
 			return false, r.pos().Errorf("two columns have the name %q", name)
 		}

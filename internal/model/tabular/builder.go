@@ -96,7 +96,8 @@ func (b *Builder) setOf(actions []int32) int32 {
 	return id
 }
 
-// Finish returns the table. As in dtControl, numbers are named with a decimal point if reals is set, or if any is not whole.
+// Finish returns the table. As in dtControl, numbers are named with a decimal point if reals is set, or if any is not
+// whole.
 func (b *Builder) Finish(reals bool) *Table {
 	b.endState()
 	t := &b.t
@@ -105,7 +106,8 @@ func (b *Builder) Finish(reals bool) *Table {
 	}
 	b.joinRepeats()
 	isFraction := func(x float64) bool { return x != math.Trunc(x) }
-	reals = reals || slices.ContainsFunc(t.Actions, func(a Action) bool { return slices.ContainsFunc(a.Outputs, isFraction) })
+	reals = reals || slices.ContainsFunc(t.Actions,
+		func(a Action) bool { return slices.ContainsFunc(a.Outputs, isFraction) })
 	for i, a := range t.Actions {
 		if reals && a.Outputs != nil {
 			t.Actions[i].Name = nameWith(a.Outputs, ".0")
