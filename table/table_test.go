@@ -121,8 +121,14 @@ func TestBadTablesNameTheirLine(t *testing.T) {
 			t.Errorf("the first %d bytes of a SCOTS file were read as a table", end)
 		}
 	}
-	if rows := Must(read(t, "x,u\n1,heat\n2,heat\n3,heat\n4,he"))(t); len(rows.Warnings()) != 1 {
-		t.Errorf("got %q, want a warning that the file may be cut off", rows.Warnings())
+	for text, want := range map[string]string{
+		"x,u\n1,heat\n2,heat\n3,heat\n4,he": "may be cut off",
+		"x,u\n1,heat\n2,Heat.\n":            "count as two actions",
+		"x,u\n1,e\u0301\n2,\u00e9\n":        "count as two actions",
+	} {
+		if got := Must(read(t, text))(t).Warnings(); len(got) != 1 || !strings.Contains(got[0], want) {
+			t.Errorf("%q: got the warnings %q, want %s", text, got, want)
+		}
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
 
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/tabular"
@@ -72,6 +73,7 @@ func readCSV(ctx context.Context, in *lines, outputs []string) (*tabular.Table, 
 	}
 	t := r.builder.Finish(false)
 	t.Named = r.named
+	warnOfLookalikes(t)
 	if r.unended && r.newest == r.rows && r.rows > len(t.Actions) {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("%s may be cut off: its last line has no line break, "+
 			"and an action that no other row has", r.file))
@@ -158,7 +160,7 @@ func (r *csvReader) readLine(outputs []string) error {
 	for i, place := range r.inputs {
 		var ok bool
 		if r.state[i], ok = r.parseNumber(r.cells[place]); !ok {
-			return r.badCell(place, "a finite number")
+			return r.badCell(place, "a finite number; if the column holds the action, name it with --outputs")
 		}
 	}
 	action, err := r.action()
@@ -301,8 +303,22 @@ func (r *csvReader) findOutputs(names, outputs []string) error {
 		}
 	}
 	if len(r.inputs) == 0 || len(r.output) == 0 || r.width > tabular.MaxColumns {
-		return fmt.Errorf("a table needs a column for the state and one for the action, and may have %d; "+
-			"this has %d for the state and %d for the action", tabular.MaxColumns, len(r.inputs), len(r.output))
+		return fmt.Errorf("this line gives %s for the state and %d for the action, but a table needs both, "+
+			"and at most %d in all; put # before a title", source.Count(len(r.inputs), "column"), len(r.output), tabular.MaxColumns)
 	}
 	return nil
+}
+
+// warnOfLookalikes warns of the first two actions whose names may be one name that was typed in two ways.
+func warnOfLookalikes(t *tabular.Table) {
+	spellings := map[string]string{}
+	for _, a := range t.Actions {
+		plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(a.Name)), ".")
+		if other, seen := spellings[plain]; seen {
+			t.Warnings = append(t.Warnings, fmt.Sprintf("%s has both %+q and %+q, which count as two actions",
+				t.File, other, a.Name))
+			return
+		}
+		spellings[plain] = a.Name
+	}
 }
