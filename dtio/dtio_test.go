@@ -218,6 +218,9 @@ func bindAny(t *testing.T, m *mdp.Model, text string) {
 }
 
 func FuzzTrees(f *testing.F) {
+	f.Add("|--- x <= 1.50\n|   |--- class: north\n|--- x >  1.50\n|   |--- value: [1.00]\n")
+	f.Add("digraph Tree {\nnode [shape=box] ;\n0 [label=\"x <= 1\"] ; 1 [label=\"value = [0, 1]\"] ;\n" +
+		"2 [label=<value = [1]<br/>class = east>] ; 0 -> 1 ; 0 -> 2 ;\n}")
 	for _, path := range Must(filepath.Glob(Root("testdata/toys/*")))(f) {
 		f.Add(string(Must(os.ReadFile(path))(f)))
 	}

@@ -18,7 +18,8 @@ import (
 var errTruncated = errors.New("scikit-learn cut this tree off at some depth; export it with a larger max_depth")
 
 // roundedBounds is the warning for a tree whose bounds may have lost digits.
-const roundedBounds = ": scikit-learn rounds the bounds that it exports, so this may not be the tree that it learned; " +
+const roundedBounds = ": scikit-learn rounds the bounds that it exports, " +
+	"so this may not be the tree that it learned; " +
 	"give it more decimals or precision"
 
 // sklearnTest returns the test "feature <= bound". A feature with no name is feature_2 in text, and x[2] in Graphviz.
@@ -27,7 +28,8 @@ func sklearnTest(name, bound string) (*tree.Test, error) {
 	if !ok {
 		return nil, fmt.Errorf("the bound %q is no number", bound)
 	}
-	if column, ok := feature.Column(strings.NewReplacer("feature_", "x_", "X[", "x[").Replace(name)); ok && name[0] != 'x' {
+	if column, ok := feature.Column(strings.NewReplacer("feature_", "x_", "X[", "x[").Replace(name)); ok &&
+		name[0] != 'x' {
 		name = columnName(column)
 	}
 	return &tree.Test{Var: name, Bound: x}, nil
@@ -119,7 +121,8 @@ func (p *textParser) sklearnNode(depth int) (*tree.Node, error) {
 	if line, err = p.take(depth); err != nil {
 		return nil, err
 	}
-	if no := sklearnBranch.FindStringSubmatch(line.text); no == nil || no[1] != yes[1] || no[2] == "<=" || no[3] != yes[3] {
+	if no := sklearnBranch.FindStringSubmatch(line.text); no == nil || no[1] != yes[1] ||
+		no[2] == "<=" || no[3] != yes[3] {
 		return nil, line.pos.Errorf("got %q, want %s > %s", line.text, yes[1], yes[3])
 	}
 	n.Children[1], err = p.sklearnNode(depth + 1)

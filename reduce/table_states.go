@@ -21,7 +21,8 @@ func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *t
 		return err
 	}
 	handle := allowed.NewHandle(rows, (*allowed.Handle)(t).Categories())
-	r.tableTask = &tableTask{actions: rows.Actions, sets: rows.Sets, states: rows.States(), namer: columnNamer(rows.Names())}
+	r.tableTask = &tableTask{actions: rows.Actions, sets: rows.Sets, states: rows.States(),
+		namer: columnNamer(rows.Names())}
 	r.Set = rows.Set
 	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
 		bound, err := handle.Bind(root)
@@ -131,11 +132,13 @@ func (r *tableReduction) addTest(handle *allowed.Handle, test *tree.Test, n int)
 
 // isIgnored reports whether a test reads a variable that is to be ignored.
 func (r *tableReduction) isIgnored(t *tree.Test) bool {
-	return slices.ContainsFunc(feature.Reads(t), func(name string) bool { return slices.Contains(r.Ignore, r.namer(name)) })
+	return slices.ContainsFunc(feature.Reads(t),
+		func(name string) bool { return slices.Contains(r.Ignore, r.namer(name)) })
 }
 
 func (r *tableReduction) testsIgnored(root *tree.Node) bool {
-	return slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool { return n.Test != nil && r.isIgnored(n.Test) })
+	return slices.ContainsFunc(feature.Nodes(root),
+		func(n *tree.Node) bool { return n.Test != nil && r.isIgnored(n.Test) })
 }
 
 const mostConflicting = 5 // states in a message

@@ -57,7 +57,8 @@ const noTree = 1 << 20
 func fewestNodes(states []state, goal reduce.Goal, tested int, known map[string]int) int {
 	common, key := leaves(goal, states[0].allowed), fmt.Sprint(states)
 	for _, s := range states {
-		common = slices.DeleteFunc(common, func(label string) bool { return !slices.Contains(leaves(goal, s.allowed), label) })
+		common = slices.DeleteFunc(common,
+			func(label string) bool { return !slices.Contains(leaves(goal, s.allowed), label) })
 	}
 	if size, ok := known[key]; ok || len(common) > 0 {
 		return size
@@ -169,7 +170,8 @@ func TestTreesAloneEqualBruteForce(t *testing.T) {
 		input := randomController(rng, 4-len(values)/5, seed%4 == 0)
 		var states []state
 		for i := range len(values) * len(values) * len(values) {
-			s := state{x: [3]float64{values[i%len(values)], values[i/len(values)%len(values)], values[i/len(values)/len(values)]}}
+			s := state{x: [3]float64{values[i%len(values)], values[i/len(values)%len(values)],
+				values[i/len(values)/len(values)]}}
 			for _, name := range leafAt(input, s.x).Actions {
 				s.allowed = append(s.allowed, slices.Index(vectors, name))
 			}
@@ -216,7 +218,8 @@ func TestATableGivesTheSameTreeOnAnyCoresAndSurvivesAnInterruption(t *testing.T)
 	t.Parallel()
 	rows := Must(table.Read(t.Context(), Root("examples/shield/shield.csv"), table.ReadOptions{}))(t)
 	one := Must(reduce.Table(t.Context(), rows, nil, reduce.TableOptions{Jobs: 1}))(t)
-	if three := Must(reduce.Table(t.Context(), rows, nil, reduce.TableOptions{Jobs: 3}))(t); !reflect.DeepEqual(one, three) {
+	if three := Must(reduce.Table(t.Context(), rows, nil, reduce.TableOptions{Jobs: 3}))(t); !reflect.DeepEqual(one,
+		three) {
 		t.Errorf("got %d and %d nodes", one.Tree.Size(), three.Tree.Size())
 	}
 	rows = Must(table.Read(t.Context(), ballTable(t, 4, 2), table.ReadOptions{}))(t)

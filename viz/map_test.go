@@ -8,6 +8,7 @@ import (
 
 	. "dtshrink/internal/mdptest"
 	"dtshrink/mdp"
+	"dtshrink/table"
 	"dtshrink/tree"
 	"dtshrink/viz"
 )
@@ -119,5 +120,20 @@ func TestMapOfOneVariableAndOddNames(t *testing.T) {
 	got := inBrowser(t, mapped(t, m, tree.Leaf(name)), reader+`point(cell(0, 0)); say(lists(), text("state"), path());`)
 	if want := "across x|x=-1: " + name + " (about 1 visit a run).|" + name; got[0] != want {
 		t.Errorf("the page says\n%s\nwant\n%s", got, want)
+	}
+}
+
+func TestTheMapOfATableIsInItsUnits(t *testing.T) {
+	rows := Must(table.Read(t.Context(), Write(t, "t.csv", "x,y,u\n0.25,-1.5,1\n0.25,-1.5,2\n0.75,-1.5,2\n"),
+		table.ReadOptions{}))(t)
+	root := tree.Split("x", 0.5, tree.Leaf("1"), tree.Leaf("2"))
+	report := viz.Report{Trees: []viz.ReportTree{{Title: "A tree", Root: root, Real: true}}}
+	report.Map = Must(viz.NewTableMap(t.Context(), rows, root))(t)
+	var page strings.Builder
+	Must(0, viz.WriteReport(&page, report))(t)
+	got := inBrowser(t, page.String(), `document.querySelector(".cell").dispatchEvent(new Event("pointerover"));
+say(document.getElementById("state").textContent, document.querySelector("summary.lit").textContent);`)
+	if want := []string{"x=0.25, y=-1.5: [1, 2] → 1.|x ≤ 0.5"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -36,7 +36,8 @@ func newSetWriter(root *tree.Node) setWriter {
 	return w
 }
 
-// follows reports whether an action is the number after another. Tools that compute in 32-bit floats space them unevenly.
+// follows reports whether an action is the number after another. Tools that compute in 32-bit floats space them
+// unevenly.
 func (w setWriter) follows(before, after tabular.Action) bool {
 	const unevenness = 1.001
 	return len(before.Outputs) == 1 && len(after.Outputs) == 1 && after.Outputs[0]-before.Outputs[0] <= unevenness*w.step
@@ -48,7 +49,8 @@ func (w setWriter) label(leaf *tree.Node, isNarrow bool) string {
 	for _, name := range leaf.Actions {
 		actions = append(actions, tabular.ParseAction(name))
 	}
-	if len(actions) < shortestRun || slices.ContainsFunc(actions, func(a tabular.Action) bool { return a.Outputs == nil }) {
+	if len(actions) < shortestRun || slices.ContainsFunc(actions,
+		func(a tabular.Action) bool { return a.Outputs == nil }) {
 		return leaf.Label()
 	}
 	slices.SortFunc(actions, tabular.CompareActions)

@@ -48,12 +48,15 @@ func (r *run) firstFile() (kind fileKind, err error) {
 		kind = tableFile
 	case format.IsTree() && r.NArg() == 1 && r.Command.Name == "reduce":
 		kind = treeFile
-	case r.IsSet("determinize") || r.IsSet("prefer"):
+	case !r.IsSet("determinize") && !r.IsSet("prefer"):
+		return modelFile, nil
+	case format.IsModel():
 		return modelFile, usagef("--determinize and --prefer are for a table or a tree alone, not for a model")
 	default:
-		return modelFile, nil
+		kind = tableFile // the reader of tables says what is wrong with the file
 	}
-	needModel := []string{"baseline", "max-nodes", "strict", "front", "method", "solver", "tests", "scheduler", "show-names"}
+	needModel := []string{"baseline", "max-nodes", "strict", "front", "method", "solver",
+		"tests", "scheduler", "show-names"}
 	for _, flag := range slices.Concat(modelFlags(), budgetFlags(), requirementFlags()) {
 		needModel = append(needModel, flag.Names()[0])
 	}
@@ -205,7 +208,7 @@ func (r *run) summarizeTable(result *reduce.TableResult, input *tree.Node, goal 
 	s.addTree(result.Tree)
 	remark := ""
 	if result.Status == synth.Optimal {
-		remark = "; no smaller tree does"
+		remark = "; no smaller tree plays the controller"
 	} else if result.LowerBound > 0 {
 		remark = "; any such tree has at least " + source.Count(result.LowerBound, "node")
 	}

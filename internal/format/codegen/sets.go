@@ -41,7 +41,8 @@ func newLeafSets(root *tree.Node) *leafSets {
 func outputCount(actions []string) (n int) {
 	for i, name := range actions {
 		outputs := tabular.ParseAction(name).Outputs
-		if i > 0 && len(outputs) != n || slices.ContainsFunc(outputs, func(x float64) bool { return math.Abs(x) > math.MaxFloat32 }) {
+		if i > 0 && len(outputs) != n || slices.ContainsFunc(outputs,
+			func(x float64) bool { return math.Abs(x) > math.MaxFloat32 }) {
 			return 0
 		}
 		n = len(outputs)

@@ -13,7 +13,8 @@ import (
 func TestCodeHasSetsVectorsAndLinearTests(t *testing.T) {
 	slanted := &tree.Test{Kind: tree.Polynomial, Terms: []tree.Term{
 		{Coefficient: 0.5, Vars: []string{"x"}}, {Coefficient: -1, Vars: []string{"x", "y"}}, {Coefficient: 1}}}
-	root := &tree.Node{Test: slanted, Children: []*tree.Node{tree.Leaf("(1.0, -0.5)", "(0.0, 2.0)"), tree.Leaf("(3.0, 0.0)")}}
+	root := &tree.Node{Test: slanted, Children: []*tree.Node{tree.Leaf("(1.0, -0.5)", "(0.0, 2.0)"),
+		tree.Leaf("(3.0, 0.0)")}}
 	got := runC(t, root, dtio.COptions{}, `float yes[] = {2, 1}, no[] = {2, 0.9f}, u[OUTPUT_COUNT];
 		const int *set; unsigned char last[] = {0, 1, 1}, other[] = {1, 1, 0};
 		int n = classify_set(yes, &set);

@@ -87,7 +87,8 @@ func sizeIfCorrect(t *testing.T, root *Tree, points []point) int {
 	t.Helper()
 	if root.Yes == nil {
 		for _, p := range points {
-			if len(root.Labels) == 0 || slices.ContainsFunc(root.Labels, func(l int32) bool { return p.labels>>(l/32+l%32)&1 == 0 }) {
+			if len(root.Labels) == 0 || slices.ContainsFunc(root.Labels,
+				func(l int32) bool { return p.labels>>(l/32+l%32)&1 == 0 }) {
 				t.Fatalf("the point %v gets %v", p, root.Labels)
 			}
 		}
@@ -119,7 +120,8 @@ func TestEachExactMethodEqualsBruteForce(t *testing.T) {
 			t.Errorf("seed %d: the prover has a tree of fewer than %d nodes", seed, want)
 		}
 		byProver := prover.fit(s.allRows(), prover.solve(int32(want), s.allRows()), unlimited)
-		for _, root := range []*Tree{result.Tree, prover.exported(byDense, s.allRows()), prover.exported(byProver, s.allRows())} {
+		for _, root := range []*Tree{result.Tree, prover.exported(byDense, s.allRows()),
+			prover.exported(byProver, s.allRows())} {
 			if got := sizeIfCorrect(t, root, points); got != want || result.LowerBound != want || s.disjointSets() > want+1 {
 				t.Errorf("seed %d: got %d nodes and the bound %d, want %d", seed, got, result.LowerBound, want)
 			}
