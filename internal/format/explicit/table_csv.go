@@ -304,7 +304,8 @@ func (r *csvReader) findOutputs(names, outputs []string) error {
 	}
 	if len(r.inputs) == 0 || len(r.output) == 0 || r.width > tabular.MaxColumns {
 		return fmt.Errorf("this line gives %s for the state and %d for the action, but a table needs both, "+
-			"and at most %d in all; put # before a title", source.Count(len(r.inputs), "column"), len(r.output), tabular.MaxColumns)
+			"and at most %d in all; put # before a title",
+			source.Count(len(r.inputs), "column"), len(r.output), tabular.MaxColumns)
 	}
 	return nil
 }
