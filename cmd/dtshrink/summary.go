@@ -178,7 +178,9 @@ func (s *summary) addHolds(m *mdp.Model, requirements []mdp.Requirement, whose s
 	}
 }
 
-func seconds(d time.Duration) *number { return new(number(d.Round(time.Millisecond).Milliseconds()) / 1000) }
+func seconds(d time.Duration) *number {
+	return new(number(d.Round(time.Millisecond).Milliseconds()) / 1000)
+}
 
 func (s *summary) addStatus(status synth.Status, started time.Time, remark string) {
 	s.Status, s.Seconds = status.String(), seconds(time.Since(started))
