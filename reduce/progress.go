@@ -16,8 +16,7 @@ type Progress struct {
 	Value float64
 }
 
-// report passes the best tree to Progress and to Checkpoint. A checkpoint is certified first, and those certificates
-// get at most a tenth of the time.
+// report passes the best tree to Progress and to Checkpoint. A checkpoint is certified first.
 func (r *reduction) report(ctx context.Context) error {
 	if len(r.shrinker.Found) == 0 {
 		return nil
@@ -29,15 +28,32 @@ func (r *reduction) report(ctx context.Context) error {
 	if err := r.timeCertificate(ctx, best.Tree); err != nil {
 		return err
 	}
-	if r.Checkpoint == nil || best.Tree == r.saved || time.Now().Before(r.nextSave) {
+	if r.Checkpoint == nil || best.Tree == r.saved {
 		return nil
 	}
-	start := time.Now()
-	c, err := r.accept(ctx, best.Tree)
-	if c != nil {
-		err = r.Checkpoint(c.Tree)
+	return r.saves.ifDue(func() error {
+		r.saved = best.Tree
+		c, err := r.accept(ctx, best.Tree)
+		if c != nil {
+			err = r.Checkpoint(c.Tree)
+		}
+		return err
+	})
+}
+
+// pacer keeps checkpoints to one part in saveShare of the time.
+type pacer struct{ next time.Time }
+
+const saveShare = 10
+
+// ifDue saves a checkpoint, unless the last one is too recent.
+func (p *pacer) ifDue(save func() error) error {
+	began := time.Now()
+	if began.Before(p.next) {
+		return nil
 	}
-	r.saved, r.nextSave = best.Tree, start.Add(10*time.Since(start))
+	err := save()
+	p.next = began.Add(saveShare * time.Since(began))
 	return err
 }
 

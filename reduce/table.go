@@ -82,6 +82,8 @@ type tableTask struct {
 	namer func(string) string
 	// check reports whether a tree is correct.
 	check func(ctx context.Context, root *tree.Node) (bool, error)
+	// atCentres is as in table.Verdict, for the tree that was checked last.
+	atCentres bool
 	// conflict describes the states at a point that need different actions.
 	conflict func(point []int32) string
 }
@@ -90,8 +92,8 @@ type tableTask struct {
 type tableReduction struct {
 	TableOptions
 	*tableTask
-	given    *tree.Node // the smallest correct tree from outside the search
-	nextSave time.Time
+	given *tree.Node // the smallest correct tree from outside the search
+	saves pacer
 }
 
 // Table returns a small tree for a table, for a tree, or for both. Either may be nil.
@@ -131,7 +133,7 @@ func Table(ctx context.Context, t *table.Table, input *tree.Node, o TableOptions
 	if result.Status = synth.Status(portfolio.StatusOf(ctx, stopped)); result.Tree.Size() == result.LowerBound {
 		result.Status = synth.Optimal
 	}
-	result.AtCentres = t != nil && (*allowed.Handle)(t).Table().Columns[0].Width > 0 && !hasOnlyBounds(result.Tree)
+	result.AtCentres = r.atCentres
 	return result, nil
 }
 
@@ -211,20 +213,14 @@ func (r *tableReduction) search(ctx context.Context, input *tree.Node, result *T
 	return err
 }
 
-// saveShare is the inverse of the share of the time that checkpoints may take.
-const saveShare = 10
-
 func (r *tableReduction) improved(ctx context.Context, size int, get func() *partition.Tree) error {
 	if r.Progress != nil {
 		r.Progress(size)
 	}
-	if r.Checkpoint == nil || time.Now().Before(r.nextSave) {
+	if r.Checkpoint == nil {
 		return nil
 	}
-	began := time.Now()
-	err := r.certify(ctx, r.exported(get()))
-	r.nextSave = began.Add(saveShare * time.Since(began))
-	return err
+	return r.saves.ifDue(func() error { return r.certify(ctx, r.exported(get())) })
 }
 
 // certify checks a tree, and gives it to the checkpoint.

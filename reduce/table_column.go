@@ -1,7 +1,6 @@
 package reduce
 
 import (
-	"fmt"
 	"slices"
 	"sort"
 
@@ -24,9 +23,6 @@ type column struct {
 	test *tree.Test
 }
 
-// testKey identifies a test.
-func testKey(t *tree.Test) string { return fmt.Sprintf("%#v", *t) }
-
 // lastAtMost returns a function that gives the index of the last of some rising values that is at most x, or -1.
 func lastAtMost(values []float64) func(x float64) int32 {
 	return func(x float64) int32 {
@@ -39,14 +35,14 @@ func (t *tableTask) cutFinder() func(*tree.Test) (partition.Cut, bool) {
 	variables, tests := map[string]int32{}, map[string]int32{}
 	for i, c := range t.columns {
 		if c.test != nil {
-			tests[testKey(c.test)] = int32(i)
+			tests[feature.Key(c.test)] = int32(i)
 		} else {
 			variables[c.name] = int32(i)
 		}
 	}
 	return func(test *tree.Test) (partition.Cut, bool) {
 		if test = renamedTest(test, t.namer); test.Kind != tree.AtMost {
-			i, ok := tests[testKey(test)]
+			i, ok := tests[feature.Key(test)]
 			return partition.Cut{Column: i}, ok
 		}
 		i, ok := variables[test.Var]
@@ -81,12 +77,6 @@ func (r *tableReduction) exported(t *partition.Tree) *tree.Node {
 		return &tree.Node{Test: c.test, Children: []*tree.Node{yes, no}}
 	}
 	return tree.Split(c.name, c.bound(t.Bin), yes, no)
-}
-
-func hasOnlyBounds(root *tree.Node) bool {
-	return !slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool {
-		return n.Test != nil && n.Test.Kind != tree.AtMost
-	})
 }
 
 // renamed returns a copy of a tree with other names for its variables, and other actions in its leaves.

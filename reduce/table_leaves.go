@@ -16,6 +16,9 @@ import (
 	"dtshrink/tree"
 )
 
+// mostLeafCells bounds the leaves times the columns of a tree that is searched. Each takes about 16 bytes.
+const mostLeafCells = 1 << 26
+
 // fromTree makes a row of each leaf of a tree. A tree with tests other than <= and == gets no rows, and is only pruned.
 func (r *tableReduction) fromTree(ctx context.Context, input *tree.Node) error {
 	r.tableTask = &tableTask{namer: columnNamer(r.Names.Vars)}
@@ -43,7 +46,7 @@ func (r *tableReduction) fromTree(ctx context.Context, input *tree.Node) error {
 		r.given = given
 	}
 	r.addColumns(controller)
-	if !isRich && len(r.columns)*(controller.Size()+1) <= mostTestCells {
+	if !isRich && len(r.columns)*(controller.Size()+1) <= mostLeafCells {
 		return r.addLeaves(ctx, controller)
 	}
 	if r.states = controller.Size() + 1; r.given == nil {
@@ -113,8 +116,8 @@ func (r *tableReduction) addColumns(controller *tree.Node) {
 		case t == nil || r.isIgnored(t):
 		case t.Kind == tree.AtMost:
 			bounds[t.Var] = append(bounds[t.Var], t.Bound)
-		case !known[testKey(t)]:
-			known[testKey(t)] = true
+		case !known[feature.Key(t)]:
+			known[feature.Key(t)] = true
 			r.columns = append(r.columns, column{test: t, bounds: 1})
 		}
 	}

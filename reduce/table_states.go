@@ -29,6 +29,7 @@ func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *t
 		if err != nil {
 			return false, err
 		}
+		r.atCentres = bound.AtCentres
 		wrong, _, err := bound.Check(ctx, r.rule(), 0)
 		return wrong == 0 && !r.testsIgnored(root), err
 	}
@@ -101,10 +102,10 @@ func (r *tableReduction) addInput(ctx context.Context, handle *allowed.Handle, i
 		r.given = given
 	}
 	for _, n := range feature.Nodes(input) {
-		if n.Test == nil || n.Test.Kind == tree.AtMost || known[testKey(n.Test)] || r.isIgnored(n.Test) {
+		if n.Test == nil || n.Test.Kind == tree.AtMost || known[feature.Key(n.Test)] || r.isIgnored(n.Test) {
 			continue
 		}
-		known[testKey(n.Test)] = true
+		known[feature.Key(n.Test)] = true
 		if err := ctx.Err(); err != nil {
 			return err
 		}

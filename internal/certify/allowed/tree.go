@@ -2,10 +2,10 @@ package allowed
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 
@@ -68,7 +68,7 @@ func (k knowledge) isPossible() bool {
 }
 
 func (p *Path) otherBranches(t *tree.Test, visit func(child int)) {
-	text := fmt.Sprintf("%#v", *t)
+	text := feature.Key(t)
 	if child, known := p.answers[text]; known {
 		visit(child)
 		return

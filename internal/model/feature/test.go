@@ -1,6 +1,7 @@
 package feature
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -123,3 +124,6 @@ var columnInExpression = regexp.MustCompile(`\bx_\d+`)
 func Reads(t *tree.Test) []string {
 	return append(Names(t), columnInExpression.FindAllString(t.Expression, -1)...)
 }
+
+// Key returns a text that is equal for equal tests, and for no others.
+func Key(t *tree.Test) string { return fmt.Sprintf("%#v", *t) }

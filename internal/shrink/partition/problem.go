@@ -73,7 +73,7 @@ func newSpace(ctx context.Context, p Problem) (*space, error) {
 }
 
 // mergeAlong merges the rows that have the same labels, touch in one column, and are equal in all others. That
-// leaves the states as they are, and often only a tenth of the rows.
+// leaves the states as they are, in fewer rows.
 func (s *space) mergeAlong(along int) {
 	if len(s.Low[along]) == 0 || slices.Max(s.High[along]) < 2 && len(s.Low) > mostMergedFlags {
 		return

@@ -136,15 +136,19 @@ func (s *search) improve(ctx context.Context) error {
 			return err
 		}
 		s.sweepTime = time.Since(began) / time.Duration(sweeps)
-		if err := s.prove(ctx, sweeps == firstSweeps, s.work-work); err != nil {
+		isFirst := sweeps == firstSweeps
+		if err := s.prove(isFirst, s.work-work); err != nil {
 			return err
 		}
-
+		if isFirst && !s.isDone() && s.canSolveDensely() {
+			if err := s.finishDensely(ctx); err != nil {
+				return err
+			}
+		}
 		hasStalled := float64(size-s.best.size) < leastGain*float64(size) && (s.work > leastWork || sweeps > leastSweeps)
 		if s.Deadline.IsZero() && (hasStalled || s.work+cycleGrowth*(s.work-work) > mostWork) {
 			break
 		}
-
 	}
 	return nil
 }
@@ -184,7 +188,7 @@ const (
 )
 
 // prove raises the lower bound, and may find the smallest tree.
-func (s *search) prove(ctx context.Context, isFirst bool, cycleWork int) error {
+func (s *search) prove(isFirst bool, cycleWork int) error {
 	p := &s.prover
 	if p.limit = p.work; isFirst {
 		p.limit += firstProofWork
@@ -200,14 +204,20 @@ func (s *search) prove(ctx context.Context, isFirst bool, cycleWork int) error {
 			s.bound++
 		}
 	}
+	return nil
+}
+
+// canSolveDensely reports whether dynamic programming fits in the memory and the time.
+func (s *search) canSolveDensely() bool {
 	work, fits := s.denseWork()
-	if s.Deadline.IsZero() && work > mostDenseWork ||
-		!s.Deadline.IsZero() && time.Duration(work)*denseStepTime > time.Until(s.Deadline)/2 {
-		fits = false
+	if s.Deadline.IsZero() {
+		return fits && work <= mostDenseWork
 	}
-	if !isFirst || !fits || s.isDone() {
-		return nil
-	}
+	return fits && time.Duration(work)*denseStepTime <= time.Until(s.Deadline)/2
+}
+
+// finishDensely finds the smallest tree by dynamic programming.
+func (s *search) finishDensely(ctx context.Context) error {
 	n, err := s.solveDensely(ctx)
 	if err != nil || n.depth() > tree.MaxDepth {
 		return err
