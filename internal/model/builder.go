@@ -51,7 +51,7 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 		return errors.New("the model has more than 2^31 transitions")
 	}
 	if b.m.Choices()-int(b.m.ChoiceStart[b.m.States()]) == MaxChoices {
-		return fmt.Errorf("there are more than the limit of %d choices", MaxChoices)
+		return ErrTooManyChoices
 	}
 	switch {
 	case o.Kind == Steps:

@@ -11,6 +11,12 @@ const (
 	MaxOutcomes = 1 << 24 // transitions, which synchronization multiplies
 )
 
+// The errors for a state that is beyond those limits.
+var (
+	ErrTooManyChoices  = fmt.Errorf("there are more than the limit of %d choices", MaxChoices)
+	ErrTooManyOutcomes = tooLarge("synchronization gives one state more than %d transitions", MaxOutcomes)
+)
+
 // Limit bounds the size of a model, so that one too large for the machine is
 // refused before the kernel ends the process.
 type Limit struct {

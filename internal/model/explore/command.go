@@ -17,7 +17,7 @@ type command struct {
 	// the serials of commands that synchronize add up to a number that identifies their combination
 	serial    uint32
 	branches  []branch
-	evaluated int32 // the state for which the branches hold their outcome, plus one
+	evaluated int // the value of explorer.entered for which the branches hold their outcome
 }
 
 // branch is a compiled Branch, with its outcome in the current state.

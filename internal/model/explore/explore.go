@@ -12,6 +12,8 @@ import (
 	"dtshrink/internal/source"
 )
 
+// explorer is the one semantics of a program. It enters a state, lists its choices (choices.go), and expands any one
+// of them (outcomes.go).
 type explorer struct {
 	file     source.Pos
 	layout   model.Layout
@@ -26,22 +28,28 @@ type explorer struct {
 	origins  []uint32 // by choice: its combination of commands
 	// asksDeadlock says that the goal reads the label "deadlock", so a state cannot be judged before its guards.
 	asksDeadlock bool
+	deadlock     int  // the index of that label in env.Values
 	counted      bool // the reward is for a bound, which needs that of each outcome
 	sequential   bool
 	passes       bool // exploration goes on past the states in which runs end
 	initial      []int32
 
-	// The state being expanded.
-	state    int32
+	// The current state.
+	current  []uint64
+	entered  int // counts the states that were entered
 	env      expr.Env
 	enabled  []int32
+	choices  []choice
+	combined []*command // holds the commands of the choices
+	partial  []*command // by part: those of the choice that is being listed
+
+	// The choice being expanded.
 	taken    []*command // one of each part
 	picked   []*branch  // one of each taken command
 	next     []uint64   // for each part: the successor so far, and the bits written
 	row      sparse.Row
-	effort   int            // outcomes enumerated
-	branches []model.Branch // of the choice, if they are counted
-	passing  bool           // runs end here, so its choices serve only to find states
+	effort   int            // outcomes enumerated in the state
+	branches []model.Branch // if they are counted
 }
 
 type sync struct {
@@ -56,26 +64,33 @@ func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, 
 	e := newExplorer(p, limit)
 	e.builder.Watch(&p.Goal)
 	e.passes = p.Goal.NamesStarts()
-	e.asksDeadlock = slices.ContainsFunc(p.Goal.Conditions(),
-		func(c *expr.Expr) bool { return slices.Contains(c.Variables(), len(p.Vars)) })
 	if err := p.eachInitial(ctx, func(values []int32) error { return e.addInitial(ctx, values) }); err != nil {
 		return nil, err
 	}
-	for ; int(e.state) < e.states.count; e.state++ {
-		e.layout.Unpack(e.states.state(e.state), e.env.Values)
-		err := e.expand()
-		if e.env.Err != nil {
-			err = e.env.Err // the cause of whatever followed
+	if err := e.eachState(ctx, func(int32) error { return e.expand() }); err != nil {
+		return nil, err
+	}
+	return e.finish(ctx, p)
+}
+
+// eachState enters every state in the order of its number, also those that visit adds.
+func (e *explorer) eachState(ctx context.Context, visit func(s int32) error) error {
+	for s := int32(0); int(s) < e.states.count; s++ {
+		e.enter(e.states.state(s))
+		if err := e.inState(visit(s)); err != nil {
+			return err
 		}
-		if err != nil {
-			return nil, fmt.Errorf("%w, in state %s", err, e.layout.Describe(e.states.state(e.state)))
-		}
-		if e.state%checkEvery == 0 || e.effort > checkEvery || int(e.state) == e.states.count-1 || ctx.Err() != nil {
+		if s%checkEvery == 0 || e.effort > checkEvery || int(s) == e.states.count-1 || ctx.Err() != nil {
 			if err := e.check(ctx); err != nil {
-				return nil, err
+				return err
 			}
 		}
 	}
+	return nil
+}
+
+// finish returns the model, once every state has been added.
+func (e *explorer) finish(ctx context.Context, p *Program) (*model.Model, error) {
 	m, err := e.builder.Finish(e.initial, func(states []int32) []int32 { return states }, e.states.packed)
 	if err != nil {
 		return nil, err
@@ -122,7 +137,10 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 	e.builder = model.NewBuilder(e.layout, p.Goal.Objective)
 	e.step = newStepper(p, &e.layout)
 	e.sequential = p.Sequential
-	e.counted = p.Goal.CountsReward()
+	e.counted = p.Goal.CountsReward() && p.StepReward != nil
+	e.deadlock = len(p.Vars)
+	e.asksDeadlock = slices.ContainsFunc(p.Goal.Conditions(),
+		func(c *expr.Expr) bool { return slices.Contains(c.Variables(), e.deadlock) })
 	e.states = newTable(e.layout.Words)
 	e.env.Values = make([]int32, len(p.Vars)+1)
 
@@ -167,50 +185,48 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 func (e *explorer) makeRoom(commands int) {
 	if e.next == nil || commands > len(e.picked) {
 		e.next = make([]uint64, 2*(commands+1)*e.layout.Words)
-		e.picked = make([]*branch, commands)
+		e.picked, e.partial = make([]*branch, commands), make([]*command, commands)
 	}
 }
 
-// expand adds the current state to the model.
+// expand adds the current state to the model, with all its choices.
 func (e *explorer) expand() error {
-	e.effort = 0
-	if e.asksDeadlock {
-		e.env.Values[len(e.layout.Vars)] = 0
-		if e.findEnabled(); len(e.enabled) == 0 {
-			e.env.Values[len(e.layout.Vars)] = 1
-		}
-	}
 	if e.builder.Judge(&e.env) {
 		e.origins = sparse.Push(e.origins, 0)
 		return e.pass()
 	}
-	e.findEnabled()
+	if err := e.listChoices(); err != nil {
+		return err
+	}
 	base := earning{blame: &e.file}.plus(e.rewards, &e.env)
-	if len(e.enabled) == 0 {
+	if len(e.choices) == 0 {
 		e.origins = sparse.Push(e.origins, 0)
 		if err := e.builder.Deadlock(base.total); err != nil {
 			return base.blame.Errorf("%w", err)
 		}
 		return nil
 	}
-	err := e.combineAll(base)
-	e.builder.EndState()
-	return err
-}
-
-// combineAll goes through the choices of the enabled commands. The state earns base whichever is taken.
-func (e *explorer) combineAll(base earning) error {
-	copy(e.next, e.states.state(e.state))
-	for rest := e.enabled; len(rest) > 0; {
-		group, earned := e.sameSync(rest), base
-		s := &e.syncs[e.commands[group[0]].sync]
-		if e.taken = e.taken[:0]; !e.passing {
-			earned = base.plus(s.rewards, &e.env)
+	var earned earning
+	for i, c := range e.choices {
+		if i == 0 || c.sync != e.choices[i-1].sync {
+			earned = base.plus(c.sync.rewards, &e.env)
 		}
-		if err := e.combine(group, s.label, earned); err != nil {
+		if err := e.addChoice(c, earned); err != nil {
 			return err
 		}
-		rest = rest[len(group):]
+	}
+	e.builder.EndState()
+	return nil
+}
+
+// addChoice adds one choice of the current state to the model.
+func (e *explorer) addChoice(c choice, earned earning) error {
+	e.origins = sparse.Push(e.origins, c.origin())
+	if err := e.expandOne(c, earned.total); err != nil {
+		return err
+	}
+	if err := cmp.Or(e.builder.Branches(e.branches, earned.total), e.builder.Choice(c.sync.label, &e.row)); err != nil {
+		return earned.blame.Errorf("%w", err)
 	}
 	return nil
 }
@@ -220,165 +236,18 @@ func (e *explorer) pass() error {
 	if !e.passes {
 		return nil
 	}
-	e.passing = true
-	defer func() { e.passing = false }()
-	e.findEnabled()
-	return e.combineAll(earning{})
-}
-
-// findEnabled lists the enabled commands of the syncs that have one in every part.
-func (e *explorer) findEnabled() {
-	candidates := e.filter.Candidates(e.enabled[:0], e.env.Values)
-	kept := candidates[:0]
-	for len(candidates) > 0 {
-		group := e.sameSync(candidates)
-		candidates = candidates[len(group):]
-		if !e.complete(group) {
-			continue
-		}
-		start := len(kept)
-		for _, c := range group {
-			if e.commands[c].enabled(&e.env) {
-				kept = append(kept, c)
-			}
-		}
-		if !e.complete(kept[start:]) {
-			kept = kept[:start]
-		}
+	err := e.listChoices()
+	for i := 0; i < len(e.choices) && err == nil; i++ {
+		err = e.expandOne(e.choices[i], 0)
 	}
-	e.enabled = kept
-}
-
-// sameSync returns the leading commands that belong to one sync.
-func (e *explorer) sameSync(commands []int32) []int32 {
-	n, s := 1, e.commands[commands[0]].sync
-	for n < len(commands) && e.commands[commands[n]].sync == s {
-		n++
-	}
-	return commands[:n]
-}
-
-// complete reports whether commands of one sync cover all its parts.
-func (e *explorer) complete(group []int32) bool {
-	var parts int32
-	for _, c := range group {
-		if e.commands[c].part == parts {
-			parts++
-		}
-	}
-	return parts > 0 && parts == e.syncs[e.commands[group[0]].sync].parts
-}
-
-// combine adds a choice for each way to extend e.taken from the remaining parts in group.
-func (e *explorer) combine(group []int32, label int32, earned earning) error {
-	if len(group) == 0 && e.passing {
-		return e.fillRow(0)
-	}
-	if len(group) == 0 {
-		origin := uint32(0)
-		for _, c := range e.taken {
-			origin += c.serial
-		}
-		e.origins = sparse.Push(e.origins, origin)
-		if err := e.fillRow(earned.total); err != nil {
-			return err
-		}
-		if err := cmp.Or(e.builder.Branches(e.branches, earned.total), e.builder.Choice(label, &e.row)); err != nil {
-			return earned.blame.Errorf("%w", err)
-		}
-		return nil
-	}
-	n, part := 1, len(e.taken)
-	for n < len(group) && int(e.commands[group[n]].part) == part {
-		n++
-	}
-	for _, i := range group[:n] {
-		c := &e.commands[i]
-		if c.evaluated != e.state+1 {
-			if err := c.evaluate(&e.env, &e.layout); err != nil {
-				return err
-			}
-			c.evaluated = e.state + 1
-		}
-		e.taken = append(e.taken[:part], c)
-		if err := e.combine(group[n:], label, earned); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// fillRow sets e.row to the choice that the taken commands make. Its reward is the given one, plus the mean reward of
-// the step.
-func (e *explorer) fillRow(reward float64) error {
-	e.row.Reset()
-	e.branches = e.branches[:0]
-	if err := e.outcomes(0, 1); err != nil {
-		return err
-	}
-	if e.step != nil {
-		e.row.Reward /= e.row.Sum()
-	}
-	e.row.Reward += reward
-	return nil
-}
-
-// outcomes adds an edge for each way to pick a branch of the taken commands from part on.
-func (e *explorer) outcomes(part int, prob float64) error {
-	w := e.layout.Words
-	before := e.next[2*w*part:]
-	if part == len(e.taken) {
-		return e.addOutcome(before[:w], prob)
-	}
-	after := before[2*w:]
-	for i := range e.taken[part].branches {
-		b := &e.taken[part].branches[i]
-		if b.prob == 0 {
-			continue
-		}
-		for k, written := range b.written {
-			if before[w+k]&written != 0 {
-				return e.clash(b, before[w:2*w])
-			}
-			after[k], after[w+k] = before[k]&^written|b.bits[k], before[w+k]|written
-		}
-		e.picked[part] = b
-		if err := e.outcomes(part+1, prob*b.prob); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// addOutcome adds the edge for the picked branches, which have made their simultaneous assignments to next.
-func (e *explorer) addOutcome(next []uint64, prob float64) error {
-	if e.effort++; e.effort > model.MaxOutcomes {
-		return e.taken[0].pos.Errorf("synchronization gives one state more than %d transitions", model.MaxOutcomes)
-	}
-	if e.step != nil {
-		if err := e.step.finish(e.picked[:len(e.taken)], next); err != nil {
-			return err
-		}
-	}
-	to := e.states.number(next)
-	e.row.Add(to, prob)
-	if e.step == nil || e.step.reward == nil {
-		return nil
-	}
-	reward, err := e.step.earn()
-	if e.counted {
-		e.branches = append(e.branches, model.Branch{To: to, Prob: prob, Reward: reward})
-	}
-	e.row.Reward += prob * reward
 	return err
 }
 
-func (e *explorer) clash(b *branch, written []uint64) error {
-	name := ""
-	for v, variable := range e.layout.Vars {
-		if e.layout.Get(written, v) != variable.Low && e.layout.Get(b.written, v) != variable.Low {
-			name = variable.Name
-		}
+// inState says in which state an error came up. A fault in an expression takes its place, as the cause of whatever
+// followed.
+func (e *explorer) inState(err error) error {
+	if err = cmp.Or(e.env.Err, err); err != nil {
+		return fmt.Errorf("%w, in state %s", err, e.layout.Describe(e.current))
 	}
-	return bothWrite(b.pos, name)
+	return nil
 }

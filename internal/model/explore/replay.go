@@ -35,7 +35,7 @@ func NewReplayer(p *Program, m *model.Model) *Replayer {
 
 func (r *Replayer) enter(s int32) {
 	r.e.env.Err = nil
-	r.m.Unpack(r.m.State(s), r.e.env.Values)
+	r.e.enter(r.m.State(s))
 }
 
 // Move is commands that are taken together.
@@ -70,14 +70,7 @@ type Likeness struct {
 func (r *Replayer) Compare(move *Move, s int32) (all []Likeness) {
 	e, m := r.e, r.m
 	r.enter(s)
-	for _, c := range move.commands {
-		if c.evaluate(&e.env, &e.layout) != nil {
-			return nil
-		}
-	}
-	e.taken, e.effort = move.commands, 0
-	copy(e.next, m.State(s))
-	if e.fillRow(earning{}.plus(e.rewards, &e.env).total) != nil || e.env.Err != nil {
+	if e.expandOne(choice{commands: move.commands}, earning{}.plus(e.rewards, &e.env).total) != nil || e.env.Err != nil {
 		return nil
 	}
 	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {

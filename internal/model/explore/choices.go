@@ -1,0 +1,108 @@
+package explore
+
+import (
+	"dtshrink/internal/model"
+)
+
+// choice is one way to take an enabled command from every part of a sync.
+type choice struct {
+	sync     *sync
+	commands []*command
+}
+
+// origin numbers the combination of commands, as model.Model.Commands has it.
+func (c choice) origin() (origin uint32) {
+	for _, command := range c.commands {
+		origin += command.serial
+	}
+	return origin
+}
+
+// enter makes a packed state the current one.
+func (e *explorer) enter(state []uint64) {
+	e.current, e.effort = state, 0
+	e.entered++
+	e.layout.Unpack(state, e.env.Values)
+	e.env.Values[e.deadlock] = 0
+	if e.asksDeadlock {
+		if e.findEnabled(); len(e.enabled) == 0 {
+			e.env.Values[e.deadlock] = 1
+		}
+	}
+}
+
+// listChoices lists the choices of the current state. It evaluates guards, but no probability and no update.
+func (e *explorer) listChoices() error {
+	e.findEnabled()
+	e.choices, e.combined = e.choices[:0], e.combined[:0]
+	for rest := e.enabled; len(rest) > 0 && len(e.choices) <= model.MaxChoices; {
+		group := e.sameSync(rest)
+		e.combine(&e.syncs[e.commands[group[0]].sync], group, 0)
+		rest = rest[len(group):]
+	}
+	if len(e.choices) > model.MaxChoices {
+		return e.file.Errorf("%w", model.ErrTooManyChoices)
+	}
+	return nil
+}
+
+// combine lists a choice for each way to extend e.partial from the remaining parts in group.
+func (e *explorer) combine(s *sync, group []int32, part int32) {
+	if len(group) == 0 {
+		first := len(e.combined)
+		e.combined = append(e.combined, e.partial[:part]...)
+		e.choices = append(e.choices, choice{s, e.combined[first:]})
+		return
+	}
+	n := 1
+	for n < len(group) && e.commands[group[n]].part == part {
+		n++
+	}
+	for i := 0; i < n && len(e.choices) <= model.MaxChoices; i++ {
+		e.partial[part] = &e.commands[group[i]]
+		e.combine(s, group[n:], part+1)
+	}
+}
+
+// findEnabled lists the enabled commands of the syncs that have one in every part.
+func (e *explorer) findEnabled() {
+	candidates := e.filter.Candidates(e.enabled[:0], e.env.Values)
+	kept := candidates[:0]
+	for len(candidates) > 0 {
+		group := e.sameSync(candidates)
+		candidates = candidates[len(group):]
+		if !e.complete(group) {
+			continue
+		}
+		start := len(kept)
+		for _, c := range group {
+			if e.commands[c].enabled(&e.env) {
+				kept = append(kept, c)
+			}
+		}
+		if !e.complete(kept[start:]) {
+			kept = kept[:start]
+		}
+	}
+	e.enabled = kept
+}
+
+// sameSync returns the leading commands that belong to one sync.
+func (e *explorer) sameSync(commands []int32) []int32 {
+	n, s := 1, e.commands[commands[0]].sync
+	for n < len(commands) && e.commands[commands[n]].sync == s {
+		n++
+	}
+	return commands[:n]
+}
+
+// complete reports whether commands of one sync cover all its parts.
+func (e *explorer) complete(group []int32) bool {
+	var parts int32
+	for _, c := range group {
+		if e.commands[c].part == parts {
+			parts++
+		}
+	}
+	return parts > 0 && parts == e.syncs[e.commands[group[0]].sync].parts
+}
