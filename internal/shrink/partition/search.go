@@ -165,7 +165,7 @@ func (s *search) cycle(ctx context.Context, sweeps int) error {
 		}
 		temperature := hottest + (coldest-hottest)*min(progress, 1)
 		n = s.team.sweep(s.worker, pass{anneal(temperature), repeats}, n, s.rows)
-		if err := s.offer(n); err != nil {
+		if err := s.offer(smaller(s.best, n)); err != nil {
 			return err
 		}
 		if err := ctx.Err(); err != nil {

@@ -24,6 +24,18 @@ var leaf = new(node)
 
 func join(c Cut, yes, no *node) *node { return &node{c, yes, no, yes.size + no.size + 1} }
 
+// smaller returns the best of two correct trees for one region. Below a cut that they share, each side is a problem of
+// its own, so each can come from either tree.
+func smaller(a, b *node) *node {
+	switch {
+	case a != b && a != leaf && b != leaf && a.Cut == b.Cut:
+		return join(a.Cut, smaller(a.yes, b.yes), smaller(a.no, b.no))
+	case a.size < b.size:
+		return a
+	}
+	return b
+}
+
 func (n *node) child(yes bool) *node {
 	if yes {
 		return n.yes
