@@ -53,15 +53,9 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 	if b.m.Choices()-int(b.m.ChoiceStart[b.m.States()]) == MaxChoices {
 		return ErrTooManyChoices
 	}
-	switch {
-	case o.Kind == Steps:
-		row.Reward = 1
-	case !o.HasRewards():
-		row.Reward = 0
-	case math.IsNaN(row.Reward) || math.IsInf(row.Reward, 0):
-		return RewardError(fmt.Sprintf("the reward is %v", row.Reward))
-	case row.Reward < 0 && !o.allowsNegativeRewards():
-		return negativeReward(row.Reward)
+	var err error
+	if row.Reward, err = o.Earned(row.Reward); err != nil {
+		return err
 	}
 	if o.CountsReward() {
 		b.addCost(row.Reward)
@@ -84,6 +78,21 @@ func (b *Builder) Choice(label int32, row *sparse.Row) error {
 	}
 	b.add(label, row)
 	return nil
+}
+
+// Earned returns what the objective, or its bound, makes of the reward that the source gives a step.
+func (o *Objective) Earned(reward float64) (float64, error) {
+	switch {
+	case o.Kind == Steps:
+		return 1, nil
+	case !o.HasRewards():
+		return 0, nil
+	case math.IsNaN(reward) || math.IsInf(reward, 0):
+		return 0, RewardError(fmt.Sprintf("the reward is %v", reward))
+	case reward < 0 && !o.AllowsNegativeRewards():
+		return 0, negativeReward(reward)
+	}
+	return reward, nil
 }
 
 // RewardError says why a reward is refused. The caller knows which file holds that.
@@ -147,10 +156,12 @@ func (b *Builder) addCost(cost float64) {
 }
 
 // Deadlock adds a state that has no choice, and gives it a self-loop.
-func (b *Builder) Deadlock(reward float64) error {
-	s := int32(b.m.States())
+func (b *Builder) Deadlock(reward float64) error { return b.DeadlockTo(int32(b.m.States()), reward) }
+
+// DeadlockTo is Deadlock in a model with a counter, where the loop leads to the same state with the next count.
+func (b *Builder) DeadlockTo(s int32, reward float64) error {
 	if b.deadlocks++; b.deadlocks == 1 {
-		b.deadlock = s
+		b.deadlock = int32(b.m.States())
 	}
 	name := NoLabelName
 	if _, ok := b.labels[stormNoLabel]; ok {

@@ -47,25 +47,42 @@ func nearestWhole(x float64) (float64, bool) {
 	return whole, math.Abs(x-whole) <= wholeWithin*math.Abs(x)
 }
 
-// newCounter fits a counter to the bound and the costs of a model.
-func (m *Model) newCounter() (*Counter, error) {
-	b := m.Objective.Bound
-	c := &Counter{Name: StepName, Reward: b.Reward, PerUnit: 1, Stays: b.Lower}
+// Refine returns the least multiple of perUnit in which a cost is a whole number, or 0 if that is too fine.
+func Refine(perUnit int64, cost float64) int64 {
+	if _, ok := nearestWhole(cost * float64(perUnit)); ok {
+		return perUnit
+	}
+	if perUnit *= denominator(cost * float64(perUnit)); perUnit > finestUnit {
+		return 0
+	}
+	return perUnit
+}
+
+// Uncountable returns the error for a cost that Refine has no unit for.
+func (b *Bound) Uncountable(cost float64, files string) error {
+	return b.Pos.Errorf("the reward %v in %s is no multiple of a unit that suits the others, "+
+		"so it cannot be counted; round the rewards", cost, files)
+}
+
+// unitOfCosts returns the least Counter.PerUnit that suits every cost.
+func (m *Model) unitOfCosts() (int64, error) {
+	perUnit := int64(1)
+	for cost := range m.allCosts {
+		if perUnit = Refine(perUnit, cost); perUnit == 0 {
+			return 0, m.Objective.Bound.Uncountable(cost, m.RewardFiles)
+		}
+	}
+	return perUnit, nil
+}
+
+// NewCounter returns the counter for a bound, with a name that is none of the given ones.
+func (b *Bound) NewCounter(names []string, perUnit int64) (*Counter, error) {
+	c := &Counter{Name: StepName, Reward: b.Reward, PerUnit: perUnit, Stays: b.Lower}
 	if b.Reward != "" {
 		c.Name = SpentName
 	}
-	for slices.Contains(m.Names(), c.Name) {
+	for slices.Contains(names, c.Name) {
 		c.Name += "_"
-	}
-	for cost := range m.allCosts {
-		if _, ok := nearestWhole(cost * float64(c.PerUnit)); ok {
-			continue
-		}
-		parts := denominator(cost * float64(c.PerUnit))
-		if c.PerUnit *= parts; parts == 0 || c.PerUnit > finestUnit {
-			return nil, b.Pos.Errorf("the reward %v in %s is no multiple of a unit that suits the others, "+
-				"so it cannot be counted; round the rewards", cost, m.RewardFiles)
-		}
 	}
 	limit, isWhole := nearestWhole(b.Limit * float64(c.PerUnit))
 	switch {
@@ -106,6 +123,39 @@ func denominator(x float64) int64 {
 		}
 	}
 	return 0
+}
+
+// Extend returns the layout of some variables with the counter after them. They keep their places.
+func (c *Counter) Extend(vars []Var) Layout {
+	return NewLayout(append(slices.Clone(vars), Var{Name: c.Name, High: c.Top}))
+}
+
+// After returns the count after a step with a cost. Under a bound on steps, each costs 1.
+func (c *Counter) After(count int32, cost float64) int32 {
+	return int32(min(float64(count)+math.Round(cost*float64(c.PerUnit)), float64(c.Top)))
+}
+
+// Ends reports whether runs end in a state with a count, and whether they have reached the target. The counter may be
+// nil.
+func (c *Counter) Ends(v Verdict, count int32) (ends, reached bool) {
+	switch {
+	case c == nil:
+		return !v.mayStay, v.isTarget
+	case c.Stays:
+		reached = v.isTarget && count == c.Top
+		return reached || !v.mayStay, reached
+	case count == c.Top && c.Reward != "": // more was spent than the bound allows
+		return true, false
+	}
+	return !v.mayStay || count == c.Top, v.isTarget
+}
+
+// Horizon returns the number of steps within which every run stops, or 0 if the counter sets none.
+func (c *Counter) Horizon() int {
+	if c == nil || c.Reward != "" || c.Stays {
+		return 0
+	}
+	return int(c.Top) + 1
 }
 
 // Describe says what is counted.

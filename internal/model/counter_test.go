@@ -22,7 +22,8 @@ func TestCountersFitTheirBounds(t *testing.T) {
 		{"hundredths", Bound{Reward: "r", Limit: 0.28}, []float64{0.29}, 100, 29},
 	} {
 		m := &Model{Objective: Objective{Bound: &c.bound}, costs: c.costs}
-		if got, err := m.newCounter(); err != nil || got.PerUnit != c.perUnit || got.Top != c.top ||
+		perUnit, _ := m.unitOfCosts()
+		if got, err := c.bound.NewCounter(nil, perUnit); err != nil || got.PerUnit != c.perUnit || got.Top != c.top ||
 			got.Stays != c.bound.Lower {
 			t.Errorf("%s: got %+v and %v, want %d a unit, up to %d", c.name, got, err, c.perUnit, c.top)
 		}
@@ -31,9 +32,9 @@ func TestCountersFitTheirBounds(t *testing.T) {
 
 // In doubles, 0.29 * 100 is below 29 and 0.07 * 100 is above 7.
 func TestACostCountsAsTheNearestUnit(t *testing.T) {
-	u := &unfolder{Counter: &Counter{PerUnit: 100, Top: 1000}}
+	c := &Counter{PerUnit: 100, Top: 1000}
 	for units := range int32(200) {
-		if got := u.spend(5, float64(units)/100); got != 5+units {
+		if got := c.After(5, float64(units)/100); got != 5+units {
 			t.Errorf("%d hundredths take the counter from 5 to %d", units, got)
 		}
 	}

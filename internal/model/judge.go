@@ -9,18 +9,30 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// verdict is what the conditions of a goal say of a state.
-type verdict struct{ isTarget, mayStay bool }
+// Verdict is what the conditions of a goal say of a state.
+type Verdict struct{ isTarget, mayStay bool }
+
+// Judge compiles the conditions on which runs end.
+func (g *Goal) Judge() func(*expr.Env) Verdict {
+	target, stay := g.Target.Condition(), g.Stay.Condition()
+	// Runs end at a target whatever else holds there, unless they must first reach a lower bound.
+	goesOn := g.Bound != nil && g.Bound.Lower
+	return func(env *expr.Env) Verdict {
+		isTarget := target(env)
+		return Verdict{isTarget, (goesOn || !isTarget) && stay(env)}
+	}
+}
 
 // judge holds the compiled conditions of a goal, and the states in which those for starts hold.
 type judge struct {
-	target, stay, from, among func(*expr.Env) bool // the last two may be nil
-	fromStates, amongStates   []int32
+	verdict                 func(*expr.Env) Verdict
+	from, among             func(*expr.Env) bool // either may be nil
+	fromStates, amongStates []int32
 }
 
 // Watch sets the conditions that Judge applies.
 func (b *Builder) Watch(g *Goal) {
-	b.judge = judge{target: g.Target.Condition(), stay: g.Stay.Condition()}
+	b.judge = judge{verdict: g.Judge()}
 	if g.From != nil {
 		b.judge.from = g.From.Condition()
 	}
@@ -38,21 +50,22 @@ func (b *Builder) Judge(env *expr.Env) (ends bool) {
 	if j.among != nil && j.among(env) {
 		j.amongStates = sparse.Push(j.amongStates, s)
 	}
-	isTarget := j.target(env)
-	// a target counts only once the bound is reached, which the unfolding knows
-	if bound := b.m.Objective.Bound; bound != nil && bound.Lower {
-		v := verdict{isTarget, j.stay(env)}
+	v, bound := j.verdict(env), b.m.Objective.Bound
+	if bound != nil {
 		b.m.verdicts = sparse.Push(b.m.verdicts, v)
-		ends, isTarget = !v.mayStay, false
-	} else {
-		ends = isTarget || !j.stay(env)
 	}
-	if ends {
-		b.m.addEnded(isTarget)
-		b.m.Size.Transitions++
-		b.addCost(0)
+	if !v.mayStay {
+		// Under a lower bound, a target counts only once the bound is reached, which the unfolding knows.
+		b.End(v.isTarget && (bound == nil || !bound.Lower))
 	}
-	return ends
+	return !v.mayStay
+}
+
+// End adds a state in which runs end, having reached the target or not.
+func (b *Builder) End(reached bool) {
+	b.m.addEnded(reached)
+	b.m.Size.Transitions++
+	b.addCost(0)
 }
 
 // addEnded adds a state in which the objective is decided: its target is reached, or not.

@@ -61,14 +61,14 @@ func (f *frontier) advance() bool {
 
 // expand reaches the successors of a state of the layer, and returns the number of its transitions.
 func (u *unfolder) expand(f *frontier, s int32) (transitions int) {
-	if ends, _ := u.ends(s, f.count); ends {
+	if ends, _ := u.Ends(u.base.verdicts[s], f.count); ends {
 		return 1
 	}
 	m := u.base
 	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
 		if branches := m.uneven[c]; branches != nil {
 			for _, b := range branches {
-				f.reach(b.To, u.spend(f.count, b.Reward))
+				f.reach(b.To, u.After(f.count, b.Reward))
 			}
 			transitions += len(branches)
 			continue

@@ -59,6 +59,13 @@ func (l *Layout) Put(state []uint64, v int, value int32) {
 	state[f.word] |= uint64(uint32(value-f.low)) << (f.shift & 63)
 }
 
+// Set replaces variable v by a value, which must be in range.
+func (l *Layout) Set(state []uint64, v int, value int32) {
+	f := &l.fields[v]
+	state[f.word] &^= f.mask << (f.shift & 63)
+	l.Put(state, v, value)
+}
+
 // Cover sets all the bits of variable v.
 func (l *Layout) Cover(mask []uint64, v int) {
 	f := &l.fields[v]

@@ -25,6 +25,9 @@ type Model struct {
 	Roots []int32
 	// Counter is set if the model was unfolded for a bound.
 	Counter *Counter
+	// Unbuilt is set for a partial model, which has only the states that some trees reach. It marks the choices that
+	// those trees do not play, up to the last such choice. These have their labels, but no outcomes.
+	Unbuilt []bool
 
 	Packed []uint64 // the variables of each state, packed into Words words
 	Label  []int32  // by choice: an index in Labels, or Ended
@@ -58,7 +61,7 @@ type Model struct {
 	// Until the model is unfolded:
 	costs    []float64          // by choice, for a bound on a reward
 	uneven   map[int32][]Branch // by choice: the outcomes, where their costs differ
-	verdicts []verdict          // by state, for a lower bound
+	verdicts []Verdict          // by state
 
 	isListed    bool
 	unlabelled  []bool // by label

@@ -104,8 +104,8 @@ func (o Objective) HasRewards() bool {
 	return o.Kind == Reward || o.Kind == Discounted || o.Kind == Total || o.CountsReward()
 }
 
-// allowsNegativeRewards reports whether rewards of both signs still give every run a well-defined sum.
-func (o Objective) allowsNegativeRewards() bool {
+// AllowsNegativeRewards reports whether rewards of both signs still give every run a well-defined sum.
+func (o Objective) AllowsNegativeRewards() bool {
 	return o.Kind == Discounted || o.Kind == Total && o.Bound != nil
 }
 

@@ -3,7 +3,6 @@ package model
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"dtshrink/internal/model/sparse"
@@ -19,28 +18,9 @@ type unfolder struct {
 // after returns the count after a choice whose outcomes all cost the same.
 func (u *unfolder) after(count, choice int32) int32 {
 	if u.Reward == "" {
-		return min(count+1, u.Top)
+		return u.After(count, 1)
 	}
-	return u.spend(count, u.base.costs[choice])
-}
-
-func (u *unfolder) spend(count int32, cost float64) int32 {
-	return int32(min(float64(count)+math.Round(cost*float64(u.PerUnit)), float64(u.Top)))
-}
-
-// ends reports whether runs end in a state with a count, and whether they have reached the target.
-func (u *unfolder) ends(s, count int32) (ends, reached bool) {
-	m := u.base
-	if u.Stays {
-		v := m.verdicts[s]
-		reached = v.isTarget && count == u.Top
-		return reached || !v.mayStay, reached
-	}
-	if !m.Ends(s) || count == u.Top && u.Reward != "" {
-		return count == u.Top, false
-	}
-	rewarded := m.Reward[m.ChoiceStart[s]] != 0
-	return true, rewarded == (m.Objective.Kind == Until)
+	return u.After(count, u.base.costs[choice])
 }
 
 // measure counts the unfolded model without building it. If that passes the limit, it says how large it would get.
@@ -72,14 +52,18 @@ func (u *unfolder) measure(ctx context.Context, limit Limit, words int) (size Si
 
 // Unfold returns the product of a model and the counter that its bound needs.
 func (m *Model) Unfold(ctx context.Context, limit Limit) (*Model, error) {
-	counter, err := m.newCounter()
+	perUnit, err := m.unitOfCosts()
+	if err != nil {
+		return nil, err
+	}
+	counter, err := m.Objective.Bound.NewCounter(m.Names(), perUnit)
 	if err != nil {
 		return nil, err
 	}
 	u := &unfolder{m, counter}
 	out := &Model{
 		MDP:          m.Empty(),
-		Layout:       NewLayout(append(slices.Clone(m.Vars), Var{Name: counter.Name, High: counter.Top})),
+		Layout:       counter.Extend(m.Vars),
 		Objective:    m.Objective,
 		Initials:     m.Initials,
 		Counter:      counter,
@@ -89,9 +73,7 @@ func (m *Model) Unfold(ctx context.Context, limit Limit) (*Model, error) {
 		Warnings:     m.Warnings,
 		isListed:     m.isListed,
 	}
-	if counter.Reward == "" && !counter.Stays {
-		out.Horizon = int(counter.Top) + 1
-	}
+	out.Horizon = counter.Horizon()
 	if out.Size, err = u.measure(ctx, limit, out.Words); err != nil {
 		return nil, err
 	}
@@ -168,7 +150,7 @@ func (u *unfolder) build(ctx context.Context, out *Model) error {
 		count, packed := n.count[i], out.State(int32(i))
 		copy(packed, m.State(s)) // the counter comes last, so the other variables keep their places
 		out.Put(packed, len(m.Vars), count)
-		if ends, reached := u.ends(s, count); ends {
+		if ends, reached := u.Ends(m.verdicts[s], count); ends {
 			out.addEnded(reached)
 			continue
 		}
@@ -189,7 +171,7 @@ func (u *unfolder) fillRow(row *sparse.Row, n *numbering, count, choice int32) {
 	row.Reward, row.Stop = m.Reward[choice], m.Stop[choice]
 	if branches := m.uneven[choice]; branches != nil {
 		for _, b := range branches {
-			row.Add(n.of(b.To, u.spend(count, b.Reward)), b.Prob)
+			row.Add(n.of(b.To, u.After(count, b.Reward)), b.Prob)
 		}
 		return
 	}
