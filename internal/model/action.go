@@ -46,6 +46,11 @@ func (m *Model) listActions() {
 			count[l] = 0
 		}
 	}
+	m.declareActions(most)
+}
+
+// declareActions fills Actions, given by label the most choices with it in one state.
+func (m *Model) declareActions(most []int32) {
 	m.ownRandom = noLabel
 	if i := slices.Index(m.Labels, RandomName); i >= 0 {
 		m.ownRandom, most[i] = int32(i), 0

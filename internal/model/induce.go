@@ -47,11 +47,16 @@ func (m *Model) Mix(row *sparse.Row, choices []int32) {
 func (m *Model) Induce(ctx context.Context, policy Policy) (chain *Induced, err error) {
 	chain = &Induced{Initials: m.Initials}
 	var choices []int32
+	isBuilt := true
 	chain.MDP, chain.Origin, err = m.Restrict(ctx, func(s int32, addMix func([]int32)) {
 		choices = m.Played(choices[:0], s, policy)
 		chain.AtRandom = sparse.Push(chain.AtRandom, len(choices) > 1 || m.IsOwnRandom(choices[0]) && m.Decides(s))
+		isBuilt = isBuilt && !slices.ContainsFunc(choices, m.IsUnbuilt)
 		addMix(choices)
 	})
+	if !isBuilt {
+		return nil, ErrPartial
+	}
 	return chain, err
 }
 
@@ -115,6 +120,8 @@ type Outcome struct {
 	Starts []solve.Bounds
 	// AtRandom counts the reachable states in which it needs a random number.
 	AtRandom int
+	// States counts those that it reaches.
+	States int
 }
 
 // Evaluate bounds the value of a policy on the whole model.
@@ -123,6 +130,7 @@ func (m *Model) Evaluate(ctx context.Context, policy Policy) (out Outcome, err e
 	if err != nil {
 		return out, err
 	}
+	out.States = chain.States()
 	for _, atRandom := range chain.AtRandom {
 		if atRandom {
 			out.AtRandom++
@@ -173,6 +181,9 @@ var ErrNeedsHorizon = errors.New("negative rewards have no total without a horiz
 
 // Optimize solves the whole model.
 func (m *Model) Optimize(ctx context.Context) (*Optimum, error) {
+	if m.Unbuilt != nil {
+		return nil, ErrPartial
+	}
 	isNegative := func(reward float64) bool { return m.Objective.Sign()*reward < 0 }
 	if m.Objective.Kind == Total && m.Counter == nil && slices.ContainsFunc(m.Reward, isNegative) {
 		return nil, ErrNeedsHorizon

@@ -17,7 +17,7 @@ func (a Interval) isPoint() bool { return a.Low == a.High }
 // The result is a literal if interval arithmetic decides the condition.
 func (e *Expr) Narrow(box []Interval) *Expr {
 	if e.Op != And && e.Op != Or {
-		if truth := e.bounds(box); truth.isPoint() {
+		if truth := e.Range(func(v *Expr) Interval { return box[v.Index] }); truth.isPoint() {
 			return Truth(truth.Low != 0)
 		}
 		return e
@@ -39,17 +39,18 @@ func (e *Expr) Narrow(box []Interval) *Expr {
 	return &Expr{Op: e.Op, Pos: e.Pos, Args: []*Expr{a, b}, below: a.Size() + b.Size(), depth: e.depth}
 }
 
-// bounds evaluates a resolved expression on intervals. Rounding is monotone, so it needs no margins.
-func (e *Expr) bounds(box []Interval) Interval {
+// Range evaluates a resolved expression on intervals, given that of each variable, transient or not. Rounding is
+// monotone, so it needs no margins.
+func (e *Expr) Range(of func(variable *Expr) Interval) Interval {
 	switch e.Op {
 	case Literal:
 		return point(e.Value)
-	case Variable:
-		return box[e.Index]
+	case Variable, Transient:
+		return of(e)
 	}
 	var operands [3]Interval
 	for i, arg := range e.Args {
-		operands[i] = arg.bounds(box)
+		operands[i] = arg.Range(of)
 	}
 	a, b, c := operands[0], operands[1], operands[2]
 	same, apart := a.isPoint() && a == b, a.High < b.Low || b.High < a.Low
@@ -91,6 +92,10 @@ func (e *Expr) bounds(box []Interval) Interval {
 	case Mul:
 		p, q, r, s := a.Low*b.Low, a.Low*b.High, a.High*b.Low, a.High*b.High
 		return Interval{min(p, q, r, s), max(p, q, r, s)}
+	case Div:
+		if p, q := a.Low/b.Low, a.High/b.Low; b.isPoint() && b.Low != 0 && !a.isPoint() {
+			return Interval{min(p, q), max(p, q)}
+		}
 	}
 	return e.exactly(operands[:len(e.Args)])
 }
