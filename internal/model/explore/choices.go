@@ -6,7 +6,7 @@ import (
 
 // choice is one way to take an enabled command from every part of a sync.
 type choice struct {
-	sync     *sync
+	sync     *compiledSync
 	commands []*command
 }
 
@@ -23,7 +23,8 @@ func (e *explorer) enter(state []uint64) {
 	e.current, e.effort = state, 0
 	e.entered++
 	e.layout.Unpack(state, e.env.Values)
-	e.env.Values[e.deadlock] = 0
+	// The counter, if there is one, was unpacked into the place of the label "deadlock".
+	e.count, e.env.Values[e.deadlock] = e.env.Values[e.deadlock], 0
 	if e.asksDeadlock {
 		if e.findEnabled(); len(e.enabled) == 0 {
 			e.env.Values[e.deadlock] = 1
@@ -47,7 +48,7 @@ func (e *explorer) listChoices() error {
 }
 
 // combine lists a choice for each way to extend e.partial from the remaining parts in group.
-func (e *explorer) combine(s *sync, group []int32, part int32) {
+func (e *explorer) combine(s *compiledSync, group []int32, part int32) {
 	if len(group) == 0 {
 		first := len(e.combined)
 		e.combined = append(e.combined, e.partial[:part]...)

@@ -17,7 +17,8 @@ type command struct {
 	// the serials of commands that synchronize add up to a number that identifies their combination
 	serial    uint32
 	branches  []branch
-	evaluated int // the value of explorer.entered for which the branches hold their outcome
+	sum       float64 // of their probabilities
+	evaluated int     // the value of explorer.entered for which the branches hold their outcome
 }
 
 // branch is a compiled Branch, with its outcome in the current state.
@@ -130,7 +131,7 @@ func (c *command) evaluate(env *expr.Env, layout *model.Layout) error {
 			layout.Put(b.bits, a.variable, int32(x))
 		}
 	}
-	if math.Abs(sum-1) > model.SumTolerance {
+	if c.sum = sum; math.Abs(sum-1) > model.SumTolerance {
 		return c.pos.Errorf("the probabilities sum to %.10g, not 1", sum)
 	}
 	return nil

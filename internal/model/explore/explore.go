@@ -22,9 +22,10 @@ type explorer struct {
 	states   *table
 	filter   filter
 	commands []command // by sync, then part, then file order
-	syncs    []sync
+	syncs    []compiledSync
 	rewards  *rewardList
 	step     *stepper // may be nil
+	tally    *tally   // nil unless a counter is part of each state
 	origins  []uint32 // by choice: its combination of commands
 	// asksDeadlock says that the goal reads the label "deadlock", so a state cannot be judged before its guards.
 	asksDeadlock bool
@@ -36,7 +37,8 @@ type explorer struct {
 
 	// The current state.
 	current  []uint64
-	entered  int // counts the states that were entered
+	count    int32 // of the tally
+	entered  int   // counts the states that were entered
 	env      expr.Env
 	enabled  []int32
 	choices  []choice
@@ -44,6 +46,7 @@ type explorer struct {
 	partial  []*command // by part: those of the choice that is being listed
 
 	// The choice being expanded.
+	earned   float64    // before the step
 	taken    []*command // one of each part
 	picked   []*branch  // one of each taken command
 	next     []uint64   // for each part: the successor so far, and the bits written
@@ -52,7 +55,7 @@ type explorer struct {
 	branches []model.Branch // if they are counted
 }
 
-type sync struct {
+type compiledSync struct {
 	label   int32
 	parts   int32
 	rewards *rewardList
@@ -61,7 +64,7 @@ type sync struct {
 // Explore builds the states that a program reaches before its goal is decided
 // or, if the goal names starts, all that it reaches.
 func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, error) {
-	e := newExplorer(p, limit)
+	e := newExplorer(p, limit, nil)
 	e.builder.Watch(&p.Goal)
 	e.passes = p.Goal.NamesStarts()
 	if err := p.eachInitial(ctx, func(values []int32) error { return e.addInitial(ctx, values) }); err != nil {
@@ -131,13 +134,19 @@ func (e *explorer) addInitial(ctx context.Context, values []int32) error {
 	return nil
 }
 
-func newExplorer(p *Program, limit model.Limit) *explorer {
+// newExplorer compiles a program. If there is a counter, it is part of each state.
+func newExplorer(p *Program, limit model.Limit, counter *model.Counter) *explorer {
 	e := &explorer{file: source.Pos{File: p.File}, layout: model.NewLayout(p.Vars), limit: limit,
 		rewards: compileRewards(p.Rewards)}
+	if counter != nil {
+		e.layout = counter.Extend(p.Vars)
+		e.tally = &tally{Counter: counter, objective: p.Goal.Objective, file: p.File, seen: 1}
+	}
 	e.builder = model.NewBuilder(e.layout, p.Goal.Objective)
+	e.builder.Counted(counter)
 	e.step = newStepper(p, &e.layout)
 	e.sequential = p.Sequential
-	e.counted = p.Goal.CountsReward() && p.StepReward != nil
+	e.counted = p.Goal.CountsReward() && p.StepReward != nil && counter == nil
 	e.deadlock = len(p.Vars)
 	e.asksDeadlock = slices.ContainsFunc(p.Goal.Conditions(),
 		func(c *expr.Expr) bool { return slices.Contains(c.Variables(), e.deadlock) })
@@ -165,7 +174,7 @@ func newExplorer(p *Program, limit model.Limit) *explorer {
 	next := uint32(1)
 	for i, s := range p.Syncs {
 		first, stride := next, uint32(1)
-		e.syncs = append(e.syncs, sync{e.builder.Label(s.Label), int32(len(s.Parts)), actionRewards[s.Action]})
+		e.syncs = append(e.syncs, compiledSync{e.builder.Label(s.Label), int32(len(s.Parts)), actionRewards[s.Action]})
 		for j, part := range s.Parts {
 			for n, c := range part {
 				compiled := compileCommand(&c, &e.layout, e.sequential)

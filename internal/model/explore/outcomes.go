@@ -6,17 +6,17 @@ import (
 
 // expandOne sets e.row to a choice of the current state, given what it earns before its step.
 func (e *explorer) expandOne(c choice, reward float64) error {
-	if err := e.take(c.commands); err != nil {
+	if err := e.take(c, reward); err != nil {
 		return err
 	}
-	return e.fillRow(reward)
+	return e.fillRow()
 }
 
-// take makes commands of the current state the taken ones, and works out their branches.
-func (e *explorer) take(commands []*command) error {
-	e.taken = commands
+// take makes a choice of the current state the one being expanded, and works out the branches of its commands.
+func (e *explorer) take(chosen choice, reward float64) error {
+	e.taken, e.earned = chosen.commands, reward
 	copy(e.next[:e.layout.Words], e.current)
-	for _, c := range commands {
+	for _, c := range e.taken {
 		if c.evaluated == e.entered {
 			continue
 		}
@@ -28,9 +28,8 @@ func (e *explorer) take(commands []*command) error {
 	return nil
 }
 
-// fillRow sets e.row to the choice that the taken commands make. Its reward is the given one, plus the mean reward of
-// the step.
-func (e *explorer) fillRow(reward float64) error {
+// fillRow sets e.row to the choice that the taken commands make. Its reward includes the mean reward of the step.
+func (e *explorer) fillRow() error {
 	e.row.Reset()
 	e.branches = e.branches[:0]
 	if err := e.outcomes(0, 1); err != nil {
@@ -39,7 +38,7 @@ func (e *explorer) fillRow(reward float64) error {
 	if e.step != nil {
 		e.row.Reward /= e.row.Sum()
 	}
-	e.row.Reward += reward
+	e.row.Reward += e.earned
 	return nil
 }
 
@@ -81,11 +80,15 @@ func (e *explorer) pick(part int, b *branch) error {
 // arrive returns the state to which the picked branches lead, and the reward of that step.
 func (e *explorer) arrive() (next []uint64, reward float64, err error) {
 	next = e.next[2*e.layout.Words*len(e.taken):][:e.layout.Words]
-	if e.step == nil {
-		return next, 0, nil
+	if e.step != nil && len(e.taken) > 0 {
+		if err = e.step.finish(e.picked[:len(e.taken)], next); err == nil && e.step.reward != nil {
+			reward, err = e.step.earn()
+		}
 	}
-	if err = e.step.finish(e.picked[:len(e.taken)], next); err == nil && e.step.reward != nil {
-		reward, err = e.step.earn()
+	if e.tally != nil && err == nil {
+		var count int32
+		count, err = e.tally.after(e.count, e.earned+reward)
+		e.layout.Set(next, len(e.layout.Vars)-1, count)
 	}
 	return next, reward, err
 }

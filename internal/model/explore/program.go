@@ -77,6 +77,13 @@ func (p *Program) FindVariable(name string) (int, bool) {
 	return v, ok
 }
 
+// Over returns the program for a model that has a counter after its variables, or only those.
+func (p *Program) Over(vars []model.Var) *Program {
+	extended := *p
+	extended.Vars = vars
+	return &extended
+}
+
 // LookUp is the scope in which only variables have names.
 func (p *Program) LookUp(name *expr.Expr) (*expr.Expr, error) {
 	v, ok := p.FindVariable(name.Text)

@@ -21,7 +21,7 @@ type Replayer struct {
 // NewReplayer prepares for a model and the program that it came from. For a listed model, the program has only
 // variables.
 func NewReplayer(p *Program, m *model.Model) *Replayer {
-	r := &Replayer{e: newExplorer(p, model.Limit{}), m: m}
+	r := &Replayer{e: newExplorer(p, model.Limit{}, nil), m: m}
 	for _, s := range p.Syncs {
 		r.unsynced = append(r.unsynced, s.Action == "")
 		for _, part := range s.Parts {

@@ -2,7 +2,9 @@ package explore
 
 import (
 	"math"
+	"slices"
 
+	"dtshrink/internal/model"
 	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 )
@@ -56,4 +58,70 @@ func (e earning) plus(list *rewardList, env *expr.Env) earning {
 		}
 	}
 	return e
+}
+
+// stepRewards returns an interval that holds 0 and the reward of every step, by interval arithmetic on the ranges of
+// the variables.
+func (p *Program) stepRewards() expr.Interval {
+	if p.Goal.Kind == model.Reward || p.Goal.Kind == model.Steps {
+		return expr.Interval{High: math.Inf(1)} // a run that misses the target is worth ∞, whatever it earns
+	}
+	transients := make([]*expr.Interval, len(p.Transients))
+	var of func(v *expr.Expr) expr.Interval
+	of = func(v *expr.Expr) expr.Interval {
+		if v.Op == expr.Variable {
+			return expr.Interval{Low: float64(p.Vars[v.Index].Low), High: float64(p.Vars[v.Index].High)}
+		}
+		if transients[v.Index] == nil {
+			transients[v.Index] = &expr.Interval{Low: math.NaN(), High: math.NaN()} // for a value that reads itself
+			var all expr.Interval
+			for _, value := range p.valuesOf(v.Index) {
+				all = hull(all, value.Range(of))
+			}
+			transients[v.Index] = &all
+		}
+		return *transients[v.Index]
+	}
+	sum := func(all expr.Interval, items []Reward) expr.Interval {
+		for _, item := range items {
+			own := hull(expr.Interval{}, item.Value.Range(of))
+			all = expr.Interval{Low: all.Low + own.Low, High: all.High + own.High}
+		}
+		return all
+	}
+	var step expr.Interval
+	for _, items := range p.ActionRewards {
+		step = hull(step, sum(expr.Interval{}, items))
+	}
+	if step = sum(step, p.Rewards); p.StepReward != nil {
+		step = sum(step, []Reward{{Value: p.StepReward}})
+	}
+	if math.IsNaN(step.Low) || math.IsNaN(step.High) {
+		step = expr.Interval{Low: math.Inf(-1), High: math.Inf(1)}
+	}
+	if !p.Goal.AllowsNegativeRewards() {
+		step.Low = 0
+	}
+	return step
+}
+
+func hull(a, b expr.Interval) expr.Interval {
+	return expr.Interval{Low: min(a.Low, b.Low), High: max(a.High, b.High)}
+}
+
+// valuesOf lists what a transient variable may be in a step.
+func (p *Program) valuesOf(transient int) []*expr.Expr {
+	values := []*expr.Expr{expr.Constant(expr.Real, p.Transients[transient].Initial)}
+	for _, s := range p.Syncs {
+		for _, command := range slices.Concat(s.Parts...) {
+			for _, b := range command.Branches {
+				for _, a := range b.Transients {
+					if a.Var == transient {
+						values = append(values, a.Value)
+					}
+				}
+			}
+		}
+	}
+	return values
 }

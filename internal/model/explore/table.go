@@ -17,9 +17,20 @@ type table struct {
 	count int
 }
 
+// A table begins with 2^firstBits slots.
+const firstBits = 6
+
 func newTable(words int) *table {
-	const bits = 10
-	return &table{words: words, slots: make([]uint64, 1<<bits), shift: 64 - bits}
+	return &table{words: words, slots: make([]uint64, 1<<firstBits), shift: 64 - firstBits}
+}
+
+// clear forgets all states.
+func (t *table) clear() {
+	if len(t.slots) > 1<<firstBits {
+		*t = *newTable(t.words)
+	}
+	clear(t.slots)
+	t.packed, t.count = t.packed[:0], 0
 }
 
 func (t *table) state(s int32) []uint64 { return t.packed[int(s)*t.words:][:t.words] }
