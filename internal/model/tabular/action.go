@@ -56,6 +56,19 @@ func nameWith(outputs []float64, wholeSuffix string) string {
 	return Tuple(names)
 }
 
+// Brief returns the name of an action without the digits that 32-bit floats add to its numbers.
+func (a Action) Brief() string {
+	if a.Outputs == nil {
+		return a.Name
+	}
+	const floatError = 1e-7
+	outputs := slices.Clone(a.Outputs)
+	for i, x := range outputs {
+		outputs[i] = Shortest(x, floatError*math.Abs(x))
+	}
+	return NameOf(outputs)
+}
+
 // CompareActions orders names first, and then numbers and vectors by their values.
 func CompareActions(a, b Action) int {
 	return cmp.Or(slices.Compare(a.Outputs, b.Outputs), cmp.Compare(a.Name, b.Name))
@@ -90,6 +103,18 @@ func Preferred(actions []Action, set []int32, greatest bool) ([]int32, error) {
 		}
 	}
 	return preferred, nil
+}
+
+// Preferring returns a table that allows, of each set, only the actions that Preferred returns.
+func (t *Table) Preferring(greatest bool) (_ *Table, err error) {
+	narrow := *t
+	narrow.Sets = slices.Clone(t.Sets)
+	for i, set := range t.Sets {
+		if narrow.Sets[i], err = Preferred(t.Actions, set, greatest); err != nil {
+			return nil, source.Errorf(t.File, "%w", err)
+		}
+	}
+	return &narrow, nil
 }
 
 // Unknown is the index of an action that a table does not have.

@@ -1,0 +1,133 @@
+package model
+
+import (
+	"container/heap"
+	"context"
+	"math"
+	"slices"
+
+	"dtshrink/internal/model/sparse"
+)
+
+// Move is one step of a run under a policy.
+type Move struct {
+	From, To    int32   // states
+	Probability float64 // over all choices that the policy plays
+}
+
+// Failure is a run that loses the objective.
+type Failure struct {
+	Moves []Move
+	Last  int32 // the state in which it has failed
+	// Trapped is 0 if runs end there. Otherwise it counts the states that the run never leaves, and Loop is the
+	// likeliest way back to Last.
+	Trapped int
+	Loop    []Move
+}
+
+// from returns the same model with one start.
+func (m *Model) from(start int32) *Model {
+	single := *m
+	single.MDP = new(*m.MDP)
+	single.Starts, single.Initials = []int32{start}, 1
+	return &single
+}
+
+// trapSizes returns, by state, the size of its bottom strongly connected component if runs never stop there, or else 0.
+func (c *Induced) trapSizes() []int32 {
+	graph, sizes := sparse.NewComponents(c.States()), make([]int32, c.States())
+	graph.Visit(0, c.Successors)
+	for i := range graph.Len() {
+		first, end := graph.Span(i)
+		isOutside := func(t int32) bool { return graph.Position(t) < first }
+		mayLeave := func(s int32) bool { return c.Stop[s] > 0 || slices.ContainsFunc(c.Successors(s), isOutside) }
+		if members := graph.Members(i); !slices.ContainsFunc(members, mayLeave) {
+			for _, s := range members {
+				sizes[s] = end - first
+			}
+		}
+	}
+	return sizes
+}
+
+// LikeliestFailure returns the likeliest run of a policy from a state that fails, or nil if none does. A run fails if
+// it ends with the worse of the two values of a probability. Where it is worst never to end, a run also fails if it
+// enters a set of states that it never leaves.
+func (m *Model) LikeliestFailure(ctx context.Context, policy Policy, start int32) (*Failure, error) {
+	if kind := m.Objective.Kind; kind == Total || kind == Discounted {
+		return nil, nil
+	}
+	chain, err := m.from(start).Induce(ctx, policy)
+	if err != nil {
+		return nil, err
+	}
+	trapped := chain.trapSizes()
+	fails := func(s int32) bool {
+		if m.Ends(chain.Origin[s]) {
+			return m.Objective.IsProbability() && chain.Reward[s] == min(0, m.Objective.Sign())
+		}
+		return trapped[s] > 0 && !m.NeverIsBest
+	}
+	f, last := new(Failure), int32(0)
+	if !fails(0) {
+		if f.Moves, last = chain.likeliestPath(ctx, 0, fails); f.Moves == nil {
+			return nil, ctx.Err()
+		}
+	}
+	if f.Last, f.Trapped = chain.Origin[last], int(trapped[last]); f.Trapped > 0 {
+		f.Loop, _ = chain.likeliestPath(ctx, last, func(s int32) bool { return s == last })
+	}
+	return f, ctx.Err()
+}
+
+// arrival is a way to a state of a chain. Its length is −log of its probability.
+type arrival struct {
+	length      float64
+	before, now int32
+	probability float64 // of its last step
+}
+
+// arrivals is a heap.
+type arrivals []arrival
+
+func (h arrivals) Len() int           { return len(h) }
+func (h arrivals) Less(i, j int) bool { return h[i].length < h[j].length }
+func (h arrivals) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
+func (h *arrivals) Push(x any)        { *h = append(*h, x.(arrival)) }
+
+func (h *arrivals) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}
+
+// likeliestPath returns the likeliest path of at least one step from a state to a target, and that target. It is
+// Dijkstra's algorithm on the lengths −log p. The path is nil if there is none.
+func (c *Induced) likeliestPath(ctx context.Context, from int32, isTarget func(s int32) bool) ([]Move, int32) {
+	best, queue := make([]arrival, c.States()), new(arrivals) // a probability of 0 marks a state that is not settled
+	for at := (arrival{now: from}); ctx.Err() == nil; {
+		to, prob := c.Row(at.now)
+		for i, t := range to {
+			if best[t].probability == 0 && prob[i] > 0 {
+				heap.Push(queue, arrival{at.length - math.Log(min(prob[i], 1)), at.now, t, prob[i]})
+			}
+		}
+		for settled := false; !settled; {
+			if queue.Len() == 0 {
+				return nil, 0
+			}
+			at = heap.Pop(queue).(arrival)
+			settled = best[at.now].probability == 0
+		}
+		if best[at.now] = at; isTarget(at.now) {
+			var moves []Move
+			for step := at; ; step = best[step.before] {
+				if moves = append(moves, Move{c.Origin[step.before], c.Origin[step.now], step.probability}); step.before == from {
+					slices.Reverse(moves)
+					return moves, at.now
+				}
+			}
+		}
+	}
+	return nil, 0
+}
