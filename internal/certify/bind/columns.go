@@ -45,7 +45,11 @@ func (b *binder) value(s int32, f int) float64 {
 	if f < len(b.Vars) {
 		return float64(b.Get(b.State(s), f))
 	}
-	return b.derived[f-len(b.Vars)].Values[s]
+	d := &b.derived[f-len(b.Vars)]
+	if b.env != nil {
+		return d.formula(b.env)
+	}
+	return d.Values[s]
 }
 
 // variable finds a feature by name or by column. In an algebraic test, x_0 is always a column.

@@ -12,7 +12,8 @@ import (
 // Derived is what a tree tests beside the variables, such as a formula or a transient variable.
 type Derived struct {
 	model.Var
-	Values []float64 // by state
+	Values  []float64 // by state; nil in a window
+	formula func(*expr.Env) float64
 }
 
 // derives reports whether a name is a formula, a label, a constant or a real variable: something with a value in each
@@ -41,7 +42,7 @@ func (m Model) Formulas() []string {
 
 // Derive works out a name that is no variable, in every state. It stops once ended returns the error of a context.
 func (m Model) Derive(name string, ended func() error) (Derived, error) {
-	d := Derived{model.Var{Name: name}, m.Reals[name]}
+	d := Derived{Var: model.Var{Name: name}, Values: m.Reals[name]}
 	switch {
 	case m.Base != nil:
 		base, err := m.Base.Derive(name, ended)
@@ -67,14 +68,18 @@ func (m Model) Derive(name string, ended func() error) (Derived, error) {
 }
 
 func (m Model) evaluate(name string, e *expr.Expr, ended func() error) (Derived, error) {
-	d := Derived{model.Var{Name: name, Bool: e.Type == expr.Bool}, make([]float64, m.States())}
-	value, env := e.Number(), expr.Env{Values: make([]int32, len(m.Vars)+1)}
+	d := Derived{Var: model.Var{Name: name, Bool: e.Type == expr.Bool}, formula: e.Number()}
+	if m.env != nil {
+		return d, nil
+	}
+	d.Values = make([]float64, m.States())
+	env := expr.Env{Values: make([]int32, len(m.Vars)+1)}
 	for s := range int32(m.States()) {
 		if err := ended(); err != nil {
 			return d, fmt.Errorf("stopped while working out %s: %w", name, err)
 		}
 		m.Unpack(m.State(s), env.Values)
-		d.Values[s] = value(&env)
+		d.Values[s] = d.formula(&env)
 		if env.Err != nil && m.Decides(s) {
 			return d, inState(m.Model, s, env.Err)
 		}

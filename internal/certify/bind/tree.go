@@ -13,6 +13,7 @@ import (
 
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/explore"
+	"dtshrink/internal/model/expr"
 	"dtshrink/tree"
 )
 
@@ -23,6 +24,8 @@ type Model struct {
 	Optimum func(ctx context.Context) (*model.Optimum, error)
 	// Base is the model before it was unfolded, if it was.
 	Base *Model
+	// env is set if the model is a window, and has the variables of the state that it shows.
+	env *expr.Env
 }
 
 // Names says what the numbers and the categories in a tree stand for.
@@ -115,14 +118,8 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 	if m.Base != nil && !Tests(root, m.Counter.Name) && !slices.Contains(names.Vars, m.Counter.Name) {
 		return lift(m, func(base Model) (*Policy, error) { return Tree(ctx, base, root, names) })
 	}
-	b := &binder{Model: m, names: names, ended: ctx.Err, symbols: map[string]*symbol{}}
-	for _, name := range names.Vars {
-		if _, ok := m.Program.FindVariable(name); !ok && !m.derives(name) {
-			return nil, fmt.Errorf("the names of the columns: %w", m.unknownVariable(name))
-		}
-	}
-	var err error
-	if b.root, err = b.bind(root); err != nil {
+	b, err := newBinder(m, root, names, ctx.Err)
+	if err != nil {
 		return nil, err
 	}
 	p := &Policy{Model: m.Model, Tree: root, Choose: b.choose,
@@ -146,6 +143,18 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 		err = b.inspect(ctx, p)
 	}
 	return p, err
+}
+
+// newBinder binds the tests of a tree.
+func newBinder(m Model, root *tree.Node, names Names, ended func() error) (_ *binder, err error) {
+	b := &binder{Model: m, names: names, ended: ended, symbols: map[string]*symbol{}}
+	for _, name := range names.Vars {
+		if _, ok := m.Program.FindVariable(name); !ok && !m.derives(name) {
+			return nil, fmt.Errorf("the names of the columns: %w", m.unknownVariable(name))
+		}
+	}
+	b.root, err = b.bind(root)
+	return b, err
 }
 
 func (b *binder) bind(source *tree.Node) (n *node, err error) {
@@ -191,8 +200,11 @@ func (b *binder) descend(s int32) *node {
 	return n
 }
 
-func (b *binder) choose(choices []int32, s int32) []int32 {
-	start, symbols := len(choices), b.descend(s).symbols
+func (b *binder) choose(choices []int32, s int32) []int32 { return b.descend(s).choose(choices, s) }
+
+// choose appends the choices that a leaf selects in a state.
+func (n *node) choose(choices []int32, s int32) []int32 {
+	start, symbols := len(choices), n.symbols
 	for _, y := range symbols {
 		choices = y.choose(choices, s)
 	}
