@@ -13,6 +13,8 @@ type Options struct {
 	// PropertyFile names a file that holds the objective. If neither is set, the objective is taken from the JANI model,
 	// or else from the only property file beside the model, or else from the property file that has the model's name.
 	PropertyFile string
+	// PropertyText, if set, is the content of the property file, which then need not exist.
+	PropertyText string
 	// PropertyName picks one of several properties, by name or by number from 1.
 	PropertyName string
 	// Constants gives undefined constants their values, such as "K": "2".

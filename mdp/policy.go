@@ -27,6 +27,10 @@ type Names struct {
 	Scheduler *Scheduler
 }
 
+func (n Names) internal() bind.Names {
+	return bind.Names{Vars: n.Vars, Actions: n.Actions, Categories: n.Categories, Scheduler: n.Scheduler.table()}
+}
+
 // Policy is a controller that has been bound to a model.
 type Policy bind.Handle
 
@@ -37,9 +41,7 @@ func (m *Model) Bind(ctx context.Context, root *tree.Node, names Names) (*Policy
 	if err := root.Validate(); err != nil {
 		return nil, err
 	}
-	return wrap(m.list().BindTree(ctx, root,
-		bind.Names{Vars: names.Vars, Actions: names.Actions, Categories: names.Categories,
-			Scheduler: names.Scheduler.table()}))
+	return wrap(m.list().BindTree(ctx, root, names.internal()))
 }
 
 // BindScheduler reads a scheduler as a policy of the model. Of the names, it uses only Vars and,

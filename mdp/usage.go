@@ -3,11 +3,9 @@ package mdp
 import (
 	"context"
 	"errors"
-	"io"
 	"slices"
 
 	"dtshrink/internal/certify/problem"
-	"dtshrink/internal/format/explicit"
 	"dtshrink/tree"
 )
 
@@ -78,37 +76,4 @@ func (m *Model) Usage(ctx context.Context, p *Policy) (*Usage, error) {
 	}
 	u.Legend, err = m.Legend(ctx, p)
 	return u, err
-}
-
-// WriteClosedDRN writes the model under a policy as a Markov chain in Storm's
-// explicit format. A comment at its top has the property that gives the policy's value.
-func (m *Model) WriteClosedDRN(ctx context.Context, w io.Writer, p *Policy) error {
-	if p.policy().Model != m.problem().Model {
-		return problem.ErrOtherModel
-	}
-	chain, err := m.problem().Induce(ctx, p.policy().Choose)
-	if err != nil {
-		return err
-	}
-	return explicit.WriteChain(w, m.problem().Model, chain)
-}
-
-// IsPRISM reports whether the model was written in the PRISM language.
-func (m *Model) IsPRISM() bool { return m.problem().Program.Close != nil }
-
-// WriteClosedPRISM writes a PRISM model under a tree as a DTMC in the PRISM
-// language. It keeps the author's text, and adds the tree as a formula. The policy must have a Named tree.
-// Where the original property would mean something else there, a comment at the top has the one to check.
-func (m *Model) WriteClosedPRISM(w io.Writer, p *Policy) error {
-	switch err := m.checkTreePolicy(p); {
-	case err != nil:
-		return err
-	case !m.IsPRISM():
-		return errors.New("only a PRISM model can be written in the PRISM language; write a .drn file")
-	case p.policy().Named == nil:
-		return errors.New("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, " +
-			"can be written into a PRISM model; write a .drn file")
-	}
-	_, err := io.WriteString(w, m.list().Close(p.Named()).Text)
-	return err
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"maps"
 	"os"
+	"strings"
 	"sync"
 
 	"dtshrink/internal/format/explicit"
@@ -19,11 +20,12 @@ import (
 // loader holds a model's file, in a form from which it can be built again and again.
 type loader struct {
 	Options
-	path, name string
-	limit      model.Limit
-	main       *model.Model // once it is built
-	properties *syntax.File // once it was needed
-	later      sync.Mutex   // guards the loader once List has returned
+	path, name   string
+	limit        model.Limit
+	main         *model.Model // once it is built
+	properties   *syntax.File // once it was needed
+	propertyText string       // of that file
+	later        sync.Mutex   // guards the loader once List has returned
 
 	// One of these is set. A listing is read anew each time, since it is as large as its model.
 	prism   *prism.Model
@@ -100,7 +102,8 @@ func (l *loader) close() {
 	}
 }
 
-func (l *loader) build(ctx context.Context, o order) (_ *Problem, err error) {
+// lower returns a problem with no model yet. For a listing, it has no program either.
+func (l *loader) lower(ctx context.Context, o order) (_ *Problem, err error) {
 	p := &Problem{Constants: map[string]string{}, Kept: o.kept != "", Varied: o.constants.Also != nil}
 	maps.Copy(p.Constants, o.constants.Const)
 	maps.Copy(p.Constants, o.constants.Also)
@@ -108,17 +111,24 @@ func (l *loader) build(ctx context.Context, o order) (_ *Problem, err error) {
 		o.query.From = o.from
 	}
 	switch {
-	case l.listing != nil:
-		p.Model, err = l.readListing(ctx, o)
 	case l.jani != nil:
 		p.Program, err = l.jani.Lower(ctx, o.query, o.name, o.from, o.constants)
-	default:
+	case l.prism != nil:
 		p.Program, err = l.prism.Lower(ctx, o.query, o.constants)
 	}
+	return p, err
+}
+
+// build builds the whole model.
+func (l *loader) build(ctx context.Context, o order) (*Problem, error) {
+	p, err := l.lower(ctx, o)
 	if err != nil {
 		return nil, err
 	}
-	if p.Program == nil {
+	if l.listing != nil {
+		if p.Model, err = l.readListing(ctx, o); err != nil {
+			return nil, err
+		}
 		p.Program = &explore.Program{Vars: p.Vars}
 	} else if p.Model, err = explore.Explore(ctx, p.Program, l.limit); err != nil {
 		return nil, err
@@ -132,14 +142,16 @@ func (l *loader) build(ctx context.Context, o order) (_ *Problem, err error) {
 	return p, nil
 }
 
+const otherPrefix = "other"
+
 // keepCountersApart renames a counter that has the name of the main model's, but counts something else. No tree can
 // then test either.
 func (l *loader) keepCountersApart(m *model.Model) {
 	switch c := m.Counter; {
 	case l.main == nil:
 		l.main = m
-	case c != nil && l.main.Counter != nil && !c.Agrees(l.main.Counter):
-		c.Name = "other" + c.Name
+	case c != nil && l.main.Counter != nil && !c.Agrees(l.main.Counter) && !strings.HasPrefix(c.Name, otherPrefix):
+		c.Name = otherPrefix + c.Name
 		m.Vars[len(m.Vars)-1].Name = c.Name
 	}
 }

@@ -1,6 +1,8 @@
 package problem
 
 import (
+	"errors"
+
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/model/explore"
 	"dtshrink/tree"
@@ -28,3 +30,14 @@ func (l *List) Close(root *tree.Node) explore.Closed {
 	}
 	return main.Program.Close(closing)
 }
+
+// OtherProperty is the warning for a closed model that has a Property.
+const OtherProperty = "the property would mean something else on the closed model; " +
+	"check the one in the comment at its top"
+
+// Errors for a model or a tree that cannot be closed.
+var (
+	ErrNotPRISM = errors.New("only a PRISM model can be written in the PRISM language; write a .drn file")
+	ErrNotNamed = errors.New("only a tree with one action a leaf, and tests like x <= 2, x == 3 or x - y <= 2, " +
+		"can be written into a PRISM model; write a .drn file")
+)

@@ -25,6 +25,13 @@ type List struct {
 	Features feature.Set
 	// Unasked lists the other properties that come with the model. It fails if their file cannot be told or read.
 	Unasked func(ctx context.Context) ([]Unasked, error)
+	// Options is what the list was loaded with.
+	Options Options
+	// PropertyText is the content of the property file, if the text of the main property does not say all that was
+	// taken from there.
+	PropertyText string
+	// PropertyName picks the main property from PropertyText or from a JANI model. It is empty if that came from neither.
+	PropertyName string
 	// BuildTime is what it took to build the main model.
 	BuildTime time.Duration
 }
@@ -68,6 +75,18 @@ func (l *List) EvaluationTime() (sum time.Duration) {
 		sum += p.EvaluationTime()
 	}
 	return sum
+}
+
+// Evaluate bounds the values of a policy, on each problem.
+func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (all []model.Outcome, err error) {
+	for k, own := range policy.All() {
+		outcome, err := l.Problems[k].Evaluate(ctx, own.Choose)
+		if err != nil {
+			return nil, l.Problems[k].Blame(err)
+		}
+		all = append(all, outcome)
+	}
+	return all, nil
 }
 
 // Handle is the underlying type of mdp.Model. Packages of this module convert

@@ -19,6 +19,7 @@ import (
 type Options struct {
 	Property     string
 	PropertyFile string
+	PropertyText string
 	PropertyName string
 	Constants    map[string]string
 	MaxStates    int
@@ -56,40 +57,76 @@ func (o Options) check() error {
 
 // Load builds all the problems that the options name.
 func Load(ctx context.Context, path string, o Options) (*List, error) {
-	if err := o.check(); err != nil {
-		return nil, err
-	}
-	started := time.Now()
-	l := &loader{Options: o, path: path,
-		limit: model.Limit{States: o.MaxStates, Progress: o.Progress, Memory: availableMemory()}}
-	if err := l.open(ctx); err != nil {
-		return nil, err
-	}
-	defer l.close()
-	orders, err := l.orders(ctx)
+	s, err := Open(ctx, path, o)
 	if err != nil {
 		return nil, err
 	}
-	list := &List{KeepError: *cmp.Or(o.KeepError, new(defaultKeepError))}
-	for i, order := range orders {
-		p, err := l.build(ctx, order)
+	defer s.Close()
+	return s.Build(ctx)
+}
+
+// Source is a model's file with its properties. It can be built whole, built as far as a tree reaches, or simulated.
+type Source struct {
+	loader
+	orders []order
+	opened time.Time
+}
+
+// Open parses a model and its properties.
+func Open(ctx context.Context, path string, o Options) (_ *Source, err error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	s := &Source{loader: loader{Options: o, path: path}, opened: time.Now()}
+	if err := s.open(ctx); err != nil {
+		return nil, err
+	}
+	if s.orders, err = s.parseOrders(ctx); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// Close frees the file. The lists that were built stay usable.
+func (s *Source) Close() { s.close() }
+
+// buildEach makes a list with a problem for each order.
+func (s *Source) buildEach(build func(order) (*Problem, error)) (*List, error) {
+	s.main, s.limit = nil, model.Limit{States: s.MaxStates, Progress: s.Progress, Memory: availableMemory()}
+	list := &List{KeepError: *cmp.Or(s.KeepError, new(defaultKeepError)), Options: s.Options}
+	list.PropertyText = s.neededText()
+	if s.orders[0].query == nil || list.PropertyText != "" && (s.Property == "" || s.Property == list.PropertyText) {
+		list.PropertyName = cmp.Or(s.PropertyName, "1")
+	}
+	for i, order := range s.orders {
+		p, err := build(order)
 		if err != nil {
 			return nil, order.blame(err)
 		}
 		if i == 0 {
-			list.BuildTime = time.Since(started)
+			list.BuildTime = time.Since(s.opened)
 		}
 		list.Problems = append(list.Problems, p)
-		l.limit = l.limit.Beside(p.Model)
+		s.limit = s.limit.Beside(p.Model)
 	}
-	if list.Features, err = features(ctx, list, o); err != nil {
+	return list, nil
+}
+
+// Build builds the whole models.
+func (s *Source) Build(ctx context.Context) (*List, error) {
+	list, err := s.buildEach(func(o order) (*Problem, error) { return s.build(ctx, o) })
+	if err != nil {
 		return nil, err
 	}
-	l.limit.Progress = nil
-	if most := max(unaskedGrowth*list.Main().States(), unaskedStates); l.limit.States <= 0 || most < l.limit.States {
-		l.limit.States = most
+	if list.Features, err = features(ctx, list, s.Options); err != nil {
+		return nil, err
 	}
-	list.Unasked = func(ctx context.Context) ([]Unasked, error) { return l.unasked(ctx, orders) }
+	s.limit.Progress = nil
+	if most := max(unaskedGrowth*list.Main().States(), unaskedStates); s.limit.States <= 0 || most < s.limit.States {
+		s.limit.States = most
+	}
+	list.Unasked = func(ctx context.Context) ([]Unasked, error) { return s.unasked(ctx, s.orders) }
 	return list, nil
 }
 
@@ -111,8 +148,8 @@ func (o order) blame(err error) error {
 	return err
 }
 
-// orders parses every property before any model is built.
-func (l *loader) orders(ctx context.Context) (_ []order, err error) {
+// parseOrders parses every property before any model is built.
+func (l *loader) parseOrders(ctx context.Context) (_ []order, err error) {
 	main := order{constants: expr.Given{Const: l.Constants}}
 	if main.wish, err = l.mainWish(ctx); err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -38,11 +39,11 @@ type Problem struct {
 // Bindable returns the model as package bind needs it.
 func (p *Problem) Bindable() bind.Model {
 	m := bind.Model{Model: p.Model, Program: p.Program, Optimum: p.Optimum}
-	if c := p.Counter; c != nil {
+	if c := p.Counter; c != nil && c.Base != nil {
 		m.Program = &explore.Program{Vars: p.Vars}
-		if c.Base != nil {
-			m.Base = &bind.Model{Model: c.Base, Program: p.Program, Optimum: c.Base.Optimize}
-		}
+		m.Base = &bind.Model{Model: c.Base, Program: p.Program, Optimum: c.Base.Optimize}
+	} else if c != nil {
+		m.Program = p.Program.Over(p.Vars)
 	}
 	return m
 }
@@ -119,14 +120,25 @@ func (p *Problem) Ranges(ctx context.Context) (Ranges, error) {
 	if err = cmp.Or(err, randomErr); err != nil {
 		return Ranges{}, err
 	}
-	r := Ranges{Optimum: optimum.Starts, Random: random.Starts}
+	return Ranges{Optimum: optimum.Starts, Random: random.Starts, Lead: p.lead(optimum.Starts)}, nil
+}
+
+// Unsolved stands in for Ranges where only a policy has been valued. The optimum and the value of random play are
+// undefined, and the lead is the initial state from which the policy does worst.
+func (p *Problem) Unsolved(values []solve.Bounds) Ranges {
+	undefined := slices.Repeat([]solve.Bounds{solve.Exactly(math.NaN())}, len(values))
+	return Ranges{Optimum: undefined, Random: undefined, Lead: p.lead(values)}
+}
+
+// lead returns the initial state with the worst of some values, or the first if the filter asks for that.
+func (p *Problem) lead(values []solve.Bounds) (lead int) {
 	for i := range p.Initials {
-		if p.Objective.Filter == model.First && p.CompareStates(p.Starts[i], p.Starts[r.Lead]) < 0 ||
-			p.Objective.Filter != model.First && r.Optimum[i].Value < r.Optimum[r.Lead].Value {
-			r.Lead = i
+		if p.Objective.Filter == model.First && p.CompareStates(p.Starts[i], p.Starts[lead]) < 0 ||
+			p.Objective.Filter != model.First && values[i].Value < values[lead].Value {
+			lead = i
 		}
 	}
-	return r, nil
+	return lead
 }
 
 // Scale returns a positive, finite unit of loss: the optimum minus the value of random play if that will do, else

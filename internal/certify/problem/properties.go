@@ -19,7 +19,7 @@ type wish struct {
 
 // hasOwn reports whether names refer to the properties of a JANI model.
 func (l *loader) hasOwn() bool {
-	return l.jani != nil && l.PropertyFile == "" && len(l.jani.Properties()) > 0
+	return l.jani != nil && l.PropertyFile == "" && l.PropertyText == "" && len(l.jani.Properties()) > 0
 }
 
 // mainWish finds the main objective.
@@ -37,7 +37,7 @@ func (l *loader) mainWish(ctx context.Context) (wish, error) {
 
 // keptWish finds a kept property by its text, or by its name or number. Text may use what the main one's file declares.
 func (l *loader) keptWish(ctx context.Context, text string, main wish) (wish, error) {
-	if !strings.ContainsAny(text, "[(") {
+	if isName(text) {
 		return l.named(ctx, text)
 	}
 	file, err := syntax.ParseFile(ctx, "--keep", []byte(text))
@@ -71,30 +71,73 @@ func (l *loader) propertyFile(ctx context.Context) (_ *syntax.File, err error) {
 	if l.properties != nil {
 		return l.properties, nil
 	}
+	name, text := "the recorded properties", []byte(l.PropertyText)
+	if l.PropertyText == "" {
+		if name, text, err = l.readProperties(ctx); err != nil {
+			return nil, err
+		}
+	}
+	file, err := syntax.ParseFile(ctx, name, text)
+	if err == nil {
+		l.properties, l.propertyText = file, string(text)
+	}
+	return l.properties, err
+}
+
+func (l *loader) readProperties(ctx context.Context) (name string, text []byte, err error) {
 	path := l.PropertyFile
 	if path == "" {
 		if path, err = findPropertyFile(l.name); err != nil {
-			return nil, err
+			return "", nil, err
 		}
 	}
 	f, err := source.Open(ctx, path)
 	if err != nil {
-		return nil, err
+		return "", nil, err
 	}
 	defer f.Close()
 	if format := f.Format(); format.IsModel() || format.IsController() || format == source.Binary {
-		return nil, source.Errorf(f.Name, "this is %s, where a property file belongs", format)
+		return "", nil, source.Errorf(f.Name, "this is %s, where a property file belongs", format)
 	}
-	text, err := f.Text()
-	if err != nil {
-		return nil, err
-	}
-	file, err := syntax.ParseFile(ctx, f.Name, text)
-	if err == nil {
-		l.properties = file
-	}
-	return l.properties, err
+	text, err = f.Text()
+	return f.Name, text, err
 }
+
+// neededText returns List.PropertyText.
+func (s *Source) neededText() string {
+	file := s.properties
+	if file == nil && s.Property != "" &&
+		!IsSpeltAlike(strings.TrimSuffix(s.Property, ";"), s.orders[0].query.Objective().Text) {
+		return s.Property // it declares something, or holds several properties
+	} else if file == nil {
+		return ""
+	}
+	isReferredTo := func(name string) bool {
+		return name != "" && strings.Contains(s.orders[0].query.Objective().Text, `"`+name+`"`)
+	}
+	if len(file.Constants)+len(file.Formulas)+len(file.Labels) > 0 || slices.ContainsFunc(s.Keep, isName) ||
+		slices.ContainsFunc(file.Names(), isReferredTo) {
+		return s.propertyText
+	}
+	return ""
+}
+
+// IsSpeltAlike reports whether two properties are the same but for spaces.
+func IsSpeltAlike(a, b string) bool {
+	return strings.Join(strings.Fields(a), "") == strings.Join(strings.Fields(b), "")
+}
+
+// MainText returns the text of the main property, unless that is one of a JANI model. It does not read the model.
+func MainText(ctx context.Context, path string, o Options) (string, error) {
+	main, err := (&loader{Options: o, name: path}).mainWish(ctx)
+	if err != nil {
+		return "", err
+	}
+	return main.query.Objective().Text, nil
+}
+
+// isName reports whether a kept property is given by its name or number, and not by its text.
+func isName(kept string) bool { return !strings.ContainsAny(kept, "[(") }
 
 var errNoPropertyFile = errors.New("there is no .props file beside the model; give the property with --prop or --props")
 

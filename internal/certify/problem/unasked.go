@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 	"strconv"
-	"strings"
 
 	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model/expr"
@@ -27,9 +26,7 @@ func (l *loader) unasked(ctx context.Context, asked []order) ([]Unasked, error) 
 	}
 	var all []Unasked
 	for i, name := range keptNames(file.Names()) {
-		isSpeltAlike := func(o order) bool {
-			return strings.ReplaceAll(o.query.Objective().Text, " ", "") == strings.ReplaceAll(file.TextAt(i), " ", "")
-		}
+		isSpeltAlike := func(o order) bool { return IsSpeltAlike(o.query.Objective().Text, file.TextAt(i)) }
 		if !slices.ContainsFunc(asked, isSpeltAlike) {
 			all = append(all, l.offer(name, func() (wish, error) {
 				query, err := file.QueryAt(i)
