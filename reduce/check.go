@@ -17,10 +17,10 @@ func Check(ctx context.Context, m *mdp.Model, policy *mdp.Policy, b Budget) (mdp
 	if policy != nil && (*bind.Handle)(policy).Policy().Model != problems.Main().Model {
 		return mdp.Evaluation{}, nil, problem.ErrOtherModel
 	}
-	if err := b.own.Check(); err != nil {
+	if err := b.own().Check(); err != nil {
 		return mdp.Evaluation{}, nil, err
 	}
-	list, err := requirement.Measure(ctx, problems, nil, requirement.Options{Budget: &b.own, OnlyReports: true})
+	list, err := requirement.Measure(ctx, problems, nil, requirement.Options{Budget: b.own(), OnlyReports: true})
 	if err != nil {
 		return mdp.Evaluation{}, nil, err
 	}

@@ -204,5 +204,5 @@ func (r *reduction) checkOptions() (err error) {
 		return errors.New("the baseline is the input, but there is none")
 	}
 	r.Jobs, err = portfolio.Jobs(r.Jobs)
-	return errors.Join(err, r.Budget.own.Check(), family.Solver(r.Solver).Check())
+	return errors.Join(err, r.Budget.own().Check(), family.Solver(r.Solver).Check())
 }

@@ -39,7 +39,7 @@ type reduction struct {
 func (r *reduction) measure(ctx context.Context) (err error) {
 	o := requirement.Options{FromInput: r.Baseline == Input, Strict: r.Strict, MaxNodes: r.MaxNodes, Warn: r.Warn}
 	if r.MaxNodes == nil {
-		o.Budget = &r.Budget.own
+		o.Budget = r.Budget.own()
 	}
 	if r.list, err = requirement.Measure(ctx, r.problems, r.input, o); err != nil {
 		return err

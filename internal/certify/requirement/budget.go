@@ -16,6 +16,15 @@ type Budget struct {
 	Loss float64
 }
 
+// BudgetHandle is the underlying type of reduce.Budget.
+type BudgetHandle struct{ own Budget }
+
+// Handle wraps a budget.
+func (b Budget) Handle() BudgetHandle { return BudgetHandle{b} }
+
+// Budget unwraps the handle.
+func (h BudgetHandle) Budget() Budget { return h.own }
+
 // BudgetKind is what a loss is measured in.
 type BudgetKind int
 

@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"dtshrink/internal/certify/bind"
@@ -33,7 +34,29 @@ type Options struct {
 	// OnlyReports says that the list only judges a given policy. A budget then stands even if it is too small to be
 	// proved.
 	OnlyReports bool
-	Warn        func(message string)
+	// Unsolved, if set, is what the policy achieves that the list is to judge. No optimum is then computed, so
+	// NeedsOptimum must be false.
+	Unsolved Outcomes
+	// Thresholds, if set, stands in for an input that is no longer at hand. It has, by requirement, the worst value that
+	// was allowed, in the user's terms. NaN says that this is not known, and leaves the requirement with no limit.
+	Thresholds []float64
+	Warn       func(message string)
+}
+
+// IsFromInput reports whether the limit of a problem is measured from the input's value, if there is an input.
+func (o Options) IsFromInput(objective model.Objective, isKept bool) bool {
+	return objective.Threshold == nil && (isKept || o.FromInput && o.Budget != nil)
+}
+
+// NeedsOptimum reports whether the limit of a problem depends on its optimum, or on the value of random play.
+func (o Options) NeedsOptimum(objective model.Objective, isKept, hasInput bool) bool {
+	switch {
+	case objective.Threshold != nil, !isKept && o.Budget == nil:
+		return false
+	case !o.IsFromInput(objective, isKept):
+		return true
+	}
+	return o.Thresholds == nil && (!hasInput || !isKept && o.Budget.Kind != Absolute && o.Budget.Kind != Relative)
 }
 
 // List is a list of requirements.
@@ -51,9 +74,10 @@ type List struct {
 // Requirement is a problem with a limit for each start, in the maximizing form.
 type Requirement struct {
 	*problem.Problem
-	Ends   problem.Ranges
-	limits []limit
-	worst  float64 // no policy has a lower value, from any state
+	Ends        problem.Ranges
+	limits      []limit
+	isUnlimited bool    // the value is only to be as good as it can
+	worst       float64 // no policy has a lower value, from any state
 }
 
 // Outcomes is what a policy achieves, by requirement.
@@ -78,9 +102,11 @@ func Measure(ctx context.Context, problems *problem.List, input *bind.Policy, o 
 	if problems.Main().Objective.Threshold != nil && (o.FromInput || o.Budget != nil && *o.Budget != Budget{}) {
 		return nil, ErrTwoBudgets
 	}
-	for _, p := range problems.Problems {
+	for k, p := range problems.Problems {
 		r := &Requirement{Problem: p, worst: p.Worst()}
-		if r.Ends, err = p.Ranges(ctx); err != nil {
+		if o.Unsolved != nil {
+			r.Ends = p.Unsolved(o.Unsolved[k].Starts)
+		} else if r.Ends, err = p.Ranges(ctx); err != nil {
 			return nil, p.Blame(fmt.Errorf("solving the model: %w", err))
 		}
 		l.All = append(l.All, r)
@@ -95,7 +121,9 @@ func Measure(ctx context.Context, problems *problem.List, input *bind.Policy, o 
 			return nil, r.Blame(err)
 		}
 	}
-	l.Scoring = l.scoring()
+	if o.Unsolved == nil {
+		l.Scoring = l.scoring()
+	}
 	return l, nil
 }
 
@@ -108,11 +136,15 @@ func (l *List) setLimits(k int) error {
 	}
 	base, values := baseline{name: "the optimum", sign: r.Objective.Sign(), span: solve.Span(r.MDP),
 		asItIs: l.OnlyReports}, r.Ends.Optimum
+	r.limits, r.isUnlimited = make([]limit, len(r.Starts)), budget == nil
+	if l.Thresholds != nil && l.IsFromInput(r.Objective, r.Kept) {
+		r.setThreshold(l.Thresholds[k])
+		return nil
+	}
 	if fromInput {
 		base.name, values = "the input's value", l.Input[k].Starts
 	}
 	warned := map[doubt]bool{} // each kind of warning is given once, however many starts there are
-	r.limits = make([]limit, len(r.Starts))
 	for i := range r.Starts {
 		var err error
 		switch ends := r.Ends.At(i); {
@@ -135,6 +167,17 @@ func (l *List) setLimits(k int) error {
 		}
 	}
 	return nil
+}
+
+// setThreshold gives every start the same worst value, in the user's terms, or with NaN no limit.
+func (r *Requirement) setThreshold(threshold float64) {
+	t := r.Objective.Sign() * threshold
+	r.isUnlimited = math.IsNaN(t)
+	for i := range r.limits {
+		if r.limits[i] = noLimit(r.Ends.At(i)); !r.isUnlimited {
+			r.limits[i] = limit{stated: t, least: t, aim: t, ruledOut: t, scale: r.Ends.At(i).Scale()}
+		}
+	}
 }
 
 // describe words a start.
@@ -186,16 +229,9 @@ func (l *List) Threshold() float64 {
 	return main.shown(main.Figure(main.Ends, thresholds).Value)
 }
 
-// Evaluate bounds the values of a policy, on the whole models.
-func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (all Outcomes, err error) {
-	for k, own := range policy.All() {
-		outcome, err := l.All[k].Evaluate(ctx, own.Choose)
-		if err != nil {
-			return nil, l.All[k].Blame(err)
-		}
-		all = append(all, outcome)
-	}
-	return all, nil
+// Evaluate bounds the values of a policy.
+func (l *List) Evaluate(ctx context.Context, policy *bind.Policy) (Outcomes, error) {
+	return l.Problems.Evaluate(ctx, policy)
 }
 
 // Random returns what the tree of one fallback leaf achieves. It leaves AtRandom at 0, so it does not serve a strict

@@ -39,7 +39,7 @@ type Report[B Bounds] struct {
 // Reports says how outcomes fare on each requirement of a list.
 func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
 	for k, r := range l.All {
-		i := r.tightest(o[k])
+		i := r.Tightest(o[k])
 		report := Report[B]{
 			Property:      r.Objective.Text,
 			Constants:     expr.Settings(r.Constants),
@@ -57,7 +57,7 @@ func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
 			// With no budget the threshold is no limit, but the report still says whether it holds.
 			limit := statedLimit(r.Objective, r.Ends.At(i))
 			report.Missed = len(slices.DeleteFunc(slices.Clone(o[k].Starts), limit.isMet))
-		} else if !r.Kept && l.Budget == nil {
+		} else if r.isUnlimited {
 			report.Threshold = math.NaN()
 		}
 		if l.Input != nil {
@@ -68,9 +68,9 @@ func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
 	return all
 }
 
-// tightest returns the start that has used the largest share of its allowed loss. A missed start comes before any
+// Tightest returns the start that has used the largest share of its allowed loss. A missed start comes before any
 // that is met.
-func (r *Requirement) tightest(o model.Outcome) int {
+func (r *Requirement) Tightest(o model.Outcome) int {
 	used := func(i int) float64 {
 		value, best := o.Starts[i].Value, r.Ends.Optimum[i].Value
 		switch limit := r.limits[i]; {
@@ -127,7 +127,7 @@ func (l *List) WarnOfInput() {
 		if r.missed(l.Input[k]) == 0 {
 			continue
 		}
-		i, verdict := r.tightest(l.Input[k]), "misses"
+		i, verdict := r.Tightest(l.Input[k]), "misses"
 		if l.Input[k].Starts[i].High >= r.limits[i].ruledOut {
 			verdict = "cannot be proved to meet"
 		}
