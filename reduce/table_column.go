@@ -1,7 +1,6 @@
 package reduce
 
 import (
-	"slices"
 	"sort"
 
 	"dtshrink/internal/format/treetext"
@@ -41,7 +40,7 @@ func (t *tableTask) cutFinder() func(*tree.Test) (partition.Cut, bool) {
 		}
 	}
 	return func(test *tree.Test) (partition.Cut, bool) {
-		if test = renamedTest(test, t.namer); test.Kind != tree.AtMost {
+		if test = treetext.RenamedTest(test, t.namer); test.Kind != tree.AtMost {
 			i, ok := tests[feature.Key(test)]
 			return partition.Cut{Column: i}, ok
 		}
@@ -77,30 +76,4 @@ func (r *tableReduction) exported(t *partition.Tree) *tree.Node {
 		return &tree.Node{Test: c.test, Children: []*tree.Node{yes, no}}
 	}
 	return tree.Split(c.name, c.bound(t.Bin), yes, no)
-}
-
-// renamed returns a copy of a tree with other names for its variables, and other actions in its leaves.
-func renamed(n *tree.Node, variable func(string) string, actions func([]string) []string) *tree.Node {
-	if n.Test == nil {
-		return tree.Leaf(actions(n.Actions)...)
-	}
-	copied := &tree.Node{Test: renamedTest(n.Test, variable)}
-	for _, child := range n.Children {
-		copied.Children = append(copied.Children, renamed(child, variable, actions))
-	}
-	return copied
-}
-
-// columnNamer returns a function that gives a numbered column, such as x_2, its name in a list.
-func columnNamer(vars []string) func(string) string {
-	return func(name string) string {
-		if i, isColumn := feature.Column(name); isColumn && i < len(vars) && !slices.Contains(vars, name) {
-			return vars[i]
-		}
-		return name
-	}
-}
-
-func renamedTest(t *tree.Test, variable func(string) string) *tree.Test {
-	return treetext.Rename(t, variable, func(v tree.Value) tree.Value { return v })
 }

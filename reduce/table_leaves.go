@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
@@ -21,7 +22,7 @@ const mostLeafCells = 1 << 26
 
 // fromTree makes a row of each leaf of a tree. A tree with tests other than <= and == gets no rows, and is only pruned.
 func (r *tableReduction) fromTree(ctx context.Context, input *tree.Node) error {
-	r.tableTask = &tableTask{namer: columnNamer(r.Names.Vars)}
+	r.tableTask = &tableTask{namer: treetext.ColumnNamer(r.Names.Vars)}
 	controller, err := r.numberActions(input)
 	if err != nil {
 		return err
@@ -89,7 +90,7 @@ func (r *tableReduction) numberActions(input *tree.Node) (_ *tree.Node, err erro
 			return nil, err
 		}
 	}
-	controller := renamed(input, r.namer, func(names []string) (kept []string) {
+	controller := treetext.Renamed(input, r.namer, func(names []string) (kept []string) {
 		var set []int32
 		for _, name := range names {
 			set = append(set, numbers[name])
@@ -199,7 +200,7 @@ func (r *tableReduction) pruned(root *tree.Node) *tree.Node {
 	if r.Goal == MaxNorm {
 		one = func(names []string) []string { return []string{slices.MaxFunc(names, byNorm)} }
 	}
-	return prune(renamed(root, r.namer, one), new(allowed.Path), false)
+	return prune(treetext.Renamed(root, r.namer, one), new(allowed.Path), false)
 }
 
 // prune is one pass of pruned. With mayNarrow, leaves are also merged if they only have an action in common.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
@@ -15,14 +16,16 @@ import (
 )
 
 // fromTable makes a row of each state of a table.
-func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *tree.Node) error {
-	rows, err := r.narrowed((*allowed.Handle)(t).Table())
-	if err != nil {
-		return err
+func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *tree.Node) (err error) {
+	rows := (*allowed.Handle)(t).Table()
+	if r.Goal == MinNorm || r.Goal == MaxNorm {
+		if rows, err = rows.Preferring(r.Goal == MaxNorm); err != nil {
+			return err
+		}
 	}
 	handle := allowed.NewHandle(rows, (*allowed.Handle)(t).Categories())
 	r.tableTask = &tableTask{actions: rows.Actions, sets: rows.Sets, states: rows.States(),
-		namer: columnNamer(rows.Names())}
+		namer: treetext.ColumnNamer(rows.Names())}
 	r.Set = rows.Set
 	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
 		bound, err := handle.Bind(root)
@@ -50,19 +53,7 @@ func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *t
 	if input == nil {
 		return nil
 	}
-	return r.addInput(ctx, handle, renamed(input, r.namer, slices.Clone))
-}
-
-// narrowed returns a table that allows only the actions among which the goal lets a leaf choose.
-func (r *tableReduction) narrowed(t *tabular.Table) (_ *tabular.Table, err error) {
-	narrow := *t
-	narrow.Sets = slices.Clone(t.Sets)
-	for i, set := range t.Sets {
-		if narrow.Sets[i], err = r.narrow(t.Actions, set); err != nil {
-			return nil, source.Errorf(t.File, "%w", err)
-		}
-	}
-	return &narrow, nil
+	return r.addInput(ctx, handle, treetext.Renamed(input, r.namer, slices.Clone))
 }
 
 func (t *tableTask) add(c column, bins []int32) {
@@ -87,7 +78,7 @@ func (r *tableReduction) addInput(ctx context.Context, handle *allowed.Handle, i
 	}
 	rows, known := handle.Table(), map[string]bool{}
 	find := rows.ActionFinder()
-	given := r.pruned(renamed(input, r.namer, func(names []string) (own []string) {
+	given := r.pruned(treetext.Renamed(input, r.namer, func(names []string) (own []string) {
 		for _, name := range names {
 			if action := find(name); action != tabular.Unknown {
 				name = rows.Actions[action].Name

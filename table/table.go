@@ -6,7 +6,6 @@ package table
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"dtshrink/internal/certify/allowed"
@@ -95,23 +94,8 @@ type Verdict struct {
 	AtCentres bool
 }
 
-const mostExamples = 5
-
 // Check checks a tree in every state of the table.
 func (t *Table) Check(ctx context.Context, root *tree.Node) (Verdict, error) {
-	bound, err := t.handle().Bind(root)
-	if err != nil {
-		return Verdict{}, err
-	}
-	wrong, faults, err := bound.Check(ctx, allowed.Some, mostExamples)
-	verdict, rows := Verdict{WrongStates: wrong, AtCentres: bound.AtCentres}, t.rows()
-	for _, fault := range faults {
-		plays := "has no branch"
-		if fault.Plays != nil {
-			plays = "may play " + tree.Leaf(fault.Plays...).Label()
-		}
-		verdict.Examples = append(verdict.Examples, fmt.Sprintf("in %s the tree %s, but the table allows %s",
-			rows.Describe(fault.State), plays, tree.Leaf(rows.NamesOf(rows.Sets[rows.Set[fault.State]])...).Label()))
-	}
-	return verdict, err
+	verdict, err := t.handle().Judge(ctx, root, allowed.Some)
+	return Verdict(verdict), err
 }

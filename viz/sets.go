@@ -66,21 +66,11 @@ func (w setWriter) label(leaf *tree.Node, isNarrow bool) string {
 		} else if text.Len() > 0 {
 			text.WriteString(", ")
 		}
-		if text.WriteString(brief(actions[0])); run >= shortestRun {
-			text.WriteString(" … " + brief(actions[run-1]))
+		if text.WriteString(actions[0].Brief()); run >= shortestRun {
+			text.WriteString(" … " + actions[run-1].Brief())
 			actions = actions[run-1:]
 		}
 		actions = actions[1:]
 	}
 	return text.String()
-}
-
-// brief writes the numbers of an action without the digits that 32-bit floats add.
-func brief(a tabular.Action) string {
-	const floatError = 1e-7
-	outputs := slices.Clone(a.Outputs)
-	for i, x := range outputs {
-		outputs[i] = tabular.Shortest(x, floatError*math.Abs(x))
-	}
-	return tabular.NameOf(outputs)
 }

@@ -44,3 +44,9 @@ func Beside(path string, names ...string) string {
 	}
 	return ""
 }
+
+// IsRegular reports whether a path is that of a file which can be read more than once.
+func IsRegular(path string) bool {
+	info, err := os.Stat(path)
+	return path != "-" && err == nil && info.Mode().IsRegular()
+}

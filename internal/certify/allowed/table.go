@@ -5,6 +5,7 @@ package allowed
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -191,4 +192,32 @@ func (b *Bound) Check(ctx context.Context, rule Rule, most int) (wrong int, firs
 		}
 	}
 	return wrong, first, nil
+}
+
+// Verdict has the fields of table.Verdict.
+type Verdict struct {
+	WrongStates int
+	Examples    []string
+	AtCentres   bool
+}
+
+const mostExamples = 5
+
+// Judge checks a tree in every state of the table, and words the first faults.
+func (h *Handle) Judge(ctx context.Context, root *tree.Node, rule Rule) (Verdict, error) {
+	bound, err := h.Bind(root)
+	if err != nil {
+		return Verdict{}, err
+	}
+	wrong, faults, err := bound.Check(ctx, rule, mostExamples)
+	verdict, rows := Verdict{WrongStates: wrong, AtCentres: bound.AtCentres}, h.table
+	for _, fault := range faults {
+		plays := "has no branch"
+		if fault.Plays != nil {
+			plays = "may play " + tree.Leaf(fault.Plays...).Label()
+		}
+		verdict.Examples = append(verdict.Examples, fmt.Sprintf("in %s the tree %s, but the table allows %s",
+			rows.Describe(fault.State), plays, tree.Leaf(rows.NamesOf(rows.Sets[rows.Set[fault.State]])...).Label()))
+	}
+	return verdict, err
 }

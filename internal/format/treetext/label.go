@@ -52,31 +52,6 @@ func value(v tree.Value) tree.Value {
 // Quoted returns a test whose String and Branch can be read back.
 func Quoted(t *tree.Test) *tree.Test { return Rename(t, Variable, value) }
 
-// Rename returns a copy of a test with other names for its variables, and other values.
-func Rename(t *tree.Test, variable func(string) string, value func(tree.Value) tree.Value) *tree.Test {
-	renamed := *t
-	if t.Kind <= tree.MultiWay {
-		renamed.Var = variable(t.Var)
-	}
-	renamed.Value = value(t.Value)
-	renamed.Cases, renamed.Terms = slices.Clone(t.Cases), slices.Clone(t.Terms)
-	for i, values := range t.Cases {
-		renamed.Cases[i] = each(values, value)
-	}
-	for i, term := range t.Terms {
-		renamed.Terms[i].Vars = each(term.Vars, variable)
-	}
-	return &renamed
-}
-
-func each[T any](items []T, change func(T) T) []T {
-	changed := slices.Clone(items)
-	for i, item := range items {
-		changed[i] = change(item)
-	}
-	return changed
-}
-
 // Quotes stands plain words in for the quoted names of a file, so that no reader of labels has to know of quotes.
 type Quotes struct {
 	prefix string // of the words; the file does not have it
