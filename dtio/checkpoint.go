@@ -8,11 +8,20 @@ import (
 	"dtshrink/tree"
 )
 
-// Job is what a checkpoint was made for.
+// Job records what a tree was made for. Package check makes and reads it.
 type Job struct {
 	Property  string `json:"property"`
 	Constants string `json:"constants"`
 	Budget    string `json:"budget"` // any other settings that decide which trees are acceptable
+
+	// Properties is the content of the property file, if Property and Budget refer to anything in it.
+	Properties string `json:"properties,omitempty"`
+	// Name, if set, picks the property from Properties or from a JANI model.
+	Name string `json:"name,omitempty"`
+	// FromInput says that some requirements were measured from the value of an input. Thresholds then has the worst
+	// value that each requirement allowed, unless any had several starts.
+	FromInput  bool   `json:"from_input,omitempty"`
+	Thresholds string `json:"thresholds,omitempty"`
 }
 
 // String joins the fields.
@@ -22,14 +31,18 @@ func (j Job) String() string {
 
 // IsLike reports whether two jobs are the same but for spaces.
 func (j Job) IsLike(other Job) bool {
-	return strings.ReplaceAll(j.String(), " ", "") == strings.ReplaceAll(other.String(), " ", "")
+	// Earlier releases wrote the default budget even where the property has a threshold.
+	plain := strings.NewReplacer(" --error 0.01 ", "", " ", "")
+	return plain.Replace(j.String()+" ") == plain.Replace(other.String()+" ")
 }
 
 // WriteCheckpoint is WriteJSON with a job in the root, under the key dtshrink_job. Read returns it with the tree.
 func WriteCheckpoint(w io.Writer, root *tree.Node, job Job) error {
-	stamp, err := json.Marshal(job)
-	if err != nil {
+	var stamp strings.Builder
+	encoder := json.NewEncoder(&stamp)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(job); err != nil {
 		return err
 	}
-	return writeJSON(w, root, `, "dtshrink_job": `+string(stamp))
+	return writeJSON(w, root, `, "dtshrink_job": `+strings.TrimSpace(stamp.String()))
 }

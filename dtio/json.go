@@ -22,7 +22,7 @@ type jsonNode struct {
 	Split    *jsonSplit        `json:"split"`
 	Edge     json.RawMessage   `json:"edge_label"`
 	Command  string            `json:"command"`      // only dtshrink writes it
-	Job      *Job              `json:"dtshrink_job"` // in the root of a checkpoint
+	Job      *Job              `json:"dtshrink_job"` // only in the root
 }
 
 type jsonSplit struct {

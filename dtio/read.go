@@ -21,7 +21,7 @@ import (
 type Controller struct {
 	Tree      *tree.Node
 	Scheduler *mdp.Scheduler
-	// Job is set if the file is a checkpoint, except for a checkpoint that the first release wrote.
+	// Job is set if the file records what the tree was made for.
 	Job *Job
 	// Warnings says where the file may have lost something of what it was made from.
 	Warnings []string

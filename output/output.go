@@ -34,6 +34,9 @@ type Tree struct {
 	// Input is the policy that Root was made from. If Root needs mdp.Names, it is Root as it was bound with them.
 	Input *mdp.Policy
 
+	// Job, if set, is what Root was made for. The JSON records it.
+	Job *dtio.Job
+
 	// MaxDepth, if positive, is the number of tests below which diagrams are folded.
 	MaxDepth int
 	// Vars and Actions number the names in C where there is no Model, as in dtio.COptions.
@@ -66,7 +69,7 @@ type format struct {
 
 // formats has the outputs by extension. A new output needs only an entry here.
 var formats = map[string]format{
-	".json":  {write: func(t *Tree, _ context.Context, w io.Writer) error { return dtio.WriteJSON(w, t.Root) }},
+	".json":  {write: (*Tree).writeJSON},
 	".txt":   {write: (*Tree).writeText},
 	".c":     {write: (*Tree).writeC},
 	".py":    {write: (*Tree).writePython},
@@ -154,6 +157,13 @@ func diagram(picture string) format {
 	}}
 }
 
+func (t *Tree) writeJSON(_ context.Context, w io.Writer) error {
+	if t.Job != nil {
+		return dtio.WriteCheckpoint(w, t.Root, *t.Job)
+	}
+	return dtio.WriteJSON(w, t.Root)
+}
+
 func (t *Tree) writeText(ctx context.Context, w io.Writer) (err error) {
 	var legend []mdp.Explanation
 	if t.Model != nil {
@@ -179,7 +189,7 @@ func (t *Tree) writeClosedPRISM(_ context.Context, w io.Writer) error {
 	}
 	err := t.Model.WriteClosedPRISM(w, t.policy)
 	if err == nil && (*problem.Handle)(t.Model).List().Close(t.policy.Named()).Property != "" {
-		t.warn("the property would mean something else on the closed model; check the one in the comment at its top")
+		t.warn(problem.OtherProperty)
 	}
 	return err
 }
