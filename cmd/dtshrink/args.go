@@ -79,7 +79,8 @@ func checkArgs(c *cli.Context) error {
 }
 
 func inputPaths(c *cli.Context) []string {
-	return append(c.Args().Slice(), c.String("model"), c.String("props"), c.String("scheduler"), c.String("config"))
+	return append(c.Args().Slice(), c.String("model"), c.String("input"), c.String("props"),
+		c.String("scheduler"), c.String("config"))
 }
 
 // choose returns what a flag's value stands for. The first name is the default.

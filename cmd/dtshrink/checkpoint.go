@@ -5,50 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"slices"
-	"strings"
 
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
-	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
 	"dtshrink/tree"
 )
 
-func (r *run) job(m *mdp.Model) dtio.Job {
-	options, _ := modelOptions(r.Context) // the model was loaded with them
-	budgets := []string{"error", "abs-error", "rel-error", "max-nodes"}
-	budget := budgets[max(0, slices.IndexFunc(budgets, r.IsSet))]
-	flags := []string{fmt.Sprint("--", budget, " ", r.share(budget))}
-	if r.String("baseline") == "input" {
-		flags = append(flags, "--baseline input")
-	}
-	if r.Bool("strict") {
-		flags = append(flags, "--strict")
-	}
-	for _, flag := range []string{"from", "keep", "also"} {
-		for _, text := range slices.Sorted(slices.Values(r.StringSlice(flag))) {
-			flags = append(flags, "--"+flag+" "+quoted(text))
-		}
-	}
-	for _, flag := range []string{"ignore", "tests"} {
-		if names := items(r.Context, flag); names != nil {
-			slices.Sort(names)
-			flags = append(flags, "--"+flag+" "+strings.Join(names, ","))
-		}
-	}
-	if len(options.Keep) > 0 {
-		flags = append(flags, fmt.Sprint("--keep-error ", r.share("keep-error")))
-	}
-	constants := expr.Settings(options.Constants)
-	return dtio.Job{Property: m.Objective().Property, Constants: constants, Budget: strings.Join(flags, " ")}
-}
-
 // useCheckpoint has a run on a model keep its best tree in the file of --checkpoint, and go on from what that holds.
-func (r *run) useCheckpoint(m *mdp.Model, o *reduce.Options) (err error) {
-	o.Checkpoint, err = r.checkpoint(r.job(m), func(root *tree.Node) (err error) {
+func (r *run) useCheckpoint(m *mdp.Model, job dtio.Job, o *reduce.Options) (err error) {
+	o.Checkpoint, err = r.checkpoint(job, func(root *tree.Node) (err error) {
 		if o.Resume, err = m.Bind(r.bounded, root, mdp.Names{}); err == nil {
 			r.warnAll(o.Resume.Warnings())
 		}

@@ -1,12 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/check"
 	"dtshrink/mdp"
-	"dtshrink/reduce"
 	"dtshrink/tree"
 )
 
@@ -18,7 +19,7 @@ func evalCommand() *cli.Command {
 		UsageText: "dtshrink eval MODEL [TREE] [flags]\ndtshrink eval TABLE TREE [flags]\n\n" +
 			"dtshrink eval robot.prism small.json --prop 'Pmax=? [ F \"goal\" ]'",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(),
-			reportFlags(), []cli.Flag{timeoutFlag()}),
+			largeModelFlags(), reportFlags(), []cli.Flag{timeoutFlag()}),
 		Action: action(runEval),
 	}
 }
@@ -28,29 +29,33 @@ func runEval(r *run) error {
 	case err != nil:
 		return err
 	case kind == tableFile:
-		return r.evalTable()
+		return r.checkTable()
 	}
-	if _, err := budget(r.Context); err != nil {
+	o, err := r.checkOptions()
+	switch err = cmp.Or(err, r.checkLargeModelFlags()); {
+	case err != nil:
 		return err
+	case r.Bool("tree-only"):
+		return r.evalTreeOnly()
+	case r.IsSet("simulate"):
+		return r.simulate()
 	}
 	in, s, err := r.load()
 	if err != nil {
 		return err
 	}
-	if err := s.evaluate(r, in); err != nil {
+	if err := s.evaluate(r, in, o); err != nil {
 		return err
 	}
 	if in.tree != nil {
 		s.addTree(in.tree)
 		s.addCounter(in.model, in.tree)
 	}
-	r.stamp(s)
-	r.meter.stop()
-	return r.print(s)
+	return r.printVerdict(s, true)
 }
 
 // evaluate adds the value of the input's policy or, if the model is a Markov chain, of that.
-func (s *summary) evaluate(r *run, in *input) (err error) {
+func (s *summary) evaluate(r *run, in *input, o check.Options) (err error) {
 	policy := in.policy
 	if policy == nil && in.model.IsChain() {
 		policy, err = in.model.Bind(r.bounded, tree.Leaf(tree.Random), mdp.Names{})
@@ -58,11 +63,11 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 	if err != nil {
 		return err
 	}
-	b, _ := budget(r.Context) // it was checked before the model was loaded
-	evaluation, requirements, err := reduce.Check(r.bounded, in.model, policy, b)
+	result, err := check.Policy(r.bounded, in.model, policy, o)
 	if err != nil {
 		return err
 	}
+	evaluation, requirements := result.Evaluation, bare(result.Requirements)
 	if policy == nil {
 		s.addOptima(in.model, evaluation, requirements)
 		return nil
@@ -70,18 +75,22 @@ func (s *summary) evaluate(r *run, in *input) (err error) {
 	r.addValue(s, evaluation)
 	s.addHolds(in.model, requirements, "this policy")
 	s.addRequirements(requirements, verdict)
-	if b != (reduce.Budget{}) && isPlain(requirements) {
+	if o.Budget != nil && hasLimit(result.Requirements[0]) && isPlain(requirements) {
 		s.say("threshold", "%v, which is %s", number(requirements[0].Threshold), verdict(requirements[0]))
 	}
-	judged := ""
-	if b != (reduce.Budget{}) || in.model.HasThreshold() || !isPlain(requirements) {
-		judged = "; every requirement is met"
-		if slices.ContainsFunc(requirements, func(q mdp.Requirement) bool { return q.Missed > 0 }) {
-			judged = "; not every requirement is proved to be met"
-		}
-	}
-	s.conclude("this policy has the value %v, and the best policy %v%s", s.Value.Value, s.Optimum, judged)
+	s.conclude("this policy has the value %v, and the best policy %v%s", s.Value.Value, s.Optimum, judgement(result))
 	return nil
+}
+
+// judgement ends the result of eval with whether the requirements are met, if there are any.
+func judgement(result *check.Result) string {
+	switch {
+	case !result.Holds:
+		return "; not every requirement is proved to be met"
+	case slices.ContainsFunc(result.Requirements, hasLimit):
+		return "; every requirement is met"
+	}
+	return ""
 }
 
 // addOptima reports what the model allows, where there is no policy to evaluate.

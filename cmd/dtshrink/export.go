@@ -1,11 +1,18 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
+	"dtshrink/check"
+	"dtshrink/dtio"
+	"dtshrink/internal/atomicfile"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/source"
+	"dtshrink/mdp"
 	"dtshrink/output"
+	"dtshrink/tree"
 
 	"github.com/urfave/cli/v2"
 )
@@ -25,28 +32,107 @@ func exportCommand() *cli.Command {
 	}
 }
 
-func runExport(r *run) (err error) {
-	t, path := &output.Tree{MaxDepth: r.Int("max-depth")}, r.Args().First()
+func runExport(r *run) error {
+	t := &output.Tree{MaxDepth: r.Int("max-depth")}
 	if r.IsSet("max-depth") && t.MaxDepth < 1 {
 		return usagef("--max-depth is %d, want 1 or more", t.MaxDepth)
 	}
-	var in *input
-	s := new(summary)
-	if !r.IsSet("model") {
-		err = r.unlessStuck(func() error { return r.loadAlone(t, path) })
-	} else if in, s, err = r.loadFiles(r.String("model"), path); err == nil {
-		t.Root, err = in.tree, s.evaluate(r, in)
+	if r.IsSet("model") {
+		return r.exportWithModel(t)
 	}
+	if err := r.unlessStuck(func() error { return r.loadAlone(t, r.Args().First()) }); err != nil {
+		return err
+	}
+	s := new(summary)
+	s.addTree(t.Root)
+	s.conclude("a tree of %s, not valued since there is no model", source.Count(*s.Nodes, "node"))
+	return r.deliver(t, nil, s)
+}
+
+func (r *run) exportWithModel(t *output.Tree) error {
+	o, err := r.checkOptions()
 	if err != nil {
 		return err
 	}
-	if t.Root == nil {
-		return fmt.Errorf("%s: this is a scheduler, not a tree; fit a tree to it with dtshrink map", path)
+	var in *input
+	var s *summary
+	var files []atomicfile.File
+	if err := r.unlessStuck(func() error {
+		c, err := r.readTree(r.Args().First())
+		if err != nil {
+			return err
+		}
+		t.Root, t.Job = c.Tree, c.Job
+		recorded, _, err := o.WithRecord(r.bounded, r.String("model"), c.Job)
+		if err == nil {
+			in, s, files, err = r.loadForExport(c, recorded)
+		}
+		// The tree may have been made for another model, or for one that was edited since.
+		if err != nil && c.Job != nil && r.bounded.Err() == nil && !isTooLarge(err) && r.canReadModelAgain() {
+			unfit := err
+			if in, s, files, err = r.loadForExport(c, o); err == nil {
+				r.warn(fmt.Sprintf("the record of the tree does not fit this model, and is not used: %v", unfit))
+			}
+		}
+		return err
+	}); err != nil {
+		return err
 	}
-	if s.addTree(t.Root); in == nil {
-		s.conclude("a tree of %s, not valued since there is no model", source.Count(*s.Nodes, "node"))
+	if s.addTree(t.Root); files == nil {
+		return r.deliver(t, in, s)
 	}
-	return r.deliver(t, in, s)
+	if err := atomicfile.Write(files...); err != nil {
+		return err
+	}
+	s.conclude("the model under a tree of %s; no state was built, so eval must tell its value",
+		source.Count(*s.Nodes, "node"))
+	return r.printVerdict(s, true)
+}
+
+func (r *run) canReadModelAgain() bool {
+	return source.IsRegular(r.String("model")) && (!r.IsSet("props") || source.IsRegular(r.String("props")))
+}
+
+// loadForExport loads the model and values the tree. If all outputs are closed models that need no state, it returns
+// those instead. The values in --json need the model all the same, as long as that fits.
+func (r *run) loadForExport(c *dtio.Controller, o check.Options) (*input, *summary, []atomicfile.File, error) {
+	outputs := r.StringSlice("output")
+	onlyCloses := len(outputs) > 0 && r.canReadModelAgain() && !r.Bool("show-names") &&
+		!slices.ContainsFunc(outputs, func(path string) bool { return extension(path) != ".prism" })
+	if onlyCloses && !r.Bool("json") {
+		if files, err := r.closeUnbuilt(c.Tree, o.Model); files != nil || err != nil {
+			return nil, new(summary), files, err
+		}
+	}
+	in, s, err := r.readModel(r.String("model"), o.Model, r.Args().First(), c)
+	if onlyCloses && r.Bool("json") && isTooLarge(err) {
+		if files, err := r.closeUnbuilt(c.Tree, o.Model); files != nil || err != nil {
+			return nil, new(summary), files, err
+		}
+	}
+	if err == nil {
+		err = s.evaluate(r, in, o)
+	}
+	return in, s, nil, err
+}
+
+// closeUnbuilt returns the outputs, which are closed models, or nil if they need the model to be built.
+func (r *run) closeUnbuilt(root *tree.Node, o mdp.Options) (files []atomicfile.File, err error) {
+	names, err := r.names()
+	if err != nil {
+		return nil, err
+	}
+	text, warnings, err := mdp.ClosePRISM(r.bounded, r.String("model"), root, names, o)
+	if errors.Is(err, mdp.ErrNeedsWhole) || errors.Is(err, problem.ErrNotPRISM) {
+		return nil, nil
+	} else if err != nil {
+		return nil, fmt.Errorf("closing the model with %s: %w", r.Args().First(), err)
+	}
+	r.warnAll(warnings)
+	for _, path := range r.StringSlice("output") {
+		files = append(files, atomicfile.File{Path: path, Content: []byte(text)})
+	}
+	return files, nil
 }
 
 // loadAlone reads a tree with no model. Names then serve only to number a C file.
@@ -59,11 +145,11 @@ func (r *run) loadAlone(t *output.Tree, path string) error {
 			return usagef("--%s needs --model", name)
 		}
 	}
-	c, err := r.readController(path)
+	c, err := r.readTree(path)
 	if err != nil {
 		return err
 	}
 	names, err := r.names()
-	t.Root, t.Vars, t.Actions = c.Tree, names.Vars, names.Actions
+	t.Root, t.Job, t.Vars, t.Actions = c.Tree, c.Job, names.Vars, names.Actions
 	return err
 }

@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/model"
 	"dtshrink/reduce"
 	"dtshrink/synth"
 )
@@ -24,6 +26,9 @@ func onUsageError(_ *cli.Context, err error, _ bool) error { return usageError{e
 
 // report prints an error and returns the exit status for it.
 func report(err error, args []string) int {
+	if errors.Is(err, errVerdict) {
+		return exitNo
+	}
 	_, isUsage := errors.AsType[usageError](err)
 	_, isHelp := errors.AsType[cli.ExitCoder](err)
 	_, isConflict := errors.AsType[*synth.ConflictError](err)
@@ -36,6 +41,11 @@ func report(err error, args []string) int {
 		err = fmt.Errorf("the --timeout ran out before there was a result (%w)", err)
 	case errors.Is(err, context.Canceled):
 		err = errors.New("interrupted before there was a result")
+	case isTooLarge(err) && slices.Contains(args, "--tree-only"):
+		err = fmt.Errorf("%w\neval --simulate N estimates the value of a tree, and builds no state", err)
+	case isTooLarge(err):
+		err = fmt.Errorf("%w\nto value a tree on such a model, eval --tree-only builds only the states that it reaches, "+
+			"and eval --simulate N builds none", err)
 	}
 	fmt.Fprintln(os.Stderr, "dtshrink:", err)
 	if asksForJSON(args) {
@@ -48,9 +58,14 @@ func report(err error, args []string) int {
 		return exitUsage
 	case isConflict, errors.Is(err, reduce.ErrNoTree), errors.Is(err, synth.ErrNotFound),
 		errors.Is(err, reduce.ErrConflict):
-		return exitNoTree
+		return exitNo
 	}
 	return exitBadInput
+}
+
+func isTooLarge(err error) bool {
+	_, is := errors.AsType[model.TooLargeError](err)
+	return is
 }
 
 // runError is the error of a run whose command line was understood.

@@ -18,6 +18,7 @@ const (
 	budgetGroup      group = "budget:"
 	nameGroup        group = "names in the tree:"
 	tableGroup       group = "with no model:"
+	largeGroup       group = "for a model that is too large to build:"
 	searchGroup      group = "search:"
 	testsGroup       group = "what a tree may test:"
 	outputGroup      group = "output:"
@@ -99,8 +100,21 @@ func searchFlags() []cli.Flag {
 		testsGroup.repeatable("tests",
 			"beside x <= 2, allow `KINDS`: equal (x == 3), difference (x - y <= 2), formulas, or a formula or label by name"),
 		searchGroup.text("solver", "native", "map policies to trees with `SOLVER`: native or z3"),
-		&cli.Uint64Flag{Category: string(searchGroup), Name: "seed", Value: 1, Usage: "the seed `N` of the random numbers"},
-		searchGroup.integer("jobs", "one a core", "run `N` workers"),
+		seedFlag(searchGroup), jobsFlag(searchGroup),
+	}
+}
+
+func seedFlag(g group) cli.Flag {
+	return &cli.Uint64Flag{Category: string(g), Name: "seed", Value: 1, Usage: "the seed `N` of the random numbers"}
+}
+
+func jobsFlag(g group) cli.Flag { return g.integer("jobs", "one a core", "run `N` workers") }
+
+func goalFlags() []cli.Flag {
+	return []cli.Flag{
+		tableGroup.toggle("determinize", "give each leaf one of the allowed actions, and not all of them"),
+		tableGroup.text("prefer", "", "determinize among the actions of least or greatest norm: "+
+			"`WHICH` is minnorm or maxnorm"),
 	}
 }
 

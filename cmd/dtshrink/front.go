@@ -7,9 +7,11 @@ import (
 	"path/filepath"
 	"regexp"
 
+	"dtshrink/check"
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
 	"dtshrink/internal/source"
+	"dtshrink/mdp"
 	"dtshrink/output"
 	"dtshrink/reduce"
 )
@@ -50,10 +52,14 @@ func (r *run) prepareFront() error {
 }
 
 // frontFiles returns a file for each tree of the front, and the table of them.
-func frontFiles(folder string, result *reduce.Result) (files []atomicfile.File, err error) {
+func frontFiles(folder string, result *reduce.Result, m *mdp.Model, asked check.Options) (
+	files []atomicfile.File, err error,
+) {
+	asked.Budget, asked.Baseline = nil, reduce.Optimum
 	for _, p := range result.Front {
 		var content bytes.Buffer
-		if err := dtio.WriteJSON(&content, p.Tree); err != nil {
+		asked.MaxNodes = new(p.Tree.Size())
+		if err := dtio.WriteCheckpoint(&content, p.Tree, check.Record(m, asked, result.Requirements)); err != nil {
 			return nil, err
 		}
 		files = append(files, atomicfile.File{Path: filepath.Join(folder, output.FrontName(p)), Content: content.Bytes()})

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -15,22 +16,27 @@ import (
 
 // input is a model and, if a second file was given, the policy in it.
 type input struct {
-	model  *mdp.Model
-	policy *mdp.Policy
-	tree   *tree.Node // nil for a scheduler
+	model      *mdp.Model
+	controller *dtio.Controller
+	policy     *mdp.Policy
+	tree       *tree.Node // nil for a scheduler
 }
 
-func (r *run) load() (*input, *summary, error) { return r.loadFiles(r.Args().First(), r.Args().Get(1)) }
-
-// loadFiles reads a model and a controller, if there is a path for one, and begins the summary.
-func (r *run) loadFiles(modelPath, path string) (*input, *summary, error) {
+// load reads the model and the controller, if there is one, and begins the summary. The quickest files come first.
+func (r *run) load() (*input, *summary, error) {
 	var in *input
 	var s *summary
-	err := r.unlessStuck(func() (err error) {
-		in, s, err = r.readFiles(modelPath, path)
+	if err := r.unlessStuck(func() error {
+		o, err := modelOptions(r.Context)
+		var c *dtio.Controller
+		if err == nil && r.NArg() > 1 {
+			c, err = r.readSecond(r.Args().Get(1))
+		}
+		if err == nil {
+			in, s, err = r.readModel(r.Args().First(), o, r.Args().Get(1), c)
+		}
 		return err
-	})
-	if err != nil {
+	}); err != nil {
 		return nil, nil, err
 	}
 	return in, s, nil
@@ -56,27 +62,35 @@ func (r *run) unlessStuck(read func() error) error {
 	}
 }
 
-// readFiles reads the quickest files first.
-func (r *run) readFiles(modelPath, path string) (*input, *summary, error) {
-	options, err := modelOptions(r.Context)
-	if err != nil {
-		return nil, nil, err
+// readSecond reads the controller that goes with a model, and notices if the two were swapped.
+func (r *run) readSecond(path string) (*dtio.Controller, error) {
+	c, err := r.readController(path)
+	modelPath := cmp.Or(r.String("model"), r.Args().First())
+	if errors.Is(err, dtio.ErrIsModel) && r.Command.Name != "diff" && isController(modelPath) {
+		err = fmt.Errorf("%s is the model, and %s the controller; give the model first, then the tree", path, modelPath)
 	}
+	return c, err
+}
+
+// readTree reads a file that must hold a tree.
+func (r *run) readTree(path string) (*dtio.Controller, error) {
+	c, err := r.readSecond(path)
+	if err == nil && c.Tree == nil {
+		return nil, fmt.Errorf("%s: this is a scheduler, not a tree; fit a tree to it with dtshrink map", path)
+	}
+	return c, err
+}
+
+// readModel loads a model, binds the controller from a path unless that is nil, and begins the summary.
+func (r *run) readModel(modelPath string, options mdp.Options, path string, c *dtio.Controller) (*input,
+	*summary, error) {
 	options.Progress = r.meter.explored
-	controller := new(dtio.Controller)
-	if path != "" {
-		if controller, err = r.readController(path); errors.Is(err, dtio.ErrIsModel) && isController(modelPath) {
-			err = fmt.Errorf("%s is the model, and %s the controller; give the model first, then the tree", path, modelPath)
-		}
-		if err != nil {
-			return nil, nil, err
-		}
-	}
+	controller := cmp.Or(c, new(dtio.Controller))
 	names, err := r.names()
 	if err != nil {
 		return nil, nil, err
 	}
-	in := &input{tree: controller.Tree}
+	in := &input{controller: c, tree: controller.Tree}
 	if in.model, err = mdp.Load(r.bounded, modelPath, options); err != nil {
 		return nil, nil, err
 	}

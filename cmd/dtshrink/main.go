@@ -19,7 +19,7 @@ import (
 const (
 	exitBadInput = 1
 	exitUsage    = 2
-	exitNoTree   = 3
+	exitNo       = 3 // there is no tree, a check fails, or two trees differ
 )
 
 func main() {
@@ -49,7 +49,7 @@ func newApp() *cli.App {
 		Version:   version(),
 		UsageText: "dtshrink COMMAND [FILE...] [flags]",
 		Commands: []*cli.Command{reduceCommand(), synthCommand(), mapCommand(), evalCommand(),
-			exportCommand(), completionCommand()},
+			checkCommand(), diffCommand(), exportCommand(), completionCommand()},
 		ExitErrHandler: func(*cli.Context, error) {},
 		OnUsageError:   onUsageError,
 		// File names may hold commas.

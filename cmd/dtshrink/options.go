@@ -148,6 +148,8 @@ func checkNumbers(c *cli.Context) error {
 	switch {
 	case c.Int("depth") < 0:
 		return usagef("--depth is %d, want 0 or more", c.Int("depth"))
+	case c.Int("max-nodes") < 0 && c.Command.Name == "check":
+		return usagef("--max-nodes is %d, want 0 or more", c.Int("max-nodes"))
 	case c.IsSet("jobs") && (c.Int("jobs") < 1 || c.Int("jobs") > 1024):
 		return usagef("--jobs is %d, want 1 to 1024", c.Int("jobs"))
 	}

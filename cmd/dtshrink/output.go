@@ -84,13 +84,9 @@ func (r *run) deliver(t *output.Tree, in *input, s *summary, files ...atomicfile
 // fillReport gives the report what the summary says.
 func (s *summary) fillReport(t *output.Tree) {
 	t.Evaluation, t.Requirements, t.Threshold = s.evaluation, s.requirements, (*float64)(s.Threshold)
-	for _, file := range s.Inputs {
-		t.Sources = append(t.Sources, viz.Row{Label: "input", Text: fmt.Sprintf("%s (SHA-256 %s)", file.Path, file.SHA256)})
-	}
-	t.Sources = append(t.Sources, viz.Row{Label: "dtshrink", Text: s.Version})
-	isTabulated := func(row viz.Row) bool { return slices.Contains(s.tabulated, row) }
+	t.Sources = s.sources()
 	t.Report.Title = "dtshrink: " + filepath.Base(s.Inputs[0].Path)
-	t.Report.Sections = []viz.Section{{Title: "Summary", Rows: slices.DeleteFunc(slices.Clone(s.lines), isTabulated)}}
+	t.Report.Sections = []viz.Section{{Title: "Summary", Rows: s.untabulated()}}
 	table := viz.Table{Title: "Side effects", Head: []string{"what got worse", "from", "input", "value", "to keep it"}}
 	for _, e := range s.SideEffects {
 		table.Rows = append(table.Rows, []string{e.what(), e.State, e.InputValue.String(), e.Value.String(), e.Flag})
@@ -98,4 +94,15 @@ func (s *summary) fillReport(t *output.Tree) {
 	if table.Rows != nil {
 		t.Report.Tables = []viz.Table{table}
 	}
+}
+
+func (s *summary) sources() (rows []viz.Row) {
+	for _, file := range s.Inputs {
+		rows = append(rows, viz.Row{Label: "input", Text: fmt.Sprintf("%s (SHA-256 %s)", file.Path, file.SHA256)})
+	}
+	return append(rows, viz.Row{Label: "dtshrink", Text: s.Version})
+}
+
+func (s *summary) untabulated() []viz.Row {
+	return slices.DeleteFunc(slices.Clone(s.lines), func(row viz.Row) bool { return slices.Contains(s.tabulated, row) })
 }

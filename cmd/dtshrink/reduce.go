@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/check"
 	"dtshrink/internal/atomicfile"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
@@ -29,15 +30,12 @@ func reduceCommand() *cli.Command {
 			"dtshrink reduce robot.prism tree.json --error 0.01 -o small.json -o small.dot\n" +
 			"dtshrink reduce controller.scs --determinize -o small.c",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), searchFlags(), outputFlags(),
-			[]cli.Flag{
+			goalFlags(), []cli.Flag{
 				budgetGroup.text("baseline", "optimum", "measure the loss from `VALUE`: optimum or input"),
 				budgetGroup.integer("max-nodes", "unset", "instead of a budget, find the best value within `N` nodes"),
 				budgetGroup.toggle("strict", "never rely on the random fallback"),
 				outputGroup.text("front", "", "write the best tree of each size, and a table of them, to the folder `DIR`"),
 				outputGroup.text("checkpoint", "", "keep the best certified tree in `FILE`, and go on from it if it exists"),
-				tableGroup.toggle("determinize", "give each leaf one of the allowed actions, and not all of them"),
-				tableGroup.text("prefer", "", "determinize among the actions of least or greatest norm: "+
-					"`WHICH` is minnorm or maxnorm"),
 				searchGroup.text("method", "auto", "shrink by `METHOD`: auto, subtree or search"),
 			}),
 		Action: action(runReduce),
@@ -86,7 +84,8 @@ func runReduce(r *run) error {
 	if err != nil {
 		return err
 	}
-	if err := r.useCheckpoint(in.model, &options); err != nil {
+	asked := requirementsOf(options, in)
+	if err := r.useCheckpoint(in.model, check.Record(in.model, asked, nil), &options); err != nil {
 		return err
 	}
 	r.meter.phase("searching")
@@ -104,11 +103,11 @@ func runReduce(r *run) error {
 	}
 	var front []atomicfile.File
 	if options.Front {
-		if front, err = frontFiles(r.String("front"), result); err != nil {
+		if front, err = frontFiles(r.String("front"), result, in.model, asked); err != nil {
 			return err
 		}
 	}
-	t := &output.Tree{Root: result.Tree}
+	t := &output.Tree{Root: result.Tree, Job: new(check.Record(in.model, asked, result.Requirements))}
 	t.Report.Points = plotted(result, float64(s.Random), in.model.Objective().Maximize)
 	r.addReduction(s, in.model, result)
 	if latest == nil || latest.Nodes != result.Tree.Size() {
@@ -120,6 +119,15 @@ func runReduce(r *run) error {
 		s.addSideEffects(result)
 	}
 	return r.deliver(t, in, s, front...)
+}
+
+// requirementsOf returns what a reduction asks of its result.
+func requirementsOf(o reduce.Options, in *input) check.Options {
+	asked := check.Options{Baseline: o.Baseline, Input: in.controller, Strict: o.Strict, MaxNodes: o.MaxNodes}
+	if o.MaxNodes == nil {
+		asked.Budget = &o.Budget
+	}
+	return asked
 }
 
 func (r *run) addReduction(s *summary, m *mdp.Model, result *reduce.Result) {

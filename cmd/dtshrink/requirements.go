@@ -3,9 +3,9 @@ package main
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strings"
 
+	"dtshrink/check"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
@@ -22,6 +22,8 @@ type requirement struct {
 	Value       number    `json:"value"`
 	ValueBounds [2]number `json:"value_bounds"`
 	InputValue  number    `json:"input_value"`
+	Unchecked   bool      `json:"unchecked,omitempty"`
+	*Explanation
 }
 
 // isPlain reports whether there is one requirement with one start. The other lines of the summary then say all about
@@ -30,26 +32,42 @@ func isPlain(all []mdp.Requirement) bool { return len(all) == 1 && all[0].Starts
 
 // addRequirements adds the requirements to the summary, each under the label that verdict gives it.
 func (s *summary) addRequirements(all []mdp.Requirement, verdict func(mdp.Requirement) string) {
-	s.requirements = all
 	for _, q := range all {
-		s.Requirements = append(s.Requirements, requirement{
-			Property: q.Property, Constants: q.Constants, Starts: q.Starts, Missed: q.Missed, State: q.State,
-			Threshold: number(q.Threshold), Value: number(q.Value.Value), InputValue: number(q.InputValue),
-			ValueBounds: [2]number{number(q.Value.Low), number(q.Value.High)},
-		})
-		if isPlain(all) {
-			return
+		if s.addRequirement(q); !isPlain(all) {
+			s.sayTabulated(verdict(q), "%s", nameOf(q, all[0]))
+			s.sayTabulated("", "%s", figures(q))
 		}
-		name := q.Property
-		if q.Constants != all[0].Constants {
-			name += " with " + q.Constants
-		}
-		if q.Starts > 1 {
-			name += fmt.Sprintf(" from %d starts", q.Starts)
-		}
-		s.sayTabulated(verdict(q), "%s", name)
-		s.sayTabulated("", "%s", figures(q))
 	}
+}
+
+// addRequirement adds a requirement to the JSON and the report.
+func (s *summary) addRequirement(q mdp.Requirement) *requirement {
+	own := &requirement{
+		Property: q.Property, Constants: q.Constants, Starts: q.Starts, Missed: q.Missed, State: q.State,
+		Threshold: number(q.Threshold), Value: number(q.Value.Value), InputValue: number(q.InputValue),
+		ValueBounds: [2]number{number(q.Value.Low), number(q.Value.High)},
+	}
+	s.requirements, s.Requirements = append(s.requirements, q), append(s.Requirements, own)
+	return own
+}
+
+// nameOf tells a requirement from the main one, and from the others.
+func nameOf(q, main mdp.Requirement) string {
+	name := q.Property
+	if q.Constants != main.Constants {
+		name += " with " + q.Constants
+	}
+	if q.Starts > 1 {
+		name += fmt.Sprintf(" from %d starts", q.Starts)
+	}
+	return name
+}
+
+func hasLimit(q check.Requirement) bool { return !math.IsNaN(q.Threshold) || q.IsUnchecked }
+
+// isRefuted reports whether a requirement that is missed surely does not hold.
+func isRefuted(q mdp.Requirement) bool {
+	return q.Value.Low == q.Value.High || q.Threshold < q.Value.Low || q.Threshold > q.Value.High
 }
 
 func verdict(q mdp.Requirement) string {
@@ -134,11 +152,12 @@ func (s *summary) addSideEffects(result *reduce.Result) {
 	s.Unchecked = append([]string{}, result.Unchecked...)
 	for _, found := range result.SideEffects {
 		e := sideEffect{Kind: worseProperty, Property: found.Property, States: found.States, State: found.State,
-			InputValue: number(found.InputValue), Value: number(found.Value), Flag: "--keep " + quoted(found.Keep), of: found.Of}
+			InputValue: number(found.InputValue), Value: number(found.Value),
+			Flag: "--keep " + source.ShellWord(found.Keep), of: found.Of}
 		change := fmt.Sprintf("%v -> %v", e.InputValue, e.Value)
 		switch found.Kind {
 		case reduce.OtherStarts:
-			e.Kind, e.Flag = worseStarts, "--from "+quoted(found.Keep)
+			e.Kind, e.Flag = worseStarts, "--from "+source.ShellWord(found.Keep)
 			change = fmt.Sprintf("from %s: %s", e.State, change)
 		case reduce.Steps:
 			e.Kind = worseSteps
@@ -182,14 +201,4 @@ func (s *summary) sayUnchecked() {
 	if left > 0 {
 		s.say("unchecked", "%d more, which --json lists", left)
 	}
-}
-
-var bareWord = regexp.MustCompile(`^[\w.,=-]+$`)
-
-// quoted returns a text as a shell takes it for one word.
-func quoted(text string) string {
-	if bareWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+
+	"dtshrink/internal/source"
 )
 
 // formatVersion is that of the --json object. It changes only if a key changes its meaning.
@@ -35,7 +37,7 @@ type origin struct {
 // origin has no hashes, since a run that fails should not read large files again.
 func (r *run) origin() origin {
 	o := origin{FormatVersion: formatVersion, Version: version()}
-	if r.Command.Name == "reduce" || r.Command.Name == "synth" {
+	if r.Command.Name == "reduce" || r.Command.Name == "synth" || r.IsSet("simulate") {
 		o.Seed = new(r.Uint64("seed"))
 	}
 	for _, path := range inputPaths(r.Context) {
@@ -56,7 +58,7 @@ func (r *run) stamp(s *summary) {
 }
 
 func hashOf(path string) string {
-	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
+	if !source.IsRegular(path) {
 		return ""
 	}
 	f, err := os.Open(path)

@@ -19,9 +19,12 @@ import (
 // summary is what a command reports: its fields for --json, and its lines for people.
 type summary struct {
 	origin
-	States *int `json:"states,omitempty"` // of the model or the table
+	States   *int   `json:"states,omitempty"` // of the model or the table
+	Property string `json:"property,omitempty"`
 	*Model
 	*Value
+	*Estimate
+	*Comparison
 	Nodes *int `json:"nodes,omitempty"`
 	Depth *int `json:"depth,omitempty"`
 
@@ -38,14 +41,17 @@ type summary struct {
 	Seconds       *number  `json:"seconds,omitempty"`
 	SecondsToBest *number  `json:"seconds_to_best,omitempty"`
 
-	WorstNormalized *number       `json:"worst_normalized,omitempty"`
-	WorstBound      *number       `json:"worst_normalized_bound,omitempty"`
-	Holds           *bool         `json:"holds,omitempty"`
-	Counter         string        `json:"counter,omitempty"`
-	Requirements    []requirement `json:"requirements,omitempty"`
-	SideEffects     []sideEffect  `json:"side_effects,omitzero"`
-	Unchecked       []string      `json:"side_effects_unchecked,omitzero"`
-	WhyUnchecked    []string      `json:"side_effects_unchecked_why,omitempty"`
+	WorstNormalized *number        `json:"worst_normalized,omitempty"`
+	WorstBound      *number        `json:"worst_normalized_bound,omitempty"`
+	Holds           *bool          `json:"holds,omitempty"`
+	Counter         string         `json:"counter,omitempty"`
+	Requirements    []*requirement `json:"requirements,omitempty"`
+	SideEffects     []sideEffect   `json:"side_effects,omitzero"`
+	Unchecked       []string       `json:"side_effects_unchecked,omitzero"`
+	WhyUnchecked    []string       `json:"side_effects_unchecked_why,omitempty"`
+
+	Estimates []estimateOf `json:"estimates,omitempty"`
+	*Explanation
 
 	Names map[string][]string `json:"names,omitempty"`
 
@@ -59,7 +65,6 @@ type summary struct {
 type Model struct {
 	Choices       int       `json:"choices"`
 	Transitions   int       `json:"transitions"`
-	Property      string    `json:"property"`
 	Optimum       number    `json:"optimum"`
 	OptimumBounds [2]number `json:"optimum_bounds"`
 	Random        number    `json:"random"`
@@ -98,8 +103,9 @@ func (r *run) summarize(m *mdp.Model) (*summary, error) {
 	}
 	r.warnIfRough("the optimum", ends.Optimum)
 	size := m.Size()
-	s := &summary{States: &size.States, Model: &Model{Choices: size.Choices, Transitions: size.Transitions,
-		Property: m.Objective().Property, Optimum: number(ends.Optimum.Value), Random: number(ends.Random.Value),
+	s := &summary{States: &size.States, Property: m.Objective().Property, Model: &Model{
+		Choices: size.Choices, Transitions: size.Transitions, Optimum: number(ends.Optimum.Value),
+		Random:        number(ends.Random.Value),
 		OptimumBounds: [2]number{number(ends.Optimum.Low), number(ends.Optimum.High)}}}
 	s.say("model", "%s, %s, %s", source.Count(size.States, "state"), source.Count(size.Choices, "choice"),
 		source.Count(size.Transitions, "transition"))
@@ -150,8 +156,10 @@ func (s *summary) addTree(root *tree.Node) {
 }
 
 // addCounter says if the device that runs a tree must count.
-func (s *summary) addCounter(m *mdp.Model, root *tree.Node) {
-	if c := m.TestedCounter(root); c != nil {
+func (s *summary) addCounter(m *mdp.Model, root *tree.Node) { s.sayCounter(m.TestedCounter(root)) }
+
+func (s *summary) sayCounter(c *mdp.Counter) {
+	if c != nil {
 		s.Counter = c.Name
 		s.say("counter", "the tree tests %s, so the device must count %s", c.Name, c.Counts)
 	}
@@ -159,14 +167,14 @@ func (s *summary) addCounter(m *mdp.Model, root *tree.Node) {
 
 // addHolds says whether the threshold of the main property, if it has one, is proved from every start of every model.
 func (s *summary) addHolds(m *mdp.Model, requirements []mdp.Requirement, whose string) {
-	if !m.HasThreshold() {
-		return
+	if m.HasThreshold() {
+		s.sayHolds(requirements, whose)
 	}
+}
+
+func (s *summary) sayHolds(requirements []mdp.Requirement, whose string) {
 	missed := slices.DeleteFunc(slices.Clone(requirements),
 		func(q mdp.Requirement) bool { return q.Kept || q.Missed == 0 })
-	isRefuted := func(q mdp.Requirement) bool {
-		return q.Value.Low == q.Value.High || q.Threshold < q.Value.Low || q.Threshold > q.Value.High
-	}
 	s.Holds = new(len(missed) == 0)
 	switch {
 	case *s.Holds:

@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/check"
 	"dtshrink/output"
 	"dtshrink/synth"
 )
@@ -63,5 +64,6 @@ func runSynth(r *run) (err error) {
 		claim = "proved to be the best"
 	}
 	s.conclude("a tree with the value %v, %s of depth %d", s.Value.Value, claim, options.Depth)
-	return r.deliver(&output.Tree{Root: result.Tree}, in, s)
+	job := check.Record(in.model, check.Options{MaxDepth: &options.Depth}, nil)
+	return r.deliver(&output.Tree{Root: result.Tree, Job: &job}, in, s)
 }

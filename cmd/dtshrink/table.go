@@ -8,11 +8,11 @@ import (
 	"math"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/check"
 	"dtshrink/dtio"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
@@ -56,10 +56,11 @@ func (r *run) firstFile() (kind fileKind, err error) {
 		kind = tableFile // the reader of tables says what is wrong with the file
 	}
 	needModel := []string{"baseline", "max-nodes", "strict", "front", "method", "solver",
-		"tests", "scheduler", "show-names"}
+		"tests", "scheduler", "show-names", "input"}
 	for _, flag := range slices.Concat(modelFlags(), budgetFlags(), requirementFlags()) {
 		needModel = append(needModel, flag.Names()[0])
 	}
+	needModel = append(needModel, "tree-only", "simulate", "confidence", "max-steps")
 	if i := slices.IndexFunc(needModel, r.IsSet); i >= 0 {
 		return kind, usagef("--%s needs a model, but %s is %s", needModel[i], path, cmp.Or(format, source.CSV))
 	}
@@ -77,7 +78,7 @@ const peekBytes = 1 << 20
 // peek returns the format of a file, and leaves it to be read. A fault is left for its reader to report too.
 func (r *run) peek(path string) (source.Format, error) {
 	var f *source.File
-	if info, err := os.Stat(path); path != "-" && err == nil && info.Mode().IsRegular() {
+	if source.IsRegular(path) {
 		f, _ = source.Open(r.bounded, path)
 	} else if path == "-" {
 		head, err := io.ReadAll(io.LimitReader(os.Stdin, peekBytes))
@@ -100,7 +101,7 @@ func (r *run) peek(path string) (source.Format, error) {
 }
 
 // loadWithoutModel reads the table, into r.table, and the tree. Either may be missing.
-func (r *run) loadWithoutModel(kind fileKind) (root *tree.Node, names mdp.Names, err error) {
+func (r *run) loadWithoutModel(kind fileKind) (c *dtio.Controller, names mdp.Names, err error) {
 	treePath := r.Args().First()
 	if names, err = r.names(); err != nil {
 		return nil, names, err
@@ -117,16 +118,15 @@ func (r *run) loadWithoutModel(kind fileKind) (root *tree.Node, names mdp.Names,
 		return nil, names, usagef("--outputs needs a table, but %s is a tree", treePath)
 	}
 	if treePath == "" {
-		return nil, names, nil
+		return new(dtio.Controller), names, nil
 	}
-	c, err := r.readController(treePath)
-	if err != nil {
+	if c, err = r.readController(treePath); err != nil {
 		return nil, names, err
 	}
 	if c.Tree == nil {
 		return nil, names, fmt.Errorf("%s: this is no tree; give one table, and then a tree", treePath)
 	}
-	return c.Tree, names, nil
+	return c, names, nil
 }
 
 func tableGoal(c *cli.Context) (reduce.Goal, error) {
@@ -147,18 +147,15 @@ func (r *run) reduceWithoutModel(kind fileKind) (err error) {
 	if err != nil {
 		return err
 	}
-	var input *tree.Node
+	var input *dtio.Controller
 	if err := r.unlessStuck(func() (err error) {
 		input, o.Names, err = r.loadWithoutModel(kind)
 		return err
 	}); err != nil {
 		return err
 	}
-	goal := [...]string{"", "--determinize", "--prefer minnorm", "--prefer maxnorm"}[o.Goal]
-	if o.Ignore != nil {
-		goal += " --ignore " + strings.Join(slices.Sorted(slices.Values(o.Ignore)), ",")
-	}
-	o.Checkpoint, err = r.checkpoint(dtio.Job{Property: "the allowed actions", Budget: goal}, func(root *tree.Node) error {
+	job := check.RecordOfTable(o)
+	o.Checkpoint, err = r.checkpoint(job, func(root *tree.Node) error {
 		o.Resume = root
 		return nil
 	})
@@ -171,13 +168,13 @@ func (r *run) reduceWithoutModel(kind fileKind) (err error) {
 		toBest = time.Since(r.started)
 		r.meter.found(reduce.Progress{Nodes: nodes, Value: math.NaN()})
 	}
-	result, err := reduce.Table(r.Context.Context, r.table, input, o)
+	result, err := reduce.Table(r.Context.Context, r.table, input.Tree, o)
 	if err != nil {
 		return err
 	}
-	s := r.summarizeTable(result, input, o.Goal)
+	s := r.summarizeTable(result, input.Tree, o.Goal)
 	s.SecondsToBest = seconds(cmp.Or(toBest, time.Since(r.started)))
-	t := &output.Tree{Root: result.Tree, Table: r.table, Before: input, Vars: o.Names.Vars}
+	t := &output.Tree{Root: result.Tree, Table: r.table, Before: input.Tree, Vars: o.Names.Vars, Job: &job}
 	return r.deliver(t, nil, s)
 }
 
@@ -221,45 +218,4 @@ func (s *summary) addTable(t *table.Table) {
 	s.States = new(t.States())
 	s.say("table", "%s, %s, %s", source.Count(t.States(), "state"), source.Count(len(t.Vars()), "column"),
 		source.Count(len(t.Actions()), "action"))
-}
-
-func (r *run) evalTable() error {
-	var root *tree.Node
-	if err := r.unlessStuck(func() (err error) {
-		root, _, err = r.loadWithoutModel(tableFile)
-		return err
-	}); err != nil {
-		return err
-	}
-	s := new(summary)
-	if s.addTable(r.table); root == nil {
-		s.conclude("the table can be read; give a tree to check against it")
-	} else if err := r.checkAgainstTable(s, root); err != nil {
-		return fmt.Errorf("%s: %w", r.Args().Get(1), err)
-	}
-	r.stamp(s)
-	r.meter.stop()
-	return r.print(s)
-}
-
-func (r *run) checkAgainstTable(s *summary, root *tree.Node) error {
-	verdict, err := r.table.Check(r.bounded, root)
-	if err != nil {
-		return err
-	}
-	s.WrongStates, s.WrongExamples = &verdict.WrongStates, verdict.Examples
-	if verdict.WrongStates == 0 {
-		s.conclude("the tree plays only allowed actions, in every state of the table")
-	} else {
-		s.conclude("the tree may play an action that is not allowed, in %d of %s",
-			verdict.WrongStates, source.Count(r.table.States(), "state"))
-	}
-	for _, example := range verdict.Examples {
-		s.say("wrong", "%s", example)
-	}
-	if verdict.AtCentres {
-		s.say("cells", atCentres)
-	}
-	s.addTree(root)
-	return nil
 }

@@ -1,0 +1,177 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"dtshrink/check"
+	"dtshrink/dtio"
+	"dtshrink/internal/atomicfile"
+	"dtshrink/internal/source"
+	"dtshrink/viz"
+)
+
+func diffCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "diff",
+		Usage:     "list where two trees act differently; exit with 0 if they never do",
+		ArgsUsage: "OLD NEW",
+		UsageText: "dtshrink diff OLD NEW [flags]\n\ndtshrink diff small.json edited.txt --model robot.prism -o diff.html",
+		Flags: slices.Concat(modelFlags(), nameFlags(), reportFlags(), []cli.Flag{
+			modelGroup.text("model", "", "count only the states that either tree reaches in the model in `FILE`"),
+			tableGroup.toggle("integers", "take every variable to be a whole number"),
+			outputGroup.repeatable("output", "show the trees side by side in `FILE.html`", "o"),
+			timeoutFlag(),
+		}),
+		Action: action(runDiff),
+	}
+}
+
+// Comparison is the part of a summary that says how two trees differ.
+type Comparison struct {
+	Regions         []region   `json:"regions"`
+	RegionsCut      bool       `json:"regions_cut,omitempty"`
+	OldNodes        int        `json:"old_nodes"`
+	NewNodes        int        `json:"new_nodes"`
+	DifferingStates *int       `json:"differing_states,omitempty"`
+	OldValue        *number    `json:"old_value,omitempty"`
+	OldValueBounds  *[2]number `json:"old_value_bounds,omitempty"`
+	NewValue        *number    `json:"new_value,omitempty"`
+	NewValueBounds  *[2]number `json:"new_value_bounds,omitempty"`
+}
+
+type region struct {
+	Condition string  `json:"condition"`
+	Old       string  `json:"old"`
+	New       string  `json:"new"`
+	States    int     `json:"states,omitempty"`
+	OldVisits *number `json:"old_visits,omitempty"`
+	NewVisits *number `json:"new_visits,omitempty"`
+}
+
+func runDiff(r *run) error {
+	for _, path := range r.StringSlice("output") {
+		if extension(path) != ".html" {
+			return usagef("-o %s: diff writes only .html", path)
+		}
+	}
+	for _, flag := range append(modelFlags(), nameGroup.text("scheduler", "", "")) {
+		if name := flag.Names()[0]; r.IsSet(name) && !r.IsSet("model") {
+			return usagef("--%s needs --model", name)
+		}
+	}
+	var older, newer *dtio.Controller
+	var d *check.Difference
+	if err := r.unlessStuck(func() error {
+		o, err := r.checkOptions()
+		if err != nil {
+			return err
+		}
+		if older, err = r.readTreeAndNames(r.Args().First(), &o); err != nil {
+			return err
+		}
+		if newer, err = r.readTree(r.Args().Get(1)); err != nil {
+			return err
+		}
+		o.Strict = true // any requirement keeps those of the record out, and leaves its property and constants
+		if o, _, err = o.WithRecord(r.bounded, r.String("model"), cmp.Or(newer.Job, older.Job)); err != nil {
+			return err
+		}
+		d, err = check.Diff(r.bounded, older.Tree, newer.Tree, check.DiffOptions{Path: r.String("model"), Model: o.Model,
+			Names: o.Names, Integers: r.Bool("integers"), Warn: r.warn})
+		return err
+	}); err != nil {
+		return err
+	}
+	s := &summary{Comparison: &Comparison{OldNodes: older.Tree.Size(), NewNodes: newer.Tree.Size(), RegionsCut: d.IsCut}}
+	s.addDifference(d, r.IsSet("model"))
+	if err := r.writeDifference(s, d); err != nil {
+		return err
+	}
+	return r.printVerdict(s, len(d.Regions) == 0)
+}
+
+// The summary lists shownRegions, and the report reportedRegions. The JSON has all.
+const (
+	shownRegions    = 20
+	reportedRegions = 500
+)
+
+func (s *summary) addDifference(d *check.Difference, hasModel bool) {
+	where, regions := "at every point", source.Count(len(d.Regions), "region")
+	if d.IsCut {
+		regions = "at least " + regions
+	}
+	if hasModel {
+		s.States, s.Property, s.DifferingStates = &d.States, d.Property, &d.DifferingStates
+		s.OldValue, s.OldValueBounds = new(number(d.OldValue.Value)), &[2]number{number(d.OldValue.Low), number(d.OldValue.High)}
+		s.NewValue, s.NewValueBounds = new(number(d.NewValue.Value)), &[2]number{number(d.NewValue.Low), number(d.NewValue.High)}
+		s.say("property", "%s", d.Property)
+		s.say("value", "%v -> %v", *s.OldValue, *s.NewValue)
+		where = "in every state that either reaches"
+		regions += fmt.Sprintf(", in %d of the %d states that either reaches", d.DifferingStates, d.States)
+	}
+	s.say("nodes", "%d -> %d", s.OldNodes, s.NewNodes)
+	s.Regions = []region{}
+	for i, own := range d.Regions {
+		listed := region{Condition: own.Condition, Old: own.Old, New: own.New, States: own.States}
+		if hasModel {
+			listed.OldVisits, listed.NewVisits = new(number(own.OldVisits)), new(number(own.NewVisits))
+		}
+		if s.Regions = append(s.Regions, listed); i >= shownRegions {
+			continue
+		}
+		if s.sayTabulated("differs", "%s: %s -> %s", own.Condition, own.Old, own.New); hasModel {
+			s.sayTabulated("", "%s; visits in one run: %.3g -> %.3g", source.Count(own.States, "state"), own.OldVisits, own.NewVisits)
+		}
+	}
+	if left := len(d.Regions) - shownRegions; left > 0 {
+		s.sayTabulated("differs", "in %d more, which --json lists", left)
+	}
+	if len(d.Regions) == 0 {
+		s.conclude("the trees act alike %s", where)
+	} else {
+		s.conclude("the trees act differently in %s", regions)
+	}
+}
+
+func (r *run) writeDifference(s *summary, d *check.Difference) error {
+	if !r.IsSet("output") {
+		return nil
+	}
+	r.stamp(s)
+	report := viz.Report{Title: filepath.Base(r.Args().First()) + " against " + filepath.Base(r.Args().Get(1)),
+		Sections: []viz.Section{{Title: "Summary", Rows: s.untabulated()}, {Title: "Sources", Rows: s.sources()}}}
+	table := viz.Table{Title: "Where they differ", Head: []string{"where", "old", "new"}}
+	if r.IsSet("model") {
+		table.Head = append(table.Head, "states", "visits in one run, old", "new")
+	}
+	for _, own := range d.Regions[:min(len(d.Regions), reportedRegions)] {
+		row := []string{own.Condition, own.Old, own.New, fmt.Sprint(own.States),
+			fmt.Sprintf("%.3g", own.OldVisits), fmt.Sprintf("%.3g", own.NewVisits)}
+		table.Rows = append(table.Rows, row[:len(table.Head)])
+	}
+	if len(d.Regions) > reportedRegions {
+		table.Title += fmt.Sprintf(": the first %d regions", reportedRegions)
+	}
+	if table.Rows != nil {
+		report.Tables = []viz.Table{table}
+	}
+	var content bytes.Buffer
+	if err := d.AddTo(r.bounded, &report); err != nil {
+		return err
+	}
+	if err := viz.WriteReport(&content, report); err != nil {
+		return err
+	}
+	var files []atomicfile.File
+	for _, path := range r.StringSlice("output") {
+		files = append(files, atomicfile.File{Path: path, Content: content.Bytes()})
+	}
+	return atomicfile.Write(files...)
+}
