@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
 	"dtshrink/reduce"
 	"dtshrink/synth"
@@ -41,7 +41,7 @@ func report(err error, args []string) int {
 		err = fmt.Errorf("the --timeout ran out before there was a result (%w)", err)
 	case errors.Is(err, context.Canceled):
 		err = errors.New("interrupted before there was a result")
-	case isTooLarge(err) && slices.Contains(args, "--tree-only"):
+	case errors.Is(err, problem.ErrReachesTooMuch):
 		err = fmt.Errorf("%w\neval --simulate N estimates the value of a tree, and builds no state", err)
 	case isTooLarge(err):
 		err = fmt.Errorf("%w\nto value a tree on such a model, eval --tree-only builds only the states that it reaches, "+

@@ -54,6 +54,9 @@ func (s *Source) Follow(ctx context.Context, names bind.Names, roots ...*tree.No
 			controllers = append(controllers, s.controller(p, root, names))
 		}
 		p.Model, err = explore.Follow(ctx, p.Program, s.limit, controllers...)
+		if _, isTooLarge := errors.AsType[model.TooLargeError](err); isTooLarge {
+			err = fmt.Errorf("%w: %w", ErrReachesTooMuch, err)
+		}
 		return p, err
 	})
 }
@@ -76,6 +79,9 @@ func (s *Source) Outline(ctx context.Context, root *tree.Node, names bind.Names)
 	named, warnings, err = s.controller(main, root, names).Named(main.Model)
 	return &List{Problems: problems}, named, append(warnings, main.Warnings...), err
 }
+
+// ErrReachesTooMuch says that even a partial model is beyond the limit.
+var ErrReachesTooMuch = errors.New("even the states that the tree reaches are too many")
 
 // ErrNoTree says that a model has choices, and that no tree was given to make them.
 var ErrNoTree = errors.New("the model is no Markov chain, so a tree must be given")
