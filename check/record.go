@@ -74,7 +74,8 @@ func (o Options) flags(keepError float64) (flags []string) {
 	for _, constants := range o.Model.Also {
 		add(true, "--also", source.ShellWord(expr.Settings(constants)))
 	}
-	add(o.Model.Ignore != nil, "--ignore", source.ShellWord(strings.Join(slices.Sorted(slices.Values(o.Model.Ignore)), ",")))
+	add(o.Model.Ignore != nil, "--ignore",
+		source.ShellWord(strings.Join(slices.Sorted(slices.Values(o.Model.Ignore)), ",")))
 	add(o.Model.Tests != nil, "--tests", source.ShellWord(strings.Join(slices.Sorted(slices.Values(o.Model.Tests)), ",")))
 	add(o.Model.Keep != nil, "--keep-error", fmt.Sprint(keepError))
 	return flags
