@@ -109,8 +109,10 @@ func (s *summary) addDifference(d *check.Difference, hasModel bool) {
 	}
 	if hasModel {
 		s.States, s.Property, s.DifferingStates = &d.States, d.Property, &d.DifferingStates
-		s.OldValue, s.OldValueBounds = new(number(d.OldValue.Value)), &[2]number{number(d.OldValue.Low), number(d.OldValue.High)}
-		s.NewValue, s.NewValueBounds = new(number(d.NewValue.Value)), &[2]number{number(d.NewValue.Low), number(d.NewValue.High)}
+		s.OldValue, s.OldValueBounds = new(number(d.OldValue.Value)),
+			&[2]number{number(d.OldValue.Low), number(d.OldValue.High)}
+		s.NewValue, s.NewValueBounds = new(number(d.NewValue.Value)),
+			&[2]number{number(d.NewValue.Low), number(d.NewValue.High)}
 		s.say("property", "%s", d.Property)
 		s.say("value", "%v -> %v", *s.OldValue, *s.NewValue)
 		where = "in every state that either reaches"
@@ -127,7 +129,8 @@ func (s *summary) addDifference(d *check.Difference, hasModel bool) {
 			continue
 		}
 		if s.sayTabulated("differs", "%s: %s -> %s", own.Condition, own.Old, own.New); hasModel {
-			s.sayTabulated("", "%s; visits in one run: %.3g -> %.3g", source.Count(own.States, "state"), own.OldVisits, own.NewVisits)
+			s.sayTabulated("", "%s; visits in one run: %.3g -> %.3g",
+				source.Count(own.States, "state"), own.OldVisits, own.NewVisits)
 		}
 	}
 	if left := len(d.Regions) - shownRegions; left > 0 {

@@ -29,7 +29,8 @@ const goCommand = `go() {
 `
 
 func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
-	for page, needs := range map[string]string{"README.md": "sh", "docs/tutorial.md": "cc", "docs/tables.md": "sh"} {
+	for page, needs := range map[string]string{"README.md": "sh", "docs/tutorial.md": "cc", "docs/tables.md": "sh",
+		"docs/checking.md": "sh"} {
 		t.Run(page, func(t *testing.T) {
 			mdptest.Require(t, needs)
 			folder := t.TempDir()
@@ -44,7 +45,7 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 					if err := os.WriteFile(filepath.Join(folder, file), []byte(text), 0o666); err != nil {
 						t.Fatal(err)
 					}
-				case language == "python": // numpy need not be installed
+				case language == "python", language == "yaml": // neither numpy nor a CI service is at hand
 				case language == "sh":
 					printed = runShell(t, folder, text)
 				default:
