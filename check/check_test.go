@@ -79,7 +79,8 @@ func TestTreeOnlyEqualsTheWholeModelUnderBounds(t *testing.T) {
 			path, o := Write(t, "m.prism", pair.PRISM()+"formula sum = x + y;"), loadAs(property)
 			o.Also = []map[string]string{{"K": "1"}}
 			own := pair.Models[0]
-			root := tree.Split(counter, 1, own.RandomTree(rng, 2), tree.Split("sum", 2, own.RandomTree(rng, 1), own.RandomTree(rng, 2)))
+			root := tree.Split(counter, 1, own.RandomTree(rng, 2),
+				tree.Split("sum", 2, own.RandomTree(rng, 1), own.RandomTree(rng, 2)))
 			m := Must(mdp.Load(t.Context(), path, o))(t)
 			want := Must(check.Policy(t.Context(), m, Bind(t, m, root), check.Options{}))(t)
 			got := Must(check.Tree(t.Context(), path, root, check.Options{Model: o, TreeOnly: true}))(t)
@@ -191,7 +192,8 @@ module m x : [0..N]; y : [0..N];
 endmodule
 rewards true : 1; endrewards`
 
-var alongTheEdges = tree.Split("toEast", 0, tree.Leaf("south"), tree.Split("toTop", 0, tree.Leaf("east"), tree.Leaf("north")))
+var alongTheEdges = tree.Split("toEast", 0, tree.Leaf("south"),
+	tree.Split("toTop", 0, tree.Leaf("east"), tree.Leaf("north")))
 
 func wallOf(n int) mdp.Options {
 	return mdp.Options{Property: "Rmin=? [F x=N & y=0]", Constants: map[string]string{"N": fmt.Sprint(n)}}

@@ -66,7 +66,8 @@ func randomTree(rng *rand.Rand, depth int) *tree.Node {
 	if depth == 0 || rng.IntN(6) == 0 {
 		return tree.Leaf([]string{"a", "b"}[rng.IntN(2)])
 	}
-	n := tree.Split([]string{"x", "y"}[rng.IntN(2)], float64(rng.IntN(8))/2, randomTree(rng, depth-1), randomTree(rng, depth-1))
+	n := tree.Split([]string{"x", "y"}[rng.IntN(2)], float64(rng.IntN(8))/2, randomTree(rng, depth-1),
+		randomTree(rng, depth-1))
 	if rng.IntN(5) == 0 {
 		n.Test = &tree.Test{Kind: tree.Equal, Var: n.Test.Var, Value: tree.Value{Number: float64(rng.IntN(4))}}
 	}
@@ -88,7 +89,8 @@ func TestRegionsHoldExactlyThePointsThatDiffer(t *testing.T) {
 					return n.Label()
 				}
 				own, differs := regionsAt(t, d, x, y), play(older) != play(newer)
-				if len(own) > 1 || differs != (len(own) == 1) || differs && (own[0].Old != play(older) || own[0].New != play(newer)) {
+				if len(own) > 1 || differs != (len(own) == 1) ||
+					differs && (own[0].Old != play(older) || own[0].New != play(newer)) {
 					t.Fatalf("seed %d: (%v, %v) is in %+v, and the trees play %s and %s", seed, x, y, own, play(older), play(newer))
 				}
 			}
