@@ -97,7 +97,7 @@ func (f *cFile) number(varsListed, actionsListed bool) (err error) {
 	if f.hasOwnFallback() {
 		f.actions.name(tree.Random)
 	}
-	f.actions.identifiers[tree.Random] = "ACTION_RANDOM"
+	f.actions.identifiers[tree.Random] = f.actions.prefix + "RANDOM"
 	return err
 }
 
@@ -131,7 +131,7 @@ func (f *cFile) writeTree(n *tree.Node, depth int) error {
 	}
 	result := f.actions.name(n.Actions[0])
 	if f.sets != nil {
-		result = strconv.Itoa(f.sets.numbers[n])
+		result = strconv.Itoa(f.sets.number(n))
 	}
 	fmt.Fprintf(&f.body, "%sreturn %s;\n", indent, result)
 	return nil

@@ -23,7 +23,7 @@ type enum struct {
 
 func newEnum(prefix string, names []string) *enum {
 	e := &enum{prefix: prefix, identifiers: map[string]string{},
-		taken: map[string]bool{prefix + "COUNT": true, "ACTION_RANDOM": true}}
+		taken: map[string]bool{prefix + "COUNT": true, prefix + "RANDOM": strings.HasSuffix(prefix, "ACTION_")}}
 	for _, name := range names {
 		if name != tree.Random {
 			e.name(name)
@@ -32,11 +32,18 @@ func newEnum(prefix string, names []string) *enum {
 	return e
 }
 
-var notInIdentifier = regexp.MustCompile(`\W`)
+var (
+	notInIdentifier = regexp.MustCompile(`\W`)
+	// notAMember matches a name with no prefix that C does not allow, or keeps for itself.
+	notAMember = regexp.MustCompile(`^(\d|__|_[A-Z]|$)`)
+)
 
 func (e *enum) name(name string) string {
 	if e.identifiers[name] == "" {
 		id := e.prefix + notInIdentifier.ReplaceAllString(name, "_")
+		if notAMember.MatchString(id) {
+			id = "v" + id
+		}
 		for e.taken[id] {
 			id += "_"
 		}
@@ -51,18 +58,23 @@ func (e *enum) declare(kind, first string) string {
 	var members, names strings.Builder
 	for i, name := range e.names {
 		fmt.Fprintf(&members, "\t%s = %d,\n", e.members[i], i)
-		names.WriteString("\t\"")
-		for _, c := range []byte(name) {
-			if c < ' ' || c > '~' || strings.IndexByte(`"\?`, c) >= 0 {
-				fmt.Fprintf(&names, `\%03o`, c)
-			} else {
-				names.WriteByte(c)
-			}
-		}
-		names.WriteString("\",\n")
+		names.WriteString("\t" + cString(name) + ",\n")
 	}
 	return fmt.Sprintf("enum %s {\n%s%s\t%sCOUNT = %d\n};\n\nconst char *const %[1]s_names[] = {\n%[6]s\t0\n};\n\n",
 		kind, first, &members, e.prefix, len(e.names), &names)
+}
+
+// cString writes a name as a string of C. It can also stand in a comment, and in the text of a header.
+func cString(name string) string {
+	var text strings.Builder
+	for _, c := range []byte(name) {
+		if c < ' ' || c > '~' || strings.IndexByte(`"\?*$`, c) >= 0 {
+			fmt.Fprintf(&text, `\%03o`, c)
+		} else {
+			text.WriteByte(c)
+		}
+	}
+	return `"` + text.String() + `"`
 }
 
 // mostNumbered is the most members that an enum is padded to, so that each can be its own number.

@@ -11,16 +11,16 @@ import (
 const floatLimit = 1 << 23
 
 // isTooLarge reports whether the model has a state in which a variable is beyond the precision of a float.
-func (f *cFile) isTooLarge(name string) bool {
-	if f.main == nil {
+func (p *program) isTooLarge(name string) bool {
+	if p.main == nil {
 		return false
 	}
-	v := slices.Index(f.main.Names(), name)
-	if v < 0 || f.main.Vars[v].Low > -floatLimit && f.main.Vars[v].High < floatLimit {
+	v := slices.Index(p.main.Names(), name)
+	if v < 0 || p.main.Vars[v].Low > -floatLimit && p.main.Vars[v].High < floatLimit {
 		return false
 	}
-	for s := range int32(f.main.States()) {
-		if x := f.main.Get(f.main.State(s), v); x <= -floatLimit || x >= floatLimit {
+	for s := range int32(p.main.States()) {
+		if x := p.main.Get(p.main.State(s), v); x <= -floatLimit || x >= floatLimit {
 			return true
 		}
 	}
@@ -35,14 +35,14 @@ func isRounded(bound float64) bool {
 }
 
 // isTooFine reports whether floats may answer a test otherwise than the model's values do.
-func (f *cFile) isTooFine(c feature.Comparison) bool {
+func (p *program) isTooFine(c feature.Comparison) bool {
 	bound := c.Bound
 	switch {
 	case math.Abs(bound) >= floatLimit:
 		return true
 	case c.IsDifference():
-		return f.isTooLarge(c.X) || f.isTooLarge(c.Y)
-	case f.main == nil && f.table == nil:
+		return p.isTooLarge(c.X) || p.isTooLarge(c.Y)
+	case p.main == nil && p.table == nil:
 		return false
 	}
 	inC := bound
@@ -50,20 +50,20 @@ func (f *cFile) isTooFine(c feature.Comparison) bool {
 		inC = float64(float32(bound))
 	}
 	holds := func(x, bound float64) bool { return x == bound || x < bound && !c.Equal }
-	return slices.ContainsFunc(f.realsNear(c),
+	return slices.ContainsFunc(p.realsNear(c),
 		func(x float64) bool { return holds(x, bound) != holds(float64(float32(x)), inC) })
 }
 
 // realsNear returns the values of a real variable that a float might put on the wrong side of a test.
-func (f *cFile) realsNear(c feature.Comparison) []float64 {
-	if f.main != nil {
-		return f.listed().Reals[c.X]
+func (p *program) realsNear(c feature.Comparison) []float64 {
+	if p.main != nil {
+		return p.listed().Reals[c.X]
 	}
-	column, err := f.table.FindColumn(c.X)
+	column, err := p.table.FindColumn(c.X)
 	if err != nil {
 		return nil
 	}
-	values := f.table.Columns[column].Values
+	values := p.table.Columns[column].Values
 	i, _ := slices.BinarySearch(values, c.Bound)
 	return values[max(i-1, 0):min(i+2, len(values))]
 }

@@ -146,7 +146,7 @@ func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 	}
 	action := "RANDOM"
 	if f.sets != nil {
-		action = strconv.Itoa(f.sets.numbers[n])
+		action = strconv.Itoa(f.sets.number(n))
 	} else if n.Actions[0] != tree.Random {
 		action = strconv.QuoteToASCII(n.Actions[0])
 	}

@@ -15,21 +15,24 @@ import (
 // leafSets numbers the distinct sets of actions of a tree whose leaves may have several.
 type leafSets struct {
 	sets    [][]string
-	numbers map[*tree.Node]int // by leaf
+	numbers map[string]int // by the actions of a leaf, as %q writes them
 }
+
+// number returns the index in sets of the actions of a leaf.
+func (s *leafSets) number(leaf *tree.Node) int { return s.numbers[fmt.Sprintf("%q", leaf.Actions)] }
 
 // newLeafSets returns nil if each leaf has one action.
 func newLeafSets(root *tree.Node) *leafSets {
-	s, known, hasSet := &leafSets{numbers: map[*tree.Node]int{}}, map[string]int{}, false
+	s, hasSet := &leafSets{numbers: map[string]int{}}, false
 	for _, n := range feature.Nodes(root) {
 		if n.Test != nil {
 			continue
 		}
 		key := fmt.Sprintf("%q", n.Actions)
-		if _, ok := known[key]; !ok {
-			known[key], s.sets = len(s.sets), append(s.sets, feature.Actions(n))
+		if _, ok := s.numbers[key]; !ok {
+			s.numbers[key], s.sets = len(s.sets), append(s.sets, feature.Actions(n))
 		}
-		s.numbers[n], hasSet = known[key], hasSet || len(n.Actions) > 1
+		hasSet = hasSet || len(n.Actions) > 1
 	}
 	if !hasSet {
 		return nil

@@ -136,7 +136,7 @@ func readSCOTS(ctx context.Context, in *lines) (*tabular.Table, error) {
 func (r scotsReader) rows(ctx context.Context, states, inputs *grid) (*tabular.Table, error) {
 	columns := unnamedColumns(len(states.widths))
 	for d := range columns {
-		columns[d].Width = states.widths[d]
+		columns[d].Width, columns[d].First, columns[d].Cells = states.widths[d], states.first[d], int(states.counts[d])
 	}
 	b, actions, idle := tabular.NewBuilder(r.file, columns), map[uint64]int32{}, 0
 	state, outputs := make([]float64, len(columns)), make([]float64, len(inputs.widths))

@@ -31,6 +31,9 @@ type Column struct {
 	Bins   []int32   // by state: an index in Values
 	// Width is the width of a grid cell, if each value stands for the cell around it. It is 0 for points.
 	Width float64
+	// With a Width, the grid has so many Cells, and cell i has the centre First + i·Width.
+	First float64
+	Cells int
 }
 
 // States returns the number of states.
