@@ -37,6 +37,34 @@ type PythonOptions struct {
 // WriteC writes a tree as a C function with the calling convention of dtControl's classify.
 // Each test must be a bound, an equality with a number, or a polynomial.
 func WriteC(w io.Writer, root *tree.Node, o COptions) error {
+	o = o.listed()
+	return codegen.WriteC(w, root, o.origin(), o.Vars, o.Actions)
+}
+
+// HeaderOptions says how to write a tree as a header.
+type HeaderOptions struct {
+	COptions
+	// Name begins every name in the header, followed by an underscore. It is made an identifier if it is none.
+	Name string
+	// Integers says that the variables are 32-bit integers, where there is neither a Model nor a Table to tell their
+	// types. Otherwise they are real numbers.
+	Integers bool
+}
+
+// WriteHeader writes a tree as one C99 header for firmware. Over integers it needs no floating point and no library.
+// Each test must be a bound, an equality with a number, or a polynomial.
+func WriteHeader(w io.Writer, root *tree.Node, o HeaderOptions) error {
+	c := o.listed()
+	return codegen.WriteHeader(w, root, c.origin(),
+		codegen.HeaderOptions{Name: o.Name, Vars: c.Vars, Actions: c.Actions, Integers: o.Integers})
+}
+
+func (o COptions) origin() codegen.Origin {
+	return codegen.Origin{Variants: variants(o.Model), Table: rowsOf(o.Table)}
+}
+
+// listed returns the options with the lists of the model or the table.
+func (o COptions) listed() COptions {
 	if o.Model != nil {
 		o.Vars, o.Actions = o.Model.Vars(), o.Model.Actions()
 	}
@@ -46,7 +74,7 @@ func WriteC(w io.Writer, root *tree.Node, o COptions) error {
 			o.Actions = nil // classify returns the number, as dtControl's does
 		}
 	}
-	return codegen.WriteC(w, root, codegen.Origin{Variants: variants(o.Model), Table: rowsOf(o.Table)}, o.Vars, o.Actions)
+	return o
 }
 
 // WritePython writes a tree as a typed function that needs only Python itself, from 3.8 on.
