@@ -131,6 +131,7 @@ func TestDevicesPlayTheCertifiedPolicy(t *testing.T) {
 			for k, constants := range []map[string]string{nil, other} {
 				all := situations((*problem.Handle)(m).List().Problems[k], certified[k])
 				checkPlays(t, "C", playInC(t, root, m, constants, all), all)
+				checkPlays(t, "the header", playInHeader(t, root, m, constants, all), all)
 				checkPlays(t, "Python", playInPython(t, root, m, constants, all), all)
 			}
 		})

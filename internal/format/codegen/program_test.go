@@ -53,6 +53,7 @@ func checkCode(t *testing.T, m *mdp.Model, root *tree.Node) {
 	for s := range int32(p.States()) {
 		fmt.Fprintln(&want, certified.End(s).Actions[0])
 	}
+	checkHeader(t, m, root, want.String())
 	inC := runC(t, root, dtio.COptions{Model: m}, fmt.Sprintf(`static const float x[] = {%s};
 		for (unsigned i = 0; i < sizeof x / sizeof *x; i += VAR_COUNT) {
 			int a = (int)classify(x + i); puts(a < 0 ? "__random__" : action_names[a]); }`, &rows))
