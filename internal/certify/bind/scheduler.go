@@ -80,7 +80,7 @@ func Table(ctx context.Context, m Model, table *Scheduler, names Names) (*Policy
 			"which is read only as the steps taken under a deadline such as F<=10")
 	case table.CountsSteps:
 		listed = *m.Base
-	case m.Base != nil:
+	case m.Base != nil && !slices.Contains(table.Vars, m.Counter.Name):
 		return lift(m, func(base Model) (*Policy, error) { return Table(ctx, base, table, names) })
 	}
 	b, err := newSchedulerBinder(listed, table, names.Vars)
@@ -116,7 +116,7 @@ func Table(ctx context.Context, m Model, table *Scheduler, names Names) (*Policy
 				played[s] = append(played[s], choices[0])
 			}
 		}
-		if len(doubts.faults) > mostFaults {
+		if slices.Sort(played[s]); len(doubts.faults) > mostFaults {
 			return nil, inState(m.Model, s, doubts.faults[s])
 		}
 	}

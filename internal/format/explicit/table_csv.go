@@ -23,6 +23,8 @@ import (
 var (
 	// beginLine is dtControl's count of state variables and outputs. A spreadsheet pads it with empty cells.
 	beginLine = regexp.MustCompile(`^"?#?\s*BEGIN\s+(\d{1,6})\s+(\d{1,6})"?[\s,;]*$`)
+	// namesLine is dtControl's first line, after which dtshrink writes the names of the state's columns.
+	namesLine = regexp.MustCompile(`^"?#(?:NON-)?PERMISSIVE"?[,;\t](.*[^,;\s].*)$`)
 	// separatorLine is how Excel is told the separator.
 	separatorLine = regexp.MustCompile(`^"?sep=([,;|\t])"?$`)
 	// missingValue matches what numpy, pandas, R and spreadsheets write where they have no value.
@@ -34,9 +36,10 @@ var (
 // csvReader reads a table with a row for each pair of a state and an allowed action.
 type csvReader struct {
 	*lines
-	separator byte
-	counts    []int // of state variables and outputs, if the file states them
-	comment   []byte
+	separator  byte
+	counts     []int // of state variables and outputs, if the file states them
+	comment    []byte
+	stateNames []byte // from the namesLine
 
 	builder        *tabular.Builder // nil until the first row
 	named          bool
@@ -87,6 +90,8 @@ func (r *csvReader) readPreamble() bool {
 		inputs, _ := strconv.Atoi(string(match[1]))
 		outputs, _ := strconv.Atoi(string(match[2]))
 		r.counts, r.comment = []int{inputs, outputs}, nil
+	} else if match := namesLine.FindSubmatch(r.text); match != nil {
+		r.stateNames = bytes.Clone(match[1])
 	} else if match := separatorLine.FindSubmatch(r.text); match != nil {
 		r.separator = match[1][0]
 	} else if rest, ok := bytes.CutPrefix(bytes.TrimPrefix(r.text, []byte(`"`)), []byte("#")); ok {
@@ -255,6 +260,12 @@ func (r *csvReader) begin(outputs []string) (isHeader bool, err error) {
 	if !isHeader && r.separator != ' ' && r.split(r.comment) == nil && len(r.cells) == r.width {
 		names = r.header()
 	}
+	if names == nil && r.stateNames != nil && r.counts != nil && r.split(r.stateNames) == nil &&
+		len(r.cells) == r.counts[0] {
+		for _, cell := range r.cells {
+			names = append(names, asUTF8(cell))
+		}
+	}
 	r.cells, r.named = first, names != nil
 	for place, name := range names {
 		if name == "" {
@@ -269,7 +280,9 @@ func (r *csvReader) begin(outputs []string) (isHeader bool, err error) {
 	}
 	columns := unnamedColumns(len(r.inputs))
 	for i := 0; r.named && i < len(columns); i++ {
-		columns[i].Name = names[r.inputs[i]]
+		if r.inputs[i] < len(names) {
+			columns[i].Name = names[r.inputs[i]]
+		}
 	}
 	r.builder, r.state = tabular.NewBuilder(r.file, columns), make([]float64, len(columns))
 	return isHeader, nil
