@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"slices"
@@ -39,6 +40,15 @@ func (t *Tree) writeC(_ context.Context, w io.Writer) error {
 			"use its enums, or give the order with --vars and --actions, or --config")
 	}
 	return err
+}
+
+func (t *Tree) writeHeader(_ context.Context, w io.Writer) error {
+	root, m := t.named()
+	if m == nil && t.Table == nil && !t.Integers && !t.isReal() && root.Test != nil {
+		t.warn("the header takes the variables to be real numbers; for integers, give --model, --table or --integers")
+	}
+	return dtio.WriteHeader(w, root, dtio.HeaderOptions{Name: cmp.Or(t.Name, "tree"), Integers: t.Integers,
+		COptions: dtio.COptions{Vars: t.Vars, Actions: t.Actions, Model: m, Table: t.Table}})
 }
 
 func subtractsCounter(n *tree.Node) bool {

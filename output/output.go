@@ -39,6 +39,10 @@ type Tree struct {
 
 	// MaxDepth, if positive, is the number of tests below which diagrams are folded.
 	MaxDepth int
+	// Name begins every name in a C header. It is "tree" if it is empty.
+	Name string
+	// Integers says that the variables are whole numbers, where there is neither a Model nor a Table to tell.
+	Integers bool
 	// Vars and Actions number the names in C where there is no Model, as in dtio.COptions.
 	Vars, Actions []string
 
@@ -72,6 +76,8 @@ var formats = map[string]format{
 	".json":  {write: (*Tree).writeJSON},
 	".txt":   {write: (*Tree).writeText},
 	".c":     {write: (*Tree).writeC},
+	".h":     {write: (*Tree).writeHeader},
+	".csv":   {write: (*Tree).writeCSV},
 	".py":    {write: (*Tree).writePython},
 	".prism": {write: (*Tree).writeClosedPRISM},
 	".drn":   {write: (*Tree).writeClosedDRN},
@@ -172,6 +178,16 @@ func (t *Tree) writeText(ctx context.Context, w io.Writer) (err error) {
 		}
 	}
 	return dtio.WriteTextWithLegend(w, t.Root, legend)
+}
+
+func (t *Tree) writeCSV(ctx context.Context, w io.Writer) error {
+	switch {
+	case t.Model != nil:
+		return dtio.WriteCSV(ctx, w, t.policy)
+	case t.Table != nil:
+		return dtio.WriteTableCSV(ctx, w, t.Table, t.Root)
+	}
+	return errors.New("a table needs states, so it needs a model or the table that the tree was made for")
 }
 
 var errNoModel = errors.New("a closed model needs the model")

@@ -79,7 +79,7 @@ func checkArgs(c *cli.Context) error {
 }
 
 func inputPaths(c *cli.Context) []string {
-	return append(c.Args().Slice(), c.String("model"), c.String("input"), c.String("props"),
+	return append(c.Args().Slice(), c.String("model"), c.String("table"), c.String("input"), c.String("props"),
 		c.String("scheduler"), c.String("config"))
 }
 

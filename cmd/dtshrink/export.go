@@ -26,6 +26,8 @@ func exportCommand() *cli.Command {
 			"dtshrink export small.json --model robot.prism -o small.pdf -o closed.prism",
 		Flags: slices.Concat(outputFlags(), modelFlags(), nameFlags(), []cli.Flag{
 			modelGroup.text("model", "", "read the tree against the model in `FILE`, for visits, booleans and closed models"),
+			tableGroup.text("table", "", "read the tree against the table in `FILE`, for its columns, its types and its map"),
+			tableGroup.toggle("integers", "give a header integer variables, where there is no model or table to tell"),
 			outputGroup.integer("max-depth", "none", "in diagrams, fold what lies below `K` tests"),
 		}),
 		Action: action(runExport),
@@ -33,12 +35,17 @@ func exportCommand() *cli.Command {
 }
 
 func runExport(r *run) error {
-	t := &output.Tree{MaxDepth: r.Int("max-depth")}
+	t := &output.Tree{MaxDepth: r.Int("max-depth"), Integers: r.Bool("integers")}
 	if r.IsSet("max-depth") && t.MaxDepth < 1 {
 		return usagef("--max-depth is %d, want 1 or more", t.MaxDepth)
 	}
-	if r.IsSet("model") {
+	switch {
+	case r.IsSet("model") && r.IsSet("table"):
+		return usagef("give --model or --table, not both")
+	case r.IsSet("model"):
 		return r.exportWithModel(t)
+	case r.IsSet("table"):
+		return r.exportWithTable(t)
 	}
 	if err := r.unlessStuck(func() error { return r.loadAlone(t, r.Args().First()) }); err != nil {
 		return err
@@ -46,6 +53,28 @@ func runExport(r *run) error {
 	s := new(summary)
 	s.addTree(t.Root)
 	s.conclude("a tree of %s, not valued since there is no model", source.Count(*s.Nodes, "node"))
+	return r.deliver(t, nil, s)
+}
+
+func (r *run) exportWithTable(t *output.Tree) error {
+	for _, flag := range modelFlags() {
+		if name := flag.Names()[0]; r.IsSet(name) {
+			return usagef("--%s needs --model", name)
+		}
+	}
+	var c *dtio.Controller
+	if err := r.unlessStuck(func() (err error) {
+		c, _, err = r.loadTableAndTree(r.String("table"), r.Args().First())
+		return err
+	}); err != nil {
+		return err
+	}
+	t.Root, t.Job, t.Table = c.Tree, c.Job, r.table
+	s := new(summary)
+	s.addTable(r.table)
+	if _, err := r.judgeOnTable(s, c.Tree, nil); err != nil {
+		return fmt.Errorf("%s: %w", r.Args().First(), err)
+	}
 	return r.deliver(t, nil, s)
 }
 
@@ -137,7 +166,8 @@ func (r *run) closeUnbuilt(root *tree.Node, o mdp.Options) (files []atomicfile.F
 
 // loadAlone reads a tree with no model. Names then serve only to number a C file.
 func (r *run) loadAlone(t *output.Tree, path string) error {
-	writesC := slices.ContainsFunc(r.StringSlice("output"), func(path string) bool { return extension(path) == ".c" })
+	writesC := slices.ContainsFunc(r.StringSlice("output"),
+		func(path string) bool { return extension(path) == ".c" || extension(path) == ".h" })
 	for _, flag := range slices.Concat(modelFlags(), nameFlags()) {
 		name := flag.Names()[0]
 		numbers := writesC && slices.Contains([]string{"vars", "actions", "config"}, name)

@@ -26,7 +26,9 @@ func checkOutputs(c *cli.Context) error {
 			return usagef("-o %s: the extension must be one of %s", path, strings.Join(output.Extensions(), ", "))
 		case (ext == ".prism" || ext == ".drn") && c.Command.Name == "export" && !c.IsSet("model"):
 			return usagef("-o %s needs --model", path)
-		case ext == ".svg" || ext == ".png" || ext == ".pdf":
+		case ext == ".csv" && c.Command.Name == "export" && !c.IsSet("model") && !c.IsSet("table"):
+			return usagef("-o %s needs --model or --table", path)
+		case ext == ".png" || ext == ".pdf":
 			if err := viz.FindGraphviz(); err != nil {
 				return err
 			}
@@ -64,6 +66,7 @@ func (r *run) deliver(t *output.Tree, in *input, s *summary, files ...atomicfile
 	ctx := context.WithoutCancel(r.Context.Context) // a tree that has been found is written even after an interruption
 	for _, path := range r.StringSlice("output") {
 		var content bytes.Buffer
+		t.Name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 		if err := t.Write(ctx, &content, extension(path)); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}

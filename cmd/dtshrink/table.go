@@ -65,7 +65,7 @@ func (r *run) firstFile() (kind fileKind, err error) {
 		return kind, usagef("--%s needs a model, but %s is %s", needModel[i], path, cmp.Or(format, source.CSV))
 	}
 	for _, out := range r.StringSlice("output") {
-		if extension(out) == ".prism" || extension(out) == ".drn" {
+		if ext := extension(out); ext == ".prism" || ext == ".drn" || ext == ".csv" && kind == treeFile {
 			return kind, usagef("-o %s needs a model, but %s is %s", out, path, cmp.Or(format, source.CSV))
 		}
 	}
@@ -102,18 +102,23 @@ func (r *run) peek(path string) (source.Format, error) {
 
 // loadWithoutModel reads the table, into r.table, and the tree. Either may be missing.
 func (r *run) loadWithoutModel(kind fileKind) (c *dtio.Controller, names mdp.Names, err error) {
-	treePath := r.Args().First()
+	if kind == tableFile {
+		return r.loadTableAndTree(r.Args().First(), r.Args().Get(1))
+	}
+	return r.loadTableAndTree("", r.Args().First())
+}
+
+func (r *run) loadTableAndTree(tablePath, treePath string) (c *dtio.Controller, names mdp.Names, err error) {
 	if names, err = r.names(); err != nil {
 		return nil, names, err
 	}
-	if kind == tableFile {
+	if tablePath != "" {
 		o := table.ReadOptions{Outputs: commaList(r.String("outputs")), Names: names}
-		if r.table, err = table.Read(r.bounded, treePath, o); err != nil {
+		if r.table, err = table.Read(r.bounded, tablePath, o); err != nil {
 			return nil, names, err
 		}
 		r.warnAll(r.table.Warnings())
 		r.meter.explored(r.table.States())
-		treePath = r.Args().Get(1)
 	} else if r.IsSet("outputs") {
 		return nil, names, usagef("--outputs needs a table, but %s is a tree", treePath)
 	}

@@ -8,6 +8,7 @@ import (
 	"dtshrink/internal/source"
 	"dtshrink/reduce"
 	"dtshrink/table"
+	"dtshrink/tree"
 )
 
 // goalsInWords says what each reduce.Goal asks of a leaf.
@@ -36,27 +37,37 @@ func (r *run) checkTable() error {
 	if isCheck && !hasGoal {
 		goal, hasGoal = check.RecordedGoal(c.Job)
 	}
-	var verdict table.Verdict
-	good, bad := "plays only allowed actions", "may play an action that is not allowed"
-	if hasGoal {
-		good, bad = "has "+goalsInWords[goal], "does not have "+goalsInWords[goal]
-		verdict, err = check.Table(r.bounded, r.table, c.Tree, goal)
-	} else {
-		verdict, err = r.table.Check(r.bounded, c.Tree)
+	asked := &goal
+	if !hasGoal {
+		asked = nil
 	}
+	holds, err := r.judgeOnTable(s, c.Tree, asked)
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.Args().Get(1), err)
 	}
-	holds := verdict.WrongStates == 0
-	if s.addWrongStates(verdict); holds {
+	if isCheck {
+		s.Holds = &holds
+	}
+	return r.printVerdict(s, holds || !isCheck)
+}
+
+// judgeOnTable says whether a tree meets a goal in every state or, if that is nil, plays only allowed actions.
+func (r *run) judgeOnTable(s *summary, root *tree.Node, goal *reduce.Goal) (holds bool, err error) {
+	var verdict table.Verdict
+	good, bad := "plays only allowed actions", "may play an action that is not allowed"
+	if goal != nil {
+		good, bad = "has "+goalsInWords[*goal], "does not have "+goalsInWords[*goal]
+		verdict, err = check.Table(r.bounded, r.table, root, *goal)
+	} else {
+		verdict, err = r.table.Check(r.bounded, root)
+	}
+	if s.addWrongStates(verdict); verdict.WrongStates == 0 {
 		s.conclude("the tree %s, in every state of the table", good)
 	} else {
 		s.conclude("the tree %s, in %d of %s", bad, verdict.WrongStates, source.Count(r.table.States(), "state"))
 	}
-	if s.addTree(c.Tree); isCheck {
-		s.Holds = &holds
-	}
-	return r.printVerdict(s, holds || !isCheck)
+	s.addTree(root)
+	return verdict.WrongStates == 0, err
 }
 
 func (s *summary) addWrongStates(verdict table.Verdict) {
