@@ -9,10 +9,12 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/format/explicit"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/mdp"
@@ -53,6 +55,17 @@ func WriteCSV(ctx context.Context, w io.Writer, p *mdp.Policy) error {
 	}
 	states = slices.CompactFunc(states, func(s, t int32) bool { return compare(s, t) == 0 })
 	out := csvTable{names: names, outputs: 1, isPermissive: slices.Contains(chain.AtRandom, true)}
+	isPlayed := make([]bool, len(m.Actions))
+	for _, s := range states {
+		for _, c := range m.Played(nil, s, policy.Choose) {
+			isPlayed[m.ActionOf(s, c)] = true
+		}
+	}
+	for i, a := range m.Actions {
+		if isPlayed[i] {
+			out.actions = append(out.actions, a.Name)
+		}
+	}
 	return out.write(ctx, w, len(states), func(i int, values []float64) []string {
 		for v := range values {
 			values[v] = float64(m.Get(m.State(states[i]), v))
@@ -74,12 +87,13 @@ func WriteTableCSV(ctx context.Context, w io.Writer, t *table.Table, root *tree.
 	} else {
 		out.names = make([]string, len(rows.Columns))
 	}
-	for i, name := range feature.Actions(root) {
-		if n := max(len(tabular.ParseAction(name).Outputs), 1); i == 0 {
-			out.outputs = n
-		} else if n != out.outputs {
-			return fmt.Errorf("the action %s has another number of outputs than the others", name)
-		}
+	actions := feature.Actions(root)
+	length := func(name string) int { return len(tabular.ParseAction(name).Outputs) }
+	if n := length(actions[0]); n > 0 &&
+		!slices.ContainsFunc(actions, func(name string) bool { return length(name) != n }) {
+		out.outputs = n
+	} else {
+		out.actions = slices.Sorted(slices.Values(actions))
 	}
 	out.isPermissive = slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool { return len(n.Actions) > 1 })
 	return out.write(ctx, w, rows.States(), func(s int, values []float64) []string {
@@ -90,8 +104,10 @@ func WriteTableCSV(ctx context.Context, w io.Writer, t *table.Table, root *tree.
 
 // csvTable is the shape of a table that is to be written.
 type csvTable struct {
-	names        []string // of the state's columns; all empty if they have none
-	outputs      int
+	names   []string // of the state's columns; all empty if they have none
+	outputs int
+	// actions is set unless they are numbers. dtControl fails on a name, so a row has the index in this list.
+	actions      []string
 	isPermissive bool
 }
 
@@ -107,6 +123,16 @@ func (t csvTable) write(ctx context.Context, w io.Writer, states int, row func(i
 	if t.names[0] != "" {
 		first = append(first, t.names...)
 	}
+	numbers := map[string]string{}
+	for i, name := range t.actions {
+		if strings.ContainsAny(name, "\r\n") || name != strings.TrimSpace(name) || name == "" {
+			return fmt.Errorf("a CSV cannot hold the action %q", name)
+		}
+		numbers[name] = strconv.Itoa(i)
+	}
+	if t.actions != nil {
+		first = slices.Concat(first, []string{explicit.ActionsMark}, t.actions)
+	}
 	_ = out.Write(first) // Flush reports the first error
 	_ = out.Write([]string{fmt.Sprintf("#BEGIN %d %d", len(t.names), t.outputs)})
 	values, cells := make([]float64, len(t.names)), make([]string, len(t.names), len(t.names)+t.outputs)
@@ -116,12 +142,9 @@ func (t csvTable) write(ctx context.Context, w io.Writer, states int, row func(i
 			cells[i] = tree.Value{Number: x}.String()
 		}
 		for _, action := range actions {
-			if strings.ContainsAny(action, "\r\n") || action != strings.TrimSpace(action) {
-				return fmt.Errorf("a CSV cannot hold the action %q", action)
-			}
-			own := []string{action}
-			if t.outputs > 1 {
-				own = strings.Split(strings.ReplaceAll(action[1:len(action)-1], " ", ""), ",")
+			own := []string{numbers[action]}
+			if t.actions == nil {
+				own = strings.Split(strings.ReplaceAll(strings.Trim(action, "()"), " ", ""), ",")
 			}
 			_ = out.Write(append(cells, own...))
 		}

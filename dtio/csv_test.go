@@ -54,3 +54,18 @@ func TestTheCSVOfATableHasItsNamesSetsAndVectors(t *testing.T) {
 		t.Errorf("got\n%s\nwant\n%s", &got, want)
 	}
 }
+
+// dtControl fails on an action that is no number.
+func TestNamedActionsAreNumberedInACSV(t *testing.T) {
+	const want = "#NON-PERMISSIVE,#ACTIONS,NaN,\"go, \"\"fast\"\"\"\n#BEGIN 1 1\n1,1\n2,0\n"
+	rows := Must(table.Read(t.Context(), Write(t, "t.csv", want), table.ReadOptions{}))(t)
+	var got strings.Builder
+	root := tree.Split("x_0", 1.5, tree.Leaf(`go, "fast"`), tree.Leaf("NaN"))
+	Must(0, dtio.WriteTableCSV(t.Context(), &got, rows, root))(t)
+	if verdict := Must(rows.Check(t.Context(), root))(t); got.String() != want || verdict.WrongStates > 0 {
+		t.Errorf("got %+v and\n%s\nwant\n%s", verdict, &got, want)
+	}
+	if _, err := table.Read(t.Context(), Write(t, "t.csv", want+"3,2\n"), table.ReadOptions{}); err == nil {
+		t.Error("an action with no name was read")
+	}
+}

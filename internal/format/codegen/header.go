@@ -20,7 +20,7 @@ type header struct {
 	out strings.Builder
 }
 
-const headerTop = `/* A decision tree, written by dtshrink. Include this file wherever it is needed; there is nothing to link.
+const headerTop = `/* A decision tree, written by dtshrink. Include this file where it is needed; it needs no other.
  *
  * Fill a $state, and call $decide. Define $SELF_TEST to get $self_test.%s
  */
@@ -93,7 +93,8 @@ const cKeywords = `alignas alignof and and_eq asm auto bitand bitor bool break c
 class co_await co_return co_yield compl concept const const_cast consteval constexpr constinit continue decltype default
 delete do double dynamic_cast else enum explicit export extern false float for friend goto if inline int long mutable
 namespace new noexcept not not_eq nullptr operator or or_eq private protected public register reinterpret_cast requires
-restrict return short signed sizeof static static_assert static_cast struct switch template this thread_local throw true try
+restrict return short signed sizeof static static_assert static_cast struct switch template this thread_local throw
+true try
 typedef typeid typename typeof union unsigned using virtual void volatile wchar_t while xor xor_eq
 int8_t int16_t int32_t int64_t uint8_t uint16_t errno linux unix i386 stdin stdout stderr NULL EOF NAN INFINITY`
 
@@ -167,7 +168,8 @@ func (h *header) writeActions() {
 		}
 		starts = append(starts, float64(len(members)))
 	}
-	h.print("\n/* The leaves have sets of actions. Set i has the members from $set_starts[i] up to $set_starts[i + 1]. */\n")
+	h.print("\n/* The leaves have sets of actions. Set i has the members from $set_starts[i] up to $set_starts[i + " +
+		"1]. */\n")
 	fmt.Fprintf(&h.out, "typedef %s $member;\n", wholeType(0, float64(len(h.actions.names))))
 	h.print("static const $member $set_members[] = {\n" + rows(members, "\t") + "};\n" + wholeArray("$set_starts", starts))
 }

@@ -40,7 +40,7 @@ func (h *header) writeDecision(d *decider) {
 	locals := newEnum("v_", nil)
 	var body strings.Builder
 	for _, name := range feature.Tested(d.root) {
-		value := ""
+		var value string
 		if d.formulas[name] != nil {
 			value = h.functions.name(name) + "(s)"
 		} else {

@@ -34,7 +34,8 @@ func header(t *testing.T, root *tree.Node, o dtio.COptions) string {
 func compile(t *testing.T, compiler string, args ...string) {
 	t.Helper()
 	Require(t, compiler)
-	if out, err := exec.CommandContext(t.Context(), compiler, append(args, strictFlags...)...).CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(t.Context(), compiler,
+		append(args, strictFlags...)...).CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v: %.3000s", compiler, err, out)
 	}
 }
@@ -103,7 +104,8 @@ func playInHeader(t *testing.T, root *tree.Node, m *mdp.Model, constants map[str
 func wholeModel(t *testing.T, big int) (*mdp.Model, []string) {
 	text, names := "mdp const int K;\n", []string(nil)
 	for i, body := range []string{"mod(x - 7, y + 1)", "floor(x / K)", "ceil(x / -3)", "round(x / 2)", "min(x, y, 1)",
-		"max(x, -y) * K", "pow(x, y)", "b => x > 0", "(b ? x > 0 : y > 1) ? 3 : x", fmt.Sprintf("mod(x * %d * %[1]d, 7)", big)} {
+		"max(x, -y) * K", "pow(x, y)", "b => x > 0",
+		"(b ? x > 0 : y > 1) ? 3 : x", fmt.Sprintf("mod(x * %d * %[1]d, 7)", big)} {
 		text, names = text+fmt.Sprintf("formula f%d = %s;\n", i, body), append(names, fmt.Sprint("f", i))
 	}
 	text += `module m x : [-5..5]; y : [0..3]; b : bool; class : [0..1];
@@ -130,7 +132,8 @@ func TestAHeaderOverIntegersNeedsNoLibrary(t *testing.T) {
 				`
 			var other strings.Builder
 			Must(0, dtio.WriteHeader(&other, root, dtio.HeaderOptions{Name: "g", COptions: dtio.COptions{Model: m}}))(t)
-			one := Write(t, "one.c", fmt.Sprintf(uses, "one"), "two.c", fmt.Sprintf(uses, "two"), "h.h", text, "g.h", other.String())
+			one := Write(t, "one.c", fmt.Sprintf(uses, "one"), "two.c", fmt.Sprintf(uses, "two"),
+				"h.h", text, "g.h", other.String())
 			two, linked := filepath.Join(filepath.Dir(one), "two.c"), one+".elf"
 			compile(t, "c++", "-x", "c++", "-fsyntax-only", "-DH_SELF_TEST", one)
 			for _, level := range []string{"-O0", "-Os"} {
@@ -147,7 +150,8 @@ func TestAHeaderOverIntegersNeedsNoLibrary(t *testing.T) {
 // Every bound of these trees matters, so a shift of any must show.
 func TestTheSelfTestFindsEveryShiftedBound(t *testing.T) {
 	m, root := Example(t, "courier")
-	small := tree.Split("x", 2, tree.Split("y", 1, tree.Leaf("a"), tree.Leaf("b")), tree.Split("y", 4, tree.Leaf("a"), tree.Leaf("b")))
+	small := tree.Split("x", 2, tree.Split("y", 1, tree.Leaf("a"), tree.Leaf("b")),
+		tree.Split("y", 4, tree.Leaf("a"), tree.Leaf("b")))
 	inTable := regexp.MustCompile(`(?s)h_bounds\[\] = \{(.*?)\}`)
 	for name, c := range map[string]struct {
 		text   string
@@ -169,7 +173,8 @@ func TestTheSelfTestFindsEveryShiftedBound(t *testing.T) {
 		})
 		shift := "shifts[i]"
 		if c.bounds == inTable {
-			text, shift = regexp.MustCompile(`static const \w+ h_bounds`).ReplaceAllString(text, "static int h_bounds"), "h_bounds[i]"
+			text, shift = regexp.MustCompile(`static const \w+ h_bounds`).ReplaceAllString(text, "static int h_bounds"),
+				"h_bounds[i]"
 		}
 		got, wrong := runHeader(t, "static int shifts[9];\n"+text, fmt.Sprintf(`(void)shifts;
 			for (int i = 0; i < %d; i++) for (int by = -1; by <= 1; by += 2) {
@@ -223,14 +228,17 @@ func checkHeaderOfTable(t *testing.T, rows *table.Table, root *tree.Node, isGrid
 		fmt.Fprintf(&main, "{ h_state s = {%v, %v}; %s }\n", x[0], x[1], fmt.Sprintf(show, ""))
 		if want.WriteString(names); isGrid {
 			fmt.Fprintf(&main, "{ h_cells s = {%d, %d}; %s const h_output *u = h_outputs(h_decide_cells(&s)); "+
-				"printf(\"(%%g, %%g)\\n\", u[0], u[1]); }\n", own.Columns[0].Bins[s], own.Columns[1].Bins[s], fmt.Sprintf(show, "_cells"))
+				"printf(\"(%%g, %%g)\\n\", u[0], u[1]); }\n",
+				own.Columns[0].Bins[s], own.Columns[1].Bins[s], fmt.Sprintf(show, "_cells"))
 			want.WriteString(names + own.Actions[own.Sets[set][0]].Brief() + "\n")
 		}
 	}
 	text := header(t, root, dtio.COptions{Table: rows})
-	compile(t, "c++", "-x", "c++", "-fsyntax-only", Write(t, "use.cc", "#define h_SELF_TEST\n#include \"h.h\"\n", "h.h", text))
+	compile(t, "c++", "-x", "c++", "-fsyntax-only",
+		Write(t, "use.cc", "#define h_SELF_TEST\n#include \"h.h\"\n", "h.h", text))
 	// The states are written as doubles, and rounded as a caller's are.
-	text = strings.Replace(text, "#endif\n\n#endif", "#endif\n#pragma GCC diagnostic ignored \"-Wfloat-conversion\"\n#endif", 1)
+	text = strings.Replace(text, "#endif\n\n#endif",
+		"#endif\n#pragma GCC diagnostic ignored \"-Wfloat-conversion\"\n#endif", 1)
 	if got, wrong := runHeader(t, text, main.String()); got != want.String() || wrong != 0 {
 		t.Errorf("the self-test finds %d wrong answers, and the header gives\n%.300s\nwant\n%.300s", wrong, got, &want)
 	}
@@ -242,7 +250,8 @@ func TestAHeaderKeepsOddNames(t *testing.T) {
 	for _, name := range names[1:] {
 		root = tree.Split(name, 0, tree.Leaf(name), root)
 	}
-	got, wrong := runHeader(t, header(t, root, dtio.COptions{}), `for (int a = 0; a < h_ACTION_COUNT; a++) puts(h_action_name(a));`)
+	got, wrong := runHeader(t, header(t, root, dtio.COptions{}),
+		`for (int a = 0; a < h_ACTION_COUNT; a++) puts(h_action_name(a));`)
 	if slices.Reverse(names); got != strings.Join(names, "\n")+"\n" || wrong != 0 {
 		t.Errorf("got the names %q, and %d wrong answers", got, wrong)
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/csv"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -23,7 +24,8 @@ import (
 var (
 	// beginLine is dtControl's count of state variables and outputs. A spreadsheet pads it with empty cells.
 	beginLine = regexp.MustCompile(`^"?#?\s*BEGIN\s+(\d{1,6})\s+(\d{1,6})"?[\s,;]*$`)
-	// namesLine is dtControl's first line, after which dtshrink writes the names of the state's columns.
+	// namesLine is dtControl's first line, after which dtshrink writes the names of the state's columns, and
+	// after ActionsMark those of the actions.
 	namesLine = regexp.MustCompile(`^"?#(?:NON-)?PERMISSIVE"?[,;\t](.*[^,;\s].*)$`)
 	// separatorLine is how Excel is told the separator.
 	separatorLine = regexp.MustCompile(`^"?sep=([,;|\t])"?$`)
@@ -33,13 +35,17 @@ var (
 	thousands = regexp.MustCompile(`^-?[1-9]\d{0,2},\d{3}$`)
 )
 
+// ActionsMark stands before the names of the actions, in the first line of a table in dtControl's CSV.
+const ActionsMark = "#ACTIONS"
+
 // csvReader reads a table with a row for each pair of a state and an allowed action.
 type csvReader struct {
 	*lines
-	separator  byte
-	counts     []int // of state variables and outputs, if the file states them
-	comment    []byte
-	stateNames []byte // from the namesLine
+	separator   byte
+	counts      []int // of state variables and outputs, if the file states them
+	comment     []byte
+	listed      []byte   // the rest of the namesLine
+	actionNames []string // from there
 
 	builder        *tabular.Builder // nil until the first row
 	named          bool
@@ -91,7 +97,7 @@ func (r *csvReader) readPreamble() bool {
 		outputs, _ := strconv.Atoi(string(match[2]))
 		r.counts, r.comment = []int{inputs, outputs}, nil
 	} else if match := namesLine.FindSubmatch(r.text); match != nil {
-		r.stateNames = bytes.Clone(match[1])
+		r.listed = bytes.Clone(match[1])
 	} else if match := separatorLine.FindSubmatch(r.text); match != nil {
 		r.separator = match[1][0]
 	} else if rest, ok := bytes.CutPrefix(bytes.TrimPrefix(r.text, []byte(`"`)), []byte("#")); ok {
@@ -219,6 +225,12 @@ func (r *csvReader) action() (int32, error) {
 		cell := r.cells[place]
 		x, isNumber := r.parseNumber(cell)
 		switch {
+		case r.actionNames != nil && isNumber:
+			if x != math.Trunc(x) || x < 0 || x >= float64(len(r.actionNames)) {
+				return 0, r.badCell(place, fmt.Sprintf("the number from 0 of one of the %d actions in the first line",
+					len(r.actionNames)))
+			}
+			names = append(names, r.actionNames[int(x)])
 		case isNumber && !bytes.ContainsAny(cell, "tTfF"): // true and false stay names
 			names = append(names, tree.Value{Number: x}.String())
 		case len(cell) == 0 || missingValue.Match(cell) || thousands.Match(cell):
@@ -260,11 +272,8 @@ func (r *csvReader) begin(outputs []string) (isHeader bool, err error) {
 	if !isHeader && r.separator != ' ' && r.split(r.comment) == nil && len(r.cells) == r.width {
 		names = r.header()
 	}
-	if names == nil && r.stateNames != nil && r.counts != nil && r.split(r.stateNames) == nil &&
-		len(r.cells) == r.counts[0] {
-		for _, cell := range r.cells {
-			names = append(names, asUTF8(cell))
-		}
+	if names == nil {
+		names = r.listedNames()
 	}
 	r.cells, r.named = first, names != nil
 	for place, name := range names {
@@ -286,6 +295,23 @@ func (r *csvReader) begin(outputs []string) (isHeader bool, err error) {
 	}
 	r.builder, r.state = tabular.NewBuilder(r.file, columns), make([]float64, len(columns))
 	return isHeader, nil
+}
+
+// listedNames reads the first line. It returns the names of the state's columns, if that has them.
+func (r *csvReader) listedNames() (names []string) {
+	if r.counts == nil || r.split(r.listed) != nil {
+		return nil
+	}
+	for _, cell := range r.cells {
+		names = append(names, asUTF8(cell))
+	}
+	if i := slices.Index(names, ActionsMark); i >= 0 {
+		names, r.actionNames = names[:i], names[i+1:]
+	}
+	if len(names) != r.counts[0] || len(names) == 0 {
+		return nil
+	}
+	return names
 }
 
 // findOutputs divides the columns into state variables and outputs.
