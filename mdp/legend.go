@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/explore"
@@ -20,6 +21,8 @@ type Explanation struct {
 	// executes depends on the state, so all commands are listed that it executes in a state that the tree reaches. A
 	// model in an explicit format has no commands.
 	Commands []Command
+	// StandsFor lists the model's actions behind a name that is not the model's own, such as dtControl's act7.
+	StandsFor []string
 }
 
 // Command is a command of a PRISM model, or an edge of a JANI model.
@@ -37,10 +40,26 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 	whole, names := m.problem(), feature.Actions(p.policy().Tree)
 	var legend []Explanation
 	taken, ranked := map[string][]*explore.Command{}, map[string]int32{}
+	meanings := map[string][]string{}
+	for _, meaning := range p.policy().Meanings {
+		meanings[meaning.Name] = meaning.Actions
+	}
 	for _, name := range slices.Sorted(slices.Values(names)) {
+		if own, isRead := meanings[name]; isRead && !slices.Equal(own, []string{name}) {
+			legend = append(legend, otherName(name, own))
+			for _, action := range own {
+				if l := slices.Index(whole.Labels, action); l >= 0 && whole.IsUnlabelled(int32(l)) {
+					taken[name] = append(taken[name], whole.Program.Labelled(action)...)
+				}
+			}
+			continue
+		}
 		action, err := whole.FindAction(name)
+		if err == nil && action == model.Unavailable && name == model.NoLabelName {
+			legend = append(legend, Explanation{Action: name, Meaning: madeUp})
+		}
 		if err != nil || action <= model.Random {
-			continue // a name of dtControl's, or one that is never on offer
+			continue // it is never on offer
 		}
 		if a := whole.Actions[action]; a.Rank > 0 {
 			ranked[name] = action
@@ -49,6 +68,9 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 		} else if c := whole.Program.Unlabelled(whole.Labels[a.Label]); c != nil {
 			taken[name] = []*explore.Command{c}
 			legend = append(legend, Explanation{Action: name, Meaning: "an unlabelled command"})
+		} else if whole.IsUnlabelled(a.Label) { // a tool has written such names into the model
+			taken[name] = whole.Program.Labelled(whole.Labels[a.Label])
+			legend = append(legend, Explanation{Action: name, Meaning: madeUp})
 		}
 	}
 	if len(ranked) > 0 && whole.Program.Syncs != nil {
@@ -65,6 +87,21 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 		legend[i].Commands = slices.Compact(legend[i].Commands)
 	}
 	return legend, nil
+}
+
+const madeUp = "a tool's name for a choice that had no label"
+
+// otherName explains a name that stands for some of the model's actions.
+func otherName(name string, actions []string) Explanation {
+	const mostNamed = 6
+	e := Explanation{Action: name, StandsFor: actions,
+		Meaning: "the tree's name for " + strings.Join(actions[:min(len(actions), mostNamed)], " or ")}
+	if len(actions) == 0 {
+		e.Meaning = "a name that the tree plays in no state with a choice"
+	} else if len(actions) > mostNamed {
+		e.Meaning += fmt.Sprintf(", or %d more", len(actions)-mostNamed)
+	}
+	return e
 }
 
 // addTaken follows the runs of a tree, and records the commands that the given ranked actions execute.

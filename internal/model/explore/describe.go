@@ -47,6 +47,18 @@ func (p *Program) Unlabelled(label string) *Command {
 	return nil
 }
 
+// Labelled returns the commands of the choices with a label, which may be a generated one.
+func (p *Program) Labelled(label string) (commands []*Command) {
+	for _, s := range p.Syncs {
+		for i := 0; s.Label == label && i < len(s.Parts); i++ {
+			for k := range s.Parts[i] {
+				commands = append(commands, &s.Parts[i][k])
+			}
+		}
+	}
+	return commands
+}
+
 // Text returns the command for people to read: in the author's words, if the source has any.
 func (c *Command) Text(names []string) string {
 	if c.Quote != nil {
