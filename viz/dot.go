@@ -1,103 +1,36 @@
-// Package viz draws decision trees: for Graphviz, as pictures, and as an HTML report.
+// Package viz draws decision trees: as SVG, for Graphviz, TikZ and Mermaid, and as an HTML report.
 package viz
 
 import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/emicklei/dot"
 
 	"dtshrink/internal/format/treetext"
-	"dtshrink/mdp"
 	"dtshrink/tree"
 )
-
-// Options says how to draw a tree. The zero value draws all of it, with no model.
-type Options struct {
-	// MaxDepth, if positive, folds each subtree below that many tests into one box.
-	MaxDepth int
-	// Usage, from mdp.Model.Usage, adds what only the model can tell: which
-	// variables are booleans, how often each edge is taken, where the tree falls back, and a legend.
-	Usage *mdp.Usage
-	// Real says that the variables may take any real value, so that no bound is rounded to a whole number.
-	Real bool
-}
 
 const font = "Helvetica"
 
 // WriteDOT writes a tree for Graphviz. Unless it is folded, dtio reads the file back as the same tree.
 func WriteDOT(w io.Writer, root *tree.Node, o Options) error {
-	if err := root.Validate(); err != nil {
+	d, err := newDrawing(root, o)
+	if err != nil {
 		return err
 	}
-	d := &diagram{look: newLook(root, o.Usage, o.Real, newColours(root)), graph: dot.NewGraph(dot.Directed),
-		maxDepth: o.MaxDepth, drawn: map[string]bool{}}
-	d.graph.Attr("comment", "dtshrink")
-	d.graph.Attrs("ordering", "out", "nodesep", "0.2", "ranksep", "0.35", "fontname", font, "fontsize", "10")
-	d.add(root, 0)
-	if o.Usage != nil {
-		d.graph.Attr("labeljust", "l")
-		d.graph.Attr("label", flushLeft(d.legend()))
+	graph := dot.NewGraph(dot.Directed)
+	graph.Attr("comment", "dtshrink")
+	graph.Attrs("ordering", "out", "nodesep", "0.2", "ranksep", "0.35", "fontname", font, "fontsize", "10")
+	d.addToGraph(graph, d.top)
+	if legend := d.legend(); legend != nil {
+		graph.Attr("labeljust", "l")
+		graph.Attr("label", flushLeft(append([]string{""}, legend...)))
 	}
-	_, err := io.WriteString(w, d.graph.String())
+	_, err = io.WriteString(w, graph.String())
 	return err
-}
-
-type diagram struct {
-	*look
-	graph     *dot.Graph
-	maxDepth  int
-	count     int
-	fallsBack bool
-	drawn     map[string]bool // the actions
-}
-
-// A legend is kept to a size that leaves the tree the main thing.
-const (
-	legendWidth    = 110 // characters
-	legendLines    = 3   // of one command
-	legendCommands = 4   // of one action
-)
-
-func (d *diagram) legend() []string {
-	lines := []string{"", "Thicker edges are taken more often."}
-	if d.fallsBack {
-		lines[1] += " A leaf with a double border relies on the random fallback."
-	}
-	for _, e := range d.usage.Legend {
-		if !d.drawn[e.Action] {
-			continue
-		}
-		lines = append(lines, "", e.Action+" is "+e.Meaning)
-		for _, c := range e.Commands[:min(len(e.Commands), legendCommands)] {
-			lines = append(lines, wrap(place(c)+": "+c.Text)...)
-		}
-		if left := len(e.Commands) - legendCommands; left > 0 {
-			lines = append(lines, fmt.Sprintf("    and %d more", left))
-		}
-	}
-	return lines
-}
-
-// wrap breaks a command into a few indented lines.
-func wrap(command string) []string {
-	lines := []string{"   "}
-	for _, word := range strings.Fields(command) {
-		last := &lines[len(lines)-1]
-		switch {
-		case len(*last)+len(word) < legendWidth:
-			*last += " " + word
-		case len(lines) == legendLines:
-			*last += " …"
-			return lines
-		default:
-			lines = append(lines, "        "+word)
-		}
-	}
-	return lines
 }
 
 func flushLeft(lines []string) dot.Literal {
@@ -108,50 +41,40 @@ func flushLeft(lines []string) dot.Literal {
 	return dot.Literal(`"` + all.String() + `"`)
 }
 
-func (d *diagram) add(n *tree.Node, depth int) dot.Node {
+// addToGraph adds a box, with what dtio needs to read its node back.
+func (d *drawing) addToGraph(graph *dot.Graph, b *box) dot.Node {
 	// Nodes are written in the order of their names.
-	node := d.graph.Node(fmt.Sprintf("%08d", d.count)).Attr("shape", "box").Attr("fontname", font).Attr("height", "0.35")
-	d.count++
-	if n.Test == nil {
-		if d.use(n).Fallback {
-			d.fallsBack = true
+	node := graph.Node(fmt.Sprintf("%08d", b.number)).Attr("shape", "box").Attr("fontname", font).Attr("height", "0.35")
+	n := b.node
+	switch b.shape {
+	case foldedShape:
+		return node.Attr("shape", "folder").Attr("label", text(b.text))
+	case leafShape:
+		if b.fallsBack {
 			node.Attr("peripheries", "2")
-		}
-		for _, action := range n.Actions {
-			d.drawn[action] = true
 		}
 		if n.Command != "" {
 			node.Attr("comment", text(n.Command))
 		}
-		shown := d.sets.label(n, true)
-		if setLabel(node.AttributesMap, shown, treetext.Leaf(n.Actions)); shown != n.Label() {
-			node.Attr("brief", text(shown))
+		if setLabel(node.AttributesMap, b.text, treetext.Leaf(n.Actions)); b.text != n.Label() {
+			node.Attr("brief", text(b.text))
 		}
-		return node.Attr("style", "rounded,filled").Attr("fillcolor", d.colour(n))
+		return node.Attr("style", "rounded,filled").Attr("fillcolor", b.colour)
 	}
-	if depth == d.maxDepth && depth > 0 {
-		return node.Attr("shape", "folder").Attr("label", text(fmt.Sprintf("%d more", n.Size())))
-	}
-	question, answers := d.question(n.Test, n.Test)
 	quotedQuestion, quotedAnswers := d.question(n.Test, treetext.Quoted(n.Test))
-	setLabel(node.AttributesMap, question, quotedQuestion)
+	setLabel(node.AttributesMap, b.text, quotedQuestion)
 	if bound := n.Test.Bound; n.Test.Kind == tree.AtMost && bound != math.Floor(bound) {
 		node.Attr("comment", text(tree.Value{Number: bound}.String())) // the label may round it down
 	}
-	order := slices.All(n.Children)
-	if answers[0] == "false" && n.Test.Kind == tree.AtMost {
-		order = slices.Backward(n.Children) // true is always on the left
-	}
-	for i, child := range order {
-		edge := d.graph.Edge(node, d.add(child, depth+1))
-		setLabel(edge.AttributesMap, gap+answers[i], gap+quotedAnswers[i])
+	for _, child := range b.children {
+		edge := graph.Edge(node, d.addToGraph(graph, child))
+		setLabel(edge.AttributesMap, gap+child.answer, gap+quotedAnswers[child.branch])
 		edge.Attrs("fontname", font, "fontsize", "10", "arrowhead", "none")
-		if answers[i] == "false" && n.Test.Kind != tree.MultiWay {
+		if child.isDashed {
 			edge.Attr("style", "dashed")
 		}
-		if d.usage != nil {
-			edge.Attr("penwidth", fmt.Sprintf("%.2f", 0.4+3.6*math.Sqrt(d.share(child))))
-			edge.Attr("tooltip", fmt.Sprintf("%.3g expected visits", d.use(child).Visits))
+		if child.visits != "" {
+			edge.Attrs("penwidth", fmt.Sprintf("%.2f", child.thickness), "tooltip", child.visits)
 		}
 	}
 	return node

@@ -1,6 +1,7 @@
 package viz
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -20,22 +21,7 @@ var palette = [][3]float64{{0x77, 0xaa, 0xdd}, {0xee, 0x88, 0x66}, {0xee, 0xdd, 
 // colours gives each action one colour, in the order in which they were added.
 type colours struct{ rank map[string]int }
 
-// newColours gives colours to the leaves of a tree, which may be nil.
-func newColours(root *tree.Node) *colours {
-	c := &colours{map[string]int{}}
-	c.add(leafLabels(root))
-	return c
-}
-
-func leafLabels(root *tree.Node) (labels []string) {
-	sets := newSetWriter(root)
-	for _, n := range feature.Nodes(root) {
-		if n.Test == nil {
-			labels = append(labels, sets.label(n, false))
-		}
-	}
-	return labels
-}
+func newColours() *colours { return &colours{map[string]int{}} }
 
 func (c *colours) add(actions []string) {
 	slices.Sort(actions)
@@ -68,25 +54,63 @@ type look struct {
 	sets    setWriter
 	// fractional holds the variables that may take other than whole values.
 	fractional map[string]bool
+	// standsFor has the model's action for each name of the tree that stands for just one.
+	standsFor map[string]string
 }
 
+// newLook gives colours to those leaves of a tree that have none yet.
 func newLook(root *tree.Node, usage *mdp.Usage, isReal bool, colours *colours) *look {
 	// A controller whose actions are real numbers has real variables too.
 	isReal = isReal || usage == nil && slices.ContainsFunc(feature.Actions(root), func(name string) bool {
 		return strings.Contains(name, ".") && tabular.ParseAction(name).Outputs != nil
 	})
 	l := &look{root: root, usage: usage, colours: colours, sets: newSetWriter(root), fractional: map[string]bool{}}
+	l.standsFor = map[string]string{}
+	for i := 0; usage != nil && i < len(usage.Legend); i++ {
+		if e := usage.Legend[i]; len(e.StandsFor) == 1 {
+			l.standsFor[e.Action] = e.StandsFor[0]
+		}
+	}
+	var actions []string
 	for _, n := range feature.Nodes(root) {
-		if t := n.Test; t != nil && t.Kind == tree.AtMost {
+		if t := n.Test; t == nil {
+			actions = append(actions, l.actionOf(n))
+		} else if t.Kind == tree.AtMost {
 			// dtControl puts a bound halfway between two whole numbers. Without a model, a variable such as x_0 may be real.
 			_, isColumn := feature.Column(t.Var)
 			l.fractional[t.Var] = isReal || l.fractional[t.Var] || math.Mod(t.Bound, 0.5) != 0 || usage == nil && isColumn
 		}
 	}
+	colours.add(actions)
 	return l
 }
 
-func (l *look) colour(leaf *tree.Node) string { return l.colours.of(l.sets.label(leaf, false)) }
+// actionOf returns the name by which a leaf gets its colour. dtControl's north1 has that of the model's north.
+func (l *look) actionOf(leaf *tree.Node) string {
+	label := l.sets.label(leaf, false)
+	return cmp.Or(l.standsFor[label], label)
+}
+
+func (l *look) colour(leaf *tree.Node) string { return l.colours.of(l.actionOf(leaf)) }
+
+// conditions words, for each child of a test, what holds on the way there.
+func (l *look) conditions(t *tree.Test) []string {
+	question, answers := l.question(t, t)
+	turned := func(from, to string) []string {
+		i := strings.LastIndex(question, from)
+		return []string{question, question[:i] + to + question[i+len(from):]}
+	}
+	switch {
+	case t.Kind == tree.MultiWay || t.Kind == tree.Algebraic || question == t.Var:
+		for i, answer := range answers {
+			answers[i] = question + " is " + answer
+		}
+		return answers
+	case t.Kind == tree.Equal:
+		return []string{t.Var + " = " + t.Value.String(), t.Var + " ≠ " + t.Value.String()}
+	}
+	return turned("≤", ">")
+}
 
 // question words a test, and the answer that leads to each child. The names are those in worded.
 func (l *look) question(t, worded *tree.Test) (string, []string) {
