@@ -7,23 +7,26 @@ import (
 	"fmt"
 	"io"
 	"os/exec"
-	"slices"
 
 	"dtshrink/tree"
 )
 
-// FindGraphviz returns an error that says how to install Graphviz, unless pictures can be made.
+// FindGraphviz returns an error that says how to install Graphviz, unless PNG and PDF can be made.
 func FindGraphviz() error {
 	if _, err := exec.LookPath("dot"); err != nil {
-		return errors.New("pictures need Graphviz, but dot is not on the PATH; install it with `apt-get install graphviz`, " +
-			"`brew install graphviz` or `winget install graphviz`, or write a .dot file")
+		return errors.New("PNG and PDF need Graphviz, but dot is not on the PATH; " +
+			"install it with `apt-get install graphviz`, " +
+			"`brew install graphviz` or `winget install graphviz`, or write an .svg file")
 	}
 	return nil
 }
 
-// WritePicture has Graphviz draw a tree, in the format "svg", "png" or "pdf".
+// WritePicture draws a tree in the format "svg", "png" or "pdf". The last two are drawn by Graphviz.
 func WritePicture(ctx context.Context, w io.Writer, format string, root *tree.Node, o Options) error {
-	if !slices.Contains([]string{"svg", "png", "pdf"}, format) {
+	if format == "svg" {
+		return WriteSVG(w, root, o)
+	}
+	if format != "png" && format != "pdf" {
 		return fmt.Errorf("unknown picture format %q", format)
 	}
 	var source, complaints bytes.Buffer
