@@ -1,7 +1,6 @@
 package viz
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -11,7 +10,6 @@ import (
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
-	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/table"
 	"dtshrink/tree"
@@ -22,8 +20,6 @@ import (
 type Map struct {
 	chart  *statemap.Chart
 	titles []string
-	roots  []*tree.Node // nil for a scheduler
-	axes   []int        // the variables that it opens on
 }
 
 // MapPanel is one of the policies of a map. If it was bound from a tree of the report, pointing at a cell highlights
@@ -34,7 +30,7 @@ type MapPanel struct {
 }
 
 const (
-	mapBytes  = 3_000_000 // leaves a report under 5 MB, with its trees
+	mapBytes  = 2_500_000 // leaves a report under 5 MB, with its trees
 	mostPlays = 1000      // names in a map; a listed model may have an action for each state
 )
 
@@ -50,7 +46,6 @@ func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error)
 		}
 		policies = append(policies, p)
 		result.titles = append(result.titles, panel.Title)
-		result.roots = append(result.roots, p.Tree)
 	}
 	if len(panels) == 0 {
 		return nil, errors.New("a map needs a policy")
@@ -62,11 +57,6 @@ func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error)
 	if result.chart, err = statemap.New(ctx, main.Model, policies, mapBytes); err != nil {
 		return nil, err
 	}
-	var roots []*tree.Node
-	for _, p := range policies {
-		roots = append(roots, cmp.Or(p.Named, p.Tree))
-	}
-	result.axes = mostTested(result.chart, roots, func(name string) []int { return variablesOf(main, name) })
 	return result, nil
 }
 
@@ -78,59 +68,13 @@ func NewTableMap(ctx context.Context, t *table.Table, root *tree.Node) (*Map, er
 	if err != nil {
 		return nil, err
 	}
-	result, sets := &Map{titles: []string{"What the table allows", ""}, roots: []*tree.Node{nil, root}},
+	result, sets := &Map{titles: []string{"What the table allows", "What the tree plays"}},
 		newSetWriter(tree.Leaf(t.Actions()...))
 	word := func(leaf *tree.Node) string { return sets.label(leaf, false) }
 	if result.chart, err = statemap.OfTable(ctx, rows, []*allowed.Bound{bound}, mapBytes, word); err != nil {
 		return nil, err
 	}
-	result.axes = mostTested(result.chart, []*tree.Node{root}, func(name string) []int {
-		column, _ := rows.FindColumn(name) // binding has found it
-		return []int{column}
-	})
 	return result, nil
-}
-
-// mostTested orders the variables by how often the last tree tests them, and then the trees before it. A test on a
-// formula counts for the variables that the formula reads. Ties go to the variable with the wider range, and a
-// variable that never varies comes last.
-func mostTested(c *statemap.Chart, roots []*tree.Node, variablesOf func(name string) []int) []int {
-	tests := make([][]int, len(c.Vars)) // by variable, and by policy from the last
-	for v := range tests {
-		tests[v] = make([]int, len(roots))
-	}
-	for k, root := range roots {
-		for _, n := range feature.Nodes(root) {
-			for _, name := range feature.Names(n.Test) {
-				for _, v := range variablesOf(name) {
-					tests[v][len(roots)-1-k]++
-				}
-			}
-		}
-	}
-	order, spread := make([]int, len(c.Vars)), make([]int64, len(c.Vars))
-	for v, variable := range c.Vars {
-		order[v], spread[v] = v, int64(slices.Max(variable.Values))-int64(slices.Min(variable.Values))
-	}
-	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(min(spread[b], 1), min(spread[a], 1)), slices.Compare(tests[b], tests[a]),
-			cmp.Compare(spread[b], spread[a]))
-	})
-	axes := order[:min(len(order), 2)]
-	slices.Sort(axes) // x is usually declared before y
-	return axes
-}
-
-// variablesOf lists the variables behind a name in a test.
-func variablesOf(main *problem.Problem, name string) []int {
-	if v := slices.Index(main.Names(), name); v >= 0 {
-		return []int{v}
-	}
-	if e := main.Program.Derived[name]; e != nil {
-		// The label "deadlock" reads a flag that follows the variables.
-		return slices.DeleteFunc(e.Variables(), func(v int) bool { return v >= len(main.Program.Vars) })
-	}
-	return nil
 }
 
 // mapData is a map as the script of the report reads it.
@@ -159,6 +103,7 @@ type playData struct {
 }
 
 type panelData struct {
+	Title     string `json:"title"`
 	Plays     column `json:"plays"`
 	Nodes     column `json:"nodes"` // 0 for none
 	Frequency column `json:"frequency"`
@@ -226,7 +171,8 @@ func (m *Map) actions() (names []string) {
 // data encodes the map, given the number of the line that stands for each node.
 func (m *Map) data(colours *colours, lines map[*tree.Node]int) *mapData {
 	c := m.chart
-	d := &mapData{States: c.States, Rows: c.Rows, IsTable: c.IsTable, Axes: m.axes, Initial: newColumn(c.Initial, flag)}
+	d := &mapData{States: c.States, Rows: c.Rows, IsTable: c.IsTable, Axes: c.BestAxes(),
+		Initial: newColumn(c.Initial, flag)}
 	for _, v := range c.Vars {
 		values := newColumn(v.Values, func(x int32) int64 { return int64(x) })
 		d.Vars = append(d.Vars, varData{v.Name, v.Bool, values, v.Numbers})
@@ -242,8 +188,9 @@ func (m *Map) data(colours *colours, lines map[*tree.Node]int) *mapData {
 		}
 		return numbers[play] - 1
 	}
-	for _, p := range c.Policies {
+	for i, p := range c.Policies {
 		d.Panels = append(d.Panels, panelData{
+			Title:     m.titles[i],
 			Plays:     newColumn(p.Plays, number),
 			Nodes:     newColumn(p.Ends, func(n *tree.Node) int64 { return int64(lines[n]) }),
 			Frequency: newColumn(p.Visits, frequency),
