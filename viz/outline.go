@@ -11,6 +11,7 @@ import (
 type outline struct {
 	Line                         int
 	Answer, Text, Colour, Visits string
+	Condition                    string // what holds where the answer leads here
 	Open, Fallback               bool
 	Hidden                       int // the tests from here down that are left out
 	Children                     []outline
@@ -20,13 +21,14 @@ const (
 	mostOpen  = 30 // tests in a tree that is shown unfolded
 	openDepth = 3  // of a larger one
 	// mostListed keeps a report small. Of a tree with more tests, only the upper levels are listed.
-	mostListed = 2500
+	mostListed = 2000
 )
 
 // lines numbers the lines of all outlines from 1. A node that is left out has the line that stands for it.
 type lines struct {
-	count int
-	of    map[*tree.Node]int
+	count   int
+	of      map[*tree.Node]int
+	actions []string // of the leaves that are listed
 }
 
 func (ls *lines) outline(l *look) *outline {
@@ -34,18 +36,18 @@ func (ls *lines) outline(l *look) *outline {
 	if l.root.Size() > mostOpen {
 		open = openDepth
 	}
-	return new(ls.list(l, l.root, open, listedDepth(l.root)))
+	return new(ls.list(l, l.root, open, depthWithin(l.root, mostListed)))
 }
 
-// listedDepth returns the levels of a tree that have at most mostListed tests.
-func listedDepth(root *tree.Node) (depth int) {
+// depthWithin returns the levels of a tree that have at most so many tests.
+func depthWithin(root *tree.Node, most int) (depth int) {
 	for level, tests := []*tree.Node{root}, 0; len(level) > 0; depth++ {
 		var next []*tree.Node
 		for _, n := range level {
 			tests += max(len(n.Children)-1, 0)
 			next = append(next, n.Children...)
 		}
-		if tests > mostListed {
+		if tests > most {
 			break
 		}
 		level = next
@@ -63,6 +65,7 @@ func (ls *lines) list(l *look, n *tree.Node, open, depth int) outline {
 	switch {
 	case n.Test == nil:
 		o.Colour, o.Text = l.colour(n), l.sets.label(n, false)
+		ls.actions = append(ls.actions, n.Actions...)
 	case depth == 0:
 		o.Text, o.Hidden = "…", n.Size()
 		for _, hidden := range feature.Nodes(n) {
@@ -71,9 +74,10 @@ func (ls *lines) list(l *look, n *tree.Node, open, depth int) outline {
 	default:
 		question, answers := l.question(n.Test, n.Test)
 		o.Text = question
+		conditions := l.conditions(n.Test)
 		for i, child := range n.Children {
 			below := ls.list(l, child, open-1, depth-1)
-			below.Answer = answers[i]
+			below.Answer, below.Condition = answers[i], conditions[i]
 			o.Children = append(o.Children, below)
 		}
 	}

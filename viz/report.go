@@ -1,10 +1,12 @@
 package viz
 
 import (
+	"embed"
 	_ "embed"
 	"html/template"
 	"io"
 	"slices"
+	"strings"
 
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -12,14 +14,20 @@ import (
 
 // Report is what an HTML report shows. Any part may be empty.
 type Report struct {
-	Title    string
+	Title string
+	// Verdict opens the report, and Sections end it.
+	Verdict  Verdict
 	Sections []Section
-	Trees    []ReportTree
+	// Trees ends with the one that the report is about, which is also drawn.
+	Trees []ReportTree
 	// Points are plotted as value against size, with Marks as horizontal lines.
 	Points []Point
 	Marks  []Mark
-	Tables []Table
-	Map    *Map // may be nil
+	// ValueTitle says what the values are, and LowerIsBetter which side of a Mark is the good one.
+	ValueTitle    string
+	LowerIsBetter bool
+	Tables        []Table
+	Map           *Map // may be nil
 }
 
 // Table has a heading for each column.
@@ -27,7 +35,26 @@ type Table struct {
 	Title string
 	Head  []string
 	Rows  [][]string
+	Note  string // explains the columns
 }
+
+// Verdict says in plain words what came out.
+type Verdict struct {
+	Outcome  Outcome
+	Headline string
+	// Facts follow the headline. One with no Label goes on from the one before.
+	Facts []Row
+}
+
+// Outcome is the colour of a verdict.
+type Outcome int
+
+// The outcomes.
+const (
+	Neutral Outcome = iota
+	Met
+	Missed
+)
 
 // Section is a table of facts.
 type Section struct {
@@ -59,79 +86,99 @@ type Mark struct {
 	Label string
 }
 
-var (
-	//go:embed report.html
-	reportText string
-	//go:embed map.js
-	mapScript string
-)
+//go:embed page
+var page embed.FS
 
-var reportTemplate = template.Must(template.New("report").Funcs(template.FuncMap{"place": place}).Parse(reportText))
+var reportTemplate = template.Must(template.New("report.html").Funcs(template.FuncMap{"place": place}).
+	ParseFS(page, "page/report.html"))
+
+// embedded joins some files of the page.
+func embedded(names ...string) string {
+	var text strings.Builder
+	for _, name := range names {
+		content, _ := page.ReadFile("page/" + name) // it is compiled in
+		text.Write(content)
+	}
+	return text.String()
+}
 
 type reportView struct {
 	Report
+	Style   template.CSS
+	Script  template.JS
+	Drawing *drawingView
 	Columns []reportColumn
-	Legend  []mdp.Explanation
+	Legend  *legend
 	Plot    *plot
 	MapData *mapData
-	Script  template.JS
 }
 
-// reportColumn is a policy: its panel of the map, its tree, or both.
+// reportColumn is a tree, as a list that folds.
 type reportColumn struct {
 	Title   string
-	Panel   *int
 	Outline *outline
 }
 
-// WriteReport writes one HTML file that needs nothing else. Only its map has a script.
+// drawingView is the drawing of the last tree.
+type drawingView struct {
+	SVG                            template.HTML
+	Width                          int // the least at which it can be read
+	HasVisits, FallsBack, IsFolded bool
+}
+
+// WriteReport writes one HTML file that needs nothing else. All but its map can be read without its script.
 func WriteReport(w io.Writer, r Report) error {
-	view := reportView{Report: r, Plot: newPlot(r.Points, r.Marks), Script: template.JS(mapScript)}
+	view := reportView{Report: r, Plot: newPlot(r), Style: template.CSS(embedded("report.css"))}
 	for _, t := range r.Trees {
 		if err := t.Root.Validate(); err != nil {
 			return err
 		}
 	}
-	colours, lines := r.colours(), &lines{of: map[*tree.Node]int{}}
-	for _, t := range r.Trees {
-		view.Columns = append(view.Columns,
-			reportColumn{Title: t.Title, Outline: lines.outline(newLook(t.Root, t.Usage, t.Real, colours))})
-		if t.Usage != nil {
-			view.Legend = t.Usage.Legend // the last tree is the result
-		}
+	looks, colours := r.looks()
+	lines, scripts := &lines{of: map[*tree.Node]int{}}, []string{"outline.js"}
+	for i, l := range looks {
+		view.Columns = append(view.Columns, reportColumn{r.Trees[i].Title, lines.outline(l)})
+	}
+	if len(looks) > 0 {
+		view.Drawing, view.Legend = newDrawingView(looks[len(looks)-1], lines), newLegend(looks, lines)
 	}
 	if r.Map != nil {
-		view.addMap(colours, lines)
+		view.MapData = r.Map.data(colours, lines.of)
+		scripts = append(scripts, "slice.js", "map.js", "path.js")
 	}
+	view.Script = template.JS("(() => {\n\"use strict\";\n" + embedded(scripts...) + "})();\n")
 	return reportTemplate.Execute(w, view)
 }
 
-// colours gives the last tree the colours that its diagram has. The next colours go to the actions that the map
-// shows.
-func (r Report) colours() *colours {
-	c := newColours(nil)
-	for i, t := range slices.Backward(r.Trees) {
-		if c.add(leafLabels(t.Root)); i == len(r.Trees)-1 && r.Map != nil {
-			c.add(r.Map.actions())
-		}
-	}
+// looks gives the last tree the colours that its diagram has. The next colours go to the actions that the map shows.
+func (r Report) looks() ([]*look, *colours) {
+	c, looks := newColours(), make([]*look, len(r.Trees))
+	var mapped []string
 	if r.Map != nil {
-		c.add(r.Map.actions())
+		mapped = r.Map.actions()
 	}
-	return c
+	for i, t := range slices.Backward(r.Trees) {
+		looks[i] = newLook(t.Root, t.Usage, t.Real, c)
+		c.add(mapped)
+	}
+	c.add(mapped)
+	return looks, c
 }
 
-// addMap puts each panel above its tree. Those with no tree come first.
-func (v *reportView) addMap(colours *colours, lines *lines) {
-	v.MapData = v.Map.data(colours, lines.of)
-	var alone []reportColumn
-	for panel, root := range v.Map.roots {
-		i := slices.IndexFunc(v.Trees, func(t ReportTree) bool { return t.Root == root })
-		if i >= 0 && v.Columns[i].Panel == nil {
-			v.Columns[i].Panel = &panel
-		} else {
-			alone = append(alone, reportColumn{Title: v.Map.titles[panel], Panel: &panel})
+// A drawing in a report has at most mostDrawn tests. It is folded until it is at most widestDrawn pixels wide, and is
+// then scaled to the page, but to no less than leastScale.
+const (
+	mostDrawn   = 60
+	widestDrawn = 1500
+	leastScale  = 0.62
+)
+
+func newDrawingView(l *look, ls *lines) *drawingView {
+	for depth := max(depthWithin(l.root, mostDrawn), 1); ; depth-- {
+		d := draw(l, depth)
+		if picture, width := d.svg(nil, ls.of); width <= widestDrawn || depth == 1 {
+			return &drawingView{SVG: template.HTML(picture), Width: int(leastScale * width), HasVisits: l.usage != nil,
+				FallsBack: d.fallsBack, IsFolded: depth < l.root.Depth()}
 		}
 	}
-	v.Columns = append(alone, v.Columns...)
 }
