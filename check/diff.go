@@ -171,7 +171,7 @@ func binary(n *tree.Node) *tree.Node {
 func (d *Difference) AddTo(ctx context.Context, report *viz.Report) (err error) {
 	var panels []viz.MapPanel
 	for i, title := range []string{"Old", "New"} {
-		own := viz.ReportTree{Title: title + ": " + source.Count(d.roots[i].Size(), "node"), Root: d.roots[i], Real: d.isReal}
+		own := viz.ReportTree{Title: title + ": " + source.Count(d.roots[i].Size(), "test"), Root: d.roots[i], Real: d.isReal}
 		if d.model != nil {
 			if own.Usage, err = d.model.Usage(ctx, d.policies[i]); err != nil {
 				return err

@@ -14,10 +14,12 @@ import (
 	"strings"
 	"time"
 
+	"dtshrink/check"
 	"dtshrink/dtio"
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/mdp"
+	"dtshrink/reduce"
 	"dtshrink/table"
 	"dtshrink/tree"
 	"dtshrink/viz"
@@ -46,13 +48,19 @@ type Tree struct {
 	// Vars and Actions number the names in C where there is no Model, as in dtio.COptions.
 	Vars, Actions []string
 
-	// Report has the parts of the HTML report that the caller words. Write adds the
-	// trees and the map and, from the next fields, the certificate and the requirements.
-	Report       viz.Report
+	// Report has what the caller wants in the HTML report, such as its title. Write adds the verdict, the trees, the map
+	// and the figures, as far as the next fields tell them.
+	Report viz.Report
+	// Asked is what was asked of Root, beside the properties of the Model.
+	Asked check.Options
+	// Evaluation and Requirements say how Root fares on the Model.
 	Evaluation   *mdp.Evaluation
-	Threshold    *float64
 	Requirements []mdp.Requirement
-	Sources      []viz.Row // the last rows of the certificate: what it is about
+	// At most one of these is set, to the result that Root came from, or to that of checking it.
+	Reduction      *reduce.Result
+	TableReduction *reduce.TableResult
+	Check          *check.Result
+	Sources        []viz.Row // the last rows of the report: what it is about
 
 	// Deadline, unless it is zero, is when diagrams and the report do without the runs of the tree, with a warning.
 	Deadline time.Time
@@ -82,7 +90,13 @@ var formats = map[string]format{
 	".prism": {write: (*Tree).writeClosedPRISM},
 	".drn":   {write: (*Tree).writeClosedDRN},
 	".html":  {(*Tree).writeReport, true},
-	".dot":   diagram(""), ".gv": diagram(""), ".svg": diagram("svg"), ".png": diagram("png"), ".pdf": diagram("pdf"),
+	".dot":   diagram(viz.WriteDOT),
+	".gv":    diagram(viz.WriteDOT),
+	".svg":   diagram(viz.WriteSVG),
+	".tex":   diagram(viz.WriteTikZ),
+	".mmd":   {(*Tree).writeMermaid, true},
+	".png":   picture("png"),
+	".pdf":   picture("pdf"),
 }
 
 // Extensions lists the extensions that Write knows, such as ".json".
@@ -149,18 +163,34 @@ func (t *Tree) measure(ctx context.Context) error {
 	})
 }
 
-// diagram returns the format of a picture, or for "" that of Graphviz's source.
-func diagram(picture string) format {
+// diagram returns the format that a writer of package viz draws.
+func diagram(write func(io.Writer, *tree.Node, viz.Options) error) format {
 	return format{showsRuns: true, write: func(t *Tree, ctx context.Context, w io.Writer) error {
 		if err := t.measure(ctx); err != nil {
 			return err
 		}
-		o := viz.Options{MaxDepth: t.MaxDepth, Usage: t.usage, Real: t.isReal()}
-		if picture == "" {
-			return viz.WriteDOT(w, t.Root, o)
-		}
-		return viz.WritePicture(ctx, w, picture, t.Root, o)
+		return write(w, t.Root, viz.Options{MaxDepth: t.MaxDepth, Usage: t.usage, Real: t.isReal()})
 	}}
+}
+
+// picture returns a format that Graphviz draws.
+func picture(kind string) format {
+	return format{showsRuns: true, write: func(t *Tree, ctx context.Context, w io.Writer) error {
+		draw := func(w io.Writer, root *tree.Node, o viz.Options) error {
+			return viz.WritePicture(ctx, w, kind, root, o)
+		}
+		return diagram(draw).write(t, ctx, w)
+	}}
+}
+
+// mostInMermaid is the most tests whose edges Mermaid draws by default.
+const mostInMermaid = 250
+
+func (t *Tree) writeMermaid(ctx context.Context, w io.Writer) error {
+	if t.Root.Size() > mostInMermaid && t.MaxDepth == 0 {
+		t.warn("Mermaid draws at most 500 edges by default; fold the tree with export --max-depth")
+	}
+	return diagram(viz.WriteMermaid).write(t, ctx, w)
 }
 
 func (t *Tree) writeJSON(_ context.Context, w io.Writer) error {

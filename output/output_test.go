@@ -18,7 +18,7 @@ func TestEveryExtensionIsWrittenOrRefusedWithNoModel(t *testing.T) {
 		var with, without bytes.Buffer
 		errWith := (&output.Tree{Root: root, Model: m}).Write(t.Context(), &with, extension)
 		errWithout := (&output.Tree{Root: root}).Write(t.Context(), &without, extension)
-		isKnown, needsModel := extension != ".docx", extension == ".drn" || extension == ".prism"
+		isKnown, needsModel := extension != ".docx", extension == ".csv" || extension == ".drn" || extension == ".prism"
 		if (errWith == nil) != isKnown || (errWithout == nil) != (isKnown && !needsModel) || isKnown && with.Len() == 0 {
 			t.Errorf("%s: got %d bytes and %v, and with no model %v", extension, with.Len(), errWith, errWithout)
 		}

@@ -3,57 +3,60 @@ package output
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"dtshrink/internal/source"
-	"dtshrink/mdp"
 	"dtshrink/viz"
 )
 
-func (t *Tree) writeReport(ctx context.Context, w io.Writer) error {
+func (t *Tree) writeReport(ctx context.Context, w io.Writer) (err error) {
 	report, warned := t.Report, len(t.warnings)
-	certificate, err := t.certificate(ctx)
+	report.Title = cmp.Or(report.Title, "A decision tree")
+	report.Tables, report.Sections = slices.Clone(report.Tables), slices.Clone(report.Sections)
+	var proof []viz.Row
+	if t.Model != nil && t.Evaluation != nil {
+		proof, err = t.addJudgement(ctx, &report)
+	} else {
+		report.Verdict, err = t.verdictWithoutModel(ctx)
+	}
 	if err = cmp.Or(err, t.measure(ctx), t.addPolicies(ctx, &report)); err != nil {
 		return err
 	}
 	for _, warning := range slices.Compact(t.warnings[warned:]) {
-		certificate = append(certificate, viz.Row{Label: "left out", Text: warning})
+		report.Verdict.Facts = append(report.Verdict.Facts, viz.Row{Label: "Left out", Text: sentence(warning)})
 	}
-	report.Sections = append(slices.Clip(report.Sections), viz.Section{Title: "Certificate", Rows: certificate})
-	if len(t.Requirements) > 0 {
-		report.Tables = append([]viz.Table{t.requirementTable()}, report.Tables...)
-	}
-	if t.Threshold != nil {
-		report.Marks = append(slices.Clip(report.Marks), viz.Mark{Value: *t.Threshold, Label: "budget"})
-	}
+	report.Sections = append(report.Sections, viz.Section{Title: "The proved bounds, with every digit", Rows: proof},
+		viz.Section{Title: "Where this report comes from", Rows: t.Sources})
 	return viz.WriteReport(w, report)
 }
+
+// sentence gives a message a capital and a full stop.
+func sentence(message string) string { return strings.ToUpper(message[:1]) + message[1:] + "." }
 
 // addPolicies gives a report the input beside the result, as trees and on the map.
 func (t *Tree) addPolicies(ctx context.Context, report *viz.Report) error {
 	after := viz.ReportTree{Title: "The tree", Root: t.Root, Usage: t.usage, Real: t.isReal()}
 	if t.Before != nil && t.Table == nil {
-		title := "Before: " + source.Count(t.Before.Size(), "node")
+		title := "Before: " + source.Count(t.Before.Size(), "test")
 		after.Title, report.Trees = "After", []viz.ReportTree{{Title: title, Root: t.Before, Real: true}}
 	}
 	var panels []viz.MapPanel
 	if t.Model != nil && t.Input != nil && t.Input != t.policy {
-		after.Title, panels = "After", []viz.MapPanel{{Title: "Before: a scheduler", Policy: t.Input}}
+		after.Title, panels = "After", []viz.MapPanel{{Title: "Before: a list of states and actions", Policy: t.Input}}
 	}
 	if panels != nil && treeOf(t.Input) != nil {
 		before := &Tree{Root: treeOf(t.Input), Model: t.Model, Deadline: t.Deadline, Warn: t.warn, policy: t.Input}
 		if err := before.measure(ctx); err != nil {
 			return err
 		}
-		title := "Before: " + source.Count(before.Root.Size(), "node")
+		title := "Before: " + source.Count(before.Root.Size(), "test")
+		panels[0].Title = "Before"
 		report.Trees = []viz.ReportTree{{Title: title, Root: before.Root, Usage: before.usage}}
 	}
 	panels = append(panels, viz.MapPanel{Title: after.Title, Policy: t.policy})
-	after.Title += ": " + source.Count(t.Root.Size(), "node")
+	after.Title += ": " + source.Count(t.Root.Size(), "test")
 	if report.Trees = append(report.Trees, after); t.Model == nil && t.Table == nil {
 		return nil
 	}
@@ -65,32 +68,4 @@ func (t *Tree) addPolicies(ctx context.Context, report *viz.Report) error {
 		}
 		return err
 	})
-}
-
-// certificate lists what was proved, with every digit.
-func (t *Tree) certificate(ctx context.Context) (rows []viz.Row, err error) {
-	if e := t.Evaluation; e != nil && t.Model != nil {
-		var ends mdp.Range
-		ends, err = t.Model.Range(ctx)
-		rows = []viz.Row{
-			{Label: "value", Text: fmt.Sprintf("from %v to %v, on the whole model", e.Low, e.High)},
-			{Label: "optimum", Text: fmt.Sprintf("from %v to %v", ends.Optimum.Low, ends.Optimum.High)},
-		}
-	}
-	if t.Threshold != nil {
-		text := fmt.Sprintf("%v, which both bounds of the value meet", *t.Threshold)
-		rows = append(rows, viz.Row{Label: "threshold", Text: text})
-	}
-	return append(rows, t.Sources...), err
-}
-
-func (t *Tree) requirementTable() viz.Table {
-	figure := func(x float64) string { return strings.TrimSuffix(source.Figure(x).String(), "undefined") }
-	table := viz.Table{Title: "Requirements",
-		Head: []string{"property", "constants", "starts", "missed", "tightest start", "threshold", "input", "value"}}
-	for _, q := range t.Requirements {
-		table.Rows = append(table.Rows, []string{q.Property, q.Constants, strconv.Itoa(q.Starts), strconv.Itoa(q.Missed),
-			q.State, figure(q.Threshold), figure(q.InputValue), figure(q.Value.Value)})
-	}
-	return table
 }

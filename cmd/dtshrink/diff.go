@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -128,13 +129,13 @@ func (s *summary) addDifference(d *check.Difference, hasModel bool) {
 		if s.Regions = append(s.Regions, listed); i >= shownRegions {
 			continue
 		}
-		if s.sayTabulated("differs", "%s: %s -> %s", own.Condition, own.Old, own.New); hasModel {
-			s.sayTabulated("", "%s; visits in one run: %.3g -> %.3g",
+		if s.say("differs", "%s: %s -> %s", own.Condition, own.Old, own.New); hasModel {
+			s.say("", "%s; visits in one run: %.3g -> %.3g",
 				source.Count(own.States, "state"), own.OldVisits, own.NewVisits)
 		}
 	}
 	if left := len(d.Regions) - shownRegions; left > 0 {
-		s.sayTabulated("differs", "in %d more, which --json lists", left)
+		s.say("differs", "in %d more, which --json lists", left)
 	}
 	if len(d.Regions) == 0 {
 		s.conclude("the trees act alike %s", where)
@@ -149,8 +150,16 @@ func (r *run) writeDifference(s *summary, d *check.Difference) error {
 	}
 	r.stamp(s)
 	report := viz.Report{Title: filepath.Base(r.Args().First()) + " against " + filepath.Base(r.Args().Get(1)),
-		Sections: []viz.Section{{Title: "Summary", Rows: s.untabulated()}, {Title: "Sources", Rows: s.sources()}}}
-	table := viz.Table{Title: "Where they differ", Head: []string{"where", "old", "new"}}
+		Sections: []viz.Section{{Title: "Where this report comes from", Rows: s.sources()}}}
+	report.Verdict.Headline = "T" + strings.TrimPrefix(s.lines[0].Text, "t") + "."
+	if r.IsSet("model") {
+		report.Verdict.Facts = []viz.Row{{Label: "The value", Text: fmt.Sprintf(
+			"For the objective %s, the old tree has the value %v, and the new one %v.", s.Property, *s.OldValue, *s.NewValue)}}
+	}
+	report.Verdict.Facts = append(report.Verdict.Facts, viz.Row{Label: "The size",
+		Text: fmt.Sprintf("The old tree has %s, and the new one %d.", source.Count(s.OldNodes, "test"), s.NewNodes)})
+	table := viz.Table{Title: "Where they differ", Head: []string{"where", "old", "new"},
+		Note: "Each row is a region: the states in which its condition holds."}
 	if r.IsSet("model") {
 		table.Head = append(table.Head, "states", "visits in one run, old", "new")
 	}

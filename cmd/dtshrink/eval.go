@@ -67,6 +67,7 @@ func (s *summary) evaluate(r *run, in *input, o check.Options) (err error) {
 	if err != nil {
 		return err
 	}
+	s.asked, s.checked = o, result
 	evaluation, requirements := result.Evaluation, bare(result.Requirements)
 	if policy == nil {
 		s.addOptima(in.model, evaluation, requirements)

@@ -108,6 +108,7 @@ func (r *run) exportWithModel(t *output.Tree) error {
 		return err
 	}
 	if s.addTree(t.Root); files == nil {
+		t.Asked, t.Check = s.asked, s.checked
 		return r.deliver(t, in, s)
 	}
 	if err := atomicfile.Write(files...); err != nil {

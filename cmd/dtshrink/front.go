@@ -52,7 +52,7 @@ func (r *run) prepareFront() error {
 }
 
 // frontFiles returns a file for each tree of the front, and the table of them.
-func frontFiles(folder string, result *reduce.Result, m *mdp.Model, asked check.Options) (
+func frontFiles(folder string, result *reduce.Result, m *mdp.Model, asked check.Options, optimum float64) (
 	files []atomicfile.File, err error,
 ) {
 	asked.Budget, asked.Baseline = nil, reduce.Optimum
@@ -64,5 +64,6 @@ func frontFiles(folder string, result *reduce.Result, m *mdp.Model, asked check.
 		}
 		files = append(files, atomicfile.File{Path: filepath.Join(folder, output.FrontName(p)), Content: content.Bytes()})
 	}
-	return append(files, atomicfile.File{Path: filepath.Join(folder, frontTable), Content: output.FrontCSV(result)}), nil
+	return append(files, atomicfile.File{Path: filepath.Join(folder, frontTable),
+		Content: output.FrontCSV(result, optimum)}), nil
 }

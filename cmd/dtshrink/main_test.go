@@ -54,7 +54,7 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 
 func TestMissingGraphvizIsReportedBeforeAnyWork(t *testing.T) {
 	run := exec.CommandContext(t.Context(), "dtshrink", "reduce", "no such model",
-		"-o", filepath.Join(t.TempDir(), "tree.svg"))
+		"-o", filepath.Join(t.TempDir(), "tree.pdf"))
 	run.Env = append(os.Environ(), "PATH=")
 	if out, err := run.CombinedOutput(); err == nil || !strings.Contains(string(out), "apt-get install graphviz") {
 		t.Errorf("got %v and %q, want the install command", err, out)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -62,7 +63,7 @@ func (r *run) deliver(t *output.Tree, in *input, s *summary, files ...atomicfile
 		s.addCounter(in.model, t.Root)
 	}
 	t.Warn, t.Deadline = r.warn, r.writingDeadline()
-	s.fillReport(t)
+	s.fillReport(t, cmp.Or(r.String("model"), r.String("table"), r.Args().First()))
 	ctx := context.WithoutCancel(r.Context.Context) // a tree that has been found is written even after an interruption
 	for _, path := range r.StringSlice("output") {
 		var content bytes.Buffer
@@ -84,28 +85,24 @@ func (r *run) deliver(t *output.Tree, in *input, s *summary, files ...atomicfile
 	return r.print(s)
 }
 
-// fillReport gives the report what the summary says.
-func (s *summary) fillReport(t *output.Tree) {
-	t.Evaluation, t.Requirements, t.Threshold = s.evaluation, s.requirements, (*float64)(s.Threshold)
-	t.Sources = s.sources()
-	t.Report.Title = "dtshrink: " + filepath.Base(s.Inputs[0].Path)
-	t.Report.Sections = []viz.Section{{Title: "Summary", Rows: s.untabulated()}}
-	table := viz.Table{Title: "Side effects", Head: []string{"what got worse", "from", "input", "value", "to keep it"}}
-	for _, e := range s.SideEffects {
-		table.Rows = append(table.Rows, []string{e.what(), e.State, e.InputValue.String(), e.Value.String(), e.Flag})
-	}
-	if table.Rows != nil {
-		t.Report.Tables = []viz.Table{table}
-	}
+// fillReport gives the report what the summary knows.
+func (s *summary) fillReport(t *output.Tree, subject string) {
+	t.Evaluation, t.Requirements, t.Sources = s.evaluation, s.requirements, s.sources()
+	t.Report.Title = "A decision tree for " + filepath.Base(subject)
 }
 
+// sources lists, for a report, what a result came from.
 func (s *summary) sources() (rows []viz.Row) {
 	for _, file := range s.Inputs {
-		rows = append(rows, viz.Row{Label: "input", Text: fmt.Sprintf("%s (SHA-256 %s)", file.Path, file.SHA256)})
+		text := file.Path
+		if file.SHA256 != "" {
+			text += ", whose content has the fingerprint (SHA-256) " + file.SHA256
+		}
+		rows = append(rows, viz.Row{Label: "File", Text: text})
 	}
-	return append(rows, viz.Row{Label: "dtshrink", Text: s.Version})
-}
-
-func (s *summary) untabulated() []viz.Row {
-	return slices.DeleteFunc(slices.Clone(s.lines), func(row viz.Row) bool { return slices.Contains(s.tabulated, row) })
+	program := "dtshrink " + s.Version
+	if s.Seed != nil && s.Seconds != nil {
+		program += fmt.Sprintf(", in %v s, with the random seed %d", *s.Seconds, *s.Seed)
+	}
+	return append(rows, viz.Row{Label: "Made by", Text: program})
 }

@@ -17,7 +17,6 @@ import (
 	"dtshrink/output"
 	"dtshrink/reduce"
 	"dtshrink/synth"
-	"dtshrink/viz"
 )
 
 func reduceCommand() *cli.Command {
@@ -103,12 +102,12 @@ func runReduce(r *run) error {
 	}
 	var front []atomicfile.File
 	if options.Front {
-		if front, err = frontFiles(r.String("front"), result, in.model, asked); err != nil {
+		if front, err = frontFiles(r.String("front"), result, in.model, asked, float64(s.Optimum)); err != nil {
 			return err
 		}
 	}
 	t := &output.Tree{Root: result.Tree, Job: new(check.Record(in.model, asked, result.Requirements))}
-	t.Report.Points = plotted(result, float64(s.Random), in.model.Objective().Maximize)
+	t.Asked, t.Reduction = asked, result
 	r.addReduction(s, in.model, result)
 	if latest == nil || latest.Nodes != result.Tree.Size() {
 		toBest = time.Since(r.started)
@@ -176,20 +175,4 @@ func (r *run) budgetInWords(m *mdp.Model, s *summary) string {
 		return percent("rel-error") + " from " + from
 	}
 	return percent("error") + " of the way from " + from + " to random"
-}
-
-// plotted returns the points of the report's plot. It leaves out trees that are
-// worse than random play, since one that is far worse would flatten the plot.
-func plotted(result *reduce.Result, random float64, maximize bool) (points []viz.Point) {
-	for _, p := range result.Front {
-		if p.Tree == result.Tree {
-			points = append(points, viz.Point{Nodes: p.Tree.Size(), Value: p.Value, Label: "result"})
-		} else if maximize && p.Value >= random || !maximize && p.Value <= random {
-			points = append(points, viz.Point{Nodes: p.Tree.Size(), Value: p.Value})
-		}
-	}
-	if result.InputValue != nil {
-		points = append(points, viz.Point{Nodes: result.InputNodes, Value: *result.InputValue, Label: "input"})
-	}
-	return points
 }

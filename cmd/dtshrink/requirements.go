@@ -34,8 +34,8 @@ func isPlain(all []mdp.Requirement) bool { return len(all) == 1 && all[0].Starts
 func (s *summary) addRequirements(all []mdp.Requirement, verdict func(mdp.Requirement) string) {
 	for _, q := range all {
 		if s.addRequirement(q); !isPlain(all) {
-			s.sayTabulated(verdict(q), "%s", nameOf(q, all[0]))
-			s.sayTabulated("", "%s", figures(q))
+			s.say(verdict(q), "%s", nameOf(q, all[0]))
+			s.say("", "%s", figures(q))
 		}
 	}
 }
@@ -111,11 +111,6 @@ func figures(q mdp.Requirement) string {
 	return text
 }
 
-func (s *summary) sayTabulated(label, format string, args ...any) {
-	s.say(label, format, args...)
-	s.tabulated = append(s.tabulated, s.lines[len(s.lines)-1])
-}
-
 // sideEffect is the part of a summary that says what got worse, though nobody asked to keep it.
 type sideEffect struct {
 	Kind       string `json:"kind"`
@@ -164,8 +159,8 @@ func (s *summary) addSideEffects(result *reduce.Result) {
 		case reduce.OtherProperty:
 		}
 		s.SideEffects = append(s.SideEffects, e)
-		s.sayTabulated("worse", "%s", e.what())
-		s.sayTabulated("", "%s; keep it with %s", change, e.Flag)
+		s.say("worse", "%s", e.what())
+		s.say("", "%s; keep it with %s", change, e.Flag)
 	}
 	s.WhyUnchecked = result.WhyUnchecked
 	s.sayUnchecked()

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"dtshrink/check"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/synth"
@@ -58,7 +59,8 @@ type summary struct {
 	evaluation   *mdp.Evaluation
 	requirements []mdp.Requirement
 	lines        []viz.Row
-	tabulated    []viz.Row // those that the report has as tables
+	asked        check.Options
+	checked      *check.Result
 }
 
 // Model is the part of a summary that describes the model.

@@ -64,6 +64,6 @@ func runSynth(r *run) (err error) {
 		claim = "proved to be the best"
 	}
 	s.conclude("a tree with the value %v, %s of depth %d", s.Value.Value, claim, options.Depth)
-	job := check.Record(in.model, check.Options{MaxDepth: &options.Depth}, nil)
-	return r.deliver(&output.Tree{Root: result.Tree, Job: &job}, in, s)
+	asked := check.Options{MaxDepth: &options.Depth}
+	return r.deliver(&output.Tree{Root: result.Tree, Job: new(check.Record(in.model, asked, nil)), Asked: asked}, in, s)
 }

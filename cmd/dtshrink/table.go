@@ -179,7 +179,8 @@ func (r *run) reduceWithoutModel(kind fileKind) (err error) {
 	}
 	s := r.summarizeTable(result, input.Tree, o.Goal)
 	s.SecondsToBest = seconds(cmp.Or(toBest, time.Since(r.started)))
-	t := &output.Tree{Root: result.Tree, Table: r.table, Before: input.Tree, Vars: o.Names.Vars, Job: &job}
+	t := &output.Tree{Root: result.Tree, Table: r.table, Before: input.Tree, Vars: o.Names.Vars, Job: &job,
+		TableReduction: result}
 	return r.deliver(t, nil, s)
 }
 
