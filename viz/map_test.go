@@ -2,9 +2,12 @@ package viz_test
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
+
+	"math/rand/v2"
+
+	"github.com/chromedp/chromedp/kb"
 
 	. "dtshrink/internal/mdptest"
 	"dtshrink/mdp"
@@ -32,81 +35,90 @@ func mapped(t *testing.T, m *mdp.Model, roots ...*tree.Node) string {
 	var panels []viz.MapPanel
 	for _, root := range roots {
 		report.Trees = append(report.Trees, viz.ReportTree{Title: "A tree", Root: root})
-		panels = append(panels, viz.MapPanel{Policy: Bind(t, m, root)})
+		panels = append(panels, viz.MapPanel{Title: fmt.Sprint("Tree ", len(panels)), Policy: Bind(t, m, root)})
 	}
 	report.Map = Must(viz.NewMap(t.Context(), m, panels...))(t)
-	var page strings.Builder
-	Must(0, viz.WriteReport(&page, report))(t)
-	return page.String()
+	return written(t, report)
 }
 
-// reader does to a map what its reader would. Cells count from the top left, and it looks at the last panel.
-const reader = `
-	const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-	const panel = () => all(".panel").at(-1);
-	const list = name => document.querySelector('select[name="' + name + '"]');
-	const lists = () => all("select").map(s => s.name + " " + s.selectedOptions[0].text);
-	const pick = (name, text) => {
-		list(name).selectedIndex = [...list(name).options].findIndex(o => o.text === text);
-		list(name).dispatchEvent(new Event("change"));
-	};
-	const point = e => e.dispatchEvent(new PointerEvent("pointerover", {bubbles: true}));
-	const cell = (x, y) => panel().querySelector('.cell[x="' + x + '"][y="' + y + '"]');
-	const press = key => panel().firstChild.dispatchEvent(new KeyboardEvent("keydown", {key}));
-	const path = () => all(".lit b", all(".outline").at(-1)).map(e => e.textContent).join(", ");
-	const text = id => document.getElementById(id).textContent;
-`
-
 func TestMapInABrowser(t *testing.T) {
-	before := tree.Leaf("east")
+	t.Parallel()
 	after := tree.Split("x", 1, tree.Leaf("east"), tree.Split("y", 1, tree.Leaf("north"), tree.Leaf(tree.Random)))
-	got := inBrowser(t, mapped(t, room(t, 4), before, after), reader+`
-		say(lists(), all(".cell", panel()).length, all(".differs", panel()).length, all(".fallback", panel()).length);
-		say(cell(0, 3).getAttribute("fill") === cell(1, 1).getAttribute("fill"), cell(0,
-		3).getAttribute("fill") === cell(2, 3).getAttribute("fill"),
-			getComputedStyle(cell(0, 3)).fillOpacity, getComputedStyle(cell(1, 1)).fillOpacity);
-		point(cell(2, 3));
-		say(text("state"), path());
-		press("ArrowUp");
-		press("ArrowUp");
-		say(text("state"), path());
-		point(all(".end").find(e => e.textContent.includes("north")));
-		say(all(".cell.lit", panel()).map(e => e.getAttribute("x") + "," + e.getAttribute("y")).sort().join(" "));
-		pick("across", "lamp");
-		pick("x =", "1");
-		point(cell(1, 0));
-		say(lists(), text("state"));
-		point(cell(1, 1));
-		say(path(), all("img, link, [src], [href]").length);`)
-	want := []string{
-		"across x,up y,lamp = false|16|3|1",
-		"true|false|1|0.25",
-		"lamp=false, x=2, y=0: east (about 0.6 visits a run) → north (about 0.6 visits a run).|x ≤ 1, y ≤ 1, north",
-		"lamp=false, x=2, y=2: east (never visited) → falls back (about 0.6 visits a run).|x ≤ 1, y ≤ 1, " + tree.Random,
-		"2,2 2,3",
-		"across lamp,up y,x = 1|lamp=true, x=1, y=3: east, the only choice (never visited) → east, " +
-			"the only choice (never visited).",
-		"x ≤ 1, east|0",
-	}
-	if !slices.Equal(got, want) {
-		t.Errorf("the page says\n%s\nwant\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
+	b := open(t, "map.html", mapped(t, room(t, 4), tree.Leaf("east"), after), 1100)
+	b.expect(`[lists(), ...[".cell", ".differs", ".fallback"].map(kind => all(kind, panel()).length)]`,
+		"across x,up y,lamp = false|16|3|1")
+	b.expect(`var of = (name, ...cells) => cells.map(([x, y]) => cell(x, y).getAttribute(name));
+		[new Set(of("fill", [0, 3], [1, 1])).size, new Set(of("fill", [0, 3], [2, 3])).size, ...of("width", [0, 3], [1, 1])]`,
+		"1|2|0.95|0.4")
+	b.point(`cell(2, 3)`)
+	b.expect(`text(".path")`, "Tree 0. It plays east. A run comes here about 0.6 times. | "+
+		"Tree 1. Since x > 1 and y ≤ 1, it plays north. A run comes here about 0.6 times.")
+	b.expect(`[text("#policies section:last-child .lit b"), text(".drawing .lit .action")]`, "x ≤ 1 | y ≤ 1 | north|north")
+	b.point(`all(".end").find(e => e.textContent.includes("north"))`)
+	b.expect(`[cell(2, 2), cell(2, 3), cell(2, 1)].map(e => e.matches(".lit"))`, "true|true|false")
+
+	// Another axis keeps the other values, and a value that leaves no state says so.
+	b.expect(`pick("lamp =", "true"); pick("across", "y"); lists()`, "across y,up x,lamp = true")
+	b.expect(`pick("across", "lamp"); pick("y =", "1"); pick("across", "y"); pick("up", "lamp"); lists()`,
+		"across y,up lamp,x = any")
+	b.expect(`pick("up", "x"); lists()`, "across y,up x,lamp = true")
+	// With any, a cell is marked if the trees differ in any of its states.
+	b.expect(`pick("across", "lamp"); pick("up", "y"); all(".differs", panel()).length`, "6")
+}
+
+func TestASliceWithNoStateSaysSo(t *testing.T) {
+	t.Parallel()
+	m := Load(t, `mdp module m x : [0..3]; y : [0..3]; a : [0..1]; b : [0..1];
+		[east] x<3 -> (x'=x+1); [north] y<3 -> (y'=y+1); [flip] true -> (a'=1-a) & (b'=1-b); endmodule`, "Pmax=? [F false]")
+	b := open(t, "map.html", mapped(t, m, tree.Split("x", 1, tree.Leaf("east"), tree.Leaf("north"))), 1100)
+	b.expect(`pick("a =", "1"); [lists(), all(".cell", panel()).length]`,
+		"across x,up y,a = 1 (no state),b = 0 (no state)|0")
+	b.click(`all("#left-out button")[0]`)
+	b.expect(`all(".cell", panel()).length`, "16")
+}
+
+func TestAPinnedPathStaysVisible(t *testing.T) {
+	t.Parallel()
+	m, input := Example(t, "fox")
+	page := mapped(t, m, input, Bind(t, m, input).Named())
+	const isShown = `[all(".path").length === 2 && all(".path").every(onScreen), all(".outline .lit").length > 4,
+		all(".outline .lit").every(e => e.checkVisibility())]`
+	for _, width := range []int64{1100, 390} {
+		b := open(t, "fox.html", page, width)
+		b.click(`cell(3, 2)`)
+		pinned := b.ask(`text("#reading")`)
+		b.point(`cell(1, 1)`)
+		b.press(kb.Tab, kb.Tab, kb.ArrowDown)
+		b.point(`all(".end").findLast(e => e.checkVisibility())`)
+		b.expect(`text("#reading")`, pinned)
+		b.expect(isShown, "true|true|true")
+
+		b.press(kb.Escape)
+		b.expect(`all("select").at(-1).focus(); all(".pinned").length`, "0")
+		b.press(kb.Tab, kb.ArrowLeft, kb.ArrowUp, kb.Enter)
+		byKeys := b.ask(`text("#reading")`)
+		b.press(kb.ArrowRight, kb.Tab, kb.Tab)
+		b.expect(`text("#reading")`, byKeys)
+		if b.expect(isShown, "true|true|true"); byKeys == pinned || !strings.HasPrefix(byKeys, "Pinned: ") {
+			t.Errorf("the mouse pins %q, and the keys %q", pinned, byKeys)
+		}
 	}
 }
 
 func TestMapOfAMillionStates(t *testing.T) {
+	t.Parallel()
 	const mostBytes = 5_000_000
-	m := room(t, 710)
-	page := mapped(t, m, tree.Leaf("east"), tree.Split("x", 300, tree.Leaf("east"), tree.Leaf("north")))
+	m, rng := room(t, 710), rand.New(rand.NewPCG(1, 1))
+	page := mapped(t, m, RandomTreeOf(rng, m, 12, nil), RandomTreeOf(rng, m, 12, nil))
 	if m.Size().States < 1e6 || len(page) >= mostBytes {
 		t.Errorf("%d states take %d bytes", m.Size().States, len(page))
 	}
-	got := inBrowser(t, page, reader+`say(text("left-out")); say(all(".cell", panel()).length > 0);`)
-	if !strings.Contains(got[0], "of the 1,008,199 states") || got[1] != "true" {
-		t.Errorf("the page says %q", got)
-	}
+	open(t, "map.html", page, 1100).expect(
+		`[text("#left-out").includes("of the 1,008,199 states"), all(".cell", panel()).length > 0]`, "true|true")
 }
 
 func TestMapOfOneVariableAndOddNames(t *testing.T) {
+	t.Parallel()
 	const name = `</script><!--"`
 	m := Load(t, `{"jani-version": 1, "name": "m", "type": "mdp", "actions": [{"name": "stay"},
 	{"name": "</script><!--\""}],
@@ -117,23 +129,20 @@ func TestMapOfOneVariableAndOddNames(t *testing.T) {
 			{"location": "l", "action": "</script><!--\"",
 		"destinations": [{"location": "l", "assignments": [{"ref": "x", "value": 0}]}]}]}],
 		"system": {"elements": [{"automaton": "a"}]}}`, "Pmax=? [F x=0]")
-	got := inBrowser(t, mapped(t, m, tree.Leaf(name)), reader+`point(cell(0, 0)); say(lists(), text("state"), path());`)
-	if want := "across x|x=-1: " + name + " (about 1 visit a run).|" + name; got[0] != want {
-		t.Errorf("the page says\n%s\nwant\n%s", got, want)
-	}
+	b := open(t, "map.html", mapped(t, m, tree.Leaf(name)), 1100)
+	b.point(`cell(0, 0)`)
+	b.expect(`[lists(), text(".path")]`, "across x|Tree 0. It plays "+name+". A run comes here about once.")
 }
 
 func TestTheMapOfATableIsInItsUnits(t *testing.T) {
+	t.Parallel()
 	rows := Must(table.Read(t.Context(), Write(t, "t.csv", "x,y,u\n0.25,-1.5,1\n0.25,-1.5,2\n0.75,-1.5,2\n"),
 		table.ReadOptions{}))(t)
 	root := tree.Split("x", 0.5, tree.Leaf("1"), tree.Leaf("2"))
 	report := viz.Report{Trees: []viz.ReportTree{{Title: "A tree", Root: root, Real: true}}}
 	report.Map = Must(viz.NewTableMap(t.Context(), rows, root))(t)
-	var page strings.Builder
-	Must(0, viz.WriteReport(&page, report))(t)
-	got := inBrowser(t, page.String(), `document.querySelector(".cell").dispatchEvent(new Event("pointerover"));
-say(document.getElementById("state").textContent, document.querySelector("summary.lit").textContent);`)
-	if want := []string{"x=0.25, y=-1.5: [1, 2] → 1.|x ≤ 0.5"}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
+	b := open(t, "map.html", written(t, report), 1100)
+	b.click(`cell(0, 0)`)
+	b.expect(`[text("#state"), text(".path")]`, "Pinned: x=0.25, y=-1.5Let go|"+
+		"What the table allows. It allows [1, 2]. | What the tree plays. Since x ≤ 0.5, it plays 1.")
 }
