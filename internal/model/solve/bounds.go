@@ -34,7 +34,12 @@ const narrow = 1e-10
 
 // PolicyBounds bounds the value of a policy from each start.
 func PolicyBounds(ctx context.Context, m *sparse.MDP, policy func(s int32) int32) ([]Bounds, error) {
-	c, x := NewChain(m, Precise), make([]float64, m.States())
+	return boundsFrom(ctx, m, policy, make([]float64, m.States()))
+}
+
+// boundsFrom is PolicyBounds with a first guess x of the values, which it overwrites.
+func boundsFrom(ctx context.Context, m *sparse.MDP, policy func(s int32) int32, x []float64) ([]Bounds, error) {
+	c := NewChain(m, Precise)
 	c.AddStarts(policy)
 	if err := c.Solve(ctx, x); err != nil {
 		return nil, err
@@ -269,7 +274,7 @@ func Optimum(ctx context.Context, m *sparse.MDP) ([]Bounds, *Optimizer, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	bounds, err := PolicyBounds(ctx, m, func(s int32) int32 { return o.Policy[s] })
+	bounds, err := boundsFrom(ctx, m, func(s int32) int32 { return o.Policy[s] }, slices.Clone(o.Values))
 	for i := range bounds {
 		bounds[i].High = max(high[i], bounds[i].Value)
 	}
