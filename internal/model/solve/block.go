@@ -16,6 +16,15 @@ func (a *matrix) size() int { return len(a.start) - 1 }
 
 func (a *matrix) reset() { a.start, a.col, a.prob = append(a.start[:0], 0), a.col[:0], a.prob[:0] }
 
+// dot returns Σ prob·v[col] over a range of entries.
+func (a *matrix) dot(first, end int32, v []float64) (sum float64) {
+	prob := a.prob[first:end]
+	for n, j := range a.col[first:end] {
+		sum += prob[n] * v[j]
+	}
+	return sum
+}
+
 // transpose fills t with the transpose of a, numbered backwards, so that a
 // sweep over t also runs against the direction of its entries.
 func (a *matrix) transpose(t *matrix) {
@@ -50,6 +59,7 @@ type block struct {
 type blockSolver struct {
 	eliminator eliminator
 	krylov     krylov
+	large      largeSolver
 	transposed matrix
 	// effort is the work that elimination may spend for each entry of the matrix: about what the iteration last cost.
 	effort int
@@ -66,42 +76,68 @@ const (
 	mostEffort      = 1 << 28 // in all, for one block
 )
 
-// solve improves the estimate x of the solution. It iterates where elimination would fill the matrix. For as long as
-// the iteration does not converge, it allows elimination ever more work, since stiffness does not harm elimination.
+// solve improves the estimate x of the solution. It iterates where elimination would fill the matrix. A block with
+// drift is not stiff, so elimination has no advantage there.
 func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, tolerance Tolerance) error {
-	n, effort := k.size(), s.effort*len(k.col)
-	switch {
+	kind := short
+	if !k.factored && s.effort < mostEffort {
+		kind = s.large.prepare(k)
+	}
+	if kind == drifting && s.large.solveDrifting(ctx, b, x, tolerance) {
+		return ctx.Err()
+	}
+	if s.tryToEliminate(k); !k.factored && kind != short && s.large.solve(ctx, b, x, tolerance) {
+		s.effort = defaultEffort
+		return ctx.Err()
+	}
+	if !k.factored {
+		s.iterate(ctx, k, b, x, tolerance)
+	}
+	if k.factored {
+		copy(x, b)
+		k.factors.solve(x)
+	}
+	return ctx.Err()
+}
+
+// tryToEliminate factors a block if that promises to cost no more than iterating.
+func (s *blockSolver) tryToEliminate(k *block) {
+	switch n := k.size(); {
 	case k.factored:
 	case n <= smallBlock:
 		k.factored = s.eliminator.factor(k, math.MaxInt)
 	case s.paused > 0:
 		s.paused--
 	case len(k.col) <= sparseRow*n || s.effort > 4*defaultEffort:
-		if k.factored = s.eliminator.factor(k, min(effort, mostEffort)); k.factored {
+		if k.factored = s.eliminator.factor(k, min(s.effort*len(k.col), mostEffort)); k.factored {
 			s.pause = 0
 		} else if s.effort < mostEffort {
 			s.pause, s.paused = min(2*s.pause+1, 32), s.pause
 		}
 	}
-	if before := s.krylov.work; !k.factored && s.effort < mostEffort {
-		defer func() { s.effort = max(defaultEffort, s.effort*3/4, (s.krylov.work-before)/eliminationUnit/len(k.col)) }()
-	}
-	for steps := 60; !k.factored; steps *= 2 {
-		const mostSteps = 1 << 13
-		if s.krylov.solve(ctx, &k.matrix, b, x, tolerance, steps) || steps > mostSteps {
-			return ctx.Err()
+}
+
+// iterate ends once x has converged or the block is factored. For as long as the iteration does not converge, it
+// allows elimination ever more work, since stiffness does not harm elimination.
+func (s *blockSolver) iterate(ctx context.Context, k *block, b, x []float64, tolerance Tolerance) {
+	const firstSteps, mostSteps = 60, 1 << 13
+	effort, before := s.effort*len(k.col), s.krylov.work
+	mayIterate := s.effort < mostEffort
+	for steps := firstSteps; !k.factored; steps *= 2 {
+		if s.krylov.solve(ctx, &k.matrix, b, x, tolerance, steps) || steps > mostSteps || ctx.Err() != nil {
+			break
 		}
-		if err := ctx.Err(); err != nil {
-			return err
+		if mayIterate && s.large.insist(k) && s.large.solve(ctx, b, x, tolerance) {
+			return
 		}
 		if effort < mostEffort && effort < steps*len(k.col) {
 			effort = steps * len(k.col)
 			k.factored = s.eliminator.factor(k, min(effort, mostEffort))
 		}
 	}
-	copy(x, b)
-	k.factors.solve(x)
-	return nil
+	if mayIterate {
+		s.effort = max(defaultEffort, s.effort*3/4, (s.krylov.work-before)/eliminationUnit/len(k.col))
+	}
 }
 
 // visits turns the mass that enters each state of a block into its expected visits.

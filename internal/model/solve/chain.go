@@ -58,7 +58,7 @@ func NewVisitingChain(m *sparse.MDP, tolerance Tolerance) *Chain {
 
 // Work measures what the chain has done so far, in units of about a nanosecond or two.
 func (c *Chain) Work() int {
-	return c.work + eliminationUnit*c.solver.eliminator.work + c.solver.krylov.work
+	return c.work + eliminationUnit*c.solver.eliminator.work + c.solver.krylov.work + c.solver.large.work()
 }
 
 // Iterated reports whether some values are only as good as the tolerance.

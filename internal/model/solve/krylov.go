@@ -14,10 +14,12 @@ var Precise = Tolerance{Relative: 4 * epsilon, Absolute: 1e-300}
 const epsilon = 0x1p-52
 
 // krylov runs BiCGSTAB (van der Vorst, 1992), preconditioned by a Gauss-Seidel sweep. Where Gauss-Seidel needs n
-// sweeps, it needs about sqrt(n).
+// sweeps to damp the error, it needs about √n steps.
 type krylov struct {
 	weight, r, shadow, p, v, t, step []float64
 	work                             int
+	// factors, if set, are those of the matrix, and take the place of the sweep as the preconditioner.
+	factors *incomplete
 }
 
 // solve improves x towards x = b + Ax, and reports whether it got within the tolerance.
@@ -66,8 +68,12 @@ func (k *krylov) residual(a *matrix, b, x []float64, tolerance Tolerance, floor 
 	return excess
 }
 
-// apply sets out to in minus its Gauss-Seidel sweep.
+// apply multiplies by the preconditioned matrix. With no factors, out is in minus its Gauss-Seidel sweep.
 func (k *krylov) apply(a *matrix, in, out []float64) {
+	if k.factors != nil {
+		k.factors.apply(in, out)
+		return
+	}
 	copy(out, in)
 	at := a.start[0]
 	for i, end := range a.start[1:] {
@@ -93,6 +99,9 @@ func (k *krylov) dot(a, b []float64) (sum float64) {
 // round shrinks the residual by the given factor, and returns the steps that it took.
 func (k *krylov) round(ctx context.Context, a *matrix, x []float64, factor float64, most int) (steps int) {
 	r, p, v, t, step := k.r, k.p, k.v, k.t, k.step
+	if k.factors != nil {
+		k.factors.precondition(r)
+	}
 	copy(k.shadow, r)
 	copy(p, r)
 	clear(step)
@@ -130,6 +139,9 @@ func (k *krylov) round(ctx context.Context, a *matrix, x []float64, factor float
 		rho = next
 	}
 	if norm < start { // after a breakdown, the sweeps between rounds still make progress
+		if k.factors != nil {
+			k.factors.forwards(step, step)
+		}
 		for i := range x {
 			x[i] += step[i]
 		}

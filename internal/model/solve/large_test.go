@@ -1,0 +1,143 @@
+package solve
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"dtshrink/internal/model/sparse"
+)
+
+// A gridKind gives the probabilities of a step in the chosen direction and of stopping.
+type gridKind struct {
+	name           string
+	side           int // large enough for a large block with long runs
+	forwards, stop float64
+	cost           float64 // of each step
+	runs           runs    // under the policy that heads for the goal
+}
+
+var gridKinds = []gridKind{
+	{name: "drift", forwards: 0.7, stop: 1e-3, side: 150, runs: drifting},
+	{name: "costs", forwards: 0.7, cost: 1, side: 150, runs: drifting},
+	{name: "no drift", forwards: 0.25, stop: 2e-3, side: 46, runs: wandering},
+	{name: "weak drift with costs", forwards: 0.26, stop: 2e-3, cost: 1, side: 46, runs: wandering},
+}
+
+// randomGrid returns a square grid whose last cell is the goal. The choices are east, north, west and south.
+func randomGrid(side int, kind gridKind, seed uint64) *sparse.MDP {
+	rng, m := rand.New(rand.NewPCG(seed, 0)), sparse.New(0, false)
+	if kind.cost > 0 {
+		m.Never, m.Endless = math.Inf(-1), math.Inf(-1)
+	}
+	for s := range side*side - 1 {
+		x, y := s%side, s/side
+		neighbours := []int{y*side + min(x+1, side-1), min(y+1, side-1)*side + x, y*side + max(x-1, 0), max(y-1, 0)*side + x}
+		for chosen := range neighbours {
+			row := sparse.Row{Stop: kind.stop * 2 * rng.Float64(), Reward: -kind.cost * (1 + rng.Float64())}
+			for direction, to := range neighbours {
+				p := (1 - kind.forwards) / 3
+				if direction == chosen {
+					p = kind.forwards
+				}
+				row.Add(int32(to), p*(1-row.Stop))
+			}
+			m.AddChoice(&row)
+		}
+		m.EndState()
+	}
+	m.AddChoice(&sparse.Row{Stop: 1, Reward: 1 - kind.cost})
+	m.EndState()
+	m.Starts = []int32{0}
+	return m
+}
+
+// iterateValues is plain value iteration over the choices from first(s) up to end(s).
+func iterateValues(m *sparse.MDP, first, end func(s int32) int32) []float64 {
+	x := make([]float64, m.States())
+	for moved := true; moved; {
+		moved = false
+		for s := int32(len(x) - 1); s >= 0; s-- {
+			best := math.Inf(-1)
+			for c := first(s); c < end(s); c++ {
+				best = max(best, m.Q(c, x))
+			}
+			moved = moved || math.Abs(best-x[s]) > 1e-14*math.Abs(best)
+			x[s] = best
+		}
+	}
+	return x
+}
+
+func TestLargeGridsEqualValueIteration(t *testing.T) {
+	for seed, kind := range gridKinds {
+		t.Run(kind.name, func(t *testing.T) {
+			t.Parallel()
+			m := randomGrid(kind.side, kind, uint64(seed))
+			want := iterateValues(m, func(s int32) int32 { return m.ChoiceStart[s] },
+				func(s int32) int32 { return m.ChoiceStart[s+1] })[0]
+			got, o, err := Optimum(t.Context(), m)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if slack := 1e-10 * math.Abs(want); got[0].Low > want+slack || got[0].High < want-slack ||
+				got[0].High-got[0].Low > slack {
+				t.Errorf("got %+v, want %v", got[0], want)
+			}
+			if len(o.chain.solver.large.x) == 0 {
+				t.Error("no block was solved as a large one")
+			}
+		})
+	}
+}
+
+// The block solver hides a method that fails by trying the next, so each method is tested on its own.
+func TestEachMethodSolvesALargeBlock(t *testing.T) {
+	for seed, kind := range gridKinds {
+		side := kind.side
+		m := randomGrid(side, kind, uint64(seed))
+		toGoal := func(s int32) int32 {
+			if int(s)%side > int(s)/side {
+				return m.ChoiceStart[s] + 1
+			}
+			return m.ChoiceStart[s]
+		}
+		want := iterateValues(m, toGoal, func(s int32) int32 { return toGoal(s) + 1 })
+		chain, k := NewChain(m, Precise), new(block)
+		chain.AddStarts(toGoal)
+		chain.load(k, 1, want)
+
+		var solver largeSolver
+		if got := solver.prepare(k); got != kind.runs {
+			t.Errorf("%s: the runs are of kind %v, want %v", kind.name, got, kind.runs)
+		}
+		check := func(method string, solve func(x []float64) bool) {
+			x := make([]float64, k.size())
+			if !solve(x) {
+				t.Errorf("%s: %s does not converge", kind.name, method)
+			}
+			isNear := func(got float64, s int32) bool { return math.Abs(got-want[s]) <= 1e-10*math.Abs(want[s]) }
+			if !slices.EqualFunc(x, chain.Members(1), isNear) {
+				t.Errorf("%s: %s gives wrong values", kind.name, method)
+			}
+		}
+		check("BiCGSTAB", func(x []float64) bool { return solver.solve(t.Context(), chain.b, x, Precise) })
+		if solver.stagnated = true; kind.runs == drifting {
+			check("Gauss-Seidel", func(x []float64) bool { return solver.solveDrifting(t.Context(), chain.b, x, Precise) })
+		}
+	}
+}
+
+func BenchmarkGrid(b *testing.B) {
+	for _, kind := range gridKinds {
+		m := randomGrid(316, kind, 1)
+		b.Run(kind.name, func(b *testing.B) {
+			for b.Loop() {
+				if _, _, err := Optimum(b.Context(), m); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
