@@ -170,6 +170,15 @@ func (o *Optimizer) solveComponent(ctx context.Context, members []int32) error {
 		return err
 	}
 	defer o.mark(members, outside)
+	// In a large component an evaluation costs as much as many sweeps, so sweeps get as much work as evaluations. The
+	// states are numbered outwards from the starts, so a sweep from the last state runs against most transitions.
+	isLarge := len(o.open) >= largeBlock
+	if isLarge {
+		slices.Sort(o.open)
+		slices.Reverse(o.open)
+	}
+	lead := o.work - o.chain.Work()
+	owesSweeps := func() bool { return isLarge && o.work-o.chain.Work() < lead && ctx.Err() == nil }
 	if err := o.evaluate(ctx); err != nil {
 		return err
 	}
@@ -182,8 +191,8 @@ func (o *Optimizer) solveComponent(ctx context.Context, members []int32) error {
 		}
 		switched := o.improve(margin)
 		if switched {
-			const sweeps = 3 // cheaper than an evaluation, and they carry a gain further
-			for range sweeps {
+			const leastSweeps = 3 // cheaper than an evaluation, and they carry a gain further
+			for n := 0; n < leastSweeps || owesSweeps(); n++ {
 				if !o.improve(margin) {
 					break
 				}
