@@ -163,7 +163,7 @@ func (p *Prover) Prove(ctx context.Context, below, work int) (int, error) {
 
 func (p *Prover) search(yield func(struct{}) bool) {
 	p.yield = yield
-	for !p.mayExist() {
+	for !p.mayExist() && !p.stopped {
 		p.Bound++
 		p.rootsDone = 0
 		p.until = 0
