@@ -171,9 +171,10 @@ func (m *Model) AsChain(ctx context.Context) error {
 
 // Optimum is the best that any policy achieves, in the maximizing form.
 type Optimum struct {
-	Starts []solve.Bounds
-	Values []float64 // by state
-	Policy []int32   // by state: a choice that attains the value
+	Starts  []solve.Bounds
+	Values  []float64 // by state
+	Ceiling []float64 // by state: a proved upper bound on the value
+	Policy  []int32   // by state: a choice that attains the value
 }
 
 // ErrNeedsHorizon says that a model has an optimum only once it is unfolded.
@@ -193,7 +194,7 @@ func (m *Model) Optimize(ctx context.Context) (*Optimum, error) {
 		return nil, err
 	}
 	m.Objective.clamp(bounds)
-	return &Optimum{bounds, o.Values, o.Policy}, nil
+	return &Optimum{bounds, o.Values, o.Ceiling, o.Policy}, nil
 }
 
 // Pessimum bounds, by start, the value of the worst policy.

@@ -129,8 +129,8 @@ func boundPrecisely(ctx context.Context, m *sparse.MDP, c *Chain, starts []int, 
 	high, errUp := up.SolveThoroughly(ctx)
 	low, errDown := down.SolveThoroughly(ctx)
 	for _, i := range starts {
-		value := up.Values[m.Starts[i]]
-		proved[i] = Bounds{min(-low[i], value), value, high[i]}
+		s := m.Starts[i]
+		proved[i] = Bounds{min(-low[s], up.Values[s]), up.Values[s], high[s]}
 	}
 	return cmp.Or(errUp, errDown)
 }
@@ -276,7 +276,8 @@ func Optimum(ctx context.Context, m *sparse.MDP) ([]Bounds, *Optimizer, error) {
 	}
 	bounds, err := boundsFrom(ctx, m, func(s int32) int32 { return o.Policy[s] }, slices.Clone(o.Values))
 	for i := range bounds {
-		bounds[i].High = max(high[i], bounds[i].Value)
+		bounds[i].High = max(high[m.Starts[i]], bounds[i].Value)
 	}
+	o.Ceiling = high
 	return bounds, o, cmp.Or(err, ctx.Err())
 }

@@ -1,7 +1,6 @@
 package solve
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -23,6 +22,9 @@ type Descent struct {
 	Greedy []int32
 	// Reached lists the states that were swept since the last Reset.
 	Reached []int32
+	// Horizon is the first state that a sweep leaves out. Where states are numbered breadth first, that keeps a sweep
+	// near the starts.
+	Horizon int32
 
 	m       *sparse.MDP
 	ceiling []float64
@@ -33,23 +35,22 @@ type Descent struct {
 	work    int
 }
 
-// NewDescent solves the whole MDP of an optimizer that has no restriction yet.
-func NewDescent(ctx context.Context, o *Optimizer) (*Descent, error) {
-	if err := o.Solve(ctx); err != nil {
-		return nil, err
-	}
-	u := newUpperBounds(o)
-	for i := range o.Len() {
-		u.cover(ctx, o.Members(i), narrow)
-	}
-	n := o.m.States()
-	d := &Descent{m: o.m, optimal: slices.Clone(o.Policy), span: o.span, sweptIn: make([]int32, n)}
-	d.ceiling = slices.Repeat([]float64{math.Inf(1)}, n)
-	for _, s := range o.Order {
-		d.ceiling[s] = u.at(s)
+// NewDescent starts from a proved upper bound on the value of each state.
+func NewDescent(m *sparse.MDP, ceiling []float64) *Descent {
+	n := m.States()
+	d := &Descent{Horizon: int32(n), m: m, ceiling: ceiling, span: Span(m), sweptIn: make([]int32, n)}
+	d.optimal = slices.Clone(m.ChoiceStart[:n])
+	for s := range int32(n) {
+		best := math.Inf(-1)
+		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1] && m.Decides(s); c++ {
+			if q := m.Q(c, ceiling); q > best {
+				best, d.optimal[s] = q, c
+			}
+		}
 	}
 	d.Values, d.Greedy = slices.Clone(d.ceiling), slices.Clone(d.optimal)
-	return d, ctx.Err()
+	d.work += 10*n + len(m.To)
+	return d
 }
 
 // Work measures what the sweeps have done so far, as Chain.Work does.
@@ -78,7 +79,7 @@ func (d *Descent) Sweep() (explored bool) {
 const deepestVisit = 1 << 17
 
 func (d *Descent) visit(s int32, depth int) {
-	if d.sweptIn[s] == d.sweep || depth > deepestVisit {
+	if s >= d.Horizon || d.sweptIn[s] == d.sweep || depth > deepestVisit {
 		return
 	}
 	if d.sweptIn[s] == 0 {

@@ -129,6 +129,35 @@ func TestEachMethodSolvesALargeBlock(t *testing.T) {
 	}
 }
 
+func TestADescentStaysAboveTheValuesAtEveryHorizon(t *testing.T) {
+	m := randomGrid(12, gridKinds[0], 1)
+	_, o, err := Optimum(t.Context(), m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := NewDescent(m, o.Ceiling)
+	d.Allowed = make([]bool, m.Choices())
+	d.Restrict = func(s int32) { d.Allowed[m.ChoiceStart[s]] = true }
+	want := iterateValues(m, func(s int32) int32 { return m.ChoiceStart[s] },
+		func(s int32) int32 { return m.ChoiceStart[s] + 1 })
+	for _, horizon := range []int32{1, 20, 100, int32(m.States())} {
+		before := d.Values[0]
+		for d.Horizon = horizon; d.Sweep(); {
+			if slices.Max(d.Reached) >= horizon {
+				t.Fatalf("a sweep went beyond the horizon %d", horizon)
+			}
+		}
+		for s, bound := range d.Values {
+			if bound < want[s]*(1-1e-12) {
+				t.Fatalf("at the horizon %d, state %d has the bound %v on %v", horizon, s, bound, want[s])
+			}
+		}
+		if horizon > 1 && d.Values[0] >= before {
+			t.Errorf("at the horizon %d, the bound stays at %v", horizon, before)
+		}
+	}
+}
+
 func BenchmarkGrid(b *testing.B) {
 	for _, kind := range gridKinds {
 		m := randomGrid(316, kind, 1)

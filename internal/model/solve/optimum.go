@@ -19,6 +19,8 @@ type Optimizer struct {
 	// they hold before a call is taken as a first guess.
 	Policy []int32
 	Values []float64
+	// Ceiling is set by Optimum, to a proved upper bound on the value of each state.
+	Ceiling []float64
 	*sparse.Components
 
 	m          *sparse.MDP
@@ -82,13 +84,13 @@ func (o *Optimizer) Solve(ctx context.Context) error {
 }
 
 // SolveThoroughly is like Solve, but also finds gains that are too small per step for double precision. It returns a
-// proved upper bound for each start.
+// proved upper bound for each state.
 func (o *Optimizer) SolveThoroughly(ctx context.Context) ([]float64, error) {
 	o.thorough, o.preciseEffort, o.upper = true, preciseEffort, newUpperBounds(o)
 	err := o.Solve(ctx)
-	high := make([]float64, len(o.m.Starts))
-	for i, s := range o.m.Starts {
-		high[i] = o.upper.at(s)
+	high := slices.Repeat([]float64{math.Inf(1)}, o.m.States())
+	for _, s := range o.Order {
+		high[s] = o.upper.at(s)
 	}
 	o.thorough, o.upper = false, nil
 	return high, err

@@ -95,10 +95,7 @@ func TestDescentStaysAboveTheExactValue(t *testing.T) {
 		m.AddChoice(&sparse.Row{Reward: 0.1, Stop: stop, To: []int32{0}, Prob: []float64{1 - stop}})
 		m.EndState()
 		m.Starts = []int32{0}
-		d, err := NewDescent(t.Context(), NewOptimizer(m))
-		if err != nil {
-			t.Fatal(err)
-		}
+		d := NewDescent(m, []float64{1000})
 		d.Allowed, d.Restrict = []bool{false, true}, func(int32) {}
 		d.Sweep()
 		exact := new(big.Rat).Quo(new(big.Rat).SetFloat64(0.1), new(big.Rat).SetFloat64(stop))

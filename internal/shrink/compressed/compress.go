@@ -11,9 +11,9 @@ import (
 
 // Input is a model to be compressed.
 type Input struct {
-	Model  *model.Model
-	Best   []float64 // by state: its optimal value
-	Starts []int32   // those of the model's starts that a search must watch
+	Model   *model.Model
+	Optimum *model.Optimum
+	Starts  []int32 // those of the model's starts that a search must watch
 }
 
 // Compress builds the compressed MDP of one or more models. The caller sets its Scoring.
@@ -35,11 +35,11 @@ func Compress(ctx context.Context, inputs []Input, strict bool, allowed *feature
 				return from.ChoiceStart[s]
 			},
 			list: func(s int32, into *listing) { into.fromModel(from, s, p.aliases) },
-			lost: func(s int32) bool { return in.Best[s] <= worst && !strict }})
+			lost: func(s int32) bool { return in.Optimum.Values[s] <= worst && !strict }})
 		if err != nil {
 			return nil, err
 		}
-		p.Best = gather(in.Best, p.Origin, 1)
+		p.Best, p.Upper = gather(in.Optimum.Values, p.Origin, 1), gather(in.Optimum.Ceiling, p.Origin, 1)
 	}
 	// Folding can make all choices of a state equal, so that the state can be folded away in turn. Another round pays
 	// while at least 1/fewSingles of the states have a single choice, and the last round removed at least 1/littleGain
@@ -117,7 +117,8 @@ func (m *MDP) refold(ctx context.Context, fixed func(s int32) int32) (_ *MDP, wa
 		for _, s := range p.Origin {
 			was = sparse.Push(was, from.First+s)
 		}
-		p.Best, p.Origin = gather(from.Best, p.Origin, 1), gather(from.Origin, p.Origin, 1)
+		p.Best, p.Upper = gather(from.Best, p.Origin, 1), gather(from.Upper, p.Origin, 1)
+		p.Origin = gather(from.Origin, p.Origin, 1)
 	}
 	return j.MDP, was, nil
 }

@@ -31,7 +31,7 @@ func FromList(ctx context.Context, l *requirement.List) (*Views, error) {
 		if err != nil {
 			return nil, err
 		}
-		in := Input{Model: r.Model, Best: optimum.Values}
+		in := Input{Model: r.Model, Optimum: optimum}
 		var aims, proofs, sought []score.Term
 		for _, i := range l.Watched(k) {
 			term := l.Scoring.Terms[k][i]

@@ -42,7 +42,8 @@ type Part struct {
 	*sparse.MDP
 	First, FirstChoice int32     // the offsets of those numbers in the whole MDP
 	Origin             []int32   // by state: the model's state
-	Best               []float64 // by state: no tree has a higher value
+	Best               []float64 // by state: no tree has a higher value, but for rounding
+	Upper              []float64 // by state: a proved upper bound, which is Best rounded up
 
 	model *model.Model
 	// aliases lists, for each of the model's actions, the shared actions that select it.

@@ -101,8 +101,8 @@ func (x *relaxation) rulesOut(ctx context.Context, rules ...rule) bool {
 
 // fails reports whether a part is proved to miss the goal under the rules. It tries the cheap ways first.
 func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
-	if p.descent == nil && x.prepare(ctx, p) != nil {
-		return false
+	if p.descent == nil {
+		x.prepare(p)
 	}
 	if x.m.Strict && x.mustFallBack(ctx, p) {
 		p.support = nil
@@ -133,28 +133,50 @@ func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
 	return false
 }
 
-// prepare solves a part under no rules.
-func (x *relaxation) prepare(ctx context.Context, p *relaxedPart) error {
-	descent, err := solve.NewDescent(ctx, p.optimizer)
-	if err != nil {
-		return err
-	}
+// prepare starts the solvers of a part from its optimum under no rules.
+func (x *relaxation) prepare(p *relaxedPart) {
+	descent := solve.NewDescent(p.MDP, p.Upper)
+	copy(p.optimizer.Values, p.Best)
+	copy(p.optimizer.Policy, descent.Greedy)
 	restrict := func(s int32) { x.restrict(p, s) }
 	if x.m.Strict {
 		restrict = func(int32) {} // mustFallBack does that for all states
 	}
 	descent.Allowed, descent.Restrict = p.allowed, restrict
 	p.optimizer.Allowed, p.optimizer.Restrict = p.allowed, restrict
-	p.descent, p.solves = descent, 1
-	return nil
+	p.descent = descent
 }
 
+const (
+	solveWork     = 100 // a first guess at the work of solving a part, for each transition
+	horizonGrowth = 8   // a factor [4, 16]
+	leastHorizon  = 500 // states [100, 5000]
+)
+
 // descends runs value iteration from above for as long as that promises to rule the part out sooner than solving it
-// would. It reports whether it ruled the part out.
+// would. It reports whether it ruled the part out. Most rules lose too much soon after the starts, so the sweeps keep
+// to the nearest states at first.
 func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
+	p.descent.Reset()
+	solving := (solveWork*len(p.To) + p.optimizer.Work()) / (1 + p.solves)
+	divisor := 1
+	for p.States()/(divisor*horizonGrowth) >= leastHorizon {
+		divisor *= horizonGrowth
+	}
+	for ; divisor >= 1; divisor /= horizonGrowth {
+		p.descent.Horizon = int32(p.States() / divisor)
+		if x.sweeps(ctx, p, solving/divisor) {
+			return true
+		}
+	}
+	return false
+}
+
+// sweeps goes on with a descent while that promises to rule the part out within the given work, and reports whether
+// it did.
+func (x *relaxation) sweeps(ctx context.Context, p *relaxedPart, most int) bool {
 	d := p.descent
-	d.Reset()
-	until := d.Work() + p.optimizer.Work()/p.solves
+	until := d.Work() + most
 	fastest := 0.0
 	for slack := x.slack(p, d.Values); ctx.Err() == nil; {
 		work, before := d.Work(), slack

@@ -95,7 +95,7 @@ func (s *Shrinker) replaceSubtree(ctx context.Context) (work int, err error) {
 	solving := 0
 	for _, p := range template.Parts {
 		optimizer := solve.NewOptimizer(p.MDP)
-		if err := optimizer.Solve(ctx); err != nil {
+		if p.Upper, err = optimizer.SolveThoroughly(ctx); err != nil {
 			return 0, err
 		}
 		p.Best = optimizer.Values
