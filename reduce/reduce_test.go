@@ -88,7 +88,11 @@ func TestEachMethodShrinksTheCourierReproducibly(t *testing.T) {
 		o := reduce.Options{Method: method, Seed: 7, Jobs: 2}
 		r := Must(reduce.Reduce(t.Context(), m, policy, o))(t)
 		idle := map[reduce.Method]int{reduce.Subtree: r.Removed.Search, reduce.Search: r.Removed.Subtree}[method]
-		if r.Tree.Size() > 12 || r.Evaluation.Normalized < 0.99 || idle != 0 || r.Status != synth.Stalled {
+		status := synth.Stalled
+		if method == reduce.Auto { // only that method runs the prover
+			status = synth.Optimal
+		}
+		if r.Tree.Size() > 12 || r.Evaluation.Normalized < 0.99 || idle != 0 || r.Status != status {
 			t.Errorf("method %d: got %d nodes and %+v", method, r.Tree.Size(), r)
 		}
 		if again := Must(reduce.Reduce(t.Context(), m, policy, o))(t); !reflect.DeepEqual(r, again) {

@@ -26,14 +26,21 @@ const (
 )
 
 const (
-	// proofStart is about the work, for each transition, that the prover needs before it can first be paused.
-	proofStart = 100
+	// Counting actions gives most of a bound in the prover's first cheapRounds rounds [2, 16].
+	cheapRounds = 4
 	// A proof is in sight for a tree of at most smallTree nodes, or within smallGap nodes of the lower bound [2, 8].
 	smallTree = 4
 	smallGap  = 2
 	// Once settledRestarts agree on the best tree, annealing is unlikely to find a smaller one [2, 8].
 	settledRestarts = 3
 )
+
+func (p *proofs) work() int {
+	if p.prover == nil {
+		return 0
+	}
+	return p.prover.Work()
+}
 
 func (p *proofs) close() {
 	if p.prover != nil {
@@ -42,14 +49,16 @@ func (p *proofs) close() {
 	p.prover, p.ended = nil, true
 }
 
-// proofShare gives the prover the large share where a proof is in sight, where no tree is known yet, or where
-// annealing has little left to find.
+// proofShare gives the prover the large share for its first rounds, where a proof is in sight, where no tree is known
+// yet, or where annealing has little left to find.
 func (s *Shrinker) proofShare(stalled bool) float64 {
 	switch {
 	case len(s.Found) == 0:
 		return largeProofShare
 	case s.Method != AllEngines, s.size() <= s.LowerBound, s.proofs.seeks:
 		return 0
+	case s.Search.Clock() > 0 && s.proofs.work() < cheapRounds*s.round: // the first round is for finding a small tree
+		return largeProofShare
 	case s.size() <= smallTree, s.size()-s.LowerBound <= smallGap:
 		return largeProofShare
 	case stalled && s.Search.Agreeing() >= settledRestarts && s.MDP.Edges() < largeEdges:
@@ -63,11 +72,7 @@ func (s *Shrinker) proofShare(stalled bool) float64 {
 func (s *Shrinker) runBesideProver(ctx context.Context, share float64) (work int, err error) {
 	p := &s.proofs
 	p.credit += min(share*float64(s.Jobs), 1) * float64(s.round)
-	needed := s.round
-	if p.prover == nil {
-		needed = max(needed, proofStart*s.MDP.Edges())
-	}
-	if p.ended || share == 0 || p.credit < float64(needed) {
+	if p.ended || share == 0 || p.credit < float64(s.round) {
 		return s.round, s.Search.Run(ctx, s.round)
 	}
 	below := s.size()
