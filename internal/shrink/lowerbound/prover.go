@@ -115,7 +115,7 @@ func New(m *compressed.MDP, measure Measure, threshold float64) *Prover {
 		}
 	}
 	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}, shards: 1}
-	p.relaxation = newRelaxation(m, index, threshold)
+	p.relaxation = newRelaxation(m, index, threshold, p.goOn)
 	all := p.emptyHull()
 	for _, s := range m.Deciding {
 		p.include(all, s)
@@ -206,7 +206,8 @@ func (p *Prover) goOn() bool {
 
 func (p *Prover) rulesOut(rules ...rule) bool {
 	for p.goOn() {
-		if out := p.relaxation.rulesOut(p.ctx, rules...); p.ctx.Err() == nil {
+		ctx := p.ctx // a pause inside the call may end this context, and bring another
+		if out := p.relaxation.rulesOut(ctx, rules...); ctx.Err() == nil {
 			return out
 		}
 	}

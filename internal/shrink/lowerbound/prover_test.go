@@ -1,6 +1,7 @@
 package lowerbound
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -13,10 +14,17 @@ import (
 )
 
 // finish runs a prover in small pieces, so that it is paused everywhere, until it finds a tree or passes a size.
+// One piece has a context that ends with it.
 func finish(t *testing.T, p *Prover, size int) {
 	t.Helper()
-	for !p.Ended() && p.Bound <= size {
-		Must(p.Prove(t.Context(), size+1, 300))(t)
+	for piece := 0; !p.Ended() && p.Bound <= size; piece++ {
+		if piece != 3 {
+			Must(p.Prove(t.Context(), size+1, 300))(t)
+			continue
+		}
+		ctx, cancel := context.WithCancel(t.Context())
+		Must(p.Prove(ctx, size+1, 300))(t)
+		cancel()
 	}
 }
 

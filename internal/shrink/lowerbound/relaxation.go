@@ -26,7 +26,9 @@ type relaxation struct {
 	parts     []*relaxedPart
 	rules     []rule       // where boxes overlap, the later one counts
 	failed    *relaxedPart // the part whose values ruled out the last rules
-	work      int
+	// goOn is asked between sweeps, where it may pause the search. It reports false once the answer is of no use.
+	goOn func() bool
+	work int
 }
 
 // relaxedPart solves one part. Its tables are by the part's states and choices.
@@ -49,8 +51,8 @@ type relaxedPart struct {
 // witnessPrecision may be rough, since a false witness only weakens a proof.
 var witnessPrecision = solve.Tolerance{Relative: 1e-11, Absolute: solve.Precise.Absolute}
 
-func newRelaxation(m *compressed.MDP, index []int, threshold float64) *relaxation {
-	x := &relaxation{m: m, threshold: threshold, index: index}
+func newRelaxation(m *compressed.MDP, index []int, threshold float64, goOn func() bool) *relaxation {
+	x := &relaxation{m: m, threshold: threshold, index: index, goOn: goOn}
 	for k, part := range m.Parts {
 		if !slices.ContainsFunc(m.Scoring.Terms[k], score.Term.Binds) && !m.Strict {
 			continue
@@ -111,6 +113,9 @@ func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
 	if x.descends(ctx, p) {
 		p.bounds, p.support = p.descent.Values, p.descent.Reached
 		return true
+	}
+	if !x.goOn() {
+		return false
 	}
 	if p.follow(p.descent.Greedy); p.chain.Solve(ctx, p.values) == nil && x.slack(p, p.values) >= 0 {
 		p.addWitness()
@@ -178,7 +183,7 @@ func (x *relaxation) sweeps(ctx context.Context, p *relaxedPart, most int) bool 
 	d := p.descent
 	until := d.Work() + most
 	fastest := 0.0
-	for slack := x.slack(p, d.Values); ctx.Err() == nil; {
+	for slack := x.slack(p, d.Values); ctx.Err() == nil && x.goOn(); {
 		work, before := d.Work(), slack
 		explored := d.Sweep()
 		if slack = x.slack(p, d.Values); slack < 0 {
