@@ -14,8 +14,6 @@ type matrix struct {
 
 func (a *matrix) size() int { return len(a.start) - 1 }
 
-func (a *matrix) reset() { a.start, a.col, a.prob = append(a.start[:0], 0), a.col[:0], a.prob[:0] }
-
 // dot returns Σ prob·v[col] over a range of entries.
 func (a *matrix) dot(first, end int32, v []float64) (sum float64) {
 	prob := a.prob[first:end]
@@ -53,6 +51,24 @@ type block struct {
 	moves    []float64 // by row: the probability of not looping, by which the row was divided
 	factors  factors
 	factored bool
+
+	contraction *contraction
+	contracted  bool
+}
+
+// reset empties a block that is to get n rows.
+func (k *block) reset(n int) {
+	k.start, k.col, k.prob = append(k.start[:0], 0), k.col[:0], k.prob[:0]
+	k.leave, k.moves = resized(k.leave, n), resized(k.moves, n)
+	k.factored, k.contracted = false, false
+}
+
+// wasIterated reports whether the last solution of a block is only as good as the tolerance.
+func (k *block) wasIterated() bool {
+	if k.contracted {
+		return k.contraction.core.wasIterated()
+	}
+	return !k.factored
 }
 
 // blockSolver picks a method for each block, and holds what the methods reuse.
@@ -65,6 +81,9 @@ type blockSolver struct {
 	effort int
 	// After elimination fails, it is not tried for pause blocks, and pause doubles. Paused counts the blocks left.
 	pause, paused int
+	// contracts allows contraction. Its roundings are not counted, so it is only for values that prove nothing.
+	contracts bool
+	work      int
 }
 
 const (
@@ -79,6 +98,9 @@ const (
 // solve improves the estimate x of the solution. It iterates where elimination would fill the matrix. A block with
 // drift is not stiff, so elimination has no advantage there.
 func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, tolerance Tolerance) error {
+	if k.contracted = s.contracts && k.contract(); k.contracted {
+		return s.solveContracted(ctx, k, b, x, tolerance)
+	}
 	kind := short
 	if !k.factored && s.effort < mostEffort {
 		kind = s.large.prepare(k)
@@ -142,9 +164,12 @@ func (s *blockSolver) iterate(ctx context.Context, k *block, b, x []float64, tol
 
 // visits turns the mass that enters each state of a block into its expected visits.
 func (s *blockSolver) visits(ctx context.Context, k *block, mass, scratch []float64) {
-	if k.factored {
+	switch {
+	case k.contracted:
+		s.visitContracted(ctx, k, mass)
+	case k.factored:
 		k.factors.solveTransposed(mass)
-	} else {
+	default:
 		total := 0.0
 		for _, m := range mass {
 			total += m

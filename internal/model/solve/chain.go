@@ -49,16 +49,17 @@ func NewChain(m *sparse.MDP, tolerance Tolerance) *Chain {
 		Tolerance: tolerance, Never: m.Never, Endless: m.Endless, m: m, solver: blockSolver{effort: defaultEffort}}
 }
 
-// NewVisitingChain is NewChain for a caller that will ask for Visits.
+// NewVisitingChain is NewChain for a search, which will ask for Visits and for no bounds.
 func NewVisitingChain(m *sparse.MDP, tolerance Tolerance) *Chain {
 	c := NewChain(m, tolerance)
-	c.keep = true
+	c.keep, c.solver.contracts = true, true
 	return c
 }
 
 // Work measures what the chain has done so far, in units of about a nanosecond or two.
 func (c *Chain) Work() int {
-	return c.work + eliminationUnit*c.solver.eliminator.work + c.solver.krylov.work + c.solver.large.work()
+	s := &c.solver
+	return c.work + s.work + eliminationUnit*s.eliminator.work + s.krylov.work + s.large.work()
 }
 
 // Iterated reports whether some values are only as good as the tolerance.
@@ -195,7 +196,7 @@ func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) erro
 	if err := c.solver.solve(ctx, k, c.b, c.x, c.Tolerance); err != nil {
 		return err
 	}
-	c.inexact = c.inexact || !k.factored
+	c.inexact = c.inexact || k.wasIterated()
 	if k.factored {
 		c.rows += k.factors.roundings
 	}
@@ -211,8 +212,8 @@ func (c *Chain) load(k *block, component int, x []float64) (leaves bool, sum, le
 	low, high := math.Inf(1), math.Inf(-1)
 	first, end := c.Span(component)
 	n := int(end - first)
-	k.reset()
-	k.leave, k.moves, k.factored, c.b = resized(k.leave, n), resized(k.moves, n), false, resized(c.b, n)
+	k.reset(n)
+	c.b = resized(c.b, n)
 	for i, s := range c.Order[first:end] {
 		to, prob := c.m.Row(c.Choice[s])
 		b, leave, inside := c.rewardOf(s), c.m.Stop[c.Choice[s]], 0.0

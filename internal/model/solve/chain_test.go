@@ -11,15 +11,20 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// Thin chains are eliminated and dense ones iterated. Both must agree with dense algebra.
+// Thin chains are eliminated and dense ones iterated. Those in which most states have one successor are contracted
+// first. All must agree with dense algebra.
 func TestChainsEqualDenseAlgebra(t *testing.T) {
 	const n = 300
-	for seed := range uint64(12) {
-		rng, degree := rand.New(rand.NewPCG(seed, 0)), []int{2, 3, 12}[seed%3]
+	for seed := range uint64(18) {
+		rng := rand.New(rand.NewPCG(seed, 0))
 		m, system := sparse.New(0, false), mat.NewDense(n, n, nil)
 		for s := range n {
 			row := sparse.Row{Reward: rng.Float64() - 0.5*float64(seed%2), Stop: math.Pow(10, -1-4*rng.Float64())}
 			system.Set(s, s, 1)
+			degree := []int{2, 3, 12}[seed%3]
+			if seed >= 12 && degree > 2 && s%4 != 0 {
+				degree = 1
+			}
 			for range degree {
 				to := rng.IntN(n)
 				if degree == 2 {
@@ -50,10 +55,13 @@ func TestChainsEqualDenseAlgebra(t *testing.T) {
 			t.Errorf("seed %d: got %+v, want %v", seed, bounds, want)
 		}
 
-		chain, mass := solve.NewVisitingChain(m, solve.Precise), make([]float64, n)
+		chain, values, mass := solve.NewVisitingChain(m, solve.Precise), make([]float64, n), make([]float64, n)
 		chain.Add(0, only)
-		if err := chain.Solve(t.Context(), make([]float64, n)); err != nil {
+		if err := chain.Solve(t.Context(), values); err != nil {
 			t.Fatal(err)
+		}
+		if math.Abs(values[0]-want) > 1e-9*math.Abs(want) {
+			t.Errorf("seed %d: a search gets the value %v, want %v", seed, values[0], want)
 		}
 		mass[0] = 1
 		chain.Visits(t.Context(), chain.Len(), mass)
