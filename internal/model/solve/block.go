@@ -78,12 +78,35 @@ type blockSolver struct {
 	large      largeSolver
 	transposed matrix
 	// effort is the work that elimination may spend for each entry of the matrix: about what the iteration last cost.
-	effort int
-	// After elimination fails, it is not tried for pause blocks, and pause doubles. Paused counts the blocks left.
-	pause, paused int
+	effort                       int
+	eliminating, preconditioning backoff
 	// contracts allows contraction. Its roundings are not counted, so it is only for values that prove nothing.
 	contracts bool
 	work      int
+}
+
+// backoff keeps a method that fails from being tried on every block. The pause doubles with each failure in a row.
+type backoff struct{ pause, left int }
+
+const longestPause = 32 // blocks [8, 128]
+
+// skips reports whether the next block falls in a pause.
+func (b *backoff) skips() bool {
+	if b.left == 0 {
+		return false
+	}
+	b.left--
+	return true
+}
+
+// note returns the outcome of a try that it is given.
+func (b *backoff) note(succeeded bool) bool {
+	if succeeded {
+		b.pause = 0
+	} else {
+		b.pause, b.left = min(2*b.pause+1, longestPause), b.pause
+	}
+	return succeeded
 }
 
 const (
@@ -108,7 +131,9 @@ func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, toler
 	if kind == drifting && s.large.solveDrifting(ctx, b, x, tolerance) {
 		return ctx.Err()
 	}
-	if s.tryToEliminate(k); !k.factored && kind != short && s.large.solve(ctx, b, x, tolerance) {
+	s.tryToEliminate(k)
+	preconditions := !k.factored && kind != short && !s.preconditioning.skips()
+	if preconditions && s.preconditioning.note(s.large.solve(ctx, b, x, tolerance)) {
 		s.effort = defaultEffort
 		return ctx.Err()
 	}
@@ -128,13 +153,10 @@ func (s *blockSolver) tryToEliminate(k *block) {
 	case k.factored:
 	case n <= smallBlock:
 		k.factored = s.eliminator.factor(k, math.MaxInt)
-	case s.paused > 0:
-		s.paused--
+	case s.eliminating.skips():
 	case len(k.col) <= sparseRow*n || s.effort > 4*defaultEffort:
-		if k.factored = s.eliminator.factor(k, min(s.effort*len(k.col), mostEffort)); k.factored {
-			s.pause = 0
-		} else if s.effort < mostEffort {
-			s.pause, s.paused = min(2*s.pause+1, 32), s.pause
+		if k.factored = s.eliminator.factor(k, min(s.effort*len(k.col), mostEffort)); s.effort < mostEffort {
+			s.eliminating.note(k.factored)
 		}
 	}
 }

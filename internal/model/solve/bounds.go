@@ -72,7 +72,7 @@ func boundsFrom(ctx context.Context, m *sparse.MDP, policy func(s int32) int32, 
 	// Runs are so long that the residual bound, which pays a rounding error in every step, is wide. Elimination has a
 	// better bound: each of its roundings counts once, as a small change of the model's probabilities.
 	if inexact {
-		c.solver.effort, c.solver.paused = mostEffort, 0
+		c.solver.effort, c.solver.eliminating = mostEffort, backoff{}
 		c.forgetValues()
 		if err := c.Solve(ctx, x); err != nil || c.inexact {
 			return proved, err
