@@ -185,10 +185,10 @@ func (s *blockSolver) iterate(ctx context.Context, k *block, b, x []float64, tol
 }
 
 // visits turns the mass that enters each state of a block into its expected visits.
-func (s *blockSolver) visits(ctx context.Context, k *block, mass, scratch []float64) {
+func (s *blockSolver) visits(ctx context.Context, k *block, mass, scratch []float64, precision float64) {
 	switch {
 	case k.contracted:
-		s.visitContracted(ctx, k, mass)
+		s.visitContracted(ctx, k, mass, precision)
 	case k.factored:
 		k.factors.solveTransposed(mass)
 	default:
@@ -199,7 +199,6 @@ func (s *blockSolver) visits(ctx context.Context, k *block, mass, scratch []floa
 		k.transpose(&s.transposed)
 		slices.Reverse(mass)
 		copy(scratch, mass)
-		const precision = 2e-3 // visits only weigh states
 		s.krylov.solve(ctx, &s.transposed, scratch, mass, Tolerance{Absolute: precision * total / float64(len(mass))}, 200)
 		slices.Reverse(mass)
 	}

@@ -23,6 +23,8 @@ type Chain struct {
 	*sparse.Components
 	Choice    []int32 // by state, for those in Order
 	Tolerance Tolerance
+	// VisitTolerance is the residual at which Visits stops iterating, as a share of the mean mass that enters a state.
+	VisitTolerance float64
 	// Never is the value of a closed component with no reward, and Endless that of one with a reward. At first they are
 	// the MDP's.
 	Never, Endless float64
@@ -49,10 +51,14 @@ func NewChain(m *sparse.MDP, tolerance Tolerance) *Chain {
 		Tolerance: tolerance, Never: m.Never, Endless: m.Endless, m: m, solver: blockSolver{effort: defaultEffort}}
 }
 
-// NewVisitingChain is NewChain for a search, which will ask for Visits and for no bounds.
+// defaultVisitTolerance gives visits to about three digits.
+const defaultVisitTolerance = 2e-3
+
+// NewVisitingChain is NewChain for a caller that needs no bounds, and may ask for Visits.
 func NewVisitingChain(m *sparse.MDP, tolerance Tolerance) *Chain {
 	c := NewChain(m, tolerance)
 	c.keep, c.solver.contracts = true, true
+	c.VisitTolerance = defaultVisitTolerance
 	return c
 }
 
@@ -274,7 +280,7 @@ func (c *Chain) Visits(ctx context.Context, n int, mass []float64) {
 			for at, s := range members {
 				c.x[at] = mass[s]
 			}
-			c.solver.visits(ctx, c.blocks[c.blockOf[i]], c.x, c.b)
+			c.solver.visits(ctx, c.blocks[c.blockOf[i]], c.x, c.b, c.VisitTolerance)
 			for at, s := range members {
 				mass[s] = c.x[at]
 			}

@@ -113,13 +113,13 @@ func (s *blockSolver) solveContracted(ctx context.Context, k *block, b, x []floa
 }
 
 // visitContracted turns the mass that enters each row of a contracted block into the visits of that row.
-func (s *blockSolver) visitContracted(ctx context.Context, k *block, mass []float64) {
+func (s *blockSolver) visitContracted(ctx context.Context, k *block, mass []float64, precision float64) {
 	c := k.contraction
 	clear(c.x)
 	for i, entering := range mass {
 		c.x[c.target[i]] += c.reach[i] * entering
 	}
-	s.visits(ctx, &c.core, c.x, c.b)
+	s.visits(ctx, &c.core, c.x, c.b, precision)
 	passOn := func(i int32) {
 		for at := k.start[i]; at < k.start[i+1]; at++ {
 			if j := k.col[at]; k.passesOn(j) {
