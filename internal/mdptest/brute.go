@@ -2,7 +2,6 @@ package mdptest
 
 import (
 	"fmt"
-	"maps"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -174,30 +173,53 @@ func (m *MDP) RandomValue() float64 { return m.Value(m.Play(tree.Leaf(tree.Rando
 // Least returns the policies of all trees, each with the least measure of a tree
 // that plays it, up to most. Combine gives the measure of a tree from those of its children.
 func (m *MDP) Least(most int, combine func(yes, no int) int) map[Policy]int {
-	least := map[Policy]int{}
-	for _, action := range m.Actions() {
-		least[m.Play(tree.Leaf(action))] = 0
+	least, byMeasure := map[Policy]int{}, make([][]Policy, most+1)
+	add := func(p Policy, measure int) {
+		if _, ok := least[p]; !ok {
+			least[p], byMeasure[measure] = measure, append(byMeasure[measure], p)
+		}
 	}
-	tests := m.allTests()
+	for _, action := range m.Actions() {
+		add(m.Play(tree.Leaf(action)), 0)
+	}
+	passing := m.passingStates()
 	for measure := 1; measure <= most; measure++ {
-		known := maps.Clone(least)
-		for yes, a := range known {
-			for no, b := range known {
-				for k := 0; k < len(tests) && combine(a, b) == measure; k++ {
-					p := no
-					for i, s := range m.States {
-						if tests[k](s) {
-							p[i] = yes[i]
-						}
-					}
-					if _, ok := least[p]; !ok {
-						least[p] = measure
-					}
-				}
+		for pair := range measure * measure {
+			if a, b := pair/measure, pair%measure; combine(a, b) == measure {
+				eachSplit(byMeasure[a], byMeasure[b], passing, func(p Policy) { add(p, measure) })
 			}
 		}
 	}
 	return least
+}
+
+// passingStates lists, for each test, the states in which it holds.
+func (m *MDP) passingStates() (passing [][]int) {
+	for _, holds := range m.allTests() {
+		var states []int
+		for i, s := range m.States {
+			if holds(s) {
+				states = append(states, i)
+			}
+		}
+		passing = append(passing, states)
+	}
+	return passing
+}
+
+// eachSplit visits every policy that is one of yeses in the states that pass a test, and one of noes in the others.
+func eachSplit(yeses, noes []Policy, passing [][]int, visit func(Policy)) {
+	for _, yes := range yeses {
+		for _, no := range noes {
+			for _, states := range passing {
+				p := no
+				for _, i := range states {
+					p[i] = yes[i]
+				}
+				visit(p)
+			}
+		}
+	}
 }
 
 // ByDepth measures trees by depth.
