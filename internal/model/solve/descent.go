@@ -25,6 +25,10 @@ type Descent struct {
 	// Horizon is the first state that a sweep leaves out. Where states are numbered breadth first, that keeps a sweep
 	// near the starts.
 	Horizon int32
+	// Blames asks for Blamed, which marks the forbidden choices that would have kept a bound from falling as far. Values
+	// then bounds every policy that avoids just those choices.
+	Blames bool
+	Blamed []bool
 
 	m       *sparse.MDP
 	ceiling []float64
@@ -39,7 +43,7 @@ type Descent struct {
 func NewDescent(m *sparse.MDP, ceiling []float64) *Descent {
 	n := m.States()
 	d := &Descent{Horizon: int32(n), m: m, ceiling: ceiling, span: Span(m), sweptIn: make([]int32, n)}
-	d.optimal = slices.Clone(m.ChoiceStart[:n])
+	d.optimal, d.Blamed = slices.Clone(m.ChoiceStart[:n]), make([]bool, m.Choices())
 	for s := range int32(n) {
 		best := math.Inf(-1)
 		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1] && m.Decides(s); c++ {
@@ -60,6 +64,7 @@ func (d *Descent) Work() int { return d.work }
 func (d *Descent) Reset() {
 	for _, s := range d.Reached {
 		d.Values[s], d.Greedy[s], d.sweptIn[s] = d.ceiling[s], d.optimal[s], 0
+		clear(d.Blamed[d.m.ChoiceStart[s]:d.m.ChoiceStart[s+1]])
 	}
 	d.Reached, d.sweep = d.Reached[:0], 0
 }
@@ -69,10 +74,33 @@ func (d *Descent) Reset() {
 func (d *Descent) Sweep() (explored bool) {
 	known := len(d.Reached)
 	d.sweep++
-	for _, s := range d.m.Starts {
-		d.visit(s, 0)
+	if known > max(int(denseShare*float64(d.Horizon)), leastDense) {
+		for s := d.Horizon - 1; s >= 0; s-- {
+			d.enter(s)
+			d.update(s)
+		}
+	} else {
+		for _, s := range d.m.Starts {
+			d.visit(s, 0)
+		}
 	}
 	return len(d.Reached) > known
+}
+
+// Once the greedy choices reach denseShare of the states, a sweep takes all states from the last to the first. That
+// reads the model in sequence, which is several times as fast for a model that does not fit in the cache.
+const (
+	denseShare = 0.75   // [0.5, 0.95]
+	leastDense = 10_000 // states [1e3, 1e5]
+)
+
+// enter notes that the current sweep has come to a state.
+func (d *Descent) enter(s int32) {
+	if d.sweptIn[s] == 0 {
+		d.Restrict(s)
+		d.Reached = append(d.Reached, s)
+	}
+	d.sweptIn[s] = d.sweep
 }
 
 // deepestVisit bounds the stack. A state that is left out keeps a bound that is only too high.
@@ -82,11 +110,7 @@ func (d *Descent) visit(s int32, depth int) {
 	if s >= d.Horizon || d.sweptIn[s] == d.sweep || depth > deepestVisit {
 		return
 	}
-	if d.sweptIn[s] == 0 {
-		d.Restrict(s)
-		d.Reached = append(d.Reached, s)
-	}
-	d.sweptIn[s] = d.sweep
+	d.enter(s)
 	d.work += 15
 	if !d.Allowed[d.Greedy[s]] {
 		d.update(s)
@@ -117,7 +141,15 @@ func (d *Descent) update(s int32) {
 			best, d.Greedy[s] = q, c
 		}
 	}
-	d.Values[s] = min(d.Values[s], best)
+	if best >= d.Values[s] {
+		return
+	}
+	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1] && d.Blames; c++ {
+		if !d.Allowed[c] && !d.Blamed[c] {
+			d.Blamed[c] = d.above(s, c) > best
+		}
+	}
+	d.Values[s] = best
 }
 
 // above returns an upper bound on the value of repeating a choice until it leads to another state.

@@ -158,6 +158,33 @@ func TestADescentStaysAboveTheValuesAtEveryHorizon(t *testing.T) {
 	}
 }
 
+// A descent under a restriction must also bound the MDP that forbids only the choices that it blames.
+func TestADescentBlamesEveryChoiceThatItsBoundsRestOn(t *testing.T) {
+	for seed := range uint64(10) {
+		m, rng := randomGrid(8, gridKinds[0], seed), rand.New(rand.NewPCG(seed, 1))
+		_, o, err := Optimum(t.Context(), m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		d := NewDescent(m, o.Ceiling)
+		d.Allowed, d.Blames = make([]bool, m.Choices()), true
+		d.Restrict = func(s int32) { d.Allowed[m.ChoiceStart[s]+rng.Int32N(m.ChoiceStart[s+1]-m.ChoiceStart[s])] = true }
+		for range 1 + seed {
+			d.Sweep()
+		}
+		o.Allowed = make([]bool, m.Choices())
+		for c, isBlamed := range d.Blamed {
+			o.Allowed[c] = !isBlamed
+		}
+		if err := o.Solve(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		if bound, value := d.Values[0], o.Values[0]; bound < value*(1-1e-12) || bound >= o.Ceiling[0] {
+			t.Errorf("seed %d: got the bound %v, want it from %v up to %v", seed, bound, value, o.Ceiling[0])
+		}
+	}
+}
+
 func BenchmarkGrid(b *testing.B) {
 	for _, kind := range gridKinds {
 		m := randomGrid(316, kind, 1)

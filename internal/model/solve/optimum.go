@@ -57,6 +57,13 @@ func NewOptimizer(m *sparse.MDP) *Optimizer {
 	return o
 }
 
+// NewQuickOptimizer is NewOptimizer for a search, which will not call SolveThoroughly.
+func NewQuickOptimizer(m *sparse.MDP) *Optimizer {
+	o := NewOptimizer(m)
+	o.chain.solver.contracts = true
+	return o
+}
+
 // Work measures what the optimizer has done so far, as Chain.Work does.
 func (o *Optimizer) Work() int { return o.work + o.chain.Work() }
 

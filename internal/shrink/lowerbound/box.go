@@ -17,8 +17,11 @@ func emptyBox(width int) box { return slices.Repeat(box{{math.MaxInt32, -1}}, wi
 
 // stretch widens a box to hold a state.
 func (b box) stretch(bins []int32) {
+	b = b[:len(bins)]
 	for v, bin := range bins {
-		b[v] = span{min(b[v].low, bin), max(b[v].high, bin)}
+		if s := &b[v]; bin < s.low || bin > s.high { // most states lie inside already
+			*s = span{min(s.low, bin), max(s.high, bin)}
+		}
 	}
 }
 
@@ -27,6 +30,13 @@ func (b box) join(other box) {
 	for v, s := range other {
 		b[v] = span{min(b[v].low, s.low), max(b[v].high, s.high)}
 	}
+}
+
+// with returns a copy of a box that has another span for one feature.
+func (b box) with(feature int, s span) box {
+	b = slices.Clone(b)
+	b[feature] = s
+	return b
 }
 
 func (b box) holds(bins []int32) bool {

@@ -79,42 +79,52 @@ func (p *Prover) isViable(r *region, actions bitset.Set, grows bool) bool {
 	return true
 }
 
-// learn adds the need that follows from a set of actions that was just ruled out for a region. If that is cheap, it
-// makes the need stronger: with fewer actions if grows is set, and with a smaller box.
+// learn adds the need that follows from a set of actions that was just ruled out for a region. It makes the need as
+// strong as it cheaply can: with a smaller box, and with fewer actions, by further solving if grows is set.
 func (p *Prover) learn(r *region, actions bitset.Set, grows bool) {
-	failed := rule{r.box, slices.Clone(actions)}
-	suspects := p.relaxation.suspects()
+	n := p.strongest(r, actions)
 	if grows {
-		others := slices.Clone(r.offered)
-		others.Subtract(actions)
-		p.grow(failed, slices.Collect(others.All()), r.offered, &suspects)
+		p.grow(r, &n, slices.Collect(r.offered.All()))
 	}
-	if failed.actions.Has(fallback) {
-		failed.actions.Join(p.allBut(r.offered))
-	}
-	if suspects != nil && !slices.Equal(suspects, failed.box) && suspects.within(failed.box) &&
-		p.rulesOut(rule{suspects, failed.actions}) {
-		failed.box = suspects
-	}
-	p.needs = append(p.needs, need{failed.box, p.allBut(failed.actions)})
+	p.needs = append(p.needs, n)
 }
 
-// grow takes a rule that is ruled out, and by bisection adds as many of the other actions as leave it ruled out.
-func (p *Prover) grow(failed rule, others []int, offered bitset.Set, suspects *box) {
+// strongest returns the need that follows from the last solve, which ruled out a set of actions for a region.
+func (p *Prover) strongest(r *region, actions bitset.Set) need {
+	plain := need{r.box, p.allBut(actions)}
+	if actions.Has(fallback) {
+		plain.actions.Intersect(r.offered) // the others play the fallback
+	}
+	switch n, isProved := p.blame(); {
+	case n == nil:
+	case isProved:
+		return *n
+	case n.box.within(r.box) && n.actions.Within(plain.actions):
+		isSame := slices.Equal(n.box, plain.box) && slices.Equal(n.actions, plain.actions)
+		if !isSame && p.rulesOut(rule{n.box, p.allBut(n.actions)}) {
+			return *n
+		}
+	}
+	return plain
+}
+
+// grow takes a need of a region, and by bisection allows as many of the other actions as leave the region ruled out.
+func (p *Prover) grow(r *region, n *need, others []int) {
+	others = slices.DeleteFunc(slices.Clone(others), func(action int) bool { return !n.actions.Has(action) })
 	if len(others) == 0 || !p.goOn() {
 		return
 	}
-	wider := rule{failed.box, slices.Clone(failed.actions)}
+	wider := p.allBut(n.actions)
+	wider.Intersect(r.offered)
 	for _, action := range others {
-		wider.actions.Add(action)
+		wider.Add(action)
 	}
 	switch half := len(others) / 2; {
-	case !offered.Within(wider.actions) && p.rulesOut(wider):
-		copy(failed.actions, wider.actions)
-		*suspects = p.relaxation.suspects()
+	case !r.offered.Within(wider) && p.rulesOut(rule{r.box, wider}):
+		*n = p.strongest(r, wider)
 	case half > 0:
-		p.grow(failed, others[:half], offered, suspects)
-		p.grow(failed, others[half:], offered, suspects)
+		p.grow(r, n, others[:half])
+		p.grow(r, n, others[half:])
 	}
 }
 

@@ -74,8 +74,9 @@ type Prover struct {
 	actions    []int32 // the distinct actions; a rule names each by its index here
 	relaxation *relaxation
 	needs      []need
-	useful     bitset.Set         // the actions that a tree of the size Bound can afford a leaf for
-	regions    map[string]*region // by box
+	unoffered  map[int32]bitset.Set // by menu, as fallingBack returns it
+	useful     bitset.Set           // the actions that a tree of the size Bound can afford a leaf for
+	regions    map[string]*region   // by box
 	whole      *region
 	// Parallel provers split the tests at the root. This one tries those with Cut % shards == shard.
 	shard, shards int32
@@ -115,6 +116,7 @@ func New(m *compressed.MDP, measure Measure, threshold float64) *Prover {
 		}
 	}
 	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}, shards: 1}
+	p.unoffered = map[int32]bitset.Set{}
 	p.relaxation = newRelaxation(m, index, threshold, p.goOn)
 	all := p.emptyHull()
 	for _, s := range m.Deciding {

@@ -42,9 +42,14 @@ func (p *Prover) emptyHull() hull { return hull{emptyBox(p.m.Width), p.only(fall
 // include widens a hull to hold a state.
 func (p *Prover) include(h hull, s int32) {
 	h.box.stretch(p.m.Bins(s))
-	for _, o := range p.m.Offers(p.m.Menu[s]) {
+	p.addOffered(h.offered, p.m.Menu[s])
+}
+
+// addOffered adds to a set the actions that differ from the fallback in the states with a menu.
+func (p *Prover) addOffered(actions bitset.Set, menu int32) {
+	for _, o := range p.m.Offers(menu) {
 		if i := p.relaxation.index[o.Action]; i >= 0 {
-			h.offered.Add(i)
+			actions.Add(i)
 		}
 	}
 }

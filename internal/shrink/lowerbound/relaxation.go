@@ -43,10 +43,17 @@ type relaxedPart struct {
 	values    []float64 // of the chain
 	doomed    []bool    // by state: every policy reaches a forbidden fallback from here
 	witnesses []witness // the last used first
-	// The last rules were ruled out by these upper bounds on the states in support or, if that is empty, by the graph.
-	bounds  []float64
-	support []int32
+	ruledOut  method    // how the last rules were ruled out
 }
+
+// method is a way to rule a part out.
+type method int
+
+const (
+	byGraph method = iota
+	byDescent
+	bySolving
+)
 
 // witnessPrecision may be rough, since a false witness only weakens a proof.
 var witnessPrecision = solve.Tolerance{Relative: 1e-11, Absolute: solve.Precise.Absolute}
@@ -61,8 +68,8 @@ func newRelaxation(m *compressed.MDP, index []int, threshold float64, goOn func(
 			Part:      part,
 			terms:     m.Scoring.Terms[k],
 			allowed:   make([]bool, part.Choices()),
-			optimizer: solve.NewOptimizer(part.MDP),
-			chain:     solve.NewChain(part.MDP, witnessPrecision),
+			optimizer: solve.NewQuickOptimizer(part.MDP),
+			chain:     solve.NewVisitingChain(part.MDP, witnessPrecision),
 			values:    make([]float64, part.States()),
 			doomed:    make([]bool, part.States()),
 		})
@@ -107,11 +114,11 @@ func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
 		x.prepare(p)
 	}
 	if x.m.Strict && x.mustFallBack(ctx, p) {
-		p.support = nil
+		p.ruledOut = byGraph
 		return true
 	}
 	if x.descends(ctx, p) {
-		p.bounds, p.support = p.descent.Values, p.descent.Reached
+		p.ruledOut = byDescent
 		return true
 	}
 	if !x.goOn() {
@@ -126,11 +133,7 @@ func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
 		return false
 	}
 	if x.misses(ctx, p) {
-		p.bounds, p.support = p.values, p.optimizer.Order
-		copy(p.bounds, p.descent.Values)
-		for _, s := range p.support {
-			p.bounds[s] = p.optimizer.Values[s]
-		}
+		p.ruledOut = bySolving
 		return true
 	}
 	p.follow(p.optimizer.Policy)
@@ -163,6 +166,7 @@ const (
 // to the nearest states at first.
 func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
 	p.descent.Reset()
+	p.descent.Blames = len(x.rules) == 1 // only one rule can become a need
 	solving := (solveWork*len(p.To) + p.optimizer.Work()) / (1 + p.solves)
 	divisor := 1
 	for p.States()/(divisor*horizonGrowth) >= leastHorizon {
@@ -317,30 +321,4 @@ func (x *relaxation) mustFallBack(ctx context.Context, p *relaxedPart) bool {
 		}
 	}
 	return false
-}
-
-// suspects is called after one rule was ruled out. It returns the smallest box around the states in which a choice
-// that the rule forbids seems to gain, or nil if there are none.
-func (x *relaxation) suspects() (suspects box) {
-	p := x.failed
-	for _, s := range p.support {
-		for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
-			if p.allowed[c] || !p.seemsToGain(s, c) {
-				continue
-			}
-			if suspects == nil {
-				suspects = emptyBox(x.m.Width)
-			}
-			suspects.stretch(x.m.Bins(p.First + s))
-			break
-		}
-		x.work += 5 + len(p.Successors(s))
-	}
-	return suspects
-}
-
-func (p *relaxedPart) seemsToGain(s, c int32) bool {
-	const rounding = 1e-9
-	q := p.Q(c, p.bounds)
-	return q-p.bounds[s] > rounding*math.Abs(q) || math.IsInf(q, 1)
 }
