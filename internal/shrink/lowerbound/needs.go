@@ -59,6 +59,22 @@ func (p *Prover) fewSuffice(r *region, most int) bool {
 	return true
 }
 
+// leafGroups is the number of groups in which the trees of one leaf are first tried [2, 8].
+const leafGroups = 3
+
+// tryInGroups rules out the trees of one leaf, many actions at a time. On a large model each solve takes seconds, and
+// a share of the actions seldom does much better than one.
+func (p *Prover) tryInGroups() {
+	all := slices.Collect(p.whole.offered.All())
+	for group := range slices.Chunk(all, (len(all)+leafGroups-1)/leafGroups) {
+		actions := p.noActions()
+		for _, action := range group {
+			actions.Add(action)
+		}
+		p.isViable(p.whole, actions, false)
+	}
+}
+
 // lacks reports whether a region is known to need more than the given action.
 func (p *Prover) lacks(r *region, action int) bool {
 	return slices.ContainsFunc(p.needsWithin(r), func(needed bitset.Set) bool { return !needed.Has(action) })

@@ -176,6 +176,9 @@ func (p *Prover) search(yield func(struct{}) bool) {
 func (p *Prover) mayExist() bool {
 	leaves := p.measure.leaves(p.Bound)
 	p.keepTo(p.whole.offered)
+	if p.Bound == 0 {
+		p.tryInGroups()
+	}
 	if !p.fewSuffice(p.whole, leaves) {
 		return false
 	}

@@ -49,15 +49,17 @@ func (p *proofs) close() {
 	p.prover, p.ended = nil, true
 }
 
-// proofShare gives the prover the large share for its first rounds, where a proof is in sight, where no tree is known
-// yet, or where annealing has little left to find.
+// proofShare gives the prover the large share for its first rounds and until it has any bound, where a proof is in
+// sight, where no tree is known yet, or where annealing has little left to find.
 func (s *Shrinker) proofShare(stalled bool) float64 {
 	switch {
 	case len(s.Found) == 0:
 		return largeProofShare
 	case s.Method != AllEngines, s.size() <= s.LowerBound, s.proofs.seeks:
 		return 0
-	case s.Search.Clock() > 0 && s.proofs.work() < cheapRounds*s.round: // the first round is for finding a small tree
+	case s.Search.Clock() == 0:
+		return smallProofShare // the first round is for finding a small tree
+	case s.proofs.work() < cheapRounds*s.round, s.LowerBound == 0:
 		return largeProofShare
 	case s.size() <= smallTree, s.size()-s.LowerBound <= smallGap:
 		return largeProofShare
