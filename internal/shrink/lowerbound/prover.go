@@ -5,13 +5,16 @@
 //
 // The prover is a branch-and-bound search over partial trees. A closed leaf has its action, and an open leaf allows
 // any, so the optimum of the restricted MDP (the relaxation) bounds every tree that the partial one can become. A
-// region is the set of states that come to one node, and is a box in the features. Two things cut the search short:
+// region is the set of states that come to one node, and is a box in the features. Three things cut the search short:
 //
 // A need says that at least one state of a box must get an action from a given set. A subtree has at least as many
 // leaves as the smallest set of actions that hits all the needs inside its region.
 //
 // A region is first searched on its own, with all other states unrestricted. What that rules out is ruled out in
 // every tree that has the region, whatever tests lead there.
+//
+// Where nearly every leaf needs an action of its own, the extents of the actions show that no tests can part so few
+// leaves (separate.go).
 //
 // Where a region has capacity for one test, its two actions are settled first, in all such regions, and the tests
 // later.
@@ -179,7 +182,7 @@ func (p *Prover) mayExist() bool {
 	if p.Bound == 0 {
 		p.tryInGroups()
 	}
-	if !p.fewSuffice(p.whole, leaves) {
+	if !p.fewSuffice(p.whole, leaves) || p.measure == Nodes && p.lacksLeaves(leaves) {
 		return false
 	}
 	useful, _ := p.affordable(p.whole.offered, p.needsWithin(p.whole), leaves)
