@@ -72,16 +72,14 @@ func (a *annealer) isKnownAbove(t *compressed.Tree, ceiling float64) bool {
 }
 
 const (
-	reachGrowth = 2       // a tree is first followed for reachGrowth·reach + extraReach states [1, 4]
-	extraReach  = 3000    // states [1000, 1e4]
-	reachRetry  = 4       // multiplies the states for each further attempt [2, 10]
-	largeShare  = 16      // those attempts get 1/largeShare of the work [4, 64]
-	mostSeen    = 1 << 16 // trees whose rating is kept [1e3, 1e6]
+	reachRetry = 4       // multiplies the reachLimit for each further attempt [2, 10]
+	largeShare = 16      // those attempts get 1/largeShare of the work [4, 64]
+	mostSeen   = 1 << 16 // trees whose rating is kept [1e3, 1e6]
 )
 
 // rate evaluates a tree on as many states as it takes to tell whether its energy is below a ceiling.
 func (a *annealer) rate(ctx context.Context, t *compressed.Tree, ceiling float64) (rated, error) {
-	first := reachGrowth*a.current.reach + extraReach
+	first := a.schedule.reachLimit.from(a.current.reach)
 	for limit := first; ; limit *= reachRetry {
 		before := a.spent()
 		r, err := a.eval.evaluate(ctx, t, limit)

@@ -16,17 +16,20 @@ type race struct {
 	front   Front // the trees of all restarts
 	donors  []*compressed.Tree
 	stages  [][]Candidate // by stage: the best trees of the latest independent restarts that completed it
+	// leader is the first of the best results of all independent restarts. Its Tree is nil until there is one.
+	leader result
 }
 
 // result is the best tree of an independent restart at the end of a stage.
 type result struct {
-	stage int
-	best  Candidate
+	stage       int
+	best        Candidate
+	confinement confinement
 }
 
 // begin returns a new restart.
 func (r *race) begin(from origin) *restart {
-	l := &restart{origin: from, front: slices.Clone(r.opening)}
+	l := &restart{origin: from, confinement: unconfined, front: slices.Clone(r.opening)}
 	if from == following {
 		l.front, l.donors = slices.Clone(r.front), r.donors
 	}
@@ -62,6 +65,9 @@ func (r *race) note(news result) {
 		r.stages = append(r.stages, nil)
 	}
 	r.stages[news.stage] = withLatest(r.stages[news.stage], news.best, keptResults)
+	if r.leader.best.Tree == nil || r.goal.gains(news.best, r.leader.best) {
+		r.leader = news
+	}
 	r.donors = withLatest(r.donors, news.best.Tree, keptDonors)
 }
 

@@ -8,10 +8,11 @@ import (
 
 // restart is a sequence of episodes that build on each other's trees. It can wait between two episodes.
 type restart struct {
-	origin origin
-	narrow bool // its first stage tests only variables
-	front  Front
-	donors []*compressed.Tree // where its last episodes ended
+	origin      origin
+	confinement confinement
+	narrow      bool // its first stage tests only variables
+	front       Front
+	donors      []*compressed.Tree // where its last episodes ended
 
 	episodes int
 	stages   int       // the stages that it has completed

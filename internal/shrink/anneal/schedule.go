@@ -19,6 +19,7 @@ type schedule struct {
 	heat   float64 // the temperature, in node prices or, for the highest score, in shares of the loss
 	// reachNodes is the number of nodes that each doubling of the reachable states costs as much as.
 	reachNodes float64
+	reachLimit reachLimit
 
 	nodePrice   float64
 	temperature float64
@@ -49,7 +50,8 @@ const (
 // begin resets the schedule for an episode. Its patience is a multiple of the least one, and it begins from a tree
 // with the given nodes. Heat is drawn from the standard normal distribution.
 func (s *schedule) begin(multiple int, nodes int32, heat float64) {
-	*s = schedule{goal: s.goal, size: anySize, reachNodes: 1, first: nodes, smallest: math.MaxInt32, least: math.Inf(1)}
+	*s = schedule{goal: s.goal, size: anySize, reachNodes: 1, reachLimit: wideLimit}
+	s.first, s.smallest, s.least = nodes, math.MaxInt32, math.Inf(1)
 	if s.goal.shrinks() {
 		s.length = episodeLength * multiple
 		s.heat = meanHeat * math.Exp(heatSpread*heat)
@@ -61,22 +63,39 @@ func (s *schedule) begin(multiple int, nodes int32, heat float64) {
 	}
 }
 
-const (
-	strongReachNodes = 30      // nodes [1, 100]
-	mildShare        = 1.0 / 3 // of the nodes [0, 1]
-	mildReachNodes   = 9       // nodes [1, 30]
+// confinement says how much a restart favours trees that reach few states, as the smallest trees of some models do. In
+// an episode that begins with n nodes, each doubling of the reachable states costs as much as
+// min(1 + share·n, most) nodes.
+type confinement struct {
+	share float64 // [0, 1]
+	most  float64 // nodes [1, 100]
+	// narrowed is the share of the later episodes that have the narrow limit on reach [0, 1].
+	narrowed float64
+}
+
+var (
+	unconfined = confinement{share: 0, most: 1, narrowed: 0.7}
+	mild       = confinement{share: 1.0 / 3, most: 9, narrowed: 0.7}
+	strong     = confinement{share: 1, most: 30, narrowed: 0}
 )
 
-// penalizeReach makes the episode favour trees that reach few states, as the smallest trees often do. Each doubling
-// of the reachable states costs as much as k nodes. For an episode that begins with n nodes, k = min(1 + n,
-// strongReachNodes) if its restart began from the given tree, and k = min(1 + mildShare·n, mildReachNodes) in other
-// independent restarts.
-func (s *schedule) penalizeReach(nodes int32, from origin) {
-	if from == asGiven {
-		s.reachNodes = min(1+float64(nodes), strongReachNodes)
-	} else {
-		s.reachNodes = min(1+mildShare*float64(nodes), mildReachNodes)
-	}
+// reachLimit says that a proposed tree is first followed for growth·reach + extra states, where reach is that of the
+// current tree. Most trees that go further are rejected, so a narrow limit makes for several times as many steps.
+type reachLimit struct {
+	growth float64 // a factor [1, 4]
+	extra  int     // states [100, 1e4]
+}
+
+var (
+	wideLimit   = reachLimit{growth: 2, extra: 3000}
+	narrowLimit = reachLimit{growth: 1.3, extra: 200}
+)
+
+func (l reachLimit) from(reach int) int { return int(l.growth*float64(reach)) + l.extra }
+
+// confine sets the cost of reach for an episode that begins with the given nodes.
+func (s *schedule) confine(nodes int32, by confinement) {
+	s.reachNodes = min(1+by.share*float64(nodes), by.most)
 }
 
 const (

@@ -93,8 +93,9 @@ func TestRunRepeatsForItsSeedAndJobs(t *testing.T) {
 	}
 }
 
+func ofSize(nodes int32) Candidate { return Candidate{Tree: &compressed.Tree{Size: nodes}, Value: 1} }
+
 func TestBetterHalfIsPromoted(t *testing.T) {
-	ofSize := func(nodes int32) Candidate { return Candidate{Tree: &compressed.Tree{Size: nodes}, Value: 1} }
 	for _, c := range []struct {
 		own      int32
 		others   []int32
@@ -109,10 +110,20 @@ func TestBetterHalfIsPromoted(t *testing.T) {
 	} {
 		r := race{goal: &Options{Threshold: 1, Scale: 1}}
 		for _, nodes := range append(c.others, c.own) {
-			r.note(result{0, ofSize(nodes)})
+			r.note(result{best: ofSize(nodes)})
 		}
 		if got := r.promotes(&restart{stages: 1, best: ofSize(c.own)}); got != c.promoted {
 			t.Errorf("%+v: promoted is %v", c, got)
 		}
+	}
+}
+
+func TestTheRaceIsLedByTheFirstOfItsBestResults(t *testing.T) {
+	r := race{goal: &Options{Threshold: 1, Scale: 1}}
+	for _, news := range []result{{0, ofSize(12), strong}, {0, ofSize(10), mild}, {0, ofSize(10), unconfined}} {
+		r.note(news)
+	}
+	if r.leader.confinement != mild {
+		t.Errorf("the leader has the confinement %+v, want %+v", r.leader.confinement, mild)
 	}
 }

@@ -71,11 +71,21 @@ func (w *worker) takeUp(l *restart) {
 	w.eval.weighting.relax(0)
 }
 
-// Independent restarts take these origins in turn. Growing from a leaf pays only where there are several starts.
+// setup is how an independent restart begins.
+type setup struct {
+	origin      origin
+	confinement confinement
+}
+
+// Independent restarts take these setups in turn. Growing from a leaf pays only where there are several starts.
 var (
-	plainOrigins = []origin{asGiven, refitted, asGiven}
-	listOrigins  = []origin{asGiven, fromLeaf, refitted}
+	plainSetups = []setup{{asGiven, strong}, {refitted, mild}, {asGiven, unconfined}}
+	listSetups  = []setup{{asGiven, strong}, {fromLeaf, mild}, {refitted, mild}}
 )
+
+// Models differ in the confinement that serves them. So once each setup has had its turn, this share of the restarts
+// takes the confinement of the restart that leads the race [0, 0.8].
+const imitatingShare = 0.5
 
 const (
 	followShare       = 0.15 // of the work, for restarts that follow the best tree in vain [0, 0.5]
@@ -106,12 +116,21 @@ func (w *worker) nextRestart() *restart {
 		w.aside = slices.DeleteFunc(w.aside, func(l *restart) bool { return l == next })
 		return next
 	}
-	origins := plainOrigins
+	return w.newRestart()
+}
+
+func (w *worker) newRestart() *restart {
+	setups := plainSetups
 	if w.goal.shrinks() && !w.m.Strict && !w.eval.weighting.isAlone() {
-		origins = listOrigins
+		setups = listSetups
+	}
+	due := setups[w.turn%len(setups)]
+	next := w.race.begin(due.origin)
+	next.confinement = due.confinement
+	if leader := w.race.leader; w.turn >= len(setups) && leader.best.Tree != nil && w.rng.Float64() < imitatingShare {
+		next.confinement = leader.confinement
 	}
 	w.turn++
-	next = w.race.begin(origins[(w.turn-1)%len(origins)])
 	next.narrow = w.turn%narrowRestarts == 0 || w.spent() == 0
 	return next
 }
@@ -129,7 +148,7 @@ func (w *worker) endEpisode() {
 	w.trees.join(w.front)
 	switch {
 	case w.isIndependent():
-		w.results = append(w.results, result{w.stages, w.best})
+		w.results = append(w.results, result{w.stages, w.best, w.confinement})
 		if w.stages++; !w.isStale() {
 			w.aside = withLatest(w.aside, w.restart, keptResults)
 		}
@@ -172,8 +191,12 @@ func (w *worker) plan() *compressed.Tree {
 		size = w.rng.Int32N(start.Size)
 	case w.goal.MaxNodes != nil:
 		size = *w.goal.MaxNodes
-	case w.goal.shrinks() && w.isIndependent():
-		w.schedule.penalizeReach(start.Size, w.origin)
+	case w.goal.shrinks():
+		w.schedule.confine(start.Size, w.confinement)
+		// A restart's first descent has far to go, and needs the room.
+		if isFirst := w.isIndependent() && w.episodes == 1; !isFirst && w.rng.Float64() < w.confinement.narrowed {
+			w.schedule.reachLimit = narrowLimit
+		}
 		return start
 	default:
 		return start
