@@ -51,6 +51,23 @@ func TestCompressionRemovesStatesWithNoDecision(t *testing.T) {
 	}
 }
 
+// All three actions reach the goal. Waiting is as optimal as any step, and scattering visits more states.
+func TestThePredictablePolicyNeitherScattersNorIdles(t *testing.T) {
+	m := Compress(t, Load(t, `mdp module m x : [0..9]; y : [0..3];
+		[wait]    x<9 -> true;
+		[scatter] x<9 -> 0.5 : (x'=x+1) & (y'=min(y+1, 3)) + 0.5 : (x'=x+1);
+		[walk]    x<9 -> (x'=x+1);
+		endmodule`, "Pmax=? [F x=9]"))
+	chosen, walk := Must(m.PredictableChoices(t.Context()))(t), m.Import(tree.Leaf("walk"))
+	chain := solve.NewChain(m.Parts[0].MDP, solve.Precise)
+	chain.AddStarts(func(s int32) int32 { return chosen[s] })
+	for _, s := range chain.Order {
+		if chosen[s] != m.Play(walk, s) {
+			t.Errorf("state %d does not walk", s)
+		}
+	}
+}
+
 // Both ways to hold a menu, and the most choices that a state may have.
 func TestManyActions(t *testing.T) {
 	for _, choices := range []int{100, 2000, model.MaxChoices} {

@@ -11,7 +11,6 @@
 package compressed
 
 import (
-	"math"
 	"slices"
 
 	"dtshrink/internal/model"
@@ -109,36 +108,6 @@ func (m *MDP) Simplify(t *Tree) *Tree { return m.PruneTo(t, m.Deciding) }
 // PruneTo removes the tests of a tree that make no difference in any of the reached states.
 func (m *MDP) PruneTo(t *Tree, reached []int32) *Tree {
 	return m.prune(t, slices.DeleteFunc(slices.Clone(reached), func(s int32) bool { return !m.Decides(s) }))
-}
-
-// OptimalChoices returns the states that optimal choices lead to from the starts, and marks those choices there.
-func (m *MDP) OptimalChoices() (states []int32, optimal []bool) {
-	const tied = 1e-12 // relative
-	optimal = make([]bool, m.Choices())
-	for _, p := range m.Parts {
-		queue, seen := slices.Clone(p.Starts), make([]bool, p.States())
-		for _, s := range queue {
-			seen[s] = true
-		}
-		for i := 0; i < len(queue); i++ {
-			s := queue[i]
-			states = append(states, p.First+s)
-			for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
-				q := p.Q(c, p.Best)
-				if q != p.Best[s] && !(p.Best[s]-q <= tied*math.Abs(p.Best[s])) || m.Forbids(p.First+s, p.FirstChoice+c) {
-					continue
-				}
-				optimal[p.FirstChoice+c] = true
-				to, _ := p.Row(c)
-				for _, t := range to {
-					if !seen[t] {
-						seen[t], queue = true, append(queue, t)
-					}
-				}
-			}
-		}
-	}
-	return states, optimal
 }
 
 // Ceiling returns a score that no tree exceeds, but for rounding.

@@ -41,8 +41,42 @@ func (s *Shrinker) Start(ctx context.Context, policies ...*bind.Policy) error {
 	if s.List.MaxNodes != nil {
 		_, err = s.Search.Offer(ctx, compressed.Leaf(compressed.Fallback))
 		s.keepBest()
+	} else if len(s.Found) > 0 && s.size() > smallTree && s.Method != OnlySubtrees {
+		err = s.offerPredictable(ctx)
 	}
 	return cmp.Or(err, s.Report(ctx))
+}
+
+// offerPredictable offers a tree for an optimal policy that reaches few states, if those are fewer than the best tree
+// reaches. Annealing seldom finds its way from one optimal policy to a very different one.
+func (s *Shrinker) offerPredictable(ctx context.Context) error {
+	ctx, cancel := s.leavingTime(ctx)
+	defer cancel()
+	chosen, err := s.MDP.PredictableChoices(ctx)
+	if err != nil {
+		return err
+	}
+	var predictable, known []partPolicy
+	for _, p := range s.MDP.Parts {
+		own := compressed.Own(p, chosen)
+		predictable = append(predictable, partPolicy{p, func(state int32) int32 { return own[state] - p.FirstChoice }})
+		known = append(known, partPolicy{p, s.MDP.Policy(p, s.Found[len(s.Found)-1].Tree)})
+	}
+	states, _ := s.follow(predictable)
+	if knownStates, _ := s.follow(known); len(states) >= len(knownStates) {
+		return nil
+	}
+	t, err := s.fit(ctx, predictable)
+	if err != nil {
+		return err
+	}
+	return s.offer(ctx, t, BySearch)
+}
+
+// leavingTime returns a context for finding a better start. With a tree in hand, that must leave time for the
+// certificate.
+func (s *Shrinker) leavingTime(ctx context.Context) (context.Context, context.CancelFunc) {
+	return s.Timer.Less(s.Afterwards + s.List.Problems.EvaluationTime()).Whole(ctx)
 }
 
 // startFrom offers a given tree, which may be nil, or one that plays as it does.
@@ -86,9 +120,8 @@ func (s *Shrinker) startOptimally(ctx context.Context) error {
 		return err
 	}
 	if len(s.Found) > 0 && s.List.MaxNodes == nil {
-		// With a tree in hand, a better start must leave time for the certificate.
 		var cancel context.CancelFunc
-		ctx, cancel = s.Timer.Less(s.Afterwards + s.List.Problems.EvaluationTime()).Whole(ctx)
+		ctx, cancel = s.leavingTime(ctx)
 		defer cancel()
 	}
 	if err := s.offerTied(ctx); err != nil || len(policies) == 1 {
@@ -143,10 +176,9 @@ type partPolicy struct {
 	choice func(state int32) int32
 }
 
-// fit returns a tree that plays some policies wherever they go, as far as they agree.
-func (s *Shrinker) fit(ctx context.Context, policies []partPolicy) (*compressed.Tree, error) {
-	var states []int32
-	played := make([]int32, s.MDP.States())
+// follow returns the states that some policies reach, and by state the choice that is played there.
+func (s *Shrinker) follow(policies []partPolicy) (states, played []int32) {
+	played = make([]int32, s.MDP.States())
 	for _, p := range policies {
 		chain := solve.NewChain(p.MDP, solve.Precise)
 		chain.AddStarts(p.choice)
@@ -156,6 +188,12 @@ func (s *Shrinker) fit(ctx context.Context, policies []partPolicy) (*compressed.
 		}
 	}
 	slices.Sort(states)
+	return states, played
+}
+
+// fit returns a tree that plays some policies wherever they go, as far as they agree.
+func (s *Shrinker) fit(ctx context.Context, policies []partPolicy) (*compressed.Tree, error) {
+	states, played := s.follow(policies)
 	isPlayed := func(state, choice int32) bool { return played[state] == choice }
 	return anneal.Fit(ctx, s.MDP, states, isPlayed, anneal.OnVariables)
 }
