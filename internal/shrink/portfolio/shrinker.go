@@ -78,6 +78,9 @@ func (s *Shrinker) Run(ctx context.Context) error {
 	if s.Method == AllEngines {
 		s.walk.pass = evenPass // annealing has spread the budget already, so no subtree needs holding back
 	}
+	if !s.Front {
+		stall.Gap = s.gap
+	}
 	return run(ctx, &smallestPlan{Shrinker: s}, s.Search, stall)
 }
 
@@ -88,6 +91,9 @@ func (s *Shrinker) size() int {
 	}
 	return int(s.Found[len(s.Found)-1].Tree.Size)
 }
+
+// gap returns the share of the best tree's leaves that are not proved to be needed.
+func (s *Shrinker) gap() float64 { return 1 - float64(s.LowerBound+1)/(float64(s.size())+1) }
 
 // meetsAim reports whether the estimated values of a tree meet the list with the margin that the search keeps.
 func (s *Shrinker) meetsAim(c compressed.Candidate) bool {

@@ -3,15 +3,17 @@ package portfolio
 // Stall tells, by work alone, when a search has stopped making progress. A search has stalled once the work since its
 // last gain exceeds both
 //
-//	Persistence·min((buildingWait·building + loneWait·progress)/agreeing, mostWait)
+//	Persistence·min(gap·(building + loneWait·progress)/agreeing, mostWait)
 //	min(leastRounds·round + stateWork·states, Persistence·briefWork)
 //
-// Here building is the work that the model took, progress the work up to the last gain, and agreeing the number of
-// independent restarts that came to the best tree.
+// Here building is the work that the model took, progress the work up to the last gain, agreeing the number of
+// independent restarts that came to the best tree, and gap the share of that tree which may still be improved on.
 type Stall struct {
 	// Persistence multiplies the wait. It is 1 for the smallest tree, where the result of one restart says most about
 	// the others.
 	Persistence int
+	// Gap returns the gap, from 0 to 1.
+	Gap func() float64
 
 	least    int // leastRounds·round
 	brief    int // stateWork·states
@@ -22,13 +24,11 @@ type Stall struct {
 const (
 	leastRounds = 6
 	stateWork   = 1 << 19 // work for each decision state
-	briefWork   = 400 << 20
+	briefWork   = 256 << 20
 	// transitionWork is about the work that it takes to build, solve and compress one transition.
 	transitionWork = 300
 	// loneWait is the wait for each unit of work up to the last gain, while only one restart has the best tree [1, 10].
 	loneWait = 4
-	// buildingWait is the wait for each unit of work on building, which says less about how hard the search is [0, 4].
-	buildingWait = 2
 	// mostWait limits what a late gain earns, since few gains come after so long a silence.
 	mostWait = 4 << 30
 	// mostWork ends a search that still gains, and unlike the clock does so at the same point in every run.
@@ -37,8 +37,8 @@ const (
 
 // NewStall is given the work of a round, the number of decision states, and the transitions of the whole models.
 func NewStall(round, states, transitions int) Stall {
-	return Stall{Persistence: 1, least: leastRounds * round, brief: states * stateWork,
-		building: transitions * transitionWork}
+	return Stall{Persistence: 1, Gap: func() float64 { return 1 },
+		least: leastRounds * round, brief: states * stateWork, building: transitions * transitionWork}
 }
 
 // Progressed notes an improvement.
@@ -48,6 +48,6 @@ func (s *Stall) Progressed(work int) { s.progress = work }
 // the result.
 func (s *Stall) Stalled(work, agreeing int) bool {
 	agreeing = max(agreeing, 1)
-	earned := min((buildingWait*s.building+loneWait*s.progress)/agreeing, mostWait)
+	earned := min(int(s.Gap()*float64(s.building+loneWait*s.progress))/agreeing, mostWait)
 	return work > mostWork || work-s.progress > max(s.Persistence*earned, min(s.least+s.brief, s.Persistence*briefWork))
 }

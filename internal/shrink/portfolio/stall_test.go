@@ -16,10 +16,15 @@ func TestStallGoesByTheEvidence(t *testing.T) {
 	s := NewStall(Round(1e6), 1e5, 1e6)
 	alone, agreed := waited(s, progress, 1), waited(s, progress, 3)
 	if alone < 3*progress || alone > 6*progress || agreed > alone/2 {
-		t.Errorf("waited %d for one line and %d for three, after %d", alone, agreed, progress)
+		t.Errorf("waited %d for one restart and %d for three, after %d", alone, agreed, progress)
 	}
 	if late := waited(s, 4*progress, 1); late > alone {
 		t.Errorf("waited %d after a late gain, and %d after an early one", late, alone)
+	}
+	nearlyProved := s
+	nearlyProved.Gap = func() float64 { return 0.1 }
+	if brief := waited(nearlyProved, progress, 1); brief > alone/5 {
+		t.Errorf("waited %d for a tenth of the leaves, and %d for all", brief, alone)
 	}
 	if early := waited(s, 0, 50); early < briefWork {
 		t.Errorf("waited only %d after a first tree", early)
