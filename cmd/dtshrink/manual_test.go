@@ -1,6 +1,8 @@
 package main
 
 import (
+	"bytes"
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,6 +13,8 @@ import (
 
 	"dtshrink/internal/mdptest"
 )
+
+var update = flag.Bool("update", false, "write what the commands print into the manual")
 
 var (
 	// A block is a file to save ("```c main.c"), commands ("```sh"), or the output of the last commands ("```text").
@@ -50,9 +54,13 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 					printed = runShell(t, folder, text)
 				default:
 					compared++
+					switch {
+					case runningTime.ReplaceAllString(printed, "") == runningTime.ReplaceAllString(text, ""):
+					case *update:
+						content = bytes.Replace(content, []byte(text), []byte(printed), 1)
+						mdptest.Must(0, os.WriteFile(mdptest.Root(page), content, 0o666))(t)
 					// Other processors fuse multiplications and additions, which can lead the search to another tree.
-					if runtime.GOARCH == "amd64" &&
-						runningTime.ReplaceAllString(printed, "") != runningTime.ReplaceAllString(text, "") {
+					case runtime.GOARCH == "amd64":
 						t.Errorf("the commands print\n%s\nbut the page shows\n%s", printed, text)
 					}
 				}
