@@ -71,7 +71,14 @@ func boundsFrom(ctx context.Context, m *sparse.MDP, policy func(s int32) int32, 
 
 	// Runs are so long that the residual bound, which pays a rounding error in every step, is wide. Elimination has a
 	// better bound: each of its roundings counts once, as a small change of the model's probabilities.
+	span := Span(m)
 	if inexact {
+		// Elimination fills a grid, so it is given up as soon as its bound can no longer be the better one.
+		for _, i := range wide {
+			s := m.Starts[i]
+			useful := radius[s] / (roundingPerRow * (math.Abs(x[s]) + span))
+			c.solver.eliminator.mostRoundings = max(c.solver.eliminator.mostRoundings, useful)
+		}
 		c.solver.effort, c.solver.eliminating = mostEffort, backoff{}
 		c.forgetValues()
 		if err := c.Solve(ctx, x); err != nil || c.inexact {
@@ -82,7 +89,6 @@ func boundsFrom(ctx context.Context, m *sparse.MDP, policy func(s int32) int32, 
 	if math.IsInf(rows, 1) {
 		return proved, boundPrecisely(ctx, m, c, wide, proved)
 	}
-	span := Span(m)
 	for _, i := range wide {
 		s := m.Starts[i]
 		if closer := roundingPerRow*rows*(math.Abs(x[s])+span) + tiny; closer < radius[s] {

@@ -73,6 +73,8 @@ type eliminator struct {
 	hit     []bool  // by index in the pivot's row
 	left    []int32
 	work    int
+	// mostRoundings, if positive, is the number of roundings beyond which the factors are of no use.
+	mostRoundings float64
 }
 
 // factor eliminates all states of a block, unless that takes more than the given work.
@@ -86,7 +88,7 @@ func (e *eliminator) factor(k *block, effort int) bool {
 		for _, s := range e.left {
 			if fill := int(e.degree[s]) * len(e.rows[s]); fill > limit {
 				kept, least = append(kept, s), min(least, fill)
-			} else if e.eliminate(s, f); e.work-start > effort {
+			} else if e.eliminate(s, f); e.work-start > effort || e.roundsTooOften(f) {
 				return false
 			}
 		}
@@ -98,6 +100,11 @@ func (e *eliminator) factor(k *block, effort int) bool {
 		limit = max(least, limit+limit/2)
 	}
 	return true
+}
+
+// roundsTooOften does not count an underflow, since the caller must hear of that.
+func (e *eliminator) roundsTooOften(f *factors) bool {
+	return e.mostRoundings > 0 && f.roundings > e.mostRoundings && !math.IsInf(f.roundings, 1)
 }
 
 func (e *eliminator) load(k *block) {
