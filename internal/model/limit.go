@@ -26,11 +26,11 @@ type Limit struct {
 	Progress func(states int)
 }
 
-// The peak memory of a whole reduction, rounded up from measurements.
+// The peak memory of a whole reduction, rounded up from measurements. Grid worlds take the most.
 const (
 	bytesPerState      = 400
 	bytesPerWord       = 32
-	bytesPerTransition = 200
+	bytesPerTransition = 240
 )
 
 // TooLargeError says that a model is beyond a Limit.
