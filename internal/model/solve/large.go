@@ -12,7 +12,7 @@ type largeSolver struct {
 	krylov    krylov
 	b, x      []float64 // in the order of the factors
 	stepsBack float64   // the mean, for the longest runs
-	// shortRows is the size of the last block whose runs were short. A block that is no larger is taken to be alike.
+	// shortRows is the size up to which blocks are taken to be like the last one that ordering did not help.
 	shortRows int
 	insists   bool // the plain iteration has been slow, so no large block counts as short any more
 	stagnated bool // the Krylov iteration has failed on a block with drift
@@ -42,6 +42,7 @@ const (
 	// Gauss-Seidel gets sweepsPerStepBack·mean + spareSweeps.
 	sweepsPerStepBack = 4   // [2, 10]
 	spareSweeps       = 200 // [100, 1000]
+	alikeGrowth       = 2   // a factor by which a block may grow from one policy to the next [1, 4]
 	fullSweepEvery    = 8   // sweeps after which the rows at rest are swept again [2, 32]
 )
 
@@ -90,7 +91,11 @@ func (l *largeSolver) solveDrifting(ctx context.Context, b, x []float64, toleran
 		return true
 	}
 	l.stagnated = true
-	return l.inOrder(b, x, func() bool { return l.sweep(ctx, tolerance) })
+	if l.inOrder(b, x, func() bool { return l.sweep(ctx, tolerance) }) {
+		return true
+	}
+	l.shortRows = alikeGrowth * len(x) // the drift was misjudged, and would be again under the next policy
+	return false
 }
 
 func (l *largeSolver) iterate(ctx context.Context, b, x []float64, tolerance Tolerance, steps int) (converged bool) {

@@ -129,6 +129,23 @@ func TestEachMethodSolvesALargeBlock(t *testing.T) {
 	}
 }
 
+func TestAMethodThatKeepsFailingIsSeldomTried(t *testing.T) {
+	const blocks = 1000
+	for _, succeeds := range []bool{false, true} {
+		var b backoff
+		tries := 0
+		for range blocks {
+			if !b.skips() {
+				b.note(succeeds)
+				tries++
+			}
+		}
+		if succeeds && tries != blocks || !succeeds && (tries > blocks/20 || tries < blocks/(longestPause+1)) {
+			t.Errorf("with success %v, a method is tried on %d of %d blocks", succeeds, tries, blocks)
+		}
+	}
+}
+
 func TestADescentStaysAboveTheValuesAtEveryHorizon(t *testing.T) {
 	m := randomGrid(12, gridKinds[0], 1)
 	_, o, err := Optimum(t.Context(), m)
