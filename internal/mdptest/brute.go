@@ -173,7 +173,7 @@ func (m *MDP) RandomValue() float64 { return m.Value(m.Play(tree.Leaf(tree.Rando
 // Least returns the policies of all trees, each with the least measure of a tree
 // that plays it, up to most. Combine gives the measure of a tree from those of its children.
 func (m *MDP) Least(most int, combine func(yes, no int) int) map[Policy]int {
-	least, byMeasure := map[Policy]int{}, make([][]Policy, most+1)
+	least, byMeasure := map[Policy]int{}, make([][]Policy, max(most, 0)+1)
 	add := func(p Policy, measure int) {
 		if _, ok := least[p]; !ok {
 			least[p], byMeasure[measure] = measure, append(byMeasure[measure], p)
