@@ -26,7 +26,8 @@ type Limit struct {
 	Progress func(states int)
 }
 
-// The peak memory of a whole reduction, rounded up from measurements. Grid worlds take the most.
+// The peak memory of a whole reduction, from measurements. Grid worlds take the most, and on a small one the fixed
+// memory of the process can take a run past this estimate.
 const (
 	bytesPerState      = 400
 	bytesPerWord       = 32

@@ -99,7 +99,7 @@ func (b *backoff) skips() bool {
 	return true
 }
 
-// note returns the outcome of a try that it is given.
+// note records whether the method succeeded on a block, and returns that.
 func (b *backoff) note(succeeded bool) bool {
 	if succeeded {
 		b.pause = 0

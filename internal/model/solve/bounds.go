@@ -73,7 +73,8 @@ func boundsFrom(ctx context.Context, m *sparse.MDP, policy func(s int32) int32, 
 	// better bound: each of its roundings counts once, as a small change of the model's probabilities.
 	span := Span(m)
 	if inexact {
-		// Elimination fills a grid, so it is given up as soon as its bound can no longer be the better one.
+		// Elimination fills in the matrix of a grid world, so it is given up once its bound cannot be the better one:
+		// roundingPerRow·roundings·(|x| + span) ≥ radius for every start.
 		for _, i := range wide {
 			s := m.Starts[i]
 			useful := radius[s] / (roundingPerRow * (math.Abs(x[s]) + span))

@@ -102,7 +102,8 @@ func (e *eliminator) factor(k *block, effort int) bool {
 	return true
 }
 
-// roundsTooOften does not count an underflow, since the caller must hear of that.
+// roundsTooOften reports whether the factors have passed mostRoundings. An underflow makes their count infinite, and
+// does not end the elimination, since the caller must then solve in higher precision.
 func (e *eliminator) roundsTooOften(f *factors) bool {
 	return e.mostRoundings > 0 && f.roundings > e.mostRoundings && !math.IsInf(f.roundings, 1)
 }

@@ -16,7 +16,7 @@ type race struct {
 	front   Front // the trees of all restarts
 	donors  []*compressed.Tree
 	stages  [][]Candidate // by stage: the best trees of the latest independent restarts that completed it
-	// leader is the first of the best results of all independent restarts. Its Tree is nil until there is one.
+	// leader is the best result of any independent restart, and in a tie the earliest. Its Tree is nil at first.
 	leader result
 }
 

@@ -69,26 +69,26 @@ func (s *schedule) begin(multiple int, nodes int32, heat float64) {
 type confinement struct {
 	share float64 // [0, 1]
 	most  float64 // nodes [1, 100]
-	// narrowed is the share of the later episodes that have the narrow limit on reach [0, 1].
-	narrowed float64
+	// tightShare is the share of the later episodes that have the tight limit on reach [0, 1].
+	tightShare float64
 }
 
 var (
-	unconfined = confinement{share: 0, most: 1, narrowed: 0.7}
-	mild       = confinement{share: 1.0 / 3, most: 9, narrowed: 0.7}
-	strong     = confinement{share: 1, most: 30, narrowed: 0}
+	unconfined = confinement{share: 0, most: 1, tightShare: 0.7}
+	mild       = confinement{share: 1.0 / 3, most: 9, tightShare: 0.7}
+	strong     = confinement{share: 1, most: 30, tightShare: 0}
 )
 
 // reachLimit says that a proposed tree is first followed for growth·reach + extra states, where reach is that of the
-// current tree. Most trees that go further are rejected, so a narrow limit makes for several times as many steps.
+// current tree. Most trees that go further are rejected, so a tight limit makes for several times as many steps.
 type reachLimit struct {
 	growth float64 // a factor [1, 4]
 	extra  int     // states [100, 1e4]
 }
 
 var (
-	wideLimit   = reachLimit{growth: 2, extra: 3000}
-	narrowLimit = reachLimit{growth: 1.3, extra: 200}
+	wideLimit  = reachLimit{growth: 2, extra: 3000}
+	tightLimit = reachLimit{growth: 1.3, extra: 200}
 )
 
 func (l reachLimit) from(reach int) int { return int(l.growth*float64(reach)) + l.extra }

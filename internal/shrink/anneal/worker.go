@@ -193,9 +193,9 @@ func (w *worker) plan() *compressed.Tree {
 		size = *w.goal.MaxNodes
 	case w.goal.shrinks():
 		w.schedule.confine(start.Size, w.confinement)
-		// A restart's first descent has far to go, and needs the room.
-		if isFirst := w.isIndependent() && w.episodes == 1; !isFirst && w.rng.Float64() < w.confinement.narrowed {
-			w.schedule.reachLimit = narrowLimit
+		// A restart's first episode begins far from a small tree, and the tight limit would slow it down.
+		if isFirst := w.isIndependent() && w.episodes == 1; !isFirst && w.rng.Float64() < w.confinement.tightShare {
+			w.schedule.reachLimit = tightLimit
 		}
 		return start
 	default:

@@ -47,7 +47,7 @@ const (
 // PredictableChoices returns an optimal choice for each state of OptimalChoices, by state. Among the optimal policies
 // it seeks the one whose runs have the least entropy, in nats:
 //
-//	H(s) = min over optimal choices c of Σ P(c,t)·(H(t) − ln P(c,t))
+//	H(s) = min over optimal choices c of stepEntropy + Σ P(c,t)·(H(t) − ln P(c,t))
 //
 // Such a policy reaches few states. A few sweeps from above only estimate H, so the policy may idle and lose its value.
 func (m *MDP) PredictableChoices(ctx context.Context) ([]int32, error) {

@@ -63,7 +63,7 @@ func (p *Prover) fewSuffice(r *region, most int) bool {
 const leafGroups = 3
 
 // tryInGroups rules out the trees of one leaf, many actions at a time. On a large model each solve takes seconds, and
-// a share of the actions seldom does much better than one.
+// a policy that may use one group of the actions seldom meets the goal either.
 func (p *Prover) tryInGroups() {
 	all := slices.Collect(p.whole.offered.All())
 	for group := range slices.Chunk(all, (len(all)+leafGroups-1)/leafGroups) {

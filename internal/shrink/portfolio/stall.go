@@ -12,7 +12,7 @@ type Stall struct {
 	// Persistence multiplies the wait. It is 1 for the smallest tree, where the result of one restart says most about
 	// the others.
 	Persistence int
-	// Gap returns the gap, from 0 to 1.
+	// Gap returns 1 − (lower bound + 1)/(nodes + 1) in a search for the smallest tree, and otherwise 1.
 	Gap func() float64
 
 	least    int // leastRounds·round
