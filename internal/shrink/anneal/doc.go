@@ -26,6 +26,7 @@
 //	worker      runs the episodes of one restart at a time
 //	annealer    takes the steps of an episode
 //	sampler     turns the visits of recent trees into samples: states with weights
+//	reference   estimates the current tree's values, from which the regrets follow
 //	mutator     changes a subtree at random
 //	classifier  grows and polishes a tree to suit the regrets of the samples
 //	evaluator   works out what a tree is really worth from each start

@@ -241,8 +241,9 @@ func (e *evaluator) countVisits(ctx context.Context, part int) []int32 {
 }
 
 // extend values the last tree in up to limit further states of a part: those nearest to where one other choice would
-// lead. It returns all the states that now have a value.
-func (e *evaluator) extend(ctx context.Context, p *partEvaluator, t *compressed.Tree, limit int) ([]int32, error) {
+// lead. It returns those states. In the states beyond, it takes the optimum less farLoss.
+func (e *evaluator) extend(ctx context.Context, p *partEvaluator, t *compressed.Tree, limit int,
+	farLoss float64) ([]int32, error) {
 	play := e.m.Policy(p.Part, t)
 	e.queue = e.queue[:0]
 	meet := func(states []int32) {
@@ -264,7 +265,7 @@ func (e *evaluator) extend(ctx context.Context, p *partEvaluator, t *compressed.
 	}
 	policy := func(s int32) int32 {
 		if !p.mark[s] {
-			p.values[s] = p.best[s]
+			p.values[s] = p.best[s] - farLoss
 			return solve.Boundary
 		}
 		return play(s)
@@ -276,5 +277,5 @@ func (e *evaluator) extend(ctx context.Context, p *partEvaluator, t *compressed.
 		p.mark[s] = false
 	}
 	e.work += 30 * len(e.queue)
-	return p.chain.Order, p.chain.Solve(ctx, p.values)
+	return e.queue, p.chain.Solve(ctx, p.values)
 }

@@ -16,8 +16,7 @@ type sampler struct {
 	rng    *rand.Rand
 	regret []float32 // by choice; the classifier reads it
 
-	reference  []float64 // by state
-	referenced [][]int32 // by part: the states whose reference value is not the optimal one
+	references []*reference // by part
 
 	known      []tracked
 	place      []int32 // by state: its index in known, plus one
@@ -30,16 +29,9 @@ type sampler struct {
 }
 
 func newSampler(m *compressed.MDP, eval *evaluator, regret []float32, rng *rand.Rand) *sampler {
-	w := &sampler{
-		m:          m,
-		eval:       eval,
-		rng:        rng,
-		regret:     regret,
-		place:      make([]int32, m.States()),
-		referenced: make([][]int32, len(eval.parts)),
-	}
+	w := &sampler{m: m, eval: eval, rng: rng, regret: regret, place: make([]int32, m.States())}
 	for _, p := range eval.parts {
-		w.reference = append(w.reference, p.best...)
+		w.references = append(w.references, newReference(p))
 	}
 	return w
 }
@@ -127,37 +119,11 @@ func (w *sampler) adopt(ctx context.Context, r rated, nodePrice float64) error {
 	for i := range w.known {
 		w.known[i].mostRegret = -1
 	}
-	for part := range w.eval.parts {
-		if err := w.refreshReference(ctx, part, r.Tree); err != nil {
+	for _, p := range w.references {
+		if err := p.refresh(ctx, w.eval, r.Tree); err != nil {
 			return err
 		}
 	}
-	return nil
-}
-
-const (
-	referenceGrowth = 2    // a factor [1, 10]
-	extraReference  = 2000 // states [100, 1e4]
-)
-
-// refreshReference sets the values from which Q, and so the regrets, are worked out in a part. They are those of the
-// tree just adopted in the states that it reaches, and in up to referenceGrowth·reach + extraReference states nearby.
-// Beyond those they are the optimal values.
-func (w *sampler) refreshReference(ctx context.Context, part int, t *compressed.Tree) error {
-	p := w.eval.parts[part]
-	reference := compressed.Own(p.Part, w.reference)
-	for _, s := range w.referenced[part] {
-		reference[s] = p.best[s]
-	}
-	w.referenced[part] = w.referenced[part][:0]
-	states, err := w.eval.extend(ctx, p, t, referenceGrowth*p.reach+extraReference)
-	if err != nil {
-		return err
-	}
-	for _, s := range states {
-		reference[s] = p.values[s]
-	}
-	w.referenced[part] = append(w.referenced[part], states...)
 	return nil
 }
 
@@ -167,7 +133,7 @@ const rejectedVisits = 4 // times the current tree's most visits, so that one lo
 // for ever.
 func (w *sampler) remember(ctx context.Context, nodePrice float64) {
 	w.fade(nodePrice)
-	for part, p := range w.eval.parts {
+	for part, p := range w.references {
 		for _, s := range w.eval.countVisits(ctx, part) {
 			if p.Decides(s) && p.chain.Choice[s] >= 0 {
 				k := w.entry(p.First + s)
@@ -188,7 +154,7 @@ const trapSharers = 4 // states [1, 20]
 
 // blameLoop takes a closed component of the rejected tree's chain. Each choice in it that differs from the current
 // tree's gets a regret of at least the loss of never leaving, divided among at most trapSharers states.
-func (w *sampler) blameLoop(p *partEvaluator, members []int32) {
+func (w *sampler) blameLoop(p *reference, members []int32) {
 	for _, s := range members {
 		c := p.FirstChoice + p.chain.Choice[s]
 		if !p.Decides(s) || w.entry(p.First+s).played == c {
@@ -196,7 +162,7 @@ func (w *sampler) blameLoop(p *partEvaluator, members []int32) {
 		}
 		k := w.entry(p.First + s)
 		w.updateRegrets(k)
-		loss := float32((w.reference[k.state] - p.values[s]) / p.unit)
+		loss := float32((p.valueOf(s) - p.values[s]) / p.unit)
 		w.regret[c] = max(w.regret[c], loss/float32(min(len(members), trapSharers)))
 		k.mostRegret = max(k.mostRegret, w.regret[c])
 	}
@@ -208,18 +174,11 @@ func (w *sampler) updateRegrets(k *tracked) {
 		return
 	}
 	part := w.m.PartOf(k.state)
-	p := w.eval.parts[part]
-	s, reference := k.state-p.First, compressed.Own(p.Part, w.reference)
+	p := w.references[part]
+	s := k.state - p.First
 	w.q = w.q[:0]
 	for c := p.ChoiceStart[s]; c < p.ChoiceStart[s+1]; c++ {
-		q := p.Q(c, reference)
-		if to, _ := p.Row(c); len(to) == 1 && to[0] == s && p.Stop[c] == 0 {
-			q = p.never
-			if p.Reward[c] != 0 {
-				q = p.endless
-			}
-		}
-		w.q = append(w.q, q)
+		w.q = append(w.q, p.worthOf(s, c))
 	}
 	best, regrets := slices.Max(w.q), w.regret[w.m.ChoiceStart[k.state]:]
 	// A choice by which the start itself is missed brings a penalty, which no number of visits stands for.
