@@ -185,9 +185,10 @@ func (s *schedule) cool(r rated) {
 }
 
 const (
-	priceStep      = 0.1  // [0.02, 0.5]
+	priceStep      = 0.22 // [0.02, 0.5]
 	streakGain     = 0.08 // for each step [0, 0.5]
 	mostStreakGain = 8    // a factor [1, 20]
+	mostDistance   = 2    // [0, 5]
 	leastPrice     = 0.1  // of all nodes together [0.01, 0.5]
 	mostPrice      = 2    // of one node; above it the tree would collapse [1, 4]
 	progressShare  = 32   // a tree must shrink by 1/progressShare to renew the patience [8, 100]
@@ -195,7 +196,10 @@ const (
 
 // steerToBudget raises the node price while the tree is within the budget and lowers it while it is not, so the tree
 // keeps crossing the edge of the budget. After k steps on the same side, the logarithm of the price moves by
-// priceStep·min(1 + streakGain·k, mostStreakGain)/√(nodes + extraMoves).
+//
+//	priceStep · min(1 + streakGain·k, mostStreakGain) · (1 + distance) / √(nodes + extraMoves)
+//
+// where the distance from the edge is min(|ln(loss/budget)|, mostDistance).
 func (s *schedule) steerToBudget(r rated) {
 	if r.Value < s.goal.Threshold || r.Miss > 0 {
 		s.streak = min(s.streak, 0) - 1
@@ -212,7 +216,8 @@ func (s *schedule) steerToBudget(r rated) {
 	}
 	size, streak := float64(r.Tree.Size), float64(s.streak)
 	gain := min(1+streakGain*math.Abs(streak), mostStreakGain)
-	change := priceStep * math.Copysign(gain, streak) / math.Sqrt(size+extraMoves)
+	distance := min(math.Abs(math.Log(max(1-r.slack, 0))), mostDistance)
+	change := priceStep * math.Copysign(gain, streak) * (1 + distance) / math.Sqrt(size+extraMoves)
 	s.nodePrice = min(max(s.nodePrice*math.Exp(change), leastPrice/(size+1)), mostPrice)
 	s.temperature = s.heat * s.nodePrice
 }
