@@ -297,7 +297,7 @@ func (a *annealer) repair(t *compressed.Tree, ceiling float64) *compressed.Tree 
 
 const (
 	refitNoise    = 0.4 // the most by which the gain of a split is scaled down at random [0, 1]
-	refitAttempts = 8   // at most [1, 20]
+	refitAttempts = 5   // at most [1, 20]
 )
 
 // refit begins an episode from a tree whose subtree at a path is grown anew. Each attempt adds the states that it

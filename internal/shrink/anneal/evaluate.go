@@ -115,7 +115,7 @@ func (e *evaluator) spent() int {
 
 const (
 	roughResidual = 1e-5 // units of loss; enough to rank trees [1e-8, 1e-4]
-	roughVisits   = 0.3  // as Chain.VisitTolerance; visits only weigh the regrets [0.01, 1]
+	roughVisits   = 1    // as Chain.VisitTolerance; visits only weigh the regrets [0.1, 3]
 	finerForValue = 1000 // divides that where the unit is the whole range of values, and not a budget [100, 1e4]
 	nearThreshold = 0.01 // units of slack, within which a value gets its last digits [1e-3, 0.1]
 )

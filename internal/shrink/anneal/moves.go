@@ -19,11 +19,12 @@ type move struct {
 
 var moves = []move{
 	{2, true, (*mutator).lift},
-	{3, true, (*mutator).changeTest},
-	{3, true, (*mutator).hoist},
+	{2, true, (*mutator).changeTest},
+	{5, true, (*mutator).hoist},
 	{3, true, (*mutator).rotate},
-	{2, false, (*mutator).graft},
+	{4, false, (*mutator).graft},
 	{2, true, (*mutator).drop},
+	{2, true, (*mutator).regrow},
 }
 
 const polishPasses = 3 // after a move; most trees settle in two [1, 5]
@@ -132,6 +133,14 @@ func (u *mutator) rotate(t *compressed.Tree, _ []sample, _ int32) *compressed.Tr
 	}
 	inner := coin(u.rng)
 	return join(child.Test, inner, join(t.Test, side, child.Child(inner), t.Child(!side)), child.Child(!inner))
+}
+
+const regrowNoise = 0.5 // the most by which the gain of a split is scaled down at random [0, 1]
+
+// regrow replaces t by a greedy tree that is at most one level deeper.
+func (u *mutator) regrow(t *compressed.Tree, samples []sample, depth int32) *compressed.Tree {
+	grown, _ := u.grow(samples, min(depth, t.Depth+1), entropy, regrowNoise)
+	return grown
 }
 
 const (

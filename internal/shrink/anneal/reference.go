@@ -8,7 +8,7 @@ import (
 
 // reference estimates the current tree's value in each state of a part. Q, and so the regrets, are worked out from it.
 //
-// The tree is solved in the states that it reaches, and in up to referenceGrowth·reach + extraReference states nearby.
+// The tree is solved in the states that it reaches, and in up to reach + extraReference states nearby.
 // In the states beyond, it is taken to fall short of the optimum by farLoss. With no such loss, every choice that leads
 // far away would seem to gain, and most proposals would be trees that stray.
 type reference struct {
@@ -21,9 +21,8 @@ type reference struct {
 }
 
 const (
-	referenceGrowth = 2    // a factor [1, 10]
-	extraReference  = 3000 // states [100, 1e4]
-	farLossShare    = 0.75 // farLoss, as a share of the nearLoss of the tree before [0, 1]
+	extraReference = 3000 // states [100, 1e4]
+	farLossShare   = 0.75 // farLoss, as a share of the nearLoss of the tree before [0, 1]
 )
 
 func newReference(p *partEvaluator) *reference {
@@ -36,7 +35,7 @@ func (r *reference) refresh(ctx context.Context, e *evaluator, t *compressed.Tre
 		r.isNear[s] = false
 	}
 	r.farLoss = farLossShare * r.nearLoss
-	added, err := e.extend(ctx, r.partEvaluator, t, referenceGrowth*r.reach+extraReference, r.farLoss)
+	added, err := e.extend(ctx, r.partEvaluator, t, r.reach+extraReference, r.farLoss)
 	if err != nil {
 		return err
 	}

@@ -75,8 +75,8 @@ func (w *sampler) forget() {
 }
 
 const (
-	fading      = 0.85 // a factor for each step [0.5, 0.99]
-	forgetBelow = 1e-4 // node prices [1e-6, 1e-2]
+	fading      = 0.75 // a factor for each step [0.5, 0.99]
+	forgetBelow = 3e-3 // node prices [1e-5, 0.1]
 	forgetCrowd = 100  // states [10, 1000]
 )
 
@@ -241,7 +241,7 @@ func (w *sampler) resample(by shares, nodes int32, nodePrice float64) {
 }
 
 const (
-	thinBelow      = 0.01 // node prices [1e-3, 0.1]
+	thinBelow      = 0.04 // node prices [1e-3, 0.1]
 	samplesPerNode = 300  // samples [50, 2000]
 	extraNodes     = 10   // nodes [0, 50]
 	strictSamples  = 4    // times as many samples, since one state that is overlooked spoils a strict tree [1, 10]

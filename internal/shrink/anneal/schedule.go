@@ -34,10 +34,10 @@ type schedule struct {
 
 // An episode for the smallest tree begins with these.
 const (
-	episodeLength = 8   // moves for each node, times Luby's term [2, 30]
-	meanHeat      = 0.4 // the median temperature, in node prices [0.1, 1]
-	heatSpread    = 0.5 // the standard deviation of its logarithm [0, 1]
-	firstPrice    = 1.5 // the price of all nodes together [0.5, 5]
+	episodeLength = 8    // moves for each node, times Luby's term [2, 30]
+	meanHeat      = 0.55 // the median temperature, in node prices [0.1, 1]
+	heatSpread    = 0.5  // the standard deviation of its logarithm [0, 1]
+	firstPrice    = 1.5  // the price of all nodes together [0.5, 5]
 )
 
 // An episode for the highest score begins with these.
@@ -75,8 +75,8 @@ type confinement struct {
 
 var (
 	unconfined = confinement{share: 0, most: 1, tightShare: 0.7}
-	mild       = confinement{share: 1.0 / 3, most: 9, tightShare: 0.7}
-	strong     = confinement{share: 1, most: 30, tightShare: 0}
+	mild       = confinement{share: 0.2, most: 6, tightShare: 0.7}
+	strong     = confinement{share: 0.6, most: 18, tightShare: 0}
 )
 
 // reachLimit says that a proposed tree is first followed for growth·reach + extra states, where reach is that of the
@@ -87,7 +87,7 @@ type reachLimit struct {
 }
 
 var (
-	wideLimit  = reachLimit{growth: 2, extra: 3000}
+	wideLimit  = reachLimit{growth: 2, extra: 1000}
 	tightLimit = reachLimit{growth: 1.3, extra: 200}
 )
 
