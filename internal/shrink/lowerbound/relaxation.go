@@ -25,6 +25,7 @@ type relaxation struct {
 	index     []int // by action of the MDP: its number in a rule, or -1 if another stands for it
 	parts     []*relaxedPart
 	rules     []rule       // where boxes overlap, the later one counts
+	asked     int          // the lists of rules so far, of which the first is empty
 	failed    *relaxedPart // the part whose values ruled out the last rules
 	// goOn is asked between sweeps, where it may pause the search. It reports false once the answer is of no use.
 	goOn func() bool
@@ -36,6 +37,7 @@ type relaxedPart struct {
 	*compressed.Part
 	terms     []score.Term
 	allowed   []bool
+	filledFor []int          // by state: the value of asked for which its entries of allowed hold
 	descent   *solve.Descent // nil until it is needed
 	optimizer *solve.Optimizer
 	solves    int
@@ -59,7 +61,7 @@ const (
 var witnessPrecision = solve.Tolerance{Relative: 1e-11, Absolute: solve.Precise.Absolute}
 
 func newRelaxation(m *compressed.MDP, index []int, threshold float64, goOn func() bool) *relaxation {
-	x := &relaxation{m: m, threshold: threshold, index: index, goOn: goOn}
+	x := &relaxation{m: m, threshold: threshold, index: index, asked: 1, goOn: goOn}
 	for k, part := range m.Parts {
 		if !slices.ContainsFunc(m.Scoring.Terms[k], score.Term.Binds) && !m.Strict {
 			continue
@@ -68,6 +70,7 @@ func newRelaxation(m *compressed.MDP, index []int, threshold float64, goOn func(
 			Part:      part,
 			terms:     m.Scoring.Terms[k],
 			allowed:   make([]bool, part.Choices()),
+			filledFor: make([]int, part.States()),
 			optimizer: solve.NewQuickOptimizer(part.MDP),
 			chain:     solve.NewVisitingChain(part.MDP, witnessPrecision),
 			values:    make([]float64, part.States()),
@@ -99,6 +102,7 @@ func (x *relaxation) raise(threshold float64) {
 // rulesOut reports whether every policy that obeys the rules is proved to miss the goal.
 func (x *relaxation) rulesOut(ctx context.Context, rules ...rule) bool {
 	x.rules = rules
+	x.asked++
 	for _, p := range x.parts {
 		if !x.isWitnessed(p) && x.fails(ctx, p) {
 			x.failed = p
@@ -147,9 +151,6 @@ func (x *relaxation) prepare(p *relaxedPart) {
 	copy(p.optimizer.Values, p.Best)
 	copy(p.optimizer.Policy, descent.Greedy)
 	restrict := func(s int32) { x.restrict(p, s) }
-	if x.m.Strict {
-		restrict = func(int32) {} // mustFallBack does that for all states
-	}
 	descent.Allowed, descent.Restrict = p.allowed, restrict
 	p.optimizer.Allowed, p.optimizer.Restrict = p.allowed, restrict
 	p.descent = descent
@@ -278,8 +279,12 @@ func (p *relaxedPart) allowedIn(s int32) []bool {
 	return p.allowed[p.ChoiceStart[s]:p.ChoiceStart[s+1]]
 }
 
-// restrict fills in the choices that a state of a part may make.
+// restrict fills in the choices that a state of a part may make, once for each list of rules.
 func (x *relaxation) restrict(p *relaxedPart, s int32) {
+	if x.work += 2; p.filledFor[s] == x.asked {
+		return
+	}
+	p.filledFor[s] = x.asked
 	allowed := p.allowedIn(s)
 	if len(allowed) > 1 {
 		if actions := x.ruleOf(p.First + s); actions != nil {

@@ -6,8 +6,8 @@ import "slices"
 // rules, and those then need no solving.
 type witness []play
 
-// play is a choice of a state of a part, counted from the state's first.
-type play struct{ state, slot int32 }
+// play is a state of a part with its choice.
+type play struct{ state, choice int32 }
 
 const (
 	mostWitnesses = 32
@@ -25,7 +25,7 @@ func (p *relaxedPart) addWitness() {
 	var w witness
 	for _, s := range p.chain.Order {
 		if p.Decides(s) {
-			w = append(w, play{s, p.chain.Choice[s] - p.ChoiceStart[s]})
+			w = append(w, play{s, p.chain.Choice[s]})
 		}
 	}
 	kept := min(len(p.witnesses), mostWitnesses-1, mostPlays/(len(w)+1))
@@ -46,12 +46,9 @@ func (x *relaxation) isWitnessed(p *relaxedPart) bool {
 // keeps reports whether a witness obeys the rules.
 func (x *relaxation) keeps(p *relaxedPart, w witness) bool {
 	for i, play := range w {
-		if actions := x.ruleOf(p.First + play.state); actions != nil {
-			allowed := p.allowedIn(play.state)
-			if x.allow(allowed, p.First+play.state, actions); !allowed[play.slot] {
-				w[0], w[i] = w[i], w[0] // it is likely to break the next rules too
-				return false
-			}
+		if x.restrict(p, play.state); !p.allowed[play.choice] {
+			w[0], w[i] = w[i], w[0] // it is likely to break the next rules too
+			return false
 		}
 	}
 	return true
