@@ -5,7 +5,7 @@
 //
 // The prover is a branch-and-bound search over partial trees. A closed leaf has its action, and an open leaf allows
 // any, so the optimum of the restricted MDP (the relaxation) bounds every tree that the partial one can become. A
-// region is the set of states that come to one node, and is a box in the features. Three things cut the search short:
+// region is the set of states that come to one node, and is a box in the features. These things cut the search short:
 //
 // A need says that at least one state of a box must get an action from a given set. A subtree has at least as many
 // leaves as the smallest set of actions that hits all the needs inside its region.
@@ -15,6 +15,8 @@
 //
 // Where nearly every leaf needs an action of its own, the extents of the actions show that no tests can part so few
 // leaves (separate.go).
+//
+// A range of bounds for a test is first tried as a whole, with the states between its ends unrestricted (ranges.go).
 //
 // Where a region has capacity for one test, its two actions are settled first, in all such regions, and the tests
 // later.
@@ -81,14 +83,15 @@ type Prover struct {
 	useful     bitset.Set           // the actions that a tree of the size Bound can afford a leaf for
 	regions    map[string]*region   // by box
 	whole      *region
-	// Parallel provers split the tests at the root. This one tries those with Cut % shards == shard.
-	shard, shards int32
+	// Parallel provers share the tests at the root, as ownRoots says.
+	shard, shards int
 	rootsDone     float64 // the share of the root's tests that the search has passed
 	key           []byte
 
 	closed []rule // the leaves of the partial tree that have their action
 	pairs  []pair
 	nodes  []node // the nodes that are settled, in the order of their settling
+	ranges int    // the tests of the partial tree for which a whole range of bounds is being tried
 	found  *compressed.Tree
 
 	ctx         context.Context //nolint:containedctx // of the call in progress, for the paused search to go on with
@@ -235,14 +238,17 @@ type node struct {
 	action int
 }
 
-// place searches the trees that fill the open leaves. It reports false if all are ruled out, and true only once the
-// prover is closed.
+// place searches the trees that fill the open leaves. It reports false if all are ruled out, and true once the prover is
+// closed. Within a range of bounds, it also reports true as soon as one tree is not ruled out.
 func (p *Prover) place(open []opening) bool {
 	if !p.goOn() {
 		return true
 	}
 	if len(open) == 0 && len(p.pairs) > 0 {
 		return p.separate()
+	}
+	if len(open) == 0 && p.ranges > 0 {
+		return !p.rulesOut(p.closed...)
 	}
 	if len(open) == 0 {
 		for !p.stopped && !p.rulesOut(p.closed...) {
@@ -262,35 +268,33 @@ func (p *Prover) place(open []opening) bool {
 	if !p.mayFit(here.region, here.capacity) {
 		return false
 	}
-	// All trees of fewer nodes are ruled out already, so a subtree must use all the nodes that it is given.
-	if (here.capacity == 0 || p.measure == Depth) && p.mayFit(here.region, 0) && p.close(here.region, rest) {
+	// All trees of fewer nodes are ruled out already, so a subtree must use all the nodes that it is given. Within
+	// a range of bounds, some of those nodes may serve only the unrestricted states.
+	mayClose := here.capacity == 0 || p.measure == Depth || p.ranges > 0
+	if mayClose && p.mayFit(here.region, 0) && p.close(here.region, rest) {
 		return true
 	}
 	if here.capacity == 1 {
 		return p.pairUp(here.region, rest)
 	}
 	for yes, no := range p.measure.divisions(here.capacity) {
-		for _, splits := range p.splitsOf(here.region) {
-			for _, s := range p.viable(splits, yes, no, false) {
-				if here.region == p.whole && !p.takesRoot(s.test) {
-					continue
-				}
-				p.nodes = append(p.nodes, node{region: here.region, split: &s})
-				if p.place(append(rest, opening{s.yes, yes}, opening{s.no, no})) {
-					return true
-				}
-				p.nodes = p.nodes[:len(p.nodes)-1]
+		for feature, splits := range p.splitsOf(here.region) {
+			if here.region == p.whole {
+				splits = p.ownRoots(splits, feature)
+			}
+			if p.placeSplits(division{here.region, yes, no}, p.viable(splits, yes, no, false), rest) {
+				return true
 			}
 		}
 	}
 	return false
 }
 
-// takesRoot reports whether the trees with a test at the root are in this prover's shard, and notes how far the
-// search has come.
-func (p *Prover) takesRoot(test compressed.Test) bool {
-	p.rootsDone = float64(test.Cut) / float64(len(p.m.FeatureOf))
-	return test.Cut%p.shards == p.shard
+// ownRoots returns the splits on one feature that this prover tries at the root. Each prover has one run of
+// neighbouring splits. The runs rotate with the feature, since many features have fewer splits than there are provers.
+func (p *Prover) ownRoots(splits []split, feature int) []split {
+	run := (feature + p.shard) % p.shards
+	return splits[run*len(splits)/p.shards : (run+1)*len(splits)/p.shards]
 }
 
 // close tries each action for a region, and goes on with the other openings.

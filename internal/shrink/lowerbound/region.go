@@ -78,7 +78,7 @@ func (r *region) resetUpperBounds() { r.enough, r.sufficient = math.MaxInt, math
 // isFull reports whether the regions have all the memory that they may take.
 func (p *Prover) isFull() bool {
 	const mostBytes, regionBytes, featureBytes = 1 << 27, 400, 12
-	return len(p.regions)*(regionBytes+featureBytes*p.m.Width) > mostBytes/int(p.shards)
+	return len(p.regions)*(regionBytes+featureBytes*p.m.Width) > mostBytes/p.shards
 }
 
 // splitsOf returns the tests that part a region, by feature. Of tests that part it alike, it returns one.
@@ -188,7 +188,10 @@ func (p *Prover) viable(splits []split, yes, no capacity, one bool) []split {
 	if one {
 		return splits[len(splits)-1:]
 	}
-	return splits[boundary(splits, func(s split) bool { return !loose(s) }):]
+	if splits = splits[boundary(splits, func(s split) bool { return !loose(s) }):]; no < yes {
+		slices.Reverse(splits)
+	}
+	return splits
 }
 
 // cannotFit reports whether the known needs alone rule out a capacity for a region.

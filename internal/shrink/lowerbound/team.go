@@ -24,7 +24,7 @@ func NewTeam(m *compressed.MDP, depth, jobs int) *Team {
 		if p == nil {
 			return nil
 		}
-		p.shard, p.shards = int32(i), int32(jobs)
+		p.shard, p.shards = i, jobs
 		t.provers = append(t.provers, p)
 	}
 	return t
