@@ -41,6 +41,7 @@ type relaxedPart struct {
 	descent   *solve.Descent // nil until it is needed
 	optimizer *solve.Optimizer
 	solves    int
+	greedyMet int // the times that greedyMeets reported true
 	chain     *solve.Chain
 	values    []float64 // of the chain
 	doomed    []bool    // by state: every policy reaches a forbidden fallback from here
@@ -128,7 +129,7 @@ func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
 	if !x.goOn() {
 		return false
 	}
-	if p.follow(p.descent.Greedy); p.chain.Solve(ctx, p.values) == nil && x.slack(p, p.values) >= 0 {
+	if x.greedyMeets(ctx, p) {
 		p.addWitness()
 		return false
 	}
@@ -143,6 +144,28 @@ func (x *relaxation) fails(ctx context.Context, p *relaxedPart) bool {
 	p.follow(p.optimizer.Policy)
 	p.addWitness()
 	return false
+}
+
+// trialShare says that valuing greedy policies gets 1/trialShare of the work of solving, beyond what it saves [4, 64].
+const trialShare = 16
+
+// greedyMeets reports whether the greedy policy of the descent meets the goal, which saves solving. On some models it
+// seldom does, and is then seldom tried.
+func (x *relaxation) greedyMeets(ctx context.Context, p *relaxedPart) bool {
+	if p.chain.Work() > (p.greedyMet+1)*p.solvingWork()+p.optimizer.Work()/trialShare {
+		return false
+	}
+	p.follow(p.descent.Greedy)
+	meets := p.chain.Solve(ctx, p.values) == nil && x.slack(p, p.values) >= 0
+	if meets {
+		p.greedyMet++
+	}
+	return meets
+}
+
+// solvingWork estimates the work of solving a part once.
+func (p *relaxedPart) solvingWork() int {
+	return (solveWork*len(p.To) + p.optimizer.Work()) / (1 + p.solves)
 }
 
 // prepare starts the solvers of a part from its optimum under no rules.
@@ -168,14 +191,13 @@ const (
 func (x *relaxation) descends(ctx context.Context, p *relaxedPart) bool {
 	p.descent.Reset()
 	p.descent.Blames = len(x.rules) == 1 // only one rule can become a need
-	solving := (solveWork*len(p.To) + p.optimizer.Work()) / (1 + p.solves)
 	divisor := 1
 	for p.States()/(divisor*horizonGrowth) >= leastHorizon {
 		divisor *= horizonGrowth
 	}
 	for ; divisor >= 1; divisor /= horizonGrowth {
 		p.descent.Horizon = int32(p.States() / divisor)
-		if x.sweeps(ctx, p, solving/divisor) {
+		if x.sweeps(ctx, p, p.solvingWork()/divisor) {
 			return true
 		}
 	}
