@@ -15,9 +15,12 @@ type pair struct {
 
 // pairUp tries each two actions for a region, and goes on with the other openings.
 func (p *Prover) pairUp(r *region, open []opening) bool {
-	actions := slices.Collect(p.actionsFor(r).All())
-	for i, a := range actions {
-		for _, b := range actions[:i] {
+	actions := p.actionsFor(r)
+	for a := range p.tasksIn(r, len(p.actions)) {
+		for b := range actions.All() {
+			if b >= a || !actions.Has(a) {
+				break
+			}
 			both := p.only(a)
 			both.Add(b)
 			p.work += 20

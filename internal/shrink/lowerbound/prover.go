@@ -83,10 +83,8 @@ type Prover struct {
 	useful     bitset.Set           // the actions that a tree of the size Bound can afford a leaf for
 	regions    map[string]*region   // by box
 	whole      *region
-	// Parallel provers share the tests at the root, as ownRoots says.
-	shard, shards int
-	rootsDone     float64 // the share of the root's tests that the search has passed
-	key           []byte
+	member     *member // nil for a prover that works alone
+	key        []byte
 
 	closed []rule // the leaves of the partial tree that have their action
 	pairs  []pair
@@ -121,7 +119,7 @@ func New(m *compressed.MDP, measure Measure, threshold float64) *Prover {
 			index[action] = -1
 		}
 	}
-	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}, shards: 1}
+	p := &Prover{m: m, measure: measure, actions: actions, regions: map[string]*region{}}
 	p.unoffered = map[int32]bitset.Set{}
 	p.relaxation = newRelaxation(m, index, threshold, p.goOn)
 	all := p.emptyHull()
@@ -173,7 +171,6 @@ func (p *Prover) search(yield func(struct{}) bool) {
 	p.yield = yield
 	for !p.mayExist() && !p.stopped {
 		p.Bound++
-		p.rootsDone = 0
 		p.until = 0
 	}
 }
@@ -265,7 +262,8 @@ func (p *Prover) place(open []opening) bool {
 	}
 	here, rest := open[i], slices.Delete(slices.Clone(open), i, i+1)
 	p.work += 100
-	if !p.mayFit(here.region, here.capacity) {
+	// At the root, mayFit would only repeat the first steps of the search, in every prover of a team.
+	if here.region != p.whole && !p.mayFit(here.region, here.capacity) {
 		return false
 	}
 	// All trees of fewer nodes are ruled out already, so a subtree must use all the nodes that it is given. Within
@@ -277,24 +275,14 @@ func (p *Prover) place(open []opening) bool {
 	if here.capacity == 1 {
 		return p.pairUp(here.region, rest)
 	}
-	for yes, no := range p.measure.divisions(here.capacity) {
-		for feature, splits := range p.splitsOf(here.region) {
-			if here.region == p.whole {
-				splits = p.ownRoots(splits, feature)
-			}
+	for splits := range p.runsOf(here.region) {
+		for yes, no := range p.measure.divisions(here.capacity) {
 			if p.placeSplits(division{here.region, yes, no}, p.viable(splits, yes, no, false), rest) {
 				return true
 			}
 		}
 	}
 	return false
-}
-
-// ownRoots returns the splits on one feature that this prover tries at the root. Each prover has one run of
-// neighbouring splits. The runs rotate with the feature, since many features have fewer splits than there are provers.
-func (p *Prover) ownRoots(splits []split, feature int) []split {
-	run := (feature + p.shard) % p.shards
-	return splits[run*len(splits)/p.shards : (run+1)*len(splits)/p.shards]
 }
 
 // close tries each action for a region, and goes on with the other openings.

@@ -14,9 +14,6 @@ type division struct {
 // placeSplits tries a range of splits on one feature for a region, and goes on with the other openings. Neighbouring
 // bounds of a clock or a counter mostly fail alike, so it tries the range as a whole before it tries each half.
 func (p *Prover) placeSplits(d division, splits []split, open []opening) bool {
-	if d.region == p.whole && len(splits) > 0 {
-		p.rootsDone = float64(splits[0].test.Cut) / float64(len(p.m.FeatureOf))
-	}
 	if len(splits) == 1 {
 		s := &splits[0]
 		p.nodes = append(p.nodes, node{region: d.region, split: s})

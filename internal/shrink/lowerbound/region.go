@@ -78,7 +78,7 @@ func (r *region) resetUpperBounds() { r.enough, r.sufficient = math.MaxInt, math
 // isFull reports whether the regions have all the memory that they may take.
 func (p *Prover) isFull() bool {
 	const mostBytes, regionBytes, featureBytes = 1 << 27, 400, 12
-	return len(p.regions)*(regionBytes+featureBytes*p.m.Width) > mostBytes/p.shards
+	return len(p.regions)*(regionBytes+featureBytes*p.m.Width) > mostBytes/p.teamSize()
 }
 
 // splitsOf returns the tests that part a region, by feature. Of tests that part it alike, it returns one.

@@ -4,27 +4,31 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"sync"
 
 	"dtshrink/internal/shrink/compressed"
 )
 
-// Team rules out the trees of one depth whose score beats a rising threshold. Each of its provers has one shard of
-// the tests at the root.
+// Team rules out the trees of one depth whose score beats a rising threshold. Its provers share the tests at the
+// root, as tasks.go says.
 type Team struct {
 	provers []*Prover
 	depth   int
+	taken   map[int]bool // by task; it changes only between rounds
 }
 
 // NewTeam returns nil where New does. The team must be closed.
 func NewTeam(m *compressed.MDP, depth, jobs int) *Team {
-	t := &Team{depth: depth}
+	t := &Team{depth: depth, taken: map[int]bool{}}
 	for i := range jobs {
 		p := New(m, Depth, -math.MaxFloat64)
 		if p == nil {
 			return nil
 		}
-		p.shard, p.shards = i, jobs
+		p.Bound = depth // the trees of a depth include the shallower ones
+		p.member = &member{Team: t, rng: rand.New(rand.NewPCG(0, uint64(i)))}
 		t.provers = append(t.provers, p)
 	}
 	return t
@@ -53,23 +57,44 @@ func (t *Team) Prove(ctx context.Context, threshold float64, work int) (found []
 		if most = max(most, spent[i]); p.found != nil && p.found != known[i] {
 			found = append(found, p.found)
 		}
+		for _, took := range p.member.took {
+			t.taken[took] = true
+		}
+		p.member.took = nil
 	}
 	return found, most, errors.Join(errs...)
 }
 
 // Done reports whether no tree of the depth has the score that was last asked for.
-func (t *Team) Done() bool { return t.WorkLeft() == 0 }
+func (t *Team) Done() bool {
+	return !slices.ContainsFunc(t.provers, func(p *Prover) bool { return p.Bound <= t.depth })
+}
 
-// WorkLeft guesses what the slowest prover has yet to do, from the root tests that it has been through.
-func (t *Team) WorkLeft() (most float64) {
+// tasksDone returns the tasks that were taken, less one for each prover that may still be at one.
+func (t *Team) tasksDone() int {
+	done := len(t.taken)
 	for _, p := range t.provers {
-		switch {
-		case p.Bound > t.depth:
-		case p.Bound < t.depth || p.Ended() || p.rootsDone == 0:
-			return math.Inf(1)
-		default:
-			most = max(most, float64(p.Work())*(1-p.rootsDone)/p.rootsDone)
+		if p.Bound == t.depth {
+			done--
 		}
 	}
-	return most
+	return done
+}
+
+// IsStarting reports whether the provers are at work, but have no task done yet.
+func (t *Team) IsStarting() bool {
+	return t.tasksDone() <= 0 && !slices.ContainsFunc(t.provers, (*Prover).Ended)
+}
+
+// WorkLeft guesses what each prover has yet to do, from the mean work of the tasks that are done. It is infinite if
+// none is, or if a prover has ended.
+func (t *Team) WorkLeft() float64 {
+	tasks, done, work := 0, t.tasksDone(), 0
+	if done <= 0 || slices.ContainsFunc(t.provers, (*Prover).Ended) {
+		return math.Inf(1)
+	}
+	for _, p := range t.provers {
+		tasks, work = max(tasks, p.member.tasks), work+p.Work()
+	}
+	return float64(work) * float64(tasks-done) / float64(done*len(t.provers))
 }

@@ -16,16 +16,16 @@ import (
 // deepest is the greatest depth for which a template is built. Beyond it, only the local search runs.
 const deepest = 10
 
-// Annealing has the first leadRounds alone. After them annealing, refinement and the provers each have one round of
+// Annealing has leadRounds alone for each level of the tree, up to a cycle. After them annealing, refinement and the provers each have one round of
 // every cycle, and the other rounds go to the engine that is likeliest to end the run [4, 32].
 const (
-	leadRounds = 8
-	cycle      = 8
+	leadRounds = 2
+	cycle      = 12
 	// affordable is the work of a proof that is worth waiting for with no timeout.
 	affordable = 1 << 35
 	// optimism multiplies the work that there is time for, since the estimate of a proof's work is rough [1, 4].
 	optimism = 2
-	// quickDepth is the depth up to which the refinement usually ends soon.
+	// quickDepth is the depth up to which a proof usually comes soon.
 	quickDepth = 2
 )
 
@@ -131,7 +131,7 @@ func (b *bounded) next(work int, stalled bool) engine {
 func (b *bounded) due(turn int) activity {
 	next := b.favourite()
 	switch {
-	case turn < leadRounds && !b.search.Done():
+	case turn < min(leadRounds*b.Depth, cycle) && !b.search.Done():
 		return searching
 	case turn%cycle <= int(proving):
 		next = activity(turn % cycle)
@@ -162,16 +162,12 @@ func (b *bounded) anneal(ctx context.Context) (int, error) {
 }
 
 // refinementLeft estimates the work that the refinement still needs, from the share of the trees that it has ruled
-// out.
+// out. It is infinite until there is such a share.
 func (b *bounded) refinementLeft() float64 {
-	switch {
-	case b.refiner == nil:
-	case b.Depth <= quickDepth && (b.level < b.Depth || b.refiner.Progress() == 0):
-		return 0
-	case b.level == b.Depth && b.refiner.Progress() > 0:
-		return float64(b.refiner.Clock()-b.levelClock) * (1 - b.refiner.Progress()) / b.refiner.Progress()
+	if b.refiner == nil || b.level < b.Depth || b.refiner.Progress() == 0 {
+		return math.Inf(1)
 	}
-	return math.Inf(1)
+	return float64(b.refiner.Clock()-b.levelClock) * (1 - b.refiner.Progress()) / b.refiner.Progress()
 }
 
 // favourite returns the engine that seems nearest to a proof, or the search if none is in sight.
@@ -180,13 +176,20 @@ func (b *bounded) favourite() activity {
 	if b.canProve() {
 		provers = b.team.WorkLeft()
 	}
-	switch {
-	case provers < optimism*b.affords && provers <= refinement:
-		return proving
-	case refinement < optimism*b.affords, b.refiner != nil && b.Depth <= quickDepth && b.slice > 0:
+	isQuick := b.Depth <= quickDepth
+	// At a quick depth, an engine with no estimate works until it has one. The provers are mostly the faster at
+	// quickDepth itself, and the refinement below it.
+	switch least := min(refinement, provers); {
+	case isQuick && b.refiner != nil && math.IsInf(refinement, 1) && (b.Depth < quickDepth || !b.canProve()):
 		return refining
+	case isQuick && b.canProve() && b.team.IsStarting() && refinement > optimism*b.affords:
+		return proving
+	case math.IsInf(least, 1), least >= optimism*b.affords && !(isQuick && b.Time > 0):
+		return searching
+	case provers <= refinement:
+		return proving
 	}
-	return searching
+	return refining
 }
 
 func (b *bounded) canProve() bool {
