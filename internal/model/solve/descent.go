@@ -33,16 +33,19 @@ type Descent struct {
 	m       *sparse.MDP
 	ceiling []float64
 	optimal []int32
-	sweep   int32   // counts from the last Reset
-	sweptIn []int32 // by state: the last sweep that came there
-	span    float64
-	work    int
+	// lastAbove is, by choice, the last result of above. The bounds only fall, so the next cannot be higher.
+	lastAbove []float64
+	sweep     int32   // counts from the last Reset
+	sweptIn   []int32 // by state: the last sweep that came there
+	span      float64
+	work      int
 }
 
 // NewDescent starts from a proved upper bound on the value of each state.
 func NewDescent(m *sparse.MDP, ceiling []float64) *Descent {
 	n := m.States()
 	d := &Descent{Horizon: int32(n), m: m, ceiling: ceiling, span: Span(m), sweptIn: make([]int32, n)}
+	d.lastAbove = make([]float64, m.Choices())
 	d.optimal, d.Blamed = slices.Clone(m.ChoiceStart[:n]), make([]bool, m.Choices())
 	for s := range int32(n) {
 		best := math.Inf(-1)
@@ -99,6 +102,9 @@ func (d *Descent) enter(s int32) {
 	if d.sweptIn[s] == 0 {
 		d.Restrict(s)
 		d.Reached = append(d.Reached, s)
+		for c := d.m.ChoiceStart[s]; c < d.m.ChoiceStart[s+1]; c++ {
+			d.lastAbove[c] = math.Inf(1)
+		}
 	}
 	d.sweptIn[s] = d.sweep
 }
@@ -134,11 +140,8 @@ func (d *Descent) update(s int32) {
 		}
 	}
 	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
-		if c == kept || !d.Allowed[c] {
-			continue
-		}
-		if q := d.above(s, c); q > best || !d.Allowed[d.Greedy[s]] {
-			best, d.Greedy[s] = q, c
+		if c != kept && d.Allowed[c] && (d.beats(s, c, best) || !d.Allowed[d.Greedy[s]]) {
+			best, d.Greedy[s] = d.lastAbove[c], c
 		}
 	}
 	if best >= d.Values[s] {
@@ -146,10 +149,18 @@ func (d *Descent) update(s int32) {
 	}
 	for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1] && d.Blames; c++ {
 		if !d.Allowed[c] && !d.Blamed[c] {
-			d.Blamed[c] = d.above(s, c) > best
+			d.Blamed[c] = d.beats(s, c, best)
 		}
 	}
 	d.Values[s] = best
+}
+
+// beats reports whether the bound of a choice exceeds a value. If so, that bound is in lastAbove.
+func (d *Descent) beats(s, c int32, value float64) bool {
+	if d.lastAbove[c] > value {
+		d.lastAbove[c] = d.above(s, c)
+	}
+	return d.lastAbove[c] > value
 }
 
 // above returns an upper bound on the value of repeating a choice until it leads to another state.
@@ -162,12 +173,13 @@ func (d *Descent) above(s, c int32) float64 {
 		return m.Looping(c)
 	}
 	q := (m.Reward[c] + gain) / moves
-	if math.IsNaN(q) { // an infinite bound beside a state that is lost
+	// This covers the rounding of the model's own numbers too.
+	rounded := q + 2*epsilon*float64(edges+4)*(math.Abs(q)+(d.span+negligible)/moves)
+	switch {
+	case rounded >= q:
+		return rounded
+	case math.IsNaN(q): // an infinite bound beside a state that is lost
 		return math.Inf(1)
 	}
-	if math.IsInf(q, 0) {
-		return q
-	}
-	// This covers the rounding of the model's own numbers too.
-	return q + 2*epsilon*float64(edges+4)*(math.Abs(q)+(d.span+negligible)/moves)
+	return q // it is −Inf
 }
