@@ -45,7 +45,7 @@ func newWorker(sp *space, goal Criterion, solver Solver) *worker {
 	w := &worker{space: sp, goal: goal, solver: solver.mapper(), allowed: make([]bool, sp.m.Choices()),
 		actions: make(bitset.Set, sp.words), best: compressed.Candidate{Value: math.Inf(-1)}}
 	for _, p := range sp.m.Parts {
-		o := solve.NewOptimizer(p.MDP)
+		o := solve.NewQuickOptimizer(p.MDP)
 		o.Allowed = w.allowed[p.FirstChoice:][:p.Choices()]
 		o.Restrict = func(s int32) { w.restrict(p.First + s) }
 		w.parts = append(w.parts, &partSolver{p, o, solve.NewVisitingChain(p.MDP, solve.Precise),
