@@ -31,9 +31,9 @@ type folder struct {
 	source
 	whole *joiner
 	out   *Part
-	// through holds, for each state in graph.Order, the distribution over the kept states that a run from it reaches
-	// next.
+	// through holds the distributions over the kept states that a run from an eliminated state reaches next.
 	through *sparse.MDP
+	onward  []int32 // by eliminated state: its distribution in through
 	graph   *sparse.Components
 	kept    []bool
 	choice  []int32 // by state in graph.Order: the result of source.only
@@ -56,7 +56,8 @@ func (j *joiner) fold(ctx context.Context, out *Part, from source) error {
 	n := from.States()
 	j.begin(out, from.Empty())
 	f := &folder{source: from, whole: j, out: out, through: sparse.New(0, false), graph: sparse.NewComponents(n),
-		kept: make([]bool, n), choice: make([]int32, n), number: make([]int32, n), rows: sparse.New(0, false)}
+		kept: make([]bool, n), choice: make([]int32, n), number: make([]int32, n), onward: make([]int32, n),
+		rows: sparse.New(0, false)}
 	for _, s := range from.starts {
 		f.kept[s] = true
 		out.Starts = append(out.Starts, f.numbered(s))
@@ -100,21 +101,31 @@ func (f *folder) eliminateFrom(root int32) {
 		return to
 	})
 	for _, s := range f.graph.Order[done:] {
-		f.step.Reset()
-		if f.lost(s) {
-			f.step.Reward, f.step.Stop = f.worst, 1
-		} else if c := f.choice[s]; c != several {
-			to, _ := f.Row(c)
-			for _, t := range to {
-				f.kept[t] = f.kept[t] || f.graph.Position(t) >= f.graph.Position(s) // closes a cycle
-			}
-			if f.expand(&f.step, c); len(f.step.To) > longestRow {
-				f.kept[s] = true
-			}
+		f.eliminate(s)
+	}
+}
+
+// eliminate sets the distribution of a state, or else keeps the state. Its successors come before it, but for cycles.
+func (f *folder) eliminate(s int32) {
+	f.step.Reset()
+	if f.lost(s) {
+		f.step.Reward, f.step.Stop = f.worst, 1
+	} else if c := f.choice[s]; c != several {
+		to, prob := f.Row(c)
+		for _, t := range to {
+			f.kept[t] = f.kept[t] || f.graph.Position(t) >= f.graph.Position(s) // closes a cycle
 		}
-		if f.kept[s] {
-			f.step.Reset()
+		// Most states of a protocol only pass a run on, and can share the distribution of their successor.
+		if len(to) == 1 && !f.kept[to[0]] && prob[0] == 1 && f.Stop[c] == 0 && f.Reward[c] == 0 {
+			f.onward[s] = f.onward[to[0]]
+			return
 		}
+		if f.expand(&f.step, c); len(f.step.To) > longestRow {
+			f.kept[s] = true
+		}
+	}
+	if !f.kept[s] {
+		f.onward[s] = int32(f.through.Choices())
 		f.through.AddChoice(&f.step)
 	}
 }
@@ -128,7 +139,7 @@ func (f *folder) expand(row *sparse.Row, c int32) {
 		if f.kept[t] {
 			row.Add(t, prob[i])
 		} else {
-			row.Mix(f.through, f.graph.Position(t), prob[i])
+			row.Mix(f.through, f.onward[t], prob[i])
 		}
 	}
 }
