@@ -54,11 +54,17 @@ func NewChain(m *sparse.MDP, tolerance Tolerance) *Chain {
 // defaultVisitTolerance gives visits to about three digits.
 const defaultVisitTolerance = 2e-3
 
-// NewVisitingChain is NewChain for a caller that needs no bounds, and may ask for Visits.
-func NewVisitingChain(m *sparse.MDP, tolerance Tolerance) *Chain {
+// NewQuickChain is NewChain for a caller that needs no bounds.
+func NewQuickChain(m *sparse.MDP, tolerance Tolerance) *Chain {
 	c := NewChain(m, tolerance)
-	c.keep, c.solver.contracts = true, true
-	c.VisitTolerance = defaultVisitTolerance
+	c.solver.contracts = true
+	return c
+}
+
+// NewVisitingChain is NewQuickChain for a caller that may ask for Visits. It keeps the system of each component.
+func NewVisitingChain(m *sparse.MDP, tolerance Tolerance) *Chain {
+	c := NewQuickChain(m, tolerance)
+	c.keep, c.VisitTolerance = true, defaultVisitTolerance
 	return c
 }
 

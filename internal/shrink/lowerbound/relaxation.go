@@ -73,7 +73,7 @@ func newRelaxation(m *compressed.MDP, index []int, threshold float64, goOn func(
 			allowed:   make([]bool, part.Choices()),
 			filledFor: make([]int, part.States()),
 			optimizer: solve.NewQuickOptimizer(part.MDP),
-			chain:     solve.NewVisitingChain(part.MDP, witnessPrecision),
+			chain:     solve.NewQuickChain(part.MDP, witnessPrecision),
 			values:    make([]float64, part.States()),
 			doomed:    make([]bool, part.States()),
 		})
