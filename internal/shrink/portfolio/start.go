@@ -62,11 +62,11 @@ func (s *Shrinker) offerPredictable(ctx context.Context) error {
 		predictable = append(predictable, partPolicy{p, func(state int32) int32 { return own[state] - p.FirstChoice }})
 		known = append(known, partPolicy{p, s.MDP.Policy(p, s.Found[len(s.Found)-1].Tree)})
 	}
-	states, _ := s.follow(predictable)
-	if knownStates, _ := s.follow(known); len(states) >= len(knownStates) {
+	runs := s.follow(predictable)
+	if len(runs.states) >= len(s.follow(known).states) {
 		return nil
 	}
-	t, err := s.fit(ctx, predictable)
+	t, err := s.fit(ctx, runs)
 	if err != nil {
 		return err
 	}
@@ -102,7 +102,7 @@ func (s *Shrinker) startFrom(ctx context.Context, given *bind.Policy) error {
 }
 
 func (s *Shrinker) offerFitted(ctx context.Context, policies []partPolicy) error {
-	t, err := s.fit(ctx, policies)
+	t, err := s.fit(ctx, s.follow(policies))
 	if err != nil {
 		return err
 	}
@@ -163,7 +163,7 @@ func (s *Shrinker) fitOptimal(ctx context.Context) (policies []partPolicy, err e
 		choices := optimizer.Policy
 		policies = append(policies, partPolicy{p, func(state int32) int32 { return choices[state] }})
 	}
-	t, err := s.fit(ctx, policies)
+	t, err := s.fit(ctx, s.follow(policies))
 	if err == nil {
 		s.Optimal = t
 	}
@@ -176,26 +176,30 @@ type partPolicy struct {
 	choice func(state int32) int32
 }
 
-// follow returns the states that some policies reach, and by state the choice that is played there.
-func (s *Shrinker) follow(policies []partPolicy) (states, played []int32) {
-	played = make([]int32, s.MDP.States())
+// followed is where some policies go, and what they play there.
+type followed struct {
+	states []int32
+	played []int32 // by state
+}
+
+func (s *Shrinker) follow(policies []partPolicy) followed {
+	f := followed{played: make([]int32, s.MDP.States())}
 	for _, p := range policies {
 		chain := solve.NewChain(p.MDP, solve.Precise)
 		chain.AddStarts(p.choice)
 		for _, state := range chain.Order {
-			states = append(states, p.First+state)
-			played[p.First+state] = p.FirstChoice + chain.Choice[state]
+			f.states = append(f.states, p.First+state)
+			f.played[p.First+state] = p.FirstChoice + chain.Choice[state]
 		}
 	}
-	slices.Sort(states)
-	return states, played
+	slices.Sort(f.states)
+	return f
 }
 
 // fit returns a tree that plays some policies wherever they go, as far as they agree.
-func (s *Shrinker) fit(ctx context.Context, policies []partPolicy) (*compressed.Tree, error) {
-	states, played := s.follow(policies)
-	isPlayed := func(state, choice int32) bool { return played[state] == choice }
-	return anneal.Fit(ctx, s.MDP, states, isPlayed, anneal.OnVariables)
+func (s *Shrinker) fit(ctx context.Context, f followed) (*compressed.Tree, error) {
+	isPlayed := func(state, choice int32) bool { return f.played[state] == choice }
+	return anneal.Fit(ctx, s.MDP, f.states, isPlayed, anneal.OnVariables)
 }
 
 // LastResort returns a tree that may do whatever the search made of it, if one can be had.
