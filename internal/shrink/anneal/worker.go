@@ -210,7 +210,7 @@ func (w *worker) plan() *compressed.Tree {
 }
 
 const (
-	plainEpisode   = 0.6 // a uniform draw above it goes on from the best tree as it is [0.3, 0.9]
+	plainEpisode   = 0.7 // a uniform draw above it goes on from the best tree as it is [0.3, 0.9]
 	plainLength    = 3   // times the patience for that, since such an episode starts low [1, 10]
 	randomEpisode  = 0.3 // a draw below it starts from a random tree, in a search for the highest score [0, 0.5]
 	randomDepth    = 4   // the levels of that tree [1, 6]
