@@ -125,7 +125,20 @@ func TestEachMethodSolvesALargeBlock(t *testing.T) {
 		check("BiCGSTAB", func(x []float64) bool { return solver.solve(t.Context(), chain.b, x, Precise) })
 		if solver.stagnated = true; kind.runs == drifting {
 			check("Gauss-Seidel", func(x []float64) bool { return solver.solveDrifting(t.Context(), chain.b, x, Precise) })
+			checkFailedSweeps(t, &solver, k, chain.b)
 		}
+	}
+}
+
+// checkFailedSweeps gives a prepared block a tolerance that no sweep meets, as if its drift had been misjudged.
+func checkFailedSweeps(t *testing.T, solver *largeSolver, k *block, b []float64) {
+	t.Helper()
+	x := make([]float64, k.size())
+	if solver.solveDrifting(t.Context(), b, x, Tolerance{Absolute: -1}) || slices.Max(x) != 0 || slices.Min(x) != 0 {
+		t.Error("sweeps that cannot converge succeed, or change the estimate")
+	}
+	if solver.prepare(k) != short {
+		t.Error("a block on which the sweeps failed is swept again")
 	}
 }
 
@@ -171,6 +184,40 @@ func TestADescentStaysAboveTheValuesAtEveryHorizon(t *testing.T) {
 		}
 		if horizon > 1 && d.Values[0] >= before {
 			t.Errorf("at the horizon %d, the bound stays at %v", horizon, before)
+		}
+	}
+}
+
+// Once a descent has reached most states of a large model, it sweeps them in sequence.
+func TestADescentOnALargeModelStaysAboveTheValues(t *testing.T) {
+	m := randomGrid(int(math.Sqrt(leastDense))+5, gridKinds[0], 1)
+	_, o, err := Optimum(t.Context(), m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := NewDescent(m, o.Ceiling)
+	d.Allowed = make([]bool, m.Choices())
+	first := func(s int32) int32 { return m.ChoiceStart[s] }
+	d.Restrict = func(s int32) { d.Allowed[first(s)] = true }
+	for explores := true; explores; {
+		explores = d.Sweep()
+	}
+	if len(d.Reached) != m.States() {
+		t.Fatalf("the sweeps came to %d of %d states", len(d.Reached), m.States())
+	}
+	before := slices.Clone(d.Values)
+	d.Sweep()
+	want, chain := make([]float64, m.States()), NewChain(m, Precise)
+	for s := range int32(m.States()) {
+		chain.Add(s, first)
+	}
+	if err := chain.Solve(t.Context(), want); err != nil {
+		t.Fatal(err)
+	}
+	const rounding = 1e-12
+	for s, bound := range d.Values {
+		if step := m.Q(first(int32(s)), before); bound < want[s]-rounding || bound > step+rounding {
+			t.Fatalf("state %d has the bound %v, want it from its value %v up to one step, %v", s, bound, want[s], step)
 		}
 	}
 }
