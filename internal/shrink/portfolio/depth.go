@@ -16,11 +16,11 @@ import (
 // deepest is the greatest depth for which a template is built. Beyond it, only the local search runs.
 const deepest = 10
 
-// Annealing has leadRounds alone for each level of the tree, up to a cycle. After them annealing, refinement and the provers each have one round of
-// every cycle, and the other rounds go to the engine that is likeliest to end the run [4, 32].
+// Annealing has the first rounds alone. After them annealing, refinement and the provers each have one round of every
+// cycle, and the other rounds go to the engine that is likeliest to end the run.
 const (
-	leadRounds = 2
-	cycle      = 12
+	leadRounds = 2  // for each level of the tree, up to a cycle [1, 4]
+	cycle      = 12 // rounds [4, 32]
 	// affordable is the work of a proof that is worth waiting for with no timeout.
 	affordable = 1 << 35
 	// optimism multiplies the work that there is time for, since the estimate of a proof's work is rough [1, 4].
