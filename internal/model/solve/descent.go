@@ -125,7 +125,9 @@ func (d *Descent) visit(s int32, depth int) {
 		followed = d.Greedy[s]
 		to, _ := d.m.Row(followed)
 		for _, t := range to {
-			d.visit(t, depth+1)
+			if d.sweptIn[t] != d.sweep { // in a long row most are swept already, and the call would be the main cost
+				d.visit(t, depth+1)
+			}
 		}
 	}
 }
