@@ -23,16 +23,22 @@ func (p *Prover) needsWithin(r *region) []bitset.Set {
 	return r.needs
 }
 
-// unmetNeeds returns the sets of actions of the needs that no closed leaf meets.
-func (p *Prover) unmetNeeds() (unmet []bitset.Set) {
+// unmetNeeds returns the sets of actions of the needs that no closed leaf meets. It reports false if one of them has
+// none of the free actions.
+func (p *Prover) unmetNeeds(free bitset.Set) (unmet []bitset.Set, ok bool) {
 	for _, n := range p.needs {
+		p.work += 2 + len(p.closed)
 		meets := func(leaf rule) bool { return leaf.actions.Meets(n.actions) && leaf.box.meets(n.box) }
-		if !slices.ContainsFunc(p.closed, meets) {
-			unmet = withSet(unmet, n.actions)
+		if slices.ContainsFunc(p.closed, meets) {
+			continue
 		}
+		if !n.actions.Meets(free) {
+			return nil, false
+		}
+		p.work += len(unmet)
+		unmet = withSet(unmet, n.actions)
 	}
-	p.work += len(p.needs) * (2 + len(p.closed) + len(unmet))
-	return unmet
+	return unmet, true
 }
 
 // withSet adds a set to a list, and keeps only the sets that contain no other.

@@ -309,7 +309,11 @@ func (p *Prover) narrow(open []opening) ([]rule, bool) {
 		leaves += p.measure.leaves(o.capacity)
 		free.Join(p.actionsFor(o.region))
 	}
-	useful, ok := p.affordable(free, p.unmetNeeds(), leaves)
+	unmet, ok := p.unmetNeeds(free)
+	if !ok {
+		return nil, false
+	}
+	useful, ok := p.affordable(free, unmet, leaves)
 	if !ok || slices.Equal(useful, free) {
 		return p.closed, ok
 	}
