@@ -180,7 +180,7 @@ func (x *relaxation) prepare(p *relaxedPart) {
 }
 
 const (
-	solveWork     = 100 // a first guess at the work of solving a part, for each transition
+	solveWork     = 20  // a first guess at the work of solving a part, for each transition [10, 100]
 	horizonGrowth = 8   // a factor [4, 16]
 	leastHorizon  = 500 // states [100, 5000]
 )
