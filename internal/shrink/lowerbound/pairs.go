@@ -28,7 +28,7 @@ func (p *Prover) pairUp(r *region, open []opening) bool {
 				continue
 			}
 			p.closed, p.pairs = append(p.closed, rule{r.box, both}), append(p.pairs, pair{r, [2]int{a, b}})
-			if rules, ok := p.narrow(open); ok && p.isViable(r, both, true) && !p.rulesOut(rules...) && p.place(open) {
+			if p.survives(r, both, open) && p.place(open) {
 				return true
 			}
 			p.closed, p.pairs = p.closed[:len(p.closed)-1], p.pairs[:len(p.pairs)-1]

@@ -293,12 +293,34 @@ func (p *Prover) close(r *region, open []opening) bool {
 		}
 		p.closed = append(p.closed, rule{r.box, p.only(action)})
 		p.nodes = append(p.nodes, node{region: r, action: action})
-		if rules, ok := p.narrow(open); ok && p.isViable(r, p.only(action), false) && !p.rulesOut(rules...) && p.place(open) {
+		if p.survives(r, p.only(action), open) && p.place(open) {
 			return true
 		}
 		p.closed, p.nodes = p.closed[:len(p.closed)-1], p.nodes[:len(p.nodes)-1]
 	}
 	return false
+}
+
+// survives is called once a region has got its actions, and reports false if that rules the partial tree out. It first
+// asks the questions that teach a need, which also rules out other trees.
+func (p *Prover) survives(r *region, actions bitset.Set, open []opening) bool {
+	rules, ok := p.narrow(open)
+	if !ok || !p.isViable(r, actions, actions.Count() > 1) {
+		return false
+	}
+	// A tree cannot be better than a policy that may play any of its actions anywhere.
+	if hasAllActions := len(open) == 0 && p.ranges == 0; hasAllActions && !p.isViable(p.whole, p.closedActions(), true) {
+		return false
+	}
+	return !p.rulesOut(rules...)
+}
+
+func (p *Prover) closedActions() bitset.Set {
+	all := p.noActions()
+	for _, leaf := range p.closed {
+		all.Join(leaf.actions)
+	}
+	return all
 }
 
 // narrow returns the rules of the partial tree. An open leaf may have only those actions that leave enough other
