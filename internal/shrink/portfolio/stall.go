@@ -8,6 +8,7 @@ package portfolio
 //
 // Here building is the work that the model took, progress the work up to the last gain, agreeing the number of
 // independent restarts that came to the best tree, and gap the share of that tree which may still be improved on.
+// The second wait lets a short run make sure of its result. So once two restarts agree, building counts towards it.
 type Stall struct {
 	// Persistence multiplies the wait. It is 1 for the smallest tree, where the result of one restart says most about
 	// the others.
@@ -49,5 +50,9 @@ func (s *Stall) Progressed(work int) { s.progress = work }
 func (s *Stall) Stalled(work, agreeing int) bool {
 	agreeing = max(agreeing, 1)
 	earned := min(int(s.Gap()*float64(s.building+loneWait*s.progress))/agreeing, mostWait)
-	return work > mostWork || work-s.progress > max(s.Persistence*earned, min(s.least+s.brief, s.Persistence*briefWork))
+	least := min(s.least+s.brief, s.Persistence*briefWork)
+	if agreeing > 1 {
+		least -= s.building
+	}
+	return work > mostWork || work-s.progress > max(s.Persistence*earned, least)
 }

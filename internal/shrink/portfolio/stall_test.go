@@ -26,8 +26,12 @@ func TestStallGoesByTheEvidence(t *testing.T) {
 	if brief := waited(nearlyProved, progress, 1); brief > alone/5 {
 		t.Errorf("waited %d for a tenth of the leaves, and %d for all", brief, alone)
 	}
-	if early := waited(s, 0, 50); early < briefWork {
+	quickToBuild := NewStall(Round(1e4), 1e3, 1e4)
+	if early := waited(quickToBuild, 0, 50); early < briefWork*9/10 {
 		t.Errorf("waited only %d after a first tree", early)
+	}
+	if alone, agreed := waited(nearlyProved, 0, 1), waited(nearlyProved, 0, 2); alone < briefWork || agreed > alone/2 {
+		t.Errorf("after a long build, waited %d for one restart and %d for two", alone, agreed)
 	}
 	if tiny := waited(NewStall(Round(10), 3, 10), 0, 1); tiny > briefWork/10 {
 		t.Errorf("waited %d on a tiny model", tiny)
