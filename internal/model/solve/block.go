@@ -119,7 +119,7 @@ const (
 )
 
 // solve improves the estimate x of the solution. It iterates where elimination would fill the matrix. A block with
-// drift is not stiff, so elimination has no advantage there.
+// drift is not stiff, so elimination seldom has an advantage there.
 func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, tolerance Tolerance) error {
 	if k.contracted = s.contracts && k.contract(); k.contracted {
 		return s.solveContracted(ctx, k, b, x, tolerance)
@@ -128,7 +128,7 @@ func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, toler
 	if !k.factored && s.effort < mostEffort {
 		kind = s.large.prepare(k)
 	}
-	if kind == drifting && s.large.solveDrifting(ctx, b, x, tolerance) {
+	if kind == drifting && !s.eliminatesNarrow(k) && s.large.solveDrifting(ctx, b, x, tolerance) {
 		return ctx.Err()
 	}
 	s.tryToEliminate(k)
@@ -145,6 +145,19 @@ func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, toler
 		k.factors.solve(x)
 	}
 	return ctx.Err()
+}
+
+// eliminatesNarrow tries to factor a block with drift, if it is of modest size. That is quickest where the block is
+// narrow, like the range of a counter, and there the drift is often misjudged too.
+func (s *blockSolver) eliminatesNarrow(k *block) bool {
+	const (
+		modestBlock  = 1 << 14 // entries up to which a failure costs little [1e4, 1e5]
+		narrowEffort = 60      // for each entry [20, 200]
+	)
+	if len(k.col) <= modestBlock && !s.eliminating.skips() {
+		k.factored = s.eliminating.note(s.eliminator.factor(k, narrowEffort*len(k.col)))
+	}
+	return k.factored
 }
 
 // tryToEliminate factors a block if that promises to cost no more than iterating.

@@ -142,6 +142,34 @@ func checkFailedSweeps(t *testing.T, solver *largeSolver, k *block, b []float64)
 	}
 }
 
+func TestANarrowBlockWithDriftIsEliminated(t *testing.T) {
+	const width, length = 5, 500
+	m := sparse.New(0, false)
+	for s := range int32(width * length) {
+		var row sparse.Row
+		x, y := s%width, s/width
+		row.Add(y*width+(x+1)%width, 0.1)
+		row.Add(max(y-1, 0)*width+x, 0.1)
+		if y == length-1 {
+			row.Stop, row.Reward = 0.8, 1
+		} else {
+			row.Add(s+width, 0.8)
+		}
+		m.AddChoice(&row)
+		m.EndState()
+	}
+	m.Starts = []int32{0}
+	chain, k, x := NewChain(m, Precise), new(block), make([]float64, m.States())
+	chain.AddStarts(func(s int32) int32 { return s })
+	chain.load(k, 0, x)
+	if got := new(largeSolver).prepare(k); got != drifting {
+		t.Fatalf("the runs are of kind %v", got)
+	}
+	if err := chain.solver.solve(t.Context(), k, chain.b, x, Precise); err != nil || !k.factored {
+		t.Errorf("the block was not eliminated; error %v", err)
+	}
+}
+
 func TestAMethodThatKeepsFailingIsSeldomTried(t *testing.T) {
 	const blocks = 1000
 	for _, succeeds := range []bool{false, true} {
