@@ -20,8 +20,8 @@ type node struct {
 	action int
 }
 
-// place searches the trees that fill the open leaves. It reports false if all are ruled out, and true once the prover is
-// closed. Within a range of bounds, it also reports true as soon as one tree is not ruled out.
+// place searches the trees that fill the open leaves. It reports false if all are ruled out, and true once the
+// prover is closed. Within a range of bounds, it also reports true as soon as one tree is not ruled out.
 func (p *Prover) place(open []opening) bool {
 	if !p.goOn() {
 		return true

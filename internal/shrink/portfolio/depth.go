@@ -177,6 +177,7 @@ func (b *bounded) favourite() activity {
 		provers = b.team.WorkLeft()
 	}
 	isQuick := b.Depth <= quickDepth
+	triesAnyway := isQuick && b.Time > 0 // the search has little to find there, and the timeout ends the wait
 	// At a quick depth, an engine with no estimate works until it has one. The provers are mostly the faster at
 	// quickDepth itself, and the refinement below it.
 	switch least := min(refinement, provers); {
@@ -184,7 +185,7 @@ func (b *bounded) favourite() activity {
 		return refining
 	case isQuick && b.canProve() && b.team.IsStarting() && refinement > optimism*b.affords:
 		return proving
-	case math.IsInf(least, 1), least >= optimism*b.affords && !(isQuick && b.Time > 0):
+	case math.IsInf(least, 1), least >= optimism*b.affords && !triesAnyway:
 		return searching
 	case provers <= refinement:
 		return proving
