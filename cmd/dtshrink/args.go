@@ -27,6 +27,7 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		known = append(known, "--"+flag.Names()[0])
 	}
 	var flags, files []string
+	given := map[cli.Flag]string{}
 	for rest := args[2:]; len(rest) > 0; rest = rest[1:] {
 		arg := rest[0]
 		if arg == "--" {
@@ -58,10 +59,24 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		case *cli.IntFlag, *cli.Uint64Flag:
 			value = leadingZeros.ReplaceAllString(value, "$1")
 		}
+		// The flag parser would keep only the last value, and so drop a property or a limit with no word.
+		_, isRepeatable := flag.(*cli.StringSliceFlag)
+		if earlier, isGiven := given[flag]; isGiven && !isRepeatable && earlier != value {
+			return nil, repeatedFlag(flag.Names()[0], earlier, value, byName["keep"] != nil)
+		}
+		given[flag] = value
 		// The flag parser refuses two forms of one flag, such as -o beside --output.
 		flags = append(flags, "--"+flag.Names()[0]+"="+value)
 	}
 	return slices.Concat(args[:2], flags, []string{"--"}, files), nil
+}
+
+func repeatedFlag(name, first, second string, canKeep bool) error {
+	advice := "give it once"
+	if canKeep && (name == "prop" || name == "name") {
+		advice += ", and add further properties with --keep"
+	}
+	return usagef("--%s is given twice, as %q and as %q; %s", name, first, second, advice)
 }
 
 // checkArgs requires the number of file names that a command's usage line has.

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/csv"
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/urfave/cli/v2"
 
 	"dtshrink/dtio"
 	"dtshrink/internal/mdptest"
@@ -58,6 +60,24 @@ func TestMissingGraphvizIsReportedBeforeAnyWork(t *testing.T) {
 	run.Env = append(os.Environ(), "PATH=")
 	if out, err := run.CombinedOutput(); err == nil || !strings.Contains(string(out), "apt-get install graphviz") {
 		t.Errorf("got %v and %q, want the install command", err, out)
+	}
+}
+
+func TestNoFlagThatIsGivenTwiceIsDropped(t *testing.T) {
+	app := newApp()
+	for _, command := range app.Commands {
+		for _, flag := range command.Flags {
+			names := flag.Names()
+			first, second := "--"+names[0]+"=1", "-"+names[len(names)-1]+"=0"
+			args, err := flagsFirst(app, []string{"dtshrink", command.Name, first, "file", second})
+			_, isRepeatable := flag.(*cli.StringSliceFlag)
+			if isRepeatable && (err != nil || len(args) != 6) || !isRepeatable && !errors.As(err, new(usageError)) {
+				t.Errorf("%s %s %s: got %q and %v", command.Name, first, second, args, err)
+			}
+			if _, err := flagsFirst(app, []string{"dtshrink", command.Name, first, first}); err != nil {
+				t.Errorf("%s with the same %s twice: %v", command.Name, first, err)
+			}
+		}
 	}
 }
 
