@@ -87,6 +87,33 @@ func TestBadArchives(t *testing.T) {
 	}
 }
 
+func TestAPackedFileThatIsCutAnywhereIsRefused(t *testing.T) {
+	text := strings.Repeat("0,1,go\n", 20)
+	var blocks bytes.Buffer
+	z := Must(xz.WriterConfig{BlockSize: 49}.NewWriter(&blocks))(t)
+	Must(z.Write([]byte(text)))(t)
+	Must(0, z.Close())(t)
+	read := func(packed string) ([]byte, error) {
+		f, err := source.New(t.Context(), "f", strings.NewReader(packed))
+		if err != nil {
+			return nil, err
+		}
+		return f.Text()
+	}
+	const longestMagic = 6
+	for _, packed := range []string{blocks.String(), gzipped(t, text), xzipped(t, Tar(t, "m", text))} {
+		for end := longestMagic; end < len(packed); end++ {
+			if got, err := read(packed[:end]); err == nil {
+				t.Errorf("%d of the %d bytes of %.3q were read as %q", end, len(packed), packed, got)
+			}
+		}
+	}
+	const padding = "\x00\x00\x00\x00"
+	if got := Must(read(blocks.String() + padding + blocks.String() + padding))(t); string(got) != text+text {
+		t.Errorf("two padded streams were read as %q", got)
+	}
+}
+
 func TestLongNamesInArchives(t *testing.T) {
 	for _, format := range []tar.Format{tar.FormatUSTAR, tar.FormatPAX, tar.FormatGNU} {
 		long := strings.Repeat("folder/", 20) + "values.bin"

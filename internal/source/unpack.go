@@ -6,6 +6,7 @@ import (
 	"compress/gzip"
 	"context"
 	"encoding/binary"
+	"errors"
 	"io"
 	"math"
 
@@ -30,7 +31,7 @@ func decompress(ctx context.Context, r *bufio.Reader) (*bufio.Reader, error) {
 	case hasMagic(r, 0, gzipMagic):
 		plain, err = gzip.NewReader(r)
 	case hasMagic(r, 0, xzMagic):
-		plain, err = xz.NewReader(r)
+		plain, err = xz.NewReader(&untilFooter{from: r})
 	default:
 		return r, nil
 	}
@@ -38,6 +39,33 @@ func decompress(ctx context.Context, r *bufio.Reader) (*bufio.Reader, error) {
 		return nil, err
 	}
 	return bufio.NewReaderSize(&lastingFault{from: interruptible{plain, ctx.Err}}, bufferSize), nil
+}
+
+// untilFooter reads an xz file, and fails if that ends anywhere but after the footer of a stream. The library takes
+// the end of the file before a block for the end of the data.
+type untilFooter struct {
+	from io.Reader
+	last uint32 // the last four bytes
+	// isClosed says that the last bytes are the end of a footer, and after it only the zeros that may pad a stream.
+	isClosed bool
+}
+
+// A footer ends in a zero, the kind of checksum in four bits, and "YZ".
+const (
+	footerEnd  = 'Y'<<8 | 'Z'
+	footerMask = 0xfff0ffff
+)
+
+func (u *untilFooter) Read(p []byte) (int, error) {
+	n, err := u.from.Read(p)
+	for _, c := range p[:n] {
+		u.last = u.last<<8 | uint32(c)
+		u.isClosed = u.last&footerMask == footerEnd || u.isClosed && c == 0
+	}
+	if errors.Is(err, io.EOF) && !u.isClosed {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
 }
 
 // lastingFault returns the first error of a reader on every later call too. Otherwise a Peek would use the error up.
