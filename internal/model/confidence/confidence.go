@@ -15,11 +15,21 @@ import (
 // for the upper end.
 func Probability(runs, successes, open int, risk float64) expr.Interval {
 	// The lower end for k successes is the risk/2 quantile of Beta(k, n − k + 1). The upper end is its mirror image.
+	// The quantile is found by bisection, since that of gonum is far off for a small risk and many runs.
 	lower := func(k int) float64 {
 		if k == 0 {
 			return 0
 		}
-		return distuv.Beta{Alpha: float64(k), Beta: float64(runs - k + 1)}.Quantile(risk / 2)
+		beta := distuv.Beta{Alpha: float64(k), Beta: float64(runs - k + 1)}
+		low, high := 0.0, 1.0
+		for middle := high / 2; low < middle && middle < high; middle = (low + high) / 2 {
+			if beta.CDF(middle) <= risk/2 {
+				low = middle
+			} else {
+				high = middle
+			}
+		}
+		return low
 	}
 	return expr.Interval{Low: lower(successes), High: 1 - lower(runs-successes-open)}
 }
