@@ -88,7 +88,7 @@ var signs = []struct {
 	{UPPAALValues, regexp.MustCompile(`\A\{(?s:.{0,500}?)"state->regressor"`)},
 	{UPPAALStrategy, regexp.MustCompile(`\A(Initial state:\s+\(|Strategy (to|for)|State: \()`)},
 	{Config, regexp.MustCompile(`\A\{\s*"[xy]_(column|category)_`)},
-	{JANI, regexp.MustCompile(`\A\{(?s:.*?)"(jani-version|automata|actions|constants)"\s*:`)},
+	{JANI, regexp.MustCompile(`\A\{(?s:.*?)"((jani-version|automata)"\s*:|(actions|constants)"\s*:\s*\[\s*[{\]])`)},
 	{TreeJSON, regexp.MustCompile(`\A\{`)},
 	{Scheduler, regexp.MustCompile(`\A\[\s*(\{|\]\s*\z)`)},
 	{DRN, regexp.MustCompile(`\A@[a-z]`)},

@@ -13,6 +13,7 @@ import (
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/explore"
 	"dtshrink/internal/model/expr"
+	"dtshrink/internal/source"
 )
 
 // Model is a parsed JANI file.
@@ -25,6 +26,10 @@ func Parse(ctx context.Context, file string, text []byte) (*Model, error) {
 		return nil, err
 	}
 	kind := root.get("type")
+	if kind.text == "" {
+		return nil, source.Errorf(file, `this JSON is neither a JANI model, which has a "type", `+
+			`nor a tree in the form of dtControl, which has "children"`)
+	}
 	if err := model.RefuseType(kind.text); err != nil {
 		return nil, kind.pos.Errorf("%w", err)
 	}

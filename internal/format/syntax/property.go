@@ -97,7 +97,8 @@ func (p *Parser) reference(q *Query) {
 	pos, name := p.Here(), p.Take().Text
 	i, ok := q.file.numbers[name]
 	if !ok {
-		p.Fail(pos.Errorf("no property is named %q%s", name, source.Nearest(name, q.file.Names())))
+		p.Fail(pos.Errorf("%q names no property of the file%s; if it is a label, "+
+			"it has no value alone, so ask for one, as in Pmax=? [ F %[1]q ]", name, source.Nearest(name, q.file.Names())))
 		return
 	}
 	named := q.file.entries[i].start
