@@ -85,8 +85,16 @@ func (b *Builder) setStarts(initial []int32, reachable func([]int32) []int32) er
 	m, j := b.m, &b.judge
 	m.Roots = initial
 	if j.among != nil {
-		if initial = reachable(j.amongStates); len(initial) == 0 {
+		switch among := reachable(j.amongStates); {
+		case len(among) > 0:
+			initial = among
+		case m.Objective.Threshold == nil || m.Objective.Filter != WorstOptimum || j.from != nil:
 			return errors.New("the filter holds in no state that the model can reach")
+		default:
+			m.Objective.Threshold = new(*m.Objective.Threshold) // other models share the threshold
+			m.Objective.Threshold.IsVacuous = true
+			m.Warnings = append(m.Warnings, "no reachable state meets the premise or the filter, "+
+				"so the threshold holds for any policy; the figures are those of the initial states")
 		}
 	}
 	if m.Objective.Filter == Only && len(initial) > 1 {

@@ -72,6 +72,8 @@ type Threshold struct {
 	// OfEveryPolicy is set for Pmin>=0.5 and Pmax<=0.5, which compare the worst policy with the threshold.
 	// That matters only where no tree is given, since a tree leaves just one policy.
 	OfEveryPolicy bool
+	// IsVacuous says that the threshold is asked of no state, since none meets the premise or the filter. It then holds.
+	IsVacuous bool
 }
 
 // IsOfEveryPolicy reports whether the objective has a threshold that is asked of every policy.

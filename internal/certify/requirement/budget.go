@@ -84,6 +84,10 @@ func noLimit(r problem.Range) limit {
 // High > t is enough, and P>=1 and P<=0 get no tolerance, because a probability of exactly 0 or 1 gets exact bounds
 // from the graph.
 func statedLimit(o model.Objective, r problem.Range) limit {
+	if o.Threshold.IsVacuous {
+		never := math.Inf(-1)
+		return limit{stated: never, least: never, aim: never, ruledOut: never, scale: r.Scale()}
+	}
 	t := o.Sign()*o.Threshold.Value + 0
 	size := math.Abs(t)
 	l := limit{stated: t, least: t - problem.Tolerance*size, aim: t - tieRounding*size}
