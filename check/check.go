@@ -40,7 +40,8 @@ type Options struct {
 	// Warn, if set, is told what the user should know.
 	Warn func(message string)
 
-	record *dtio.Job // set if the requirements are those of a record
+	record  *dtio.Job // set if the requirements are those of a record
+	ignored []string  // the variables that the record says the device cannot sense
 }
 
 // Result says how a tree fares.
@@ -104,6 +105,10 @@ func Tree(ctx context.Context, path string, root *tree.Node, o Options) (*Result
 	}
 	for _, warning := range slices.Concat(c.model().Warnings(), policy.Warnings()) {
 		c.Warn(warning)
+	}
+	ignored := slices.Concat(o.ignored, o.Model.Ignore)
+	if err := c.list.WarnOfHiddenOffers(ctx, root, namesOf(o.Names), ignored, c.Warn); err != nil {
+		return nil, err
 	}
 	return c.judge(ctx, policy, c.needsOptimum(c.list.Problems))
 }

@@ -201,7 +201,9 @@ func (o *Options) applyFlag(flag, value string) error {
 		o.Model.Keep = append(o.Model.Keep, value)
 	case "--also":
 		o.Model.Also = append(o.Model.Also, settings(value))
-	case "--ignore", "--tests": // they guided the search, and ask nothing of the value
+	case "--ignore":
+		o.ignored = strings.Split(value, ",")
+	case "--tests": // it guided the search, and asks nothing of the value
 	default:
 		return errors.New("this release does not know the flag")
 	}

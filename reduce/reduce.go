@@ -170,6 +170,10 @@ func Reduce(ctx context.Context, m *mdp.Model, input *mdp.Policy, o Options) (*R
 		err = o.Checkpoint(result.Tree)
 	}
 	if err == nil {
+		ignored := r.problems.Features.Ignored
+		err = r.problems.WarnOfHiddenOffers(context.WithoutCancel(ctx), result.Tree, bind.Names{}, ignored, r.Warn)
+	}
+	if err == nil {
 		finishing, cancel := r.timer.Finish(ctx)
 		defer cancel()
 		result.Front, err = r.front(finishing, result)

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"time"
 
+	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/shrink/compressed"
@@ -136,6 +137,10 @@ func (r *Result) certify(ctx context.Context, list *requirement.List, goal famil
 			verdict += ", and there is none"
 		}
 		return fmt.Errorf("%w%s%s", ErrNotFound, verdict, list.Nearest(ctx, r.Tree))
+	}
+	ignored := list.Problems.Features.Ignored
+	if err := list.Problems.WarnOfHiddenOffers(ctx, r.Tree, bind.Names{}, ignored, list.Warn); err != nil {
+		return err
 	}
 	outcomes := certificate.Outcomes
 	score := list.Score(outcomes)

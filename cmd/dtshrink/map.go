@@ -1,11 +1,14 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/source"
 	"dtshrink/output"
 	"dtshrink/synth"
@@ -54,5 +57,10 @@ func runMap(r *run) (err error) {
 	}
 	s.addStatus(result.Status, r.started, remark)
 	s.conclude("a tree of %s and depth %d that plays the policy", source.Count(*s.Nodes, "node"), *s.Depth)
+	list := (*problem.Handle)(in.model).List()
+	finishing := context.WithoutCancel(r.Context.Context)
+	if err := list.WarnOfHiddenOffers(finishing, result.Tree, bind.Names{}, list.Features.Ignored, r.warn); err != nil {
+		return err
+	}
 	return r.deliver(&output.Tree{Root: result.Tree}, in, s)
 }
