@@ -31,8 +31,8 @@ type judgement struct {
 
 // addJudgement gives a report its verdict, its tables and its plot. It returns the rows with the exact bounds.
 func (t *Tree) addJudgement(ctx context.Context, report *viz.Report) (proof []viz.Row, err error) {
-	j := &judgement{Tree: t, objective: (*problem.Handle)(t.Model).List().Main().Objective,
-		threshold: math.NaN(), input: math.NaN()}
+	main := (*problem.Handle)(t.Model).List().Main()
+	j := &judgement{Tree: t, objective: main.Objective, threshold: math.NaN(), input: math.NaN()}
 	if j.ends, err = t.Model.Range(ctx); err != nil {
 		return nil, err
 	}
@@ -40,7 +40,7 @@ func (t *Tree) addJudgement(ctx context.Context, report *viz.Report) (proof []vi
 		j.threshold = t.Requirements[0].Threshold
 	}
 	if r := t.Reduction; r != nil {
-		if t.Asked.MaxNodes == nil {
+		if t.Asked.MaxNodes == nil && !main.CombinesStarts() {
 			j.threshold = r.Threshold
 		}
 		if r.InputValue != nil {

@@ -86,7 +86,8 @@ type Options struct {
 type Result struct {
 	Tree       *tree.Node
 	Evaluation mdp.Evaluation
-	// Threshold is the worst value that the budget allows. With MaxNodes it is infinite.
+	// Threshold is the worst value that the budget allows. With MaxNodes it is infinite. Under a filter that
+	// combines several starts, it is only what their own thresholds imply; see Requirements for those.
 	Threshold float64
 	// InputNodes and InputDepth describe the input tree or, where there is
 	// none, the tree that was fitted as a start.

@@ -12,6 +12,7 @@ import (
 
 	"dtshrink/check"
 	"dtshrink/internal/atomicfile"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/output"
@@ -134,7 +135,11 @@ func (r *run) addReduction(s *summary, m *mdp.Model, result *reduce.Result) {
 	remark := ""
 	if !r.IsSet("max-nodes") {
 		s.Threshold, s.LowerBound = new(number(result.Threshold)), &result.LowerBound
-		s.say("threshold", "%v (the worst value allowed: %s)", *s.Threshold, r.budgetInWords(m, s))
+		if (*problem.Handle)(m).List().Main().CombinesStarts() {
+			s.say("threshold", "one for each start, not for the filter's figure: %s", r.budgetInWords(m, s))
+		} else {
+			s.say("threshold", "%v (the worst value allowed: %s)", *s.Threshold, r.budgetInWords(m, s))
+		}
 		if result.Status == synth.Optimal {
 			remark = "; no smaller tree meets the budget"
 		} else if result.LowerBound > 0 {

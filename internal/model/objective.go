@@ -51,6 +51,9 @@ const (
 	Only // there must be one state
 )
 
+// Combines reports whether the reported value is made of those of several states, and is not that of one fixed state.
+func (f Filter) Combines() bool { return f == Min || f == Max || f == Mean || f == Sum }
+
 // Bound compares the steps of a run, or its reward, with a limit.
 type Bound struct {
 	Pos source.Pos

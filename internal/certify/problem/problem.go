@@ -48,6 +48,12 @@ func (p *Problem) Bindable() bind.Model {
 	return m
 }
 
+// CombinesStarts reports whether the value that is shown is made of those of several starts. A budget holds from each
+// start on its own, so no one threshold on that value tells whether a tree meets it.
+func (p *Problem) CombinesStarts() bool {
+	return p.Objective.Filter.Combines() && p.Initials > 1
+}
+
 // ErrOtherModel says that a policy was used with a model that it is not bound to.
 var ErrOtherModel = errors.New("the policy is bound to another model")
 

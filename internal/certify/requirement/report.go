@@ -147,8 +147,10 @@ func (l *List) WarnOfLooseBudget() {
 	main, random := l.Main(), l.Random()
 	ends := main.Ends.At(main.Ends.Lead)
 	if main.Objective.Threshold == nil && l.Accepts(random) && ends.Normalize(ends.Random.Value) < 1 {
-		l.Warn(fmt.Sprintf("the budget is so large that random play meets it: "+
-			"that has the value %.9g, and the threshold is %.9g",
-			l.Evaluation(random).Value, l.Threshold()))
+		figures := fmt.Sprintf("that has the value %.9g", l.Evaluation(random).Value)
+		if !main.CombinesStarts() {
+			figures += fmt.Sprintf(", and the threshold is %.9g", l.Threshold())
+		}
+		l.Warn("the budget is so large that random play meets it: " + figures)
 	}
 }

@@ -22,12 +22,11 @@ var passiveFilters = []string{"print", "printall", "store"}
 // FilterNamed returns a filter for an objective.
 func FilterNamed(name string, o model.Objective) (model.Filter, error) {
 	filter, ok := filters[name]
-	combines := filter != model.WorstOptimum && filter != model.First && filter != model.Only
 	switch {
 	case !ok:
 		return 0, fmt.Errorf("the filter %q is not supported; "+
 			"use min, max, avg, sum, first or state, or forall with a threshold", name)
-	case combines && o.Threshold != nil:
+	case filter.Combines() && o.Threshold != nil:
 		return 0, fmt.Errorf("the filter %q needs a value; with a threshold, use forall", name)
 	case filter == model.WorstOptimum && name != "values" && o.Threshold == nil:
 		return 0, fmt.Errorf("the filter %q needs a threshold; with a value, use min or max", name)
