@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf16"
 
 	"dtshrink/check"
 	"dtshrink/dtio"
@@ -183,14 +184,25 @@ func picture(kind string) format {
 	}}
 }
 
-// mostInMermaid is the most tests whose edges Mermaid draws by default.
-const mostInMermaid = 250
+// By default, Mermaid draws no chart with more edges, or with more characters as JavaScript counts them.
+const (
+	mostMermaidEdges = 500
+	mostMermaidText  = 50_000
+)
 
 func (t *Tree) writeMermaid(ctx context.Context, w io.Writer) error {
-	if t.Root.Size() > mostInMermaid && t.MaxDepth == 0 {
-		t.warn("Mermaid draws at most 500 edges by default; fold the tree with export --max-depth")
+	var chart strings.Builder
+	if err := diagram(viz.WriteMermaid).write(t, ctx, &chart); err != nil {
+		return err
 	}
-	return diagram(viz.WriteMermaid).write(t, ctx, w)
+	text := chart.String()
+	edges := strings.Count(text, `"| n`) // each edge ends so, and no label has these characters
+	if length := len(utf16.Encode([]rune(text))); length > mostMermaidText || edges > mostMermaidEdges {
+		t.warn(fmt.Sprintf("the chart has %d characters and %d edges, but by default Mermaid draws at most %d and %d; "+
+			"fold the tree with export --max-depth", length, edges, mostMermaidText, mostMermaidEdges))
+	}
+	_, err := io.WriteString(w, text)
+	return err
 }
 
 func (t *Tree) writeJSON(_ context.Context, w io.Writer) error {

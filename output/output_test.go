@@ -2,6 +2,7 @@ package output_test
 
 import (
 	"bytes"
+	"io"
 	"strings"
 	"testing"
 	"time"
@@ -37,6 +38,27 @@ func TestOutputsDoWithoutTheRunsWhenTimeIsUp(t *testing.T) {
 		if !strings.Contains(content.String(), root.Test.Var) || len(warnings) != parts ||
 			!strings.Contains(warnings[0], "no time for the visits") {
 			t.Errorf("%s: got the warnings %q, want the tree and %d of them", extension, warnings, parts)
+		}
+	}
+}
+
+func TestAChartThatMermaidRefusesGetsAWarning(t *testing.T) {
+	chain := func(tests int, name string) *tree.Node {
+		root := tree.Leaf("a")
+		for i := range tests {
+			root = tree.Split(name, float64(i), root, tree.Leaf("b"))
+		}
+		return root
+	}
+	for _, c := range []struct {
+		tests, nameLength, maxDepth int
+		warns                       bool
+	}{{250, 1, 0, false}, {251, 1, 0, true}, {100, 500, 0, true}, {300, 1, 260, true}, {300, 500, 20, false}} {
+		warned := false
+		own := output.Tree{Root: chain(c.tests, strings.Repeat("x", c.nameLength)), MaxDepth: c.maxDepth,
+			Warn: func(string) { warned = true }}
+		if err := own.Write(t.Context(), io.Discard, ".mmd"); err != nil || warned != c.warns {
+			t.Errorf("%+v: got %v, and a warning: %t", c, err, warned)
 		}
 	}
 }
