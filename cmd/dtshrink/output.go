@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -55,6 +56,7 @@ func sameFile(a, b string) bool {
 }
 
 // deliver writes every output and any more files, and then prints the summary. With no output, it prints the tree too.
+// An output that cannot hold the tree fails the run, but only after the others are written.
 func (r *run) deliver(t *output.Tree, in *input, s *summary, files ...atomicfile.File) error {
 	r.meter.phase("writing")
 	r.stamp(s)
@@ -64,19 +66,43 @@ func (r *run) deliver(t *output.Tree, in *input, s *summary, files ...atomicfile
 	}
 	t.Warn, t.Deadline = r.warn, r.writingDeadline()
 	s.fillReport(t, cmp.Or(r.String("model"), r.String("table"), r.Args().First()))
-	ctx := context.WithoutCancel(r.Context.Context) // a tree that has been found is written even after an interruption
+	ctx := r.Context.Context
+	if r.Command.Name != "export" {
+		ctx = context.WithoutCancel(ctx) // a tree that has been found is written even after an interruption
+	}
+	var written, refusals []string
 	for _, path := range r.StringSlice("output") {
 		var content bytes.Buffer
 		t.Name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 		if err := t.Write(ctx, &content, extension(path)); err != nil {
-			return fmt.Errorf("%s: %w", path, err)
+			refusals = append(refusals, fmt.Sprintf("%s is not written: %v", path, err))
+			continue
 		}
-		files = append(files, atomicfile.File{Path: path, Content: content.Bytes()})
+		files, written = append(files, atomicfile.File{Path: path, Content: content.Bytes()}), append(written, path)
+	}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	if err := atomicfile.Write(files...); err != nil {
 		return err
 	}
-	if r.meter.stop(); len(files) == 0 && !r.Bool("json") {
+	err := r.show(ctx, t, s, len(files) == 0, refusals != nil)
+	if refusals == nil {
+		return err
+	}
+	if written != nil {
+		refusals = append(refusals, "written: "+strings.Join(written, ", "))
+	}
+	return errors.Join(errors.New(strings.Join(refusals, "\n")), err)
+}
+
+// show prints the summary and, if no file has it, the tree. With --json, a run that fails prints only its error.
+func (r *run) show(ctx context.Context, t *output.Tree, s *summary, isUnsaved, fails bool) error {
+	r.meter.stop()
+	if fails && (r.Bool("json") || r.Command.Name == "export") {
+		return nil
+	}
+	if isUnsaved && !r.Bool("json") {
 		if err := t.Write(ctx, os.Stdout, ".txt"); err != nil || r.Bool("quiet") || s.States == nil {
 			return err
 		}
