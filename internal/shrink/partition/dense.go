@@ -20,11 +20,15 @@ type dense struct {
 	sets    [][]int32
 	numbers map[string]int32
 	meets   map[[2]int32]int32
+	// unwatched counts the cuts that were tried since the last look at the context.
+	unwatched int
 }
 
 const (
 	mostBoxes = 1 << 26 // at four bytes each
 	impure    = 1       // stands for the entry of a box whose size is not yet known
+	// watchedCuts is the number of cuts, about a millisecond of work, between two looks at the context.
+	watchedCuts = 1 << 18
 )
 
 // denseWork returns the work that dynamic programming takes, and reports whether its table fits in memory.
@@ -121,8 +125,10 @@ func (d *dense) fill(ctx context.Context, column, box int, cuts []sides) error {
 	}
 	for extra := range d.bins(column) {
 		for low := range d.bins(column) - extra {
-			if d.strides[column]*len(cuts) >= longList && ctx.Err() != nil {
-				return ctx.Err()
+			if d.unwatched += len(cuts) + int(extra) + 1; d.unwatched > watchedCuts {
+				if d.unwatched = 0; ctx.Err() != nil {
+					return ctx.Err()
+				}
 			}
 			all := cuts
 			for bin := low; bin < low+extra; bin++ {

@@ -18,6 +18,9 @@ func (w *worker) bestCut(rows []int32) (Cut, bool) {
 		if c := w.bestCutOn(int32(column), rows); c.entropy < best.entropy {
 			best = c
 		}
+		if len(rows) >= longList && !math.IsInf(best.entropy, 1) && w.isCancelled() {
+			break // any cut keeps a tree correct
+		}
 	}
 	return best.Cut, !math.IsInf(best.entropy, 1)
 }

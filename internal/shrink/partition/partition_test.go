@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -151,6 +152,61 @@ func TestSweepsStayCorrectAndDoNotDependOnTheCores(t *testing.T) {
 		}
 		if !reflect.DeepEqual(trees[0], trees[1]) {
 			t.Errorf("seed %d: the tree depends on the number of cores", seed)
+		}
+	}
+}
+
+// stripes returns a row for each bin of the first column, with labels that take turns. Each other column has one bin.
+func stripes(bins, columns int) Problem {
+	p := Problem{Sets: [][]int32{{0}, {1}}, Low: make([][]int32, columns)}
+	for bin := range int32(bins) {
+		p.Set, p.Low[0] = append(p.Set, bin%2), append(p.Low[0], bin)
+	}
+	for column := 1; column < columns; column++ {
+		p.Low[column] = make([]int32, bins)
+	}
+	p.High = p.Low
+	return p
+}
+
+func TestEveryMethodStopsOnceItsContextHasEnded(t *testing.T) {
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, columns := range []int{1, 2} {
+		s, _ := newSpace(t.Context(), stripes(200, columns))
+		if _, err := s.solveDensely(ended); err == nil {
+			t.Errorf("with %d columns, dynamic programming ran to its end", columns)
+		}
+		w := s.newWorker()
+		w.cancelled, w.mostDepth = ended.Done(), unlimited
+		if n := newTeam(s, 1).sweep(w, pass{move: plant}, leaf, s.allRows()); n != leaf {
+			t.Errorf("a sweep grew %d nodes", n.size)
+		}
+		if n := w.fit(s.allRows(), leaf, unlimited); n != nil {
+			t.Errorf("a repair grew %d nodes", n.size)
+		}
+	}
+}
+
+// Six stripes need five nodes, and the count of labels proves only one.
+func TestOnlyAFinishedProofOfTheTrueProblemRaisesTheBound(t *testing.T) {
+	for _, c := range []struct {
+		isRelaxed bool
+		work      int
+		want      int32
+	}{{false, 1 << 30, 5}, {false, proofShare, 1}, {true, 1 << 30, 1}} {
+		p := stripes(6, 1)
+		p.Relaxed = c.isRelaxed
+		sp, _ := newSpace(t.Context(), p)
+		s := &search{worker: sp.newWorker(), rows: sp.allRows(), bound: 1}
+		s.prover = prover{worker: sp.newWorker(), isSample: make([]bool, len(s.rows))}
+		s.mostDepth = unlimited
+		s.best = s.fit(s.rows, leaf, unlimited)
+		if err := s.prove(false, c.work); err != nil || s.bound != c.want {
+			t.Errorf("%+v: the prover gives the bound %d, and %v", c, s.bound, err)
+		}
+		if err := s.finishDensely(t.Context()); err != nil || c.isRelaxed != (s.bound == 1) {
+			t.Errorf("%+v: dynamic programming gives the bound %d, and %v", c, s.bound, err)
 		}
 	}
 }

@@ -40,12 +40,14 @@ func (t *team) sweep(w *worker, p pass, n *node, rows []int32) *node {
 		p.repeats = p.repeats[:last]
 		return t.sweep(w, p, t.sweep(w, p, n, rows), rows)
 	}
+	if w.isCancelled() {
+		return n
+	}
 	if n = p.move(w, n, rows); n == leaf {
 		return n
 	}
 	yes, no := n.yes, n.no
-	switch {
-	case len(rows) < leastForkRows:
+	if len(rows) < leastForkRows {
 		w.eachSide(n.Cut, rows, func(isYes bool, rows []int32) bool {
 			if isYes {
 				yes = t.sweep(w, p, yes, rows)
@@ -54,7 +56,7 @@ func (t *team) sweep(w *worker, p pass, n *node, rows []int32) *node {
 			}
 			return true
 		})
-	case !w.isCancelled():
+	} else {
 		yes, no = t.fork(w, p, n, rows)
 	}
 	if yes == n.yes && no == n.no {

@@ -121,7 +121,7 @@ func (w *worker) fit(rows []int32, hint *node, most int32) *node {
 		hint = hint.child(reachesYes)
 	}
 	best, ok := w.bestCut(rows)
-	if !ok {
+	if !ok || w.isCancelled() {
 		return nil
 	}
 	return w.split(rows, &node{Cut: best, yes: leaf, no: leaf, size: 1}, most)
