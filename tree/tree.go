@@ -1,9 +1,9 @@
 // Package tree defines the decision tree that the other packages share. A tree names its variables and actions, so it
 // needs no model.
 //
-// In a plain tree, every test is "variable <= bound" and every leaf has one action. dtshrink makes plain trees by
-// default, and on request also tests equalities and differences. The other kinds of tests, and leaves with several
-// actions, exist so that any tree from dtControl can be read.
+// In a plain tree, every test is "variable <= bound" and every leaf has one action. For a model, dtshrink makes
+// plain trees by default, and on request also tests equalities and differences. For a table, a leaf has all the allowed
+// actions by default. The other kinds of tests exist so that any tree from dtControl can be read.
 package tree
 
 import (
@@ -35,6 +35,9 @@ type Node struct {
 	// Command, if set, is the text of the command that the leaf's action stood for when the tree was made. It is set for
 	// names such as robot_cmd_7, whose number shifts when the model is edited, so that a shift can be noticed.
 	Command string
+	// Grid is set in the root of a tree that was made for a grid, and means nothing below the root. A test of the kind
+	// AtMost reads a variable itself. Any other test reads, of a variable with an axis, the centre of its cell.
+	Grid []Axis
 }
 
 // Leaf returns a leaf.
@@ -107,10 +110,13 @@ func (n *Node) Validate() error {
 		return "", nil
 	}
 	where, err := check(n, 0)
-	if err != nil && !errors.Is(err, errTooLarge) {
-		return fmt.Errorf("node root%s: %w", where, err)
+	switch {
+	case err == nil:
+		return checkGrid(n.Grid)
+	case errors.Is(err, errTooLarge):
+		return err
 	}
-	return err
+	return fmt.Errorf("node root%s: %w", where, err)
 }
 
 var errTooLarge = fmt.Errorf("the tree is deeper than %d levels, or has more than %d nodes", MaxDepth, MaxNodes)

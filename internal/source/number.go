@@ -53,3 +53,23 @@ func ParseValue(text []byte) (Value, error) {
 	}
 	return Value{Number: x}, nil
 }
+
+// Shortest returns the number with the fewest decimal digits that is within a tolerance of x.
+func Shortest(x, tolerance float64) float64 {
+	const digitsOfADouble = 17
+	return ShortestOf(digitsOfADouble, x, tolerance)
+}
+
+// ShortestOf is Shortest among the numbers of at most so many digits. It returns x if none is near enough.
+func ShortestOf(mostDigits int, x, tolerance float64) float64 {
+	if math.Abs(x) <= tolerance {
+		return 0
+	}
+	for decimals := range mostDigits {
+		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', decimals, 64), 64)
+		if math.Abs(rounded-x) <= tolerance {
+			return rounded
+		}
+	}
+	return x
+}
