@@ -106,10 +106,11 @@ func TestBadTablesNameTheirLine(t *testing.T) {
 		",x,u\n0,1,2\n":                    "t:1: column 1 has no name",
 		"x,x,u\n0,1,2\n":                   "t:1: two columns",
 		"#PERMISSIVE\n#BEGIN 2 2\n1,2,3\n": "t:3: the row has 3 values, but BEGIN",
-		strings.Replace(scots, "3 5 \n#END", "4 5\n#END", 1):  "t:44:1: got \"4\", want the number of a state",
-		strings.Replace(scots, "0 3 ", "0 8", 1):              "t:42:3: got \"8\", want the number of an input",
-		strings.Replace(scots, "4 8", "5 8", 1):               "t:41: the controller is for 5 states",
-		strings.Replace(scots, "0.29999999999999999", "0", 1): "t:37: dimension 0",
+		strings.Replace(scots, "3 5 \n#END", "4 5\n#END", 1):      "t:44:1: got \"4\", want the number of a state",
+		strings.Replace(scots, "0 3 ", "0 8", 1):                  "t:42:3: got \"8\", want the number of an input",
+		strings.Replace(scots, "4 8", "5 8", 1):                   "t:41: the controller is for 5 states",
+		strings.Replace(scots, "0.29999999999999999", "0", 1):     "t:37: dimension 0",
+		strings.Replace(scots, "0.29999999999999999", "1e-15", 1): "t:37: the cells of dimension 0 have the width",
 		scots + "2 3\n": "t:46: got \"2 3\" after",
 	} {
 		if _, err := read(t, text); err == nil || !strings.Contains(err.Error(), want) {
@@ -141,6 +142,11 @@ func TestAWholeCellIsChecked(t *testing.T) {
 	}{
 		{tree.Split("x_0", 0.15000000596, first, second), 0},
 		{tree.Split("x[0]", 0.35, first, second), 0},
+		{tree.Split("x_0", 0.14991, first, second), 1},
+		{tree.Split("x_0", 0.3500001, first, second), 1},
+		{tree.Split("x_0", 0.05, second, tree.Split("x_0", 0.15, first, tree.Split("x_0", 0.45, second, first))), 0},
+		{tree.Split("x_0", 0.050001, second, tree.Split("x_0", 0.15, first, tree.Split("x_0", 0.44999, second, first))), 2},
+		{tree.Split("x_0", -7, second, tree.Split("x_0", 0.15, first, tree.Split("x_0", 7, second, first))), 0},
 		{tree.Split("x_0", 0.14, first, second), 1},
 		{tree.Split("x_0", 0.36, first, second), 1},
 		{tree.Split("x_0", 0.12, first, tree.Split("x_0", 0.11, second, tree.Split("x_0", 0.3, first, second))), 0},

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sort"
 	"strconv"
 
 	"dtshrink/internal/certify/bind"
@@ -49,7 +50,11 @@ type node struct {
 	children []*node
 	branch   func(s int32) int // nil for a test of the kind AtMost
 	column   *tabular.Column   // of such a test
-	actions  []int32           // of a leaf, sorted
+	bound    float64           // that it means
+	// The states of a bin below firstCut pass such a test, and those from firstFailing on fail it. The bound cuts through
+	// the cell of any bin between.
+	firstCut, firstFailing int32
+	actions                []int32 // of a leaf, sorted
 }
 
 // Handle is a table with the names of its categories, as in bind.Names. It underlies the public table.Table.
@@ -107,10 +112,10 @@ func (b *Bound) bind(source *tree.Node, values bind.Values, find func(string) in
 	case t.Kind == tree.AtMost:
 		var column int
 		column, err = b.table.FindColumn(t.Var)
-		n.column = &b.table.Columns[column]
+		n.setBound(&b.table.Columns[column], t.Bound)
 	default:
 		n.branch, err = values.Branch(t)
-		b.AtCentres = b.AtCentres || b.table.Columns[0].Width > 0
+		b.AtCentres = b.AtCentres || b.table.Columns[0].Axis != nil
 	}
 	for i := 0; i < len(source.Children) && err == nil; i++ {
 		n.children = append(n.children, nil)
@@ -119,9 +124,25 @@ func (b *Bound) bind(source *tree.Node, values bind.Values, find func(string) in
 	return n, err
 }
 
-// cellCore is the distance from its centre up to which a cell is checked, as a share of its width. A bound on the
-// border of a cell is a rounded number, in dtControl's trees a 32-bit float, so the outermost thousandth is left out.
-const cellCore = 0.499
+// setBound makes a node the test column <= bound. A cell reaches from above its lower border up to its upper one.
+func (n *node) setBound(column *tabular.Column, bound float64) {
+	binsUpTo := func(x float64) int32 {
+		return int32(sort.Search(len(column.Values), func(bin int) bool { return column.Values[bin] > x }))
+	}
+	axis := column.Axis
+	if axis == nil {
+		n.column, n.bound, n.firstCut, n.firstFailing = column, bound, binsUpTo(bound), binsUpTo(bound)
+		return
+	}
+	n.column, n.bound = column, axis.Meant(bound)
+	cell := axis.Cell(n.bound)
+	n.firstCut, n.firstFailing = binsUpTo(axis.Border(cell-1)), binsUpTo(axis.Border(cell))
+	if n.bound >= axis.Border(cell) {
+		n.firstCut = n.firstFailing
+	} else if n.bound <= axis.Border(cell-1) {
+		n.firstFailing = n.firstCut
+	}
+}
 
 // fault returns a node at which some point of state s ends and that breaks the rule, or nil.
 func (b *Bound) fault(n *node, s int32, rule Rule) *node {
@@ -134,15 +155,14 @@ func (b *Bound) fault(n *node, s int32, rule Rule) *node {
 			n = n.children[i]
 			continue
 		}
-		centre, radius := n.column.Values[n.column.Bins[s]], cellCore*n.column.Width
-		switch bound := n.source.Test.Bound; {
-		case centre+radius <= bound:
+		switch bin := n.column.Bins[s]; {
+		case bin < n.firstCut:
 			n = n.children[0]
-		case centre-radius > bound:
+		case bin >= n.firstFailing:
 			n = n.children[1]
 		default: // the bound cuts through the cell
 			var fault *node
-			b.cuts.Branches(&tree.Test{Var: n.column.Name, Bound: bound}, func(i int) {
+			b.cuts.Branches(&tree.Test{Var: n.column.Name, Bound: n.bound}, func(i int) {
 				fault = cmp.Or(fault, b.fault(n.children[i], s, rule))
 			})
 			return fault
@@ -161,7 +181,7 @@ func (b *Bound) End(s int32) *tree.Node {
 		i := 1
 		if n.branch != nil {
 			i = n.branch(s)
-		} else if n.column.Values[n.column.Bins[s]] <= n.source.Test.Bound {
+		} else if n.column.Values[n.column.Bins[s]] <= n.bound {
 			i = 0
 		}
 		if i < 0 {

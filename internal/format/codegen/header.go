@@ -65,7 +65,7 @@ func WriteHeader(w io.Writer, root *tree.Node, from Origin, o HeaderOptions) err
 	h.writeStruct(state, "A state. Booleans are 0 and 1.")
 	h.out.WriteString(formulas.text)
 	h.writeDecision(state)
-	if h.table != nil && h.table.Columns[0].Width > 0 {
+	if h.table != nil && h.table.Columns[0].Axis != nil {
 		deciders = append(deciders, h.writeCells(state)...)
 	}
 	if h.table == nil {

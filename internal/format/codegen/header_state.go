@@ -106,7 +106,7 @@ func (h *header) stateDecider(root *tree.Node, areIntegers bool) *decider {
 func (h *header) fieldOf(name string, areIntegers bool) field {
 	if h.table != nil {
 		if i, err := h.table.FindColumn(name); err == nil {
-			if c := &h.table.Columns[i]; c.Width == 0 && areWhole(c.Values) {
+			if c := &h.table.Columns[i]; c.Axis == nil && areWhole(c.Values) {
 				return wholeField(c.Values[0], c.Values[len(c.Values)-1])
 			}
 		}
@@ -221,11 +221,11 @@ func (h *header) writeCells(state *decider) []*decider {
 	d := &decider{program: h.program, suffix: "_cells", takes: "$cells", places: state.places}
 	var centres strings.Builder
 	for i, c := range h.table.Columns {
-		f := wholeField(0, float64(c.Cells-1))
+		f := wholeField(0, float64(c.Axis.Cells-1))
 		f.name, f.member = state.fields[i].name, state.fields[i].member
 		d.fields = append(d.fields, f)
 		fmt.Fprintf(&centres, "\tcentre.%s = (%s)(%s + s->%[1]s * %[4]s);\n",
-			f.member, state.fields[i].cType, realLiteral(c.First), realLiteral(c.Width))
+			f.member, state.fields[i].cType, realLiteral(c.Axis.First), realLiteral(c.Axis.Width))
 	}
 	h.writeStruct(d, cellsComment)
 	d.root = treetext.Renamed(state.root, func(name string) string { return name }, slices.Clone)
@@ -236,7 +236,7 @@ func (h *header) writeCells(state *decider) []*decider {
 		} else if t != nil {
 			const rounding = 1e-6 // of a cell; a bound at a centre holds there
 			c := &h.table.Columns[d.places[t.Var]]
-			t.Bound = math.Floor((t.Bound-c.First)/c.Width + rounding)
+			t.Bound = math.Floor((t.Bound-c.Axis.First)/c.Axis.Width + rounding)
 		}
 	}
 	d.findWorkType()

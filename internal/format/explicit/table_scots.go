@@ -7,35 +7,46 @@ import (
 	"math"
 	"strconv"
 
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
+	"dtshrink/tree"
 )
 
-// grid is a uniform grid of SCOTS. Its points are numbered with the first dimension counting fastest.
-type grid struct {
-	widths, first []float64
-	counts        []uint64
-	size          uint64
-	known         []map[uint64]float64 // by dimension and step: the coordinate
+// space is a uniform grid of SCOTS. Its points are numbered with the first dimension counting fastest.
+type space struct {
+	axes  []tree.Axis
+	size  uint64
+	known []map[uint64]float64 // by dimension and cell: the centre
 }
 
-const (
-	mostGridPoints = 1 << 62
-	// gridTolerance is how far a coordinate may move for the sake of fewer digits, as a share of a cell's width.
-	gridTolerance = 1e-7
-)
+const mostGridPoints = 1 << 62
 
 // point fills x with the centre of a cell.
-func (g *grid) point(id uint64, x []float64) {
-	for d, count := range g.counts {
-		step := id % count
-		coordinate, ok := g.known[d][step]
+func (g *space) point(id uint64, x []float64) {
+	for d, axis := range g.axes {
+		cell := id % uint64(axis.Cells)
+		centre, ok := g.known[d][cell]
 		if !ok {
-			coordinate = tabular.Shortest(g.first[d]+float64(step)*g.widths[d], gridTolerance*g.widths[d])
-			g.known[d][step] = coordinate
+			centre = grid.Axis(axis).Centre(int(cell))
+			g.known[d][cell] = centre
 		}
-		x[d], id = coordinate, id/count
+		x[d], id = centre, id/uint64(axis.Cells)
 	}
+}
+
+// inputTolerance is how far the name of an input may be from it for the sake of fewer digits, as a share of the
+// distance between two inputs.
+const inputTolerance = 1e-7
+
+// action returns the input with a number.
+func (g *space) action(id uint64) tabular.Action {
+	exact, short := make([]float64, len(g.axes)), make([]float64, len(g.axes))
+	g.point(id, exact)
+	for d, x := range exact {
+		short[d] = source.Shortest(x, inputTolerance*g.axes[d].Width)
+	}
+	return tabular.Action{Name: tabular.NameOf(short), Outputs: short}
 }
 
 // scotsReader reads what write_to_file of SCOTS v0.2 writes for a static controller. Like the parser of
@@ -82,29 +93,34 @@ func (r scotsReader) vector(ctx context.Context, name string, length int) (value
 	return values
 }
 
-func (r scotsReader) grid(ctx context.Context) *grid {
+func (r scotsReader) space(ctx context.Context) *space {
 	r.after(ctx, "#MEMBER:DIM")
 	r.nextData(ctx)
 	dimensions, ok := source.ParseIndex(r.text)
 	if r.err == nil && (!ok || dimensions < 1 || dimensions > tabular.MaxColumns) {
 		r.err = r.pos().Errorf("got %q, want a number of dimensions from 1 to %d", clip(r.text), tabular.MaxColumns)
 	}
-	g := &grid{widths: r.vector(ctx, "ETA", int(dimensions)), size: 1}
-	g.first = r.vector(ctx, "LOWER_LEFT", int(dimensions))
+	g, widths := &space{size: 1}, r.vector(ctx, "ETA", int(dimensions))
+	first := r.vector(ctx, "LOWER_LEFT", int(dimensions))
 	for d, last := range r.vector(ctx, "UPPER_RIGHT", int(dimensions)) {
-		count := math.Round((last-g.first[d])/g.widths[d]) + 1
-		if r.err == nil && !(g.widths[d] > 0 && count >= 1 && count*float64(g.size) < mostGridPoints) {
+		count := math.Round((last-first[d])/widths[d]) + 1
+		if r.err == nil && !(widths[d] > 0 && count >= 1 && count*float64(g.size) < mostGridPoints) {
 			r.err = r.pos().Errorf("dimension %d goes from %v to %v in steps of %v, which is no grid of up to 2^62 points",
-				d, g.first[d], last, g.widths[d])
+				d, first[d], last, widths[d])
 		}
-		g.counts, g.known = append(g.counts, uint64(count)), append(g.known, map[uint64]float64{})
+		name := fmt.Sprint("dimension ", d)
+		g.axes = append(g.axes, tree.Axis{Var: name, First: first[d], Width: widths[d], Cells: int(count)})
+		g.known = append(g.known, map[uint64]float64{})
 		g.size *= uint64(count)
+	}
+	if err := grid.With(tree.Leaf(tree.Random), g.axes).Validate(); r.err == nil && err != nil {
+		r.err = r.pos().Errorf("%w", err)
 	}
 	return g
 }
 
 // member reads the number of a point of a grid.
-func (r scotsReader) member(text []byte, g *grid, what string) uint64 {
+func (r scotsReader) member(text []byte, g *space, what string) uint64 {
 	id, err := strconv.ParseUint(string(text), 10, 64)
 	if r.err == nil && (err != nil || id >= g.size) {
 		r.err = r.at(text).Errorf("got %q, want the number of %s, from 0 to %d", clip(text), what, g.size-1)
@@ -121,7 +137,7 @@ func readSCOTS(ctx context.Context, in *lines) (*tabular.Table, error) {
 	default:
 		return nil, r.pos().Errorf("this SCOTS file holds a %s, but only a STATICCONTROLLER is read", clip([]byte(kind)))
 	}
-	states, inputs := r.grid(ctx), r.grid(ctx)
+	states, inputs := r.space(ctx), r.space(ctx)
 	r.after(ctx, "#MATRIX:")
 	if stated, _ := word(r.after(ctx, "#BEGIN:")); r.err == nil && string(stated) != fmt.Sprint(states.size) {
 		r.err = r.pos().Errorf("the controller is for %s states, but the grid has %d", clip(stated), states.size)
@@ -133,13 +149,13 @@ func readSCOTS(ctx context.Context, in *lines) (*tabular.Table, error) {
 }
 
 // rows reads the lines "STATE INPUT INPUT ...".
-func (r scotsReader) rows(ctx context.Context, states, inputs *grid) (*tabular.Table, error) {
-	columns := unnamedColumns(len(states.widths))
+func (r scotsReader) rows(ctx context.Context, states, inputs *space) (*tabular.Table, error) {
+	columns := unnamedColumns(len(states.axes))
 	for d := range columns {
-		columns[d].Width, columns[d].First, columns[d].Cells = states.widths[d], states.first[d], int(states.counts[d])
+		columns[d].Axis = new(grid.Axis(states.axes[d]))
 	}
 	b, actions, idle := tabular.NewBuilder(r.file, columns), map[uint64]int32{}, 0
-	state, outputs := make([]float64, len(columns)), make([]float64, len(inputs.widths))
+	state := make([]float64, len(columns))
 	var allowed []int32
 	for r.nextData(ctx) && string(r.text) != "#END" {
 		field, rest := word(r.text)
@@ -149,8 +165,7 @@ func (r scotsReader) rows(ctx context.Context, states, inputs *grid) (*tabular.T
 			input := r.member(field, inputs, "an input")
 			action, known := actions[input]
 			if !known {
-				inputs.point(input, outputs)
-				action = b.Action(tabular.NameOf(outputs))
+				action = b.Action(inputs.action(input).Name)
 				actions[input] = action
 			}
 			allowed = append(allowed, action)

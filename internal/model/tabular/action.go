@@ -64,7 +64,7 @@ func (a Action) Brief() string {
 	const floatError = 1e-7
 	outputs := slices.Clone(a.Outputs)
 	for i, x := range outputs {
-		outputs[i] = Shortest(x, floatError*math.Abs(x))
+		outputs[i] = source.Shortest(x, floatError*math.Abs(x))
 	}
 	return NameOf(outputs)
 }

@@ -27,7 +27,7 @@ type Builder struct {
 	key     []byte
 }
 
-// NewBuilder begins a table with the given columns, which have their Name and Width.
+// NewBuilder begins a table with the given columns, which have their Name and Axis.
 func NewBuilder(file string, columns []Column) *Builder {
 	b := &Builder{t: Table{File: file, Columns: columns}, sets: map[string]int32{}, actions: map[string]int32{}}
 	for range columns {

@@ -3,12 +3,11 @@ package tabular
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
 )
@@ -29,11 +28,20 @@ type Column struct {
 	Name   string
 	Values []float64 // the values that it takes, in rising order
 	Bins   []int32   // by state: an index in Values
-	// Width is the width of a grid cell, if each value stands for the cell around it. It is 0 for points.
-	Width float64
-	// With a Width, the grid has so many Cells, and cell i has the centre First + i·Width.
-	First float64
-	Cells int
+	// Axis is set if each value is the centre of a cell, and stands for all of it. Its Var is not used.
+	Axis *grid.Axis
+}
+
+// Grid returns the axis of each column, or nil if the states are points.
+func (t *Table) Grid() (axes []tree.Axis) {
+	for _, c := range t.Columns {
+		if c.Axis != nil {
+			axis := tree.Axis(*c.Axis)
+			axis.Var = c.Name
+			axes = append(axes, axis)
+		}
+	}
+	return axes
 }
 
 // States returns the number of states.
@@ -86,35 +94,20 @@ func (t *Table) FindColumn(name string) (int, error) {
 	return 0, fmt.Errorf("the table has no column %q%s", name, source.Nearest(name, t.Names()))
 }
 
-// boundTolerance is how far a bound may lie from its place for the sake of fewer digits, as a share of the distance
-// between two values. It exceeds the rounding of the 32-bit floats that many tables were computed in.
+// boundTolerance is how far a bound may lie from the middle for the sake of fewer digits, as a share of the distance
+// between two points. It exceeds the rounding of the 32-bit floats that many tables were computed in.
 const boundTolerance = 1e-4
 
 // Bound returns the bound between the values bin and bin+1. For points it lies midway. For cells it lies on the
 // border of a cell, the one nearest to the middle.
 func (c *Column) Bound(bin int32) float64 {
 	below, above := c.Values[bin], c.Values[bin+1]
-	if c.Width > 0 {
-		skipped := math.Floor((math.Round((above-below)/c.Width) - 1) / 2)
-		return Shortest(below+(skipped+0.5)*c.Width, boundTolerance*c.Width)
+	if c.Axis != nil {
+		return c.Axis.Border((c.Axis.Cell(below) + c.Axis.Cell(above) - 1) / 2)
 	}
-	if middle := Shortest(below/2+above/2, boundTolerance*above-boundTolerance*below); below <= middle && middle < above {
+	middle := source.Shortest(below/2+above/2, boundTolerance*above-boundTolerance*below)
+	if below <= middle && middle < above {
 		return middle
 	}
 	return below // no double lies between the two
-}
-
-// Shortest returns the number with the fewest decimal digits that is within a tolerance of x.
-func Shortest(x, tolerance float64) float64 {
-	if math.Abs(x) <= tolerance {
-		return 0
-	}
-	const mostDigits = 17
-	for digits := range mostDigits {
-		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits, 64), 64)
-		if math.Abs(rounded-x) <= tolerance {
-			return rounded
-		}
-	}
-	return x
 }
