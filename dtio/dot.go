@@ -39,6 +39,7 @@ type dotGraph struct {
 	order    []*dotNode
 	reached  int
 	quotes   *treetext.Quotes
+	grid     []tree.Axis
 	own      bool // dtshrink wrote it
 	sklearn  bool // scikit-learn wrote it
 	numbered bool // a leaf of scikit-learn has only the number of its class
@@ -85,6 +86,7 @@ func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 		return nil, nil, pos.Errorf("%s", g.quotes.Reveal(err.Error()))
 	}
 	g.quotes.Restore(root)
+	root.Grid = g.grid
 	var warnings []string
 	if g.rounded {
 		warnings = append(warnings, file+": dtControl rounds the coefficients of tests in Graphviz, "+
@@ -127,6 +129,11 @@ func (g *dotGraph) read(file *ast.File) (*tree.Node, error) {
 			child.parents++
 		case *ast.Attr:
 			g.own = g.own || s.Key == "comment" && unquote(s.Val) == "dtshrink"
+			for line := range strings.SplitSeq(unquote(s.Val), "\n") {
+				if axis, ok := treetext.ParseAxis(line); ok && s.Key == "cells" {
+					g.grid = append(g.grid, axis)
+				}
+			}
 		case *ast.Subgraph:
 			if g.sklearn {
 				continue // leaves_parallel aligns the leaves so

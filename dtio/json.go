@@ -21,8 +21,17 @@ type jsonNode struct {
 	Children []*jsonNode       `json:"children"`
 	Split    *jsonSplit        `json:"split"`
 	Edge     json.RawMessage   `json:"edge_label"`
-	Command  string            `json:"command"`      // only dtshrink writes it
-	Job      *Job              `json:"dtshrink_job"` // only in the root
+	Command  string            `json:"command"`       // only dtshrink writes it
+	Job      *Job              `json:"dtshrink_job"`  // only in the root
+	Grid     []jsonAxis        `json:"dtshrink_grid"` // only in the root
+}
+
+// jsonAxis has the fields of tree.Axis.
+type jsonAxis struct {
+	Var   string  `json:"var"`
+	First float64 `json:"first"`
+	Width float64 `json:"width"`
+	Cells int     `json:"cells"`
 }
 
 type jsonSplit struct {
@@ -60,6 +69,9 @@ func parseJSON(file string, text []byte) (*tree.Node, *Job, error) {
 	n, where, err := root.convert()
 	if err != nil {
 		return nil, nil, source.Errorf(file, "node root%s: %w", where, err)
+	}
+	for _, axis := range root.Grid {
+		n.Grid = append(n.Grid, tree.Axis(axis))
 	}
 	return n, root.Job, nil
 }

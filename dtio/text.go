@@ -23,6 +23,7 @@ type textParser struct {
 	end      source.Pos
 	quotes   *treetext.Quotes
 	commands map[string]string // by leaf
+	grid     []tree.Axis
 }
 
 var (
@@ -43,6 +44,7 @@ func parseText(file string, text []byte) (*tree.Node, error) {
 		return nil, errors.New(p.quotes.Reveal(err.Error()))
 	}
 	p.quotes.Restore(root)
+	root.Grid = p.grid
 	return root, nil
 }
 
@@ -64,6 +66,9 @@ func newTextParser(file string, text []byte) *textParser {
 		line := textLine{source.Pos{File: file, Line: p.end.Line, Column: indent + 1}, indent, hidden}
 		if match := commandLine.FindStringSubmatch(hidden); match != nil && p.quotes.Name(match[2]) != match[2] {
 			p.commands[match[1]] = p.quotes.Name(match[2])
+		}
+		if axis, ok := treetext.ParseAxis(strings.TrimPrefix(content, "# ")); ok && content[0] == '#' {
+			p.grid = append(p.grid, axis)
 		}
 		if commentWord.MatchString(hidden) && p.awaitsBranch(indent) {
 			word = new(line)

@@ -14,7 +14,7 @@ import (
 )
 
 // WriteText writes a tree as indented text, in the manner of PAYNT. Comments at
-// the end list the commands of the leaves that have one.
+// the end list the commands of the leaves that have one, and the grid if a test reads it.
 func WriteText(w io.Writer, root *tree.Node) error { return WriteTextWithLegend(w, root, nil) }
 
 // WriteTextWithLegend is WriteText with further comments, from mdp.Model.Legend.
@@ -46,6 +46,9 @@ func WriteTextWithLegend(w io.Writer, root *tree.Node, legend []mdp.Explanation)
 		}
 	}
 	write(root, "")
+	for _, line := range treetext.GridLines(root) {
+		_, _ = out.WriteString("# " + line + "\n")
+	}
 	sources := map[string][]mdp.Command{}
 	for _, e := range legend {
 		sources[e.Action] = e.Commands

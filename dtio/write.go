@@ -3,6 +3,7 @@ package dtio
 import (
 	"bufio"
 	"encoding/json"
+	"fmt"
 	"io"
 	"slices"
 	"strconv"
@@ -20,6 +21,9 @@ func WriteJSON(w io.Writer, root *tree.Node) error { return writeJSON(w, root, "
 func writeJSON(w io.Writer, root *tree.Node, more string) error {
 	if err := root.Validate(); err != nil {
 		return err
+	}
+	if root.Grid != nil {
+		more += `, "dtshrink_grid": ` + list(root.Grid, formatAxis)
 	}
 	out := bufio.NewWriter(w)
 	writeNode(out, root, more, 0)
@@ -68,6 +72,11 @@ func formatSplit(t *tree.Test) string {
 		lhs, op = quote(t.Expression), t.Relation
 	}
 	return `{"lhs": ` + lhs + `, "op": ` + quote(op) + `, "rhs": ` + rhs + "}"
+}
+
+func formatAxis(a tree.Axis) string {
+	return fmt.Sprintf(`{"var": %s, "first": %s, "width": %s, "cells": %d}`,
+		quote(a.Var), formatNumber(a.First), formatNumber(a.Width), a.Cells)
 }
 
 func formatTerm(t tree.Term) string {

@@ -24,6 +24,9 @@ func WriteDOT(w io.Writer, root *tree.Node, o Options) error {
 	graph := dot.NewGraph(dot.Directed)
 	graph.Attr("comment", "dtshrink")
 	graph.Attrs("ordering", "out", "nodesep", "0.2", "ranksep", "0.35", "fontname", font, "fontsize", "10")
+	if lines := treetext.GridLines(root); lines != nil {
+		graph.Attr("cells", text(strings.Join(lines, "\n")))
+	}
 	d.addToGraph(graph, d.top)
 	if legend := d.legend(); legend != nil {
 		graph.Attr("labeljust", "l")

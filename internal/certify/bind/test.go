@@ -7,6 +7,7 @@ import (
 
 	"dtshrink/internal/format/sympy"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
 	"dtshrink/tree"
 )
 
@@ -25,6 +26,29 @@ type Values struct {
 	// Number returns the number that a value, which may be a category, stands for in variable v.
 	Number func(name string, v int, value tree.Value) (float64, error)
 	In     func(s int32, v int) float64
+}
+
+// AtCentres returns the values that a test reads in a tree with a grid.
+func (values Values) AtCentres(t *tree.Test, axes []tree.Axis) Values {
+	if !grid.ReadsCentres(t, axes) {
+		return values
+	}
+	axisOf, atPoint := map[int]grid.Axis{}, values.In
+	for _, name := range feature.Reads(t) {
+		// Branch reports a name that is no variable.
+		v, err := values.Variable(name, t.Kind == tree.Algebraic)
+		if axis, ok := grid.Find(axes, name); ok && err == nil {
+			axisOf[v] = axis
+		}
+	}
+	values.In = func(s int32, v int) float64 {
+		x := atPoint(s, v)
+		if axis, ok := axisOf[v]; ok && !math.IsNaN(x) {
+			return axis.CentreOf(x)
+		}
+		return x
+	}
+	return values
 }
 
 // Branch compiles a test to a function that returns the index of the child to which it sends a state. The result is
@@ -62,8 +86,9 @@ func (values Values) Branch(t *tree.Test) (func(s int32) int, error) {
 }
 
 func (b *binder) bindTest(n *node, t *tree.Test) (err error) {
-	if n.branch, err = (Values{b.variable, b.number, b.value}).Branch(t); err != nil {
-		return err
+	values := Values{b.variable, b.number, b.value}
+	if n.branch, err = values.AtCentres(t, b.grid).Branch(t); err != nil || grid.ReadsCentres(t, b.grid) {
+		return err // a test of a centre has no form in the model's names
 	}
 	// The names below were all found a moment ago.
 	switch c, _ := feature.Normalize(t); {

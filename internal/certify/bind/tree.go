@@ -106,6 +106,7 @@ type binder struct {
 	Model
 	ended     func() error // of the context
 	names     Names
+	grid      []tree.Axis
 	symbols   map[string]*symbol
 	order     []*symbol
 	root      *node
@@ -147,7 +148,7 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 
 // newBinder binds the tests of a tree.
 func newBinder(m Model, root *tree.Node, names Names, ended func() error) (_ *binder, err error) {
-	b := &binder{Model: m, names: names, ended: ended, symbols: map[string]*symbol{}}
+	b := &binder{Model: m, names: names, grid: root.Grid, ended: ended, symbols: map[string]*symbol{}}
 	for _, name := range names.Vars {
 		if _, ok := m.Program.FindVariable(name); !ok && !m.derives(name) {
 			return nil, fmt.Errorf("the names of the columns: %w", m.unknownVariable(name))

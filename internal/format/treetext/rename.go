@@ -34,10 +34,15 @@ func each[T any](items []T, change func(T) T) []T {
 
 // Renamed returns a copy of a tree with other names for its variables, and other actions in its leaves.
 func Renamed(n *tree.Node, variable func(string) string, actions func([]string) []string) *tree.Node {
+	copied := &tree.Node{Grid: each(n.Grid, func(a tree.Axis) tree.Axis {
+		a.Var = variable(a.Var)
+		return a
+	})}
 	if n.Test == nil {
-		return tree.Leaf(actions(n.Actions)...)
+		copied.Actions = actions(n.Actions)
+		return copied
 	}
-	copied := &tree.Node{Test: RenamedTest(n.Test, variable)}
+	copied.Test = RenamedTest(n.Test, variable)
 	for _, child := range n.Children {
 		copied.Children = append(copied.Children, Renamed(child, variable, actions))
 	}
