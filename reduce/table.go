@@ -170,12 +170,12 @@ func (r *tableReduction) rule() allowed.Rule {
 	return allowed.One
 }
 
-// narrow returns the allowed actions among which the goal lets a leaf choose.
-func (r *tableReduction) narrow(actions []tabular.Action, set []int32) ([]int32, error) {
+// narrower returns a function that gives the allowed actions among which the goal lets a leaf choose.
+func (r *tableReduction) narrower() func(set []int32) ([]int32, error) {
 	if r.Goal != MinNorm && r.Goal != MaxNorm {
-		return set, nil
+		return func(set []int32) ([]int32, error) { return set, nil }
 	}
-	return tabular.Preferred(actions, set, r.Goal == MaxNorm)
+	return tabular.Preference(r.actions, r.Goal == MaxNorm)
 }
 
 // search puts the best tree into the result, unless the given one is smaller.

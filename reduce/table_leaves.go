@@ -90,13 +90,14 @@ func (r *tableReduction) numberActions(input *tree.Node) (_ *tree.Node, err erro
 			return nil, err
 		}
 	}
+	narrow := r.narrower()
 	controller := treetext.Renamed(input, r.namer, func(names []string) (kept []string) {
 		var set []int32
 		for _, name := range names {
 			set = append(set, numbers[name])
 		}
 		slices.Sort(set)
-		set, failed := r.narrow(r.actions, slices.Compact(set))
+		set, failed := narrow(slices.Compact(set))
 		if failed != nil {
 			err = failed
 		}

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
+	"strconv"
 	"strings"
 
 	"dtshrink/internal/source"
@@ -82,35 +84,41 @@ func (a Action) Norm() (norm float64) {
 	return norm
 }
 
-// Preferred returns the members of a set that have the least norm, or the greatest.
-func Preferred(actions []Action, set []int32, greatest bool) ([]int32, error) {
-	norms := make([]float64, len(set))
-	for i, action := range set {
-		if actions[action].Outputs == nil {
-			return nil, fmt.Errorf("the action %q is no number, so it has no norm to prefer", actions[action].Name)
-		}
-		norms[i] = actions[action].Norm()
+// squaredNorm works with the decimals that name the action. In doubles, a large output would hide a small one, and
+// (0.3, 0.4) would not tie with (0.5, 0).
+func (a Action) squaredNorm() *big.Rat {
+	sum := new(big.Rat)
+	for _, x := range a.Outputs {
+		decimal, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'g', -1, 64)) // an output is finite
+		sum.Add(sum, decimal.Mul(decimal, decimal))
 	}
-	best := slices.Min(norms)
-	if greatest {
-		best = slices.Max(norms)
-	}
-	const tied = 1e-12 // relative; (3, 4) and (5, 0) may differ by rounding
-	var preferred []int32
-	for i, action := range set {
-		if math.Abs(norms[i]-best) <= tied*best {
-			preferred = append(preferred, action)
-		}
-	}
-	return preferred, nil
+	return sum
 }
 
-// Preferring returns a table that allows, of each set, only the actions that Preferred returns.
+// Preference returns a function that gives the members of a set that have the least norm, or the greatest.
+func Preference(actions []Action, greatest bool) func(set []int32) ([]int32, error) {
+	norms := make([]*big.Rat, len(actions))
+	for i, a := range actions {
+		if norms[i] = a.squaredNorm(); greatest {
+			norms[i].Neg(norms[i])
+		}
+	}
+	compare := func(a, b int32) int { return norms[a].Cmp(norms[b]) }
+	return func(set []int32) ([]int32, error) {
+		if i := slices.IndexFunc(set, func(a int32) bool { return actions[a].Outputs == nil }); i >= 0 {
+			return nil, fmt.Errorf("the action %q is no number, so it has no norm to prefer", actions[set[i]].Name)
+		}
+		best := slices.MinFunc(set, compare)
+		return slices.DeleteFunc(slices.Clone(set), func(a int32) bool { return compare(a, best) != 0 }), nil
+	}
+}
+
+// Preferring returns a table that allows, of each set, only the actions that Preference gives.
 func (t *Table) Preferring(greatest bool) (_ *Table, err error) {
-	narrow := *t
+	narrow, prefer := *t, Preference(t.Actions, greatest)
 	narrow.Sets = slices.Clone(t.Sets)
 	for i, set := range t.Sets {
-		if narrow.Sets[i], err = Preferred(t.Actions, set, greatest); err != nil {
+		if narrow.Sets[i], err = prefer(set); err != nil {
 			return nil, source.Errorf(t.File, "%w", err)
 		}
 	}
