@@ -17,23 +17,61 @@ import (
 type Action struct {
 	Name    string    // as a leaf has it, such as "heat", "0.5" or "(1.0, 0.0)"
 	Outputs []float64 // nil for a name
+	// Exact is set if Outputs is a rounding, for the sake of a short name, of these numbers.
+	Exact []float64
 }
 
 // ParseAction reads the name of an action.
 func ParseAction(name string) Action {
+	a := Action{Name: name}
+	for _, o := range outputsOf(name) {
+		if !o.isNumber {
+			return Action{Name: name}
+		}
+		a.Outputs = append(a.Outputs, o.number)
+	}
+	return a
+}
+
+// output is one part of an action: a name or a number.
+type output struct {
+	text     string
+	isNumber bool
+	number   float64
+}
+
+// outputsOf splits the name of an action. Spreadsheets, Python and JSON each have their own spelling of true and false.
+func outputsOf(name string) (outputs []output) {
 	items := []string{name}
 	if strings.HasPrefix(name, "(") && strings.HasSuffix(name, ")") {
 		items = strings.Split(name[1:len(name)-1], ",")
 	}
-	a := Action{Name: name}
 	for _, item := range items {
-		x, isNumber := source.ParseNumber(strings.TrimSpace(item))
-		if !isNumber || strings.Contains(item, "/") {
-			return Action{Name: name}
+		o := output{text: strings.TrimSpace(item)}
+		if x, isNumber := source.ParseNumber(o.text); isNumber && !strings.Contains(item, "/") {
+			o.isNumber, o.number = true, x+0
+		} else if lower := strings.ToLower(o.text); lower == "true" || lower == "false" {
+			o.text = lower
 		}
-		a.Outputs = append(a.Outputs, x+0)
+		outputs = append(outputs, o)
 	}
-	return a
+	return outputs
+}
+
+// Spelling returns a text that is the same for all ways to write one action, such as (1, 0.50) and (1.0,0.5).
+func Spelling(name string) string {
+	var items []string
+	outputs := outputsOf(name)
+	for _, o := range outputs {
+		if o.isNumber {
+			o.text = tree.Value{Number: o.number + 0}.String()
+		}
+		items = append(items, o.text)
+	}
+	if len(items) == 1 && !outputs[0].isNumber && !strings.EqualFold(name, items[0]) {
+		return name // its parentheses or spaces are part of it
+	}
+	return Tuple(items)
 }
 
 // Tuple joins the names of several outputs as dtControl does.
@@ -124,9 +162,6 @@ func (t *Table) Preferring(greatest bool) (_ *Table, err error) {
 	}
 	return &narrow, nil
 }
-
-// Unknown is the index of an action that a table does not have.
-const Unknown = -1
 
 // sameOutput is the difference within which a number in a tree means a number of the table, as a share of the
 // table's largest action. dtControl computes its actions in 32-bit floats.
