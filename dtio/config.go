@@ -30,9 +30,15 @@ func ReadConfig(path string) (mdp.Names, error) {
 	for variable, list := range config.Categories {
 		names.Categories[variable] = categoryNames(list)
 	}
-	for _, list := range config.Outputs {
+	for key, list := range config.Outputs {
 		if len(config.Outputs) == 1 {
 			names.Actions = categoryNames(list)
+		}
+		if place, isPlace := source.ParseIndex([]byte(key)); isPlace {
+			if names.Outputs == nil {
+				names.Outputs = map[int][]string{}
+			}
+			names.Outputs[int(place)] = categoryNames(list)
 		}
 	}
 	if config.Columns == nil && config.Types == nil && config.Categories == nil && config.Outputs == nil {

@@ -20,6 +20,8 @@ type Names struct {
 	Vars []string
 	// Actions names the actions that are known only by number, from 0.
 	Actions []string
+	// Outputs names, by the place of an output in a vector, its values from 0. Only a table has such actions.
+	Outputs map[int][]string
 	// Categories lists, by variable, the names of its values from 0.
 	Categories map[string][]string
 	// Scheduler is the Storm scheduler that dtControl learned the tree from. It

@@ -43,20 +43,14 @@ func Read(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if vars := o.Names.Vars; vars != nil {
-		if distinct := slices.Compact(slices.Sorted(slices.Values(vars))); len(vars) != len(t.Columns) ||
-			len(distinct) < len(vars) {
-			return nil, source.Errorf(f.Name, "the states have %s, so they need as many different names, not %q",
-				source.Count(len(t.Columns), "column"), vars)
-		}
-		for i := range t.Columns {
-			t.Columns[i].Name, t.Named = vars[i], true
-		}
+	if o.Names.Vars != nil {
+		err = t.NameColumns(o.Names.Vars)
 	}
-	for i := range t.Actions {
-		if t.Actions[i], err = t.Actions[i].Renamed(o.Names.Actions); err != nil {
-			return nil, source.Errorf(f.Name, "%w", err)
-		}
+	if t.OutputNames = o.Names.Outputs; o.Names.Actions != nil && err == nil {
+		err = t.NameActions(o.Names.Actions)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return (*Table)(allowed.NewHandle(t, o.Names.Categories)), nil
 }
@@ -89,8 +83,8 @@ type Verdict struct {
 	WrongStates int
 	// Examples describes the first few of them.
 	Examples []string
-	// AtCentres says that the states are cells, and that the tree has tests other than "variable <= bound". Those were
-	// judged at the centre of each cell.
+	// AtCentres says that the states are cells, and that the tree has tests other than "variable <= bound" but records
+	// no grid. Those tests were judged only at the centre of each cell.
 	AtCentres bool
 }
 

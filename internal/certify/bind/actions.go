@@ -110,7 +110,7 @@ func (b *binder) directly(y *symbol) (string, model.Policy, error) {
 	number, err := strconv.ParseFloat(name, 64)
 	isNumber := err == nil && number >= 0 && number < math.MaxInt32 && number == math.Trunc(number)
 	switch listed := b.names.Actions; {
-	case isNumber && listed != nil && !slices.Contains(listed, name):
+	case isNumber && listed != nil && !b.areNamed:
 		if int(number) >= len(listed) {
 			return "", nil, fmt.Errorf("the tree has the action number %s, but only %d actions have names", name, len(listed))
 		}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
 )
 
@@ -17,6 +18,7 @@ type Scheduler struct {
 	ByPRISM bool
 	// IsTable says that the file is a table, whose actions may be numbers.
 	IsTable bool
+	Actions []string // of a table
 	Vars    []string // nil if the file does not name them
 	Rows    []Row
 	Origins []*Origin // in order of first appearance
@@ -87,7 +89,9 @@ func Table(ctx context.Context, m Model, table *Scheduler, names Names) (*Policy
 	if err != nil {
 		return nil, err
 	}
-	b.actions = names.Actions
+	if table.IsTable && !tabular.AreNamed(table.Actions, names.Actions) {
+		b.actions = names.Actions
+	}
 	played, doubts := make([][]int32, m.States()), newDoubts()
 	for s := range int32(m.States()) {
 		if s%checkEvery == 0 && ctx.Err() != nil {

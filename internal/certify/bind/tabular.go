@@ -8,6 +8,9 @@ func SchedulerOf(t *tabular.Table) *Scheduler {
 	if t.Named {
 		s.Vars = t.Names()
 	}
+	for _, a := range t.Actions {
+		s.Actions = append(s.Actions, a.Name)
+	}
 	picks := make([][]Pick, len(t.Sets))
 	for i, set := range t.Sets {
 		for _, name := range t.NamesOf(set) {

@@ -14,6 +14,8 @@ import (
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/explore"
 	"dtshrink/internal/model/expr"
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
 )
 
@@ -106,6 +108,7 @@ type binder struct {
 	Model
 	ended     func() error // of the context
 	names     Names
+	areNamed  bool // the actions that are numbers are names.Actions themselves, and not places in that list
 	grid      []tree.Axis
 	symbols   map[string]*symbol
 	order     []*symbol
@@ -149,6 +152,7 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 // newBinder binds the tests of a tree.
 func newBinder(m Model, root *tree.Node, names Names, ended func() error) (_ *binder, err error) {
 	b := &binder{Model: m, names: names, grid: root.Grid, ended: ended, symbols: map[string]*symbol{}}
+	b.areNamed = tabular.AreNamed(feature.Actions(root), names.Actions)
 	for _, name := range names.Vars {
 		if _, ok := m.Program.FindVariable(name); !ok && !m.derives(name) {
 			return nil, fmt.Errorf("the names of the columns: %w", m.unknownVariable(name))

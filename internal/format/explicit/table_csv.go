@@ -81,7 +81,7 @@ func readCSV(ctx context.Context, in *lines, outputs []string) (*tabular.Table, 
 		return new(tabular.Table), r.err
 	}
 	t := r.builder.Finish(false)
-	t.Named = r.named
+	t.Named, t.Numbered = r.named, r.actionNames
 	warnOfLookalikes(t)
 	if r.unended && r.newest == r.rows && r.rows > len(t.Actions) {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("%s may be cut off: its last line has no line break, "+

@@ -39,14 +39,18 @@ func (g *space) point(id uint64, x []float64) {
 // distance between two inputs.
 const inputTolerance = 1e-7
 
-// action returns the input with a number.
-func (g *space) action(id uint64) tabular.Action {
-	exact, short := make([]float64, len(g.axes)), make([]float64, len(g.axes))
+// input returns the numbers by which an input is named, and those that it has.
+func (g *space) input(id uint64) (short, exact []float64) {
+	exact = make([]float64, len(g.axes))
 	g.point(id, exact)
 	for d, x := range exact {
-		short[d] = source.Shortest(x, inputTolerance*g.axes[d].Width)
+		rounded := source.Shortest(x, inputTolerance*g.axes[d].Width)
+		if !tabular.IsRounding(rounded, x) {
+			rounded = x
+		}
+		short = append(short, rounded)
 	}
-	return tabular.Action{Name: tabular.NameOf(short), Outputs: short}
+	return short, exact
 }
 
 // scotsReader reads what write_to_file of SCOTS v0.2 writes for a static controller. Like the parser of
@@ -165,7 +169,7 @@ func (r scotsReader) rows(ctx context.Context, states, inputs *space) (*tabular.
 			input := r.member(field, inputs, "an input")
 			action, known := actions[input]
 			if !known {
-				action = b.Action(inputs.action(input).Name)
+				action = b.Rounded(inputs.input(input))
 				actions[input] = action
 			}
 			allowed = append(allowed, action)

@@ -49,6 +49,13 @@ func (b *Builder) Action(name string) int32 {
 	return id
 }
 
+// Rounded is Action for numbers that are named by a rounding of them.
+func (b *Builder) Rounded(short, exact []float64) int32 {
+	id := b.Action(NameOf(short))
+	b.t.Actions[id].Exact = exact
+	return id
+}
+
 // Add adds a state with at least one action.
 func (b *Builder) Add(state []float64, actions ...int32) error {
 	if !slices.Equal(state, b.last) {

@@ -14,13 +14,17 @@ import (
 
 // Table lists distinct states. Its order, and that of its actions, does not depend on the order of the file.
 type Table struct {
-	File     string
-	Columns  []Column
-	Named    bool      // whether the file or the user named the columns
-	Set      []int32   // by state: an index in Sets
-	Sets     [][]int32 // each a sorted list of indices in Actions, and never empty
-	Actions  []Action
-	Warnings []string
+	File    string
+	Columns []Column
+	Named   bool      // whether the file or the user named the columns
+	Set     []int32   // by state: an index in Sets
+	Sets    [][]int32 // each a sorted list of indices in Actions, and never empty
+	Actions []Action
+	// Numbered, if set, names the actions that a tree knows by their numbers from 0.
+	Numbered []string
+	// OutputNames does the same for single outputs of a vector, by their place in it.
+	OutputNames map[int][]string
+	Warnings    []string
 }
 
 // Column is one state variable.
