@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"dtshrink/check"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/source"
 	"dtshrink/reduce"
 	"dtshrink/table"
@@ -43,8 +44,7 @@ func (t *Tree) verdictWithoutModel(ctx context.Context) (v viz.Verdict, err erro
 			source.Count(t.Table.States(), "state"))
 	}
 	switch {
-	case t.TableReduction != nil:
-		found.AtCentres = t.TableReduction.AtCentres
+	case t.TableReduction != nil: // it has been checked
 	case hasGoal:
 		found, err = check.Table(ctx, t.Table, t.Root, goal)
 	default:
@@ -67,6 +67,10 @@ func (t *Tree) verdictWithoutModel(ctx context.Context) (v viz.Verdict, err erro
 	}
 	if found.AtCentres {
 		limits = append(limits, "A test on several variables is checked only at the centre of each cell of the grid.")
+	}
+	if grid.Matters(t.Root) {
+		v.Facts = append(v.Facts, viz.Row{Label: "The grid",
+			Text: "A test that is not a bound on one variable reads the centre of the cell that the state lies in."})
 	}
 	if limits != nil {
 		v.Facts = append(v.Facts, viz.Row{Label: "Not covered", Text: strings.Join(limits, " ")})

@@ -11,6 +11,7 @@ import (
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/shrink/partition"
 	"dtshrink/internal/shrink/portfolio"
@@ -63,7 +64,7 @@ type TableResult struct {
 	// LowerBound is proved: no tree with the allowed tests has fewer nodes.
 	LowerBound int
 	Status     synth.Status
-	// AtCentres is as in table.Verdict.
+	// AtCentres is false. Tree records its grid, so all its tests are checked in the whole cell.
 	AtCentres bool
 }
 
@@ -82,8 +83,8 @@ type tableTask struct {
 	namer func(string) string
 	// check reports whether a tree is correct.
 	check func(ctx context.Context, root *tree.Node) (bool, error)
-	// atCentres is as in table.Verdict, for the tree that was checked last.
-	atCentres bool
+	// grid is what the result records: that of the table, or else that of the input.
+	grid []tree.Axis
 	// conflict describes the states at a point that need different actions.
 	conflict func(point []int32) string
 }
@@ -115,12 +116,14 @@ func Table(ctx context.Context, t *table.Table, input *tree.Node, o TableOptions
 	} else {
 		err = r.fromTree(whole, input)
 	}
-	if err != nil {
+	var stopped error
+	if portfolio.Ended(err) && r.given != nil {
+		stopped = err
+	} else if err != nil {
 		return nil, err
 	}
 	result := &TableResult{Tree: r.given, States: r.states}
-	var stopped error
-	if r.Set != nil {
+	if r.Set != nil && stopped == nil {
 		searching, cancel := timer.Less(min(finishTime+time.Duration(r.states)*checkTime, timer.Left()/2)).Whole(ctx)
 		defer cancel()
 		if stopped = r.search(searching, input, result); stopped != nil && (!portfolio.Ended(stopped) || result.Tree == nil) {
@@ -133,7 +136,6 @@ func Table(ctx context.Context, t *table.Table, input *tree.Node, o TableOptions
 	if result.Status = synth.Status(portfolio.StatusOf(ctx, stopped)); result.Tree.Size() == result.LowerBound {
 		result.Status = synth.Optimal
 	}
-	result.AtCentres = r.atCentres
 	return result, nil
 }
 
@@ -206,7 +208,7 @@ func (r *tableReduction) search(ctx context.Context, input *tree.Node, result *T
 		result.LowerBound = found.LowerBound
 	}
 	if found.Tree != nil {
-		if root := r.exported(found.Tree); r.given == nil || root.Size() <= r.given.Size() {
+		if root := grid.With(r.exported(found.Tree), r.grid); r.given == nil || root.Size() <= r.given.Size() {
 			result.Tree = root
 		}
 	}
@@ -220,7 +222,7 @@ func (r *tableReduction) improved(ctx context.Context, size int, get func() *par
 	if r.Checkpoint == nil {
 		return nil
 	}
-	return r.saves.ifDue(func() error { return r.certify(ctx, r.exported(get())) })
+	return r.saves.ifDue(func() error { return r.certify(ctx, grid.With(r.exported(get()), r.grid)) })
 }
 
 // certify checks a tree, and gives it to the checkpoint.

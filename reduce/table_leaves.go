@@ -1,17 +1,16 @@
 package reduce
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
-	"reflect"
 	"slices"
 	"strings"
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
@@ -33,7 +32,8 @@ func (r *tableReduction) fromTree(ctx context.Context, input *tree.Node) error {
 	}
 	r.conflict = func([]int32) string { return "the actions of the tree depend on that" }
 	var variables []string
-	isRich := false
+	r.grid = controller.Grid
+	isRich := grid.Matters(controller)
 	for _, n := range feature.Nodes(controller) {
 		if n.Test != nil {
 			variables = append(variables, feature.Reads(n.Test)...)
@@ -43,14 +43,15 @@ func (r *tableReduction) fromTree(ctx context.Context, input *tree.Node) error {
 	if err := r.checkIgnored(slices.Compact(slices.Sorted(slices.Values(variables)))); err != nil {
 		return err
 	}
-	if given := r.pruned(controller); !r.testsIgnored(given) {
+	if given := r.pruned(controller, true); !r.testsIgnored(given) {
 		r.given = given
 	}
+	r.states = countLeaves(controller, &allowed.Path{Grid: r.grid})
 	r.addColumns(controller)
 	if !isRich && len(r.columns)*(controller.Size()+1) <= mostLeafCells {
 		return r.addLeaves(ctx, controller)
 	}
-	if r.states = controller.Size() + 1; r.given == nil {
+	if r.given == nil {
 		return fmt.Errorf("%w without testing %s, since a tree with such tests is only pruned; give its table too",
 			ErrConflict, strings.Join(r.Ignore, ", "))
 	}
@@ -79,16 +80,21 @@ func (r *tableReduction) checkIgnored(tested []string) error {
 // numberActions lists the actions of a tree. It returns the tree with the user's names, and with only those actions
 // in a leaf among which the goal lets it choose.
 func (r *tableReduction) numberActions(input *tree.Node) (_ *tree.Node, err error) {
-	for _, name := range feature.Actions(input) {
-		r.actions = append(r.actions, tabular.ParseAction(name))
-	}
-	slices.SortFunc(r.actions, tabular.CompareActions)
-	numbers := map[string]int32{}
-	for i, a := range r.actions {
-		numbers[a.Name] = int32(i)
-		if r.actions[i], err = a.Renamed(r.Names.Actions); err != nil {
+	leaves := feature.Actions(input)
+	slices.SortFunc(leaves, func(a, b string) int {
+		return tabular.CompareActions(tabular.ParseAction(a), tabular.ParseAction(b))
+	})
+	named, numbers, bySpelling := tabular.Namer(leaves, r.Names.Actions), map[string]int32{}, map[string]int32{}
+	for _, leaf := range leaves {
+		name, err := named(leaf)
+		if err != nil {
 			return nil, err
 		}
+		spelling := tabular.Spelling(name)
+		if _, known := bySpelling[spelling]; !known {
+			bySpelling[spelling], r.actions = int32(len(r.actions)), append(r.actions, tabular.ParseAction(leaf).Named(name))
+		}
+		numbers[leaf] = bySpelling[spelling]
 	}
 	narrow := r.narrower()
 	controller := treetext.Renamed(input, r.namer, func(names []string) (kept []string) {
@@ -146,6 +152,9 @@ func (r *tableReduction) addLeaves(ctx context.Context, controller *tree.Node) e
 	var path allowed.Path
 	var walk func(n *tree.Node)
 	walk = func(n *tree.Node) {
+		if ctx.Err() != nil {
+			return
+		}
 		if n.Test == nil {
 			r.addRow(low, high, n.Actions, numbers, sets)
 			return
@@ -167,7 +176,6 @@ func (r *tableReduction) addLeaves(ctx context.Context, controller *tree.Node) e
 		})
 	}
 	walk(controller)
-	r.states = len(r.Set)
 	return ctx.Err()
 }
 
@@ -185,46 +193,4 @@ func (t *tableTask) addRow(low, high []int32, actions []string, numbers, sets ma
 	for i := range low {
 		t.Low[i], t.High[i] = append(t.Low[i], low[i]), append(t.High[i], high[i])
 	}
-}
-
-// pruned returns a tree without the branches that no point takes, and without the tests that make no difference.
-// Unless the sets are to be kept, it then has one action in each leaf.
-func (r *tableReduction) pruned(root *tree.Node) *tree.Node {
-	root = prune(root, new(allowed.Path), r.Goal != KeepSets)
-	if r.Goal == KeepSets {
-		return root
-	}
-	byNorm := func(a, b string) int {
-		return cmp.Compare(tabular.ParseAction(a).Norm(), tabular.ParseAction(b).Norm())
-	}
-	one := func(names []string) []string { return []string{slices.MinFunc(names, byNorm)} }
-	if r.Goal == MaxNorm {
-		one = func(names []string) []string { return []string{slices.MaxFunc(names, byNorm)} }
-	}
-	return prune(treetext.Renamed(root, r.namer, one), new(allowed.Path), false)
-}
-
-// prune is one pass of pruned. With mayNarrow, leaves are also merged if they only have an action in common.
-func prune(n *tree.Node, path *allowed.Path, mayNarrow bool) *tree.Node {
-	if n.Test == nil {
-		return n
-	}
-	kept := &tree.Node{Test: n.Test, Children: slices.Clone(n.Children)}
-	var reached []*tree.Node
-	path.Branches(n.Test, func(child int) {
-		kept.Children[child] = prune(n.Children[child], path, mayNarrow)
-		reached = append(reached, kept.Children[child])
-	})
-	common, areEqual := slices.Clone(reached[0].Actions), true
-	for _, child := range reached[1:] {
-		areEqual = areEqual && reflect.DeepEqual(child, reached[0])
-		common = slices.DeleteFunc(common, func(name string) bool { return !slices.Contains(child.Actions, name) })
-	}
-	switch {
-	case areEqual:
-		return reached[0]
-	case mayNarrow && len(common) > 0:
-		return tree.Leaf(common...)
-	}
-	return kept
 }

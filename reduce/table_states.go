@@ -9,6 +9,7 @@ import (
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
 	"dtshrink/table"
@@ -26,13 +27,12 @@ func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *t
 	handle := allowed.NewHandle(rows, (*allowed.Handle)(t).Categories())
 	r.tableTask = &tableTask{actions: rows.Actions, sets: rows.Sets, states: rows.States(),
 		namer: treetext.ColumnNamer(rows.Names())}
-	r.Set = rows.Set
+	r.Set, r.grid = rows.Set, rows.Grid()
 	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
 		bound, err := handle.Bind(root)
 		if err != nil {
 			return false, err
 		}
-		r.atCentres = bound.AtCentres
 		wrong, _, err := bound.Check(ctx, r.rule(), 0)
 		return wrong == 0 && !r.testsIgnored(root), err
 	}
@@ -53,7 +53,7 @@ func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *t
 	if input == nil {
 		return nil
 	}
-	return r.addInput(ctx, handle, treetext.Renamed(input, r.namer, slices.Clone))
+	return r.addInput(ctx, handle, input)
 }
 
 func (t *tableTask) add(c column, bins []int32) {
@@ -76,17 +76,14 @@ func (r *tableReduction) addInput(ctx context.Context, handle *allowed.Handle, i
 		r.Warn(fmt.Sprintf("the input tree may play an action that the table does not allow in %s; repairing it",
 			source.Count(wrong, "state")))
 	}
-	rows, known := handle.Table(), map[string]bool{}
-	find := rows.ActionFinder()
-	given := r.pruned(treetext.Renamed(input, r.namer, func(names []string) (own []string) {
-		for _, name := range names {
-			if action := find(name); action != tabular.Unknown {
-				name = rows.Actions[action].Name
-			}
-			own = append(own, name)
-		}
-		return own
-	}))
+	input = treetext.Renamed(grid.OnBorders(input, bound.Borders), bound.ColumnName, bound.ActionNames)
+	if r.grid == nil && grid.Matters(input) {
+		r.grid = input.Grid
+	}
+	if bound, err = handle.Bind(grid.With(input, r.grid)); err != nil {
+		return err
+	}
+	given, known := r.pruned(input, false), map[string]bool{}
 	if isCorrect, err := r.check(ctx, given); err != nil {
 		return err
 	} else if isCorrect {
@@ -101,14 +98,14 @@ func (r *tableReduction) addInput(ctx context.Context, handle *allowed.Handle, i
 			return err
 		}
 		// A tree may use a test that is left out here, so no bound from the search holds for all trees.
-		r.Relaxed = !r.addTest(handle, n.Test, len(known)) || r.Relaxed
+		r.Relaxed = !r.addTest(bound, n.Test, len(known)) || r.Relaxed
 	}
 	return nil
 }
 
 // addTest makes a column of the n-th test of the input, and reports whether it could.
-func (r *tableReduction) addTest(handle *allowed.Handle, test *tree.Test, n int) bool {
-	branch, err := handle.Values().Branch(test)
+func (r *tableReduction) addTest(bound *allowed.Bound, test *tree.Test, n int) bool {
+	branch, err := bound.Branch(test)
 	if err != nil || test.Kind == tree.MultiWay || n*r.states > mostTestCells {
 		return false
 	}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	. "dtshrink/internal/mdptest"
+	"dtshrink/internal/model/feature"
 	"dtshrink/reduce"
 	"dtshrink/synth"
 	"dtshrink/table"
@@ -260,4 +261,68 @@ func ExampleTable() {
 	}
 	fmt.Println(result.States, "states:", result.Tree.Label(), result.Status)
 	// Output: 100 states: -2.0 optimal
+}
+
+// A multi-way test falls back for a value that it has no case for, here for all but 0 and 1.
+func TestATreeAloneKeepsItsFallback(t *testing.T) {
+	t.Parallel()
+	var play func(n *tree.Node, x [3]float64) string
+	play = func(n *tree.Node, x [3]float64) string {
+		if n.Test == nil {
+			return n.Label()
+		}
+		switch value := x[slices.Index(columns, n.Test.Var)]; {
+		case n.Test.Kind != tree.MultiWay:
+			return play(Child(n, func(string) float64 { return value }), x)
+		case value == 0 || value == 1:
+			return play(n.Children[int(value)], x)
+		}
+		return tree.Random
+	}
+	for seed := range uint64(100) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		input := randomController(rng, 3, true)
+		for _, n := range feature.Nodes(input) {
+			if n.Test == nil {
+				n.Actions = []string{[]string{"a", "a", "b", tree.Random}[rng.IntN(4)]}
+			} else if rng.IntN(2) == 0 {
+				n.Test = &tree.Test{Kind: tree.MultiWay, Var: n.Test.Var, Cases: [][]tree.Value{{{Number: 0}}, {{Number: 1}}}}
+			}
+		}
+		result := Must(reduce.Table(t.Context(), nil, input, reduce.TableOptions{Goal: reduce.Goal(seed % 2), Jobs: 1}))(t)
+		values := []float64{-1, 0, 0.5, 1, 2}
+		for i := range 125 {
+			if x := [3]float64{values[i%5], values[i/5%5], values[i/25]}; play(result.Tree, x) != play(input, x) {
+				t.Fatalf("seed %d: at %v the result plays %s, want %s", seed, x, play(result.Tree, x), play(input, x))
+			}
+		}
+	}
+}
+
+// chainOfEqualities tests x == 0, x == 1, and so on, with two actions that take turns.
+func chainOfEqualities(length int) *tree.Node {
+	root := tree.Leaf("c")
+	for i := length - 1; i >= 0; i-- {
+		test := &tree.Test{Kind: tree.Equal, Var: "x", Value: tree.Value{Number: float64(i)}}
+		root = &tree.Node{Test: test, Children: []*tree.Node{tree.Leaf(string(rune('a' + i%2))), root}}
+	}
+	return root
+}
+
+func TestAnInterruptedTreeAloneIsStillPrunedAndChecked(t *testing.T) {
+	t.Parallel()
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	input := tree.Split("y", 0, chainOfEqualities(1000), chainOfEqualities(1000))
+	result := Must(reduce.Table(ended, nil, input, reduce.TableOptions{}))(t)
+	if result.Tree.Size() != 1000 || result.Status != synth.Interrupted || result.LowerBound != 0 {
+		t.Errorf("got %d nodes, the bound %d and %v", result.Tree.Size(), result.LowerBound, result.Status)
+	}
+}
+
+// BenchmarkChainOfEqualities shows that the deepest tree keeps to a timeout of one second.
+func BenchmarkChainOfEqualities(b *testing.B) {
+	for b.Loop() {
+		Must(reduce.Table(b.Context(), nil, chainOfEqualities(tree.MaxDepth), reduce.TableOptions{Timeout: time.Second}))(b)
+	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"dtshrink/check"
 	"dtshrink/dtio"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/output"
@@ -186,6 +187,14 @@ func (r *run) reduceWithoutModel(kind fileKind) (err error) {
 
 const atCentres = "a test that is not a bound on one variable is checked at the centre of each cell, not in all of it"
 
+// sayCentres says if the device that runs a tree must round a point to the centre of its cell.
+func (s *summary) sayCentres(root *tree.Node) {
+	if grid.Matters(root) {
+		s.say("cells", "a test that is not a bound on one variable reads the centre of the point's cell; "+
+			"generated code sees to that")
+	}
+}
+
 func (r *run) summarizeTable(result *reduce.TableResult, input *tree.Node, goal reduce.Goal) *summary {
 	s, where := &summary{States: &result.States, LowerBound: &result.LowerBound}, "at every point"
 	if r.table != nil {
@@ -193,9 +202,7 @@ func (r *run) summarizeTable(result *reduce.TableResult, input *tree.Node, goal 
 		s.say("unlisted", "a state that the table does not list may get any action")
 		where = "in every state of the table"
 	}
-	if result.AtCentres {
-		s.say("cells", atCentres)
-	}
+	s.sayCentres(result.Tree)
 	has := "exactly the allowed actions"
 	if goal != reduce.KeepSets {
 		has = "an allowed action"

@@ -66,6 +66,7 @@ func (r *run) judgeOnTable(s *summary, root *tree.Node, goal *reduce.Goal) (hold
 	} else {
 		s.conclude("the tree %s, in %d of %s", bad, verdict.WrongStates, source.Count(r.table.States(), "state"))
 	}
+	s.sayCentres(root)
 	s.addTree(root)
 	return verdict.WrongStates == 0, err
 }

@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
 )
@@ -37,12 +38,13 @@ func obeys[T int32 | string](rule Rule, leaf, allowed []T) bool {
 
 // Bound is a tree that has been read against a table.
 type Bound struct {
-	// AtCentres says that the table has cells, and the tree has tests that are judged at their centres alone.
-	AtCentres bool
+	*tabular.Reading
 
-	table *tabular.Table
-	root  *node
-	cuts  Path // the bounds that have cut through the cell being checked
+	table  *tabular.Table
+	root   *node
+	values bind.Values
+	grid   []tree.Axis // that the tree records, unless the states are its centres already
+	cuts   Path        // the bounds that have cut through the cell being checked
 }
 
 type node struct {
@@ -74,11 +76,11 @@ func (h *Handle) Table() *tabular.Table { return h.table }
 // Categories returns the names of the categories.
 func (h *Handle) Categories() map[string][]string { return h.categories }
 
-// Values lets tests read the states of the table.
-func (h *Handle) Values() bind.Values {
+// values lets the tests of a tree read the states of the table.
+func (h *Handle) values(reading *tabular.Reading) bind.Values {
 	t, categories := h.table, h.categories
 	return bind.Values{
-		Variable: func(name string, _ bool) (int, error) { return t.FindColumn(name) },
+		Variable: reading.Column,
 		Number: func(name string, v int, value tree.Value) (float64, error) {
 			list := categories[t.Columns[v].Name]
 			if list == nil {
@@ -91,35 +93,50 @@ func (h *Handle) Values() bind.Values {
 }
 
 // Bind reads a tree against a table. An action that the table does not have is allowed nowhere.
-func (h *Handle) Bind(root *tree.Node) (_ *Bound, err error) {
+func (h *Handle) Bind(root *tree.Node) (*Bound, error) {
 	if err := root.Validate(); err != nil {
 		return nil, err
 	}
-	b := &Bound{table: h.table}
-	b.root, err = b.bind(root, h.Values(), h.table.ActionFinder())
+	reading, err := h.table.Read(root)
+	if err != nil {
+		return nil, err
+	}
+	b := &Bound{Reading: reading, table: h.table, values: h.values(reading)}
+	if h.table.Grid() == nil {
+		b.grid = root.Grid
+	}
+	b.root, err = b.bind(root)
 	return b, err
 }
 
-func (b *Bound) bind(source *tree.Node, values bind.Values, find func(string) int32) (n *node, err error) {
+// Branch compiles a test of the tree that is no bound, as bind.Values.Branch does.
+func (b *Bound) Branch(t *tree.Test) (func(s int32) int, error) {
+	return b.values.AtCentres(t, b.grid).Branch(t)
+}
+
+func (b *Bound) bind(source *tree.Node) (n *node, err error) {
 	n = &node{source: source}
 	switch t := source.Test; {
 	case t == nil:
 		for _, name := range source.Actions {
-			n.actions = append(n.actions, find(name))
+			n.actions = append(n.actions, b.Action(name))
 		}
 		slices.Sort(n.actions)
 		n.actions = slices.Compact(n.actions)
 	case t.Kind == tree.AtMost:
 		var column int
-		column, err = b.table.FindColumn(t.Var)
-		n.setBound(&b.table.Columns[column], t.Bound)
+		column, err = b.Column(t.Var, false)
+		bound := t.Bound
+		if axis, ok := grid.Find(b.Borders, t.Var); ok {
+			bound = axis.Meant(bound)
+		}
+		n.setBound(&b.table.Columns[column], bound)
 	default:
-		n.branch, err = values.Branch(t)
-		b.AtCentres = b.AtCentres || b.table.Columns[0].Axis != nil
+		n.branch, err = b.Branch(t)
 	}
 	for i := 0; i < len(source.Children) && err == nil; i++ {
 		n.children = append(n.children, nil)
-		n.children[i], err = b.bind(source.Children[i], values, find)
+		n.children[i], err = b.bind(source.Children[i])
 	}
 	return n, err
 }
@@ -129,12 +146,12 @@ func (n *node) setBound(column *tabular.Column, bound float64) {
 	binsUpTo := func(x float64) int32 {
 		return int32(sort.Search(len(column.Values), func(bin int) bool { return column.Values[bin] > x }))
 	}
+	n.column, n.bound = column, bound
 	axis := column.Axis
 	if axis == nil {
-		n.column, n.bound, n.firstCut, n.firstFailing = column, bound, binsUpTo(bound), binsUpTo(bound)
+		n.firstCut, n.firstFailing = binsUpTo(bound), binsUpTo(bound)
 		return
 	}
-	n.column, n.bound = column, axis.Meant(bound)
 	cell := axis.Cell(n.bound)
 	n.firstCut, n.firstFailing = binsUpTo(axis.Border(cell-1)), binsUpTo(axis.Border(cell))
 	if n.bound >= axis.Border(cell) {
@@ -168,14 +185,21 @@ func (b *Bound) fault(n *node, s int32, rule Rule) *node {
 			return fault
 		}
 	}
-	if obeys(rule, n.actions, b.table.Sets[b.table.Set[s]]) {
-		return nil
+	if b.breaks(n, s, rule) {
+		return n
 	}
-	return n
+	return nil
+}
+
+// breaks reports whether a node at which state s ends breaks the rule.
+func (b *Bound) breaks(n *node, s int32, rule Rule) bool {
+	return !obeys(rule, n.actions, b.table.Sets[b.table.Set[s]])
 }
 
 // End returns the node that decides for a state, or for the centre of its cell.
-func (b *Bound) End(s int32) *tree.Node {
+func (b *Bound) End(s int32) *tree.Node { return b.end(s).source }
+
+func (b *Bound) end(s int32) *node {
 	n := b.root
 	for n.children != nil {
 		i := 1
@@ -189,13 +213,15 @@ func (b *Bound) End(s int32) *tree.Node {
 		}
 		n = n.children[i]
 	}
-	return n.source
+	return n
 }
 
 // Fault is a state in which a tree breaks the rule.
 type Fault struct {
 	State int
 	Plays []string // none if a test has no branch for the state
+	// Cut is set if the tree is right at the centre of the cell, and wrong in another part of it.
+	Cut bool
 }
 
 // Check counts the states in which the tree breaks a rule, and returns the first of them, up to a number.
@@ -207,7 +233,7 @@ func (b *Bound) Check(ctx context.Context, rule Rule, most int) (wrong int, firs
 		}
 		if n := b.fault(b.root, int32(s), rule); n != nil {
 			if wrong++; wrong <= most {
-				first = append(first, Fault{s, n.source.Actions})
+				first = append(first, Fault{s, n.source.Actions, !b.breaks(b.end(int32(s)), int32(s), rule)})
 			}
 		}
 	}
@@ -235,6 +261,9 @@ func (h *Handle) Judge(ctx context.Context, root *tree.Node, rule Rule) (Verdict
 		plays := "has no branch"
 		if fault.Plays != nil {
 			plays = "may play " + tree.Leaf(fault.Plays...).Label()
+		}
+		if fault.Cut {
+			plays += " in a part of the cell that a bound cuts off"
 		}
 		verdict.Examples = append(verdict.Examples, fmt.Sprintf("in %s the tree %s, but the table allows %s",
 			rows.Describe(fault.State), plays, tree.Leaf(rows.NamesOf(rows.Sets[rows.Set[fault.State]])...).Label()))
