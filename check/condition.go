@@ -6,17 +6,12 @@ import (
 	"slices"
 	"strings"
 
+	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
-
-// answer is a branch of a test.
-type answer struct {
-	test  *tree.Test
-	child int
-}
 
 // interval says that low < variable <= high.
 type interval struct {
@@ -76,24 +71,24 @@ func (v *vocabulary) everything(name string) interval {
 }
 
 // conditionOf joins the answers on a path, and leaves out those that others imply.
-func (v *vocabulary) conditionOf(path []answer) (c condition) {
+func (v *vocabulary) conditionOf(path []allowed.Answer) (c condition) {
 	within, isPinned := map[string]interval{}, map[string]bool{}
 	of := func(name string) interval { return cmp.Or(within[name], v.everything(name)) }
-	var rest []answer
+	var rest []allowed.Answer
 	for _, a := range path {
-		t, own, bound := a.test, of(a.test.Var), a.test.Bound
+		t, own, bound := a.Test, of(a.Test.Var), a.Test.Bound
 		if v.isWhole(t.Var) {
 			bound = math.Floor(bound)
 		}
 		switch x := t.Value.Number; {
-		case t.Kind == tree.AtMost && a.child == 0:
+		case t.Kind == tree.AtMost && a.Branch == 0:
 			own.high = min(own.high, bound)
 		case t.Kind == tree.AtMost:
 			own.low = max(own.low, bound)
-		case t.Kind == tree.Equal && a.child == 0 && t.Value.Category == "" && v.isWhole(t.Var):
+		case t.Kind == tree.Equal && a.Branch == 0 && t.Value.Category == "" && v.isWhole(t.Var):
 			own.low, own.high = max(own.low, math.Ceil(x)-1), min(own.high, math.Floor(x))
 		default:
-			isPinned[t.Var] = isPinned[t.Var] || t.Kind == tree.Equal && a.child == 0
+			isPinned[t.Var] = isPinned[t.Var] || t.Kind == tree.Equal && a.Branch == 0
 			rest = append(rest, a)
 			continue
 		}
@@ -106,33 +101,33 @@ func (v *vocabulary) conditionOf(path []answer) (c condition) {
 	}
 	slices.SortFunc(c.intervals, func(a, b interval) int { return v.rank[a.variable] - v.rank[b.variable] })
 	for _, a := range rest {
-		t, own := a.test, of(a.test.Var)
+		t, own := a.Test, of(a.Test.Var)
 		isOutside := t.Value.Category == "" && (t.Value.Number <= own.low || t.Value.Number > own.high)
-		isImplied := t.Kind == tree.Equal && a.child == 1 && (isPinned[t.Var] || isOutside)
-		if text := a.String(); !isImplied && !slices.Contains(c.others, text) {
+		isImplied := t.Kind == tree.Equal && a.Branch == 1 && (isPinned[t.Var] || isOutside)
+		if text := wordAnswer(a); !isImplied && !slices.Contains(c.others, text) {
 			c.others = append(c.others, text)
 		}
 	}
 	return c
 }
 
-// String words an answer to a test that is no bound.
-func (a answer) String() string {
-	switch t := a.test; {
-	case t.Kind == tree.MultiWay && len(t.Cases[a.child]) > 1:
-		return t.Var + " in " + t.Branch(a.child)
+// wordAnswer words an answer to a test that is no bound.
+func wordAnswer(a allowed.Answer) string {
+	switch t := a.Test; {
+	case t.Kind == tree.MultiWay && len(t.Cases[a.Branch]) > 1:
+		return t.Var + " in " + t.Branch(a.Branch)
 	case t.Kind == tree.MultiWay:
-		return t.Var + " = " + t.Branch(a.child)
+		return t.Var + " = " + t.Branch(a.Branch)
 	case t.Kind == tree.Equal:
-		return t.Var + [...]string{" = ", " != "}[a.child] + t.Value.String()
-	case a.child == 0:
+		return t.Var + [...]string{" = ", " != "}[a.Branch] + t.Value.String()
+	case a.Branch == 0:
 		return t.String()
 	case t.Kind == tree.Polynomial:
 		text := t.String()
 		i := strings.LastIndex(text, "<=")
 		return text[:i] + ">" + text[i+len("<="):]
 	}
-	return "not (" + a.test.String() + ")"
+	return "not (" + a.Test.String() + ")"
 }
 
 // isEmpty reports whether some interval of a condition holds no value.
@@ -188,9 +183,10 @@ func newLeafNames(p *bind.Policy) *leafNames {
 }
 
 // path returns the answers that lead to a node.
-func (l *leafNames) path(n *tree.Node) (path []answer) {
+func (l *leafNames) path(n *tree.Node) (path []allowed.Answer) {
 	for ; l.parents[n] != nil; n = l.parents[n] {
-		path = append(path, answer{l.named[l.parents[n]].Test, slices.Index(l.parents[n].Children, n)})
+		parent := l.parents[n]
+		path = append(path, allowed.Answer{Test: l.named[parent].Test, Branch: slices.Index(parent.Children, n)})
 	}
 	slices.Reverse(path)
 	return path

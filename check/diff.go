@@ -4,13 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
-	"dtshrink/internal/certify/allowed"
-	"dtshrink/internal/format/treetext"
-	"dtshrink/internal/model/feature"
-	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -84,87 +79,6 @@ func Diff(ctx context.Context, older, newer *tree.Node, o DiffOptions) (*Differe
 		return cmp.Compare(b.OldVisits+b.NewVisits, a.OldVisits+a.NewVisits)
 	})
 	return d, nil
-}
-
-const mostRegions = 100_000
-
-// everywhere compares the trees at every point.
-func (d *Difference) everywhere(ctx context.Context, o DiffOptions) (regions []region, words *vocabulary, err error) {
-	for i, root := range d.roots {
-		if d.roots[i], err = normalized(root, o.Names); err != nil {
-			return nil, nil, err
-		}
-	}
-	words = newVocabulary(d.roots[:]...)
-	words.areWhole = o.Integers
-	var known allowed.Path
-	var path []answer
-	var walk func(older, newer *tree.Node)
-	walk = func(older, newer *tree.Node) {
-		switch test := cmp.Or(older.Test, newer.Test); {
-		case d.IsCut || ctx.Err() != nil:
-		case test != nil:
-			known.Branches(test, func(child int) {
-				if path = append(path, answer{test, child}); older.Test != nil {
-					walk(older.Children[child], newer)
-				} else {
-					walk(older, newer.Children[child])
-				}
-				path = path[:len(path)-1]
-			})
-		case !slices.Equal(older.Actions, newer.Actions):
-			if c := words.conditionOf(path); !c.isEmpty() {
-				regions = append(regions, region{Region{Old: older.Label(), New: newer.Label()}, c})
-				d.IsCut = len(regions) > mostRegions
-			}
-		}
-	}
-	walk(d.roots[0], d.roots[1])
-
-	return regions, words, ctx.Err()
-}
-
-// normalized returns a tree in which each column and each set of actions has one spelling. A multi-way test becomes a
-// chain of equalities, which can be compared with the other tree's tests.
-func normalized(root *tree.Node, names mdp.Names) (_ *tree.Node, err error) {
-	named := treetext.ColumnNamer(names.Vars)
-	variable := func(name string) string {
-		if column, isColumn := feature.Column(named(name)); isColumn {
-			return fmt.Sprint("x_", column)
-		}
-		return named(name)
-	}
-	root = treetext.Renamed(root, variable, func(own []string) (brief []string) {
-		var actions []tabular.Action
-		for _, name := range own {
-			a, failed := tabular.ParseAction(name).Renamed(names.Actions)
-			actions, err = append(actions, tabular.ParseAction(a.Name)), cmp.Or(err, failed)
-		}
-		slices.SortFunc(actions, tabular.CompareActions)
-		for _, a := range actions {
-			brief = append(brief, a.Brief())
-		}
-		return slices.Compact(brief)
-	})
-	return binary(root), err
-}
-
-// binary replaces each multi-way test. A value for which it has no branch gets the fallback.
-func binary(n *tree.Node) *tree.Node {
-	for i, child := range n.Children {
-		n.Children[i] = binary(child)
-	}
-	if n.Test == nil || n.Test.Kind != tree.MultiWay {
-		return n
-	}
-	chain := tree.Leaf(tree.Random)
-	for i, values := range slices.Backward(n.Test.Cases) {
-		for _, value := range slices.Backward(values) {
-			test := &tree.Test{Kind: tree.Equal, Var: n.Test.Var, Value: value}
-			chain = &tree.Node{Test: test, Children: []*tree.Node{n.Children[i], chain}}
-		}
-	}
-	return chain
 }
 
 // AddTo gives a report the two trees side by side and, with a model, the map of what they play.

@@ -1,6 +1,7 @@
 package check_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -8,7 +9,9 @@ import (
 	"testing"
 
 	"dtshrink/check"
+	"dtshrink/internal/format/treetext"
 	. "dtshrink/internal/mdptest"
+	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
 
@@ -95,5 +98,87 @@ func TestRegionsHoldExactlyThePointsThatDiffer(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestDiffReadsNumbersAsCheckDoes(t *testing.T) {
+	either := func(yes, no string) *tree.Node { return tree.Split("x", 0, tree.Leaf(yes), tree.Leaf(no)) }
+	for _, c := range []struct {
+		older, newer *tree.Node
+		regions      int
+	}{
+		{tree.Leaf("433920000"), tree.Leaf("433920025"), 1},
+		{tree.Leaf("16777216"), tree.Leaf("16777217"), 1},
+		{tree.Leaf("(1e6, 0)"), tree.Leaf("(1e6, 0.000001)"), 1},
+		{tree.Leaf("0.0166666667", "1"), tree.Leaf("1.0", "0.016667"), 0},
+		{tree.Leaf("0.6"), tree.Leaf("0.6000000238418579"), 0},
+		{either("1e-7", "2e-7"), either("2e-7", "1e-7"), 2},
+		{either("1e-7", "2e-7"), tree.Leaf("1e-7"), 1},
+		{either("1", "1.0"), tree.Leaf("1e0"), 0},
+	} {
+		for _, pair := range [][2]*tree.Node{{c.older, c.newer}, {c.newer, c.older}} {
+			if d := Must(check.Diff(t.Context(), pair[0], pair[1], check.DiffOptions{}))(t); len(d.Regions) != c.regions {
+				t.Errorf("%s against %s: got %+v, want %d regions", pair[0].Label(), pair[1].Label(), d.Regions, c.regions)
+			}
+		}
+	}
+}
+
+// The cells have the centres 0 to 3, and every bound is a multiple of 1/2, so quarters meet every region.
+func TestDiffOnAGridEqualsBruteForce(t *testing.T) {
+	axes := []tree.Axis{{Var: "x", Width: 1, Cells: 4}, {Var: "y", Width: 1, Cells: 4}}
+	play := func(root *tree.Node, x, y float64) string {
+		n := root
+		for n.Test != nil {
+			n = Child(n, func(name string) float64 {
+				value := map[string]float64{"x": x, "y": y}[name]
+				if root.Grid != nil && n.Test.Kind != tree.AtMost {
+					return max(0, min(math.Ceil(value-0.5), 3))
+				}
+				return value
+			})
+		}
+		return n.Label()
+	}
+	alike := 0
+	for seed := range uint64(600) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		older := randomTree(rng, 3)
+		for _, n := range feature.Nodes(older) {
+			if n.Test != nil && rng.IntN(3) == 0 {
+				n.Test = feature.Difference("x", "y", float64(rng.IntN(8)-4)/2)
+			}
+		}
+		newer := treetext.Renamed(older, func(name string) string { return name }, slices.Clone)
+		if nodes := feature.Nodes(newer); seed%3 > 0 && newer.Test != nil {
+			inner := slices.DeleteFunc(nodes, func(n *tree.Node) bool { return n.Test == nil })
+			inner[rng.IntN(len(inner))].Test.Bound += 0.5
+		}
+		// A third of the older trees read points. A region may then be empty, but none may be left out.
+		if newer.Grid = axes; seed%3 > 0 {
+			older.Grid = axes
+		}
+		differs := false
+		for x := -3.0; x <= 7; x += 0.25 {
+			for y := -3.0; y <= 7; y += 0.25 {
+				differs = differs || play(older, x, y) != play(newer, x, y)
+			}
+		}
+		d := Must(check.Diff(t.Context(), older, newer, check.DiffOptions{}))(t)
+		if differs && len(d.Regions) == 0 || !differs && len(d.Regions) > 0 && older.Grid != nil {
+			t.Errorf("seed %d: got %+v, and the trees differ: %t", seed, d.Regions, differs)
+		}
+		if !differs {
+			alike++
+		}
+	}
+	if alike < 50 || alike > 550 {
+		t.Errorf("%d of the pairs are alike", alike)
+	}
+	rounded := tree.Split("x", 1.5000001, tree.Leaf("a"), tree.Leaf("b"))
+	exact := tree.Split("x", 1.5, tree.Leaf("a"), tree.Leaf("b"))
+	exact.Grid = axes
+	if d := Must(check.Diff(t.Context(), rounded, exact, check.DiffOptions{}))(t); d.Regions != nil {
+		t.Errorf("a rounding of a border differs from it in %+v", d.Regions)
 	}
 }
