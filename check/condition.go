@@ -48,6 +48,9 @@ func newVocabulary(roots ...*tree.Node) *vocabulary {
 // learn adds the types that a policy knows from its model.
 func (v *vocabulary) learn(p *bind.Policy) {
 	for _, variable := range p.Model.Vars {
+		if other, ok := v.known[variable.Name]; ok { // with other constants, it has another range
+			variable.Low, variable.High = min(variable.Low, other.Low), max(variable.High, other.High)
+		}
 		v.known[variable.Name] = variable
 	}
 	for _, formula := range p.Derived {

@@ -14,7 +14,8 @@ import (
 
 // DiffOptions says where two trees are compared. With the zero value, that is at every point of real numbers.
 type DiffOptions struct {
-	// Path, if set, is the file of a model. Only the states that either tree reaches then count.
+	// Path, if set, is the file of a model. Only the states that either tree reaches then count, under the
+	// main property or under anything that Model.From, Model.Keep or Model.Also adds.
 	Path  string
 	Model mdp.Options
 	Names mdp.Names
@@ -31,8 +32,8 @@ type Difference struct {
 	// IsCut says that there are more regions than are listed, which takes over 100,000.
 	IsCut bool
 
-	// The other fields need a model. States counts those that either tree reaches, and DifferingStates those of them in
-	// which the trees play different choices.
+	// The other fields need a model. States counts those that either tree reaches under the main property, and
+	// DifferingStates those of them in which the trees play different choices.
 	Property                string
 	States, DifferingStates int
 	// OldValue and NewValue are as Result.Evaluation is with no optimum.
@@ -51,10 +52,13 @@ type Region struct {
 	// With a model, States counts the differing states, and the visits are those that each tree expects there in one run.
 	States               int
 	OldVisits, NewVisits float64
+	// Under, if set, names the kept property or the other constants whose runs those figures are of. The runs of the main
+	// property do not show the region.
+	Under string
 }
 
-// Diff compares two trees. With no model, it takes tests other than bounds and equalities to be independent of all
-// others, so it may list a region that holds no point. It never leaves one out.
+// Diff compares two trees. With no model and no grid, it takes tests other than bounds and equalities to be independent
+// of all others, so it may list a region that holds no point. It never leaves one out.
 func Diff(ctx context.Context, older, newer *tree.Node, o DiffOptions) (*Difference, error) {
 	if err := errors.Join(older.Validate(), newer.Validate()); err != nil {
 		return nil, err

@@ -39,7 +39,7 @@ func (v *vocabulary) mergedAlong(regions []region, name string) []region {
 	rows := map[string][]int{} // the regions that differ in nothing else
 	for i, r := range regions {
 		if at := place(i); at >= 0 {
-			key := fmt.Sprintf("%q %q %q %v %v", r.Old, r.New, r.others, r.intervals[:at], r.intervals[at+1:])
+			key := fmt.Sprintf("%q %q %q %q %v %v", r.Under, r.Old, r.New, r.others, r.intervals[:at], r.intervals[at+1:])
 			rows[key] = append(rows[key], i)
 		}
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -53,6 +52,7 @@ type region struct {
 	States    int     `json:"states,omitempty"`
 	OldVisits *number `json:"old_visits,omitempty"`
 	NewVisits *number `json:"new_visits,omitempty"`
+	Under     string  `json:"under,omitempty"`
 }
 
 func runDiff(r *run) error {
@@ -79,12 +79,12 @@ func runDiff(r *run) error {
 		if newer, err = r.readTree(r.Args().Get(1)); err != nil {
 			return err
 		}
-		o.Strict = true // any requirement keeps those of the record out, and leaves its property and constants
-		if o, _, err = o.WithRecord(r.bounded, r.String("model"), cmp.Or(newer.Job, older.Job)); err != nil {
-			return err
+		if r.IsSet("model") {
+			if o.Model, err = r.recordedRuns(o, older.Job, newer.Job); err != nil {
+				return err
+			}
 		}
-		d, err = check.Diff(r.bounded, older.Tree, newer.Tree, check.DiffOptions{Path: r.String("model"), Model: o.Model,
-			Names: o.Names, Integers: r.Bool("integers"), Warn: r.warn})
+		d, err = r.compare(older.Tree, newer.Tree, o)
 		return err
 	}); err != nil {
 		return err
@@ -118,11 +118,14 @@ func (s *summary) addDifference(d *check.Difference, hasModel bool) {
 		s.say("value", "%v -> %v", *s.OldValue, *s.NewValue)
 		where = "in every state that either reaches"
 		regions += fmt.Sprintf(", in %d of the %d states that either reaches", d.DifferingStates, d.States)
+		if slices.ContainsFunc(d.Regions, func(own check.Region) bool { return own.Under != "" }) {
+			regions += " under the main property, and on the runs of other recorded requirements"
+		}
 	}
 	s.say("nodes", "%d -> %d", s.OldNodes, s.NewNodes)
 	s.Regions = []region{}
 	for i, own := range d.Regions {
-		listed := region{Condition: own.Condition, Old: own.Old, New: own.New, States: own.States}
+		listed := region{Condition: own.Condition, Old: own.Old, New: own.New, States: own.States, Under: own.Under}
 		if hasModel {
 			listed.OldVisits, listed.NewVisits = new(number(own.OldVisits)), new(number(own.NewVisits))
 		}
@@ -130,8 +133,8 @@ func (s *summary) addDifference(d *check.Difference, hasModel bool) {
 			continue
 		}
 		if s.say("differs", "%s: %s -> %s", own.Condition, own.Old, own.New); hasModel {
-			s.say("", "%s; visits in one run: %.3g -> %.3g",
-				source.Count(own.States, "state"), own.OldVisits, own.NewVisits)
+			s.say("", "%s%s; visits in one run: %.3g -> %.3g",
+				source.Count(own.States, "state"), under(own), own.OldVisits, own.NewVisits)
 		}
 	}
 	if left := len(d.Regions) - shownRegions; left > 0 {
@@ -142,6 +145,14 @@ func (s *summary) addDifference(d *check.Difference, hasModel bool) {
 	} else {
 		s.conclude("the trees act differently in %s", regions)
 	}
+}
+
+// under says whose runs show a region, unless they are those of the main property.
+func under(own check.Region) string {
+	if own.Under == "" {
+		return ""
+	}
+	return ", under " + own.Under
 }
 
 func (r *run) writeDifference(s *summary, d *check.Difference) error {
@@ -164,7 +175,7 @@ func (r *run) writeDifference(s *summary, d *check.Difference) error {
 		table.Head = append(table.Head, "states", "visits in one run, old", "new")
 	}
 	for _, own := range d.Regions[:min(len(d.Regions), reportedRegions)] {
-		row := []string{own.Condition, own.Old, own.New, fmt.Sprint(own.States),
+		row := []string{own.Condition, own.Old, own.New, fmt.Sprint(own.States, under(own)),
 			fmt.Sprintf("%.3g", own.OldVisits), fmt.Sprintf("%.3g", own.NewVisits)}
 		table.Rows = append(table.Rows, row[:len(table.Head)])
 	}
