@@ -92,8 +92,8 @@ func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 		warnings = append(warnings, file+": dtControl rounds the coefficients of tests in Graphviz, "+
 			"so this may not be the tree that it learned; prefer its JSON")
 	}
-	if g.sklearn && mayBeRounded(root) {
-		warnings = append(warnings, file+roundedBounds)
+	if g.sklearn {
+		warnings = append(warnings, sklearnWarnings(file, text, root)...)
 	}
 	if g.numbered {
 		warnings = append(warnings, file+": the classes have no names, so each is its place, from 0, in the sorted list "+

@@ -9,9 +9,11 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"slices"
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/format/explicit"
+	"dtshrink/internal/model/feature"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -25,6 +27,18 @@ type Controller struct {
 	Job *Job
 	// Warnings says where the file may have lost something of what it was made from.
 	Warnings []string
+
+	asWritten *tree.Node // the tree of scikit-learn's text, before feature_2 was read as a column
+}
+
+// TreeFor returns the tree for states whose variables have some names. That is Tree, unless the file is scikit-learn's
+// text, and all its names such as feature_1 are among them. They are then names, and not the numbers of columns.
+func (c *Controller) TreeFor(vars []string) *tree.Node {
+	isUnknown := func(name string) bool { return !slices.Contains(vars, name) }
+	if c.asWritten == nil || slices.ContainsFunc(feature.Tested(c.asWritten), isUnknown) {
+		return c.Tree
+	}
+	return c.asWritten
 }
 
 // ErrIsModel says that a model was given where a tree belongs.
@@ -77,8 +91,8 @@ func parse(ctx context.Context, pos source.Pos, format source.Format, text []byt
 	case format == source.TreeDOT:
 		c.Tree, c.Warnings, err = parseDOT(pos.File, text)
 	case format == source.SklearnText:
-		if c.Tree, err = parseSklearnText(pos.File, text); err == nil && mayBeRounded(c.Tree) {
-			c.Warnings = []string{pos.File + roundedBounds}
+		if c.asWritten, err = parseSklearnText(pos.File, text); err == nil {
+			c.Tree, c.Warnings = withColumns(c.asWritten), sklearnWarnings(pos.File, text, c.asWritten)
 		}
 	case format == source.Scheduler:
 		table, err = parseScheduler(ctx, pos.File, text)

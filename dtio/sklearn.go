@@ -1,14 +1,17 @@
 package dtio
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"html"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
@@ -17,29 +20,57 @@ import (
 
 var errTruncated = errors.New("scikit-learn cut this tree off at some depth; export it with a larger max_depth")
 
-// roundedBounds is the warning for a tree whose bounds may have lost digits.
-const roundedBounds = ": scikit-learn rounds the bounds that it exports, " +
-	"so this may not be the tree that it learned; " +
-	"give it more decimals or precision"
-
-// sklearnTest returns the test "feature <= bound". A feature with no name is feature_2 in text, and x[2] in Graphviz.
+// sklearnTest returns the test "feature <= bound". A feature with no name is x[2] in Graphviz, or X[2] in old versions.
 func sklearnTest(name, bound string) (*tree.Test, error) {
 	x, ok := source.ParseNumber(bound)
-	if !ok {
+	switch {
+	case bound == "inf":
+		return nil, fmt.Errorf("the test %s <= inf only asks whether there is a missing value, which a state cannot have; "+
+			"fill those in before fitting the tree", name)
+	case !ok:
 		return nil, fmt.Errorf("the bound %q is no number", bound)
 	}
-	if column, ok := feature.Column(strings.NewReplacer("feature_", "x_", "X[", "x[").Replace(name)); ok &&
-		name[0] != 'x' {
+	if column, ok := feature.Column(strings.Replace(name, "X[", "x[", 1)); ok && name[0] == 'X' {
 		name = columnName(column)
 	}
 	return &tree.Test{Var: name, Bound: x}, nil
 }
 
-// mayBeRounded reports whether a tree has a bound that is not a multiple of 1/2, as all on whole numbers are.
-func mayBeRounded(root *tree.Node) bool {
-	return slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool {
-		return n.Test != nil && float64(int64(2*n.Test.Bound)) != 2*n.Test.Bound
-	})
+// withColumns returns a tree of export_text with x[2] for feature_2, which is what that calls a feature with no name.
+// If any variable has another name, the features were named.
+func withColumns(root *tree.Node) *tree.Node {
+	columns := map[string]string{}
+	for _, name := range feature.Tested(root) {
+		number, hasPrefix := strings.CutPrefix(name, "feature_")
+		column, isColumn := feature.Column("x_" + number)
+		if !hasPrefix || !isColumn {
+			return root
+		}
+		columns[name] = columnName(column)
+	}
+	return treetext.Renamed(root, func(name string) string { return columns[name] }, slices.Clone)
+}
+
+var (
+	// allDecimals matches a number with about as many decimals as a double has. One precision serves a whole export.
+	allDecimals   = regexp.MustCompile(`\.\d{15}`)
+	regressorText = regexp.MustCompile(`\|-+ value: `)
+)
+
+// sklearnWarnings says what an export may have lost. A bound between two whole numbers that follow each other ends in
+// .5, so any precision keeps it. Any other may be a rounding, even 0.00.
+func sklearnWarnings(file string, text []byte, root *tree.Node) (warnings []string) {
+	isRounded := func(n *tree.Node) bool { return n.Test != nil && n.Test.Bound-math.Floor(n.Test.Bound) != 0.5 }
+	isRegressor := regressorText.Match(text) || regression.Match(bytes.ReplaceAll(text, []byte(`\n`), []byte("\n")))
+	if !allDecimals.Match(text) && (isRegressor || slices.ContainsFunc(feature.Nodes(root), isRounded)) {
+		warnings = append(warnings, file+": scikit-learn rounds the bounds and the values that it exports, "+
+			"so this may not be the tree that it learned; give it decimals=17 or precision=17")
+	}
+	if root.Test != nil && slices.Equal(feature.Actions(root), []string{"0"}) {
+		warnings = append(warnings, file+": every leaf has the class 0, as in scikit-learn's text for any classifier "+
+			"with several outputs; fit such a tree to one label for each combination")
+	}
+	return warnings
 }
 
 var number = regexp.MustCompile(`[-+]?[\d.]+(?:e[-+]?\d+)?`)
@@ -159,7 +190,9 @@ func (g *dotGraph) sklearnNode(d *dotNode) (n *tree.Node, err error) {
 	if strings.HasPrefix(label, "<") && strings.HasSuffix(label, ">") {
 		label = html.UnescapeString(sklearnMarkup.Replace(label[1 : len(label)-1]))
 	}
-	split, value := sklearnSplit.FindStringSubmatch(label), sklearnValue.FindStringSubmatch(label)
+	value := sklearnValue.FindStringSubmatch(label)
+	beforeClass, _, _ := strings.Cut(label, "\nclass = ") // a class may have a name such as <= 50K
+	split := sklearnSplit.FindStringSubmatch(beforeClass)
 	switch {
 	case label == "(...)":
 		return nil, errTruncated

@@ -139,10 +139,16 @@ func (r *run) readController(path string) (*dtio.Controller, error) {
 		return &dtio.Controller{Scheduler: t.Scheduler()}, nil
 	}
 	c, err := dtio.ReadContext(r.bounded, path)
-	if err == nil {
-		r.warnAll(c.Warnings)
+	if err != nil {
+		return nil, err
 	}
-	return c, err
+	r.warnAll(c.Warnings)
+	if r.table != nil {
+		c.Tree = c.TreeFor(r.table.Vars())
+	} else {
+		c.Tree = c.TreeFor(commaList(r.String("vars")))
+	}
+	return c, nil
 }
 
 func (r *run) names() (names mdp.Names, err error) {
