@@ -156,37 +156,65 @@ func renumber(indices, ranks []int32) {
 	}
 }
 
-// joinRepeats sorts the states, and joins those that came in rows far apart.
-func (b *Builder) joinRepeats() {
-	t := &b.t
-	compare := func(x, y int32) int {
-		for i := range t.Columns {
-			if bins := t.Columns[len(t.Columns)-1-i].Bins; bins[x] != bins[y] {
-				return int(bins[x] - bins[y])
-			}
+func (t *Table) compareStates(x, y int32) int {
+	for i := range t.Columns {
+		if bins := t.Columns[len(t.Columns)-1-i].Bins; bins[x] != bins[y] {
+			return int(bins[x] - bins[y])
 		}
-		return 0
 	}
+	return 0
+}
+
+func (t *Table) sortedStates() []int32 {
 	order := make([]int32, t.States())
 	for s := range order {
 		order[s] = int32(s)
 	}
-	slices.SortFunc(order, compare)
-	var sets []int32
+	slices.SortFunc(order, t.compareStates)
+	return order
+}
+
+// joinRepeats sorts the states, and joins those that came in rows far apart.
+func (b *Builder) joinRepeats() {
+	t := &b.t
+	order := t.sortedStates()
 	kept := order[:0]
 	for rest := order; len(rest) > 0; {
-		first, set, n := rest[0], t.Set[rest[0]], 1
-		for b.pending = b.pending[:0]; n < len(rest) && compare(first, rest[n]) == 0; n++ {
+		first, n := rest[0], 1
+		for b.pending = b.pending[:0]; n < len(rest) && t.compareStates(first, rest[n]) == 0; n++ {
 			b.pending = append(b.pending, t.Sets[t.Set[rest[n]]]...)
 		}
 		if n > 1 {
-			set = b.setOf(append(b.pending, t.Sets[set]...))
+			t.Set[first] = b.setOf(append(b.pending, t.Sets[t.Set[first]]...))
 		}
-		kept, sets, rest = append(kept, first), sparse.Push(sets, set), rest[n:]
+		kept, rest = append(kept, first), rest[n:]
 	}
-	t.Set = sets
+	t.keep(kept)
+}
+
+// Only returns a table with only some of the columns. If two states with different actions then become one, it
+// describes that state instead.
+func (t *Table) Only(columns []int) (_ *Table, conflict string) {
+	narrow := new(*t)
+	narrow.Columns = nil
+	for _, column := range columns {
+		narrow.Columns = append(narrow.Columns, t.Columns[column])
+	}
+	order := narrow.sortedStates()
+	for i := 1; i < len(order); i++ {
+		if narrow.compareStates(order[i-1], order[i]) == 0 && t.Set[order[i-1]] != t.Set[order[i]] {
+			return nil, narrow.Describe(int(order[i]))
+		}
+	}
+	narrow.keep(slices.CompactFunc(order, func(x, y int32) bool { return narrow.compareStates(x, y) == 0 }))
+	return narrow, ""
+}
+
+// keep leaves only some states, in the given order.
+func (t *Table) keep(states []int32) {
+	t.Set = Gather(t.Set, states)
 	for i := range t.Columns {
-		t.Columns[i].Bins = Gather(t.Columns[i].Bins, kept)
+		t.Columns[i].Bins = Gather(t.Columns[i].Bins, states)
 	}
 }
 
