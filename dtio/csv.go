@@ -121,17 +121,19 @@ func (t csvTable) write(ctx context.Context, w io.Writer, states int, row func(i
 	// dtControl skips the first line, and has no place for names, so they go there.
 	first := []string{kind}
 	if t.names[0] != "" {
-		first = append(first, t.names...)
+		for _, name := range t.names {
+			first = append(first, explicit.AsText(name))
+		}
 	}
 	numbers := map[string]string{}
+	if t.actions != nil {
+		first = append(first, explicit.ActionsMark)
+	}
 	for i, name := range t.actions {
 		if strings.ContainsAny(name, "\r\n") || name != strings.TrimSpace(name) || name == "" {
 			return fmt.Errorf("a CSV cannot hold the action %q", name)
 		}
-		numbers[name] = strconv.Itoa(i)
-	}
-	if t.actions != nil {
-		first = slices.Concat(first, []string{explicit.ActionsMark}, t.actions)
+		numbers[name], first = strconv.Itoa(i), append(first, explicit.AsText(name))
 	}
 	_ = out.Write(first) // Flush reports the first error
 	_ = out.Write([]string{fmt.Sprintf("#BEGIN %d %d", len(t.names), t.outputs)})

@@ -68,7 +68,7 @@ func ReadContext(ctx context.Context, path string) (*Controller, error) {
 		return nil, pos.Errorf("this is %w", ErrIsModel)
 	}
 	if format.IsTable() {
-		t, err := explicit.ReadTable(ctx, f, nil)
+		t, err := explicit.ReadTable(ctx, f, explicit.TableOptions{})
 		if err != nil {
 			return nil, err
 		}

@@ -36,7 +36,7 @@ func TestScikitLearnWarnsOfWhatItMayHaveRounded(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		strings.ReplaceAll(oneTest("x", "0.50", "[0.00]", "[1.00]")[0], "class", "value"): "rounds the bounds and the values",
-		oneTest("x", "0.50", "0", "0")[0]: "several outputs",
+		oneTest("x", "0.50", "0", "0")[0]:                                                 "several outputs",
 	} {
 		if got := Must(dtio.Read(Write(t, "t", text)))(t).Warnings; len(got) != 1 || !strings.Contains(got[0], want) {
 			t.Errorf("got the warnings %q for\n%s", got, text)

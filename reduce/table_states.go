@@ -37,7 +37,8 @@ func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *t
 		return wrong == 0 && !r.testsIgnored(root), err
 	}
 	r.conflict = func(point []int32) string { return r.describeConflict(rows, point) }
-	r.Ignore = slices.Clone(r.Ignore)
+	r.Ignore = slices.DeleteFunc(slices.Clone(r.Ignore),
+		func(name string) bool { return slices.Contains(rows.Dropped, name) })
 	for i, name := range r.Ignore {
 		column, err := rows.FindColumn(name)
 		if err != nil {

@@ -26,8 +26,11 @@ func (t *Table) rows() *tabular.Table { return t.handle().Table() }
 
 // ReadOptions says what a file leaves open.
 type ReadOptions struct {
-	// Outputs names the columns of a CSV that hold the action. By default that is the last column.
+	// Outputs names the columns of a CSV that hold the action. By default that is the one that is named like an
+	// action, or else the last one.
 	Outputs []string
+	// Ignore names columns of a CSV that no test will read. One that holds text is left out of the table.
+	Ignore []string
 	// Names names the columns, the actions that are numbers from 0, and the categories that trees compare with.
 	Names mdp.Names
 }
@@ -39,7 +42,7 @@ func Read(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 		return nil, err
 	}
 	defer f.Close()
-	t, err := explicit.ReadTable(ctx, f, o.Outputs)
+	t, err := explicit.ReadTable(ctx, f, explicit.TableOptions{Outputs: o.Outputs, Ignore: o.Ignore})
 	if err != nil {
 		return nil, err
 	}

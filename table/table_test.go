@@ -165,6 +165,7 @@ func TestAWholeCellIsChecked(t *testing.T) {
 func FuzzTables(f *testing.F) {
 	f.Add(clean)
 	f.Add(scots)
+	f.Add("A title, too\ns,action,q,note\n\"(0, 1)\",go,1.5,\n")
 	f.Add("#PERMISSIVE\n#BEGIN 1 2\n1,\"a\",3\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		if rows, err := read(t, text); err == nil {

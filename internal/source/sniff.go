@@ -76,7 +76,7 @@ var (
 	frame    = regexp.MustCompile(`(?m)^START[ \t\r]*$`)
 	frameEnd = regexp.MustCompile(`(?m)^END[ \t\r]*$`)
 	// The headings of tables look like comments.
-	tableHeading = regexp.MustCompile(`\A(?:\s|#[^\n]*\n)*?"?(?:(#SCOTS:)|#(?:NON-?)?PERMISSIVE|#?BEGIN +\d+ +\d)`)
+	tableHeading = regexp.MustCompile(`\A(?:\s|#[^\n]*\n)*?"?(?:(#SCOTS:)|(?i:#(?:NON-?)?PERMISSIVE\b|#?BEGIN +\d+ +\d))`)
 )
 
 // signs are tried in order on the text after any leading comments.
@@ -104,9 +104,9 @@ var signs = []struct {
 	{SklearnText, regexp.MustCompile(`\A\|-+ `)},
 	{PRISM, regexp.MustCompile(`\A(mdp|dtmc|ctmc|pta|pomdp|smg|nondeterministic)\b|(?m:^\s*module\s+\w)`)},
 	{Properties, regexp.MustCompile(`\b[PRT](\{[^}]*\})?\s*(min|max)?\s*=\s*\?`)},
-	// The first or the second line begins with a number and a separator.
-	{CSV, regexp.MustCompile(`\A(sep=.\s+)?([^\n]*[,;\t][^\n]*\n[\s,;]*)?` +
-		`"?([-+.\d][-+.\deE]*|(?i:true|false))"?[ ]*[,;\t]`)},
+	// After any title and header, a line begins with a number or a tuple, and a separator.
+	{CSV, regexp.MustCompile(`\A(sep=.\s+)?(([^\n]*\n){0,4}[^\n]*[,;\t][^\n]*\n[\s,;]*)?` +
+		`("[(\[]|"?)([-+.\d][-+.\deE]*|(?i:true|false))"?[ ]*[,;\t]`)},
 }
 
 // Sniff tells the format from the beginning of a text.

@@ -2,9 +2,11 @@ package explicit
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"dtshrink/internal/model/tabular"
@@ -15,36 +17,35 @@ import (
 // csvReader reads a table with a row for each pair of a state and an allowed action.
 type csvReader struct {
 	*lines
-	separator   byte
-	counts      []int // of state variables and outputs, if the file states them
-	comment     []byte
-	listed      []byte   // the rest of the namesLine
-	actionNames []string // from there
+	TableOptions
+	preamble
+	separator byte
+	cells     [][]byte
+	marks     decimalMarks
+	integers  map[float64]string // those from 2⁵³ on, as they were written
 
-	builder        *tabular.Builder // nil until the first row
-	named          bool
-	width          int
-	inputs, output []int // the places of the cells in a row
+	names   []string // of the cells of a row, if the file has them
+	width   int      // the number of cells in a row; 0 until the header or the first row
+	layout           // from the first row on
+	builder *tabular.Builder
 
-	cells   [][]byte
-	state   []float64
-	actions map[string]int32 // by the text of a row's outputs
-	key     []byte
-	rows    int
-	newest  int // the last row that brought a new action
+	state    []float64
+	actions  map[string]int32 // by the text of a row's outputs
+	remarks  map[string]int   // by the text of a row's remarks
+	key      []byte
+	rows     int
+	newest   int  // the last row that brought a new action
+	counts   bool // the first row is 0,1,2 and so on
+	warnings []string
 }
 
-func readCSV(ctx context.Context, in *lines, outputs []string) (*tabular.Table, error) {
-	r := &csvReader{lines: in, actions: map[string]int32{}}
+// readCSV reads a table, given the beginning of its text.
+func readCSV(ctx context.Context, in *lines, head []byte, o TableOptions) (*tabular.Table, error) {
+	r := &csvReader{lines: in, TableOptions: o, actions: map[string]int32{}, remarks: map[string]int{},
+		integers: map[float64]string{}}
+	r.findTitle(head)
 	for r.next(ctx) {
-		if len(r.text) == 0 || r.builder == nil && r.readPreamble() {
-			continue
-		}
-		if r.text[0] == '#' && !missingValue.Match(r.text[:strings.IndexByte(string(r.text)+string(r.separator),
-			r.separator)]) {
-			continue
-		}
-		if err := r.readLine(outputs); err != nil {
+		if err := r.readLine(); err != nil {
 			if !r.next(ctx) && r.err != nil {
 				return nil, r.err // the line was cut by a fault in reading
 			}
@@ -54,43 +55,117 @@ func readCSV(ctx context.Context, in *lines, outputs []string) (*tabular.Table, 
 	if r.err != nil || r.builder == nil {
 		return new(tabular.Table), r.err
 	}
-	t := r.builder.Finish(false)
-	t.Named, t.Numbered = r.named, r.actionNames
-	warnOfLookalikes(t)
-	if r.unended && r.newest == r.rows && r.rows > len(t.Actions) {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("%s may be cut off: its last line has no line break, "+
-			"and an action that no other row has", r.file))
+	t, err := r.withoutRemarks(r.builder.Finish(false))
+	if err != nil {
+		return nil, err
 	}
+	t.Named, t.Numbered = r.names != nil, r.actionNames
+	r.warnOfSlips(t)
+	t.Warnings = r.warnings
 	return t, nil
 }
 
-func (r *csvReader) readLine(outputs []string) error {
+func (r *csvReader) warnf(format string, args ...any) {
+	r.warnings = append(r.warnings, r.file+": "+fmt.Sprintf(format, args...))
+}
+
+func (r *csvReader) readLine() error {
+	if isRead, err := r.readOtherLine(); isRead || err != nil {
+		return err
+	}
 	if r.separator == 0 {
 		r.separator = findSeparator(r.text)
 	}
 	if err := r.split(r.raw); err != nil || len(r.cells) == 0 {
 		return err
 	}
-	if r.builder == nil {
-		if isHeader, err := r.begin(outputs); isHeader || err != nil {
+	if r.width == 0 {
+		if isHeader, err := r.readNames(); isHeader || err != nil {
 			return err
 		}
 	}
-	if len(r.cells) != r.width {
-		return r.pos().Errorf("the row has %s, but the table has %d columns", source.Count(len(r.cells), "value"), r.width)
-	}
-	for i, place := range r.inputs {
-		var ok bool
-		if r.state[i], ok = r.parseNumber(r.cells[place]); !ok {
-			return r.badCell(place, "a finite number; if the column holds the action, name it with --outputs")
+	if r.builder == nil {
+		if err := r.layOut(); err != nil {
+			return err
 		}
+	}
+	if err := r.padRow(); err != nil {
+		return err
+	}
+	if err := r.readState(); err != nil {
+		return err
 	}
 	action, err := r.action()
 	if err != nil {
 		return err
 	}
-	if err := r.builder.Add(r.state, action); err != nil {
+	if err := cmp.Or(r.marks.conflict(), r.builder.Add(r.state, action)); err != nil {
 		return r.pos().Errorf("%w", err)
+	}
+	return nil
+}
+
+// padRow puts back the empty remarks that split has dropped, and refuses a row of another width.
+func (r *csvReader) padRow() error {
+	for len(r.cells) < r.width && slices.ContainsFunc(r.inputs,
+		func(in input) bool { return in.place == len(r.cells) && in.mayBeText }) {
+		r.cells = append(r.cells, nil)
+	}
+	if len(r.cells) != r.width {
+		return r.pos().Errorf("the row has %s, but the table has %d columns", source.Count(len(r.cells), "value"), r.width)
+	}
+	return nil
+}
+
+// readState fills r.state from the current row.
+func (r *csvReader) readState() (err error) {
+	r.state, r.key = r.state[:0], r.key[:0]
+	for i := range r.inputs {
+		in := &r.inputs[i]
+		cell := r.cells[in.place]
+		if in.items > 0 {
+			if err := r.readTuple(in); err != nil {
+				return err
+			}
+			continue
+		}
+		x, isNumber := r.parseNumber(cell)
+		switch {
+		case isNumber:
+			err = r.checkExact(cell, x)
+		case in.mayBeText:
+			x, in.isRemark, r.key = 0, true, append(append(r.key, cell...), 0)
+		default:
+			err = r.badCell(in.place, "a finite number; if the column holds the action, name it with --outputs, "+
+				"and if no test may read it, with --ignore")
+		}
+		if err != nil {
+			return err
+		}
+		r.state = append(r.state, x)
+	}
+	if r.hasRemarks {
+		if _, known := r.remarks[string(r.key)]; !known {
+			r.remarks[string(r.key)] = len(r.remarks)
+		}
+		r.state = append(r.state, float64(r.remarks[string(r.key)]))
+	}
+	return nil
+}
+
+func (r *csvReader) readTuple(in *input) error {
+	items := tupleItems(r.cells[in.place])
+	for _, item := range items {
+		x, isNumber := r.parseNumber(item)
+		if !isNumber {
+			items = nil
+		} else if err := r.checkExact(item, x); err != nil {
+			return err
+		}
+		r.state = append(r.state, x)
+	}
+	if len(items) != in.items {
+		return r.badCell(in.place, "a tuple of "+source.Count(in.items, "number"))
 	}
 	return nil
 }
@@ -105,33 +180,39 @@ func (r *csvReader) badCell(place int, want string) error {
 // action returns the number of the current row's action.
 func (r *csvReader) action() (int32, error) {
 	r.rows, r.key = r.rows+1, r.key[:0]
-	for _, place := range r.output {
+	for _, place := range r.outputs {
 		r.key = append(append(r.key, r.cells[place]...), 0)
 	}
 	if action, known := r.actions[string(r.key)]; known {
 		return action, nil
 	}
 	var names []string
-	for _, place := range r.output {
-		cell := r.cells[place]
-		x, isNumber := r.parseNumber(cell)
-		switch {
-		case r.actionNames != nil && isNumber:
-			if x != math.Trunc(x) || x < 0 || x >= float64(len(r.actionNames)) {
-				return 0, r.badCell(place, fmt.Sprintf("the number from 0 of one of the %d actions in the first line",
-					len(r.actionNames)))
-			}
-			names = append(names, r.actionNames[int(x)])
-		case isNumber && !bytes.ContainsAny(cell, "tTfF"): // true and false stay names
-			names = append(names, tree.Value{Number: x}.String())
-		case len(cell) == 0 || missingValue.Match(cell) || thousands.Match(cell):
-			return 0, r.badCell(place, "an action")
-		case isNumber:
-			names = append(names, strings.ToLower(string(cell)))
-		default:
-			names = append(names, asUTF8(cell))
+	for _, place := range r.outputs {
+		name, err := r.outputName(place)
+		if err != nil {
+			return 0, err
 		}
+		names = append(names, name)
 	}
 	r.newest, r.actions[string(r.key)] = r.rows, r.builder.Action(tabular.Tuple(names))
 	return r.actions[string(r.key)], nil
+}
+
+func (r *csvReader) outputName(place int) (string, error) {
+	cell := r.cells[place]
+	switch x, isNumber := r.parseNumber(cell); {
+	case r.actionNames != nil && isNumber:
+		if x != math.Trunc(x) || x < 0 || x >= float64(len(r.actionNames)) {
+			return "", r.badCell(place, fmt.Sprintf("the number from 0 of one of the %d actions in the first line",
+				len(r.actionNames)))
+		}
+		return r.actionNames[int(x)], nil
+	case isNumber && !bytes.ContainsAny(cell, "tTfF"): // true and false stay names
+		return tree.Value{Number: x}.String(), r.checkExact(cell, x)
+	case len(cell) == 0 || missingValue.Match(cell) || thousands.Match(cell) || grouped.Match(cell):
+		return "", r.badCell(place, "an action")
+	case isNumber:
+		return strings.ToLower(string(cell)), nil
+	}
+	return asUTF8(cell), nil
 }

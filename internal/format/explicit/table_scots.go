@@ -154,9 +154,9 @@ func readSCOTS(ctx context.Context, in *lines) (*tabular.Table, error) {
 
 // rows reads the lines "STATE INPUT INPUT ...".
 func (r scotsReader) rows(ctx context.Context, states, inputs *space) (*tabular.Table, error) {
-	columns := unnamedColumns(len(states.axes))
+	columns := make([]tabular.Column, len(states.axes))
 	for d := range columns {
-		columns[d].Axis = new(grid.Axis(states.axes[d]))
+		columns[d] = tabular.Column{Name: fmt.Sprint("x_", d), Axis: new(grid.Axis(states.axes[d]))}
 	}
 	b, actions, idle := tabular.NewBuilder(r.file, columns), map[uint64]int32{}, 0
 	state := make([]float64, len(columns))

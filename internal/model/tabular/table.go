@@ -20,6 +20,8 @@ type Table struct {
 	Set     []int32   // by state: an index in Sets
 	Sets    [][]int32 // each a sorted list of indices in Actions, and never empty
 	Actions []Action
+	// Dropped names the columns of the file that are no part of the state.
+	Dropped []string
 	// Numbered, if set, names the actions that a tree knows by their numbers from 0.
 	Numbered []string
 	// OutputNames does the same for single outputs of a vector, by their place in it.
@@ -87,6 +89,9 @@ func (t *Table) NamesOf(set []int32) (names []string) {
 func (t *Table) FindColumn(name string) (int, error) {
 	if i := slices.Index(t.Names(), name); i >= 0 {
 		return i, nil
+	}
+	if slices.Contains(t.Dropped, name) {
+		return 0, fmt.Errorf("the column %q holds text or the action's value, so no test can read it", name)
 	}
 	if i, isNumber := feature.Column(name); isNumber && i < len(t.Columns) {
 		return i, nil
