@@ -31,7 +31,7 @@ func checkCommand() *cli.Command {
 				budgetGroup.text("baseline", "the input if there is one", "measure the budget from `VALUE`: optimum or input"),
 				budgetGroup.integer("max-nodes", "unset", "allow at most `N` nodes"),
 				budgetGroup.toggle("strict", "never rely on the random fallback"),
-				timeoutFlag(),
+				timeoutFlag(), ignoreFlag(),
 			}),
 		Action: action(runCheck),
 	}
@@ -84,6 +84,9 @@ func runCheck(r *run) error {
 
 // checkOptions reads the flags that say what a tree must meet. A budget is set only if a flag asks for one.
 func (r *run) checkOptions() (o check.Options, err error) {
+	if r.IsSet("ignore") {
+		return o, usagef("with %s, --ignore is for a table", r.Command.Name)
+	}
 	b, errBudget := budget(r.Context)
 	o.Model, err = modelOptions(r.Context)
 	o.Model.Progress, o.Warn, o.Strict = r.meter.explored, r.warn, r.Bool("strict")

@@ -28,6 +28,7 @@ func exportCommand() *cli.Command {
 			modelGroup.text("model", "", "read the tree against the model in `FILE`, for visits, booleans and closed models"),
 			tableGroup.text("table", "", "read the tree against the table in `FILE`, for its columns, its types and its map"),
 			tableGroup.toggle("integers", "give a header integer variables, where there is no model or table to tell"),
+			ignoreFlag(),
 			outputGroup.integer("max-depth", "none", "in diagrams, fold what lies below `K` tests"),
 		}),
 		Action: action(runExport),
@@ -42,6 +43,8 @@ func runExport(r *run) error {
 	switch {
 	case r.IsSet("model") && r.IsSet("table"):
 		return usagef("give --model or --table, not both")
+	case r.IsSet("ignore") && !r.IsSet("table"):
+		return usagef("--ignore needs --table")
 	case r.IsSet("model"):
 		return r.exportWithModel(t)
 	case r.IsSet("table"):

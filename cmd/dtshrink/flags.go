@@ -84,7 +84,7 @@ func nameFlags() []cli.Flag {
 		nameGroup.text("config", "", "the config `FILE` that dtControl was given"),
 		nameGroup.text("vars", "", "name numbered columns, as in `x,y`"),
 		nameGroup.text("actions", "", "name numbered actions, as in `north,south`"),
-		nameGroup.text("outputs", "the last one", "the columns of a CSV table that hold the action, as in `u1,u2`"),
+		nameGroup.text("outputs", "by its name, or the last one", "the columns of a CSV table that hold the action, as in `u1,u2`"),
 		nameGroup.toggle("show-names", "list what each name in a leaf was read as"),
 	}
 }
@@ -116,6 +116,11 @@ func goalFlags() []cli.Flag {
 		tableGroup.text("prefer", "", "determinize among the actions of least or greatest norm: "+
 			"`WHICH` is minnorm or maxnorm"),
 	}
+}
+
+// ignoreFlag is for the commands that only read a tree.
+func ignoreFlag() cli.Flag {
+	return tableGroup.repeatable("ignore", "columns `x,y` of the table that may hold text, and that the tree must not test")
 }
 
 func reportFlags() []cli.Flag {

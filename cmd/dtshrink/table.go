@@ -114,7 +114,7 @@ func (r *run) loadTableAndTree(tablePath, treePath string) (c *dtio.Controller, 
 		return nil, names, err
 	}
 	if tablePath != "" {
-		o := table.ReadOptions{Outputs: commaList(r.String("outputs")), Names: names}
+		o := table.ReadOptions{Outputs: commaList(r.String("outputs")), Ignore: items(r.Context, "ignore"), Names: names}
 		if r.table, err = table.Read(r.bounded, tablePath, o); err != nil {
 			return nil, names, err
 		}

@@ -5,6 +5,7 @@ import (
 
 	"dtshrink/check"
 	"dtshrink/dtio"
+	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/source"
 	"dtshrink/reduce"
 	"dtshrink/table"
@@ -53,6 +54,9 @@ func (r *run) checkTable() error {
 
 // judgeOnTable says whether a tree meets a goal in every state or, if that is nil, plays only allowed actions.
 func (r *run) judgeOnTable(s *summary, root *tree.Node, goal *reduce.Goal) (holds bool, err error) {
+	if err := (*allowed.Handle)(r.table).RefuseTestsOf(root, items(r.Context, "ignore")); err != nil {
+		return false, err
+	}
 	var verdict table.Verdict
 	good, bad := "plays only allowed actions", "may play an action that is not allowed"
 	if goal != nil {

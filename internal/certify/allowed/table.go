@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
@@ -269,4 +270,31 @@ func (h *Handle) Judge(ctx context.Context, root *tree.Node, rule Rule) (Verdict
 			rows.Describe(fault.State), plays, tree.Leaf(rows.NamesOf(rows.Sets[rows.Set[fault.State]])...).Label()))
 	}
 	return verdict, err
+}
+
+// RefuseTestsOf returns an error if a tree tests one of some columns.
+func (h *Handle) RefuseTestsOf(root *tree.Node, ignored []string) error {
+	if len(ignored) == 0 {
+		return nil
+	}
+	reading, err := h.table.Read(root)
+	if err != nil {
+		return err
+	}
+	for _, name := range ignored {
+		if slices.Contains(h.table.Dropped, name) {
+			continue
+		}
+		column, err := h.table.FindColumn(name)
+		if err != nil {
+			return err
+		}
+		isIgnored := func(tested string) bool { return reading.ColumnName(tested) == h.table.Columns[column].Name }
+		if slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool {
+			return n.Test != nil && slices.ContainsFunc(feature.Reads(n.Test), isIgnored)
+		}) {
+			return fmt.Errorf("the tree tests %s, which is to be ignored", name)
+		}
+	}
+	return nil
 }
