@@ -1,13 +1,13 @@
 package dtio
 
 import (
+	"context"
 	"io"
-	"slices"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/deploy"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/format/codegen"
-	"dtshrink/internal/model/tabular"
 	"dtshrink/mdp"
 	"dtshrink/table"
 	"dtshrink/tree"
@@ -21,7 +21,8 @@ type COptions struct {
 	// Model, if set, gives both lists instead. The file then works out the formulas and
 	// labels that the tree tests from the variables. The tree must use the model's names.
 	Model *mdp.Model
-	// Table, if set, gives the variables instead, and the actions unless they are numbers.
+	// Table, if set, gives the variables instead, and the actions unless they are numbers. The tree is checked
+	// against it, and a comment in the file says how that went.
 	Table *table.Table
 }
 
@@ -35,10 +36,14 @@ type PythonOptions struct {
 }
 
 // WriteC writes a tree as a C function with the calling convention of dtControl's classify.
+// Of a set of actions, it returns the first, where dtControl's returns the one of least norm.
 // Each test must be a bound, an equality with a number, or a polynomial.
 func WriteC(w io.Writer, root *tree.Node, o COptions) error {
-	o = o.listed()
-	return codegen.WriteC(w, root, o.origin(), o.Vars, o.Actions)
+	from, err := o.origin(root)
+	if err != nil {
+		return err
+	}
+	return codegen.WriteC(context.Background(), w, root, from)
 }
 
 // HeaderOptions says how to write a tree as a header.
@@ -54,49 +59,26 @@ type HeaderOptions struct {
 // WriteHeader writes a tree as one C99 header for firmware. Over integers it needs no floating point and no library.
 // Each test must be a bound, an equality with a number, or a polynomial.
 func WriteHeader(w io.Writer, root *tree.Node, o HeaderOptions) error {
-	c := o.listed()
-	return codegen.WriteHeader(w, root, c.origin(),
-		codegen.HeaderOptions{Name: o.Name, Vars: c.Vars, Actions: c.Actions, Integers: o.Integers})
+	from, err := o.origin(root)
+	if err != nil {
+		return err
+	}
+	return codegen.WriteHeader(context.Background(), w, root, from,
+		codegen.HeaderOptions{Name: o.Name, Integers: o.Integers})
 }
 
-func (o COptions) origin() codegen.Origin {
-	return codegen.Origin{Variants: variants(o.Model), Table: rowsOf(o.Table)}
-}
-
-// listed returns the options with the lists of the model or the table.
-func (o COptions) listed() COptions {
-	if o.Model != nil {
-		o.Vars, o.Actions = o.Model.Vars(), o.Model.Actions()
-	}
-	if o.Table != nil {
-		o.Vars, o.Actions = o.Table.Vars(), o.Table.Actions()
-		if !slices.ContainsFunc(o.Actions, func(name string) bool { return len(tabular.ParseAction(name).Outputs) != 1 }) {
-			o.Actions = nil // classify returns the number, as dtControl's does
-		}
-	}
-	return o
+func (o COptions) origin(root *tree.Node) (codegen.Origin, error) {
+	subject := deploy.Subject{Model: (*problem.Handle)(o.Model), Table: (*allowed.Handle)(o.Table),
+		Vars: o.Vars, Actions: o.Actions}
+	return subject.Origin(context.Background(), root)
 }
 
 // WritePython writes a tree as a typed function that needs only Python itself, from 3.8 on.
 // Each test must be a bound, an equality with a number, or a polynomial.
 func WritePython(w io.Writer, root *tree.Node, o PythonOptions) error {
-	return codegen.WritePython(w, root, codegen.Origin{Variants: variants(o.Model), Table: rowsOf(o.Table)})
-}
-
-// variants lists the models that were built for the requirements of m. It returns nil if m is nil.
-func variants(m *mdp.Model) (all []codegen.Variant) {
-	if m == nil {
-		return nil
+	from, err := COptions{Model: o.Model, Table: o.Table}.origin(root)
+	if err != nil {
+		return err
 	}
-	for _, p := range (*problem.Handle)(m).List().Problems {
-		all = append(all, codegen.Variant{Model: p.Model, Program: p.Program, Constants: p.Constants, Kept: p.Kept})
-	}
-	return all
-}
-
-func rowsOf(t *table.Table) *tabular.Table {
-	if t == nil {
-		return nil
-	}
-	return (*allowed.Handle)(t).Table()
+	return codegen.WritePython(w, root, from)
 }

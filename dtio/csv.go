@@ -76,7 +76,7 @@ func WriteCSV(ctx context.Context, w io.Writer, p *mdp.Policy) error {
 
 // WriteTableCSV writes what a tree plays in each state of a table, in dtControl's CSV.
 func WriteTableCSV(ctx context.Context, w io.Writer, t *table.Table, root *tree.Node) error {
-	rows := rowsOf(t)
+	rows := (*allowed.Handle)(t).Table()
 	bound, err := (*allowed.Handle)(t).Bind(root)
 	if err != nil {
 		return err

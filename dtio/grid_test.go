@@ -16,7 +16,8 @@ import (
 func TestAGridIsReadBack(t *testing.T) {
 	const odd = `a: "b" \ &amp; is c`
 	root := &tree.Node{Test: feature.Difference("x", odd, 0.25), Children: []*tree.Node{tree.Leaf("a"), tree.Leaf("b")},
-		Grid: []tree.Axis{{Var: "x", First: -3.4000000000000004, Width: 1.0 / 3, Cells: 7}, {Var: odd, Width: 1e-9, Cells: 1}}}
+		Grid: []tree.Axis{{Var: "x", First: -3.4000000000000004, Width: 1.0 / 3, Cells: 7},
+			{Var: odd, Width: 1e-9, Cells: 1}}}
 	asDOT := func(w io.Writer, root *tree.Node) error { return viz.WriteDOT(w, root, viz.Options{}) }
 	for i, write := range []func(io.Writer, *tree.Node) error{dtio.WriteJSON, dtio.WriteText, asDOT} {
 		var text strings.Builder

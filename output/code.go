@@ -7,48 +7,59 @@ import (
 	"slices"
 	"strings"
 
-	"dtshrink/dtio"
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/deploy"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/format/codegen"
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/source"
-	"dtshrink/mdp"
 	"dtshrink/tree"
 )
 
-// named returns the tree to write as code, and the model if the tree is in that model's names.
-func (t *Tree) named() (*tree.Node, *mdp.Model) {
+// asCode returns the tree to write as code, with its model if the tree is in that model's names.
+func (t *Tree) asCode(ctx context.Context) (*tree.Node, codegen.Origin, error) {
+	root, subject := t.Root, deploy.Subject{Table: (*allowed.Handle)(t.Table), Vars: t.Vars, Actions: t.Actions}
 	if t.Model != nil && t.policy.Named() != nil {
-		return t.policy.Named(), t.Model
-	}
-	if slices.ContainsFunc(feature.Nodes(t.Root), subtractsCounter) {
+		root, subject.Model = t.policy.Named(), (*problem.Handle)(t.Model)
+	} else if slices.ContainsFunc(feature.Nodes(root), subtractsCounter) {
 		t.warn("the tree tests a difference with a counter; if that is of a lower bound such as F>=3, " +
 			"it must stop there, which the code sees to only with --model")
 	}
-	return t.Root, nil
+	from, err := subject.Origin(ctx, root)
+	return root, from, err
 }
 
-func (t *Tree) writePython(_ context.Context, w io.Writer) error {
-	root, m := t.named()
-	return dtio.WritePython(w, root, dtio.PythonOptions{Model: m, Table: t.Table})
+func (t *Tree) writePython(ctx context.Context, w io.Writer) error {
+	root, from, err := t.asCode(ctx)
+	if err != nil {
+		return err
+	}
+	return codegen.WritePython(w, root, from)
 }
 
-func (t *Tree) writeC(_ context.Context, w io.Writer) error {
-	root, m := t.named()
-	err := dtio.WriteC(w, root, dtio.COptions{Vars: t.Vars, Actions: t.Actions, Model: m, Table: t.Table})
-	if err == nil && m == nil && t.Table == nil && t.hasUnnumbered(root) {
+func (t *Tree) writeC(ctx context.Context, w io.Writer) error {
+	root, from, err := t.asCode(ctx)
+	if err == nil {
+		err = codegen.WriteC(ctx, w, root, from)
+	}
+	if err == nil && from.Variants == nil && t.Table == nil && t.hasUnnumbered(root) {
 		t.warn("the C file numbers names in the order of their first use, which need not be dtControl's; " +
 			"use its enums, or give the order with --vars and --actions, or --config")
 	}
 	return err
 }
 
-func (t *Tree) writeHeader(_ context.Context, w io.Writer) error {
-	root, m := t.named()
-	if m == nil && t.Table == nil && !t.Integers && !t.isReal() && root.Test != nil {
+func (t *Tree) writeHeader(ctx context.Context, w io.Writer) error {
+	root, from, err := t.asCode(ctx)
+	if err != nil {
+		return err
+	}
+	if from.Variants == nil && !t.Integers && !t.isReal() && root.Test != nil {
 		t.warn("the header takes the variables to be real numbers; for integers, give --model, --table or --integers")
 	}
-	return dtio.WriteHeader(w, root, dtio.HeaderOptions{Name: cmp.Or(t.Name, "tree"), Integers: t.Integers,
-		COptions: dtio.COptions{Vars: t.Vars, Actions: t.Actions, Model: m, Table: t.Table}})
+	o := codegen.HeaderOptions{Name: cmp.Or(t.Name, "tree"), Integers: t.Integers, Deadline: t.Deadline, Warn: t.warn}
+	return codegen.WriteHeader(ctx, w, root, from, o)
 }
 
 func subtractsCounter(n *tree.Node) bool {

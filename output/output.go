@@ -253,4 +253,4 @@ func (t *Tree) writeClosedPRISM(_ context.Context, w io.Writer) error {
 }
 
 // isReal reports whether the variables may take any real value, as they may unless a model says otherwise.
-func (t *Tree) isReal() bool { return t.Table != nil || t.Before != nil }
+func (t *Tree) isReal() bool { return t.Table != nil || t.Before != nil || t.Root.Grid != nil }

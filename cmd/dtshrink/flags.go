@@ -84,7 +84,8 @@ func nameFlags() []cli.Flag {
 		nameGroup.text("config", "", "the config `FILE` that dtControl was given"),
 		nameGroup.text("vars", "", "name numbered columns, as in `x,y`"),
 		nameGroup.text("actions", "", "name numbered actions, as in `north,south`"),
-		nameGroup.text("outputs", "by its name, or the last one", "the columns of a CSV table that hold the action, as in `u1,u2`"),
+		nameGroup.text("outputs", "by its name, or the last one",
+			"the columns of a CSV table that hold the action, as in `u1,u2`"),
 		nameGroup.toggle("show-names", "list what each name in a leaf was read as"),
 	}
 }
@@ -120,7 +121,8 @@ func goalFlags() []cli.Flag {
 
 // ignoreFlag is for the commands that only read a tree.
 func ignoreFlag() cli.Flag {
-	return tableGroup.repeatable("ignore", "columns `x,y` of the table that may hold text, and that the tree must not test")
+	return tableGroup.repeatable("ignore",
+		"columns `x,y` of the table that may hold text, and that the tree must not test")
 }
 
 func reportFlags() []cli.Flag {

@@ -16,7 +16,7 @@ func runC(t *testing.T, root *tree.Node, o dtio.COptions, main string, flags ...
 	Require(t, "cc")
 	var source strings.Builder
 	Must(0, dtio.WriteC(&source, root, o))(t)
-	path := Write(t, "tree.c", source.String()+"#include <stdio.h>\nint main(void) {"+main+" return 0; }\n")
+	path := Write(t, "tree.c", source.String()+"#include <stdio.h>\nint main(void) {"+main+"\nreturn 0; }\n")
 	flags = append(flags, "-std=c99", "-O1", "-ffp-contract=fast", "-pedantic", "-Wall",
 		"-Wextra", "-Werror", "-o", path+".exe", path, "-lm")
 	if out, err := exec.CommandContext(t.Context(), "cc", flags...).CombinedOutput(); err != nil {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"strconv"
+	"slices"
 	"strings"
 
 	"dtshrink/internal/model/feature"
@@ -14,15 +14,21 @@ import (
 
 // enum gives names C identifiers, in order.
 type enum struct {
-	prefix      string
-	names       []string
-	members     []string // the identifier of each of the names
-	identifiers map[string]string
-	taken       map[string]bool
+	prefix  string
+	names   []string
+	Members []string // the identifier of each of the names
+	Aliases []alias
+	numbers map[string]int // by any name that stands for a member
+	taken   map[string]bool
+	// isReserved, if set, tells the identifiers that C or the header has for other things.
+	isReserved func(id string) bool
 }
 
+// alias is a further identifier for a member.
+type alias struct{ Name, Member string }
+
 func newEnum(prefix string, names []string) *enum {
-	e := &enum{prefix: prefix, identifiers: map[string]string{},
+	e := &enum{prefix: prefix, numbers: map[string]int{},
 		taken: map[string]bool{prefix + "COUNT": true, prefix + "RANDOM": strings.HasSuffix(prefix, "ACTION_")}}
 	for _, name := range names {
 		if name != tree.Random {
@@ -38,31 +44,37 @@ var (
 	notAMember = regexp.MustCompile(`^(\d|__|_[A-Z]|$)`)
 )
 
-func (e *enum) name(name string) string {
-	if e.identifiers[name] == "" {
+// name returns the identifier of a name, which becomes a member if it is none.
+func (e *enum) name(name string) string { return e.Members[e.number(name)] }
+
+// number returns the place of a name, which becomes a member if it is none.
+func (e *enum) number(name string) int {
+	if !e.has(name) {
 		id := e.prefix + notInIdentifier.ReplaceAllString(name, "_")
 		if notAMember.MatchString(id) {
 			id = "v" + id
 		}
-		for e.taken[id] {
-			id += "_"
-		}
-		e.identifiers[name], e.taken[id] = id, true
-		e.names, e.members = append(e.names, name), append(e.members, id)
+		e.numbers[name], e.names, e.Members = len(e.names), append(e.names, name), append(e.Members, e.take(id))
 	}
-	return e.identifiers[name]
+	return e.numbers[name]
 }
 
-// declare writes the enum, and the true names as strings, since an identifier cannot hold every name.
-func (e *enum) declare(kind, first string) string {
-	var members, names strings.Builder
-	for i, name := range e.names {
-		fmt.Fprintf(&members, "\t%s = %d,\n", e.members[i], i)
-		names.WriteString("\t" + cString(name) + ",\n")
-	}
-	return fmt.Sprintf("enum %s {\n%s%s\t%sCOUNT = %d\n};\n\nconst char *const %[1]s_names[] = {\n%[6]s\t0\n};\n\n",
-		kind, first, &members, e.prefix, len(e.names), &names)
+func (e *enum) has(name string) bool {
+	_, known := e.numbers[name]
+	return known
 }
+
+// take returns an identifier that begins with the given one, and that nothing else has.
+func (e *enum) take(id string) string {
+	for e.taken[id] || e.isReserved != nil && e.isReserved(id) {
+		id += "_"
+	}
+	e.taken[id] = true
+	return id
+}
+
+// Strings returns the true names, since an identifier cannot hold every one.
+func (e *enum) Strings() []string { return mapped(e.names, cString) }
 
 // cString writes a name as a string of C. It can also stand in a comment, and in the text of a header.
 func cString(name string) string {
@@ -104,8 +116,8 @@ func (e *enum) place(names []string, format string) {
 // keepListed makes each numbered name that is no member stand for the member with its number.
 func (e *enum) keepListed(names []string) {
 	for _, name := range names {
-		if number, ok := numberIn(name); ok && e.identifiers[name] == "" && isIndex(number, len(e.names)) {
-			e.identifiers[name] = e.identifiers[e.names[int(number)]]
+		if number, ok := numberIn(name); ok && !e.has(name) && isIndex(number, len(e.names)) {
+			e.numbers[name] = int(number)
 		}
 	}
 }
@@ -124,28 +136,12 @@ func (e *enum) keepColumns(tested []string) error {
 	return nil
 }
 
-// keepNumbers has classify return dtControl's numbers, if all actions are numbers.
-// Where they are not all small and whole, that takes a table, which it returns.
-func (e *enum) keepNumbers(played []string) (table string, err error) {
-	numbers, whole := []string{"-1"}, true
-	for _, name := range played {
+// keepNumbers gives dtControl's actions their own numbers, if they are all small and whole.
+func (e *enum) keepNumbers(played []string) {
+	if !slices.ContainsFunc(played, func(name string) bool {
 		number, ok := source.ParseNumber(name)
-		if !ok {
-			return "", nil
-		}
-		if math.Abs(number) > math.MaxFloat32 {
-			return "", fmt.Errorf("the action %s is beyond the range of a C float", name)
-		}
-		whole = whole && isIndex(number, mostNumbered)
-		numbers = append(numbers, strconv.FormatFloat(number, 'e', -1, 32)+"f")
-	}
-	if whole {
+		return !ok || !isIndex(number, mostNumbered)
+	}) {
 		e.place(played, "%d")
-		return "", nil
 	}
-	for _, name := range played {
-		e.name(name)
-	}
-	return "/* By enum action, from ACTION_RANDOM. */\nstatic const float action_numbers[] = {" +
-		strings.Join(numbers, ", ") + "};\n\n", nil
 }

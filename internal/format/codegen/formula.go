@@ -19,7 +19,9 @@ type dialect struct {
 	infinity, nan string
 	// wholeSuffix ends an integer that the language would otherwise divide without a remainder.
 	wholeSuffix string
-	helpers     []helper // each stands after the helpers that it calls
+	// wholeCast stands before an integer in a formula, which would otherwise have the width of an int.
+	wholeCast string
+	helpers   []helper // each stands after the helpers that it calls
 }
 
 // helper is a function that the language lacks.
@@ -34,7 +36,14 @@ type formulaWriter struct {
 func newFormulaWriter(d *dialect) *formulaWriter { return &formulaWriter{d, map[string]bool{}} }
 
 // needsMath reports whether the formulas may need the language's mathematical library.
-func (w *formulaWriter) needsMath() bool { return len(w.called) > 0 }
+func (w *formulaWriter) needsMath() bool {
+	for name := range w.called {
+		if name != roundedProduct && name != roundedSum {
+			return true
+		}
+	}
+	return false
+}
 
 // calledHelpers returns the definitions of the helpers that the formulas need.
 func (w *formulaWriter) calledHelpers() (definitions []string) {
@@ -53,6 +62,9 @@ func (w *formulaWriter) write(e *expr.Expr, name func(*expr.Expr) string) string
 	language.Function = w.function
 	language.Atom = func(atom *expr.Expr) string {
 		if atom.Op == expr.Literal {
+			if atom.Type == expr.Int {
+				return w.wholeCast + w.literal(atom)
+			}
 			return w.literal(atom)
 		}
 		return name(atom)

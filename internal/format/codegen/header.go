@@ -1,81 +1,75 @@
 package codegen
 
 import (
+	"cmp"
+	"context"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+	"time"
 
 	"dtshrink/internal/model/expr"
-	"dtshrink/internal/model/tabular"
+	"dtshrink/internal/model/grid"
 	"dtshrink/tree"
 )
 
-// header is a C99 header that is being written. In its text, $ stands for the prefix of every name.
+// header is a C99 header for firmware.
 type header struct {
-	*cFile
-	out strings.Builder
+	*cProgram
+	Cells *decider // nil unless the states lie on a grid
+	// BorderBytes is the size of the largest table of borders, or 0 if an axis has too many cells for one.
+	BorderBytes   int
+	SelfTests     []selfTest
+	IsSelfTestCut bool
+	Capitals      string // the prefix, as macros are often spelled
 }
 
-const headerTop = `/* A decision tree, written by dtshrink. Include this file where it is needed; it needs no other.
- *
- * Fill a $state, and call $decide. Define $SELF_TEST to get $self_test.%s
- */
+// guard is the frame of a header. Two files may give one prefix, as a-b.h and a_b.h do, and the second must not be
+// skipped as if it were the first again.
+type guard struct {
+	Notes             []string
+	Fingerprint, Body string
+}
 
-#ifndef $H
-#define $H
+var headerStyle = cStyle{Public: "static inline ", Private: "static inline ", Classify: "$decide", Argument: "s",
+	Member: "$member", Draw: "uint32_t", Rest: "$rest(draw, count)"}
 
-#include <stdint.h>
-`
-
-// HeaderOptions says how to write a header. The lists are as for WriteC.
+// HeaderOptions says how to write a header.
 type HeaderOptions struct {
-	Name          string
-	Vars, Actions []string
-	Integers      bool // where nothing tells the type of a variable, it is a 32-bit integer, and not a real number
+	Name     string
+	Integers bool // where nothing tells the type of a variable, it is a 32-bit integer, and not a real number
+	// Deadline, unless it is zero, is when the self-test gets no more states.
+	Deadline time.Time
+	// Warn, if set, is told what the header lacks.
+	Warn func(message string)
 }
 
 // WriteHeader writes a tree as a C99 header, in which every name begins with the given one.
-func WriteHeader(w io.Writer, root *tree.Node, from Origin, o HeaderOptions) error {
-	p, err := newProgram(root, from, "a C header")
+func WriteHeader(ctx context.Context, w io.Writer, root *tree.Node, from Origin, o HeaderOptions) error {
+	p, err := newProgram(root, from, headerLanguage)
 	if err != nil {
 		return err
 	}
-	h := &header{cFile: &cFile{program: p, vars: newEnum("", nil), actions: newEnum("$ACTION_", o.Actions)}}
-	h.functions, h.macros = newEnum("$formula_", nil), newEnum("$CONST_", nil)
-	for word := range strings.FieldsSeq(cKeywords) {
-		h.vars.taken[word] = true
-	}
-	for _, name := range o.Vars {
-		h.vars.name(name)
-	}
-	if err := h.number(o.Vars != nil, o.Actions != nil); err != nil {
+	prefix := headerPrefix(o.Name)
+	p.alsoTakes = mapped(p.grid, func(a tree.Axis) string { return a.Var })
+	c, err := newCProgram(p, headerStyle, newMembers(prefix, from.Vars), from)
+	if err != nil {
 		return err
 	}
-	state := h.stateDecider(root, o.Integers)
-	formulas := h.formulaDefinitions(state)
-	deciders := []*decider{state}
-
-	h.writeTop(formulas.needsMath)
-	h.writeConstants()
-	h.writeActions()
-	h.writeStruct(state, "A state. Booleans are 0 and 1.")
-	h.out.WriteString(formulas.text)
-	h.writeDecision(state)
-	if h.table != nil && h.table.Columns[0].Axis != nil {
-		deciders = append(deciders, h.writeCells(state)...)
+	h := &header{cProgram: c, Capitals: strings.ToUpper(prefix)}
+	if err := h.describe(ctx, o); err != nil {
+		return err
 	}
-	if h.table == nil {
-		h.writeFallback()
+	body, errBody := render("header", h)
+	fingerprint := fmt.Sprintf("0x%08X", crc32.ChecksumIEEE([]byte(body)))
+	text, errGuard := render("guarded", guard{h.Notes(), fingerprint, body})
+	if err := cmp.Or(errBody, errGuard); err != nil {
+		return err
 	}
-	h.writeOutputs()
-	prefix := headerPrefix(o.Name)
-	h.writeSelfTest(deciders, strings.ToUpper(prefix))
-	h.print("\n#endif\n")
-	_, err = io.WriteString(w, strings.ReplaceAll(h.out.String(), "$", prefix))
+	_, err = io.WriteString(w, strings.ReplaceAll(text, "$", prefix))
 	return err
 }
 
@@ -88,212 +82,112 @@ func headerPrefix(name string) string {
 	return prefix
 }
 
-// cKeywords are the words of C and C++, and the usual macros, that cannot be a member of a struct.
-const cKeywords = `alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t char32_t
-class co_await co_return co_yield compl concept const const_cast consteval constexpr constinit continue decltype default
-delete do double dynamic_cast else enum explicit export extern false float for friend goto if inline int long mutable
-namespace new noexcept not not_eq nullptr operator or or_eq private protected public register reinterpret_cast requires
-restrict return short signed sizeof static static_assert static_cast struct switch template this thread_local throw
-true try
-typedef typeid typename typeof union unsigned using virtual void volatile wchar_t while xor xor_eq
-int8_t int16_t int32_t int64_t uint8_t uint16_t errno linux unix i386 stdin stdout stderr NULL EOF NAN INFINITY`
-
-func (h *header) print(text string) { h.out.WriteString(text) }
-
-// inComment keeps a text from ending a comment, and from being taken for the prefix.
-var inComment = strings.NewReplacer("*/", "* /", "/*", "/ *", "$", "_", "??", "? ?", "\n", " ", "\r", " ").Replace
-
-func (h *header) writeTop(needsMath bool) {
-	var notes strings.Builder
-	for _, note := range h.notes() {
-		notes.WriteString("\n * " + inComment(note))
+func (h *header) describe(ctx context.Context, o HeaderOptions) error {
+	if err := h.describeState(ctx, o.Integers); err != nil {
+		return err
 	}
-	if fmt.Fprintf(&h.out, headerTop, &notes); needsMath {
-		h.print("#include <math.h> /* for a formula over real numbers; link with -lm */\n")
+	h.describeCells()
+	h.findFormulaType()
+	for _, d := range []*decider{h.State, h.Cells} {
+		if d == nil {
+			continue
+		}
+		if err := d.lower(); err != nil {
+			return err
+		}
+		test, isCut := d.selfTest(ctx, o.Deadline)
+		if h.IsSelfTestCut = h.IsSelfTestCut || isCut; test.Cases != nil {
+			h.SelfTests = append(h.SelfTests, test)
+		}
 	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if h.IsSelfTestCut && o.Warn != nil {
+		o.Warn("the self-test of the header covers only a part of the tree, since there was no room or no time for more")
+	}
+	h.defineHelpers()
+	if numbers := h.outputNumbers(); numbers != nil {
+		h.describeOutputs(h.outputType(numbers))
+	}
+	return nil
 }
 
-const rangedType = `
-/* The ranges of the variables are known only for the constants below. With others, they get 32 bits. */
-#if %s
-#define $RANGED(type) int32_t
-#else
-#define $RANGED(type) type
-#endif
-`
-
-func (h *header) writeConstants() {
-	var defined, defaults []string
-	for _, c := range h.constants {
-		macro := h.macros.name(c.Text)
-		defined = append(defined, "defined("+macro+")")
-		defaults = append(defaults, fmt.Sprintf("\n#ifndef %s\n#define %[1]s %s\n#endif\n",
-			macro, constantLiteral(c)))
+// describeState gives each variable the narrowest type that serves.
+func (h *header) describeState(ctx context.Context, areIntegers bool) error {
+	d := h.newDecider("", "$state")
+	for i, name := range h.Vars.names {
+		f := h.fieldOf(name, areIntegers)
+		f.name, f.id, f.read = name, h.Vars.Members[i], "s->"+h.Vars.Members[i]
+		d.fields = append(d.fields, f)
 	}
-	if defined != nil {
-		fmt.Fprintf(&h.out, rangedType, strings.Join(defined, " || "))
-		h.print(strings.Join(defaults, ""))
+	h.State = d
+	h.describeAxes()
+	needsDoubles, err := d.needsDoubles(ctx)
+	for i := range d.fields {
+		if f := &d.fields[i]; needsDoubles && !f.isWhole() {
+			f.cType, f.span, h.NeedsDouble = cDouble, spans[cDouble], true
+		}
 	}
+	return err
 }
 
-// constantLiteral writes the value of a constant. A whole one is no double, as it is in a .c file.
-func constantLiteral(c *expr.Expr) string { return newFormulaWriter(wholeDialect).literal(c) }
-
-const actionNames = `
-/* The name of an action, as the tree has it. */
-static inline const char *$action_name(int action)
-{
-	static const char *const names[] = {
-%s	};
-
-	return names[action + 1];
-}
-`
-
-func (h *header) writeActions() {
-	h.print("\nenum {\n\t$ACTION_RANDOM = -1, /* any action that the state offers, each with the same chance */\n")
-	names := []string{cString(tree.Random)}
-	for i, name := range h.actions.names {
-		fmt.Fprintf(&h.out, "\t%s = %d,\n", h.actions.members[i], i)
-		names = append(names, cString(name))
+// fieldOf returns the type and the range of a name, as far as a model or a table tells them.
+func (h *header) fieldOf(name string, areIntegers bool) field {
+	_, isOnGrid := grid.Find(h.grid, name)
+	if column := h.column(name); column != nil && !isOnGrid && areWhole(column.Values) {
+		return wholeField(spanOf(column.Values))
 	}
-	fmt.Fprintf(&h.out, "\t$ACTION_COUNT = %d\n};\n", len(h.actions.names))
-	if fmt.Fprintf(&h.out, actionNames, rows(names, "\t\t")); h.sets == nil {
+	switch t := h.typeOf(name); {
+	case t == expr.Bool:
+		return wholeField(span{0, 1})
+	case t == expr.Real && areIntegers && h.main == nil && h.table == nil:
+		return wholeField(spans[cInt32])
+	case t == expr.Real:
+		return field{cType: cFloat, span: spans[cFloat]}
+	}
+	f := wholeField(h.rangeOf(name))
+	f.isRanged = h.constants != nil
+	return f
+}
+
+func wholeField(s span) field { return field{cType: wholeType(s), span: s} }
+
+// describeCells adds the decider that takes the numbers of cells, if each variable has an axis.
+func (h *header) describeCells() {
+	if len(h.Axes) == 0 || len(h.Axes) < len(h.State.fields) {
 		return
 	}
-	starts, members := []float64{0}, []string(nil)
-	for _, set := range h.sets.sets {
-		for _, action := range set {
-			members = append(members, strconv.Itoa(h.actionNumber(action)))
-		}
-		starts = append(starts, float64(len(members)))
+	h.Cells = h.newDecider("_cells", "$cells")
+	h.Cells.takesCells, h.UsesFlash = true, true
+	const doubleBytes = 8
+	for _, own := range h.State.fields {
+		f := wholeField(span{0, float64(own.axis.Cells - 1)})
+		f.name, f.id, f.read, f.axis = own.name, own.id, own.read, own.axis
+		h.Cells.fields, h.BorderBytes = append(h.Cells.fields, f), max(h.BorderBytes, doubleBytes*f.axis.Cells)
 	}
-	h.print("\n/* The leaves have sets of actions. Set i has the members from $set_starts[i] up to $set_starts[i + " +
-		"1]. */\n")
-	fmt.Fprintf(&h.out, "typedef %s $member;\n", wholeType(0, float64(len(h.actions.names))))
-	h.print("static const $member $set_members[] = {\n" + rows(members, "\t") + "};\n" + wholeArray("$set_starts", starts))
-}
-
-// actionNumber returns the value of an action's member of the enum.
-func (h *header) actionNumber(name string) int {
-	return slices.Index(h.actions.members, h.actions.name(name))
-}
-
-// rowWidth is the length after which a list goes on in the next line.
-const rowWidth = 100
-
-// rows writes the items of an initializer.
-func rows(items []string, indent string) string {
-	var text strings.Builder
-	for len(items) > 0 {
-		n, width := 1, len(items[0])
-		for ; n < len(items) && width+len(items[n]) < rowWidth; n++ {
-			width += len(items[n]) + len(", ")
-		}
-		text.WriteString(indent + strings.Join(items[:n], ", ") + ",\n")
-		items = items[n:]
+	if h.BorderBytes > doubleBytes*mostListedCells {
+		h.BorderBytes = 0
 	}
-	return text.String()
 }
 
-func wholeArray(name string, numbers []float64) string {
-	return array(name, wholeType(slices.Min(numbers), slices.Max(numbers)), numbers)
-}
-
-func array(name string, t cType, numbers []float64) string {
-	items := make([]string, len(numbers))
-	for i, x := range numbers {
-		items[i] = t.literal(x)
+// outputType returns a type for the numbers of the actions. A float serves unless it would change a whole number, or
+// make two actions one.
+func (h *header) outputType(numbers []float64) cType {
+	isChanged := func(x float64) bool {
+		return x == math.Trunc(x) && math.Abs(x) <= mostWhole && float64(float32(x)) != x
 	}
-	return fmt.Sprintf("static const %s %s[] = {\n%s};\n", t, name, rows(items, "\t"))
-}
-
-// nameInC matches the names that the code for a .c file declares.
-var nameInC = regexp.MustCompile(`\b(ACTION_(RANDOM|COUNT)|action_labels|action_ranks|own_fallback|is_choice|selects|` +
-	`draw_choice|decide|classify_available|classify_set)\b`)
-
-// asHeader fits the fallback of a .c file to a header, which has other names and may not divide.
-var asHeader = strings.NewReplacer(
-	"\nint $classify_available", "\nstatic inline int $decide_available", "static int", "static inline int",
-	"$classify_set", "$decide_set", "const float x[]", "const $state *x", "unsigned long", "uint32_t",
-	"draw %= count", "draw = $rest(draw, count)", "const int *actions", "const $member *actions",
-	"available[action] != 0;\n\tif", "available[action] ? 1u : 0u;\n\tif",
-)
-
-const restHelper = `
-/* draw % count. A small processor has no division, and a compiler would call a library for it. */
-static inline uint32_t $rest(uint32_t draw, uint32_t count)
-{
-	uint32_t rest = 0;
-	int bit;
-
-	for (bit = 0; bit < 32; bit++, draw <<= 1) {
-		rest = rest << 1 | draw >> 31;
-		if (rest >= count)
-			rest -= count;
+	switch alike, _ := h.alikeAsFloats(); {
+	case areWhole(numbers):
+		return wholeType(spanOf(numbers))
+	case alike != "" || slices.ContainsFunc(numbers, isChanged):
+		return cDouble
 	}
-	return rest;
-}
-`
-
-const fallbackNote = `
-/* The fallback: where $decide returns $ACTION_RANDOM, or an action that the state does not offer, the
- * tree's value assumes a uniform choice among what the state does offer. $decide_available makes that choice.
- * A tree made with --strict never needs it in a state that offers more than one choice. */
-`
-
-func (h *header) writeFallback() {
-	h.print(restHelper + fallbackNote + asHeader.Replace(nameInC.ReplaceAllString(h.fallback(), "$$$0")))
+	return cFloat
 }
 
-const outputFunctions = `
-#define $OUTPUT_COUNT %d
-typedef %s $output;
+// HasFallback reports whether a state may lack an action of the tree. That of a table cannot.
+func (h *header) HasFallback() bool { return h.table == nil }
 
-/* The $OUTPUT_COUNT numbers of an action. */
-static inline const $output *$outputs(int action)
-{
-	static const $output outputs[][$OUTPUT_COUNT] = {
-%s	};
-
-	return outputs[action];
-}
-
-/* The numbers of the action that $decide returns. */
-static inline const $output *$decide_outputs(const $state *s)
-{
-	return $outputs($decide(s));
-}
-`
-
-// writeOutputs gives the numbers of the actions, if they have any.
-func (h *header) writeOutputs() {
-	if h.outputCount == 0 || outputCount(h.actions.names) != h.outputCount {
-		return
-	}
-	var all []float64
-	for _, name := range h.actions.names {
-		all = append(all, tabular.ParseAction(name).Outputs...)
-	}
-	t := cFloat
-	if areWhole(all) {
-		t = wholeType(slices.Min(all), slices.Max(all))
-	}
-	var vectors []string
-	for vector := range slices.Chunk(all, h.outputCount) {
-		vectors = append(vectors, "{"+strings.Join(mapped(vector, t.literal), ", ")+"}")
-	}
-	fmt.Fprintf(&h.out, outputFunctions, h.outputCount, t, rows(vectors, "\t\t"))
-}
-
-func areWhole(numbers []float64) bool {
-	return !slices.ContainsFunc(numbers, func(x float64) bool { return x != math.Trunc(x) || math.Abs(x) > mostWhole })
-}
-
-func mapped[From, To any](items []From, change func(From) To) []To {
-	changed := make([]To, len(items))
-	for i, item := range items {
-		changed[i] = change(item)
-	}
-	return changed
-}
+// MostTests returns the depth of the tree.
+func (h *header) MostTests() int { return h.root.Depth() }

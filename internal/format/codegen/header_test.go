@@ -152,7 +152,7 @@ func TestTheSelfTestFindsEveryShiftedBound(t *testing.T) {
 	m, root := Example(t, "courier")
 	small := tree.Split("x", 2, tree.Split("y", 1, tree.Leaf("a"), tree.Leaf("b")),
 		tree.Split("y", 4, tree.Leaf("a"), tree.Leaf("b")))
-	inTable := regexp.MustCompile(`(?s)h_bounds\[\] = \{(.*?)\}`)
+	inTable := regexp.MustCompile(`(?s)h_bounds\[\] h_IN_FLASH = \{(.*?)\}`)
 	for name, c := range map[string]struct {
 		text   string
 		bounds *regexp.Regexp
@@ -173,8 +173,8 @@ func TestTheSelfTestFindsEveryShiftedBound(t *testing.T) {
 		})
 		shift := "shifts[i]"
 		if c.bounds == inTable {
-			text, shift = regexp.MustCompile(`static const \w+ h_bounds`).ReplaceAllString(text, "static int h_bounds"),
-				"h_bounds[i]"
+			text = regexp.MustCompile(`static const \w+ h_bounds`).ReplaceAllString(text, "static int h_bounds")
+			text, shift = regexp.MustCompile(`\w+ bound;`).ReplaceAllString(text, "int bound;"), "h_bounds[i]"
 		}
 		got, wrong := runHeader(t, "static int shifts[9];\n"+text, fmt.Sprintf(`(void)shifts;
 			for (int i = 0; i < %d; i++) for (int by = -1; by <= 1; by += 2) {

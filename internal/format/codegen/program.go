@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -12,11 +13,12 @@ import (
 	"dtshrink/internal/model/explore"
 	"dtshrink/internal/model/expr"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
 )
 
-// Variant is a model that the tree is certified for. The first variant of a list is the main one.
+// Variant is a model that the tree is written for. The first variant of a list is the main one.
 type Variant struct {
 	*model.Model
 	Program   *explore.Program
@@ -28,11 +30,29 @@ type Variant struct {
 type Origin struct {
 	Variants []Variant
 	Table    *tabular.Table
+	// WrongStates counts the states of the Table in which the tree may play an action that is not allowed.
+	WrongStates int
+	// Vars and Actions fix the numbers of the names in C, unless they are nil.
+	Vars, Actions []string
 }
+
+// language is a kind of file, as a message names it.
+type language string
+
+const (
+	cLanguage      language = "C"
+	headerLanguage language = "a C header"
+	pythonLanguage language = "Python"
+)
 
 // program is a tree that is to be written as code, with what the models tell of its names.
 type program struct {
-	tested, played []string // in the order of their first use
+	root           *tree.Node  // with each bound as it is meant
+	tested, played []string    // in the order of their first use
+	alsoTakes      []string    // variables that the caller gives, whether or not they are tested
+	grid           []tree.Axis // the table's, or else the tree's
+	respelt        []respelling
+	verdict        string // what the check against the table found
 	variants       []Variant
 	models         []*model.Model // of the variants
 	main           *Variant       // nil with no model
@@ -45,12 +65,20 @@ type program struct {
 	counter   *model.Counter // nil unless the tree tests it
 }
 
-func newProgram(root *tree.Node, from Origin, language string) (*program, error) {
+func newProgram(root *tree.Node, from Origin, language language) (*program, error) {
 	variants := from.Variants
 	if err := root.Validate(); err != nil {
 		return nil, err
 	}
-	p := &program{tested: feature.Tested(root), variants: variants, formulas: map[string]*expr.Expr{}}
+	p := &program{root: grid.OnBorders(root, root.Grid), grid: root.Grid, variants: variants,
+		formulas: map[string]*expr.Expr{}}
+	if from.Table != nil {
+		if err := p.readAgainst(root, from, language); err != nil {
+			return nil, err
+		}
+	}
+	root = p.root
+	p.tested = feature.Tested(root)
 	p.played = slices.DeleteFunc(feature.Actions(root), func(action string) bool { return action == tree.Random })
 	p.table, p.sets, p.outputCount = from.Table, newLeafSets(root), outputCount(feature.Actions(root))
 	for _, n := range feature.Nodes(root) {
@@ -121,8 +149,8 @@ func (p *program) reads(formula string) (names []string) {
 
 // inputs lists what the caller must give: the model's variables in its order, and then any others.
 func (p *program) inputs() (names []string) {
-	needed := map[string]bool{}
-	for _, name := range p.tested {
+	needed, order := map[string]bool{}, slices.Concat(p.tested, p.alsoTakes)
+	for _, name := range order {
 		if p.formulas[name] == nil {
 			needed[name] = true
 			continue
@@ -131,7 +159,6 @@ func (p *program) inputs() (names []string) {
 			needed[variable] = true
 		}
 	}
-	order := p.tested
 	if p.main != nil {
 		order = slices.Concat(p.main.Names(), order)
 	}
@@ -161,6 +188,17 @@ func (p *program) typeOf(name string) expr.Type {
 	return expr.Bool // a label that the caller must give
 }
 
+// rangeOf returns the range of a variable in all the models.
+func (p *program) rangeOf(name string) span {
+	all := span{math.Inf(1), math.Inf(-1)}
+	for _, m := range p.models {
+		if v := slices.Index(m.Names(), name); v >= 0 {
+			all = all.join(span{float64(m.Vars[v].Low), float64(m.Vars[v].High)})
+		}
+	}
+	return all
+}
+
 // listed returns the main model as it was before any unfolding, which has the real variables of a listing.
 func (p *program) listed() *model.Model {
 	if c := p.main.Counter; c != nil && c.Base != nil {
@@ -178,7 +216,10 @@ func (p *program) stopsAtTop(name string) bool {
 // notes are what the caller has to know beside the names.
 func (p *program) notes() (notes []string) {
 	if p.table != nil {
-		notes = append(notes, "The tree was checked in the states of its table. Any other state may get any action.")
+		notes = append(notes, p.verdict, "A state that the table does not list may get any action.")
+	}
+	if grid.Matters(p.root) {
+		notes = append(notes, "A test that is no bound on one variable reads the centre of the cell that the state lies in.")
 	}
 	if p.counter != nil {
 		notes = append(notes, fmt.Sprintf("The caller counts %s from 0: %s.", p.counter.Name, p.counter.Describe()))
@@ -187,13 +228,13 @@ func (p *program) notes() (notes []string) {
 		notes = append(notes, fmt.Sprintf("A higher count is taken as %d.", p.counter.Top))
 	}
 	if len(p.constants) > 0 {
-		notes = append(notes, "The constants must be those of the system. The tree is certified for "+p.certifiedFor()+".")
+		notes = append(notes, "The constants must be those of the system. The code was written for "+p.writtenFor()+".")
 	}
 	return notes
 }
 
-// certifiedFor lists the sets of constants on the list.
-func (p *program) certifiedFor() string {
+// writtenFor lists the sets of constants on the list.
+func (p *program) writtenFor() string {
 	var sets []string
 	for _, q := range p.variants {
 		if set := cmp.Or(expr.Settings(q.Constants), "the model's own"); !slices.Contains(sets, set) {

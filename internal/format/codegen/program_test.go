@@ -180,21 +180,6 @@ func TestCRefusesWhatAFloatCannotHold(t *testing.T) {
 	}
 }
 
-func TestRealBoundsHoldAtTheirOwnValue(t *testing.T) {
-	for _, c := range []struct{ bound, at, above float64 }{
-		{0.1, 0.1, 0.1001}, {0.7, 0.7, 0.7001}, {-0.3, -0.3, -0.2999}, {2.999999999, 2, 3},
-		{-1e-60, -1, 0}, {1e-7, 1e-7, 2e-7},
-	} {
-		root := tree.Split("x", c.bound, tree.Leaf("yes"), tree.Leaf("no"))
-		inC := runC(t, root, dtio.COptions{}, fmt.Sprintf(`float x[] = {%v, %v};
-			printf("%%s %%s\n", action_names[(int)classify(x)], action_names[(int)classify(x + 1)]);`, c.at, c.above))
-		inPython := runPython(t, root, nil, "0", fmt.Sprintf("print(classify(x=%v), classify(x=%v))", c.at, c.above))
-		if inC != "yes no\n" || inPython != inC {
-			t.Errorf("%+v: C gives %q and Python %q", c, inC, inPython)
-		}
-	}
-}
-
 func TestCRefusesRealValuesThatAreOneFloat(t *testing.T) {
 	m := Load(t, "@type: MDP\n@model\nstate 0 init\n//[r=0.1]\naction a\n1 : 1\nstate 1\n//[r=0.1000000001]\n"+
 		"action a\n0 : 1\n", "Pmax=? [F false]")

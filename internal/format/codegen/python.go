@@ -1,6 +1,7 @@
 package codegen
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"regexp"
@@ -31,7 +32,7 @@ var (
 	// pythonTaken matches the keywords, and the names that the file uses itself.
 	pythonTaken = regexp.MustCompile(`^(False|None|True|and|as|assert|async|await|break|class|continue|def|` +
 		`del|elif|else|except|finally|for|from|global|if|import|in|is|lambda|nonlocal|not|or|pass|raise|return|` +
-		`try|while|with|yield|RANDOM|math|max|min|others|_label|__.*|_formula_.*|_\d+)$`)
+		`try|while|with|yield|RANDOM|math|max|min|others|_label|_centre|_AXES|__.*|_formula_.*|_\d+)$`)
 	pythonTypes = [...]string{expr.Bool: "bool", expr.Int: "int", expr.Real: "float"}
 )
 
@@ -44,17 +45,21 @@ func pythonHolds(name string) bool {
 type pythonFile struct {
 	*program
 	functions *enum
+	axes      []listedAxis // those whose centres a test reads
 	body      strings.Builder
 }
 
 // WritePython writes a tree as Python.
 func WritePython(w io.Writer, root *tree.Node, from Origin) error {
-	p, err := newProgram(root, from, "Python")
+	p, err := newProgram(root, from, pythonLanguage)
 	if err != nil {
 		return err
 	}
 	f := &pythonFile{program: p, functions: newEnum("_formula_", nil)}
-	f.writeTree(root, 1)
+	if err := f.listAxes(); err != nil {
+		return err
+	}
+	f.writeTree(p.root, 1)
 	formulas := newFormulaWriter(pythonDialect)
 	functions := f.formulaFunctions(formulas)
 
@@ -65,7 +70,7 @@ func WritePython(w io.Writer, root *tree.Node, from Origin) error {
 	head += "from typing import Any, Final, Sequence\n\nRANDOM: Final = " + strconv.Quote(tree.Random) + "\n"
 	classify := f.signature() + f.body.String()
 	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, f.fallback()},
-		f.outputs(), functions, formulas.calledHelpers()), "\n\n"))
+		f.outputs(), f.centres(), functions, formulas.calledHelpers()), "\n\n"))
 	return err
 }
 
@@ -131,8 +136,7 @@ func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 	indent := strings.Repeat("    ", depth)
 	for n.Test != nil {
 		c, _ := feature.Normalize(n.Test)
-		test, nested, rest := comparison(n.Test, f.operand, tree.Value{Number: c.Bound}.String()),
-			n.Children[0], n.Children[1]
+		test, nested, rest := f.comparison(n.Test), n.Children[0], n.Children[1]
 		if c.IsNegation() && f.typeOf(c.X) == expr.Bool {
 			test, nested, rest = f.operand(c.X), rest, nested
 		}
@@ -151,6 +155,28 @@ func (f *pythonFile) writeTree(n *tree.Node, depth int) {
 		action = strconv.QuoteToASCII(n.Actions[0])
 	}
 	f.body.WriteString(indent + "return " + action + "\n")
+}
+
+// comparison writes a test. Python's floats are doubles, so a sum is that of the tree if its terms keep their order.
+func (f *pythonFile) comparison(t *tree.Test) string {
+	operand := f.operand
+	if t.Kind != tree.AtMost {
+		operand = f.centre
+	}
+	if c, ok := feature.Normalize(t); ok {
+		return c.Write(operand, tree.Value{Number: c.Bound}.String(), "==")
+	}
+	terms := mapped(t.Terms, func(term tree.Term) string {
+		switch coefficient, factors := realLiteral(term.Coefficient), mapped(term.Vars, operand); len(factors) {
+		case 0:
+			return coefficient
+		case 1:
+			return coefficient + " * " + factors[0]
+		default:
+			return coefficient + " * (1.0 * " + strings.Join(factors, " * ") + ")"
+		}
+	})
+	return cmp.Or(strings.Join(terms, " + "), "0.0") + " <= " + realLiteral(t.Bound)
 }
 
 func (f *pythonFile) formulaFunctions(w *formulaWriter) (definitions []string) {

@@ -105,7 +105,7 @@ func (r *csvReader) isRow() bool {
 // mostTitleLines is the number of lines of text that may stand above a header.
 const mostTitleLines = 10
 
-// findTitle looks for lines of text above the header. The header is the line before the first row, if it has only names.
+// findTitle looks for lines of text above the header. That is the line before the first row, if it has only names.
 func (r *csvReader) findTitle(head []byte) {
 	var texts [][]byte
 	number, header := 0, 0

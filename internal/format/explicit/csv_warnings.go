@@ -70,7 +70,7 @@ func (r *csvReader) mayHoldValues(t *tabular.Table) bool {
 		len(t.Sets) >= least
 }
 
-// A matrix has at least leastMatrixWidth columns. A table of so many variables has more than tallestMatrix rows for each.
+// A matrix has at least leastMatrixWidth columns. A table has more than tallestMatrix rows for each of its columns.
 const (
 	leastMatrixWidth = 3
 	tallestMatrix    = 4

@@ -1,15 +1,10 @@
 package codegen
 
 import (
-	"fmt"
-	"maps"
 	"math"
-	"regexp"
 	"slices"
-	"strings"
 
 	"dtshrink/internal/model/expr"
-	"dtshrink/internal/model/feature"
 )
 
 // wholeDialect computes in the type $whole. It neither divides nor multiplies 64 bits with an operator, since a small
@@ -20,16 +15,17 @@ var wholeDialect = &dialect{
 		expr.Min: "$least", expr.Max: "$most", expr.Floor: "$floor_of", expr.Ceil: "$ceil_of", expr.Round: "$round_of",
 		expr.Pow: "$power", expr.Mod: "$mod", expr.Remainder: "$truncated_mod",
 	},
-	truth: cDialect.truth, infinity: cDialect.infinity, nan: cDialect.nan,
+	truth: cDialect.truth, infinity: cDialect.infinity, nan: cDialect.nan, wholeCast: "($whole)",
 	helpers: []helper{
 		{"$least", "static inline $whole $least($whole a, $whole b)\n{\n\treturn a < b ? a : b;\n}\n"},
 		{"$most", "static inline $whole $most($whole a, $whole b)\n{\n\treturn a > b ? a : b;\n}\n"},
 		{"$times", `static inline $whole $times($whole a, $whole b)
 {
-	$bits product = 0, term = ($bits)a, rest;
+	volatile $bits product = 0; /* or a compiler may turn the loop back into a product */
+	$bits term = ($bits)a, rest;
 
 	for (rest = ($bits)b; rest != 0; rest >>= 1, term <<= 1)
-		product += rest & 1 ? term : 0;
+		product = product + (rest & 1 ? term : 0);
 	return ($whole)product;
 }
 `},
@@ -85,15 +81,15 @@ func overWholes(e *expr.Expr) *expr.Expr {
 	return &own
 }
 
-// largestStep bounds the size of the value of a formula and, if that is over whole numbers, of every step towards it.
-func (d *decider) largestStep(formula *expr.Expr) (largest float64) {
+// largestStep bounds the size of every step towards the value of a formula from overWholes, given that of each variable
+// and each open constant.
+func largestStep(formula *expr.Expr, sizeOf func(atom *expr.Expr) float64) (largest float64) {
 	var size func(e *expr.Expr) float64
 	size = func(e *expr.Expr) float64 {
 		args, own := mapped(e.Args, size), 1.0
 		switch {
-		case e.Op == expr.Variable:
-			f := d.fields[d.places[d.main.Vars[e.Index].Name]]
-			own = max(-f.low, f.high)
+		case e.Op == expr.Variable, e.Op == expr.Name:
+			own = sizeOf(e)
 		case e.Type == expr.Bool:
 		case len(args) == 0:
 			own = math.Abs(e.Value)
@@ -108,72 +104,10 @@ func (d *decider) largestStep(formula *expr.Expr) (largest float64) {
 		default:
 			own = slices.Max(args)
 		}
-		own = min(own, mostWhole) // the model refuses a larger one
+		own = min(own, mostWhole) // the formula is undefined beyond that
 		largest = max(largest, own)
 		return own
 	}
-	if whole := overWholes(formula); whole != nil {
-		size(whole)
-	} else if formula.Type == expr.Int {
-		return mostWhole
-	}
+	size(formula)
 	return largest
-}
-
-// definitions is the C for the formulas that a tree tests.
-type definitions struct {
-	text      string
-	needsMath bool
-}
-
-// realHelper matches a call of one of the helpers of cDialect.
-var realHelper = regexp.MustCompile(`\b(round_up|modulo|minimum|maximum|product|logarithm|storm_logarithm)\(`)
-
-func (h *header) formulaDefinitions(d *decider) definitions {
-	own := *wholeDialect
-	if d.work == cInt64 {
-		own.functions = maps.Clone(own.functions)
-		own.functions[expr.Mul] = "$times"
-	}
-	wholes, reals := newFormulaWriter(&own), newFormulaWriter(cDialect)
-	var functions []string
-	for _, name := range feature.Tested(d.root) {
-		if e := h.formulas[name]; e != nil && overWholes(e) != nil {
-			functions = append(functions, h.formulaFunction(d, name, overWholes(e), wholes, d.work))
-		} else if e != nil {
-			functions = append(functions, realHelper.ReplaceAllString(h.formulaFunction(d, name, e, reals, cDouble), "$$$0"))
-		}
-	}
-	helpers := wholes.calledHelpers()
-	if helpers != nil {
-		helpers = slices.Insert(helpers, 0, fmt.Sprintf("typedef %s $whole;\ntypedef u%[1]s $bits;\n", d.work))
-	}
-	for _, text := range reals.calledHelpers() {
-		helpers = append(helpers, strings.Replace(realHelper.ReplaceAllString(text, "$$$0"), "static", "static inline", 1))
-	}
-	var text strings.Builder
-	for _, definition := range append(helpers, functions...) {
-		text.WriteString("\n" + definition)
-	}
-	return definitions{text.String(), reals.needsMath()}
-}
-
-// formulaFunction returns the function for a formula, which is worked out in the type t.
-func (h *header) formulaFunction(d *decider, name string, e *expr.Expr, w *formulaWriter, t cType) string {
-	locals := newEnum("v_", nil)
-	var body strings.Builder
-	for _, variable := range h.reads(name) {
-		fmt.Fprintf(&body, "\tconst %s %s = %s;\n", t, locals.name(variable), d.read(variable))
-	}
-	if body.Len() == 0 {
-		body.WriteString("\t(void)s;\n")
-	}
-	value := w.write(e, func(atom *expr.Expr) string {
-		if atom.Op == expr.Name {
-			return "(" + string(t) + ")(" + h.macros.name(atom.Text) + ")"
-		}
-		return locals.name(h.main.Vars[atom.Index].Name)
-	})
-	return fmt.Sprintf("static inline %s %s(const $state *s)\n{\n%s\n\treturn %s;\n}\n",
-		t, h.functions.name(name), &body, value)
 }
