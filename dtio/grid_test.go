@@ -36,7 +36,7 @@ func TestAGridIsReadBack(t *testing.T) {
 func TestAModelReadsTheCentresToo(t *testing.T) {
 	m := Load(t, `mdp module m x : [0..9] init 2; [a] x<9 -> (x'=9); [b] x<9 -> (x'=0); endmodule`, "Pmax=? [F x=9]")
 	const text = "if x == 3:\n  a\nelse:\n  b\n"
-	for grid, want := range map[string]float64{"": 0, "# grid x: 3 cells of width 3, the first around 0\n": 1} {
+	for grid, want := range map[string]float64{"": 0, "#\u00a0grid x:  3 cells of width 3, the first around 0\n": 1} {
 		policy := Bind(t, m, Must(dtio.ReadTree(Write(t, "t", text+grid)))(t))
 		if got := Must(m.Evaluate(t.Context(), policy))(t).Value; got != want || (policy.Named() == nil) != (grid != "") {
 			t.Errorf("with %q, got the value %v, want %v", grid, got, want)

@@ -67,7 +67,7 @@ func newTextParser(file string, text []byte) *textParser {
 		if match := commandLine.FindStringSubmatch(hidden); match != nil && p.quotes.Name(match[2]) != match[2] {
 			p.commands[match[1]] = p.quotes.Name(match[2])
 		}
-		if axis, ok := treetext.ParseAxis(strings.TrimPrefix(content, "# ")); ok && content[0] == '#' {
+		if axis, ok := treetext.ParseAxis(content); ok && content[0] == '#' {
 			p.grid = append(p.grid, axis)
 		}
 		if commentWord.MatchString(hidden) && p.awaitsBranch(indent) {

@@ -45,6 +45,8 @@ var (
 	// valueName matches what programs call the value of an action, and what they note beside it.
 	valueName = regexp.MustCompile(`^(?i)(q|v|q[_ (\[-].*|(.*[_ ]|q)?(values?|score|reward|return|cost|utility|` +
 		`prob|probability|confidence|visits|count))$`)
+	// sureValueName matches those names that a variable of the state seldom has, wherever its column is.
+	sureValueName = regexp.MustCompile(`^(?i)((q|state|max)?[_ -]?values?|q[_ (\[-]\D.*|reward|return|utility)$`)
 )
 
 // findOutputs finds the columns of the action, given the first line that has cells.
@@ -192,7 +194,7 @@ func (r *csvReader) classify(in *input, name string, cell []byte) {
 	isValue := followsAction && valueName.MatchString(name)
 	in.isRemark = isValue && r.isGuessed
 	in.mayBeText = isIgnored || in.isRemark || followsAction && !isNumber && !missingValue.Match(cell)
-	if isValue && !in.mayBeText {
+	if (isValue || r.sizes == nil && sureValueName.MatchString(name)) && !in.mayBeText {
 		r.warnf("the column %s is a variable of the state, which the tree may test; if it is the action's value, "+
 			"give --ignore %[1]s", name)
 	}

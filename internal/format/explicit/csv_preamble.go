@@ -15,7 +15,7 @@ var (
 	brokenBegin = regexp.MustCompile(`^"?#\s*(?i:BEGIN)[\s:,;]*\d`)
 	// namesLine is dtControl's first line, after which dtshrink writes the names of the state's columns, and
 	// after ActionsMark those of the actions.
-	namesLine = regexp.MustCompile(`^"?#\s*(?i:(?:NON-?)?PERMISSIVE)"?(?:[,;\t](.*[^,;\s])?[,;\s]*)?$`)
+	namesLine = regexp.MustCompile(`^"?#\s*(?i:(?:NON-?)?PERMISSIVE)"?(?:([,;\t].*[^,;\s])?[,;\s]*)$`)
 	// separatorLine is how Excel is told the separator.
 	separatorLine = regexp.MustCompile(`^"?sep=([,;|\t])"?$`)
 )
@@ -29,7 +29,7 @@ type preamble struct {
 	sizes       []int  // the numbers of state variables and outputs, if the file states them
 	comment     []byte // the last one, which may be numpy's header
 	isHeader    bool   // it is
-	listed      []byte // the rest of the namesLine
+	listed      []byte // the rest of the namesLine, from its first separator on
 	actionNames []string
 }
 
@@ -111,6 +111,9 @@ func (r *csvReader) findTitle(head []byte) {
 	number, header := 0, 0
 	for line := range bytes.Lines(head) {
 		number, line = number+1, bytes.TrimSpace(line)
+		if beginLine.Match(line) && !slices.ContainsFunc(texts, r.beginsWithValue) {
+			r.headerLine = number // dtControl's format has no header
+		}
 		if separatorLine.Match(line) || beginLine.Match(line) || len(texts) > mostTitleLines {
 			return
 		}
@@ -123,6 +126,11 @@ func (r *csvReader) findTitle(head []byte) {
 		}
 		texts, header = append(texts, line), number
 	}
+}
+
+func (r *csvReader) beginsWithValue(text []byte) bool {
+	line := csvReader{lines: r.lines, separator: findSeparator(text)}
+	return line.split(text) == nil && slices.ContainsFunc(line.cells[:min(len(line.cells), 1)], line.isValue)
 }
 
 // isHeaderOf reports whether a line names the cells of a row, and the lines above it are a title. A line that has as
@@ -197,11 +205,15 @@ func (r *csvReader) readNames() (isHeader bool, err error) {
 
 // listedNames reads the first line. It returns the names of the state's columns, if that has them.
 func (r *csvReader) listedNames() (names []string) {
-	if r.sizes == nil || r.split(r.listed) != nil {
+	if r.sizes == nil || r.listed == nil {
 		return nil
 	}
-	mark := slices.IndexFunc(r.cells, func(cell []byte) bool { return string(cell) == ActionsMark })
-	for _, cell := range r.cells {
+	line := csvReader{lines: r.lines, separator: r.listed[0]}
+	if line.split(r.listed[1:]) != nil {
+		return nil
+	}
+	mark := slices.IndexFunc(line.cells, func(cell []byte) bool { return string(cell) == ActionsMark })
+	for _, cell := range line.cells {
 		names = append(names, fromText(asUTF8(cell)))
 	}
 	if mark >= 0 {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"dtshrink/internal/model/grid"
 	"dtshrink/internal/source"
@@ -22,10 +23,11 @@ func GridLines(root *tree.Node) (lines []string) {
 	return lines
 }
 
-var gridLine = regexp.MustCompile(`^grid (.+): (\d+) cells of width (\S+), the first around (\S+)$`)
+var gridLine = regexp.MustCompile(strings.ReplaceAll(
+	`^(?:# )?grid (.+): (\d+) cells of width (\S+), the first around (\S+)$`, " ", `[\s\pZ]+`))
 
-// ParseAxis reads one of GridLines, and reports whether the line is such a one. What is no number makes the axis
-// invalid.
+// ParseAxis reads one of GridLines, also as a comment, and reports whether the line is such a one. What is no
+// number makes the axis invalid.
 func ParseAxis(line string) (tree.Axis, bool) {
 	match := gridLine.FindStringSubmatch(line)
 	if match == nil {
