@@ -215,3 +215,30 @@ func BenchmarkTreeOnly(b *testing.B) {
 		})
 	}
 }
+
+// intoADeadlock takes one step into a deadlock that earns 1 in each further step: γ/(1 − γ) under a discount γ.
+const intoADeadlock = `mdp module m x : [0..1]; [go] x=0 -> (x'=1); endmodule rewards x=1 : 1; endrewards`
+
+func TestADeadlockGoesOnEarning(t *testing.T) {
+	path := Write(t, "m.prism", intoADeadlock)
+	for property, want := range map[string]float64{"Rmax=? [Cdiscount=0.5]": 1, "Rmax=? [C<=4]": 3} {
+		o := check.Options{Model: mdp.Options{Property: property}, TreeOnly: true}
+		if got := Must(check.Tree(t.Context(), path, tree.Leaf("go"), o))(t).Evaluation.Value; !Close(got, want) {
+			t.Errorf("%s is %v, want %v", property, got, want)
+		}
+	}
+}
+
+func TestALimitOnTheSizeIsChecked(t *testing.T) {
+	path, leaf := Write(t, "m.prism", intoADeadlock), tree.Leaf("go")
+	root := tree.Split("x", 0, tree.Split("x", -1, leaf, leaf), tree.Split("x", 2, leaf, leaf))
+	for _, c := range []struct {
+		nodes, depth int
+		holds        bool
+	}{{3, 2, true}, {2, 2, false}, {3, 1, false}} {
+		o := check.Options{Model: mdp.Options{Property: "Pmax=? [F x=1]"}, MaxNodes: &c.nodes, MaxDepth: &c.depth}
+		if got := Must(check.Tree(t.Context(), path, root, o))(t); got.Holds != c.holds || got.IsTooLarge == c.holds {
+			t.Errorf("%+v: it holds: %t", c, got.Holds)
+		}
+	}
+}

@@ -66,6 +66,26 @@ func TestEstimatesUnderBoundsHoldTheExactValue(t *testing.T) {
 	}
 }
 
+func TestARunThatStillEarnsIsNotTakenToHaveEnded(t *testing.T) {
+	for _, steps := range []int{3, 1000} {
+		o := check.Simulation{Model: mdp.Options{Property: "Rmax=? [Cdiscount=0.9]"}, Runs: 1000, MaxSteps: steps}
+		if e := Must(check.Simulate(t.Context(), Write(t, "m", intoADeadlock), tree.Leaf("go"), o))(t)[0]; e.Low > 9 ||
+			e.High < 9 {
+			t.Errorf("with at most %d steps, got %+v, want an interval around 9", steps, e)
+		}
+	}
+}
+
+// If all n runs from a start succeed, the lower end for the risk r is (r/2)^(1/n).
+func TestTheStartsShareTheRisk(t *testing.T) {
+	path := Write(t, "m", `mdp module m x : [0..4]; [go] true -> (x'=4); endmodule init x<4 endinit`)
+	o := check.Simulation{Model: mdp.Options{Property: "Pmax=? [F x=4]"}, Runs: 40, Confidence: 0.9}
+	e := Must(check.Simulate(t.Context(), path, tree.Leaf("go"), o))(t)[0]
+	if want := math.Pow(0.1/4/2, 1.0/10); !Close(e.Low, want) {
+		t.Errorf("got %+v, want the lower end %v", e, want)
+	}
+}
+
 func TestAnEstimateDependsOnTheSeedAndNotOnTheJobs(t *testing.T) {
 	path := Write(t, "wall.prism", wall)
 	run := func(seed uint64, jobs int) check.Estimate {
