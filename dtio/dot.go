@@ -62,7 +62,7 @@ func parseDOT(file string, text []byte) (*tree.Node, []string, error) {
 		return nil, nil, pos.Errorf("this is PRISM's picture of a model, not a tree; if it is a strategy, %s", exportActions)
 	}
 	// The parser knows neither line breaks inside strings nor other encodings.
-	text = bytes.ToValidUTF8(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("?"))
+	text = source.UTF8(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")))
 	text = dotString.ReplaceAllFunc(text, func(s []byte) []byte {
 		if s[0] != '"' {
 			return s

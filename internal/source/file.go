@@ -11,9 +11,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 // MaxText is the most that is read of an input that must be held whole.
@@ -35,7 +32,7 @@ type File struct {
 	closer io.Closer
 }
 
-// Open opens a file, or standard input for "-". Compression and encoding are
+// Open opens a file, or standard input for "-". Compression is
 // told from the content, so the name's extension does not matter. Reading fails once ctx has ended.
 func Open(ctx context.Context, path string) (*File, error) {
 	if path == "-" {
@@ -75,36 +72,12 @@ func New(ctx context.Context, name string, raw io.Reader) (*File, error) {
 		return &File{Reader: bufio.NewReader(bytes.NewReader(nil)), Name: name, Archive: archive}, nil
 	}
 	size := archive.Size
-	f, err := decode(name, bufio.NewReaderSize(&lastingFault{from: onlyFile{archive}}, bufferSize))
+	f, err := decode(name, onlyFile{archive})
 	if err != nil {
 		return nil, err
 	}
 	f.size = size
 	return f, nil
-}
-
-// decode turns text as people save it into UTF-8.
-func decode(name string, r *bufio.Reader) (*File, error) {
-	head, err := r.Peek(4)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, Fault(name, err)
-	}
-	if order, ok := utf16Order(head); ok {
-		r = bufio.NewReaderSize(transform.NewReader(r, unicode.UTF16(order, unicode.UseBOM).NewDecoder()), bufferSize)
-	}
-	// Peek reports a fault only once.
-	if head, err = r.Peek(bufferSize); err != nil && !errors.Is(err, io.EOF) {
-		return nil, Fault(name, err)
-	}
-	if bytes.IndexByte(head, '\r') >= 0 && bytes.IndexByte(head, '\n') < 0 {
-		r = bufio.NewReaderSize(carriageReturns{r}, bufferSize)
-	}
-	for {
-		if head, _ := r.Peek(3); string(head) != "\uFEFF" {
-			return &File{Reader: r, Name: name}, nil
-		}
-		_, _ = r.Discard(3)
-	}
 }
 
 // interruptible reads until a context has ended.
@@ -118,32 +91,6 @@ func (r interruptible) Read(p []byte) (int, error) {
 		return 0, fmt.Errorf("stopped while reading: %w", err)
 	}
 	return r.from.Read(p[:min(len(p), bufferSize)])
-}
-
-// carriageReturns reads text whose lines end in CR alone.
-type carriageReturns struct{ io.Reader }
-
-func (c carriageReturns) Read(p []byte) (int, error) {
-	n, err := c.Reader.Read(p)
-	for i := range p[:n] {
-		if p[i] == '\r' {
-			p[i] = '\n'
-		}
-	}
-	return n, err
-}
-
-// utf16Order recognizes UTF-16 by its mark or, as every format begins with an
-// ASCII character, by a zero byte.
-func utf16Order(head []byte) (unicode.Endianness, bool) {
-	switch {
-	case len(head) < 2:
-	case head[0] == 0xff && head[1] == 0xfe, head[0] != 0 && head[1] == 0:
-		return unicode.LittleEndian, true
-	case head[0] == 0xfe && head[1] == 0xff, head[0] == 0 && head[1] != 0:
-		return unicode.BigEndian, true
-	}
-	return unicode.BigEndian, false
 }
 
 // Close releases the file. Nothing was written, so nothing can fail.

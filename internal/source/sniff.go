@@ -67,7 +67,7 @@ func (f Format) String() string {
 		UPPAALValues:     "a strategy of UPPAAL Stratego",
 		Config:           "a dtControl config",
 		Properties:       "a property file",
-		Binary:           "not text",
+		Binary:           "not text, or UTF-16 with no byte-order mark",
 	}[f]
 }
 

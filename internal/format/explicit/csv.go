@@ -214,5 +214,5 @@ func (r *csvReader) outputName(place int) (string, error) {
 	case isNumber:
 		return strings.ToLower(string(cell)), nil
 	}
-	return asUTF8(cell), nil
+	return string(source.UTF8(cell)), nil
 }

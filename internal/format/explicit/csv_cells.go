@@ -9,9 +9,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"dtshrink/internal/source"
 )
@@ -161,14 +158,6 @@ func tupleItems(cell []byte) [][]byte {
 func (r *csvReader) isValue(cell []byte) bool {
 	_, isNumber := r.parseNumber(cell)
 	return isNumber || missingValue.Match(cell) || tupleItems(cell) != nil
-}
-
-// asUTF8 reads text that is not UTF-8 as Windows-1252, in which Excel saves CSV.
-func asUTF8(text []byte) string {
-	if !utf8.Valid(text) {
-		text, _ = charmap.Windows1252.NewDecoder().Bytes(text) // every byte has a meaning
-	}
-	return string(text)
 }
 
 // keepsText matches the names that a spreadsheet leaves as they are. It would run =1+1, and rewrite 1-2, 007 and true.

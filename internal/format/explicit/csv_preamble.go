@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+
+	"dtshrink/internal/source"
 )
 
 var (
@@ -170,7 +172,7 @@ func (r *csvReader) header() (names []string) {
 		if r.isValue(cell) {
 			return nil
 		}
-		names = append(names, asUTF8(cell))
+		names = append(names, string(source.UTF8(cell)))
 	}
 	return names
 }
@@ -214,7 +216,7 @@ func (r *csvReader) listedNames() (names []string) {
 	}
 	mark := slices.IndexFunc(line.cells, func(cell []byte) bool { return string(cell) == ActionsMark })
 	for _, cell := range line.cells {
-		names = append(names, fromText(asUTF8(cell)))
+		names = append(names, fromText(string(source.UTF8(cell))))
 	}
 	if mark >= 0 {
 		names, r.actionNames = names[:mark], names[mark+1:]
