@@ -47,19 +47,9 @@ type jsonTerm struct {
 	Factors     []string        `json:"factors"` // only dtshrink writes it, for a name that looks like a product
 }
 
-// decodeLarge decodes a tree or a scheduler. The standard library takes about four times as long, but it
-// tells where a fault is, so it reads any text that goccy/go-json refuses.
-func decodeLarge[T any](file string, text []byte, v *T) error {
-	if json.Unmarshal(text, v) == nil {
-		return nil
-	}
-	*v = *new(T)
-	return source.DecodeJSON(file, text, v)
-}
-
 func parseJSON(file string, text []byte) (*tree.Node, *Job, error) {
 	var root jsonNode
-	if err := decodeLarge(file, text, &root); err != nil {
+	if err := source.DecodeJSON(file, text, &root); err != nil {
 		return nil, nil, err
 	}
 	if root.Actions == nil && root.Split == nil && root.Children == nil {

@@ -5,12 +5,14 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"dtshrink/internal/source"
 )
 
 func agreeOn[T any](t *testing.T, text string) {
 	t.Helper()
 	var got, want T
-	gotErr, wantErr := decodeLarge("f", []byte(text), &got), json.Unmarshal([]byte(text), &want)
+	gotErr, wantErr := source.DecodeJSON("f", []byte(text), &got), json.Unmarshal([]byte(text), &want)
 	if (gotErr == nil) != (wantErr == nil) || gotErr == nil && !reflect.DeepEqual(got, want) {
 		t.Errorf("%q: got %+v and %v, but the standard library gives %+v and %v", text, got, gotErr, want, wantErr)
 	}

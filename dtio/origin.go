@@ -2,9 +2,10 @@ package dtio
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"strings"
+
+	json "github.com/goccy/go-json"
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/format/prism"

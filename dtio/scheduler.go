@@ -41,7 +41,7 @@ type schedulerReader struct {
 
 func parseScheduler(ctx context.Context, file string, text []byte) (*bind.Scheduler, error) {
 	var rows []stormRow
-	if err := decodeLarge(file, text, &rows); err != nil {
+	if err := source.DecodeJSON(file, text, &rows); err != nil {
 		return nil, err
 	}
 	r := &schedulerReader{bind.Scheduler{File: file}, map[string]*bind.Origin{}}

@@ -2,12 +2,14 @@ package source
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"strings"
+
+	json "github.com/goccy/go-json"
 )
 
-// DecodeJSON decodes text into v, and reports faults by line and column.
+// DecodeJSON decodes text into v, and reports faults by line and column. The standard library would take about four
+// times as long for a large tree.
 func DecodeJSON[T any](file string, text []byte, v *T) error {
 	if len(bytes.TrimSpace(text)) == 0 {
 		return Errorf(file, "the file is empty")

@@ -2,10 +2,11 @@ package explicit
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
+
+	json "github.com/goccy/go-json"
 
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/sparse"

@@ -2,8 +2,9 @@ package jani
 
 import (
 	"bytes"
-	"encoding/json"
 	"unicode/utf8"
+
+	json "github.com/goccy/go-json"
 
 	"dtshrink/internal/source"
 )

@@ -4,8 +4,9 @@ package umb
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
+
+	json "github.com/goccy/go-json"
 )
 
 // Index is the part of index.json that bears on an MDP.
