@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -41,17 +42,9 @@ func RecordedGoal(job *dtio.Job) (reduce.Goal, bool) {
 // Table checks that a tree meets a goal in every state of a table. To check only that it plays allowed actions, use
 // table.Table.Check.
 func Table(ctx context.Context, t *table.Table, root *tree.Node, goal reduce.Goal) (table.Verdict, error) {
-	handle, rule := (*allowed.Handle)(t), allowed.One
-	switch goal {
-	case reduce.KeepSets:
-		rule = allowed.Exactly
-	case reduce.MinNorm, reduce.MaxNorm:
-		rows, err := handle.Table().Preferring(goal == reduce.MaxNorm)
-		if err != nil {
-			return table.Verdict{}, err
-		}
-		handle = allowed.NewHandle(rows, handle.Categories())
+	if goal < reduce.KeepSets || goal > reduce.MaxNorm {
+		return table.Verdict{}, fmt.Errorf("unknown goal %d", goal)
 	}
-	verdict, err := handle.Judge(ctx, root, rule)
-	return table.Verdict(verdict), err
+	found, err := (*allowed.Handle)(t).Judge(ctx, root, allowed.Goals[goal])
+	return table.Verdict(found), err
 }

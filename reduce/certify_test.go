@@ -45,7 +45,7 @@ func TestACheckpointDoesNotTrustTheSearch(t *testing.T) {
 		written = append(written, root)
 		return nil
 	}})
-	written, r.saves = nil, pacer{} // the tree that the run started from was written
+	written, r.saves = nil, portfolio.Pacer{} // the tree that the run started from was written
 	Must(0, r.report(t.Context()))(t)
 	if len(written) > 0 {
 		t.Errorf("the checkpoint has a tree of %d nodes that misses the budget", written[0].Size())

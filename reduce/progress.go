@@ -31,7 +31,7 @@ func (r *reduction) report(ctx context.Context) error {
 	if r.Checkpoint == nil || best.Tree == r.saved {
 		return nil
 	}
-	return r.saves.ifDue(func() error {
+	return r.saves.IfDue(func() error {
 		r.saved = best.Tree
 		c, err := r.accept(ctx, best.Tree)
 		if c != nil {
@@ -39,22 +39,6 @@ func (r *reduction) report(ctx context.Context) error {
 		}
 		return err
 	})
-}
-
-// pacer keeps checkpoints to one part in saveShare of the time.
-type pacer struct{ next time.Time }
-
-const saveShare = 10
-
-// ifDue saves a checkpoint, unless the last one is too recent.
-func (p *pacer) ifDue(save func() error) error {
-	began := time.Now()
-	if began.Before(p.next) {
-		return nil
-	}
-	err := save()
-	p.next = began.Add(saveShare * time.Since(began))
-	return err
 }
 
 // worthTiming is the expected duration from which a certificate is timed.

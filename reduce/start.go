@@ -32,7 +32,7 @@ type reduction struct {
 	resultScore float64
 	latest      provedTree       // the tree that was last accepted
 	saved       *compressed.Tree // at the last checkpoint
-	saves       pacer
+	saves       portfolio.Pacer
 }
 
 // measure values the models and the input, and applies the budget.

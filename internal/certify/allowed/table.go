@@ -17,26 +17,6 @@ import (
 	"dtshrink/tree"
 )
 
-// Rule says which actions a leaf may have, given those that a state allows.
-type Rule int
-
-// The rules.
-const (
-	Exactly Rule = iota // all the allowed actions, and no other
-	One                 // a single one of them
-	Some                // any of them
-)
-
-// obeys reports whether the actions of a leaf obey a rule. Both lists are sorted, and have no repeats.
-func obeys[T int32 | string](rule Rule, leaf, allowed []T) bool {
-	isForbidden := func(action T) bool {
-		_, found := slices.BinarySearch(allowed, action)
-		return !found
-	}
-	return len(leaf) > 0 && !slices.ContainsFunc(leaf, isForbidden) &&
-		(rule == Some || rule == One && len(leaf) == 1 || rule == Exactly && len(leaf) == len(allowed))
-}
-
 // Bound is a tree that has been read against a table.
 type Bound struct {
 	*tabular.Reading
@@ -73,9 +53,6 @@ func NewHandle(t *tabular.Table, categories map[string][]string) *Handle {
 
 // Table returns the table.
 func (h *Handle) Table() *tabular.Table { return h.table }
-
-// Categories returns the names of the categories.
-func (h *Handle) Categories() map[string][]string { return h.categories }
 
 // values lets the tests of a tree read the states of the table.
 func (h *Handle) values(reading *tabular.Reading) bind.Values {
@@ -225,7 +202,8 @@ type Fault struct {
 	Cut bool
 }
 
-// Check counts the states in which the tree breaks a rule, and returns the first of them, up to a number.
+// Check counts the states in which the tree breaks a rule, and returns the first of them, up to a number. The table
+// must be the one Under that rule.
 func (b *Bound) Check(ctx context.Context, rule Rule, most int) (wrong int, first []Fault, err error) {
 	const checkEvery = 1 << 12
 	for s := range b.table.States() {
@@ -252,6 +230,10 @@ const mostExamples = 5
 
 // Judge checks a tree in every state of the table, and words the first faults.
 func (h *Handle) Judge(ctx context.Context, root *tree.Node, rule Rule) (Verdict, error) {
+	h, err := h.Under(rule)
+	if err != nil {
+		return Verdict{}, err
+	}
 	bound, err := h.Bind(root)
 	if err != nil {
 		return Verdict{}, err

@@ -109,3 +109,19 @@ func Jobs(option int) (int, error) {
 	}
 	return option, nil
 }
+
+// Pacer keeps checkpoints to one part in saveShare of the time.
+type Pacer struct{ next time.Time }
+
+const saveShare = 10
+
+// IfDue saves a checkpoint, unless the last one is too recent.
+func (p *Pacer) IfDue(save func() error) error {
+	began := time.Now()
+	if began.Before(p.next) {
+		return nil
+	}
+	err := save()
+	p.next = began.Add(saveShare * time.Since(began))
+	return err
+}

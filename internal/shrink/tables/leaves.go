@@ -1,4 +1,4 @@
-package reduce
+package tables
 
 import (
 	"context"
@@ -20,14 +20,14 @@ import (
 const mostLeafCells = 1 << 26
 
 // fromTree makes a row of each leaf of a tree. A tree with tests other than <= and == gets no rows, and is only pruned.
-func (r *tableReduction) fromTree(ctx context.Context, input *tree.Node) error {
-	r.tableTask = &tableTask{namer: treetext.ColumnNamer(r.Names.Vars)}
+func (r *reduction) fromTree(ctx context.Context, input *tree.Node) error {
+	r.task = &task{namer: treetext.ColumnNamer(r.Vars)}
 	controller, err := r.numberActions(input)
 	if err != nil {
 		return err
 	}
 	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
-		agrees, err := allowed.Agrees(ctx, controller, root, r.rule())
+		agrees, err := allowed.Agrees(ctx, controller, root, r.Rule)
 		return agrees && !r.testsIgnored(root), err
 	}
 	r.conflict = func([]int32) string { return "the actions of the tree depend on that" }
@@ -60,7 +60,7 @@ func (r *tableReduction) fromTree(ctx context.Context, input *tree.Node) error {
 }
 
 // checkIgnored puts the ignored variables in the tree's own names, and refuses those that nothing has.
-func (r *tableReduction) checkIgnored(tested []string) error {
+func (r *reduction) checkIgnored(tested []string) error {
 	r.Ignore = slices.Clone(r.Ignore)
 	for i, name := range r.Ignore {
 		column, isColumn := feature.Column(name)
@@ -70,7 +70,7 @@ func (r *tableReduction) checkIgnored(tested []string) error {
 		})
 		if own >= 0 {
 			r.Ignore[i] = tested[own]
-		} else if !isColumn && !slices.Contains(r.Names.Vars, name) {
+		} else if !isColumn && !slices.Contains(r.Vars, name) {
 			return fmt.Errorf("--ignore has %q, which the tree does not test%s", name, source.Nearest(name, tested))
 		}
 	}
@@ -79,12 +79,12 @@ func (r *tableReduction) checkIgnored(tested []string) error {
 
 // numberActions lists the actions of a tree. It returns the tree with the user's names, and with only those actions
 // in a leaf among which the goal lets it choose.
-func (r *tableReduction) numberActions(input *tree.Node) (_ *tree.Node, err error) {
+func (r *reduction) numberActions(input *tree.Node) (_ *tree.Node, err error) {
 	leaves := feature.Actions(input)
 	slices.SortFunc(leaves, func(a, b string) int {
 		return tabular.CompareActions(tabular.ParseAction(a), tabular.ParseAction(b))
 	})
-	named, numbers, bySpelling := tabular.Namer(leaves, r.Names.Actions), map[string]int32{}, map[string]int32{}
+	named, numbers, bySpelling := tabular.Namer(leaves, r.Actions), map[string]int32{}, map[string]int32{}
 	for _, leaf := range leaves {
 		name, err := named(leaf)
 		if err != nil {
@@ -117,7 +117,7 @@ func (r *tableReduction) numberActions(input *tree.Node) (_ *tree.Node, err erro
 
 // addColumns makes a column of each variable, whose bins lie between the tree's bounds on it, and of each equality.
 // The result thus keeps those bounds to their last digit, as it must to agree with the tree at every point.
-func (r *tableReduction) addColumns(controller *tree.Node) {
+func (r *reduction) addColumns(controller *tree.Node) {
 	bounds, known := map[string][]float64{}, map[string]bool{}
 	for _, n := range feature.Nodes(controller) {
 		switch t := n.Test; {
@@ -139,7 +139,7 @@ func (r *tableReduction) addColumns(controller *tree.Node) {
 }
 
 // addLeaves adds a row for each leaf that a point can come to.
-func (r *tableReduction) addLeaves(ctx context.Context, controller *tree.Node) error {
+func (r *reduction) addLeaves(ctx context.Context, controller *tree.Node) error {
 	low, high := make([]int32, len(r.columns)), make([]int32, len(r.columns))
 	for i, c := range r.columns {
 		high[i] = int32(c.bounds)
@@ -179,7 +179,7 @@ func (r *tableReduction) addLeaves(ctx context.Context, controller *tree.Node) e
 	return ctx.Err()
 }
 
-func (t *tableTask) addRow(low, high []int32, actions []string, numbers, sets map[string]int32) {
+func (t *task) addRow(low, high []int32, actions []string, numbers, sets map[string]int32) {
 	var set []int32
 	for _, name := range actions {
 		set = append(set, numbers[name])

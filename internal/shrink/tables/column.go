@@ -1,4 +1,4 @@
-package reduce
+package tables
 
 import (
 	"sort"
@@ -30,7 +30,7 @@ func lastAtMost(values []float64) func(x float64) int32 {
 }
 
 // cutFinder returns a function that gives the cut for a test, if the result may use it.
-func (t *tableTask) cutFinder() func(*tree.Test) (partition.Cut, bool) {
+func (t *task) cutFinder() func(*tree.Test) (partition.Cut, bool) {
 	variables, tests := map[string]int32{}, map[string]int32{}
 	for i, c := range t.columns {
 		if c.test != nil {
@@ -53,7 +53,7 @@ func (t *tableTask) cutFinder() func(*tree.Test) (partition.Cut, bool) {
 }
 
 // imported converts a tree as far as the result may use its tests. A subtree with any other test becomes a leaf.
-func (t *tableTask) imported(root *tree.Node) *partition.Tree {
+func (t *task) imported(root *tree.Node) *partition.Tree {
 	cutOf := t.cutFinder()
 	var convert func(n *tree.Node) *partition.Tree
 	convert = func(n *tree.Node) *partition.Tree {
@@ -67,7 +67,7 @@ func (t *tableTask) imported(root *tree.Node) *partition.Tree {
 	return convert(root)
 }
 
-func (r *tableReduction) exported(t *partition.Tree) *tree.Node {
+func (r *reduction) exported(t *partition.Tree) *tree.Node {
 	if t.Yes == nil {
 		return r.leafOf(t.Labels)
 	}

@@ -1,4 +1,4 @@
-package reduce
+package tables
 
 import (
 	"errors"
@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"dtshrink/mdp"
+	"dtshrink/internal/certify/allowed"
 	"dtshrink/table"
 	"dtshrink/tree"
 )
@@ -23,9 +23,9 @@ func TestAWrongTreeForATableNeverLeaves(t *testing.T) {
 	right := tree.Split("x", 0.5, tree.Leaf("a"), tree.Leaf("b"))
 	for _, isAlone := range []bool{false, true} {
 		saved := 0
-		r := &tableReduction{TableOptions: TableOptions{Warn: func(string) {}, Names: mdp.Names{Vars: []string{"x", "y"}},
+		r := &reduction{Options: Options{Rule: allowed.Exactly, Warn: func(string) {}, Vars: []string{"x", "y"},
 			Ignore: []string{"y"}, Checkpoint: func(*tree.Node) error { saved++; return nil }}}
-		err := r.fromTable(t.Context(), rows, nil)
+		err := r.fromTable(t.Context(), (*allowed.Handle)(rows), nil)
 		if isAlone {
 			err = r.fromTree(t.Context(), right)
 		}

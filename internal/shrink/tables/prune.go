@@ -1,4 +1,4 @@
-package reduce
+package tables
 
 import (
 	"cmp"
@@ -15,16 +15,16 @@ import (
 // pruned returns a tree without the branches that no point takes, and without the tests that make no difference.
 // Unless the sets are to be kept, it then has one action in each leaf. Where a multi-way test has no branch for a
 // value, a tree alone falls back, and so must the result. A table lists no such state, if the tree fits it.
-func (r *tableReduction) pruned(root *tree.Node, isAlone bool) *tree.Node {
-	p := pruning{path: allowed.Path{Grid: r.grid}, keepsFallback: isAlone, mayNarrow: r.Goal != KeepSets}
-	if root = p.prune(root); r.Goal == KeepSets {
+func (r *reduction) pruned(root *tree.Node, isAlone bool) *tree.Node {
+	p := pruning{path: allowed.Path{Grid: r.grid}, keepsFallback: isAlone, mayNarrow: r.Rule != allowed.Exactly}
+	if root = p.prune(root); r.Rule == allowed.Exactly {
 		return grid.With(root, r.grid)
 	}
 	byNorm := func(a, b string) int {
 		return cmp.Compare(tabular.ParseAction(a).Norm(), tabular.ParseAction(b).Norm())
 	}
 	one := func(names []string) []string { return []string{slices.MinFunc(names, byNorm)} }
-	if r.Goal == MaxNorm {
+	if r.Rule == allowed.GreatestNorm {
 		one = func(names []string) []string { return []string{slices.MaxFunc(names, byNorm)} }
 	}
 	p.mayNarrow = false

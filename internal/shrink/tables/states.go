@@ -1,4 +1,4 @@
-package reduce
+package tables
 
 import (
 	"context"
@@ -12,20 +12,17 @@ import (
 	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
-	"dtshrink/table"
 	"dtshrink/tree"
 )
 
 // fromTable makes a row of each state of a table.
-func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *tree.Node) (err error) {
-	rows := (*allowed.Handle)(t).Table()
-	if r.Goal == MinNorm || r.Goal == MaxNorm {
-		if rows, err = rows.Preferring(r.Goal == MaxNorm); err != nil {
-			return err
-		}
+func (r *reduction) fromTable(ctx context.Context, t *allowed.Handle, input *tree.Node) error {
+	handle, err := t.Under(r.Rule)
+	if err != nil {
+		return err
 	}
-	handle := allowed.NewHandle(rows, (*allowed.Handle)(t).Categories())
-	r.tableTask = &tableTask{actions: rows.Actions, sets: rows.Sets, states: rows.States(),
+	rows := handle.Table()
+	r.task = &task{actions: rows.Actions, sets: rows.Sets, states: rows.States(),
 		namer: treetext.ColumnNamer(rows.Names())}
 	r.Set, r.grid = rows.Set, rows.Grid()
 	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
@@ -33,7 +30,7 @@ func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *t
 		if err != nil {
 			return false, err
 		}
-		wrong, _, err := bound.Check(ctx, r.rule(), 0)
+		wrong, _, err := bound.Check(ctx, r.Rule, 0)
 		return wrong == 0 && !r.testsIgnored(root), err
 	}
 	r.conflict = func(point []int32) string { return r.describeConflict(rows, point) }
@@ -57,7 +54,7 @@ func (r *tableReduction) fromTable(ctx context.Context, t *table.Table, input *t
 	return r.addInput(ctx, handle, input)
 }
 
-func (t *tableTask) add(c column, bins []int32) {
+func (t *task) add(c column, bins []int32) {
 	t.columns, t.Low, t.High = append(t.columns, c), append(t.Low, bins), append(t.High, bins)
 }
 
@@ -65,7 +62,7 @@ func (t *tableTask) add(c column, bins []int32) {
 const mostTestCells = 1 << 26
 
 // addInput makes a column of each test of the input that is no bound, and keeps the input if it is correct.
-func (r *tableReduction) addInput(ctx context.Context, handle *allowed.Handle, input *tree.Node) error {
+func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input *tree.Node) error {
 	bound, err := handle.Bind(input)
 	if err != nil {
 		return fmt.Errorf("reading the tree against the table: %w", err)
@@ -105,7 +102,7 @@ func (r *tableReduction) addInput(ctx context.Context, handle *allowed.Handle, i
 }
 
 // addTest makes a column of the n-th test of the input, and reports whether it could.
-func (r *tableReduction) addTest(bound *allowed.Bound, test *tree.Test, n int) bool {
+func (r *reduction) addTest(bound *allowed.Bound, test *tree.Test, n int) bool {
 	branch, err := bound.Branch(test)
 	if err != nil || test.Kind == tree.MultiWay || n*r.states > mostTestCells {
 		return false
@@ -121,12 +118,12 @@ func (r *tableReduction) addTest(bound *allowed.Bound, test *tree.Test, n int) b
 }
 
 // isIgnored reports whether a test reads a variable that is to be ignored.
-func (r *tableReduction) isIgnored(t *tree.Test) bool {
+func (r *reduction) isIgnored(t *tree.Test) bool {
 	return slices.ContainsFunc(feature.Reads(t),
 		func(name string) bool { return slices.Contains(r.Ignore, r.namer(name)) })
 }
 
-func (r *tableReduction) testsIgnored(root *tree.Node) bool {
+func (r *reduction) testsIgnored(root *tree.Node) bool {
 	return slices.ContainsFunc(feature.Nodes(root),
 		func(n *tree.Node) bool { return n.Test != nil && r.isIgnored(n.Test) })
 }
@@ -134,7 +131,7 @@ func (r *tableReduction) testsIgnored(root *tree.Node) bool {
 const mostConflicting = 5 // states in a message
 
 // describeConflict lists states at a point, each of which allows other actions.
-func (r *tableReduction) describeConflict(t *tabular.Table, point []int32) string {
+func (r *reduction) describeConflict(t *tabular.Table, point []int32) string {
 	var lines []string
 	listed := map[int32]bool{}
 	for s, set := range t.Set {

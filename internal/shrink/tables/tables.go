@@ -1,0 +1,216 @@
+// Package tables shrinks a controller that has no model: a table, a tree, or both. It turns the controller into the
+// rows and columns of package partition, and has package allowed check what that finds.
+package tables
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
+	"dtshrink/internal/model/tabular"
+	"dtshrink/internal/shrink/partition"
+	"dtshrink/internal/shrink/portfolio"
+	"dtshrink/tree"
+)
+
+// Options is the internal form of reduce.TableOptions.
+type Options struct {
+	Rule          allowed.Rule
+	Ignore        []string
+	Vars, Actions []string // the names for a tree that has no table
+	Resume        *tree.Node
+	Timeout       time.Duration
+	Seed          uint64
+	Jobs          int
+	Warn          func(message string)
+	Progress      func(nodes int)
+	Checkpoint    func(*tree.Node) error
+}
+
+// Result is the internal form of reduce.TableResult.
+type Result struct {
+	Tree               *tree.Node
+	States, LowerBound int
+	Status             portfolio.Status
+}
+
+// ErrConflict is reduce.ErrConflict.
+var ErrConflict = errors.New("no tree plays the controller")
+
+// task is a controller in the form of rows and columns, with the way back to trees.
+type task struct {
+	partition.Problem
+	columns []column
+	actions []tabular.Action
+	// sets holds the allowed actions, as indices in actions. Under the rule Exactly, a label is an index in sets.
+	sets   [][]int32
+	states int
+	// namer gives a numbered column of a tree its name.
+	namer func(string) string
+	// check reports whether a tree is correct.
+	check func(ctx context.Context, root *tree.Node) (bool, error)
+	// grid is what the result records: that of the table, or else that of the input.
+	grid []tree.Axis
+	// conflict describes the states at a point that need different actions.
+	conflict func(point []int32) string
+}
+
+// reduction is one call of Shrink.
+type reduction struct {
+	Options
+	*task
+	given *tree.Node // the smallest correct tree from outside the search
+	saves portfolio.Pacer
+}
+
+// Shrink is reduce.Table. Either the table or the input may be nil.
+func Shrink(ctx context.Context, t *allowed.Handle, input *tree.Node, o Options) (*Result, error) {
+	r, timer := &reduction{Options: o}, portfolio.Start(o.Timeout)
+	if err := r.checkOptions(t, input); err != nil {
+		return nil, err
+	}
+	whole, cancel := timer.Whole(ctx)
+	defer cancel()
+	var err error
+	if t != nil {
+		err = r.fromTable(whole, t, input)
+	} else {
+		err = r.fromTree(whole, input)
+	}
+	var stopped error
+	if portfolio.Ended(err) && r.given != nil {
+		stopped = err
+	} else if err != nil {
+		return nil, err
+	}
+	result := &Result{Tree: r.given, States: r.states}
+	if r.Set != nil && stopped == nil {
+		searching, cancel := timer.Less(min(finishTime+time.Duration(r.states)*checkTime, timer.Left()/2)).Whole(ctx)
+		defer cancel()
+		if stopped = r.search(searching, input, result); stopped != nil && (!portfolio.Ended(stopped) || result.Tree == nil) {
+			return nil, stopped
+		}
+	}
+	if err := r.certify(context.WithoutCancel(ctx), result.Tree); err != nil {
+		return nil, err
+	}
+	if result.Status = portfolio.StatusOf(ctx, stopped); result.Tree.Size() == result.LowerBound {
+		result.Status = portfolio.Optimal
+	}
+	return result, nil
+}
+
+// Under a timeout, the search leaves finishTime + states·checkTime for checking and writing the result.
+const (
+	finishTime = 150 * time.Millisecond
+	checkTime  = 400 * time.Nanosecond
+)
+
+func (r *reduction) checkOptions(t *allowed.Handle, input *tree.Node) (err error) {
+	if r.Warn == nil {
+		r.Warn = func(string) {}
+	}
+	if t == nil && input == nil {
+		return errors.New("there is neither a table nor a tree")
+	}
+	for _, root := range []*tree.Node{input, r.Resume} {
+		if root != nil {
+			err = cmp.Or(err, root.Validate())
+		}
+	}
+	jobs, errJobs := portfolio.Jobs(r.Jobs)
+	r.Jobs = jobs
+	return cmp.Or(err, errJobs)
+}
+
+// narrower returns a function that gives the allowed actions among which the goal lets a leaf choose.
+func (r *reduction) narrower() func(set []int32) ([]int32, error) {
+	if !r.Rule.IsByNorm() {
+		return func(set []int32) ([]int32, error) { return set, nil }
+	}
+	return tabular.Preference(r.actions, r.Rule == allowed.GreatestNorm)
+}
+
+// search puts the best tree into the result, unless the given one is smaller.
+func (r *reduction) search(ctx context.Context, input *tree.Node, result *Result) error {
+	if r.Sets = r.sets; r.Rule == allowed.Exactly {
+		r.Sets = nil
+		for i := range r.sets {
+			r.Sets = append(r.Sets, []int32{int32(i)})
+		}
+	}
+	o := partition.Options{Seed: r.Seed, Jobs: r.Jobs}
+	if r.Timeout > 0 {
+		o.Deadline, _ = ctx.Deadline()
+	}
+	for _, hint := range []*tree.Node{input, r.Resume} {
+		if hint != nil {
+			o.Hints = append(o.Hints, r.imported(hint))
+		}
+	}
+	o.Improved = func(size int, get func() *partition.Tree) error { return r.improved(ctx, size, get) }
+	found, err := partition.Solve(ctx, r.Problem, o)
+	if conflict, ok := errors.AsType[*partition.Conflict](err); ok {
+		return fmt.Errorf("%w without testing %s: %s", ErrConflict, strings.Join(r.Ignore, ", "), r.conflict(conflict.Point))
+	}
+	// The bound counts tests with two answers, and one multi-way test may do the work of many.
+	isMultiWay := func(n *tree.Node) bool { return n.Test != nil && n.Test.Kind == tree.MultiWay }
+	if !slices.ContainsFunc(feature.Nodes(input), isMultiWay) {
+		result.LowerBound = found.LowerBound
+	}
+	if found.Tree != nil {
+		if root := grid.With(r.exported(found.Tree), r.grid); r.given == nil || root.Size() <= r.given.Size() {
+			result.Tree = root
+		}
+	}
+	return err
+}
+
+func (r *reduction) improved(ctx context.Context, size int, get func() *partition.Tree) error {
+	if r.Progress != nil {
+		r.Progress(size)
+	}
+	if r.Checkpoint == nil {
+		return nil
+	}
+	return r.saves.IfDue(func() error { return r.certify(ctx, grid.With(r.exported(get()), r.grid)) })
+}
+
+// certify checks a tree, and gives it to the checkpoint.
+func (r *reduction) certify(ctx context.Context, root *tree.Node) error {
+	if err := root.Validate(); err != nil {
+		return fmt.Errorf("the result cannot be written: %w", err)
+	}
+	switch isCorrect, err := r.check(ctx, root); {
+	case err != nil:
+		return err
+	case !isCorrect:
+		return errors.New("the tree that was found failed its check, which is a fault in dtshrink")
+	case r.Checkpoint != nil:
+		return r.Checkpoint(root)
+	}
+	return nil
+}
+
+// leafOf returns the leaf for some labels that all its states allow. Of several actions, it takes the least in norm.
+func (r *reduction) leafOf(labels []int32) *tree.Node {
+	var set []int32
+	if r.Rule == allowed.Exactly {
+		set = r.sets[labels[0]]
+	} else {
+		byNorm := func(a, b int32) int { return cmp.Compare(r.actions[a].Norm(), r.actions[b].Norm()) }
+		set = []int32{slices.MinFunc(labels, byNorm)}
+	}
+	leaf := tree.Leaf()
+	for _, action := range set {
+		leaf.Actions = append(leaf.Actions, r.actions[action].Name)
+	}
+	return leaf
+}
