@@ -162,12 +162,19 @@ func (c *checker) validate() error {
 	return nil
 }
 
+// limits returns what the options ask of a list of requirements.
+func (o Options) limits() requirement.Options {
+	own := requirement.Options{FromInput: o.Baseline == reduce.Input && o.Budget != nil, Strict: o.Strict,
+		MaxNodes: o.MaxNodes, MaxDepth: o.MaxDepth, Warn: o.Warn}
+	if o.Budget != nil {
+		own.Budget = new(requirement.BudgetHandle(*o.Budget).Budget())
+	}
+	return own
+}
+
 // limits returns the options for a list of requirements, given its length.
 func (c *checker) limits(problems int) requirement.Options {
-	o := requirement.Options{FromInput: c.Baseline == reduce.Input && c.Budget != nil, Strict: c.Strict, Warn: c.Warn}
-	if c.Budget != nil {
-		o.Budget = new(requirement.BudgetHandle(*c.Budget).Budget())
-	}
+	o := c.Options.limits()
 	// A budget that is too small to be proved is widened as reduce does it, or a result of reduce might fail here.
 	if o.OnlyReports = c.source == nil && c.record == nil; o.OnlyReports {
 		o.Warn = nil

@@ -3,7 +3,6 @@ package check
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -14,30 +13,19 @@ import (
 
 	"dtshrink/dtio"
 	"dtshrink/internal/certify/problem"
-	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/model/expr"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
 )
 
-// budgetFlags spells each kind of budget in a record, which has the requirements as the flags of the command.
-var budgetFlags = map[requirement.BudgetKind]string{
-	requirement.Normalized: "--error", requirement.Absolute: "--abs-error", requirement.Relative: "--rel-error",
-}
-
-// defaultBudget is how a record spells the zero reduce.Budget.
-const defaultBudget = "--error 0.01"
-
 // Record returns the record for a tree that is made for a model, under the requirements of o. Options.Model is not
 // used. Met is how the tree fares, or nil if that is not known yet.
 func Record(m *mdp.Model, o Options, met []mdp.Requirement) dtio.Job {
 	list := (*problem.Handle)(m).List()
-	if o.Model = mdp.Options(list.Options); m.HasThreshold() {
-		o.Budget = nil
-	}
-	job := dtio.Job{Property: m.Objective().Property, Constants: expr.Settings(o.Model.Constants),
-		Budget: strings.Join(o.flags(list.KeepError), " "), Properties: list.PropertyText, Name: list.PropertyName}
+	job := newJob(m.Objective().Property, verdict.AskedOfModel(list, o.limits()))
+	job.Constants, job.Properties, job.Name = expr.Settings(list.Options.Constants), list.PropertyText, list.PropertyName
 	isKeptQuery := func(p *problem.Problem) bool { return p.Kept && p.Objective.Threshold == nil }
 	job.FromInput = o.Input != nil && (o.Baseline == reduce.Input || slices.ContainsFunc(list.Problems, isKeptQuery))
 	if job.FromInput && !slices.ContainsFunc(met, func(q mdp.Requirement) bool { return q.Starts > 1 }) {
@@ -48,37 +36,15 @@ func Record(m *mdp.Model, o Options, met []mdp.Requirement) dtio.Job {
 	return job
 }
 
-func (o Options) flags(keepError float64) (flags []string) {
-	add := func(isSet bool, flag, value string) {
-		if isSet {
-			flags = append(flags, strings.TrimSpace(flag+" "+value))
-		}
-	}
-	if o.Budget != nil {
-		b := requirement.BudgetHandle(*o.Budget).Budget()
-		add(b.Kind == requirement.ByDefault, defaultBudget, "")
-		add(b.Kind != requirement.ByDefault, budgetFlags[b.Kind], fmt.Sprint(b.Loss))
-	}
-	if o.MaxNodes != nil {
-		add(true, "--max-nodes", strconv.Itoa(*o.MaxNodes))
-	}
-	if o.MaxDepth != nil {
-		add(true, "--depth", strconv.Itoa(*o.MaxDepth))
-	}
-	add(o.Baseline == reduce.Input, "--baseline", "input")
-	add(o.Strict, "--strict", "")
-	add(o.Model.From != "", "--from", source.ShellWord(o.Model.From))
-	for _, text := range o.Model.Keep {
-		add(true, "--keep", source.ShellWord(text))
-	}
-	for _, constants := range o.Model.Also {
-		add(true, "--also", source.ShellWord(expr.Settings(constants)))
-	}
-	add(o.Model.Ignore != nil, "--ignore",
-		source.ShellWord(strings.Join(slices.Sorted(slices.Values(o.Model.Ignore)), ",")))
-	add(o.Model.Tests != nil, "--tests", source.ShellWord(strings.Join(slices.Sorted(slices.Values(o.Model.Tests)), ",")))
-	add(o.Model.Keep != nil, "--keep-error", fmt.Sprint(keepError))
-	return flags
+// newJob returns a record that has only what was asked.
+func newJob(property string, asked verdict.Asked) dtio.Job {
+	job := dtio.Job{Property: property, Budget: asked.Flags()}
+	verdict.Put(&job, asked.Record())
+	return job
+}
+
+func askedIn(job *dtio.Job) (verdict.Asked, error) {
+	return verdict.In(job).Read(job.Property, job.Budget)
 }
 
 // WithRecord fills in what o leaves open from the record of a tree, which may be nil. The path is that of the model.
@@ -86,7 +52,7 @@ func (o Options) flags(keepError float64) (flags []string) {
 // The record counts only if o names no property, or the same one. It then gives the property, and each constant that
 // o does not set. If o has no requirement, it gives those too, which isUsed reports.
 func (o Options) WithRecord(ctx context.Context, path string, job *dtio.Job) (_ Options, isUsed bool, err error) {
-	if job == nil || job.Property == tableProperty || !o.isAbout(ctx, path, *job) {
+	if job == nil || job.Property == verdict.TableProperty || !o.isAbout(ctx, path, *job) {
 		return o, false, nil
 	}
 	isUsed = !o.HasRequirements()
@@ -96,14 +62,24 @@ func (o Options) WithRecord(ctx context.Context, path string, job *dtio.Job) (_ 
 			m.Property = job.Property
 		}
 	}
-	constants := settings(job.Constants)
+	constants := expr.ParseSettings(job.Constants)
 	maps.Copy(constants, o.Model.Constants)
 	if o.Model.Constants = constants; !isUsed {
 		return o, false, nil
 	}
-	o.record = job
-	if err := o.applyFlags(source.ShellWords(job.Budget)); err != nil {
-		return o, false, fmt.Errorf("the record of the tree: %w", err)
+	asked, err := askedIn(job)
+	if err != nil {
+		return o, false, err
+	}
+	o.record, o.ignored, o.Baseline = job, asked.Ignore, reduce.Optimum
+	o.Strict, o.MaxNodes, o.MaxDepth = asked.Strict, asked.MaxNodes, asked.MaxDepth
+	o.Model.From, o.Model.Keep, o.Model.Also = asked.From, asked.Keep, asked.Also
+	o.Model.KeepError = cmp.Or(asked.KeepError, o.Model.KeepError)
+	if asked.Budget != nil {
+		o.Budget = new(reduce.Budget(asked.Budget.Handle()))
+	}
+	if asked.FromInput {
+		o.Baseline = reduce.Input
 	}
 	return o, true, nil
 }
@@ -138,76 +114,6 @@ func (o Options) isAbout(ctx context.Context, path string, job dtio.Job) bool {
 	}
 	text, err := problem.MainText(ctx, path, problem.Options(m))
 	return err == nil && problem.IsSpeltAlike(text, job.Property) // loading the model reports the error
-}
-
-// settings reads constants as expr.Settings writes them.
-func settings(text string) map[string]string {
-	constants := map[string]string{}
-	for item := range strings.SplitSeq(text, ",") {
-		if name, value, ok := strings.Cut(item, "="); ok {
-			constants[strings.TrimSpace(name)] = strings.TrimSpace(value)
-		}
-	}
-	return constants
-}
-
-func (o *Options) applyFlags(words []string) error {
-	o.Baseline = reduce.Optimum
-	for ; len(words) > 0; words = words[1:] {
-		flag := words[0]
-		if flag == "--strict" {
-			o.Strict = true
-			continue
-		}
-		if words = words[1:]; len(words) == 0 {
-			return fmt.Errorf("%s has no value", flag)
-		}
-		if err := o.applyFlag(flag, words[0]); err != nil {
-			return fmt.Errorf("%s %s: %w", flag, words[0], err)
-		}
-	}
-	return nil
-}
-
-func (o *Options) applyFlag(flag, value string) error {
-	number, errNumber := strconv.ParseFloat(value, 64)
-	whole, errWhole := strconv.Atoi(value)
-	for kind, own := range budgetFlags {
-		if flag == own {
-			if o.Budget = new(reduce.Budget); flag+" "+value != defaultBudget {
-				*o.Budget = reduce.Budget(requirement.Budget{Kind: kind, Loss: number}.Handle())
-			}
-			return errNumber
-		}
-	}
-	switch flag {
-	case "--max-nodes":
-		o.MaxNodes = &whole
-		return errWhole
-	case "--depth":
-		o.MaxDepth = &whole
-		return errWhole
-	case "--keep-error":
-		o.Model.KeepError = &number
-		return errNumber
-	case "--baseline":
-		o.Baseline = reduce.Input
-	case "--from":
-		if o.Model.From != "" {
-			value = "(" + o.Model.From + ") | (" + value + ")"
-		}
-		o.Model.From = value
-	case "--keep":
-		o.Model.Keep = append(o.Model.Keep, value)
-	case "--also":
-		o.Model.Also = append(o.Model.Also, settings(value))
-	case "--ignore":
-		o.ignored = strings.Split(value, ",")
-	case "--tests": // it guided the search, and asks nothing of the value
-	default:
-		return errors.New("this release does not know the flag")
-	}
-	return nil
 }
 
 // recordedThresholds returns requirement.Options.Thresholds. Those of the record hold only for its own constants.

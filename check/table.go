@@ -4,39 +4,28 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"dtshrink/dtio"
 	"dtshrink/internal/certify/allowed"
-	"dtshrink/internal/source"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/reduce"
 	"dtshrink/table"
 	"dtshrink/tree"
 )
 
-// tableProperty stands for the property in the record of a tree that was made with no model.
-const tableProperty = "the allowed actions"
-
-// goalFlags spells each reduce.Goal in a record.
-var goalFlags = []string{"", "--determinize", "--prefer minnorm", "--prefer maxnorm"}
-
 // RecordOfTable returns the record for a tree that reduce.Table makes with some valid options.
 func RecordOfTable(o reduce.TableOptions) dtio.Job {
-	flags := goalFlags[o.Goal]
-	if o.Ignore != nil {
-		flags += " --ignore " + source.ShellWord(strings.Join(slices.Sorted(slices.Values(o.Ignore)), ","))
-	}
-	return dtio.Job{Property: tableProperty, Budget: strings.TrimSpace(flags)}
+	return newJob(verdict.TableProperty, verdict.AskedOfTable(allowed.Goals[o.Goal], o.Ignore))
 }
 
 // RecordedGoal returns the goal in a record from RecordOfTable. It reports false for any other record, and for nil.
 func RecordedGoal(job *dtio.Job) (reduce.Goal, bool) {
-	if job == nil || job.Property != tableProperty {
+	if job == nil {
 		return 0, false
 	}
-	flags, _, _ := strings.Cut(job.Budget, "--ignore")
-	i := slices.Index(goalFlags, strings.TrimSpace(flags))
-	return reduce.Goal(i), i >= 0
+	asked, err := askedIn(job)
+	i := slices.Index(allowed.Goals, asked.Rule)
+	return reduce.Goal(max(i, 0)), i >= 0 && err == nil
 }
 
 // Table checks that a tree meets a goal in every state of a table. To check only that it plays allowed actions, use

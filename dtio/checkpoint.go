@@ -2,9 +2,11 @@ package dtio
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"strings"
 
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/tree"
 )
 
@@ -12,7 +14,7 @@ import (
 type Job struct {
 	Property  string `json:"property"`
 	Constants string `json:"constants"`
-	Budget    string `json:"budget"` // any other settings that decide which trees are acceptable
+	Budget    string `json:"budget"` // all else that was asked, as the flags of the command
 
 	// Properties is the content of the property file, if Property and Budget refer to anything in it.
 	Properties string `json:"properties,omitempty"`
@@ -22,6 +24,32 @@ type Job struct {
 	// value that each requirement allowed, unless any had several starts.
 	FromInput  bool   `json:"from_input,omitempty"`
 	Thresholds string `json:"thresholds,omitempty"`
+
+	record
+}
+
+// record has what Job.Budget spells, as a struct. Files of earlier releases lack it.
+type record = verdict.Carried[verdict.Record]
+
+// jsonJob is a job in a file.
+type jsonJob struct {
+	Job
+	Asked *verdict.Asked `json:"asked,omitempty"`
+}
+
+// job returns the job of a file, which may have none. It warns if the file's two forms of what was asked disagree.
+func (j *jsonJob) job(file string) (job *Job, warnings []string) {
+	switch {
+	case j == nil:
+		return nil, nil
+	case j.Asked == nil:
+	case j.Asked.Flags() == j.Budget:
+		verdict.Put(&j.Job, j.Asked.Record())
+	default:
+		warnings = []string{fmt.Sprintf(`%s: in the record, "asked" says %q, but "budget" says %q, which is followed`,
+			file, j.Asked.Flags(), j.Budget)}
+	}
+	return &j.Job, warnings
 }
 
 // String joins the fields.
@@ -38,10 +66,14 @@ func (j Job) IsLike(other Job) bool {
 
 // WriteCheckpoint is WriteJSON with a job in the root, under the key dtshrink_job. Read returns it with the tree.
 func WriteCheckpoint(w io.Writer, root *tree.Node, job Job) error {
+	stored := jsonJob{Job: job}
+	if asked, agrees := verdict.In(&job).Asked(job.Budget); agrees {
+		stored.Asked = &asked
+	}
 	var stamp strings.Builder
 	encoder := json.NewEncoder(&stamp)
 	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(job); err != nil {
+	if err := encoder.Encode(stored); err != nil {
 		return err
 	}
 	return writeJSON(w, root, `, "dtshrink_job": `+strings.TrimSpace(stamp.String()))

@@ -22,7 +22,7 @@ type jsonNode struct {
 	Split    *jsonSplit        `json:"split"`
 	Edge     json.RawMessage   `json:"edge_label"`
 	Command  string            `json:"command"`       // only dtshrink writes it
-	Job      *Job              `json:"dtshrink_job"`  // only in the root
+	Job      *jsonJob          `json:"dtshrink_job"`  // only in the root
 	Grid     []jsonAxis        `json:"dtshrink_grid"` // only in the root
 }
 
@@ -47,7 +47,7 @@ type jsonTerm struct {
 	Factors     []string        `json:"factors"` // only dtshrink writes it, for a name that looks like a product
 }
 
-func parseJSON(file string, text []byte) (*tree.Node, *Job, error) {
+func parseJSON(file string, text []byte) (*tree.Node, *jsonJob, error) {
 	var root jsonNode
 	if err := source.DecodeJSON(file, text, &root); err != nil {
 		return nil, nil, err

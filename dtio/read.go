@@ -87,7 +87,9 @@ func parse(ctx context.Context, pos source.Pos, format source.Format, text []byt
 	var table *bind.Scheduler
 	switch word := bytes.TrimSpace(text); {
 	case format == source.TreeJSON:
-		c.Tree, c.Job, err = parseJSON(pos.File, text)
+		var stored *jsonJob
+		c.Tree, stored, err = parseJSON(pos.File, text)
+		c.Job, c.Warnings = stored.job(pos.File)
 	case format == source.TreeDOT:
 		c.Tree, c.Warnings, err = parseDOT(pos.File, text)
 	case format == source.SklearnText:

@@ -12,8 +12,8 @@ import (
 
 // Budget is the loss that a tree may have against a baseline. It is the internal form of reduce.Budget.
 type Budget struct {
-	Kind BudgetKind
-	Loss float64
+	Kind BudgetKind `json:"kind,omitempty"`
+	Loss float64    `json:"loss"`
 }
 
 // BudgetHandle is the underlying type of reduce.Budget.
@@ -26,14 +26,14 @@ func (b Budget) Handle() BudgetHandle { return BudgetHandle{b} }
 func (h BudgetHandle) Budget() Budget { return h.own }
 
 // BudgetKind is what a loss is measured in.
-type BudgetKind int
+type BudgetKind string
 
 // The kinds of budget.
 const (
-	ByDefault BudgetKind = iota
-	Normalized
-	Absolute
-	Relative
+	ByDefault  BudgetKind = ""
+	Normalized BudgetKind = "normalized"
+	Absolute   BudgetKind = "absolute"
+	Relative   BudgetKind = "relative"
 )
 
 // ErrInfiniteGap says that a Normalized budget has no meaning for a model.
@@ -127,7 +127,19 @@ type baseline struct {
 	asItIs bool    // the budget stands even if it is too small to be proved
 }
 
-const defaultShare = 0.01
+// DefaultShare is the loss of the default budget.
+const DefaultShare = 0.01
+
+// Under returns the budget that applies where random play has a value. The default is Normalized if that is finite.
+func (b Budget) Under(random float64) Budget {
+	switch {
+	case b.Kind != ByDefault:
+		return b
+	case math.IsInf(random, 0):
+		return Budget{Relative, DefaultShare}
+	}
+	return Budget{Normalized, DefaultShare}
+}
 
 // apply returns the limit that the budget sets for one start. Every doubt counts against the tree: the threshold is
 // the baseline's upper bound minus the least loss that the bounds allow. A tree is ruled out only below the
@@ -141,13 +153,10 @@ func (b Budget) apply(base baseline, r problem.Range, warn func(doubt, string)) 
 		}
 		return limit{stated: x, least: x, aim: x, ruledOut: x, scale: r.Scale()}, nil
 	}
-	if b.Kind == ByDefault {
-		b = Budget{Normalized, defaultShare}
-		if math.IsInf(r.Random.Value, 0) {
-			warn(infiniteRandom, "the random policy's value is infinite, so the budget is --rel-error 0.01")
-			b.Kind = Relative
-		}
+	if b.Kind == ByDefault && math.IsInf(r.Random.Value, 0) {
+		warn(infiniteRandom, fmt.Sprint("the random policy's value is infinite, so the budget is --rel-error ", DefaultShare))
 	}
+	b = b.Under(r.Random.Value)
 	if b.Kind == Normalized && math.IsInf(r.Random.Value, 0) {
 		return limit{}, ErrInfiniteGap
 	}

@@ -16,7 +16,7 @@ type Certificate struct {
 }
 
 // Accept is the gate through which every tree leaves the search. It values the tree on the whole
-// models, and returns nil unless the tree is valid, within MaxNodes, and proved to meet the list.
+// models, and returns nil unless the tree is valid, small enough, and proved to meet the list.
 func (l *List) Accept(ctx context.Context, root *tree.Node) (*Certificate, error) {
 	root = l.WithoutFallback(root)
 	if isValid := root.Validate() == nil; !isValid || !l.Fits(root) {
@@ -32,8 +32,10 @@ func (l *List) Accept(ctx context.Context, root *tree.Node) (*Certificate, error
 	return &Certificate{root, outcomes}, nil
 }
 
-// Fits reports whether a tree is within MaxNodes, if that is set.
-func (l *List) Fits(root *tree.Node) bool { return l.MaxNodes == nil || root.Size() <= *l.MaxNodes }
+// Fits reports whether a tree is within MaxNodes and MaxDepth.
+func (l *List) Fits(root *tree.Node) bool {
+	return (l.MaxNodes == nil || root.Size() <= *l.MaxNodes) && (l.MaxDepth == nil || root.Depth() <= *l.MaxDepth)
+}
 
 // Certify values a tree on the whole model of each requirement. It does not judge the values.
 func (l *List) Certify(ctx context.Context, root *tree.Node) (all Outcomes, err error) {

@@ -29,8 +29,8 @@ type Options struct {
 	FromInput bool
 	// Strict forbids the fallback in every state that the tree reaches, from the starts of any requirement.
 	Strict bool
-	// MaxNodes, if set, is the most inner nodes that a tree may have.
-	MaxNodes *int
+	// MaxNodes and MaxDepth, if set, limit the inner nodes of a tree, and those on one path.
+	MaxNodes, MaxDepth *int
 	// OnlyReports says that the list only judges a given policy. A budget then stands even if it is too small to be
 	// proved.
 	OnlyReports bool

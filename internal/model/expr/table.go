@@ -182,3 +182,14 @@ func Settings(constants map[string]string) string {
 	}
 	return strings.Join(items, ",")
 }
+
+// ParseSettings reads constants as Settings writes them.
+func ParseSettings(text string) map[string]string {
+	constants := map[string]string{}
+	for item := range strings.SplitSeq(text, ",") {
+		if name, value, ok := strings.Cut(item, "="); ok {
+			constants[strings.TrimSpace(name)] = strings.TrimSpace(value)
+		}
+	}
+	return constants
+}

@@ -1,0 +1,85 @@
+package verdict
+
+import (
+	"encoding/json"
+	"slices"
+
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/source"
+)
+
+// Asked is what is asked of a tree, beside its main property. The record in a tree's file has it as JSON.
+type Asked struct {
+	// Budget is nil if the main property has a threshold, or is only to be as good as it can.
+	Budget *requirement.Budget `json:"budget,omitempty"`
+	// FromInput says that the budget is measured from the input, and not from the optimum.
+	FromInput bool `json:"baseline_is_input,omitempty"`
+	MaxNodes  *int `json:"max_nodes,omitempty"`
+	MaxDepth  *int `json:"max_depth,omitempty"`
+	Strict    bool `json:"strict,omitempty"`
+
+	// These are as in mdp.Options.
+	From      string              `json:"from,omitempty"`
+	Keep      []string            `json:"keep,omitempty"`
+	KeepError *float64            `json:"keep_error,omitempty"`
+	Also      []map[string]string `json:"also,omitempty"`
+	Ignore    []string            `json:"ignore,omitempty"`
+	Tests     []string            `json:"tests,omitempty"`
+
+	// Rule is set for a tree that has no model.
+	Rule allowed.Rule `json:"rule,omitempty"`
+}
+
+// AskedOfModel returns what some limits ask, together with the options that the problems were loaded with.
+func AskedOfModel(problems *problem.List, o requirement.Options) Asked {
+	loaded := problems.Options
+	a := Asked{Budget: o.Budget, FromInput: o.FromInput, MaxNodes: o.MaxNodes, MaxDepth: o.MaxDepth, Strict: o.Strict,
+		From: loaded.From, Keep: loaded.Keep, Also: loaded.Also, Ignore: sorted(loaded.Ignore), Tests: sorted(loaded.Tests)}
+	if problems.Main().Objective.Threshold != nil {
+		a.Budget = nil
+	}
+	if a.Keep != nil {
+		a.KeepError = &problems.KeepError
+	}
+	return a
+}
+
+// AskedOfTable returns what is asked of a tree that has no model.
+func AskedOfTable(rule allowed.Rule, ignore []string) Asked {
+	return Asked{Rule: rule, Ignore: sorted(ignore)}
+}
+
+func sorted(names []string) []string { return slices.Sorted(slices.Values(names)) }
+
+// TableProperty stands for the property in the record of a tree that has no model.
+const TableProperty = "the allowed actions"
+
+// Record is an Asked as JSON. Unlike that it can be compared, as the dtio.Job that carries it must be.
+type Record string
+
+// Record encodes what is asked. The record is empty if a number is not finite.
+func (a Asked) Record() Record {
+	text, _ := json.Marshal(a)
+	return Record(text)
+}
+
+// Asked decodes a record, provided that it says the same as the line of flags that stands beside it.
+func (r Record) Asked(flags string) (a Asked, agrees bool) {
+	err := json.Unmarshal([]byte(r), &a)
+	return a, err == nil && a.Flags() == flags
+}
+
+// Read returns what a record asks. Where that is missing, or the flags were changed since, it reads the flags.
+func (r Record) Read(property, flags string) (Asked, error) {
+	if a, agrees := r.Asked(flags); agrees {
+		return a, nil
+	}
+	var a Asked
+	if property == TableProperty {
+		a.Rule = allowed.Exactly
+	}
+	err := a.applyFlags(source.ShellWords(flags))
+	return a, err
+}
