@@ -6,13 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"dtshrink/dtio"
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
 	"dtshrink/tree"
@@ -63,7 +63,11 @@ type Result struct {
 	Meanings []mdp.Meaning
 	// Solved is the whole model, if its optimum was needed.
 	Solved *mdp.Model
+
+	judged
 }
+
+type judged = verdict.Carried[*verdict.Verdict]
 
 // Requirement says how a tree fares on one property of one model, and why.
 type Requirement struct {
@@ -268,18 +272,19 @@ func (c *checker) judge(ctx context.Context, policy *mdp.Policy, solves bool) (*
 	if err != nil {
 		return nil, err
 	}
-	result.Evaluation, result.States = mdp.Evaluation(list.Evaluation(outcomes)), outcomes[0].States
+	var root *tree.Node
 	if policy != nil && inside(policy).Tree != nil {
-		root := inside(policy).Tree
-		result.Counter, result.Meanings = c.model().TestedCounter(root), policy.Meanings()
-		result.IsTooLarge = c.MaxNodes != nil && root.Size() > *c.MaxNodes || c.MaxDepth != nil && root.Depth() > *c.MaxDepth
+		root = inside(policy).Tree
+		result.Counter, result.Meanings, result.IsTooLarge = c.model().TestedCounter(root), policy.Meanings(), !list.Fits(root)
 	}
-	result.Holds = list.Accepts(outcomes) && !result.IsTooLarge
-	for k, report := range requirement.Reports[mdp.Bounds](list, outcomes) {
+	v := verdict.OfModel(list, root, outcomes)
+	v.Model.LacksPolicy = policy == nil
+	verdict.Put(result, v)
+	result.Holds, result.Evaluation, result.States = !v.Outcome().Fails(), mdp.Evaluation(v.Model.Evaluation), v.Model.Reached
+	for k, judged := range v.Model.Requirements {
 		own := list.All[k]
-		q := Requirement{Requirement: mdp.Requirement(report), FallbackStates: outcomes[k].AtRandom}
-		q.IsUnchecked = math.IsNaN(q.Threshold) && limits.IsFromInput(own.Objective, own.Kept)
-		result.Holds = result.Holds && !q.IsUnchecked
+		q := Requirement{Requirement: mdp.Requirement(requirement.As[mdp.Bounds](judged.Figures)),
+			IsUnchecked: judged.State == verdict.Unchecked, FallbackStates: outcomes[k].AtRandom}
 		if c.Explain && policy != nil {
 			if err := c.explain(ctx, &q, k, own.Tightest(outcomes[k]), inside(policy).All()[k]); err != nil {
 				return nil, own.Blame(err)

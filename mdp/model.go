@@ -116,10 +116,7 @@ func (m *Model) Initial(ctx context.Context) (states int, worst string, err erro
 	if err != nil {
 		return 0, "", err
 	}
-	if filter := p.Objective.Filter; filter != model.WorstOptimum && filter != model.First {
-		return p.Initials, "", nil
-	}
-	return p.Initials, p.Describe(p.State(p.Starts[r.Lead])), nil
+	return p.Initials, p.Lead(r), nil
 }
 
 // Evaluation is what a policy achieves.

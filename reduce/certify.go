@@ -10,6 +10,7 @@ import (
 
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/model"
 	"dtshrink/internal/shrink/compressed"
 	"dtshrink/internal/shrink/portfolio"
@@ -140,19 +141,22 @@ func (r *reduction) nearest(ctx context.Context) string {
 
 func (r *reduction) result(c *requirement.Certificate, history []portfolio.Finding, status synth.Status) *Result {
 	r.resultScore = r.list.Score(c.Outcomes).Value
+	v := verdict.OfModel(r.list, c.Tree, c.Outcomes)
 	result := &Result{
 		Tree:         c.Tree,
-		Evaluation:   mdp.Evaluation(r.list.Evaluation(c.Outcomes)),
+		Evaluation:   mdp.Evaluation(v.Model.Evaluation),
+		InputValue:   v.Model.InputValue,
 		Threshold:    r.list.Threshold(),
 		Status:       status,
 		Requirements: reports(r.list, c.Outcomes),
 	}
 	if r.MaxNodes == nil {
-		result.LowerBound = r.shrinker.LowerBound
+		result.LowerBound, v.Fewest = r.shrinker.LowerBound, new(r.shrinker.LowerBound)
 	}
 	if r.input != nil {
-		result.InputValue = new(r.list.Evaluation(r.list.Input).Value)
+		v.Input = r.input.Tree
 	}
+	verdict.Put(result, v)
 	result.InputNodes, result.InputDepth = r.inputSize(c.Tree)
 	result.Removed = removedBy(history, result.InputNodes, c.Tree.Size())
 	if r.isOptimal(c) {

@@ -12,6 +12,8 @@ import (
 // Check says how a policy fares on each requirement of a model, with a budget for the main objective. It also returns
 // what Model.Evaluate does. There is no input, so each query is measured from its optimum. With a nil policy, each
 // requirement has the values of its own optimum or, if it is OfEveryPolicy, of the worst policy.
+//
+// Deprecated: check.Policy does the same, and also takes an input and limits on the size.
 func Check(ctx context.Context, m *mdp.Model, policy *mdp.Policy, b Budget) (mdp.Evaluation, []mdp.Requirement, error) {
 	problems := (*problem.Handle)(m).List()
 	if policy != nil && (*bind.Handle)(policy).Policy().Model != problems.Main().Model {
@@ -37,8 +39,8 @@ func Check(ctx context.Context, m *mdp.Model, policy *mdp.Policy, b Budget) (mdp
 }
 
 func reports(list *requirement.List, outcomes requirement.Outcomes) (all []mdp.Requirement) {
-	for _, report := range requirement.Reports[mdp.Bounds](list, outcomes) {
-		all = append(all, mdp.Requirement(report))
+	for _, report := range list.Reports(outcomes) {
+		all = append(all, mdp.Requirement(requirement.As[mdp.Bounds](report)))
 	}
 	return all
 }

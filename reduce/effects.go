@@ -6,6 +6,7 @@ import (
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
 )
 
 // SideEffect is something that no requirement guards, and that is clearly worse under the result than under the input.
@@ -16,6 +17,7 @@ type SideEffect struct {
 	// Keep would guard it: as mdp.Options.From for OtherStarts, and otherwise in mdp.Options.Keep.
 	Keep string
 	// For OtherStarts, States counts the states that miss the budget now and met it before, and Of all states.
+	// With MaxNodes, States counts those from which the value is clearly worse.
 	States, Of int
 	// State is where the values are from: the start that lost most.
 	State             string
@@ -62,15 +64,17 @@ func (r *reduction) addEffects(ctx context.Context, result *Result) error {
 			return err
 		}
 	}
-	effects, unchecked := r.inspection.Run(ctx, policy)
-	for _, u := range unchecked {
-		result.Unchecked = append(result.Unchecked, u.What)
-		result.WhyUnchecked = append(result.WhyUnchecked, u.Why)
-	}
-	for _, e := range effects {
-		result.SideEffects = append(result.SideEffects,
-			SideEffect{Kind: SideEffectKind(e.Kind), Property: e.Property, Keep: e.Keep,
-				States: e.States, Of: e.Of, State: e.State, InputValue: e.Before, Value: e.After})
+	comparisons := r.inspection.Run(ctx, policy)
+	verdict.In(result).AddComparisons(comparisons)
+	for _, c := range comparisons {
+		if c.WhyUnchecked != "" {
+			result.Unchecked, result.WhyUnchecked = append(result.Unchecked, c.What), append(result.WhyUnchecked, c.WhyUnchecked)
+		}
+		if e := c.Effect; e != nil {
+			result.SideEffects = append(result.SideEffects,
+				SideEffect{Kind: SideEffectKind(e.Kind), Property: e.Objective.Text, Keep: e.Keep,
+					States: e.States, Of: e.Of, State: e.State, InputValue: e.Before, Value: e.After})
+		}
 	}
 	return nil
 }

@@ -18,6 +18,7 @@ import (
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/shrink/family"
 	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/mdp"
@@ -108,7 +109,11 @@ type Result struct {
 	Unchecked   []string
 	// WhyUnchecked has the reason for each of Unchecked.
 	WhyUnchecked []string
+
+	judged
 }
+
+type judged = verdict.Carried[*verdict.Verdict]
 
 // Removed says how many nodes each step removed. They add up to what was removed in all,
 // which is nothing if the input had to grow to meet the budget.

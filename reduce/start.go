@@ -99,9 +99,7 @@ func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes 
 		r.hold(c)
 		return err
 	}
-	if root := r.list.WithoutFallback(given.Named); r.list.Fits(root) {
-		r.hold(&requirement.Certificate{Tree: root, Outcomes: outcomes})
-	}
+	r.hold(r.list.AcceptValued(given.Named, outcomes))
 	return nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/shrink/tables"
 	"dtshrink/mdp"
 	"dtshrink/synth"
@@ -58,6 +59,8 @@ type TableResult struct {
 	Status     synth.Status
 	// AtCentres is false. Tree records its grid, so all its tests are checked in the whole cell.
 	AtCentres bool
+
+	judged
 }
 
 // ErrConflict says that states which the allowed tests cannot tell apart need different actions.
@@ -80,6 +83,8 @@ func Table(ctx context.Context, t *table.Table, input *tree.Node, o TableOptions
 	if err != nil {
 		return nil, err
 	}
-	return &TableResult{Tree: found.Tree, States: found.States, LowerBound: found.LowerBound,
-		Status: synth.Status(found.Status)}, nil
+	result := &TableResult{Tree: found.Tree, States: found.States, LowerBound: found.LowerBound,
+		Status: synth.Status(found.Status)}
+	verdict.Put(result, found.Verdict)
+	return result, nil
 }

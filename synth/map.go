@@ -11,6 +11,8 @@ import (
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/shrink/anneal"
 	"dtshrink/internal/shrink/compressed"
 	"dtshrink/internal/shrink/family"
@@ -38,6 +40,8 @@ type Mapping struct {
 	LeastDepth int
 	// Status is Optimal if the tree has that depth.
 	Status Status
+
+	judged
 }
 
 // ConflictError says that no tree of a depth plays a policy.
@@ -85,9 +89,9 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()
-	r, err := p.Ranges(whole)
+	list, err := requirement.Measure(whole, problems, nil, requirement.Options{MaxDepth: o.MaxDepth, OnlyReports: true})
 	if err != nil {
-		return nil, fmt.Errorf("solving the model: %w", err)
+		return nil, err
 	}
 	chain, err := p.Induce(whole, given.Choose)
 	if err != nil {
@@ -119,11 +123,13 @@ func Map(ctx context.Context, m *mdp.Model, policy *mdp.Policy, o MapOptions) (*
 	result := &Mapping{Tree: task.table.Export(task.best), LeastDepth: task.leastDepth,
 		Status: Status(portfolio.StatusOf(ctx, stopped))}
 	// A tree in hand is certified even if that takes longer than was kept back for it.
-	certified, err := p.Certify(context.WithoutCancel(ctx), result.Tree)
+	certified, err := list.Certify(context.WithoutCancel(ctx), result.Tree)
 	if err != nil {
 		return nil, fmt.Errorf("certifying the tree: %w", err)
 	}
-	if result.Evaluation = mdp.Evaluation(p.Report(r, certified)); result.Tree.Depth() == task.leastDepth {
+	verdict.Put(result, verdict.OfModel(list, result.Tree, certified))
+	result.Evaluation = mdp.Evaluation(list.Evaluation(certified))
+	if result.Tree.Depth() == task.leastDepth {
 		result.Status = Optimal
 	}
 	return result, nil

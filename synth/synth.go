@@ -15,6 +15,7 @@ import (
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/shrink/compressed"
 	"dtshrink/internal/shrink/family"
 	"dtshrink/internal/shrink/portfolio"
@@ -49,15 +50,19 @@ type Result struct {
 	// Worst is set where the main objective has several starts or models. It is then what was maximized.
 	Worst *Worst
 
-	requirements *[]mdp.Requirement // behind a pointer, so that results can be compared
+	judged
 }
 
+type judged = verdict.Carried[*verdict.Verdict]
+
 // Requirements says how the tree fares on each requirement, the main objective first.
-func (r *Result) Requirements() []mdp.Requirement {
-	if r.requirements == nil {
-		return nil
+func (r *Result) Requirements() (all []mdp.Requirement) {
+	if v := verdict.In(r); v != nil {
+		for _, q := range v.Model.Requirements {
+			all = append(all, mdp.Requirement(requirement.As[mdp.Bounds](q.Figures)))
+		}
 	}
-	return *r.requirements
+	return all
 }
 
 // Worst is the least normalized value of any start. Where random play is infinitely bad, or as good as the optimum,
@@ -81,7 +86,7 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 	}
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()
-	list, err := requirement.Measure(whole, problems, nil, requirement.Options{Warn: o.Warn})
+	list, err := requirement.Measure(whole, problems, nil, requirement.Options{MaxDepth: &o.Depth, Warn: o.Warn})
 	if err != nil {
 		return nil, err
 	}
@@ -132,11 +137,11 @@ func (r *Result) certify(ctx context.Context, list *requirement.List, goal famil
 		return err
 	}
 	if certificate == nil {
-		verdict := " that meets the kept properties"
+		why := " that meets the kept properties"
 		if found.Hopeless {
-			verdict += ", and there is none"
+			why += ", and there is none"
 		}
-		return fmt.Errorf("%w%s%s", ErrNotFound, verdict, list.Nearest(ctx, r.Tree))
+		return fmt.Errorf("%w%s%s", ErrNotFound, why, list.Nearest(ctx, r.Tree))
 	}
 	ignored := list.Problems.Features.Ignored
 	if err := list.Problems.WarnOfHiddenOffers(ctx, r.Tree, bind.Names{}, ignored, list.Warn); err != nil {
@@ -149,7 +154,7 @@ func (r *Result) certify(ctx context.Context, list *requirement.List, goal famil
 		r.Status = Optimal
 	}
 	r.Evaluation = mdp.Evaluation(list.Evaluation(outcomes))
-	r.requirements = new(reports(list, outcomes))
+	verdict.Put(r, verdict.OfModel(list, r.Tree, outcomes))
 	main := list.Main()
 	if list.ScoresSeveral() {
 		r.Worst = &Worst{list.Normalize(score.Value), list.Normalize(bound)}
@@ -157,11 +162,4 @@ func (r *Result) certify(ctx context.Context, list *requirement.List, goal famil
 	}
 	r.Bound = main.Objective.Sign()*bound + 0
 	return nil
-}
-
-func reports(list *requirement.List, outcomes requirement.Outcomes) (all []mdp.Requirement) {
-	for _, report := range requirement.Reports[mdp.Bounds](list, outcomes) {
-		all = append(all, mdp.Requirement(report))
-	}
-	return all
 }

@@ -25,7 +25,8 @@ type List struct {
 	Features feature.Set
 	// Unasked lists the other properties that come with the model. It fails if their file cannot be told or read.
 	Unasked func(ctx context.Context) ([]Unasked, error)
-	// Options is what the list was loaded with.
+	// Path and Options are what the list was loaded with.
+	Path    string
 	Options Options
 	// PropertyText is the content of the property file, if the text of the main property does not say all that was
 	// taken from there.

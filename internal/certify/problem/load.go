@@ -32,7 +32,8 @@ type Options struct {
 	Tests        []string
 }
 
-const defaultKeepError = 0.01
+// DefaultKeepError is the share of its baseline that a kept query may lose, unless the options say otherwise.
+const DefaultKeepError = 0.01
 
 // The model for a property that is only checked for side effects may have unaskedGrowth times the states of the main
 // model, or unaskedStates if that is more.
@@ -94,7 +95,7 @@ func (s *Source) Close() { s.close() }
 // buildEach makes a list with a problem for each order.
 func (s *Source) buildEach(build func(order) (*Problem, error)) (*List, error) {
 	s.main, s.limit = nil, model.Limit{States: s.MaxStates, Progress: s.Progress, Memory: availableMemory()}
-	list := &List{KeepError: *cmp.Or(s.KeepError, new(defaultKeepError)), Options: s.Options}
+	list := &List{KeepError: *cmp.Or(s.KeepError, new(DefaultKeepError)), Path: s.path, Options: s.Options}
 	list.PropertyText = s.neededText()
 	if s.orders[0].query == nil || list.PropertyText != "" && (s.Property == "" || s.Property == list.PropertyText) {
 		list.PropertyName = cmp.Or(s.PropertyName, "1")

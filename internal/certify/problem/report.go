@@ -62,6 +62,14 @@ func (p *Problem) Figure(r Ranges, values []solve.Bounds) solve.Bounds {
 		High: (all.High + rounding*size) / parts}
 }
 
+// Lead describes the start whose value is the Figure. It is empty if the filter makes one figure of all.
+func (p *Problem) Lead(r Ranges) string {
+	if filter := p.Objective.Filter; filter != model.WorstOptimum && filter != model.First {
+		return ""
+	}
+	return p.Describe(p.State(p.Starts[r.Lead]))
+}
+
 // Figures returns the Figure of the optimum and of random play.
 func (p *Problem) Figures(r Ranges) Range {
 	return Range{p.Figure(r, r.Optimum), p.Figure(r, r.Random)}

@@ -26,10 +26,15 @@ func (l *List) Accept(ctx context.Context, root *tree.Node) (*Certificate, error
 	if err != nil {
 		return nil, fmt.Errorf("certifying the tree: %w", err)
 	}
-	if !l.Accepts(outcomes) {
-		return nil, nil
+	return l.AcceptValued(root, outcomes), nil
+}
+
+// AcceptValued is Accept for a tree that Evaluate has valued already, which on a large model saves much time.
+func (l *List) AcceptValued(root *tree.Node, outcomes Outcomes) *Certificate {
+	if root = l.WithoutFallback(root); !l.Fits(root) || !l.Accepts(outcomes) {
+		return nil
 	}
-	return &Certificate{root, outcomes}, nil
+	return &Certificate{root, outcomes}
 }
 
 // Fits reports whether a tree is within MaxNodes and MaxDepth.

@@ -29,10 +29,12 @@ const (
 // values are in the user's terms.
 type Effect struct {
 	Kind EffectKind
-	// Property is what the values are of. Keep is the text that would guard it: a kept property or, for OtherStarts, a
+	// Objective is what the values are of. Keep is the text that would guard it: a kept property or, for OtherStarts, a
 	// condition on starts.
-	Property, Keep string
-	// Of all the states, which Of counts, States miss the budget now and met it before.
+	Objective model.Objective
+	Keep      string
+	// Of all the states, which Of counts, States miss the budget now and met it before. With no budget, States counts
+	// those whose value is clearly worse.
 	States, Of    int
 	State         string // the start that the values are from
 	Before, After float64
@@ -68,7 +70,7 @@ func (l *List) Inspect(ctx context.Context, input *bind.Policy) *Inspection {
 		main.Counter == nil && (kind == model.Until || kind == model.Reward) {
 		in.checks = append(in.checks, check{"the number of steps", evaluation, in.steps})
 	}
-	if l.Budget != nil && main.hasOtherStarts() {
+	if main.hasOtherStarts() {
 		in.checks = append(in.checks, check{"other starts", 3 * evaluation, in.otherStarts})
 	}
 	others, err := l.Problems.Unasked(ctx)
@@ -105,32 +107,30 @@ func (in *Inspection) Time(most time.Duration) (sum time.Duration) {
 	return sum
 }
 
-// Unchecked is a comparison that was not made, or not in full.
-type Unchecked struct{ What, Why string }
+// Comparison is how one check came out. One that was not made in full says why, and may still have found an effect.
+type Comparison struct {
+	What, WhyUnchecked string
+	Effect             *Effect
+}
 
-// Run compares until ctx ends. It returns what got worse, and what it could not compare.
-func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (effects []Effect, unchecked []Unchecked) {
-	const noTime, noRoom = "no time was left", "it needs far more states than the main property"
+// Run compares until ctx ends.
+func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (all []Comparison) {
 	for _, c := range in.checks {
-		if deadline, ok := ctx.Deadline(); ctx.Err() != nil || ok && time.Until(deadline) < c.cost {
-			unchecked = append(unchecked, Unchecked{c.what, noTime})
-			continue
+		own, err := Comparison{What: c.what}, context.DeadlineExceeded
+		if deadline, ok := ctx.Deadline(); ctx.Err() == nil && (!ok || time.Until(deadline) >= c.cost) {
+			own.Effect, err = c.run(ctx, result)
 		}
-		effect, err := c.run(ctx, result)
-		if effect != nil {
-			effects = append(effects, *effect)
-		}
-		_, tooLarge := errors.AsType[model.TooLargeError](err)
-		switch {
+		switch _, tooLarge := errors.AsType[model.TooLargeError](err); {
 		case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
-			unchecked = append(unchecked, Unchecked{c.what, noTime})
+			own.WhyUnchecked = "no time was left"
 		case tooLarge:
-			unchecked = append(unchecked, Unchecked{c.what, noRoom})
+			own.WhyUnchecked = "it needs far more states than the main property"
 		case err != nil:
-			unchecked = append(unchecked, Unchecked{c.what, strings.Join(strings.Fields(err.Error()), " ")})
+			own.WhyUnchecked = strings.Join(strings.Fields(err.Error()), " ")
 		}
+		all = append(all, own)
 	}
-	return effects, unchecked
+	return all
 }
 
 // steps compares the expected steps to the target, from the initial states where both trees are sure to reach it.
@@ -150,15 +150,16 @@ func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, 
 			continue
 		}
 		if worst == nil || after[i]/before[i] > worst.After/worst.Before {
-			property := "Tmin=? [F " + main.Objective.TargetText + "]"
-			worst = &Effect{Kind: Steps, Property: property, Keep: property, State: main.describe(i),
+			target := main.Objective.TargetText
+			steps := model.Objective{Kind: model.Steps, Text: "Tmin=? [F " + target + "]", TargetText: target}
+			worst = &Effect{Kind: Steps, Objective: steps, Keep: steps.Text, State: main.describe(i),
 				Before: before[i], After: after[i]}
 		}
 	}
 	return worst, nil
 }
 
-// otherStarts applies the budget to every state of the model, as far as it was built.
+// otherStarts compares the values from every state of the model, as far as it was built.
 func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Effect, error) {
 	main := in.list.Main()
 	if main.Objective.Threshold != nil || main.Counter != nil {
@@ -176,25 +177,15 @@ func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Ef
 		}
 	}
 	random, before, after := values[0], values[1], values[2]
-	effect := &Effect{Kind: OtherStarts, Property: main.Objective.Text, Keep: "true", Of: len(everywhere.Starts)}
+	effect := &Effect{Kind: OtherStarts, Objective: main.Objective, Keep: "true", Of: len(everywhere.Starts)}
 	most := 0.0
 	var skipped error
 	for i, s := range everywhere.Starts {
-		ends := problem.Range{Optimum: solve.Exactly(optimum.Values[s]), Random: solve.Exactly(random[i])}
-		base := baseline{Bounds: ends.Optimum}
-		if in.list.FromInput {
-			base.Bounds = solve.Exactly(before[i])
+		isWorse, err := in.isWorseStart(optimum.Values[s], random[i], before[i], after[i])
+		if err != nil && after[i] < before[i] && skipped == nil {
+			skipped = fmt.Errorf("from the state %s, %w", main.Describe(main.State(s)), err)
 		}
-		limit, err := in.list.Budget.apply(base, ends, func(doubt, string) {})
-		if err != nil {
-			if after[i] < before[i] && skipped == nil {
-				skipped = fmt.Errorf("from the state %s, %w", main.Describe(main.State(s)), err)
-			}
-			continue
-		}
-		// These values are not proved, so rounding must not count.
-		rounding := problem.Tolerance * limit.scale
-		if before[i] < limit.least-rounding || after[i] >= limit.least-rounding {
+		if !isWorse {
 			continue
 		}
 		effect.States++
@@ -208,6 +199,21 @@ func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Ef
 		return nil, skipped
 	}
 	return effect, skipped
+}
+
+// isWorseStart reports whether a state misses the budget now and met it before or, with no budget, is clearly worse.
+func (in *Inspection) isWorseStart(optimum, random, before, after float64) (bool, error) {
+	if in.list.Budget == nil {
+		return isClearlyWorse(in.list.Main().Objective, before, after), nil
+	}
+	ends := problem.Range{Optimum: solve.Exactly(optimum), Random: solve.Exactly(random)}
+	base := baseline{Bounds: ends.Optimum}
+	if in.list.FromInput {
+		base.Bounds = solve.Exactly(before)
+	}
+	limit, err := in.list.Budget.apply(base, ends, func(doubt, string) {})
+	least := limit.least - problem.Tolerance*limit.scale // these values are not proved, so rounding must not count
+	return err == nil && before >= least && after < least, err
 }
 
 // otherProperty builds the model for a property that came with it, and values both trees.
@@ -235,7 +241,7 @@ func (in *Inspection) otherProperty(ctx context.Context, other problem.Unasked, 
 	for i, before := range values[0] {
 		after := values[1][i]
 		if isClearlyWorse(p.Objective, before, after) && (worst == nil || before-after > math.Abs(worst.Before-worst.After)) {
-			worst = &Effect{Kind: OtherProperty, Property: p.Objective.Text, Keep: other.Name, State: r.describe(i),
+			worst = &Effect{Kind: OtherProperty, Objective: p.Objective, Keep: other.Name, State: r.describe(i),
 				Before: r.shown(before), After: r.shown(after)}
 		}
 	}

@@ -1,8 +1,8 @@
 // Package requirement says what a tree must do, and proves that it does. This is the certificate.
 //
 // A tree must meet a list of requirements. Each requirement is a model, an objective, a set of start states, and a
-// limit on the value from each start. The plainest list has one requirement, with one start. List.Accept is the only
-// way for a tree to become a result.
+// limit on the value from each start. The plainest list has one requirement, with one start. Only a Certificate,
+// which comes from List.Accept or List.AcceptValued, makes a tree a result.
 //
 // All values here are in the maximizing form: those of a minimizing objective are negated.
 package requirement

@@ -36,11 +36,17 @@ type Report[B Bounds] struct {
 	InputValue          float64
 }
 
+// As returns a report with another type of bounds.
+func As[B Bounds](r Report[solve.Bounds]) Report[B] {
+	return Report[B]{r.Property, r.Constants, r.Kept, r.OfEveryPolicy, r.Starts, r.Missed, r.State, r.Threshold,
+		B(r.Value), r.InputValue}
+}
+
 // Reports says how outcomes fare on each requirement of a list.
-func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
+func (l *List) Reports(o Outcomes) (all []Report[solve.Bounds]) {
 	for k, r := range l.All {
 		i := r.Tightest(o[k])
-		report := Report[B]{
+		report := Report[solve.Bounds]{
 			Property:      r.Objective.Text,
 			Constants:     expr.Settings(r.Constants),
 			Kept:          r.Kept,
@@ -49,7 +55,7 @@ func Reports[B Bounds](l *List, o Outcomes) (all []Report[B]) {
 			Missed:        r.missed(o[k]),
 			State:         r.describe(i),
 			Threshold:     r.shown(r.limits[i].stated),
-			Value:         B(o[k].Starts[i].Times(r.Objective.Sign())),
+			Value:         o[k].Starts[i].Times(r.Objective.Sign()),
 			InputValue:    math.NaN(),
 		}
 		if stated := r.Objective.Threshold; stated != nil {
@@ -103,7 +109,7 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 	}
 	var text strings.Builder
 	fmt.Fprintf(&text, "\nthe nearest tree, of size %d, misses:", root.Size())
-	for k, report := range Reports[solve.Bounds](l, o) {
+	for k, report := range l.Reports(o) {
 		name := l.All[k].Name()
 		switch {
 		case l.All[k].missed(o[k]) == 0:
@@ -122,7 +128,7 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 
 // WarnOfInput warns of each requirement that the input is not proved to meet.
 func (l *List) WarnOfInput() {
-	for k, report := range Reports[solve.Bounds](l, l.Input) {
+	for k, report := range l.Reports(l.Input) {
 		r := l.All[k]
 		if r.missed(l.Input[k]) == 0 {
 			continue

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/grid"
@@ -26,9 +27,8 @@ func (r *reduction) fromTree(ctx context.Context, input *tree.Node) error {
 	if err != nil {
 		return err
 	}
-	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
-		agrees, err := allowed.Agrees(ctx, controller, root, r.Rule)
-		return agrees && !r.testsIgnored(root), err
+	r.judge = func(ctx context.Context, root *tree.Node) (*verdict.Verdict, error) {
+		return verdict.OfTree(ctx, controller, root, verdict.AskedOfTable(r.Rule, r.Ignore))
 	}
 	r.conflict = func([]int32) string { return "the actions of the tree depend on that" }
 	var variables []string

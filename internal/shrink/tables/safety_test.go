@@ -29,11 +29,12 @@ func TestAWrongTreeForATableNeverLeaves(t *testing.T) {
 		if isAlone {
 			err = r.fromTree(t.Context(), right)
 		}
-		if err := errors.Join(err, r.certify(t.Context(), right)); err != nil {
+		_, errRight := r.certify(t.Context(), right)
+		if err := errors.Join(err, errRight); err != nil {
 			t.Fatal(err)
 		}
 		for _, wrong := range []*tree.Node{tree.Leaf("a"), tree.Leaf("a", "b"), tree.Split("y", 0.5, right, right)} {
-			err := r.certify(t.Context(), wrong)
+			_, err := r.certify(t.Context(), wrong)
 			if err == nil || !strings.Contains(err.Error(), "failed its check") || saved != 1 {
 				t.Errorf("%s: got %v, and %d checkpoints", wrong.Label(), err, saved)
 			}

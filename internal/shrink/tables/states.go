@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/grid"
@@ -25,13 +26,8 @@ func (r *reduction) fromTable(ctx context.Context, t *allowed.Handle, input *tre
 	r.task = &task{actions: rows.Actions, sets: rows.Sets, states: rows.States(),
 		namer: treetext.ColumnNamer(rows.Names())}
 	r.Set, r.grid = rows.Set, rows.Grid()
-	r.check = func(ctx context.Context, root *tree.Node) (bool, error) {
-		bound, err := handle.Bind(root)
-		if err != nil {
-			return false, err
-		}
-		wrong, _, err := bound.Check(ctx, r.Rule, 0)
-		return wrong == 0 && !r.testsIgnored(root), err
+	r.judge = func(ctx context.Context, root *tree.Node) (*verdict.Verdict, error) {
+		return verdict.OfTable(ctx, t, root, verdict.AskedOfTable(r.Rule, r.Ignore))
 	}
 	r.conflict = func(point []int32) string { return r.describeConflict(rows, point) }
 	r.Ignore = slices.DeleteFunc(slices.Clone(r.Ignore),
@@ -82,9 +78,9 @@ func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input 
 		return err
 	}
 	given, known := r.pruned(input, false), map[string]bool{}
-	if isCorrect, err := r.check(ctx, given); err != nil {
+	if v, err := r.judge(ctx, given); err != nil {
 		return err
-	} else if isCorrect {
+	} else if r.isCorrect(v) {
 		r.given = given
 	}
 	for _, n := range feature.Nodes(input) {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
@@ -39,6 +40,7 @@ type Result struct {
 	Tree               *tree.Node
 	States, LowerBound int
 	Status             portfolio.Status
+	Verdict            *verdict.Verdict
 }
 
 // ErrConflict is reduce.ErrConflict.
@@ -54,8 +56,8 @@ type task struct {
 	states int
 	// namer gives a numbered column of a tree its name.
 	namer func(string) string
-	// check reports whether a tree is correct.
-	check func(ctx context.Context, root *tree.Node) (bool, error)
+	// judge checks a tree against the controller.
+	judge func(ctx context.Context, root *tree.Node) (*verdict.Verdict, error)
 	// grid is what the result records: that of the table, or else that of the input.
 	grid []tree.Axis
 	// conflict describes the states at a point that need different actions.
@@ -98,9 +100,10 @@ func Shrink(ctx context.Context, t *allowed.Handle, input *tree.Node, o Options)
 			return nil, stopped
 		}
 	}
-	if err := r.certify(context.WithoutCancel(ctx), result.Tree); err != nil {
+	if result.Verdict, err = r.certify(context.WithoutCancel(ctx), result.Tree); err != nil {
 		return nil, err
 	}
+	result.Verdict.Input, result.Verdict.Fewest = input, &result.LowerBound
 	if result.Status = portfolio.StatusOf(ctx, stopped); result.Tree.Size() == result.LowerBound {
 		result.Status = portfolio.Optimal
 	}
@@ -180,23 +183,30 @@ func (r *reduction) improved(ctx context.Context, size int, get func() *partitio
 	if r.Checkpoint == nil {
 		return nil
 	}
-	return r.saves.IfDue(func() error { return r.certify(ctx, grid.With(r.exported(get()), r.grid)) })
+	return r.saves.IfDue(func() error {
+		_, err := r.certify(ctx, grid.With(r.exported(get()), r.grid))
+		return err
+	})
 }
 
 // certify checks a tree, and gives it to the checkpoint.
-func (r *reduction) certify(ctx context.Context, root *tree.Node) error {
+func (r *reduction) certify(ctx context.Context, root *tree.Node) (*verdict.Verdict, error) {
 	if err := root.Validate(); err != nil {
-		return fmt.Errorf("the result cannot be written: %w", err)
+		return nil, fmt.Errorf("the result cannot be written: %w", err)
 	}
-	switch isCorrect, err := r.check(ctx, root); {
+	v, err := r.judge(ctx, root)
+	switch {
 	case err != nil:
-		return err
-	case !isCorrect:
-		return errors.New("the tree that was found failed its check, which is a fault in dtshrink")
+	case !r.isCorrect(v):
+		err = errors.New("the tree that was found failed its check, which is a fault in dtshrink")
 	case r.Checkpoint != nil:
-		return r.Checkpoint(root)
+		err = r.Checkpoint(root)
 	}
-	return nil
+	return v, err
+}
+
+func (r *reduction) isCorrect(v *verdict.Verdict) bool {
+	return v.Outcome() == verdict.Proved && !r.testsIgnored(v.Tree)
 }
 
 // leafOf returns the leaf for some labels that all its states allow. Of several actions, it takes the least in norm.
