@@ -275,12 +275,14 @@ func (c *checker) judge(ctx context.Context, policy *mdp.Policy, solves bool) (*
 	var root *tree.Node
 	if policy != nil && inside(policy).Tree != nil {
 		root = inside(policy).Tree
-		result.Counter, result.Meanings, result.IsTooLarge = c.model().TestedCounter(root), policy.Meanings(), !list.Fits(root)
+		result.Counter, result.Meanings = c.model().TestedCounter(root), policy.Meanings()
+		result.IsTooLarge = !list.Fits(root)
 	}
 	v := verdict.OfModel(list, root, outcomes)
 	v.Model.LacksPolicy = policy == nil
 	verdict.Put(result, v)
-	result.Holds, result.Evaluation, result.States = !v.Outcome().Fails(), mdp.Evaluation(v.Model.Evaluation), v.Model.Reached
+	result.Holds = !v.Outcome().Fails()
+	result.Evaluation, result.States = mdp.Evaluation(v.Model.Evaluation), v.Model.Reached
 	for k, judged := range v.Model.Requirements {
 		own := list.All[k]
 		q := Requirement{Requirement: mdp.Requirement(requirement.As[mdp.Bounds](judged.Figures)),

@@ -3,7 +3,6 @@ package check
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -74,7 +73,7 @@ func (c *checker) explain(ctx context.Context, q *Requirement, k, start int, pol
 	}
 	if p.Unbuilt != nil {
 		whole, own, err := c.wholeIfSmall(ctx, k, policy.Tree)
-		if _, isTooLarge := errors.AsType[model.TooLargeError](err); isTooLarge {
+		if model.IsTooLarge(err) {
 			q.NoOptimum = err
 			return q.addLosses(ctx, policy, p.Starts[start], nil)
 		} else if err != nil {

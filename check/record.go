@@ -62,7 +62,10 @@ func (o Options) WithRecord(ctx context.Context, path string, job *dtio.Job) (_ 
 			m.Property = job.Property
 		}
 	}
-	constants := expr.ParseSettings(job.Constants)
+	constants, err := expr.ParseSettings(job.Constants)
+	if err != nil {
+		return o, false, fmt.Errorf("the record of the tree %w", err)
+	}
 	maps.Copy(constants, o.Model.Constants)
 	if o.Model.Constants = constants; !isUsed {
 		return o, false, nil

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"math"
 )
@@ -74,3 +75,9 @@ func (l Limit) Beside(m *Model) Limit {
 }
 
 func tooLarge(format string, args ...any) error { return TooLargeError{fmt.Errorf(format, args...)} }
+
+// IsTooLarge reports whether an error is a TooLargeError.
+func IsTooLarge(err error) bool {
+	_, is := errors.AsType[TooLargeError](err)
+	return is
+}

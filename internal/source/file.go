@@ -36,7 +36,7 @@ type File struct {
 // told from the content, so the name's extension does not matter. Reading fails once ctx has ended.
 func Open(ctx context.Context, path string) (*File, error) {
 	if path == "-" {
-		return New(ctx, StdinName, os.Stdin)
+		return New(ctx, StdinName, stdin())
 	}
 	raw, err := os.Open(path)
 	if err != nil {
@@ -144,15 +144,16 @@ func ReadFile(ctx context.Context, path string) ([]byte, error) {
 
 // ReadRaw returns the name and the bytes of an input that can be read only once, for New.
 func ReadRaw(ctx context.Context, path string) (name string, raw []byte, err error) {
-	name, file := StdinName, os.Stdin
+	name, from := StdinName, stdin()
 	if path != "-" {
-		name = path
-		if file, err = os.Open(path); err != nil {
+		file, err := os.Open(path)
+		if err != nil {
 			return "", nil, Fault(path, err)
 		}
 		defer func() { _ = file.Close() }()
+		name, from = path, file
 	}
-	if raw, err = io.ReadAll(io.LimitReader(interruptible{file, ctx.Err}, MaxText+1)); err != nil {
+	if raw, err = io.ReadAll(io.LimitReader(interruptible{from, ctx.Err}, MaxText+1)); err != nil {
 		return "", nil, Fault(name, err)
 	}
 	if len(raw) > MaxText {

@@ -2,6 +2,9 @@ package source
 
 import (
 	"bytes"
+	"context"
+	"io"
+	"os"
 	"regexp"
 )
 
@@ -144,4 +147,28 @@ func Unframe(text []byte) []byte {
 		return text // a model or a tree may have the name START
 	}
 	return append(bytes.Repeat([]byte("\n"), bytes.Count(text[:start[1]], []byte("\n"))), inside...)
+}
+
+// peekBytes is enough of a compressed file to tell its format.
+const peekBytes = 1 << 20
+
+// peeked is what Peek has taken from standard input. The next reader of that gets it first.
+var peeked bytes.Buffer
+
+func stdin() io.Reader { return io.MultiReader(&peeked, os.Stdin) }
+
+// Peek returns the format of a file, and leaves all of it to be read. A fault is left for its reader to report too.
+func Peek(ctx context.Context, path string) Format {
+	var f *File
+	if IsRegular(path) {
+		f, _ = Open(ctx, path)
+	} else if path == "-" {
+		_, _ = peeked.ReadFrom(io.LimitReader(os.Stdin, peekBytes))
+		f, _ = New(ctx, path, bytes.NewReader(peeked.Bytes()))
+	}
+	if f == nil {
+		return Unknown
+	}
+	defer f.Close()
+	return f.Format()
 }

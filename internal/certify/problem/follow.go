@@ -54,7 +54,7 @@ func (s *Source) Follow(ctx context.Context, names bind.Names, roots ...*tree.No
 			controllers = append(controllers, s.controller(p, root, names))
 		}
 		p.Model, err = explore.Follow(ctx, p.Program, s.limit, controllers...)
-		if _, isTooLarge := errors.AsType[model.TooLargeError](err); isTooLarge {
+		if model.IsTooLarge(err) {
 			err = fmt.Errorf("%w: %w", ErrReachesTooMuch, err)
 		}
 		return p, err

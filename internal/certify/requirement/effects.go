@@ -120,10 +120,10 @@ func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (all []Compa
 		if deadline, ok := ctx.Deadline(); ctx.Err() == nil && (!ok || time.Until(deadline) >= c.cost) {
 			own.Effect, err = c.run(ctx, result)
 		}
-		switch _, tooLarge := errors.AsType[model.TooLargeError](err); {
+		switch {
 		case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 			own.WhyUnchecked = "no time was left"
-		case tooLarge:
+		case model.IsTooLarge(err):
 			own.WhyUnchecked = "it needs far more states than the main property"
 		case err != nil:
 			own.WhyUnchecked = strings.Join(strings.Fields(err.Error()), " ")

@@ -122,7 +122,9 @@ func (a *Asked) applyFlag(flag, value string) error {
 	case flag == "--keep":
 		a.Keep = append(a.Keep, value)
 	case flag == "--also":
-		a.Also = append(a.Also, expr.ParseSettings(value))
+		constants, err := expr.ParseSettings(value)
+		a.Also = append(a.Also, constants)
+		return err
 	case flag == "--ignore":
 		a.Ignore = strings.Split(value, ",")
 	case flag == "--tests":

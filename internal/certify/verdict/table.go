@@ -42,12 +42,3 @@ func ofAllowed(t *Table, holds bool, root *tree.Node, asked Asked) *Verdict {
 	v.caveatIf(t.AtCentres, AtCentres)
 	return v
 }
-
-// RuleIn returns the rule that a record asks of a tree on a table. The record of a model asks only for allowed actions.
-func (r Record) RuleIn(property, flags string) (allowed.Rule, error) {
-	if property != TableProperty {
-		return allowed.Some, nil
-	}
-	asked, err := r.Read(property, flags)
-	return asked.Rule, err
-}

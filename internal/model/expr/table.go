@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -184,12 +185,20 @@ func Settings(constants map[string]string) string {
 }
 
 // ParseSettings reads constants as Settings writes them.
-func ParseSettings(text string) map[string]string {
-	constants := map[string]string{}
+func ParseSettings(text string) (map[string]string, error) {
+	values := map[string]string{}
 	for item := range strings.SplitSeq(text, ",") {
-		if name, value, ok := strings.Cut(item, "="); ok {
-			constants[strings.TrimSpace(name)] = strings.TrimSpace(value)
+		name, value, _ := strings.Cut(item, "=")
+		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+		switch {
+		case strings.TrimSpace(item) == "":
+		case name == "" || value == "":
+			return nil, fmt.Errorf("has %q, want NAME=VALUE", strings.TrimSpace(item))
+		case values[name] != "":
+			return nil, fmt.Errorf("sets %s twice", name)
+		default:
+			values[name] = value
 		}
 	}
-	return constants
+	return values, nil
 }

@@ -1,0 +1,84 @@
+package present
+
+import (
+	"fmt"
+	"strings"
+
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
+)
+
+// sideEffect is the part of a summary that says what got worse, though nobody asked to keep it.
+type sideEffect struct {
+	Kind       string `json:"kind"`
+	Property   string `json:"property"`
+	States     int    `json:"states,omitempty"`
+	State      string `json:"state"`
+	InputValue number `json:"input_value"`
+	Value      number `json:"value"`
+	Flag       string `json:"flag"`
+}
+
+var effectKinds = map[requirement.EffectKind]string{
+	requirement.OtherStarts: "starts", requirement.Steps: "steps", requirement.OtherProperty: "property",
+}
+
+// A file may hold thousands of properties, so the summary names only the first few. The JSON has all.
+const (
+	mostReasons = 5
+	mostNamed   = 3 // on one line
+)
+
+// addComparisons says what got worse than under the input, what did not, and what was not compared.
+func (s *Summary) addComparisons() {
+	if !s.Verdict.Model.IsCompared {
+		return
+	}
+	s.SideEffects, s.Unchecked = []sideEffect{}, []string{}
+	for _, e := range s.Verdict.Model.Effects {
+		own := sideEffect{effectKinds[e.Kind], e.Objective.Text, e.States, e.State,
+			number(e.Before), number(e.After), remedy(e)}
+		s.SideEffects = append(s.SideEffects, own)
+		subject, where := own.Property, ""
+		switch e.Kind {
+		case requirement.OtherStarts:
+			subject, where = worseStarts(s.Verdict.Asked, e), "from "+e.State+": "
+		case requirement.Steps:
+			subject = "the expected number of steps"
+		}
+		s.say("worse", "%s", subject)
+		s.say("", "%s%v -> %v; keep it with %s", where, own.InputValue, own.Value, own.Flag)
+	}
+	var reasons []string
+	byReason := map[string][]string{} // what is not worse has no reason
+	for _, c := range s.Checks {
+		if c.Kind != verdict.Comparison || c.State == verdict.Worse {
+			continue
+		}
+		if c.State == verdict.Unchecked {
+			s.Unchecked, s.WhyUnchecked = append(s.Unchecked, c.What), append(s.WhyUnchecked, c.Why)
+		}
+		if byReason[c.Why] == nil && c.Why != "" {
+			reasons = append(reasons, c.Why)
+		}
+		byReason[c.Why] = append(byReason[c.Why], c.What)
+	}
+	if alike := byReason[""]; alike != nil {
+		s.say(labels[verdict.NotWorse], "%s: no clear loss", firstFew(alike))
+	}
+	left := len(s.Unchecked)
+	for _, reason := range reasons[:min(len(reasons), mostReasons)] {
+		s.say(labels[verdict.Unchecked], "%s: %s", firstFew(byReason[reason]), reason)
+		left -= len(byReason[reason])
+	}
+	if left > 0 {
+		s.say(labels[verdict.Unchecked], "%d more, which --json lists", left)
+	}
+}
+
+func firstFew(names []string) string {
+	if len(names) <= mostNamed {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:mostNamed], ", "), len(names)-mostNamed)
+}

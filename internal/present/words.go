@@ -1,0 +1,131 @@
+package present
+
+import (
+	"fmt"
+	"strings"
+
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/source"
+)
+
+// This file has the phrases that the summary and the report share.
+
+var count = source.Count
+
+// rules says what each rule asks a tree to have.
+var rules = map[allowed.Rule]string{
+	allowed.Some:         "only allowed actions",
+	allowed.Exactly:      "exactly the allowed actions",
+	allowed.One:          "one allowed action",
+	allowed.LeastNorm:    "one allowed action of the least norm",
+	allowed.GreatestNorm: "one allowed action of the greatest norm",
+}
+
+// everywhere says where a tree with no model is checked.
+func everywhere(t *verdict.Table) string {
+	if t.Rows == nil {
+		return "at every point"
+	}
+	return "in every state of the table"
+}
+
+// what says what a check is about.
+func what(v *verdict.Verdict, c verdict.Check) string {
+	switch c.Kind {
+	case verdict.Strict:
+		return "no choice left to chance"
+	case verdict.Allowed:
+		return rules[v.Asked.Rule] + " " + everywhere(v.Table)
+	case verdict.Size:
+		var limits []string
+		if n := v.Asked.MaxNodes; n != nil {
+			limits = append(limits, "at most "+count(*n, "node"))
+		}
+		if n := v.Asked.MaxDepth; n != nil {
+			limits = append(limits, fmt.Sprint("a depth of at most ", *n))
+		}
+		return strings.Join(limits, " and ")
+	}
+	return c.Name
+}
+
+// labels has the word for each state of a check.
+var labels = map[verdict.State]string{
+	verdict.Proved: "met", verdict.Missed: "missed", verdict.Unproved: "missed", verdict.Unchecked: "unchecked",
+	verdict.NoLimit: "objective", verdict.Worse: "worse", verdict.NotWorse: "compared",
+}
+
+var caveatLabels = map[verdict.Caveat]string{
+	verdict.Fallback: "fallback", verdict.Counter: "counter", verdict.Unlisted: "unlisted",
+	verdict.OneAction: "one action", verdict.ReadsCentres: "cells", verdict.AtCentres: "cells",
+}
+
+func caveat(v *verdict.Verdict, c verdict.Caveat) string {
+	const otherTest = "a test that is not a bound on one variable "
+	switch c {
+	case verdict.Fallback:
+		return "in " + count(v.Model.Evaluation.FallbackStates, "reachable state") +
+			" the choice is left to chance, so the device must draw one; the value allows for that"
+	case verdict.Counter:
+		counter := v.Model.Problems.Main().Counter
+		return fmt.Sprintf("the tree tests %s, so the device must count %s", counter.Name, counter.Describe())
+	case verdict.Unlisted:
+		return "a state that the table does not list may get any action"
+	case verdict.OneAction:
+		return "one action keeps what holds for every allowed choice, such as safety, but may lose progress"
+	case verdict.ReadsCentres:
+		return otherTest + "reads the centre of the point's cell; generated code sees to that"
+	}
+	return otherTest + "is checked at the centre of each cell, not in all of it"
+}
+
+// budget says where the limit on the main property comes from. The baseline is called by one of two names.
+func budget(a verdict.Asked, optimum, input string) string {
+	from := optimum
+	if a.FromInput {
+		from = input
+	}
+	if a.Budget == nil {
+		return "the bound in the property"
+	}
+	switch percent := number(100 * a.Budget.Loss); a.Budget.Kind {
+	case requirement.Absolute:
+		return fmt.Sprintf("%v from %s", a.Budget.Loss, from)
+	case requirement.Relative:
+		return fmt.Sprintf("%v%% from %s", percent, from)
+	case requirement.Normalized:
+		return fmt.Sprintf("%v%% of the way from %s to random play", percent, from)
+	}
+	return "the default budget, measured from " + from
+}
+
+// fewest says what is proved of smaller trees. It is empty if nothing is.
+func fewest(v *verdict.Verdict) string {
+	switch {
+	case v.Fewest == nil:
+	case *v.Fewest == v.Tree.Size():
+		return "no smaller tree does what was asked"
+	case *v.Fewest > 0:
+		return "what was asked needs at least " + count(*v.Fewest, "node")
+	}
+	return ""
+}
+
+// remedy returns the flag that would keep a side effect from happening.
+func remedy(e requirement.Effect) string {
+	if e.Kind == requirement.OtherStarts {
+		return "--from " + source.ShellWord(e.Keep)
+	}
+	return "--keep " + source.ShellWord(e.Keep)
+}
+
+// worseStarts says from how many other starts the tree does worse.
+func worseStarts(a verdict.Asked, e requirement.Effect) string {
+	starts := fmt.Sprintf("from %d of %s", e.States, count(e.Of, "state"))
+	if a.Budget == nil {
+		return "the value is now clearly worse " + starts
+	}
+	return "the budget is now missed " + starts + ", where the input met it"
+}
