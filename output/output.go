@@ -19,6 +19,7 @@ import (
 	"dtshrink/dtio"
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
 	"dtshrink/table"
@@ -54,8 +55,9 @@ type Tree struct {
 	Report viz.Report
 	// Asked is what was asked of Root, beside the properties of the Model.
 	Asked check.Options
-	// Evaluation and Requirements say how Root fares on the Model.
-	Evaluation   *mdp.Evaluation
+	// If Evaluation is set and none of the results below is, the report checks Root on the Model for what was Asked.
+	Evaluation *mdp.Evaluation
+	// Deprecated: Requirements is not read. The report has the figures of its own check.
 	Requirements []mdp.Requirement
 	// At most one of these is set, to the result that Root came from, or to that of checking it.
 	Reduction      *reduce.Result
@@ -68,10 +70,13 @@ type Tree struct {
 	// Warn, if set, is told once of each thing that a reader of the outputs must know.
 	Warn func(message string)
 
+	judged
 	policy   *mdp.Policy // of Root; bound when first needed
 	usage    *mdp.Usage
 	warnings []string
 }
+
+type judged = verdict.Carried[*verdict.Verdict]
 
 // format is a way to write a tree.
 type format struct {

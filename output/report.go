@@ -5,35 +5,58 @@ import (
 	"context"
 	"io"
 	"slices"
-	"strings"
 
+	"dtshrink/check"
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/present"
 	"dtshrink/internal/source"
+	"dtshrink/reduce"
 	"dtshrink/viz"
 )
 
-func (t *Tree) writeReport(ctx context.Context, w io.Writer) (err error) {
+func (t *Tree) writeReport(ctx context.Context, w io.Writer) error {
 	report, warned := t.Report, len(t.warnings)
 	report.Title = cmp.Or(report.Title, "A decision tree")
 	report.Tables, report.Sections = slices.Clone(report.Tables), slices.Clone(report.Sections)
-	var proof []viz.Row
-	if t.Model != nil && t.Evaluation != nil {
-		proof, err = t.addJudgement(ctx, &report)
-	} else {
-		report.Verdict, err = t.verdictWithoutModel(ctx)
+	v, err := t.verdict(ctx)
+	if err != nil {
+		return err
 	}
-	if err = cmp.Or(err, t.measure(ctx), t.addPolicies(ctx, &report)); err != nil {
+	present.AddVerdict(&report, v, t.Reduction)
+	if err := cmp.Or(t.measure(ctx), t.addPolicies(ctx, &report)); err != nil {
 		return err
 	}
 	for _, warning := range slices.Compact(t.warnings[warned:]) {
-		report.Verdict.Facts = append(report.Verdict.Facts, viz.Row{Label: "Left out", Text: sentence(warning)})
+		report.Verdict.Facts = append(report.Verdict.Facts, viz.Row{Label: "Left out",
+			Text: present.Sentence(present.InFlags(warning))})
 	}
-	report.Sections = append(report.Sections, viz.Section{Title: "The proved bounds, with every digit", Rows: proof},
-		viz.Section{Title: "Where this report comes from", Rows: t.Sources})
+	report.Sections = append(report.Sections, viz.Section{Title: present.SourcesTitle, Rows: t.Sources})
 	return viz.WriteReport(w, report)
 }
 
-// sentence gives a message a capital and a full stop.
-func sentence(message string) string { return strings.ToUpper(message[:1]) + message[1:] + "." }
+// verdict returns the verdict that came with the tree or with its result. Failing that, it checks the tree.
+func (t *Tree) verdict(ctx context.Context) (*verdict.Verdict, error) {
+	known := cmp.Or(verdict.In(t), verdict.In(cmp.Or(t.Reduction, new(reduce.Result))),
+		verdict.In(cmp.Or(t.TableReduction, new(reduce.TableResult))), verdict.In(cmp.Or(t.Check, new(check.Result))))
+	switch {
+	case known != nil && known.Tree == t.Root:
+		return known, nil
+	case t.Model != nil && t.Evaluation != nil:
+		result, err := check.Policy(ctx, t.Model, t.policy, t.Asked)
+		if err != nil {
+			return nil, err
+		}
+		return verdict.In(result), nil
+	case t.Table != nil:
+		rule := allowed.Some
+		if goal, hasGoal := check.RecordedGoal(t.Job); hasGoal {
+			rule = allowed.Goals[goal]
+		}
+		return verdict.OfTable(ctx, (*allowed.Handle)(t.Table), t.Root, verdict.Asked{Rule: rule})
+	}
+	return &verdict.Verdict{Tree: t.Root, Input: t.Before}, nil
+}
 
 // addPolicies gives a report the input beside the result, as trees and on the map.
 func (t *Tree) addPolicies(ctx context.Context, report *viz.Report) error {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -10,10 +9,10 @@ import (
 
 	"dtshrink/check"
 	"dtshrink/dtio"
-	"dtshrink/internal/source"
-	"dtshrink/mdp"
+	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/present"
 	"dtshrink/reduce"
-	"dtshrink/tree"
 )
 
 func checkCommand() *cli.Command {
@@ -44,42 +43,32 @@ func runCheck(r *run) error {
 	case kind == tableFile:
 		return r.checkTable()
 	}
-	o, err := r.checkOptions()
+	c, o, err := r.treeAndOptions(r.Args().Get(1))
 	if err != nil {
 		return err
+	}
+	o, isRecorded, err := o.WithRecord(r.bounded, r.modelPath(), c.Job)
+	if err != nil {
+		return fmt.Errorf("%s: %w", r.Args().Get(1), err)
 	}
 	o.Explain = true
-	var result *check.Result
-	var c *dtio.Controller
-	var isRecorded bool
-	if err := r.unlessStuck(func() (err error) {
-		if c, err = r.readTreeAndNames(r.Args().Get(1), &o); err != nil {
-			return err
-		}
-		if o, isRecorded, err = o.WithRecord(r.bounded, r.Args().First(), c.Job); err != nil {
-			return fmt.Errorf("%s: %w", r.Args().Get(1), err)
-		}
-		result, err = check.Tree(r.bounded, r.Args().First(), c.Tree, o)
-		return err
-	}); err != nil {
-		return err
-	}
-	if !slices.ContainsFunc(result.Requirements, hasLimit) {
-		if !o.Strict && o.MaxNodes == nil && o.MaxDepth == nil {
-			return usagef("there is nothing to check: give a property with a threshold, a budget such as --error 0.01, " +
-				"or a JSON tree that reduce wrote for this property")
-		}
-		r.warn("no requirement limits the value of the tree")
-	}
-	s, err := r.summarizeResult(result)
+	result, err := check.Tree(r.bounded, r.modelPath(), c.Tree, o)
 	if err != nil {
 		return err
 	}
-	if isRecorded {
-		s.say("record", "%s", c.Job)
+	hasLimit := func(q verdict.Requirement) bool { return q.State != verdict.NoLimit }
+	switch v := verdict.In(result); {
+	case v.Outcome() == verdict.NoLimit:
+		return usagef("there is nothing to check: give a property with a threshold, a budget such as --error 0.01, " +
+			"or a JSON tree that reduce wrote for this property")
+	case !slices.ContainsFunc(v.Model.Requirements, hasLimit):
+		r.warn("no requirement limits the value of the tree")
 	}
-	s.addVerdicts(result, c.Tree)
-	return r.printVerdict(s, result.Holds)
+	if !isRecorded {
+		c.Job = nil
+	}
+	r.meanings = &result.Meanings
+	return r.answer(present.Check(result, c.Job), result.Holds)
 }
 
 // checkOptions reads the flags that say what a tree must meet. A budget is set only if a flag asks for one.
@@ -88,8 +77,8 @@ func (r *run) checkOptions() (o check.Options, err error) {
 		return o, usagef("with %s, --ignore is for a table", r.Command.Name)
 	}
 	b, errBudget := budget(r.Context)
-	o.Model, err = modelOptions(r.Context)
-	o.Model.Progress, o.Warn, o.Strict = r.meter.explored, r.warn, r.Bool("strict")
+	o.Model, err = r.modelOptions()
+	o.Names, o.Warn, o.Strict, o.TreeOnly = r.read.Names, r.warn, r.Bool("strict"), r.Bool("tree-only")
 	if b != (reduce.Budget{}) {
 		o.Budget = &b
 	}
@@ -106,98 +95,48 @@ func (r *run) checkOptions() (o check.Options, err error) {
 	return o, cmp.Or(err, errBudget, errBaseline)
 }
 
-// readTreeAndNames reads a file that must hold a tree. It puts the names and any --input into the options.
-func (r *run) readTreeAndNames(path string, o *check.Options) (*dtio.Controller, error) {
-	c, err := r.readTree(path)
+// treeAndOptions reads the flags, the tree from a path, and any --input.
+func (r *run) treeAndOptions(path string) (c *dtio.Controller, o check.Options, err error) {
+	if o, err = r.checkOptions(); err != nil {
+		return nil, o, err
+	}
+	if c, err = r.readTree(path); err == nil && r.String("input") != "" {
+		o.Input, err = r.read.Controller(r.bounded, r.String("input"))
+	}
+	return c, o, err
+}
+
+// checkTable is eval and check for a table. Only check asks for more than allowed actions, and may fail.
+func (r *run) checkTable() error {
+	goal, err := tableGoal(r.Context)
 	if err != nil {
-		return nil, err
-	}
-	if r.IsSet("input") {
-		if o.Input, err = r.readController(r.String("input")); err != nil {
-			return nil, err
-		}
-	}
-	o.Names, err = r.names()
-	return c, err
-}
-
-// summarizeResult begins a summary with the model, or with as much of it as was built, and adds the tree's value.
-func (r *run) summarizeResult(result *check.Result) (s *summary, err error) {
-	main := result.Requirements[0]
-	if result.Solved != nil {
-		if s, err = r.summarize(result.Solved); err != nil {
-			return nil, err
-		}
-	} else {
-		s = &summary{States: &result.States, Property: main.Property}
-		s.say("states", "%d, which are those that the tree reaches", result.States)
-		s.say("property", "%s", s.Property)
-	}
-	if r.Bool("show-names") {
-		s.addNames(result.Meanings)
-	}
-	r.addValue(s, result.Evaluation)
-	s.sayCounter(result.Counter)
-	return s, nil
-}
-
-func bare(all []check.Requirement) (requirements []mdp.Requirement) {
-	for _, q := range all {
-		requirements = append(requirements, q.Requirement)
-	}
-	return requirements
-}
-
-// addVerdicts lists every requirement with what explains a miss, and concludes.
-func (s *summary) addVerdicts(result *check.Result, root *tree.Node) {
-	s.Holds = &result.Holds
-	s.addTree(root)
-	var faults []string
-	for _, q := range result.Requirements {
-		own := s.addRequirement(q.Requirement)
-		name := nameOf(q.Requirement, result.Requirements[0].Requirement)
-		switch {
-		case q.IsUnchecked:
-			s.say("unchecked", "%s", name)
-			s.say("", "its limit was measured from an input tree; give that with --input")
-			faults, own.Unchecked = append(faults, name+" could not be checked"), true
-		case hasLimit(q) || len(result.Requirements) > 1:
-			s.say(verdict(q.Requirement), "%s", name)
-			s.say("", "%s", figures(q.Requirement))
-		}
-		if q.Missed > 0 && isRefuted(q.Requirement) {
-			faults = append(faults, "the tree misses "+name)
-		} else if q.Missed > 0 {
-			faults = append(faults, "the tree cannot be proved to meet "+name)
-		}
-		if s.explain(own, q); q.Fallback != "" {
-			s.say("missed", "--strict on the runs of %s", name)
-			s.say("", "it plays at random in %s, such as %s", source.Count(q.FallbackStates, "reachable state"), q.Fallback)
-			faults = append(faults, "the tree relies on the random fallback")
-		}
-	}
-	if result.IsTooLarge {
-		s.say("missed", "the limit on the size")
-		faults = append(faults, "the tree is larger than allowed")
-	}
-	if len(faults) == 0 {
-		s.conclude("passed: every requirement is proved to hold")
-	} else if faults = slices.Compact(faults); len(faults) == 1 {
-		s.conclude("failed: %s", faults[0])
-	} else {
-		s.conclude("failed: %s, and %d more", faults[0], len(faults)-1)
-	}
-}
-
-// errVerdict ends a command that has printed why its answer is no.
-var errVerdict = errors.New("the verdict is negative")
-
-// printVerdict prints the summary of a command that answers with its exit status.
-func (r *run) printVerdict(s *summary, isGood bool) error {
-	r.stamp(s)
-	r.meter.stop()
-	if err := r.print(s); err != nil || isGood {
 		return err
 	}
-	return errVerdict
+	isCheck, rule := r.Command.Name == "check", allowed.Rule("")
+	if !isCheck {
+		rule = allowed.Some
+	} else if goal != reduce.KeepSets {
+		rule = allowed.Goals[goal]
+	}
+	_, s, err := r.judgeOnTable(r.Args().Get(1), rule)
+	if err != nil {
+		return err
+	}
+	holds := !s.Verdict.Outcome().Fails()
+	if isCheck {
+		s.Holds = &holds
+	}
+	return r.answer(s, holds || !isCheck)
+}
+
+func (r *run) judgeOnTable(path string, rule allowed.Rule) (*dtio.Controller, *present.Summary, error) {
+	c, err := r.loadTable(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	v, err := r.read.JudgeOnTable(r.bounded, c, rule)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return c, present.OnTable(v), nil
 }

@@ -2,13 +2,15 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/check"
-	"dtshrink/mdp"
-	"dtshrink/tree"
+	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/present"
 )
 
 func evalCommand() *cli.Command {
@@ -35,74 +37,63 @@ func runEval(r *run) error {
 	switch err = cmp.Or(err, r.checkLargeModelFlags()); {
 	case err != nil:
 		return err
-	case r.Bool("tree-only"):
-		return r.evalTreeOnly()
-	case r.IsSet("simulate"):
-		return r.simulate()
+	case o.TreeOnly || r.IsSet("simulate"):
+		return r.evalLarge(o)
 	}
-	in, s, err := r.load()
+	in, err := r.load()
 	if err != nil {
 		return err
 	}
-	if err := s.evaluate(r, in, o); err != nil {
-		return err
-	}
-	if in.tree != nil {
-		s.addTree(in.tree)
-		s.addCounter(in.model, in.tree)
-	}
-	return r.printVerdict(s, true)
-}
-
-// evaluate adds the value of the input's policy or, if the model is a Markov chain, of that.
-func (s *summary) evaluate(r *run, in *input, o check.Options) (err error) {
-	policy := in.policy
-	if policy == nil && in.model.IsChain() {
-		policy, err = in.model.Bind(r.bounded, tree.Leaf(tree.Random), mdp.Names{})
-	}
+	v, err := in.Evaluate(r.bounded, o)
 	if err != nil {
 		return err
 	}
-	result, err := check.Policy(r.bounded, in.model, policy, o)
+	return r.answer(present.Evaluation(v), true)
+}
+
+// checkLargeModelFlags refuses the flags of eval that do not go together.
+func (r *run) checkLargeModelFlags() (err error) {
+	simulates, isTreeOnly := r.IsSet("simulate"), r.Bool("tree-only")
+	if !simulates {
+		err = r.refuse("needs --simulate", "confidence", "max-steps", "seed", "jobs")
+	}
+	switch c := r.Float64("confidence"); {
+	case err != nil, !simulates && !isTreeOnly:
+		return err
+	case simulates && isTreeOnly:
+		return usagef("give --tree-only or --simulate, not both")
+	case isTreeOnly && r.NArg() < 2:
+		return usagef("--tree-only needs a TREE")
+	case simulates && r.Int("simulate") < 1, r.IsSet("max-steps") && r.Int("max-steps") < 1:
+		return usagef("--simulate and --max-steps must be 1 or more")
+	case r.IsSet("confidence") && !(c > 0 && c < 1):
+		return usagef("--confidence is %v, want a number between 0 and 1, such as 0.99", c)
+	}
+	return r.refuse("is measured from the optimum, which needs the whole model; state a threshold in the property instead",
+		"error", "abs-error", "rel-error", "keep-error")
+}
+
+// evalLarge builds only the states that the tree reaches, or none.
+func (r *run) evalLarge(o check.Options) error {
+	c, err := r.readTree(r.Args().Get(1))
 	if err != nil {
 		return err
 	}
-	s.asked, s.checked = o, result
-	evaluation, requirements := result.Evaluation, bare(result.Requirements)
-	if policy == nil {
-		s.addOptima(in.model, evaluation, requirements)
-		return nil
+	if o.TreeOnly {
+		result, err := check.Tree(r.bounded, r.modelPath(), c.Tree, o)
+		if err != nil {
+			return err
+		}
+		r.meanings = &result.Meanings
+		return r.answer(present.Evaluation(verdict.In(result)), true)
 	}
-	r.addValue(s, evaluation)
-	s.addHolds(in.model, requirements, "this policy")
-	s.addRequirements(requirements, verdict)
-	if o.Budget != nil && hasLimit(result.Requirements[0]) && isPlain(requirements) {
-		s.say("threshold", "%v, which is %s", number(requirements[0].Threshold), verdict(requirements[0]))
+	estimates, err := check.Simulate(r.bounded, r.modelPath(), c.Tree, check.Simulation{
+		Model: o.Model, Names: o.Names, Runs: r.Int("simulate"), Confidence: r.Float64("confidence"),
+		MaxSteps: r.Int("max-steps"), Seed: r.Uint64("seed"), Jobs: r.Int("jobs"),
+		Progress: func(runs int) { r.meter.phase(fmt.Sprintf("simulating, %d of %d runs", runs, r.Int("simulate"))) },
+	})
+	if err != nil {
+		return err
 	}
-	s.conclude("this policy has the value %v, and the best policy %v%s", s.Value.Value, s.Optimum, judgement(result))
-	return nil
-}
-
-// judgement ends the result of eval with whether the requirements are met, if there are any.
-func judgement(result *check.Result) string {
-	switch {
-	case !result.Holds:
-		return "; not every requirement is proved to be met"
-	case slices.ContainsFunc(result.Requirements, hasLimit):
-		return "; every requirement is met"
-	}
-	return ""
-}
-
-// addOptima reports what the model allows, where there is no policy to evaluate.
-func (s *summary) addOptima(m *mdp.Model, evaluation mdp.Evaluation, requirements []mdp.Requirement) {
-	s.conclude("the best policy has the value %v, and random play %v", s.Optimum, s.Random)
-	whose := "the best policy"
-	if requirements[0].OfEveryPolicy {
-		s.say("worst", "%v", number(evaluation.Value))
-		whose = "the worst policy"
-	}
-	if s.addHolds(m, requirements, whose); !isPlain(requirements) {
-		s.addRequirements(requirements, prospect)
-	}
+	return r.answer(present.Simulation(estimates, c.Tree, time.Since(r.started)), true)
 }

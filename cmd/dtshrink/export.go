@@ -7,12 +7,13 @@ import (
 
 	"dtshrink/check"
 	"dtshrink/dtio"
-	"dtshrink/internal/atomicfile"
 	"dtshrink/internal/certify/problem"
-	"dtshrink/internal/source"
+	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/files"
+	"dtshrink/internal/model"
+	"dtshrink/internal/present"
 	"dtshrink/mdp"
 	"dtshrink/output"
-	"dtshrink/tree"
 
 	"github.com/urfave/cli/v2"
 )
@@ -37,153 +38,105 @@ func exportCommand() *cli.Command {
 
 func runExport(r *run) error {
 	t := &output.Tree{MaxDepth: r.Int("max-depth"), Integers: r.Bool("integers")}
-	if r.IsSet("max-depth") && t.MaxDepth < 1 {
-		return usagef("--max-depth is %d, want 1 or more", t.MaxDepth)
-	}
 	switch {
+	case r.IsSet("max-depth") && t.MaxDepth < 1:
+		return usagef("--max-depth is %d, want 1 or more", t.MaxDepth)
 	case r.IsSet("model") && r.IsSet("table"):
 		return usagef("give --model or --table, not both")
 	case r.IsSet("ignore") && !r.IsSet("table"):
 		return usagef("--ignore needs --table")
 	case r.IsSet("model"):
 		return r.exportWithModel(t)
-	case r.IsSet("table"):
-		return r.exportWithTable(t)
 	}
-	if err := r.unlessStuck(func() error { return r.loadAlone(t, r.Args().First()) }); err != nil {
+	if err := r.refuse("needs --model", namesOf(modelFlags())...); err != nil {
 		return err
 	}
-	s := new(summary)
-	s.addTree(t.Root)
-	s.conclude("a tree of %s, not valued since there is no model", source.Count(*s.Nodes, "node"))
-	return r.deliver(t, nil, s)
+	if out := r.targets.First(".prism", ".drn"); out != "" {
+		return usagef("-o %s needs --model", out)
+	}
+	if !r.IsSet("table") {
+		return r.exportAlone(t)
+	}
+	c, s, err := r.judgeOnTable(r.Args().First(), "")
+	if err != nil {
+		return err
+	}
+	t.Job, t.Table = c.Job, r.read.Table
+	return r.deliver(t, s)
 }
 
-func (r *run) exportWithTable(t *output.Tree) error {
-	for _, flag := range modelFlags() {
-		if name := flag.Names()[0]; r.IsSet(name) {
-			return usagef("--%s needs --model", name)
-		}
+// exportAlone writes a tree with no model. Names then serve only to number a C file.
+func (r *run) exportAlone(t *output.Tree) error {
+	if out := r.targets.First(".csv"); out != "" {
+		return usagef("-o %s needs --model or --table", out)
 	}
-	var c *dtio.Controller
-	if err := r.unlessStuck(func() (err error) {
-		c, _, err = r.loadTableAndTree(r.String("table"), r.Args().First())
+	useless := []string{"scheduler", "outputs", "show-names"}
+	if r.targets.First(".c", ".h") == "" {
+		useless = namesOf(nameFlags())
+	}
+	if err := r.refuse("needs --model", useless...); err != nil {
 		return err
-	}); err != nil {
+	}
+	c, err := r.readTree(r.Args().First())
+	if err != nil {
 		return err
 	}
-	t.Root, t.Job, t.Table = c.Tree, c.Job, r.table
-	s := new(summary)
-	s.addTable(r.table)
-	if _, err := r.judgeOnTable(s, c.Tree, nil); err != nil {
-		return fmt.Errorf("%s: %w", r.Args().First(), err)
-	}
-	return r.deliver(t, nil, s)
+	t.Job, t.Vars, t.Actions = c.Job, r.read.Names.Vars, r.read.Names.Actions
+	return r.deliver(t, present.Export(c.Tree, "there is no model"))
 }
 
 func (r *run) exportWithModel(t *output.Tree) error {
-	o, err := r.checkOptions()
+	c, o, err := r.treeAndOptions(r.Args().First())
 	if err != nil {
 		return err
 	}
-	var in *input
-	var s *summary
-	var files []atomicfile.File
-	if err := r.unlessStuck(func() error {
-		c, err := r.readTree(r.Args().First())
-		if err != nil {
+	var in *files.Loaded
+	var v *verdict.Verdict
+	load := func(o check.Options) (err error) {
+		if in, err = r.loadOrClose(c, o); in != nil {
+			v, err = in.Evaluate(r.bounded, o)
+		}
+		return err
+	}
+	recorded, _, unfit := o.WithRecord(r.bounded, r.modelPath(), c.Job)
+	if unfit == nil {
+		unfit = load(recorded)
+	}
+	// The tree may have been made for another model, or for one that was edited since.
+	if unfit != nil {
+		if c.Job == nil || r.bounded.Err() != nil || model.IsTooLarge(unfit) || !files.CanReadAgain(r.modelPath(), o.Model) {
+			return unfit
+		}
+		if err := load(o); err != nil {
 			return err
 		}
-		t.Root, t.Job = c.Tree, c.Job
-		recorded, _, err := o.WithRecord(r.bounded, r.String("model"), c.Job)
-		if err == nil {
-			in, s, files, err = r.loadForExport(c, recorded)
-		}
-		// The tree may have been made for another model, or for one that was edited since.
-		if err != nil && c.Job != nil && r.bounded.Err() == nil && !isTooLarge(err) && r.canReadModelAgain() {
-			unfit := err
-			if in, s, files, err = r.loadForExport(c, o); err == nil {
-				r.warn(fmt.Sprintf("the record of the tree does not fit this model, and is not used: %v", unfit))
-			}
-		}
-		return err
-	}); err != nil {
-		return err
+		r.warn(fmt.Sprintf("the record of the tree does not fit this model, and is not used: %v", unfit))
 	}
-	if s.addTree(t.Root); files == nil {
-		t.Asked, t.Check = s.asked, s.checked
-		return r.deliver(t, in, s)
+	if in == nil {
+		return r.answer(present.Export(c.Tree, "no state was built to close the model; eval tells its value"), true)
 	}
-	if err := atomicfile.Write(files...); err != nil {
-		return err
-	}
-	s.conclude("the model under a tree of %s; no state was built, so eval must tell its value",
-		source.Count(*s.Nodes, "node"))
-	return r.printVerdict(s, true)
+	t.Job, t.Model, t.Input = c.Job, in.Model, in.Policy
+	return r.deliver(t, present.Evaluation(v))
 }
 
-func (r *run) canReadModelAgain() bool {
-	return source.IsRegular(r.String("model")) && (!r.IsSet("props") || source.IsRegular(r.String("props")))
-}
-
-// loadForExport loads the model and values the tree. If all outputs are closed models that need no state, it returns
-// those instead. The values in --json need the model all the same, as long as that fits.
-func (r *run) loadForExport(c *dtio.Controller, o check.Options) (*input, *summary, []atomicfile.File, error) {
-	outputs := r.StringSlice("output")
-	onlyCloses := len(outputs) > 0 && r.canReadModelAgain() && !r.Bool("show-names") &&
-		!slices.ContainsFunc(outputs, func(path string) bool { return extension(path) != ".prism" })
-	if onlyCloses && !r.Bool("json") {
-		if files, err := r.closeUnbuilt(c.Tree, o.Model); files != nil || err != nil {
-			return nil, new(summary), files, err
+// loadOrClose loads the model. If all outputs are closed models that need no state, it writes those instead, and
+// returns nil. The values in --json need the model all the same, as long as that fits.
+func (r *run) loadOrClose(c *dtio.Controller, o check.Options) (*files.Loaded, error) {
+	onlyCloses := r.IsSet("output") && files.CanReadAgain(r.modelPath(), o.Model) && !r.Bool("show-names") &&
+		r.targets.FirstThat(func(ext string) bool { return ext != ".prism" }) == ""
+	if onlyCloses && r.Bool("json") {
+		if in, err := r.loadModel(o.Model, r.Args().First(), c); !model.IsTooLarge(err) {
+			return in, err
 		}
 	}
-	in, s, err := r.readModel(r.String("model"), o.Model, r.Args().First(), c)
-	if onlyCloses && r.Bool("json") && isTooLarge(err) {
-		if files, err := r.closeUnbuilt(c.Tree, o.Model); files != nil || err != nil {
-			return nil, new(summary), files, err
+	if onlyCloses {
+		switch text, warnings, err := mdp.ClosePRISM(r.bounded, r.modelPath(), c.Tree, o.Names, o.Model); {
+		case err == nil:
+			r.warnAll(warnings...)
+			return nil, r.targets.WriteAll([]byte(text))
+		case !errors.Is(err, mdp.ErrNeedsWhole) && !errors.Is(err, problem.ErrNotPRISM):
+			return nil, fmt.Errorf("closing the model with %s: %w", r.Args().First(), err)
 		}
 	}
-	if err == nil {
-		err = s.evaluate(r, in, o)
-	}
-	return in, s, nil, err
-}
-
-// closeUnbuilt returns the outputs, which are closed models, or nil if they need the model to be built.
-func (r *run) closeUnbuilt(root *tree.Node, o mdp.Options) (files []atomicfile.File, err error) {
-	names, err := r.names()
-	if err != nil {
-		return nil, err
-	}
-	text, warnings, err := mdp.ClosePRISM(r.bounded, r.String("model"), root, names, o)
-	if errors.Is(err, mdp.ErrNeedsWhole) || errors.Is(err, problem.ErrNotPRISM) {
-		return nil, nil
-	} else if err != nil {
-		return nil, fmt.Errorf("closing the model with %s: %w", r.Args().First(), err)
-	}
-	r.warnAll(warnings)
-	for _, path := range r.StringSlice("output") {
-		files = append(files, atomicfile.File{Path: path, Content: []byte(text)})
-	}
-	return files, nil
-}
-
-// loadAlone reads a tree with no model. Names then serve only to number a C file.
-func (r *run) loadAlone(t *output.Tree, path string) error {
-	writesC := slices.ContainsFunc(r.StringSlice("output"),
-		func(path string) bool { return extension(path) == ".c" || extension(path) == ".h" })
-	for _, flag := range slices.Concat(modelFlags(), nameFlags()) {
-		name := flag.Names()[0]
-		numbers := writesC && slices.Contains([]string{"vars", "actions", "config"}, name)
-		if r.IsSet(name) && !numbers {
-			return usagef("--%s needs --model", name)
-		}
-	}
-	c, err := r.readTree(path)
-	if err != nil {
-		return err
-	}
-	names, err := r.names()
-	t.Root, t.Job, t.Vars, t.Actions = c.Tree, c.Job, names.Vars, names.Actions
-	return err
+	return r.loadModel(o.Model, r.Args().First(), c)
 }

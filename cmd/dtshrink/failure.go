@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -11,45 +10,35 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"dtshrink/internal/certify/problem"
-	"dtshrink/internal/model"
+	"dtshrink/internal/files"
+	"dtshrink/internal/present"
 	"dtshrink/reduce"
 	"dtshrink/synth"
 )
 
-// usageError is a mistake on the command line.
-type usageError struct{ error }
+var usagef = files.Usagef
 
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+func onUsageError(_ *cli.Context, err error, _ bool) error { return usagef("%w", err) }
 
-func onUsageError(_ *cli.Context, err error, _ bool) error { return usageError{err} }
+// errVerdict ends a command that has printed why its answer is no.
+var errVerdict = errors.New("the verdict is negative")
 
 // report prints an error and returns the exit status for it.
 func report(err error, args []string) int {
 	if errors.Is(err, errVerdict) {
 		return exitNo
 	}
-	_, isUsage := errors.AsType[usageError](err)
+	_, isUsage := errors.AsType[files.UsageError](err)
 	_, isHelp := errors.AsType[cli.ExitCoder](err)
 	_, isConflict := errors.AsType[*synth.ConflictError](err)
-	from := origin{FormatVersion: formatVersion, Version: version(), Inputs: []inputFile{}}
-	if failed, ok := errors.AsType[runError](err); ok && failed.Inputs != nil {
+	from := present.NewOrigin()
+	if failed, ok := errors.AsType[runError](err); ok {
 		from = failed.origin
 	}
-	switch {
-	case errors.Is(err, context.DeadlineExceeded):
-		err = fmt.Errorf("the --timeout ran out before there was a result (%w)", err)
-	case errors.Is(err, context.Canceled):
-		err = errors.New("interrupted before there was a result")
-	case errors.Is(err, problem.ErrReachesTooMuch):
-		err = fmt.Errorf("%w\neval --simulate N estimates the value of a tree, and builds no state", err)
-	case isTooLarge(err):
-		err = fmt.Errorf("%w\nto value a tree on such a model, eval --tree-only builds only the states that it reaches, "+
-			"and eval --simulate N builds none", err)
-	}
-	fmt.Fprintln(os.Stderr, "dtshrink:", err)
+	message := present.Explain(err)
+	fmt.Fprintln(os.Stderr, "dtshrink:", message)
 	if asksForJSON(args) {
-		if err := printJSON(failure{from, err.Error()}); err != nil {
+		if err := present.WriteJSON(os.Stdout, present.Failure{Origin: from, Error: message}); err != nil {
 			fmt.Fprintln(os.Stderr, "dtshrink:", err)
 		}
 	}
@@ -63,23 +52,24 @@ func report(err error, args []string) int {
 	return exitBadInput
 }
 
-func isTooLarge(err error) bool {
-	_, is := errors.AsType[model.TooLargeError](err)
-	return is
-}
-
 // runError is the error of a run whose command line was understood.
 type runError struct {
 	error
-	origin
+	origin present.Origin
 }
 
 func (e runError) Unwrap() error { return e.error }
 
-// failure is what --json prints in the place of a summary, so that a batch keeps its row.
-type failure struct {
-	origin
-	Error string `json:"error"`
+// failed gives an error, which may be nil, the origin of its run.
+func (r *run) failed(err error) error {
+	if err == nil {
+		return nil
+	}
+	origin := r.origin
+	if r.meter != nil {
+		origin.Warnings = r.meter.warned()
+	}
+	return runError{err, origin}
 }
 
 // asksForJSON looks at the bare arguments, since the mistake may be one that the flag parser stops at.

@@ -2,10 +2,13 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/requirement"
 	"dtshrink/output"
 )
 
@@ -46,6 +49,13 @@ func (g group) repeatable(name, usage string, aliases ...string) cli.Flag {
 	return &cli.StringSliceFlag{Category: string(g), Name: name, Usage: usage, Aliases: aliases, KeepSpace: true}
 }
 
+func namesOf(groups ...[]cli.Flag) (names []string) {
+	for _, flag := range slices.Concat(groups...) {
+		names = append(names, flag.Names()[0])
+	}
+	return names
+}
+
 func modelFlags() []cli.Flag {
 	return []cli.Flag{
 		modelGroup.text("prop", "", "the objective as `TEXT`, such as 'Pmax=? [ F \"goal\" ]'"),
@@ -56,22 +66,19 @@ func modelFlags() []cli.Flag {
 	}
 }
 
-// defaultShare is the default of --error and --keep-error, as the library has it.
-const defaultShare = 0.01
-
 func requirementFlags() []cli.Flag {
 	g := requirementGroup
 	return []cli.Flag{
 		g.repeatable("from", "also start from every reachable state in which `EXPR` holds; true is all of them"),
 		g.repeatable("keep", "also meet `PROP`: a threshold or a query, as text or by its name or number; repeatable"),
-		g.number("keep-error", fmt.Sprint(defaultShare), "let a kept query lose the share `E` of its baseline"),
+		g.number("keep-error", fmt.Sprint(problem.DefaultKeepError), "let a kept query lose the share `E` of its baseline"),
 		g.repeatable("also", "also meet everything with the constants `K=2,N=4` replaced; repeatable"),
 	}
 }
 
 func budgetFlags() []cli.Flag {
 	return []cli.Flag{
-		budgetGroup.number("error", fmt.Sprint(defaultShare),
+		budgetGroup.number("error", fmt.Sprint(requirement.DefaultShare),
 			"lose at most the share `E` of the gap between the optimum and random play"),
 		budgetGroup.number("abs-error", "unset", "lose at most `A`"),
 		budgetGroup.number("rel-error", "unset", "lose at most the share `E` of the optimum"),
@@ -102,6 +109,17 @@ func searchFlags() []cli.Flag {
 			"beside x <= 2, allow `KINDS`: equal (x == 3), difference (x - y <= 2), formulas, or a formula or label by name"),
 		searchGroup.text("solver", "native", "map policies to trees with `SOLVER`: native or z3"),
 		seedFlag(searchGroup), jobsFlag(searchGroup),
+	}
+}
+
+func largeModelFlags() []cli.Flag {
+	g := largeGroup
+	return []cli.Flag{
+		g.toggle("tree-only", "build only the states that the tree reaches; gives its value, and no optimum"),
+		g.integer("simulate", "unset", "build nothing, and estimate the value from `N` runs"),
+		g.number("confidence", "0.99", "the least chance `C` that the estimate's interval holds the value"),
+		g.integer("max-steps", "100000", "cut a simulated run off after `N` steps"),
+		seedFlag(g), jobsFlag(g),
 	}
 }
 

@@ -5,188 +5,108 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
-	"time"
 
 	"dtshrink/dtio"
+	"dtshrink/internal/files"
+	"dtshrink/internal/source"
 	"dtshrink/mdp"
-	"dtshrink/table"
-	"dtshrink/tree"
 )
 
-// input is a model and, if a second file was given, the policy in it.
-type input struct {
-	model      *mdp.Model
-	controller *dtio.Controller
-	policy     *mdp.Policy
-	tree       *tree.Node // nil for a scheduler
+// fileKind is what the first file of a command holds.
+type fileKind int
+
+const (
+	modelFile fileKind = iota // or anything else, which the reader of models will name
+	tableFile
+	treeFile // with no other file
+)
+
+// firstFile tells what the first file holds, and refuses the flags that do not go with that.
+func (r *run) firstFile() (kind fileKind, err error) {
+	path := r.Args().First()
+	format := source.Peek(r.bounded, path)
+	hasTableName := slices.Contains([]string{".csv", ".tsv", ".scs"}, files.Extension(source.Unpacked(path)))
+	switch {
+	case format.IsTable() || hasTableName && (format == source.Unknown || format == source.Transitions):
+		kind = tableFile
+	case format.IsTree() && r.NArg() == 1 && r.Command.Name == "reduce":
+		kind = treeFile
+	case !r.IsSet("determinize") && !r.IsSet("prefer"):
+		return modelFile, nil
+	case format.IsModel():
+		return modelFile, usagef("--determinize and --prefer are for a table or a tree alone, not for a model")
+	default:
+		kind = tableFile // the reader of tables says what is wrong with the file
+	}
+	why := fmt.Sprintf("needs a model, but %s is %s", path, cmp.Or(format, source.CSV))
+	needsModel := func(ext string) bool { return ext == ".prism" || ext == ".drn" || ext == ".csv" && kind == treeFile }
+	if out := r.targets.FirstThat(needsModel); out != "" {
+		return kind, usagef("-o %s %s", out, why)
+	}
+	return kind, r.refuse(why, append(namesOf(modelFlags(), budgetFlags(), requirementFlags()),
+		"baseline", "max-nodes", "strict", "front", "method", "solver", "tests", "scheduler", "show-names", "input",
+		"tree-only", "simulate", "confidence", "max-steps")...)
 }
 
-// load reads the model and the controller, if there is one, and begins the summary. The quickest files come first.
-func (r *run) load() (*input, *summary, error) {
-	var in *input
-	var s *summary
-	if err := r.unlessStuck(func() error {
-		o, err := modelOptions(r.Context)
-		var c *dtio.Controller
-		if err == nil && r.NArg() > 1 {
-			c, err = r.readSecond(r.Args().Get(1))
-		}
-		if err == nil {
-			in, s, err = r.readModel(r.Args().First(), o, r.Args().Get(1), c)
-		}
+// modelPath returns the path of the model or the table, or else that of the tree.
+func (r *run) modelPath() string {
+	return cmp.Or(r.String("model"), r.String("table"), r.Args().First())
+}
+
+// noticeSwap rewords the error from reading a controller, if that and the model were given the wrong way round.
+func (r *run) noticeSwap(path string, err error) error {
+	if !errors.Is(err, dtio.ErrIsModel) {
 		return err
-	}); err != nil {
-		return nil, nil, err
 	}
-	return in, s, nil
-}
-
-// stuckAfter is how long reading may go on once the run is over.
-const stuckAfter = 500 * time.Millisecond
-
-// unlessStuck abandons reading that no context can end, such as from a pipe that stays silent. The process then exits.
-func (r *run) unlessStuck(read func() error) error {
-	done := make(chan error, 1)
-	go func() { done <- read() }()
-	select {
-	case err := <-done:
+	if _, errOther := dtio.Read(r.modelPath()); errOther != nil {
 		return err
-	case <-r.bounded.Done():
 	}
-	select {
-	case err := <-done:
-		return err
-	case <-time.After(stuckAfter):
-		return fmt.Errorf("stopped while reading the inputs: %w", r.bounded.Err())
-	}
+	return fmt.Errorf("%s is the model, and %s the controller; give the model first, then the tree", path, r.modelPath())
 }
 
-// readSecond reads the controller that goes with a model, and notices if the two were swapped.
-func (r *run) readSecond(path string) (*dtio.Controller, error) {
-	c, err := r.readController(path)
-	modelPath := cmp.Or(r.String("model"), r.Args().First())
-	if errors.Is(err, dtio.ErrIsModel) && r.Command.Name != "diff" && isController(modelPath) {
-		err = fmt.Errorf("%s is the model, and %s the controller; give the model first, then the tree", path, modelPath)
-	}
-	return c, err
-}
-
-// readTree reads a file that must hold a tree.
+// readTree reads the tree that goes with a model.
 func (r *run) readTree(path string) (*dtio.Controller, error) {
-	c, err := r.readSecond(path)
-	if err == nil && c.Tree == nil {
-		return nil, fmt.Errorf("%s: this is a scheduler, not a tree; fit a tree to it with dtshrink map", path)
-	}
-	return c, err
+	c, err := r.read.Tree(r.bounded, path)
+	return c, r.noticeSwap(path, err)
 }
 
-// readModel loads a model, binds the controller from a path unless that is nil, and begins the summary.
-func (r *run) readModel(modelPath string, options mdp.Options, path string, c *dtio.Controller) (*input,
-	*summary, error) {
-	options.Progress = r.meter.explored
-	controller := cmp.Or(c, new(dtio.Controller))
-	names, err := r.names()
-	if err != nil {
-		return nil, nil, err
-	}
-	in := &input{controller: c, tree: controller.Tree}
-	if in.model, err = mdp.Load(r.bounded, modelPath, options); err != nil {
-		return nil, nil, err
-	}
-	isPRISM := func(out string) bool { return extension(out) == ".prism" }
-	if i := slices.IndexFunc(r.StringSlice("output"), isPRISM); i >= 0 && !in.model.IsPRISM() {
-		return nil, nil, usagef("-o %s needs a model in the PRISM language; write a .drn file", r.StringSlice("output")[i])
-	}
-	r.warnAll(in.model.Warnings())
-	r.meter.explored(in.model.Size().States)
-	r.meter.phase("solving")
-	if controller.Tree != nil {
-		in.policy, err = in.model.Bind(r.bounded, controller.Tree, names)
-	} else if controller.Scheduler != nil {
-		in.policy, err = in.model.BindScheduler(r.bounded, controller.Scheduler, names)
-	}
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", path, err)
-	}
-	s, err := r.summarize(in.model)
-	if err == nil && in.policy != nil {
-		if r.warnAll(in.policy.Warnings()); r.Bool("show-names") {
-			s.addNames(in.policy.Meanings())
-		}
-	}
-	return in, s, err
-}
-
-func isController(path string) bool {
-	_, err := dtio.Read(path)
-	return err == nil
-}
-
-func (r *run) warnAll(messages []string) {
-	for _, message := range messages {
-		r.warn(message)
-	}
-}
-
-func (r *run) readController(path string) (*dtio.Controller, error) {
-	if r.IsSet("outputs") && r.table == nil {
-		t, err := table.Read(r.bounded, path, table.ReadOptions{Outputs: commaList(r.String("outputs"))})
-		if err != nil {
-			return nil, err
-		}
-		r.warnAll(t.Warnings())
-		return &dtio.Controller{Scheduler: t.Scheduler()}, nil
-	}
-	c, err := dtio.ReadContext(r.bounded, path)
+// load reads the controller, if there is one, and then the model, which takes longer.
+func (r *run) load() (*files.Loaded, error) {
+	o, err := r.modelOptions()
 	if err != nil {
 		return nil, err
 	}
-	r.warnAll(c.Warnings)
-	if r.table != nil {
-		c.Tree = c.TreeFor(r.table.Vars())
-	} else {
-		c.Tree = c.TreeFor(commaList(r.String("vars")))
+	path := r.Args().Get(1)
+	c, err := r.read.Controller(r.bounded, path)
+	if err != nil {
+		return nil, r.noticeSwap(path, err)
 	}
-	return c, nil
+	return r.loadModel(o, path, c)
 }
 
-func (r *run) names() (names mdp.Names, err error) {
-	if path := r.String("config"); path != "" {
-		if names, err = dtio.ReadConfig(path); err != nil {
-			return names, err
-		}
+// loadModel builds the model for the controller from a path.
+func (r *run) loadModel(o mdp.Options, path string, c *dtio.Controller) (*files.Loaded, error) {
+	m, err := mdp.Load(r.bounded, r.modelPath(), o)
+	if err != nil {
+		return nil, err
 	}
-	if r.IsSet("vars") {
-		names.Vars = commaList(r.String("vars"))
+	if out := r.targets.First(".prism"); out != "" && !m.IsPRISM() {
+		return nil, usagef("-o %s needs a model in the PRISM language; write a .drn file", out)
 	}
-	if r.IsSet("actions") {
-		names.Actions = commaList(r.String("actions"))
+	r.meter.explored(m.Size().States)
+	r.meter.phase("solving")
+	in, err := r.read.Bind(r.bounded, m, path, c)
+	if err == nil && in.Policy != nil {
+		r.meanings = new(in.Policy.Meanings())
 	}
-	if path := r.String("scheduler"); path != "" {
-		c, err := dtio.ReadContext(r.bounded, path)
-		if err != nil {
-			return names, err
-		}
-		if names.Scheduler = c.Scheduler; c.Scheduler == nil {
-			return names, fmt.Errorf("%s: this is a tree, but --scheduler needs a Storm scheduler", path)
-		}
-	}
-	return names, nil
+	return in, err
 }
 
-func (s *summary) addNames(meanings []mdp.Meaning) {
-	if len(meanings) == 0 {
-		s.say("names", "all are the model's own")
+// loadTable reads the table, and the tree from a path if there is one.
+func (r *run) loadTable(treePath string) (*dtio.Controller, error) {
+	if err := r.read.ReadTable(r.bounded, r.modelPath()); err != nil {
+		return nil, err
 	}
-	s.Names = map[string][]string{}
-	label := "names"
-	for _, m := range meanings {
-		s.Names[m.Name] = append([]string{}, m.Actions...)
-		if len(m.Actions) == 0 {
-			m.Actions = []string{"(never played)"}
-		}
-		s.say(label, "%s = %s", m.Name, strings.Join(m.Actions, ", "))
-		label = ""
-	}
+	r.meter.explored(r.read.Table.States())
+	return r.read.Tree(r.bounded, treePath)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/present"
 	"dtshrink/internal/source"
 )
 
@@ -46,7 +47,7 @@ func newApp() *cli.App {
 	app := &cli.App{
 		Name:      "dtshrink",
 		Usage:     "shrink decision trees for MDPs within a certified error budget",
-		Version:   version(),
+		Version:   present.NewOrigin().Version,
 		UsageText: "dtshrink COMMAND [FILE...] [flags]",
 		Commands: []*cli.Command{reduceCommand(), synthCommand(), mapCommand(), evalCommand(),
 			checkCommand(), diffCommand(), exportCommand(), completionCommand()},

@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/dtio"
+	"dtshrink/internal/files"
 	"dtshrink/internal/mdptest"
 )
 
@@ -71,7 +72,7 @@ func TestNoFlagThatIsGivenTwiceIsDropped(t *testing.T) {
 			first, second := "--"+names[0]+"=1", "-"+names[len(names)-1]+"=0"
 			args, err := flagsFirst(app, []string{"dtshrink", command.Name, first, "file", second})
 			_, isRepeatable := flag.(*cli.StringSliceFlag)
-			if isRepeatable && (err != nil || len(args) != 6) || !isRepeatable && !errors.As(err, new(usageError)) {
+			if isRepeatable && (err != nil || len(args) != 6) || !isRepeatable && !errors.As(err, new(files.UsageError)) {
 				t.Errorf("%s %s %s: got %q and %v", command.Name, first, second, args, err)
 			}
 			if _, err := flagsFirst(app, []string{"dtshrink", command.Name, first, first}); err != nil {
@@ -83,7 +84,7 @@ func TestNoFlagThatIsGivenTwiceIsDropped(t *testing.T) {
 
 func TestAReleasedFrontKeepsItsValues(t *testing.T) {
 	m, folder := mdptest.Courier(t), mdptest.Root("testdata/released/front")
-	table := mdptest.Must(os.ReadFile(filepath.Join(folder, frontTable)))(t)
+	table := mdptest.Must(os.ReadFile(filepath.Join(folder, files.FrontTable)))(t)
 	rows := mdptest.Must(csv.NewReader(bytes.NewReader(table)).ReadAll())(t)
 	if len(rows) < 3 {
 		t.Fatalf("the table has %d rows", len(rows))

@@ -2,14 +2,13 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
-	"dtshrink/internal/source"
+	"dtshrink/internal/present"
 	"dtshrink/output"
 	"dtshrink/synth"
 )
@@ -36,31 +35,19 @@ func runMap(r *run) (err error) {
 	if options.Solver, err = solver(r.Context); err != nil {
 		return err
 	}
-	in, s, err := r.load()
+	in, err := r.load()
 	if err != nil {
 		return err
 	}
-	r.meter.phase("searching")
-	options.Timeout = r.timeLeft() - r.writingTime(in.model)
-	result, err := synth.Map(r.Context.Context, in.model, in.policy, options)
+	r.begin("searching")
+	options.Timeout = r.timeLeft() - r.writingTime(in.Model)
+	result, err := synth.Map(r.Context.Context, in.Model, in.Policy, options)
 	if err != nil {
 		return err
 	}
-	s.LeastDepth = &result.LeastDepth
-	r.addValue(s, result.Evaluation)
-	s.addTree(result.Tree)
-	remark := ""
-	if result.Status == synth.Optimal {
-		remark = "; no shallower tree plays the policy"
-	} else if result.LeastDepth > 0 {
-		remark = fmt.Sprintf("; the policy needs a depth of at least %d", result.LeastDepth)
-	}
-	s.addStatus(result.Status, r.started, remark)
-	s.conclude("a tree of %s and depth %d that plays the policy", source.Count(*s.Nodes, "node"), *s.Depth)
-	list := (*problem.Handle)(in.model).List()
-	finishing := context.WithoutCancel(r.Context.Context)
+	list, finishing := (*problem.Handle)(in.Model).List(), context.WithoutCancel(r.Context.Context)
 	if err := list.WarnOfHiddenOffers(finishing, result.Tree, bind.Names{}, list.Features.Ignored, r.warn); err != nil {
 		return err
 	}
-	return r.deliver(&output.Tree{Root: result.Tree}, in, s)
+	return r.deliver(&output.Tree{Model: in.Model, Input: in.Policy}, present.Mapping(result, r.times(0)))
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/model/expr"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
 	"dtshrink/synth"
@@ -31,9 +33,10 @@ func budget(c *cli.Context) (b reduce.Budget, err error) {
 	return b, nil
 }
 
-func modelOptions(c *cli.Context) (mdp.Options, error) {
+func (r *run) modelOptions() (mdp.Options, error) {
+	c := r.Context
 	o := mdp.Options{Property: c.String("prop"), PropertyFile: c.String("props"), PropertyName: c.String("name"),
-		MaxStates: c.Int("max-states")}
+		MaxStates: c.Int("max-states"), Progress: r.meter.explored}
 	switch {
 	case c.IsSet("prop") && c.IsSet("props"):
 		return o, usagef("give --prop or --props, not both")
@@ -47,8 +50,8 @@ func modelOptions(c *cli.Context) (mdp.Options, error) {
 		return o, usagef("--max-states is %d, want 1 or more", o.MaxStates)
 	}
 	var err error
-	if o.Constants, err = constants("const", strings.Join(c.StringSlice("const"), ",")); err != nil {
-		return o, err
+	if o.Constants, err = expr.ParseSettings(strings.Join(c.StringSlice("const"), ",")); err != nil {
+		return o, usagef("--const %w", err)
 	}
 	o.Ignore, o.Tests = items(c, "ignore"), items(c, "tests")
 	return o, addRequirements(c, &o)
@@ -60,13 +63,7 @@ func addRequirements(c *cli.Context, o *mdp.Options) error {
 			return usagef("--%s is empty", flag)
 		}
 	}
-	switch from := c.StringSlice("from"); {
-	case len(from) == 1:
-		o.From = from[0]
-	case len(from) > 1:
-		o.From = "(" + strings.Join(from, ") | (") + ")"
-	}
-	o.Keep = c.StringSlice("keep")
+	o.From, o.Keep = verdict.Either(c.StringSlice("from")...), c.StringSlice("keep")
 	if c.IsSet("keep-error") {
 		if len(o.Keep) == 0 {
 			return usagef("--keep-error needs --keep")
@@ -74,29 +71,13 @@ func addRequirements(c *cli.Context, o *mdp.Options) error {
 		o.KeepError = new(c.Float64("keep-error"))
 	}
 	for _, text := range c.StringSlice("also") {
-		varied, err := constants("also", text)
+		varied, err := expr.ParseSettings(text)
 		if err != nil {
-			return err
+			return usagef("--also %w", err)
 		}
 		o.Also = append(o.Also, varied)
 	}
 	return nil
-}
-
-// constants reads the text of a flag as K=2,N=4.
-func constants(flag, text string) (map[string]string, error) {
-	values := map[string]string{}
-	for _, item := range commaList(text) {
-		name, value, _ := strings.Cut(item, "=")
-		if name, value = strings.TrimSpace(name), strings.TrimSpace(value); name == "" || value == "" {
-			return nil, usagef("--%s has %q, want NAME=VALUE", flag, item)
-		}
-		if _, twice := values[name]; twice {
-			return nil, usagef("--%s sets %s twice", flag, name)
-		}
-		values[name] = value
-	}
-	return values, nil
 }
 
 func isFile(path string) bool {
@@ -134,6 +115,17 @@ func timeout(c *cli.Context) (time.Duration, error) {
 	return d, nil
 }
 
+// tableGoal reads what the flags ask of a leaf. With none, that is all the allowed actions.
+func tableGoal(c *cli.Context) (reduce.Goal, error) {
+	if c.IsSet("prefer") {
+		return choose(c, "prefer", []string{"minnorm", "maxnorm"}, reduce.MinNorm, reduce.MaxNorm)
+	}
+	if c.Bool("determinize") {
+		return reduce.Determinize, nil
+	}
+	return reduce.KeepSets, nil
+}
+
 func solver(c *cli.Context) (synth.Solver, error) {
 	return choose(c, "solver", []string{"native", "z3"}, synth.Native, synth.Z3)
 }
@@ -154,12 +146,4 @@ func checkNumbers(c *cli.Context) error {
 		return usagef("--jobs is %d, want 1 to 1024", c.Int("jobs"))
 	}
 	return nil
-}
-
-// share returns the value of a flag that sets a budget, or the default.
-func (r *run) share(flag string) float64 {
-	if !r.IsSet(flag) {
-		return defaultShare
-	}
-	return r.Float64(flag)
 }

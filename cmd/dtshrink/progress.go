@@ -27,11 +27,12 @@ type meter struct {
 	done     chan struct{}
 	stop     func()
 
-	mu      sync.Mutex
-	doing   string
-	best    *reduce.Progress
-	drawn   int // the width of the line on the terminal
-	nextLog time.Duration
+	mu       sync.Mutex
+	doing    string
+	best     *reduce.Progress
+	drawn    int // the width of the line on the terminal
+	nextLog  time.Duration
+	warnings []string
 }
 
 func newMeter(quiet bool, started time.Time, timeout time.Duration) *meter {
@@ -71,6 +72,20 @@ func (m *meter) found(best reduce.Progress) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.best = &best
+}
+
+// warn prints a warning, and keeps it for the JSON.
+func (m *meter) warn(message string) {
+	m.print("dtshrink: warning: " + message + "\n")
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.warnings = append(m.warnings, message)
+}
+
+func (m *meter) warned() []string {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return append([]string{}, m.warnings...)
 }
 
 // print writes text where the line of progress was.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,13 +10,14 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/check"
+	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
-	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/files"
+	"dtshrink/internal/present"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/output"
 	"dtshrink/reduce"
-	"dtshrink/synth"
 )
 
 func reduceCommand() *cli.Command {
@@ -70,114 +70,103 @@ func runReduce(r *run) error {
 	case kind != modelFile:
 		return r.reduceWithoutModel(kind)
 	}
-	options, err := reduceOptions(r)
-	if path := r.String("checkpoint"); path != "" && err == nil {
-		err = checkWritable(r.Context, path)
-	}
-	if err == nil {
-		err = r.prepareFront()
+	o, err := reduceOptions(r)
+	if err == nil && r.IsSet("front") {
+		err = r.targets.PrepareFront(r.String("front"))
 	}
 	if err != nil {
 		return err
 	}
-	in, s, err := r.load()
+	in, err := r.load()
 	if err != nil {
 		return err
 	}
-	asked := requirementsOf(options, in)
-	if err := r.useCheckpoint(in.model, check.Record(in.model, asked, nil), &options); err != nil {
+	asked := check.Options{Baseline: o.Baseline, Strict: o.Strict, MaxNodes: o.MaxNodes}
+	if o.MaxNodes == nil {
+		asked.Budget = &o.Budget
+	}
+	if in.Policy != nil {
+		asked.Input = in.Controller
+	}
+	job := check.Record(in.Model, asked, nil)
+	earlier, err := r.resume(job, in.Model)
+	if err != nil {
 		return err
 	}
-	r.meter.phase("searching")
-	options.Timeout, options.Reserve = r.timeLeft(), r.writingTime(in.model)
-	var latest *reduce.Progress
+	r.begin("searching")
+	o.Resume, o.Checkpoint = earlier.Policy, r.targets.Saver(job)
+	o.Timeout, o.Reserve = r.timeLeft(), r.writingTime(in.Model)
+	latest := reduce.Progress{Nodes: -1}
 	var toBest time.Duration // until the search first had a tree as small, or with --max-nodes as good
-	options.Progress = func(best reduce.Progress) {
-		if r.meter.found(best); latest == nil || best.Nodes != latest.Nodes || options.MaxNodes != nil && best != *latest {
-			latest, toBest = &best, time.Since(r.started)
+	o.Progress = func(best reduce.Progress) {
+		r.meter.found(best)
+		if best.Nodes != latest.Nodes || o.MaxNodes != nil && best != latest {
+			latest, toBest = best, time.Since(r.started)
 		}
 	}
-	result, err := reduce.Reduce(r.Context.Context, in.model, in.policy, options)
+	result, err := reduce.Reduce(r.Context.Context, in.Model, in.Policy, o)
 	if err != nil {
 		return err
 	}
 	var front []atomicfile.File
-	if options.Front {
-		if front, err = frontFiles(r.String("front"), result, in.model, asked, float64(s.Optimum)); err != nil {
+	if o.Front {
+		if front, err = files.Front(r.String("front"), result, in.Model, asked); err != nil {
 			return err
 		}
 	}
-	t := &output.Tree{Root: result.Tree, Job: new(check.Record(in.model, asked, result.Requirements))}
-	t.Asked, t.Reduction = asked, result
-	r.addReduction(s, in.model, result)
-	if latest == nil || latest.Nodes != result.Tree.Size() {
+	if latest.Nodes != result.Tree.Size() {
+		toBest = 0
+	}
+	job = check.Record(in.Model, asked, result.Requirements)
+	t := &output.Tree{Model: in.Model, Input: in.Policy, Job: &job, Reduction: result}
+	return r.deliver(t, present.Reduction(result, r.times(toBest)), front...)
+}
+
+func (r *run) reduceWithoutModel(kind fileKind) (err error) {
+	o := reduce.TableOptions{Ignore: r.read.Ignore, Names: r.read.Names, Seed: r.Uint64("seed"), Jobs: r.Int("jobs"),
+		Warn: r.warn}
+	var input *dtio.Controller
+	switch o.Goal, err = tableGoal(r.Context); {
+	case err != nil:
+	case kind == tableFile:
+		input, err = r.loadTable(r.Args().Get(1))
+	case r.IsSet("outputs"):
+		err = usagef("--outputs needs a table, but %s is a tree", r.Args().First())
+	default:
+		input, err = r.read.Tree(r.bounded, r.Args().First())
+	}
+	if err != nil {
+		return err
+	}
+	job := check.RecordOfTable(o)
+	earlier, err := r.resume(job, nil)
+	if err != nil {
+		return err
+	}
+	r.begin("searching")
+	o.Resume, o.Checkpoint = earlier.Tree, r.targets.Saver(job)
+	var toBest time.Duration
+	o.Timeout, o.Progress = r.timeLeft(), func(nodes int) {
 		toBest = time.Since(r.started)
+		r.meter.found(reduce.Progress{Nodes: nodes, Value: math.NaN()})
 	}
-	s.SecondsToBest = seconds(toBest)
-	s.addHolds(in.model, result.Requirements, "this tree")
-	if in.policy != nil {
-		s.addSideEffects(result)
+	result, err := reduce.Table(r.Context.Context, r.read.Table, input.Tree, o)
+	if err != nil {
+		return err
 	}
-	return r.deliver(t, in, s, front...)
+	t := &output.Tree{Table: r.read.Table, Before: input.Tree, Vars: o.Names.Vars, Job: &job}
+	return r.deliver(t, present.TableReduction(result, r.times(toBest)))
 }
 
-// requirementsOf returns what a reduction asks of its result.
-func requirementsOf(o reduce.Options, in *input) check.Options {
-	asked := check.Options{Baseline: o.Baseline, Input: in.controller, Strict: o.Strict, MaxNodes: o.MaxNodes}
-	if o.MaxNodes == nil {
-		asked.Budget = &o.Budget
+// resume returns what the checkpoint holds, which may be nothing.
+func (r *run) resume(job dtio.Job, m *mdp.Model) (*files.Loaded, error) {
+	path := r.targets.Checkpoint
+	earlier, err := r.read.Checkpoint(r.bounded, path, job, m)
+	if earlier == nil {
+		return &files.Loaded{Controller: new(dtio.Controller)}, err
 	}
-	return asked
-}
-
-func (r *run) addReduction(s *summary, m *mdp.Model, result *reduce.Result) {
-	s.InputNodes, s.InputDepth, s.Removed = &result.InputNodes, &result.InputDepth, new(removed(result.Removed))
-	remark := ""
-	if !r.IsSet("max-nodes") {
-		s.Threshold, s.LowerBound = new(number(result.Threshold)), &result.LowerBound
-		if (*problem.Handle)(m).List().Main().CombinesStarts() {
-			s.say("threshold", "one for each start, not for the filter's figure: %s", r.budgetInWords(m, s))
-		} else {
-			s.say("threshold", "%v (the worst value allowed: %s)", *s.Threshold, r.budgetInWords(m, s))
-		}
-		if result.Status == synth.Optimal {
-			remark = "; no smaller tree meets the budget"
-		} else if result.LowerBound > 0 {
-			remark = fmt.Sprintf("; the budget needs at least %s", source.Count(result.LowerBound, "node"))
-		}
-	}
-	r.addValue(s, result.Evaluation)
-	s.addRequirements(result.Requirements, verdict)
-	s.addTree(result.Tree)
-	s.say("removed", "%d by pruning, %d by search, %d by subtree synthesis",
-		s.Removed.Pruning, s.Removed.Search, s.Removed.Subtree)
-	s.addStatus(result.Status, r.started, remark)
-	size, claim := source.Count(*s.Nodes, "node"), "that is proved to meet the budget"
-	if r.NArg() > 1 && result.InputNodes > *s.Nodes {
-		size += fmt.Sprintf(", down from %d,", result.InputNodes)
-	}
-	if r.IsSet("max-nodes") {
-		claim = fmt.Sprintf("with the best value found within %s", source.Count(r.Int("max-nodes"), "node"))
-	} else if !isPlain(result.Requirements) {
-		claim = "that is proved to meet every requirement"
-	}
-	if len(result.SideEffects) > 0 {
-		claim += `; see "worse" for what else changed`
-	}
-	s.conclude("a tree of %s %s", size, claim)
-}
-
-// budgetInWords says where the threshold comes from.
-func (r *run) budgetInWords(m *mdp.Model, s *summary) string {
-	percent := func(flag string) string { return number(100*r.share(flag)).String() + "%" }
-	from := "the " + cmp.Or(r.String("baseline"), "optimum")
-	switch {
-	case m.HasThreshold():
-		return "the bound in the property"
-	case r.IsSet("abs-error"):
-		return fmt.Sprintf("%v from %s", r.Float64("abs-error"), from)
-	case r.IsSet("rel-error") || math.IsInf(float64(s.Random), 0):
-		return percent("rel-error") + " from " + from
-	}
-	return percent("error") + " of the way from " + from + " to random"
+	r.origin.Inputs = append(r.origin.Inputs, present.InputFile{Path: path, SHA256: source.Hash(path)})
+	r.meter.print(fmt.Sprintf("dtshrink: going on from %s, which has %s\n",
+		path, source.Count(earlier.Tree.Size(), "node")))
+	return earlier, nil
 }

@@ -1,13 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/check"
+	"dtshrink/internal/present"
 	"dtshrink/output"
 	"dtshrink/synth"
 )
@@ -34,36 +34,18 @@ func runSynth(r *run) (err error) {
 	if options.Solver, err = solver(r.Context); err != nil {
 		return err
 	}
-	in, s, err := r.load()
+	in, err := r.load()
 	if err != nil {
 		return err
 	}
-	r.meter.phase("searching")
-	options.Timeout = r.timeLeft() - r.writingTime(in.model)
+	r.begin("searching")
+	options.Timeout = r.timeLeft() - r.writingTime(in.Model)
 	var toBest time.Duration
 	options.Improved = func() { toBest = time.Since(r.started) }
-	result, err := synth.Synthesize(r.Context.Context, in.model, options)
+	result, err := synth.Synthesize(r.Context.Context, in.Model, options)
 	if err != nil {
 		return err
 	}
-	s.SecondsToBest = seconds(cmp.Or(toBest, time.Since(r.started)))
-	s.Bound = new(number(result.Bound))
-	s.say("bound", "%v (no tree of depth %d is better)", *s.Bound, options.Depth)
-	r.addValue(s, result.Evaluation)
-	if worst := result.Worst; worst != nil {
-		s.WorstNormalized, s.WorstBound = new(number(worst.Normalized)), new(number(worst.Bound))
-		s.say("worst", "normalized %.4f of all starts (no tree of depth %d is above %.4f)",
-			worst.Normalized, options.Depth, worst.Bound)
-	}
-	s.addHolds(in.model, result.Requirements(), "this tree")
-	s.addRequirements(result.Requirements(), verdict)
-	s.addTree(result.Tree)
-	s.addStatus(result.Status, r.started, "")
-	claim := "the best that was found"
-	if result.Status == synth.Optimal {
-		claim = "proved to be the best"
-	}
-	s.conclude("a tree with the value %v, %s of depth %d", s.Value.Value, claim, options.Depth)
-	asked := check.Options{MaxDepth: &options.Depth}
-	return r.deliver(&output.Tree{Root: result.Tree, Job: new(check.Record(in.model, asked, nil)), Asked: asked}, in, s)
+	job := check.Record(in.Model, check.Options{MaxDepth: &options.Depth}, nil)
+	return r.deliver(&output.Tree{Model: in.Model, Job: &job}, present.Synthesis(result, r.times(toBest)))
 }
