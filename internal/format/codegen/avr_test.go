@@ -177,3 +177,30 @@ func TestAnAVRPlaysTheTreeOfAModel(t *testing.T) {
 		})
 	}
 }
+
+func TestAnAVRMultipliesTheNumbersOfAFormulaInFull(t *testing.T) {
+	m := Load(t, `mdp formula area = (x=0 ? 300 : 2) * (x=0 ? 300 : 2); module m x : [0..1];
+		[a] true -> true; [b] true -> true; endmodule`, "Pmax=? [F false]")
+	text := header(t, either("area", 80000, "a", "b"), dtio.COptions{Model: m})
+	if !playOnAVR(t, "atmega328p", text, []string{"{0}", "{1}"}, []string{"b", "a"}) {
+		t.Error("the header does not compile")
+	}
+}
+
+func TestAnAVRRefusesMoreActionsThanItsIntCanNumber(t *testing.T) {
+	Require(t, "avr-gcc")
+	var leaves func(first, count int) *tree.Node
+	leaves = func(first, count int) *tree.Node {
+		if count == 1 {
+			return tree.Leaf(fmt.Sprint("a", first))
+		}
+		return tree.Split("x", float64(first+count/2), leaves(first, count/2), leaves(first+count/2, count-count/2))
+	}
+	var code strings.Builder
+	Must(0, dtio.WriteC(&code, leaves(0, 1<<15), dtio.COptions{}))(t)
+	out, err := exec.CommandContext(t.Context(), "avr-gcc", "-std=c99", "-fsyntax-only", "-fmax-errors=1",
+		Write(t, "many.c", code.String())).CombinedOutput()
+	if err == nil || !bytes.Contains(out, []byte("int_is_wide_enough")) {
+		t.Errorf("got %v: %.500s", err, out)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os/exec"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -182,6 +183,41 @@ func TestLargeWholeNumbersStayExactBesideFloats(t *testing.T) {
 	got, wrong := runHeader(t, text, `h_state s = {99.5f, 16777217}; puts(h_action_name(h_decide(&s)));`)
 	if got != "b\n" || wrong != 0 {
 		t.Errorf("got %q and %d wrong answers", got, wrong)
+	}
+}
+
+// The x87 would read the literal 0.1f with more digits than a float has, and so find the float 0.1f above it.
+func TestABoundIsAFloatUnderExcessPrecision(t *testing.T) {
+	if runtime.GOOS != "linux" || runtime.GOARCH != "amd64" {
+		t.Skip("only GCC on x86 has that arithmetic")
+	}
+	text := header(t, either("x", float64(float32(0.1)), "a", "b"),
+		dtio.COptions{Table: Must(read(t, "x,u\n0,a\n0.5,b\n"))(t)})
+	got, wrong := runHeader(t, text, `h_state s = {0.1f}; puts(h_action_name(h_decide(&s)));`, "-mfpmath=387")
+	if got != "a\n" || wrong != 0 {
+		t.Errorf("got %q and %d wrong answers", got, wrong)
+	}
+}
+
+func TestACellBeyondTheLastEqualsTheLast(t *testing.T) {
+	rows := Must(read(t, thirds))(t)
+	root := split(&tree.Test{Kind: tree.Equal, Var: "x_0", Value: tree.Value{Number: 1.0 / 3}},
+		tree.Leaf("1"), tree.Leaf("0"))
+	root.Grid = []tree.Axis{{Var: "x_0", Width: 1.0 / 3, Cells: 2}}
+	got, _ := runHeader(t, header(t, root, dtio.COptions{Table: rows}),
+		`for (int i = 0; i < 3; i++) { h_cells c = {(uint8_t)i}; printf("%s", h_action_name(h_decide_cells(&c))); }`)
+	if got != "011" {
+		t.Errorf("the cells 0, 1 and 2 get %s", got)
+	}
+}
+
+func TestASumMayHaveBothAConstantAndABound(t *testing.T) {
+	terms := []tree.Term{{Coefficient: 2, Vars: []string{"x"}}, {Coefficient: -1}}
+	root := split(&tree.Test{Kind: tree.Polynomial, Terms: terms, Bound: 5}, tree.Leaf("a"), tree.Leaf("b"))
+	got, _ := runHeader(t, header(t, root, dtio.COptions{}),
+		`h_state low = {3}, high = {4}; printf("%s%s", h_action_name(h_decide(&low)), h_action_name(h_decide(&high)));`)
+	if got != "ab" {
+		t.Errorf("2x - 1 <= 5 gives %s for 3 and 4", got)
 	}
 }
 

@@ -27,6 +27,7 @@ func TestALeafMeansTheActionThatItEqualsOrIsARoundingOf(t *testing.T) {
 		// What numpy gives for round(float32(5.00000265), 6), which is neither of those.
 		{[]string{"5.00000265"}, "5.000003", 0},
 		{[]string{"5.00000255"}, "5.000002", 0},
+		{[]string{"5.000002"}, "5.00000255", 0}, // diff must find the same whichever tree comes first
 		{[]string{"16777217"}, "16777216", Unknown},
 		// Between two actions, only an equal one counts.
 		{[]string{"1e-7", "2e-7"}, "0", Unknown},
