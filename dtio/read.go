@@ -128,7 +128,7 @@ func ReadTree(path string) (*tree.Node, error) {
 		return nil, err
 	}
 	if c.Tree == nil {
-		return nil, source.Errorf(path, "this is a scheduler, not a tree; fit a tree to it with dtshrink map")
+		return nil, source.Errorf(path, "this is a scheduler, not a tree; fit a tree to it with synth.Map")
 	}
 	return c.Tree, nil
 }

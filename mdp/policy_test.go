@@ -82,15 +82,16 @@ func TestControllersOfTheGamble(t *testing.T) {
 		{"a scheduler by itself", "Pmax=? [F s=2]", worst, "", 0.1, ""},
 		{"a name that the scheduler does not give", "Pmax=? [F s=2]", "act7", worst, -1,
 			`"act7" is neither the model's nor one that dtControl makes`},
-		{"a name that is not enabled everywhere", "Pmax=? [F s=2]", "act0", "", -1, "give that with --scheduler"},
+		{"a name that is not enabled everywhere", "Pmax=? [F s=2]", "act0", "", -1, "give that with mdp.Names.Scheduler"},
 		{"a typo among plain names", "Pmax=? [F s=2]", "if s<=0:\n  m_cmd_1\nelse:\n  sned1\n",
 			"", -1, `no action "sned1"; the nearest is "send1"`},
 		{"an unknown variable", "Pmax=? [F s=2]", "if S<=0:\n  send\nelse:\n  send1\n", "", -1,
 			`no variable "S"; the nearest is "s"`},
 		{"a column with no name", "Pmax=? [F s=2]", "if x_0<=0:\n  send\nelse:\n  send1\n", "", -1,
-			"name the columns in order with --vars"},
-		{"an action with no name", "Pmax=? [F s=2]", "2", "", -1, "name the actions in order with --actions"},
-		{"a category with no config", "Pmax=? [F s=2]", "if s == on:\n  send\nelse:\n  send1\n", "", -1, "with --config"},
+			"name the columns in order with mdp.Names.Vars"},
+		{"an action with no name", "Pmax=? [F s=2]", "2", "", -1, "name the actions in order with mdp.Names.Actions"},
+		{"a category with no config", "Pmax=? [F s=2]", "if s == on:\n  send\nelse:\n  send1\n", "", -1,
+			"with dtio.ReadConfig"},
 		{"a test with no value", "Pmax=? [F s=2]", "if sqrt(s - 1) > 0:\n  send\nelse:\n  send1\n",
 			"", -1, "undefined in state (s=0)"},
 		{"a missing branch", "Pmax=? [F s=2]", "case s in {0}:\n  m_cmd_1\n", "", 0.5,
@@ -130,7 +131,7 @@ func TestAmbiguousNamesAskForTheScheduler(t *testing.T) {
 		[] s<2 -> 0.5 : (s'=s+1) + 0.5 : (s'=3); endmodule`, "Pmax=? [F s=2]")
 	_, err := m.Bind(t.Context(), tree.Leaf("act0"), mdp.Names{})
 	if err == nil || !strings.Contains(err.Error(), `"act0" may stand for m_cmd_0 or m_cmd_1`) ||
-		!strings.Contains(err.Error(), "--scheduler") {
+		!strings.Contains(err.Error(), "mdp.Names.Scheduler") {
 		t.Errorf("got %v, want a request for the scheduler", err)
 	}
 }

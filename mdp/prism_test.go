@@ -109,7 +109,8 @@ func TestModelErrors(t *testing.T) {
 		{module("y : [3..1];"), "m:2:1: the range [3..1] of y is empty"},
 		{module("y : [0..1] init 2;"), "m:2:1: the initial value 2 of y is outside"},
 		{module("y : [0..x];"), "m:2:9: the upper bound of y must be constant"},
-		{module("y : [0..K];") + " const K; const N;", "m:3:17: constant K is undefined; set it with --const K=...,N=..."},
+		{module("y : [0..K];") + " const K; const N;", "m:3:17: constant K is undefined; " +
+			"set it with mdp.Options.Constants K=...,N=..."},
 		{module("[] f -> true;") + " formula f = !f;", `"f" is defined in terms of itself`},
 		{module("") + " module n [] true -> (x'=1); endmodule", "module n cannot write x, which belongs to module m"},
 		{module("") + " module n = m [y=z] endmodule", "module n must rename the variable x"},
@@ -162,7 +163,7 @@ func TestPropertyErrors(t *testing.T) {
 		`Pmax=? [x=0 U x=1 U x=2]`:           "an LTL or nested property",
 		`Pmax=? [F P>0.5 [F x=1]]`:           "an LTL or nested property",
 		`P=? [F x=1]`:                        "must say whether to maximize or minimize",
-		`multi(Pmax=? [F x=1], P>0 [F x=2])`: "give the others to --keep",
+		`multi(Pmax=? [F x=1], P>0 [F x=2])`: "give the others to mdp.Options.Keep",
 		`Rmax=? [S]`:                         "a long-run average is not supported",
 		`Pmax=? [F "ends"]`:                  `property:1:11: unknown label "ends"; the nearest is "end"`,
 		`Pmax=? [F x]`:                       "the target has type int, want bool",
@@ -206,16 +207,17 @@ func TestPropertyFiles(t *testing.T) {
 			t.Errorf("property %s has the optimum %v, want %v", name, got, want)
 		}
 	}
-	wantError(t, path, mdp.Options{Constants: constants}, "there are 4 properties; choose one with --name:\n  bounded")
+	wantError(t, path, mdp.Options{Constants: constants},
+		"there are 4 properties; choose one with mdp.Options.PropertyName:\n  bounded")
 	wantError(t, path, mdp.Options{PropertyName: "step"}, `the nearest is "steps"`)
 	wantError(t, path, mdp.Options{PropertyName: "4", Constants: map[string]string{"N": "1", "k": "1"}},
-		`--const sets "k", which is no constant here; the nearest is "K"`)
+		`mdp.Options.Constants sets "k", which is no constant here; the nearest is "K"`)
 	wantError(t, path, mdp.Options{PropertyName: "4", Constants: map[string]string{"N": "1.5"}},
-		`constant N has type int, but --const gives it "1.5"`)
+		`constant N has type int, but mdp.Options.Constants gives it "1.5"`)
 	wantError(t, path, mdp.Options{PropertyName: "4", Constants: map[string]string{"N": "99999"}, MaxStates: 100},
-		"more than 100 states; raise --max-states")
+		"more than 100 states; raise mdp.Options.MaxStates")
 	wantError(t, Write(t, "m", counter, "a.props", "", "b.PROPS", ""), mdp.Options{},
-		"choose one with --props:\n  a.props\n  b.PROPS")
+		"choose one with mdp.Options.PropertyFile:\n  a.props\n  b.PROPS")
 	wantError(t, Write(t, "m", counter), mdp.Options{}, "there is no .props file beside the model")
 }
 

@@ -24,7 +24,7 @@ func (t *Tree) asCode(ctx context.Context) (*tree.Node, codegen.Origin, error) {
 		root, subject.Model = t.policy.Named(), (*problem.Handle)(t.Model)
 	} else if slices.ContainsFunc(feature.Nodes(root), subtractsCounter) {
 		t.warn("the tree tests a difference with a counter; if that is of a lower bound such as F>=3, " +
-			"it must stop there, which the code sees to only with --model")
+			"it must stop there, which the code sees to only with output.Tree.Model")
 	}
 	from, err := subject.Origin(ctx, root)
 	return root, from, err
@@ -45,7 +45,7 @@ func (t *Tree) writeC(ctx context.Context, w io.Writer) error {
 	}
 	if err == nil && from.Variants == nil && t.Table == nil && t.hasUnnumbered(root) {
 		t.warn("the C file numbers names in the order of their first use, which need not be dtControl's; " +
-			"use its enums, or give the order with --vars and --actions, or --config")
+			"use its enums, or give the order with mdp.Names.Vars and mdp.Names.Actions, or dtio.ReadConfig")
 	}
 	return err
 }
@@ -56,7 +56,8 @@ func (t *Tree) writeHeader(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	if from.Variants == nil && !t.Integers && !t.isReal() && root.Test != nil {
-		t.warn("the header takes the variables to be real numbers; for integers, give --model, --table or --integers")
+		t.warn("the header takes the variables to be real numbers; for integers, give output.Tree.Model, " +
+			"output.Tree.Table or output.Tree.Integers")
 	}
 	o := codegen.HeaderOptions{Name: cmp.Or(t.Name, "tree"), Integers: t.Integers, Deadline: t.Deadline, Warn: t.warn}
 	return codegen.WriteHeader(ctx, w, root, from, o)

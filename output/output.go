@@ -151,7 +151,7 @@ func (t *Tree) ifTimeAllows(ctx context.Context, part string, work func(context.
 		err = work(hurried)
 	}
 	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
-		t.warn("the --timeout left no time for " + part + "; dtshrink export --model adds that")
+		t.warn("output.Tree.Deadline left no time for " + part + "; output.Tree.Write with no deadline adds that")
 		return nil
 	}
 	return err
@@ -204,7 +204,7 @@ func (t *Tree) writeMermaid(ctx context.Context, w io.Writer) error {
 	edges := strings.Count(text, `"| n`) // each edge ends so, and no label has these characters
 	if length := len(utf16.Encode([]rune(text))); length > mostMermaidText || edges > mostMermaidEdges {
 		t.warn(fmt.Sprintf("the chart has %d characters and %d edges, but by default Mermaid draws at most %d and %d; "+
-			"fold the tree with export --max-depth", length, edges, mostMermaidText, mostMermaidEdges))
+			"fold the tree with viz.Options.MaxDepth", length, edges, mostMermaidText, mostMermaidEdges))
 	}
 	_, err := io.WriteString(w, text)
 	return err

@@ -42,7 +42,7 @@ func WriteTikZ(w io.Writer, root *tree.Node, o Options) error {
 		return err
 	}
 	if _, width, height := d.layOut(); max(width, height) > widestTikZ {
-		return errors.New("the picture would be larger than TeX allows; fold it with export --max-depth")
+		return errors.New("the picture would be larger than TeX allows; fold it with viz.Options.MaxDepth")
 	}
 	var out, nodes strings.Builder
 	out.WriteString(tikzTop)

@@ -105,7 +105,7 @@ func (b *Builder) setStarts(initial []int32, reachable func([]int32) []int32) er
 	}
 	others := reachable(j.fromStates)
 	if j.from != nil && len(others) == 0 {
-		return errors.New("--from holds in no state that the model can reach")
+		return errors.New("mdp.Options.From holds in no state that the model can reach")
 	}
 	others = slices.DeleteFunc(others, func(s int32) bool {
 		_, isInitial := slices.BinarySearch(initial, s)

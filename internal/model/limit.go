@@ -48,10 +48,10 @@ func (l Limit) Check(states, transitions, words int) error {
 	case states >= math.MaxInt32/2:
 		return tooLarge("the model has more than %d states, which no setting allows", math.MaxInt32/2)
 	case l.States > 0 && states > l.States:
-		return tooLarge("the model has more than %d states; raise --max-states to go on", l.States)
+		return tooLarge("the model has more than %d states; raise mdp.Options.MaxStates to go on", l.States)
 	case l.States <= 0 && l.Memory > 0 && need > l.Memory:
 		return tooLarge("the model has more than %d states and %d transitions, too many for the %.1f GB of memory here; "+
-			"set --max-states to try all the same", states, transitions, float64(l.Memory)/1e9)
+			"set mdp.Options.MaxStates to try all the same", states, transitions, float64(l.Memory)/1e9)
 	}
 	return nil
 }

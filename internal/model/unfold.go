@@ -38,10 +38,10 @@ func (u *unfolder) measure(ctx context.Context, limit Limit, words int) (size Si
 		allStates := float64(size.States) + left*float64(len(states))
 		allTransitions := float64(size.Transitions) + left*float64(transitions)
 		need := allStates*float64(bytesFor(1, 0, words)) + allTransitions*float64(bytesFor(0, 1, words))
-		room := fmt.Sprintf("there are %.1f GB here; lower the bound, or set --max-states to try all the same",
+		room := fmt.Sprintf("there are %.1f GB here; lower the bound, or set mdp.Options.MaxStates to try all the same",
 			float64(limit.Memory)/1e9)
 		if limit.States > 0 {
-			room = fmt.Sprintf("--max-states is %d; lower the bound, or raise that", limit.States)
+			room = fmt.Sprintf("mdp.Options.MaxStates is %d; lower the bound, or raise that", limit.States)
 		}
 		return u.base.Objective.Bound.Pos.Errorf("%w", tooLarge(
 			"the bound unfolds the model to about %.3g states and %.3g transitions, which need %.3g GB, but %s",

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
@@ -25,5 +26,43 @@ func Explain(err error) string {
 	return InFlags(err.Error())
 }
 
-// InFlags is a stand-in.
-func InFlags(message string) string { return message }
+// InFlags rewords a message for the user of the command. The library names what a Go program would set or call.
+func InFlags(message string) string { return inFlags.Replace(message) }
+
+var inFlags = strings.NewReplacer(flagNames...)
+
+// flagNames has pairs of a name in the library and what the command has for it. A name stands before any that it begins
+// with.
+var flagNames = []string{
+	"check.Options.Input", "--input",
+	"dtio.ReadConfig", "--config",
+	"mdp.Names.Actions", "--actions",
+	"mdp.Names.Scheduler", "--scheduler",
+	"mdp.Names.Vars", "--vars",
+	"mdp.Options.Also", "--also",
+	"mdp.Options.Constants", "--const",
+	"mdp.Options.From", "--from",
+	"mdp.Options.Ignore", "--ignore",
+	"mdp.Options.Keep", "--keep",
+	"mdp.Options.MaxStates", "--max-states",
+	"mdp.Options.PropertyFile", "--props",
+	"mdp.Options.PropertyName", "--name",
+	"mdp.Options.Property", "--prop",
+	"mdp.Options.Tests", "--tests",
+	"output.Tree.Deadline", "the --timeout",
+	"output.Tree.Integers", "--integers",
+	"output.Tree.Model", "--model",
+	"output.Tree.Table", "--table",
+	"output.Tree.Write with no deadline", "dtshrink export --model",
+	"reduce.Absolute", "--abs-error",
+	"reduce.Normalized", "--error",
+	"reduce.Options.Strict", "--strict",
+	"reduce.Relative", "--rel-error",
+	"reduce.TableOptions.Ignore", "--ignore",
+	"reduce.Table", "dtshrink reduce",
+	"synth.Map", "dtshrink map",
+	"synth.Native", "--solver native",
+	"table.ReadOptions.Ignore", "--ignore",
+	"table.ReadOptions.Outputs", "--outputs",
+	"viz.Options.MaxDepth", "export --max-depth",
+}

@@ -61,7 +61,7 @@ func (b *binder) resolveActions(ctx context.Context, p *Policy) (renamed bool, e
 	p.Rebind = func(ctx context.Context, m Model) (*Policy, error) {
 		if p.Named == nil {
 			return nil, errors.New("the tree's numbered names were inferred for the main objective; " +
-				"give the Storm scheduler that it was learned from with --scheduler")
+				"give the Storm scheduler that it was learned from with mdp.Names.Scheduler")
 		}
 		return Tree(ctx, m, p.Named, Names{})
 	}
@@ -121,7 +121,7 @@ func (b *binder) directly(y *symbol) (string, model.Policy, error) {
 	choose, err := byName(b.Model.Model, y, name)
 	if err != nil && isNumber {
 		err = fmt.Errorf("the tree knows an action only by the number %s; "+
-			"name the actions in order with --actions or --config", y.name)
+			"name the actions in order with mdp.Names.Actions or dtio.ReadConfig", y.name)
 	}
 	if y.unlabelled {
 		name = ""

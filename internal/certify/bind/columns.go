@@ -69,7 +69,7 @@ func (b *binder) variable(name string, alwaysColumn bool) (int, error) {
 	switch {
 	case vars == nil:
 		return 0, fmt.Errorf("the tree knows a variable only as the column %s; "+
-			"name the columns in order with --vars or --config", name)
+			"name the columns in order with mdp.Names.Vars or dtio.ReadConfig", name)
 	case column >= len(vars):
 		return 0, fmt.Errorf("the tree tests the column %s, but only %d columns have names", name, len(vars))
 	}
@@ -113,7 +113,7 @@ func NumberOf(name string, value tree.Value, list []string, isBool bool) (float6
 		return float64(truth), nil
 	}
 	return 0, fmt.Errorf("the tree compares %s with the category %q; "+
-		"give the config that lists its categories with --config", name, value.Category)
+		"give the config that lists its categories with dtio.ReadConfig", name, value.Category)
 }
 
 // numberOrCategory reads a number where categories may look like numbers. Graphviz

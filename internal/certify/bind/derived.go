@@ -60,7 +60,7 @@ func (m Model) Derive(name string, ended func() error) (Derived, error) {
 			d.Values[s] = 1
 		}
 	case m.Program.Derived[name] == nil:
-		return d, fmt.Errorf("%s has no value in the model; it may need --const", name)
+		return d, fmt.Errorf("%s has no value in the model; it may need mdp.Options.Constants", name)
 	default:
 		return m.evaluate(name, m.Program.Derived[name], ended)
 	}

@@ -61,7 +61,7 @@ func infer(ctx context.Context, m Model, symbols []*symbol, p *Policy) (err erro
 		if ok, err := in.tryOptimal(ctx, tolerance); ok || err != nil {
 			p.Warnings = append(p.Warnings, fmt.Sprintf("names such as %q fit several commands, "+
 				"and were read so that the tree is optimal; "+
-				"if it may not be, give the Storm scheduler that it was learned from with --scheduler", guessed))
+				"if it may not be, give the Storm scheduler that it was learned from with mdp.Names.Scheduler", guessed))
 			return err
 		}
 	}
@@ -97,7 +97,7 @@ func (in *inference) narrow(y *symbol) error {
 	if len(y.candidates) == 0 && in.Decides(y.states[first]) {
 		return fmt.Errorf("the action %q is not the model's, and no command that it could be a numbered name for "+
 			"is enabled wherever it is played; if dtControl learned the tree from a Storm scheduler, "+
-			"give that with --scheduler", y.name)
+			"give that with mdp.Names.Scheduler", y.name)
 	}
 	// A scheduler may leave out the states that have no decision.
 	if inAll := slices.DeleteFunc(slices.Clone(y.candidates), missing(false)); len(inAll) > 0 {
@@ -109,7 +109,7 @@ func (in *inference) narrow(y *symbol) error {
 			if slices.ContainsFunc(choices, func(c int32) bool { return in.Actions[in.ActionOf(s, c)].Rank > 0 }) {
 				return fmt.Errorf("%q stands for one of several choices with the same label, "+
 					"and this model does not list their commands; "+
-					"give the PRISM model, or --scheduler with a scheduler that has choice origins", y.name)
+					"give the PRISM model, or mdp.Names.Scheduler with a scheduler that has choice origins", y.name)
 			}
 		}
 	}
@@ -222,5 +222,6 @@ func (in *inference) requireOneValue(ctx context.Context) error {
 		names = append(names, in.Actions[in.ActionOf(s, in.find(s, commands))].Name)
 	}
 	return fmt.Errorf("%q may stand for %s, the value depends on such choices, and none makes the controller optimal; "+
-		"give the Storm scheduler that the tree was learned from with --scheduler", y.name, strings.Join(names, " or "))
+		"give the Storm scheduler that the tree was learned from with mdp.Names.Scheduler", y.name,
+		strings.Join(names, " or "))
 }

@@ -90,7 +90,7 @@ func (t *Scheduler) columns(m Model, vars []string) ([]column, error) {
 	case t.Vars != nil:
 		vars = t.Vars
 	case vars == nil && !m.DeclaredOrder:
-		return nil, errors.New("the strategy does not name its variables; name them in order with --vars")
+		return nil, errors.New("the strategy does not name its variables; name them in order with mdp.Names.Vars")
 	case vars == nil:
 		vars = m.Names()
 	}

@@ -64,7 +64,7 @@ const useOwnNames = "use a tree with the model's own names, as reduce writes it 
 
 func (c Controller) binder(window *model.Model, env *expr.Env) (*binder, error) {
 	if c.Names.Scheduler != nil {
-		return nil, fmt.Errorf("--scheduler %w; %s", model.ErrNeedsWhole, useOwnNames)
+		return nil, fmt.Errorf("mdp.Names.Scheduler %w; %s", model.ErrNeedsWhole, useOwnNames)
 	}
 	c.Prepare(window)
 	m := Model{Model: window, Program: c.Program.Over(window.Vars), env: env}

@@ -54,14 +54,14 @@ func features(ctx context.Context, list *List, o Options) (set feature.Set, err 
 		case err == nil:
 			set.Formulas = append(set.Formulas, name)
 		case named || ctx.Err() != nil:
-			return set, fmt.Errorf("--tests %s: %w", name, err)
+			return set, fmt.Errorf("mdp.Options.Tests %s: %w", name, err)
 		default:
-			main.Warnings = append(main.Warnings, fmt.Sprintf("--tests formulas leaves out %s: %v", name, err))
+			main.Warnings = append(main.Warnings, fmt.Sprintf("mdp.Options.Tests formulas leaves out %s: %v", name, err))
 		}
 	}
 	if slices.Contains(o.Tests, formulaTests) && set.Formulas == nil {
 		main.Warnings = append(main.Warnings,
-			"--tests formulas adds nothing: the model has no formula or label that a tree can test")
+			"mdp.Options.Tests formulas adds nothing: the model has no formula or label that a tree can test")
 	}
 	return set, nil
 }
@@ -73,15 +73,17 @@ func variableNamed(p *Problem, name string) (string, error) {
 	if v, isAlias := p.Program.FindVariable(name); isAlias {
 		return p.Vars[v].Name, nil
 	}
-	return "", fmt.Errorf("--ignore has %q, which is no variable of the model%s", name, source.Nearest(name, p.Names()))
+	return "", fmt.Errorf("mdp.Options.Ignore has %q, which is no variable of the model%s", name,
+		source.Nearest(name, p.Names()))
 }
 
 func unknownTests(p *Problem, item string, formulas []string) error {
 	if slices.Contains(p.Names(), item) {
-		return fmt.Errorf("--tests has %q, which is a variable; a tree may test any that --ignore does not name", item)
+		return fmt.Errorf("mdp.Options.Tests has %q, which is a variable; "+
+			"a tree may test any that mdp.Options.Ignore does not name", item)
 	}
 	known := append([]string{equalTests, differenceTests, formulaTests}, formulas...)
-	return fmt.Errorf("--tests has %q, which is neither equal, difference nor formulas, "+
+	return fmt.Errorf("mdp.Options.Tests has %q, which is neither equal, difference nor formulas, "+
 		"nor a formula or label of the model%s",
 		item, source.Nearest(item, known))
 }

@@ -40,12 +40,12 @@ func (l *loader) keptWish(ctx context.Context, text string, main wish) (wish, er
 	if isName(text) {
 		return l.named(ctx, text)
 	}
-	file, err := syntax.ParseFile(ctx, "--keep", []byte(text))
+	file, err := syntax.ParseFile(ctx, "mdp.Options.Keep", []byte(text))
 	if err != nil {
 		return wish{}, err
 	}
 	if len(file.Names()) > 1 {
-		return wish{}, source.Errorf("--keep", "there are several properties; give each its own --keep")
+		return wish{}, source.Errorf("mdp.Options.Keep", "there are several properties; give each its own mdp.Options.Keep")
 	}
 	query, err := file.Query("")
 	if err == nil && main.query != nil {
@@ -139,7 +139,8 @@ func MainText(ctx context.Context, path string, o Options) (string, error) {
 // isName reports whether a kept property is given by its name or number, and not by its text.
 func isName(kept string) bool { return !strings.ContainsAny(kept, "[(") }
 
-var errNoPropertyFile = errors.New("there is no .props file beside the model; give the property with --prop or --props")
+var errNoPropertyFile = errors.New("there is no .props file beside the model; " +
+	"give the property with mdp.Options.Property or mdp.Options.PropertyFile")
 
 // findPropertyFile returns the one property file beside a model, or else the one with the model's name.
 func findPropertyFile(modelFile string) (string, error) {
@@ -162,7 +163,8 @@ func findPropertyFile(modelFile string) (string, error) {
 	case 1:
 		return found[0], nil
 	default:
-		return "", pos.Errorf("there are several property files beside the model; choose one with --props:\n  %s",
+		return "", pos.Errorf("there are several property files beside the model; "+
+			"choose one with mdp.Options.PropertyFile:\n  %s",
 			strings.Join(found, "\n  "))
 	}
 }

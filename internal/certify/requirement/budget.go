@@ -37,8 +37,8 @@ const (
 )
 
 // ErrInfiniteGap says that a Normalized budget has no meaning for a model.
-var ErrInfiniteGap = errors.New("the random policy's value is infinite, so --error has no meaning; " +
-	"use --abs-error or --rel-error")
+var ErrInfiniteGap = errors.New("the random policy's value is infinite, so reduce.Normalized has no meaning; " +
+	"use reduce.Absolute or reduce.Relative")
 
 // Check returns an error if the loss is out of range.
 func (b Budget) Check() error {
@@ -154,7 +154,8 @@ func (b Budget) apply(base baseline, r problem.Range, warn func(doubt, string)) 
 		return limit{stated: x, least: x, aim: x, ruledOut: x, scale: r.Scale()}, nil
 	}
 	if b.Kind == ByDefault && math.IsInf(r.Random.Value, 0) {
-		warn(infiniteRandom, fmt.Sprint("the random policy's value is infinite, so the budget is --rel-error ", DefaultShare))
+		warn(infiniteRandom, fmt.Sprint("the random policy's value is infinite, so the budget is reduce.Relative ",
+			DefaultShare))
 	}
 	b = b.Under(r.Random.Value)
 	if b.Kind == Normalized && math.IsInf(r.Random.Value, 0) {

@@ -163,7 +163,7 @@ func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, 
 func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Effect, error) {
 	main := in.list.Main()
 	if main.Objective.Threshold != nil || main.Counter != nil {
-		return nil, errors.New("they are not compared under a bound or a threshold; --from true makes them starts")
+		return nil, errors.New("they are not compared under a bound or a threshold; mdp.Options.From true makes them starts")
 	}
 	optimum, err := main.Optimum(ctx)
 	if err != nil {

@@ -120,7 +120,7 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 			fmt.Fprintf(&text, "\n  %s: the value is %.9g, and the threshold %.9g", name, report.Value.Value, report.Threshold)
 		}
 		if l.Strict && o[k].AtRandom > 0 {
-			fmt.Fprintf(&text, "\n  --strict on the runs of %s: it falls back in %d states", name, o[k].AtRandom)
+			fmt.Fprintf(&text, "\n  reduce.Options.Strict on the runs of %s: it falls back in %d states", name, o[k].AtRandom)
 		}
 	}
 	return text.String()

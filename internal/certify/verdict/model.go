@@ -90,7 +90,7 @@ func propertyCheck(l *requirement.List, k int, figures requirement.Report[solve.
 	}
 	switch hasNoLimit := math.IsNaN(figures.Threshold); {
 	case hasNoLimit && l.IsFromInput(own.Objective, own.Kept):
-		c.State, c.Why = Unchecked, "its limit was measured from an input tree; give that with --input"
+		c.State, c.Why = Unchecked, "its limit was measured from an input tree; give that with check.Options.Input"
 	case hasNoLimit:
 		c.State = NoLimit
 	case figures.Missed == 0:

@@ -22,7 +22,7 @@ also the way to pass one whose name Python cannot hold.
 
 The fallback: where it returns RANDOM, or an action that the state does not offer, the
 tree's value assumes a uniform choice among what the state does offer. classify_available
-makes that choice. A tree made with --strict never needs it in a state that offers more
+makes that choice. A strict tree never needs it in a state that offers more
 than one choice.
 """
 `

@@ -136,8 +136,9 @@ func (r *csvReader) readState() (err error) {
 		case in.mayBeText:
 			x, in.isRemark, r.key = 0, true, append(append(r.key, cell...), 0)
 		default:
-			err = r.badCell(in.place, "a finite number; if the column holds the action, name it with --outputs, "+
-				"and if no test may read it, with --ignore")
+			err = r.badCell(in.place, "a finite number; if the column holds the action, "+
+				"name it with table.ReadOptions.Outputs, "+
+				"and if no test may read it, with table.ReadOptions.Ignore")
 		}
 		if err != nil {
 			return err

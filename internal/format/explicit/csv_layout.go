@@ -60,7 +60,7 @@ func (r *csvReader) findOutputs() error {
 			place = number
 		}
 		if place < 0 || place >= r.width || slices.Contains(r.outputs, place) {
-			return fmt.Errorf("--outputs has %q, want the name of a further column, or its number from 0%s",
+			return fmt.Errorf("table.ReadOptions.Outputs has %q, want the name of a further column, or its number from 0%s",
 				name, source.Nearest(name, r.names))
 		}
 		r.outputs = append(r.outputs, place)
@@ -81,7 +81,7 @@ func (r *csvReader) findOutputs() error {
 		r.outputs = append(r.outputs, place)
 	}
 	if r.isGuessed = r.sizes == nil && first < r.width-1; r.isGuessed {
-		r.warnf("the action is taken from %s, and not from the last column alone; --outputs overrides that",
+		r.warnf("the action is taken from %s, and not from the last column alone; table.ReadOptions.Outputs overrides that",
 			strings.Join(r.names[first:end], " and "))
 	}
 	if len(r.outputs) == r.width || len(r.outputs) == 0 || r.width > tabular.MaxColumns {
@@ -120,7 +120,8 @@ func (r *csvReader) refuseOtherShapes() error {
 		return errors.New("this is the header of a series of pandas with no names; write it with header=False")
 	case r.width >= leastMatrix && !slices.ContainsFunc(r.cells[1:], isNoValue):
 		return errors.New("this looks like the head of a matrix, but a table has a row for each state, with its " +
-			"variables and then its action; stack the matrix, or if the first column is the action, give --outputs 0")
+			"variables and then its action; stack the matrix, or if the first column is the action, " +
+			"give table.ReadOptions.Outputs 0")
 	}
 	return nil
 }
@@ -196,7 +197,7 @@ func (r *csvReader) classify(in *input, name string, cell []byte) {
 	in.mayBeText = isIgnored || in.isRemark || followsAction && !isNumber && !missingValue.Match(cell)
 	if (isValue || r.sizes == nil && sureValueName.MatchString(name)) && !in.mayBeText {
 		r.warnf("the column %s is a variable of the state, which the tree may test; if it is the action's value, "+
-			"give --ignore %[1]s", name)
+			"give table.ReadOptions.Ignore %[1]s", name)
 	}
 }
 
@@ -230,7 +231,7 @@ func (r *csvReader) withoutRemarks(t *tabular.Table) (*tabular.Table, error) {
 	if conflict != "" {
 		return nil, source.Errorf(r.file, "the rows for %s have different actions, and differ otherwise only in %s; "+
 			"a table of values is not read, so keep the rows of the best actions; a variable must hold numbers, "+
-			"and if it follows the action, needs --outputs", conflict, strings.Join(dropped, ", "))
+			"and if it follows the action, needs table.ReadOptions.Outputs", conflict, strings.Join(dropped, ", "))
 	}
 	if narrow.Dropped = dropped; unasked != nil {
 		r.warnf("the state is taken to be without %s, which follows the action, and holds text or its value",

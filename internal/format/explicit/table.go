@@ -18,12 +18,13 @@ type TableOptions struct {
 func ReadTable(ctx context.Context, f *source.File, o TableOptions) (t *tabular.Table, err error) {
 	switch format := f.Format(); {
 	case format == source.SCOTS && o.Outputs != nil:
-		return nil, source.Errorf(f.Name, "a SCOTS file says itself what its outputs are; leave out --outputs")
+		return nil, source.Errorf(f.Name, "a SCOTS file says itself what its outputs are; "+
+			"leave out table.ReadOptions.Outputs")
 	case format == source.SCOTS:
 		t, err = readSCOTS(ctx, newLines(f))
 	case format == source.UPPAALStrategy:
 		return nil, source.Errorf(f.Name, "this is %s, which is not read; "+
-			"dtControl makes a tree of it, which dtshrink reduce takes", format)
+			"dtControl makes a tree of it, which reduce.Table takes", format)
 	case format == source.UPPAALValues:
 		return nil, source.Errorf(f.Name, "this is %s, which holds values and not choices, and is not read", format)
 	case len(bytes.TrimSpace(f.Head())) == 0:

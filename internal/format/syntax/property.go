@@ -16,9 +16,9 @@ var (
 		"use one F, G, U, W or R over conditions on states, and let a variable of the model remember the rest")
 	ErrLongRun     = errors.New("a long-run average is not supported; use a discount, as in Rmax=? [ Cdiscount=0.99 ]")
 	ErrConditional = errors.New("a conditional query is not supported; " +
-		"ask for both events together, and guard the condition with --keep")
+		"ask for both events together, and guard the condition with mdp.Options.Keep")
 	ErrMulti = errors.New("a multi-objective query is not supported; " +
-		"make one objective the property, and give the others to --keep")
+		"make one objective the property, and give the others to mdp.Options.Keep")
 	ErrInstant = errors.New("an instantaneous reward is not supported; use a cumulative one, as in Rmax=? [ C<=10 ]")
 	ErrBounds  = errors.New("an interval or several bounds on one operator are not supported; " +
 		"use one bound, and count the rest in the model")
@@ -39,7 +39,7 @@ func (p *Parser) whole(q *Query) {
 	p.property(q)
 	if _, goesOn := operators[p.Token.Text]; goesOn && p.Token.kind == tokenSymbol {
 		p.Fail(p.Here().Errorf("a combination of properties is not supported; " +
-			"make one the property, and give the others to --keep"))
+			"make one the property, and give the others to mdp.Options.Keep"))
 	}
 	if !p.AtEnd() {
 		p.Unexpected("the end of the property")

@@ -111,7 +111,7 @@ func ChooseProperty(names []string, text func(i int) string, name string) (int, 
 		fmt.Fprintf(&list, "\n  %-16s %s", cmp.Or(candidate, strconv.Itoa(i+1)), text(i))
 	}
 	if name == "" {
-		return 0, fmt.Errorf("there are %d properties; choose one with --name:%s",
+		return 0, fmt.Errorf("there are %d properties; choose one with mdp.Options.PropertyName:%s",
 			len(names), strings.TrimRight(list.String(), " "))
 	}
 	named := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })

@@ -125,7 +125,7 @@ func (q *Query) ChooseReward(names []string) (int, error) {
 
 // ParseFrom parses a condition on states, which may name labels.
 func ParseFrom(text string) (*expr.Expr, error) {
-	p := NewParser("--from", text)
+	p := NewParser("mdp.Options.From", text)
 	p.inProperty = true
 	e := p.Expression()
 	if !p.AtEnd() {

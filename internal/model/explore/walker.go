@@ -37,7 +37,8 @@ var loop = choice{sync: new(compiledSync)}
 func newWalker(p *Program, limit model.Limit, counter *model.Counter, controllers []Controller) (*walker, error) {
 	switch {
 	case p.Goal.From != nil:
-		return nil, fmt.Errorf("--from starts in states that only other policies reach, so it %w", model.ErrNeedsWhole)
+		return nil, fmt.Errorf("mdp.Options.From starts in states that only other policies reach, so it %w",
+			model.ErrNeedsWhole)
 	case p.Goal.Among != nil:
 		return nil, fmt.Errorf(`a filter ranges over states that only other policies reach, so it %w; `+
 			`filter on "init", or make those states initial`, model.ErrNeedsWhole)

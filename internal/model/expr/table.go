@@ -39,10 +39,10 @@ type Given struct {
 // find returns the value of a constant, and the flag that gave it.
 func (g Given) find(name string) (text, flag string, ok bool) {
 	if text, ok = g.Also[name]; ok {
-		return text, "--also", true
+		return text, "mdp.Options.Also", true
 	}
 	text, ok = g.Const[name]
-	return text, "--const", ok
+	return text, "mdp.Options.Constants", ok
 }
 
 // NewTable returns an empty table.
@@ -82,7 +82,7 @@ func (t *Table) DefineConstant(pos source.Pos, name string, typ Type, value func
 	text, flag, isGiven := t.given.find(name)
 	switch {
 	case isSet && value != nil:
-		return pos.Errorf("constant %s has a value here, so --const cannot set it", name)
+		return pos.Errorf("constant %s has a value here, so mdp.Options.Constants cannot set it", name)
 	case isGiven:
 		x, ok := parseValue(typ, text)
 		if !ok {
@@ -93,7 +93,8 @@ func (t *Table) DefineConstant(pos source.Pos, name string, typ Type, value func
 	return t.Define(Name, name, &Definition{Pos: pos, Resolve: func() (*Expr, error) {
 		if value == nil {
 			missing := slices.DeleteFunc(slices.Clone(t.open), func(name string) bool { return t.given.Const[name] != "" })
-			return nil, pos.Errorf("constant %s is undefined; set it with --const %s=...", name, strings.Join(missing, "=...,"))
+			return nil, pos.Errorf("constant %s is undefined; set it with mdp.Options.Constants %s=...", name,
+				strings.Join(missing, "=...,"))
 		}
 		e, err := value()
 		if err != nil {
@@ -125,13 +126,13 @@ func parseValue(typ Type, text string) (float64, bool) {
 func (t *Table) CheckGiven(file string) error {
 	for _, name := range slices.Sorted(maps.Keys(t.given.Const)) {
 		if !slices.Contains(t.open, name) {
-			return source.Errorf(file, "--const sets %q, which is no constant here%s",
+			return source.Errorf(file, "mdp.Options.Constants sets %q, which is no constant here%s",
 				name, source.Nearest(name, t.open))
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.given.Also)) {
 		if !slices.Contains(t.constants, name) {
-			return source.Errorf(file, "--also sets %q, which is no constant here%s",
+			return source.Errorf(file, "mdp.Options.Also sets %q, which is no constant here%s",
 				name, source.Nearest(name, t.constants))
 		}
 	}

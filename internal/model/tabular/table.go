@@ -97,7 +97,7 @@ func (t *Table) FindColumn(name string) (int, error) {
 		return i, nil
 	}
 	if !t.Named {
-		return 0, fmt.Errorf("the table has no column %q; name its %s in order with --vars or --config",
+		return 0, fmt.Errorf("the table has no column %q; name its %s in order with mdp.Names.Vars or dtio.ReadConfig",
 			name, source.Count(len(t.Columns), "column"))
 	}
 	return 0, fmt.Errorf("the table has no column %q%s", name, source.Nearest(name, t.Names()))

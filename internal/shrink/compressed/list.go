@@ -53,8 +53,8 @@ func FromList(ctx context.Context, l *requirement.List) (*Views, error) {
 		return nil, err
 	}
 	if m.Partial {
-		l.Warn(fmt.Sprintf("only %d of the features that --tests allows fit in memory, so no tree is ruled out; "+
-			"--ignore leaves fewer", m.Width))
+		l.Warn(fmt.Sprintf("only %d of the features that mdp.Options.Tests allows fit in memory, so no tree is ruled out; "+
+			"mdp.Options.Ignore leaves fewer", m.Width))
 	}
 	return &Views{m.ScoredBy(aiming), m.ScoredBy(proving), m.ScoredBy(seeking)}, nil
 }

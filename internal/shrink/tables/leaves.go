@@ -71,7 +71,8 @@ func (r *reduction) checkIgnored(tested []string) error {
 		if own >= 0 {
 			r.Ignore[i] = tested[own]
 		} else if !isColumn && !slices.Contains(r.Vars, name) {
-			return fmt.Errorf("--ignore has %q, which the tree does not test%s", name, source.Nearest(name, tested))
+			return fmt.Errorf("reduce.TableOptions.Ignore has %q, which the tree does not test%s", name,
+				source.Nearest(name, tested))
 		}
 	}
 	return nil

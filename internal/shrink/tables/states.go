@@ -35,7 +35,7 @@ func (r *reduction) fromTable(ctx context.Context, t *allowed.Handle, input *tre
 	for i, name := range r.Ignore {
 		column, err := rows.FindColumn(name)
 		if err != nil {
-			return fmt.Errorf("--ignore: %w", err)
+			return fmt.Errorf("reduce.TableOptions.Ignore: %w", err)
 		}
 		r.Ignore[i] = rows.Columns[column].Name
 	}

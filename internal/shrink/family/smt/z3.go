@@ -14,7 +14,7 @@ import (
 
 // ErrMissing says that Z3 is not installed.
 var ErrMissing = errors.New("the solver z3 is not on the PATH; install it with `apt-get install z3`, " +
-	"`brew install z3` or `pip install z3-solver`, or use --solver native")
+	"`brew install z3` or `pip install z3-solver`, or use synth.Native")
 
 // ErrFailed says that Z3 died or answered nonsense.
 var ErrFailed = errors.New("z3 failed")
