@@ -25,6 +25,7 @@ const (
 	searchGroup      group = "search:"
 	testsGroup       group = "what a tree may test:"
 	outputGroup      group = "output:"
+	engineGroup group = "with other engines, for experts:" // the help sorts the groups, and this one is to be last
 )
 
 // The help shows byDefault as the default of a flag. Its value is then that of its type: "", 0 or false.
@@ -107,7 +108,7 @@ func searchFlags() []cli.Flag {
 		testsGroup.repeatable("ignore", "never test the variables `x,y`"),
 		testsGroup.repeatable("tests",
 			"beside x <= 2, allow `KINDS`: equal (x == 3), difference (x - y <= 2), formulas, or a formula or label by name"),
-		searchGroup.text("solver", "native", "map policies to trees with `SOLVER`: native or z3"),
+		engineGroup.text("solver", "native", "map policies to trees with `SOLVER`: native or z3"),
 		seedFlag(searchGroup), jobsFlag(searchGroup),
 	}
 }

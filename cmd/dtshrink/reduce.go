@@ -36,7 +36,7 @@ func reduceCommand() *cli.Command {
 				budgetGroup.toggle("strict", "never rely on the random fallback"),
 				outputGroup.text("front", "", "write the best tree of each size, and a table of them, to the folder `DIR`"),
 				outputGroup.text("checkpoint", "", "keep the best certified tree in `FILE`, and go on from it if it exists"),
-				searchGroup.text("method", "auto", "shrink by `METHOD`: auto, subtree or search"),
+				engineGroup.text("method", "auto", "shrink by `METHOD`: auto, subtree or search"),
 			}),
 		Action: action(runReduce),
 	}
