@@ -61,6 +61,9 @@ func (r *run) deliver(t *output.Tree, s *present.Summary, more ...atomicfile.Fil
 	if err := atomicfile.Write(append(more, outputs...)...); err != nil {
 		return err
 	}
+	if r.Bool("json") {
+		r.warnAll(s.AddTree(t.Job)...)
+	}
 	r.meter.stop()
 	switch {
 	case refused != nil && (r.Bool("json") || isExport): // with --json, a run that fails prints only its error

@@ -3,12 +3,14 @@
 package present
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
 
+	"dtshrink/dtio"
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
@@ -143,6 +145,29 @@ func (s *Summary) AddNames(meanings []mdp.Meaning) {
 		s.say(label, "%s = %s", m.Name, cmp.Or(strings.Join(m.Actions, ", "), "(never played)"))
 		label = ""
 	}
+}
+
+// deepestInJSON is the depth of the deepest tree that a summary holds. Each test nests two levels, and jq 1.6 refuses a
+// text with more than 256, which would cost a program all the other keys.
+const deepestInJSON = 120
+
+// AddTree puts the tree into the JSON as its own file would have it, or warns that it cannot. The job may be nil.
+func (s *Summary) AddTree(job *dtio.Job) (warnings []string) {
+	var text bytes.Buffer
+	var err error
+	switch root := s.Verdict.Tree; {
+	case root.Depth() > deepestInJSON:
+		err = fmt.Errorf("it is more than %d tests deep; write it with -o", deepestInJSON)
+	case job == nil:
+		err = dtio.WriteJSON(&text, root)
+	default:
+		err = dtio.WriteCheckpoint(&text, root, *job)
+	}
+	if err != nil {
+		return []string{"--json leaves out the tree: " + err.Error()}
+	}
+	s.Tree = text.Bytes()
+	return nil
 }
 
 // Export is the summary of a tree that was written and not valued, for some reason.
