@@ -34,6 +34,12 @@ type Command struct {
 
 // Legend explains the actions of a policy that was bound from a tree, by name.
 func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
+	all, err := m.explainAll(ctx, p)
+	return slices.DeleteFunc(all, func(e Explanation) bool { return e.Meaning == model.OwnLabel }), err
+}
+
+// explainAll is Legend with the model's own labels too.
+func (m *Model) explainAll(ctx context.Context, p *Policy) ([]Explanation, error) {
 	if err := m.checkTreePolicy(p); err != nil {
 		return nil, err
 	}
@@ -48,9 +54,8 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 		if own, isRead := meanings[name]; isRead && !slices.Equal(own, []string{name}) {
 			legend = append(legend, otherName(name, own))
 			for _, action := range own {
-				if l := slices.Index(whole.Labels, action); l >= 0 && whole.IsUnlabelled(int32(l)) {
-					taken[name] = append(taken[name], whole.Program.Labelled(action)...)
-				}
+				label, _, _ := strings.Cut(action, "#")
+				taken[name] = append(taken[name], whole.Program.Labelled(label)...)
 			}
 			continue
 		}
@@ -68,9 +73,10 @@ func (m *Model) Legend(ctx context.Context, p *Policy) ([]Explanation, error) {
 		} else if c := whole.Program.Unlabelled(whole.Labels[a.Label]); c != nil {
 			taken[name] = []*explore.Command{c}
 			legend = append(legend, Explanation{Action: name, Meaning: "an unlabelled command"})
-		} else if whole.IsUnlabelled(a.Label) { // a tool has written such names into the model
-			taken[name] = whole.Program.Labelled(whole.Labels[a.Label])
-			legend = append(legend, Explanation{Action: name, Meaning: madeUp})
+		} else if taken[name] = whole.Program.Labelled(whole.Labels[a.Label]); whole.IsUnlabelled(a.Label) {
+			legend = append(legend, Explanation{Action: name, Meaning: madeUp}) // a tool has written it into the model
+		} else if taken[name] != nil {
+			legend = append(legend, Explanation{Action: name, Meaning: model.OwnLabel})
 		}
 	}
 	if len(ranked) > 0 && whole.Program.Syncs != nil {

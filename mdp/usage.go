@@ -13,7 +13,8 @@ import (
 type Usage struct {
 	Booleans []string // the model's boolean variables, and the boolean formulas that the tree tests
 	Nodes    map[*tree.Node]NodeUsage
-	Legend   []Explanation
+	// Legend has what Model.Legend returns, and also the commands of each label of the model that the tree plays.
+	Legend []Explanation
 }
 
 // NodeUsage says how a model uses one node.
@@ -74,6 +75,6 @@ func (m *Model) Usage(ctx context.Context, p *Policy) (*Usage, error) {
 			u.Booleans = append(u.Booleans, v.Name)
 		}
 	}
-	u.Legend, err = m.Legend(ctx, p)
+	u.Legend, err = m.explainAll(ctx, p)
 	return u, err
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"dtshrink/internal/model"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -142,7 +143,7 @@ func (d *drawing) legend() []string {
 		lines[0] += " A leaf with a double border relies on the random fallback."
 	}
 	for _, e := range d.usage.Legend {
-		if !d.drawn[e.Action] {
+		if !d.drawn[e.Action] || e.Meaning == model.OwnLabel {
 			continue
 		}
 		lines = append(lines, "", e.Action+" is "+e.Meaning)

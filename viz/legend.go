@@ -11,7 +11,7 @@ import (
 // legend explains the names in the leaves of a report's trees.
 type legend struct {
 	Entries []legendEntry
-	Plain   []legendEntry // the model's own names, which need no more words
+	Plain   []legendEntry // the names of a model that has no commands
 }
 
 type legendEntry struct {
@@ -20,8 +20,11 @@ type legendEntry struct {
 	More   int // the commands that are left out
 }
 
-// legendBytes is the most text of commands in a legend. It keeps a report small.
-const legendBytes = 200_000
+// These limits keep a report small.
+const (
+	legendBytes    = 200_000 // of all commands
+	reportCommands = 16      // of one action
+)
 
 // newLegend returns nil unless some tree has a model.
 func newLegend(looks []*look, listed *lines) *legend {
@@ -49,7 +52,7 @@ func newLegend(looks []*look, listed *lines) *legend {
 			continue
 		}
 		shown := 0
-		for ; shown < min(len(e.Commands), legendCommands) && len(e.Commands[shown].Text) < room; shown++ {
+		for ; shown < min(len(e.Commands), reportCommands) && len(e.Commands[shown].Text) < room; shown++ {
 			room -= len(e.Commands[shown].Text)
 		}
 		e.Commands, e.More = e.Commands[:shown], len(e.Commands)-shown

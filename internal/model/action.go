@@ -236,3 +236,6 @@ func ActionNames(models []*Model) (names []string) {
 	}
 	return names
 }
+
+// OwnLabel is the meaning of an action that is a label in the model. Only a report has room to explain those.
+const OwnLabel = "the model's label of these commands"
