@@ -84,7 +84,7 @@ linters:
   exclusions:
     rules:
       # The linter does not see that verdict.In and verdict.Put use what a struct embeds.
-      - {linters: [unused], source: "judged|record|Carried"}
+      - {linters: [unused], source: "judged|record|compared|Carried"}
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 
+	"dtshrink/table"
+
 	"dtshrink/check"
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/verdict"
@@ -24,7 +26,7 @@ func (t *Tree) writeReport(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	present.AddVerdict(&report, v, t.Reduction)
-	if err := cmp.Or(t.measure(ctx), t.addPolicies(ctx, &report)); err != nil {
+	if err := cmp.Or(t.measure(ctx), t.addPolicies(ctx, &report, v.Asked.Rule)); err != nil {
 		return err
 	}
 	for _, warning := range slices.Compact(t.warnings[warned:]) {
@@ -59,7 +61,7 @@ func (t *Tree) verdict(ctx context.Context) (*verdict.Verdict, error) {
 }
 
 // addPolicies gives a report the input beside the result, as trees and on the map.
-func (t *Tree) addPolicies(ctx context.Context, report *viz.Report) error {
+func (t *Tree) addPolicies(ctx context.Context, report *viz.Report, rule allowed.Rule) error {
 	after := viz.ReportTree{Title: "The tree", Root: t.Root, Usage: t.usage, Real: t.isReal()}
 	if t.Before != nil && t.Table == nil {
 		title := "Before: " + source.Count(t.Before.Size(), "test")
@@ -85,7 +87,8 @@ func (t *Tree) addPolicies(ctx context.Context, report *viz.Report) error {
 	}
 	return t.ifTimeAllows(ctx, "the map", func(ctx context.Context) (err error) {
 		if t.Table != nil {
-			report.Map, err = viz.NewTableMap(ctx, t.Table, t.Root)
+			asking := (*allowed.Handle)(t.Table).Asking(cmp.Or(rule, allowed.Some))
+			report.Map, err = viz.NewTableMap(ctx, (*table.Table)(asking), t.Root)
 		} else {
 			report.Map, err = viz.NewMap(ctx, t.Model, panels...)
 		}

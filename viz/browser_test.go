@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 
@@ -29,8 +30,28 @@ const helpers = `
 		list.selectedIndex = [...list.options].findIndex(o => o.text.startsWith(option));
 		list.dispatchEvent(new Event("change"));
 	};
-	var cell = (x, y) => all(".cell", panel()).find(e =>
-		Math.floor(e.x.baseVal.value) === x && Math.floor(e.y.baseVal.value) === y);
+	var size = () => all(".frame", panel())[0].dataset.size.split(",").map(Number);
+	// cell has as much of an element as a test needs, and the middle of the cell in the units of its map.
+	var cell = (x, y) => {
+		const frame = all(".frame", panel())[0], [columns, lines] = size();
+		const within = box => new DOMRect(box.x + x * box.width / columns, box.y + y * box.height / lines,
+			box.width / columns, box.height / lines);
+		const own = within(frame.getBBox());
+		return {own, point: new DOMPoint(own.x + own.width / 2, own.y + own.height / 2),
+			getBoundingClientRect: () => within(frame.getBoundingClientRect()),
+			scrollIntoView() { scrollBy(0, this.getBoundingClientRect().y - innerHeight / 2); }};
+	};
+	var colourAt = (point, group = ".cells") =>
+		all(group + " path", panel()).find(e => e.isPointInFill(point))?.getAttribute("fill") ?? "none";
+	var shapes = selector => all(selector, panel()).map(e => e.getAttribute("d")).join("").split("M").length - 1;
+	var keyed = colour => all("#key .swatch").filter(e => e.getAttribute("fill") === colour)
+		.map(e => e.closest("span").textContent);
+	// These list what must never be found.
+	var unkeyed = () => [...all(".cells path").map(e => e.getAttribute("fill"))].filter(c => keyed(c).length !== 1);
+	var clipped = () => all("svg text").filter(e => {
+		const own = e.getBoundingClientRect(), box = e.closest("svg").getBoundingClientRect();
+		return own.left < box.left || own.right > box.right || own.top < box.top || own.bottom > box.bottom;
+	}).map(e => e.textContent);
 	var onScreen = e => {
 		const box = e.getBoundingClientRect();
 		return e.checkVisibility() && box.top >= 0 && box.left >= 0 && box.bottom <= innerHeight && box.right <= innerWidth;
@@ -57,7 +78,14 @@ func open(t *testing.T, name, page string, width int64) *browser {
 
 func (b *browser) load(name, page string) {
 	b.t.Helper()
+	began := time.Now()
 	b.do(chromedp.Navigate("file://" + Write(b.t, name, page)))
+	for b.ask(`document.getElementById("no-script") === null`) != "true" { // the map is unpacked after the page loads
+		if time.Since(began) > time.Minute {
+			b.t.Fatal("the map never appears")
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
 	b.ask(helpers)
 }
 

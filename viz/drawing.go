@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -62,7 +63,11 @@ func newDrawing(root *tree.Node, o Options) (*drawing, error) {
 	if err := root.Validate(); err != nil {
 		return nil, err
 	}
-	return draw(newLook(root, o.Usage, o.Real, newColours()), o.MaxDepth), nil
+	var numbers []string // a model's actions are names, whatever they look like
+	if o.Usage == nil {
+		numbers = feature.Actions(root)
+	}
+	return draw(newLook(root, o.Usage, o.Real, newColours(numbers), nil), o.MaxDepth), nil
 }
 
 func draw(l *look, maxDepth int) *drawing {

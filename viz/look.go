@@ -14,38 +14,6 @@ import (
 	"dtshrink/tree"
 )
 
-// palette is Paul Tol's light scheme, which is safe for colour-blind readers and made to go under black text.
-var palette = [][3]float64{{0x77, 0xaa, 0xdd}, {0xee, 0x88, 0x66}, {0xee, 0xdd, 0x88}, {0xff, 0xaa, 0xbb},
-	{0x99, 0xdd, 0xff}, {0x44, 0xbb, 0x99}, {0xbb, 0xcc, 0x33}, {0xaa, 0xaa, 0x00}}
-
-// colours gives each action one colour, in the order in which they were added.
-type colours struct{ rank map[string]int }
-
-func newColours() *colours { return &colours{map[string]int{}} }
-
-func (c *colours) add(actions []string) {
-	slices.Sort(actions)
-	for _, action := range actions {
-		if _, known := c.rank[action]; !known && action != tree.Random {
-			c.rank[action] = len(c.rank)
-		}
-	}
-}
-
-// shades is the number of shades of the palette. Paler ones could not be told from white.
-const shades = 4
-
-// of returns the colour of an action. Once the palette is used up, it is repeated in paler shades.
-func (c *colours) of(action string) string {
-	i, ok := c.rank[action]
-	if !ok {
-		return "#dddddd"
-	}
-	full, strength := palette[i%len(palette)], 1/(1+0.8*float64(i/len(palette)%shades))
-	pale := func(x float64) int { return int(math.Round(255 - strength*(255-x))) }
-	return fmt.Sprintf("#%02x%02x%02x", pale(full[0]), pale(full[1]), pale(full[2]))
-}
-
 // look holds the wording and the colours that diagrams and reports share.
 type look struct {
 	root    *tree.Node
@@ -56,42 +24,67 @@ type look struct {
 	fractional map[string]bool
 	// standsFor has the model's action for each name of the tree that stands for just one.
 	standsFor map[string]string
+	// table, if set, is the map of a table, whose names for the actions give a leaf its colour.
+	table *Map
+
+	// In a report, each node has the line that stands for it, and the edge that leads to it.
+	lines map[*tree.Node]int
+	edges map[*tree.Node]edge
+	// differing has the leaves in which the tree acts differently from the one that it is compared with.
+	differing map[*tree.Node]bool
+}
+
+type edge struct {
+	parent *tree.Node
+	branch int
 }
 
 // newLook gives colours to those leaves of a tree that have none yet.
-func newLook(root *tree.Node, usage *mdp.Usage, isReal bool, colours *colours) *look {
+func newLook(root *tree.Node, usage *mdp.Usage, isReal bool, colours *colours, table *Map) *look {
 	// A controller whose actions are real numbers has real variables too.
 	isReal = isReal || usage == nil && slices.ContainsFunc(feature.Actions(root), func(name string) bool {
 		return strings.Contains(name, ".") && tabular.ParseAction(name).Outputs != nil
 	})
 	l := &look{root: root, usage: usage, colours: colours, sets: newSetWriter(root), fractional: map[string]bool{}}
-	l.standsFor = map[string]string{}
+	l.standsFor, l.table = map[string]string{}, table
 	for i := 0; usage != nil && i < len(usage.Legend); i++ {
 		if e := usage.Legend[i]; len(e.StandsFor) == 1 {
 			l.standsFor[e.Action] = e.StandsFor[0]
 		}
 	}
-	var actions []string
+	uses := map[string]int{}
 	for _, n := range feature.Nodes(root) {
 		if t := n.Test; t == nil {
-			actions = append(actions, l.actionOf(n))
+			uses[l.actionOf(n)]++
 		} else if t.Kind == tree.AtMost {
 			// dtControl puts a bound halfway between two whole numbers. Without a model, a variable such as x_0 may be real.
 			_, isColumn := feature.Column(t.Var)
 			l.fractional[t.Var] = isReal || l.fractional[t.Var] || math.Mod(t.Bound, 0.5) != 0 || usage == nil && isColumn
 		}
 	}
-	colours.add(actions)
+	colours.add(uses)
 	return l
 }
 
 // actionOf returns the name by which a leaf gets its colour. dtControl's north1 has that of the model's north.
 func (l *look) actionOf(leaf *tree.Node) string {
+	if l.table != nil {
+		return l.table.sets.label(l.meant(leaf), false)
+	}
 	label := l.sets.label(leaf, false)
 	return cmp.Or(l.standsFor[label], label)
 }
 
-func (l *look) colour(leaf *tree.Node) string { return l.colours.of(l.actionOf(leaf)) }
+func (l *look) meant(leaf *tree.Node) *tree.Node {
+	if l.table == nil {
+		return leaf
+	}
+	return l.table.meant(leaf)
+}
+
+func (l *look) colour(leaf *tree.Node) string {
+	return l.colours.ofLeaf(l.meant(leaf), l.actionOf(leaf))
+}
 
 // conditions words, for each child of a test, what holds on the way there.
 func (l *look) conditions(t *tree.Test) []string {

@@ -3,13 +3,12 @@ package viz
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
-	"strings"
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/mdp"
 	"dtshrink/table"
 	"dtshrink/tree"
@@ -20,6 +19,12 @@ import (
 type Map struct {
 	chart  *statemap.Chart
 	titles []string
+
+	// The rest is for the map of a table.
+	rows   *tabular.Table
+	bound  *allowed.Bound
+	sets   setWriter
+	leaves map[string]*tree.Node // by their label
 }
 
 // MapPanel is one of the policies of a map. If it was bound from a tree of the report, pointing at a cell highlights
@@ -28,11 +33,6 @@ type MapPanel struct {
 	Title  string
 	Policy *mdp.Policy
 }
-
-const (
-	mapBytes  = 2_500_000 // leaves a report under 5 MB, with its trees
-	mostPlays = 1000      // names in a map; a listed model may have an action for each state
-)
 
 // NewMap follows some policies of a model. Where any differs from the first, the map marks that. Of a large
 // model it keeps the most visited states. It returns nil for a model with no variables.
@@ -54,148 +54,70 @@ func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error)
 		return nil, nil
 	}
 	var err error
-	if result.chart, err = statemap.New(ctx, main.Model, policies, mapBytes); err != nil {
+	if result.chart, err = statemap.New(ctx, main.Model, policies); err != nil {
 		return nil, err
 	}
 	return result, nil
 }
 
-// NewTableMap shows what a table allows in each state, beside what a tree for it plays. Of a large table it keeps an
-// even sample of the states.
+// NewTableMap shows what a table allows in each state beside what a tree for it plays, and marks the states in which
+// the tree is wrong. Of a table with millions of states it keeps the slices that are nearest to the middle.
 func NewTableMap(ctx context.Context, t *table.Table, root *tree.Node) (*Map, error) {
-	rows := (*allowed.Handle)(t).Table()
-	bound, err := (*allowed.Handle)(t).Bind(root)
+	handle := (*allowed.Handle)(t)
+	narrowed, err := handle.Under(handle.Rule())
 	if err != nil {
 		return nil, err
 	}
-	result, sets := &Map{titles: []string{"What the table allows", "What the tree plays"}},
-		newSetWriter(tree.Leaf(t.Actions()...))
-	word := func(leaf *tree.Node) string { return sets.label(leaf, false) }
-	if result.chart, err = statemap.OfTable(ctx, rows, []*allowed.Bound{bound}, mapBytes, word); err != nil {
+	m := &Map{titles: []string{"What the table allows", "What the tree plays"}, rows: handle.Table(),
+		sets: newSetWriter(tree.Leaf(t.Actions()...)), leaves: map[string]*tree.Node{}}
+	if m.bound, err = narrowed.Bind(root); err != nil {
 		return nil, err
 	}
-	return result, nil
-}
-
-// mapData is a map as the script of the report reads it.
-type mapData struct {
-	States  int         `json:"states"`
-	Rows    int         `json:"rows"`
-	IsTable bool        `json:"table"`
-	Axes    []int       `json:"axes"`
-	Vars    []varData   `json:"vars"`
-	Plays   []playData  `json:"plays"`
-	Initial column      `json:"initial"`
-	Panels  []panelData `json:"panels"`
-}
-
-type varData struct {
-	Name    string    `json:"name"`
-	Bool    bool      `json:"bool"`
-	Values  column    `json:"values"`
-	Numbers []float64 `json:"numbers,omitempty"`
-}
-
-type playData struct {
-	Kind   statemap.Kind `json:"kind"`
-	Action string        `json:"action"`
-	Colour string        `json:"colour"`
-}
-
-type panelData struct {
-	Title     string `json:"title"`
-	Plays     column `json:"plays"`
-	Nodes     column `json:"nodes"` // 0 for none
-	Frequency column `json:"frequency"`
-	Differs   column `json:"differs"`
-}
-
-// column holds a whole number for each row, written as Width digits after Least is subtracted.
-type column struct {
-	Least  int64  `json:"least"`
-	Width  int    `json:"width"`
-	Digits string `json:"digits"`
-}
-
-const digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
-
-func newColumn[T any](rows []T, number func(T) int64) column {
-	numbers := make([]int64, len(rows))
-	for i, row := range rows {
-		numbers[i] = number(row)
+	word := func(leaf *tree.Node) string {
+		leaf = m.meant(leaf)
+		label := m.sets.label(leaf, false)
+		m.leaves[label] = leaf
+		return label
 	}
-	c := column{Least: slices.Min(numbers)}
-	for span := slices.Max(numbers) - c.Least; span > 0; span >>= statemap.DigitBits {
-		c.Width++
+	if m.chart, err = statemap.OfTable(ctx, m.rows, root, m.bound, handle.Rule(), word); err != nil {
+		return nil, err
 	}
-	var text strings.Builder
-	for _, x := range numbers {
-		for place := c.Width - 1; place >= 0; place-- {
-			text.WriteByte(digits[(x-c.Least)>>(place*statemap.DigitBits)%int64(len(digits))])
-		}
-	}
-	c.Digits = text.String()
-	return c
+	return m, nil
 }
 
-func flag(set bool) int64 {
-	if set {
-		return 1
-	}
-	return 0
+// meant returns a leaf in the table's own names and order.
+func (m *Map) meant(leaf *tree.Node) *tree.Node {
+	names := m.bound.ActionNames(leaf.Actions)
+	slices.SortFunc(names, func(a, b string) int {
+		return tabular.CompareActions(tabular.ParseAction(a), tabular.ParseAction(b))
+	})
+	return tree.Leaf(names...)
 }
 
-// frequency encodes a number of visits as one digit: 0 for never, and then four steps for each power of ten from 1e-9
-// up.
-func frequency(visits float64) int64 {
-	const stepsADecade, leastExponent = 4, -9
-	if !(visits > 0) {
-		return 0
+func (m *Map) tableActions() (names []string) {
+	for _, a := range m.rows.Actions {
+		names = append(names, a.Name)
 	}
-	return int64(max(1, min(math.Round(stepsADecade*(math.Log10(visits)-leastExponent))+1, float64(len(digits)-1))))
+	return names
 }
 
-// actions lists the names that the cells need colours for.
-func (m *Map) actions() (names []string) {
+// output returns the table's name for its output, or "".
+func (m *Map) output() string {
+	if m.rows == nil || m.rows.OutputColumns == nil {
+		return ""
+	}
+	return tabular.Tuple(m.rows.OutputColumns)
+}
+
+// uses counts the cells of each action.
+func (m *Map) uses() map[string]int {
+	uses := map[string]int{}
 	for _, p := range m.chart.Policies {
 		for _, play := range p.Plays {
 			if play.Kind <= statemap.Mixed {
-				names = append(names, play.Action)
+				uses[play.Action]++
 			}
 		}
 	}
-	slices.Sort(names)
-	return slices.Compact(names)
-}
-
-// data encodes the map, given the number of the line that stands for each node.
-func (m *Map) data(colours *colours, lines map[*tree.Node]int) *mapData {
-	c := m.chart
-	d := &mapData{States: c.States, Rows: c.Rows, IsTable: c.IsTable, Axes: c.BestAxes(),
-		Initial: newColumn(c.Initial, flag)}
-	for _, v := range c.Vars {
-		values := newColumn(v.Values, func(x int32) int64 { return int64(x) })
-		d.Vars = append(d.Vars, varData{v.Name, v.Bool, values, v.Numbers})
-	}
-	numbers := map[statemap.Play]int64{}
-	number := func(play statemap.Play) int64 {
-		if len(numbers) >= mostPlays && numbers[play] == 0 {
-			play.Action = "another action"
-		}
-		if numbers[play] == 0 {
-			d.Plays = append(d.Plays, playData{play.Kind, play.Action, colours.of(play.Action)})
-			numbers[play] = int64(len(d.Plays))
-		}
-		return numbers[play] - 1
-	}
-	for i, p := range c.Policies {
-		d.Panels = append(d.Panels, panelData{
-			Title:     m.titles[i],
-			Plays:     newColumn(p.Plays, number),
-			Nodes:     newColumn(p.Ends, func(n *tree.Node) int64 { return int64(lines[n]) }),
-			Frequency: newColumn(p.Visits, frequency),
-			Differs:   newColumn(p.Differs, flag),
-		})
-	}
-	return d
+	return uses
 }

@@ -45,17 +45,19 @@ func TestMapInABrowser(t *testing.T) {
 	t.Parallel()
 	after := tree.Split("x", 1, tree.Leaf("east"), tree.Split("y", 1, tree.Leaf("north"), tree.Leaf(tree.Random)))
 	b := open(t, "map.html", mapped(t, room(t, 4), tree.Leaf("east"), after), 1100)
-	b.expect(`[lists(), ...[".cell", ".differs", ".fallback"].map(kind => all(kind, panel()).length)]`,
+	b.expect(`[lists(), ...[".cells path", ".differs", ".fallback"].map(shapes)]`,
 		"across x,up y,lamp = false|16|3|1")
-	b.expect(`var of = (name, ...cells) => cells.map(([x, y]) => cell(x, y).getAttribute(name));
-		[new Set(of("fill", [0, 3], [1, 1])).size, new Set(of("fill", [0, 3], [2, 3])).size, ...of("width", [0, 3], [1, 1])]`,
-		"1|2|0.95|0.4")
+	// A square that is seldom visited does not reach the rim of its cell.
+	b.expect(`var rim = c => new DOMPoint(c.own.x + c.own.width / 10, c.point.y);
+		[cell(0, 3).point, cell(1, 1).point, cell(2, 3).point, rim(cell(0, 3)),
+			rim(cell(1, 1))].map(p => keyed(colourAt(p)))`,
+		"east|east|north|east|")
 	b.point(`cell(2, 3)`)
-	b.expect(`text(".path")`, "Tree 0. It plays east. A run comes here about 0.6 times. | "+
-		"Tree 1. Since x > 1 and y ≤ 1, it plays north. A run comes here about 0.6 times.")
+	b.expect(`text(".path")`, "Tree 0. It plays east. A run comes here 0.5 times, on average. | "+
+		"Tree 1. Since x > 1 and y ≤ 1, it plays north. A run comes here 0.5 times, on average.")
 	b.expect(`[text("#policies section:last-child .lit b"), text(".drawing .lit .action")]`, "x ≤ 1 | y ≤ 1 | north|north")
 	b.point(`all(".end").find(e => e.textContent.includes("north"))`)
-	b.expect(`[cell(2, 2), cell(2, 3), cell(2, 1)].map(e => e.matches(".lit"))`, "true|true|false")
+	b.expect(`[cell(2, 2), cell(2, 3), cell(2, 1)].map(c => colourAt(c.point, ".picked") !== "none")`, "true|true|false")
 
 	// Another axis keeps the other values, and a value that leaves no state says so.
 	b.expect(`pick("lamp =", "true"); pick("across", "y"); lists()`, "across y,up x,lamp = true")
@@ -63,7 +65,7 @@ func TestMapInABrowser(t *testing.T) {
 		"across y,up lamp,x = any")
 	b.expect(`pick("up", "x"); lists()`, "across y,up x,lamp = true")
 	// With any, a cell is marked if the trees differ in any of its states.
-	b.expect(`pick("across", "lamp"); pick("up", "y"); all(".differs", panel()).length`, "6")
+	b.expect(`pick("across", "lamp"); pick("up", "y"); shapes(".differs")`, "6")
 }
 
 func TestASliceWithNoStateSaysSo(t *testing.T) {
@@ -71,10 +73,10 @@ func TestASliceWithNoStateSaysSo(t *testing.T) {
 	m := Load(t, `mdp module m x : [0..3]; y : [0..3]; a : [0..1]; b : [0..1];
 		[east] x<3 -> (x'=x+1); [north] y<3 -> (y'=y+1); [flip] true -> (a'=1-a) & (b'=1-b); endmodule`, "Pmax=? [F false]")
 	b := open(t, "map.html", mapped(t, m, tree.Split("x", 1, tree.Leaf("east"), tree.Leaf("north"))), 1100)
-	b.expect(`pick("a =", "1"); [lists(), all(".cell", panel()).length]`,
+	b.expect(`pick("a =", "1"); [lists(), shapes(".cells path")]`,
 		"across x,up y,a = 1 (no state),b = 0 (no state)|0")
 	b.click(`all("#left-out button")[0]`)
-	b.expect(`all(".cell", panel()).length`, "16")
+	b.expect(`shapes(".cells path")`, "16")
 }
 
 func TestAPinnedPathStaysVisible(t *testing.T) {
@@ -83,10 +85,13 @@ func TestAPinnedPathStaysVisible(t *testing.T) {
 	page := mapped(t, m, input, Bind(t, m, input).Named())
 	const isShown = `[all(".path").length === 2 && all(".path").every(onScreen), all(".outline .lit").length > 4,
 		all(".outline .lit").every(e => e.checkVisibility())]`
+	const isInSight = `all(".pin").some(e => { const box = e.getBoundingClientRect();
+		return onScreen(e) && document.elementFromPoint(box.x + box.width / 2, box.bottom).closest(".panel") !== null; })`
 	for _, width := range []int64{1100, 390} {
 		b := open(t, "fox.html", page, width)
 		b.click(`cell(3, 2)`)
 		pinned := b.ask(`text("#reading")`)
+		b.expect(isInSight, "true")
 		b.point(`cell(1, 1)`)
 		b.press(kb.Tab, kb.Tab, kb.ArrowDown)
 		b.point(`all(".end").findLast(e => e.checkVisibility())`)
@@ -96,6 +101,7 @@ func TestAPinnedPathStaysVisible(t *testing.T) {
 		b.press(kb.Escape)
 		b.expect(`all("select").at(-1).focus(); all(".pinned").length`, "0")
 		b.press(kb.Tab, kb.ArrowLeft, kb.ArrowUp, kb.Enter)
+		b.expect(isInSight, "true")
 		byKeys := b.ask(`text("#reading")`)
 		b.press(kb.ArrowRight, kb.Tab, kb.Tab)
 		b.expect(`text("#reading")`, byKeys)
@@ -114,7 +120,7 @@ func TestMapOfAMillionStates(t *testing.T) {
 		t.Errorf("%d states take %d bytes", m.Size().States, len(page))
 	}
 	open(t, "map.html", page, 1100).expect(
-		`[text("#left-out").includes("of the 1,008,199 states"), all(".cell", panel()).length > 0]`, "true|true")
+		`[text("#left-out").includes("of the 1,008,199 states"), shapes(".cells path") > 0]`, "true|true")
 }
 
 func TestMapOfOneVariableAndOddNames(t *testing.T) {
@@ -131,7 +137,7 @@ func TestMapOfOneVariableAndOddNames(t *testing.T) {
 		"system": {"elements": [{"automaton": "a"}]}}`, "Pmax=? [F x=0]")
 	b := open(t, "map.html", mapped(t, m, tree.Leaf(name)), 1100)
 	b.point(`cell(0, 0)`)
-	b.expect(`[lists(), text(".path")]`, "across x|Tree 0. It plays "+name+". A run comes here about once.")
+	b.expect(`[lists(), text(".path")]`, "across x|Tree 0. It plays "+name+". A run comes here once, on average.")
 }
 
 func TestTheMapOfATableIsInItsUnits(t *testing.T) {
@@ -144,5 +150,5 @@ func TestTheMapOfATableIsInItsUnits(t *testing.T) {
 	b := open(t, "map.html", written(t, report), 1100)
 	b.click(`cell(0, 0)`)
 	b.expect(`[text("#state"), text(".path")]`, "Pinned: x=0.25, y=-1.5Let go|"+
-		"What the table allows. It allows [1, 2]. | What the tree plays. Since x ≤ 0.5, it plays 1.")
+		"What the table allows. It allows u = [1, 2]. | What the tree plays. Since x ≤ 0.5, it plays u = 1.")
 }

@@ -2,12 +2,13 @@ package viz
 
 import (
 	"embed"
-	_ "embed"
 	"html/template"
 	"io"
 	"slices"
 	"strings"
 
+	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -71,7 +72,12 @@ type ReportTree struct {
 	Root  *tree.Node
 	Usage *mdp.Usage
 	Real  bool // as in Options
+
+	compared
 }
+
+// compared is set if the tree is one of a diff.
+type compared = verdict.Carried[*verdict.Difference]
 
 // Point is a tree in the plot. One with a Label stands out.
 type Point struct {
@@ -110,7 +116,7 @@ type reportView struct {
 	Columns []reportColumn
 	Legend  *legend
 	Plot    *plot
-	MapData *mapData
+	MapData string
 }
 
 // reportColumn is a tree, as a list that folds.
@@ -121,9 +127,10 @@ type reportColumn struct {
 
 // drawingView is the drawing of the last tree.
 type drawingView struct {
-	SVG                            template.HTML
-	Width                          int // the least at which it can be read
-	HasVisits, FallsBack, IsFolded bool
+	SVG                                     template.HTML
+	Width                                   int // the least at which it can be read
+	HasVisits, FallsBack, IsFolded, Differs bool
+	Output                                  string // the name of what a leaf gives, if a table has one
 }
 
 // WriteReport writes one HTML file that needs nothing else. All but its map can be read without its script.
@@ -135,30 +142,51 @@ func WriteReport(w io.Writer, r Report) error {
 		}
 	}
 	looks, colours := r.looks()
-	lines, scripts := &lines{of: map[*tree.Node]int{}}, []string{"outline.js"}
+	lines, scripts := new(lines), []string{"outline.js"}
 	for i, l := range looks {
 		view.Columns = append(view.Columns, reportColumn{r.Trees[i].Title, lines.outline(l)})
 	}
 	if len(looks) > 0 {
-		view.Drawing, view.Legend = newDrawingView(looks[len(looks)-1], lines), newLegend(looks, lines)
+		view.Drawing, view.Legend = newDrawingView(looks[len(looks)-1]), newLegend(looks, lines)
 	}
 	if r.Map != nil {
-		view.MapData = r.Map.data(colours, lines.of)
-		scripts = append(scripts, "slice.js", "map.js", "path.js")
+		var err error
+		if view.MapData, err = r.Map.data(colours, looks).packed(); err != nil {
+			return err
+		}
+		scripts = append(scripts, "data.js", "slice.js", "axes.js", "colours.js", "map.js", "path.js")
 	}
-	view.Script = template.JS("(() => {\n\"use strict\";\n" + embedded(scripts...) + "})();\n")
+	view.Script = template.JS("(async () => {\n\"use strict\";\n" + embedded(scripts...) + "})();\n")
 	return reportTemplate.Execute(w, view)
 }
 
 // looks gives the last tree the colours that its diagram has. The next colours go to the actions that the map shows.
 func (r Report) looks() ([]*look, *colours) {
-	c, looks := newColours(), make([]*look, len(r.Trees))
-	var mapped []string
+	var table *Map
+	var actions []string
+	mapped, hasModel := map[string]int{}, r.Map != nil && r.Map.rows == nil
 	if r.Map != nil {
-		mapped = r.Map.actions()
+		mapped = r.Map.uses()
 	}
+	if r.Map != nil && !hasModel {
+		table, actions = r.Map, r.Map.tableActions()
+	}
+	for _, t := range r.Trees {
+		own := tree.Leaf(feature.Actions(t.Root)...)
+		if table != nil {
+			own = table.meant(own)
+		}
+		actions, hasModel = append(actions, own.Actions...), hasModel || t.Usage != nil
+	}
+	if hasModel {
+		actions = nil // a model's actions are names, whatever they look like
+	}
+	c, looks := newColours(actions), make([]*look, len(r.Trees))
 	for i, t := range slices.Backward(r.Trees) {
-		looks[i] = newLook(t.Root, t.Usage, t.Real, c)
+		looks[i] = newLook(t.Root, t.Usage, t.Real, c, table)
+		if d := verdict.In(&t); d != nil {
+			looks[i].differing = d.Leaves
+		}
 		c.add(mapped)
 	}
 	c.add(mapped)
@@ -173,12 +201,16 @@ const (
 	leastScale  = 0.62
 )
 
-func newDrawingView(l *look, ls *lines) *drawingView {
+func newDrawingView(l *look) *drawingView {
 	for depth := max(depthWithin(l.root, mostDrawn), 1); ; depth-- {
 		d := draw(l, depth)
-		if picture, width := d.svg(nil, ls.of); width <= widestDrawn || depth == 1 {
-			return &drawingView{SVG: template.HTML(picture), Width: int(leastScale * width), HasVisits: l.usage != nil,
-				FallsBack: d.fallsBack, IsFolded: depth < l.root.Depth()}
+		if picture, width := d.svg(nil); width <= widestDrawn || depth == 1 {
+			view := &drawingView{SVG: template.HTML(picture), Width: int(leastScale * width), HasVisits: l.usage != nil,
+				FallsBack: d.fallsBack, IsFolded: depth < l.root.Depth(), Differs: len(l.differing) > 0}
+			if l.table != nil {
+				view.Output = l.table.output()
+			}
+			return view
 		}
 	}
 }

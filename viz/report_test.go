@@ -77,10 +77,14 @@ func TestTheReportsOfTheExamples(t *testing.T) {
 		b.emulate("screen", "light")
 		b.load(name+".html", page)
 		b.expect(`[document.documentElement.scrollWidth, text(".headline").startsWith("Met: ")]`, "390|true")
+		b.expect(`[...unkeyed(), ...clipped()]`, "")
+		b.expect(`{ const drawing = all(".drawing")[0];
+			drawing.scrollWidth > drawing.clientWidth + 1 === all(".scrolls")[0].checkVisibility() }`, "true")
+		b.checkPinAfterEveryChange()
 		b.expect(`{ const known = new Map(all("#legend .leaf").map(e => [e.textContent, e.style.background]));
 			all(".outline .leaf").filter(e => known.get(e.textContent) !== e.style.background).length }`, "0")
 		// dtControl's north1 has the colour that the map gives north.
-		b.expect(`{ const key = new Map(all("#key span").map(e => [e.textContent, getComputedStyle(all("rect", e)[0]).fill]));
+		b.expect(`{ const key = new Map(all("#key span").map(e => [e.textContent, getComputedStyle(all("path", e)[0]).fill]));
 			const leaves = all(".outline .leaf").filter(e => key.has(e.textContent.replace(/\d+$/, "")));
 			[leaves.length > 0, leaves.every(e => key.get(e.textContent.replace(/\d+$/, "")) === e.style.background)] }`,
 			"true|true")
@@ -88,7 +92,13 @@ func TestTheReportsOfTheExamples(t *testing.T) {
 		b.ask(`all("details").forEach(e => e.open = false); addEventListener("beforeprint", () => {
 			window.printed = all(".outline .end").filter(e => e.checkVisibility()).length; }); ""`)
 		Must(chromedp.Run(b.tab, chromedp.PrintToPDF()))(t)
-		b.expect(`printed`, fmt.Sprint(input.Size()+result.Size()+2))
+		// A small tree is printed whole. A large one stays folded, as it is here.
+		const mostPrinted = 150
+		leaves := result.Size() + 1
+		if input.Size() <= mostPrinted {
+			leaves += input.Size() + 1
+		}
+		b.expect(`printed`, fmt.Sprint(leaves))
 		b.emulate("print", "light")
 		b.expect(`all(".outline, .drawing").filter(e => getComputedStyle(e).overflow !== "visible").length`, "0")
 	}

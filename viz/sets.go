@@ -1,6 +1,7 @@
 package viz
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -12,10 +13,12 @@ import (
 
 const (
 	shortestRun = 4  // numbers; a shorter run is written out
+	stepDigits  = 4  // which leaves out what 32-bit floats add to a step
 	setWidth    = 40 // characters, after which a set goes on in the next line of a diagram
 )
 
-// setWriter words the sets of actions in the leaves of a tree. It writes a run of numbers as "-4 … -2.5".
+// setWriter words the sets of actions in the leaves of a tree. It writes a run of numbers as "-4 … -2.5", and ends a
+// set that has one with the step.
 type setWriter struct {
 	// step is the least distance between two of the tree's actions that are numbers. A run has no wider gap.
 	step float64
@@ -55,6 +58,7 @@ func (w setWriter) label(leaf *tree.Node, isNarrow bool) string {
 	}
 	slices.SortFunc(actions, tabular.CompareActions)
 	var text strings.Builder
+	step := ""
 	for lineStart := 0; len(actions) > 0; {
 		run := 1
 		for run < len(actions) && w.follows(actions[run-1], actions[run]) {
@@ -68,9 +72,9 @@ func (w setWriter) label(leaf *tree.Node, isNarrow bool) string {
 		}
 		if text.WriteString(actions[0].Brief()); run >= shortestRun {
 			text.WriteString(" … " + actions[run-1].Brief())
-			actions = actions[run-1:]
+			actions, step = actions[run-1:], fmt.Sprintf(" (step %.*g)", stepDigits, w.step)
 		}
 		actions = actions[1:]
 	}
-	return text.String()
+	return text.String() + step
 }

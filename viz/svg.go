@@ -16,15 +16,15 @@ func WriteSVG(w io.Writer, root *tree.Node, o Options) error {
 	if err != nil {
 		return err
 	}
-	picture, _ := d.svg(d.legend(), nil)
+	picture, _ := d.svg(d.legend())
 	_, err = io.WriteString(w, `<?xml version="1.0" encoding="UTF-8"?>`+"\n"+picture)
 	return err
 }
 
 // svgWriter writes the elements of a picture. Each has its colours as attributes, which a report's style overrides.
 type svgWriter struct {
-	out    strings.Builder
-	lineOf map[*tree.Node]int // in a report: the line of the outline that stands for a node
+	out strings.Builder
+	*look
 }
 
 const svgTop = `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f" ` +
@@ -34,9 +34,9 @@ const svgTop = `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0
 `
 
 // svg returns a drawing as an svg element, with a legend below it, and the width of that.
-func (d *drawing) svg(legend []string, lineOf map[*tree.Node]int) (string, float64) {
+func (d *drawing) svg(legend []string) (string, float64) {
 	top, width, height := d.layOut()
-	s := &svgWriter{lineOf: lineOf}
+	s := &svgWriter{look: d.look}
 	s.subtree(top, nil)
 	for _, line := range legend {
 		line = printable(strings.ReplaceAll(line, "\n", " "))
@@ -63,8 +63,12 @@ func (s *svgWriter) text(attributes string, x, baseline float64, line string, si
 }
 
 func (s *svgWriter) subtree(p, parent *placed) {
-	if s.out.WriteString("<g"); s.lineOf != nil {
-		fmt.Fprintf(&s.out, ` data-line="%d"`, s.lineOf[p.node])
+	s.out.WriteString("<g")
+	if s.lines != nil {
+		fmt.Fprintf(&s.out, ` data-line="%d"`, s.lines[p.node])
+	}
+	if s.differing[p.node] {
+		s.out.WriteString(` class="differing"`)
 	}
 	if s.out.WriteString(">"); p.visits != "" {
 		s.out.WriteString("<title>" + p.visits + "</title>")

@@ -1,112 +1,128 @@
 
-// The drawing of the map, and its key.
+// The drawing of the map. All the cells of one colour are one path, so a slice may have hundreds of thousands.
 
-const MOST_KEYS = 30; // actions in the key
 const SMALLEST = 0.4, LARGEST = 0.95; // the side of the square in a cell that is never visited, and in the most visited
-const SHRINKING_STEPS = 16; // of frequency: four powers of ten
-const WIDTH = 460, MOST_HEIGHT = 340, LARGEST_CELL = 52, LEFT = 52, BOTTOM = 38, TOP = 4; // pixels
-const LABEL_SPACE = 30;
+const DECADES = 4; // of visits, over which a square shrinks
+const WIDTH = 480, MOST_HEIGHT = 340, LARGEST_CELL = 52, MARGIN = 10, BOTTOM = 22; // pixels
+const POINT = 5, LEAST_MARK = 8; // pixels
 
-function fill(play) {
-  return play.kind === FORCED ? "var(--forced)" : play.kind === ENDED ? "var(--ended)" : play.colour;
+const fixed = x => Math.round(x * 100) / 100;
+
+// A box is a rectangle in pixels. The shapes are parts of a path.
+const grown = (box, w, h = w) => ({x: box.x + (box.w - w) / 2, y: box.y + (box.h - h) / 2, w, h});
+const atLeast = (box, side) => grown(box, Math.max(box.w, side), Math.max(box.h, side));
+const polygon = (...corners) => box =>
+  "M" + corners.map(([x, y]) => fixed(box.x + x * box.w) + " " + fixed(box.y + y * box.h)).join("L") + "z";
+
+function square(box, side = 1) {
+  const {x, y, w, h} = grown(box, side * box.w, side * box.h);
+  return `M${fixed(x)} ${fixed(y)}H${fixed(x + w)}V${fixed(y + h)}H${fixed(x)}z`;
 }
 
-// The marks, in a cell of side 1.
-const outlined = {stroke: "var(--paper)", "stroke-width": 0.03, fill: "var(--ink)"};
+function circle(box, side = 1) {
+  const r = fixed(side * Math.min(box.w, box.h) / 2);
+  return `M${fixed(box.x + box.w / 2 - r)} ${fixed(box.y + box.h / 2)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0z`;
+}
+
 const marks = {
-  fallback: (x, y) => make("circle", {class: "fallback", cx: x + 0.5, cy: y + 0.5, r: 0.14, fill: "#fff", stroke: "#222", "stroke-width": 0.05}),
-  differs: (x, y) => make("path", {class: "differs", d: `M${x + 0.66} ${y + 0.02}h.32v.32z`, ...outlined}),
-  initial: (x, y) => make("path", {class: "initial", d: `M${x + 0.08} ${y + 0.62}l.26 .15l-.26 .15z`, ...outlined}),
+  fallback: {label: "left to chance", shape: box => circle(box, 0.3),
+    isIn: (cell, panel) => [MIXED, FALLBACK].includes(playOf(panel, cell.row).kind) && !data.table},
+  differs: {label: "the two differ", shape: polygon([0.64, 0.03], [0.97, 0.03], [0.97, 0.36]),
+    isIn: cell => !data.table && cell.rows.some(differs)},
+  wrong: {label: "the tree is wrong", least: LEAST_MARK, isIn: (cell, panel) => data.table && panel.differs[cell.row],
+    shape: polygon([0.5, 0.35], [0.8, 0.05], [0.95, 0.2], [0.65, 0.5], [0.95, 0.8], [0.8, 0.95], [0.5, 0.65], [0.2, 0.95],
+      [0.05, 0.8], [0.35, 0.5], [0.05, 0.2], [0.2, 0.05])},
+  initial: {label: "the system starts here", shape: polygon([0.08, 0.62], [0.34, 0.77], [0.08, 0.92]), least: LEAST_MARK,
+    isIn: cell => cell.rows.some(row => initial[row])},
 };
 
-function square(x, y, side, colour) {
-  const margin = (1 - side) / 2;
-  return make("rect", {class: "cell", x: x + margin, y: y + margin, width: side, height: side, fill: colour});
+// measure fits the slice into a width, with room for every label.
+function measure(width) {
+  const LINE = 16, LONGEST = 3; // the height of a label, and how many times its other side a cell may be
+  const {xs, ys} = grid, widest = widestOf(ticksAcross(xs, width / 2));
+  const left = Math.max(widestOf(ys.ticks(MOST_HEIGHT / LINE)) + MARGIN, widest / 2 + MARGIN), right = widest / 2 + MARGIN;
+  const fitAcross = (width - left - right) / (xs.size || 1), fitUp = MOST_HEIGHT / (ys.size || 1);
+  const side = Math.min(fitAcross, fitUp, LARGEST_CELL), isThin = side < LARGEST_CELL / LONGEST;
+  const w = isThin ? Math.min(fitAcross, LARGEST_CELL / 2) : side, h = isThin ? Math.min(fitUp, LARGEST_CELL / 2) : side;
+  Object.assign(grid, {width, left, w, h, xTicks: ticksAcross(xs, w * xs.size),
+    yTicks: ys.ticks(Math.max(1, Math.floor(h * ys.size / LINE)))});
 }
 
-function axisLabels(cellWidth, cellHeight) {
-  const width = cellWidth * grid.xs.length, height = cellHeight * grid.ys.length;
-  const ticks = (values, size, space) => [...values.entries()].filter(([i]) => i % Math.ceil(space / size) === 0);
-  const labels = ticks(grid.xs, cellWidth, across.numbers ? 1.6 * LABEL_SPACE : LABEL_SPACE).map(([i, x]) =>
-    make("text", {x: LEFT + (i + 0.5) * cellWidth, y: TOP + height + 14, "text-anchor": "middle"}, shown(across, x)));
-  labels.push(make("text", {x: LEFT + width / 2, y: TOP + height + 31, "text-anchor": "middle", "font-weight": "bold"}, across.name));
-  if (!up) return labels;
-  for (const [i, y] of ticks(grid.ys, cellHeight, LABEL_SPACE / 2)) {
-    labels.push(make("text", {x: LEFT - 5, y: TOP + (i + 0.5) * cellHeight + 4, "text-anchor": "end"}, shown(up, y)));
-  }
-  labels.push(make("text", {transform: `translate(12 ${TOP + height / 2}) rotate(-90)`, "text-anchor": "middle", "font-weight": "bold"}, up.name));
-  return labels;
+function boxOf({x, y}) {
+  const box = {x: grid.left + x * grid.w, y: MARGIN + y * grid.h, w: grid.w, h: grid.h};
+  return grid.asPoints ? grown(box, POINT) : box;
+}
+
+function axisLabels() {
+  const DESCENT = 4, GAP = 5, {xs, ys, left, w, h} = grid, bottom = MARGIN + h * ys.size;
+  const label = (text, x, y, anchor) => make("text", {x: fixed(x), y: fixed(y), "text-anchor": anchor}, text);
+  return [
+    make("rect", {class: "frame", x: left, y: MARGIN, width: w * xs.size, height: h * ys.size, "data-size": [xs.size, ys.size]}),
+    ...grid.xTicks.map(t => label(t.label, left + (t.place + 0.5) * w, bottom + BOTTOM - GAP, "middle")),
+    ...grid.yTicks.map(t => label(t.label, left - GAP, bottom - (t.place + 0.5) * h + DESCENT, "end")),
+  ];
 }
 
 // A colour means an action and nothing else, so the visits of a state are shown by the size of its square.
 function sideOf(panel, row) {
-  if (data.table) return 1;
-  const strength = panel.frequency[row] === 0 ? 0 : Math.max(0, 1 - (panel.top - panel.frequency[row]) / SHRINKING_STEPS);
-  return data.plays[panel.plays[row]].kind >= FORCED ? LARGEST : SMALLEST + (LARGEST - SMALLEST) * strength;
+  const strength = Math.max(0, 1 + Math.log10(panel.visits[row] / panel.mostVisits) / DECADES) || 0;
+  return playOf(panel, row).kind >= FORCED ? LARGEST : SMALLEST + (LARGEST - SMALLEST) * strength;
+}
+
+// shapeOf returns the path of some cells. In a table, it joins those that are side by side.
+function shapeOf(panel, cells) {
+  if (grid.asPoints) return cells.map(cell => circle(boxOf(cell))).join("");
+  if (!data.table) return cells.map(cell => square(boxOf(cell), sideOf(panel, cell.row))).join("");
+  const runs = [];
+  for (const {x, y} of [...cells].sort((a, b) => a.y - b.y || a.x - b.x)) {
+    const run = runs.at(-1);
+    if (run?.y === y && run.x + run.cells === x) run.cells++;
+    else runs.push({x, y, cells: 1});
+  }
+  return runs.map(run => square({...boxOf(run), w: run.cells * grid.w})).join("");
+}
+
+function coloured(panel, cells) {
+  const colourOf = cell => meaning(playOf(panel, cell.row)).colour;
+  return groupsOf(cells, colourOf).map(own => make("path", {d: shapeOf(panel, own), fill: colourOf(own[0])}));
 }
 
 function draw(panel) {
-  const LONGEST = 3; // times the other side of a cell
-  const fitAcross = (WIDTH - LEFT) / (grid.xs.length || 1), fitUp = MOST_HEIGHT / (grid.ys.length || 1);
-  const side = Math.min(fitAcross, fitUp, LARGEST_CELL), isThin = side < LARGEST_CELL / LONGEST;
-  const cellWidth = isThin ? Math.min(fitAcross, LARGEST_CELL / 2) : side, cellHeight = isThin ? Math.min(fitUp, LARGEST_CELL / 2) : side;
-  const cells = make("g", {transform: `translate(${LEFT} ${TOP}) scale(${cellWidth} ${cellHeight})`}), under = [], over = [];
-  if (data.table) cells.setAttribute("shape-rendering", "crispEdges");
-  panel.rects = grid.cells.map(({row, rows, x, y}) => {
-    const play = data.plays[panel.plays[row]];
-    if (!data.table) under.push(make("rect", {x: x + 0.025, y: y + 0.025, width: 0.95, height: 0.95, fill: "var(--panel)"}));
-    if (play.kind === FALLBACK || play.kind === MIXED) over.push(marks.fallback(x, y));
-    if (rows.some(differs)) over.push(marks.differs(x, y));
-    if (rows.some(row => initial[row])) over.push(marks.initial(x, y));
-    return square(x, y, sideOf(panel, row), fill(play));
-  });
-  panel.cursor = make("rect", {class: "cursor", width: 0, height: 1});
-  panel.pin = make("rect", {class: "pin", width: 0, height: 1});
-  for (const e of [...under, ...panel.rects, ...over, panel.pin, panel.cursor]) cells.append(e);
-  const svg = make("svg", {viewBox: `0 0 ${WIDTH} ${TOP + cellHeight * grid.ys.length + BOTTOM}`, tabindex: 0, role: "application",
-    "aria-label": panel.title + ". The arrow keys move between states, and Enter pins one."}, cells, ...axisLabels(cellWidth, cellHeight));
-  panel.cells = cells;
-  listenTo(svg, cells);
-  return make("div", {class: "panel"}, make("h3", {}, panel.title), svg);
-}
-
-function showKey() {
-  const item = (text, colour, mark, side = 1) => make("span", {}, make("svg", {viewBox: "0 0 1 1", "aria-hidden": true},
-    square(0, 0, side, colour), ...(mark ? [mark(0, 0)] : [])), text);
-  const plays = [...new Set(panels.flatMap(p => grid.cells.map(cell => data.plays[p.plays[cell.row]])))];
-  const has = (...kinds) => plays.some(play => kinds.includes(play.kind));
-  const hasRow = test => grid.cells.some(cell => cell.rows.some(test));
-  const actions = new Map(plays.filter(play => play.kind <= MIXED).map(play => [play.action, play.colour]));
-  const items = [...actions].slice(0, MOST_KEYS).sort().map(([action, colour]) => item(action, colour));
-  const grey = "#c8c8c8";
-  if (actions.size > MOST_KEYS) items.push(make("span", {}, `${actions.size - MOST_KEYS} more actions`));
-  if (has(FORCED)) items.push(item("only one choice", fill({kind: FORCED})));
-  if (has(ENDED)) items.push(item("the outcome is settled", fill({kind: ENDED})));
-  if (has(FALLBACK, MIXED)) items.push(item("left to chance", grey, marks.fallback));
-  if (hasRow(differs)) items.push(item("the two differ", grey, marks.differs));
-  if (hasRow(row => initial[row])) items.push(item("the system starts here", grey, marks.initial));
-  if (!data.table) items.push(item("smaller: less often visited", grey, null, SMALLEST));
-  byId("key").replaceChildren(...items);
+  const cells = make("g", {class: "cells"}, ...coloured(panel, grid.cells));
+  if (data.table && !grid.asPoints) cells.setAttribute("shape-rendering", "crispEdges");
+  const ground = make("path", {class: "ground", d: data.table ? "" : grid.cells.map(c => square(boxOf(c), LARGEST)).join("")});
+  const marked = Object.entries(marks).map(([kind, mark]) => make("path", {class: "mark " + kind,
+    d: grid.cells.filter(cell => mark.isIn(cell, panel)).map(cell => mark.shape(atLeast(boxOf(cell), mark.least ?? 0))).join("")}));
+  const frame = name => make("g", {class: name}, make("path", {class: "halo"}), make("path"));
+  Object.assign(panel, {cells, lit: make("g", {class: "picked"}), pin: frame("pin"), cursor: frame("cursor")});
+  panel.svg = make("svg", {viewBox: `0 0 ${grid.width} ${MARGIN + grid.h * grid.ys.size + BOTTOM}`, tabindex: 0,
+    role: "application", style: "font: " + LABEL_FONT,
+    "aria-label": panel.title + ". The arrow keys move between states, and Enter pins one."},
+  ...axisLabels(), ground, cells, panel.lit, ...marked, panel.pin, panel.cursor);
+  listenTo(panel);
+  const centre = grid.left + grid.w * grid.xs.size / 2;
+  return make("div", {class: "panel"}, make("h3", {}, panel.title), make("p", {class: "axis"}, up ? "↑ " + up.name : ""), panel.svg,
+    make("p", {class: "axis across", style: `max-width: ${200 * centre / grid.width}%`}, across.name + " →"));
 }
 
 function showLeftOut() {
-  const notes = [];
-  if (data.rows < data.states) {
-    notes.push(`The map leaves out ${(data.states - data.rows).toLocaleString("en")} of the ${count(data.states, "state")}: ` +
-      (data.table ? "it keeps an even sample." : "first those with no choice, then the least visited."));
+  const notes = [], wrong = data.table ? allRows.filter(differs).length : 0;
+  if (wrong > 0) notes.push(`The tree is wrong in ${count(wrong, "state")}, and this slice has ${grid.matching.filter(differs).length} of them.`);
+  if (allRows.length < data.states) {
+    notes.push(`The map leaves out ${(data.states - allRows.length).toLocaleString("en")} of the ${count(data.states, "state")}: ` +
+      (data.table ? "it keeps the slices nearest to the middle along its first axes, or a sample of one that is too large."
+        : "first those with no choice, then the least visited."));
   }
-  if (grid.places > grid.cells.length) {
-    notes.push(`Of ${count(grid.places, "cell")}, only the ${MOST_CELLS.toLocaleString("en")} ${data.table ? "first" : "most visited"} are drawn.`);
-  }
-  if (grid.matching > grid.places) {
-    notes.push("Where a cell has several states, its colour is that of " + (data.table ? "the first." : "the most visited one that has a choice."));
+  if (grid.matching.length > grid.cells.length) {
+    notes.push("Where a cell has several states, its colour is that of " +
+      (data.table ? "the first, or of a wrong one." : "the most visited one that has a choice."));
   }
   if (grid.cells.length === 0) {
     notes.push("No state has these values together. ", button("Set them all to any", () => {
       chosen.clear();
       show();
     }));
-  } else if (grid.cells.length < grid.xs.length * grid.ys.length) {
+  } else if (grid.cells.length < grid.xs.size * grid.ys.size && !grid.asPoints) {
     notes.push("A blank place has no state with these values.");
   }
   byId("left-out").replaceChildren(...notes.flatMap(note => [note, " "]));
@@ -114,8 +130,10 @@ function showLeftOut() {
 
 function show() {
   layOut();
+  measure(Math.min(WIDTH, byId("panels").clientWidth));
   showControls();
   byId("panels").replaceChildren(...panels.map(draw));
+  colourLeaves();
   showKey();
   showLeftOut();
   forgetCells();

@@ -15,8 +15,22 @@ function pathTo(line) {
 }
 
 function pathOf(panel, row) {
-  const end = byId("n" + panel.nodes[row]);
-  return end ? pathTo(end) : [];
+  const line = byId("n" + data.nodes[panel.nodes[row]].line);
+  return line ? pathTo(line) : [];
+}
+
+// conditionsOf lists what holds on the way to a node. The bounds on one variable make one range.
+function conditionsOf(node) {
+  const edges = [], found = new Map();
+  for (; node.parent; node = data.nodes[node.parent]) edges.unshift(node);
+  for (const edge of edges) {
+    const key = edge.var === undefined ? "if " + edge.if : "range " + edge.var, own = found.get(key) ?? {...edge};
+    const [side, tighter] = edge.above ? ["low", Math.max] : ["high", Math.min];
+    if (own[side] === undefined || tighter(edge.bound, own[side]) === Number(edge.bound)) own[side] = edge.bound;
+    found.set(key, own);
+  }
+  return [...found.values()].map(({var: name, low, high, if: condition}) => name === undefined ? condition
+    : high === undefined ? `${name} > ${low}` : low === undefined ? `${name} ≤ ${high}` : `${low} < ${name} ≤ ${high}`);
 }
 
 function light(path) {
@@ -27,41 +41,50 @@ function light(path) {
 
 function unlight() {
   for (const e of all(".lit, .picking")) e.classList.remove("lit", "picking");
+  for (const panel of panels) panel.lit.replaceChildren();
 }
 
 const joined = parts => parts.length < 2 ? parts.join() : parts.slice(0, -1).join(", ") + " and " + parts.at(-1);
 
 // sentence says what a policy does in a state, and by which answers its tree comes to that.
 function sentence(panel, row) {
-  const {kind, action} = data.plays[panel.plays[row]], path = pathOf(panel, row), visits = visitsOf(panel, row);
-  const conditions = path.slice(1).map(line => line.dataset.if), leaf = path.at(-1)?.querySelector(".leaf")?.textContent;
-  if (path.length > 0 && leaf === undefined && !path.at(-1).matches("summary")) conditions.push("further tests that are not listed");
+  const {kind, action} = playOf(panel, row), node = data.nodes[panel.nodes[row]], {leaf} = node;
+  const conditions = conditionsOf(node), named = data.output ? `${data.output} = ${action}` : action;
   const asked = leaf && leaf !== "__random__" ? `asks for ${leaf}, which settles nothing here, so it ` : "";
   const what = {
-    [CHOSEN]: data.table && path.length === 0 ? `allows ${action}` : `plays ${action}`,
+    [CHOSEN]: data.table && panel !== last ? `allows ${named}` : `plays ${named}`,
     [MIXED]: `plays ${action}, at random`,
     [FALLBACK]: asked + "picks a choice at random",
     [FORCED]: `plays ${action}, the only choice`,
     [ENDED]: "has nothing to decide, since the outcome is settled",
   }[kind];
   const text = conditions.length > 0 ? `Since ${joined(conditions)}, it ${what}.` : `It ${what}.`;
-  if (data.table) return text;
-  if (panel.frequency[row] <= 1) return text + (visits === 0 ? " No run comes here." : " A run hardly ever comes here.");
-  const rounded = Number(visits.toPrecision(1));
-  return `${text} A run comes here about ${rounded === 1 ? "once" : rounded + " times"}.`;
+  if (data.table) return panel.differs[row] ? text + " The tree is wrong in this state, or in a part of its cell." : text;
+  const visits = panel.visits[row];
+  return `${text} ${visits === 0 ? "No run comes here" : `A run comes here ${visits === 1 ? "once" : visits + " times"}, on average`}.`;
 }
 
 function among(cell) {
   if (cell.rows.length === 1) return "";
-  const differing = cell.rows.filter(differs);
-  return `This is ${data.table ? "one" : "the most visited"} of the cell's ${count(cell.rows.length, "state")}.` +
-    (differing.length > 0 ? ` The two differ in ${differing.length} of them, such as ${stateOf(differing[0])}.` : "");
+  const differing = cell.rows.filter(differs), who = data.table ? "The tree is wrong" : "The two differ";
+  const which = data.table || !hasChoice(cell.row) ? "one" : "the most visited one that has a choice,";
+  return `This is ${which} of the cell's ${count(cell.rows.length, "state")}.` +
+    (differing.length > 0 ? ` ${who} in ${differing.length} of them, such as ${stateOf(differing[0])}.` : "");
 }
 
+// A frame lies around its cell, so that it hides none of a small one.
 function frame(name, cell) {
-  for (const panel of panels) {
-    for (const [key, value] of Object.entries({x: cell?.x ?? 0, y: cell?.y ?? 0, width: cell ? 1 : 0})) panel[name].setAttribute(key, value);
+  const CLEAR = {cursor: 5, pin: 7}, box = cell && boxOf(cell);
+  for (const path of panels.flatMap(panel => [...panel[name].children])) {
+    path.setAttribute("d", cell ? square(grown(box, box.w + CLEAR[name], box.h + CLEAR[name])) : "");
   }
+}
+
+// The reading sticks to the edge of the window. keepInSight scrolls a frame out from under it.
+function keepInSight(frame) {
+  const ROOM = 8, own = frame.getBoundingClientRect(), floor = Math.min(byId("reading").getBoundingClientRect().top, innerHeight);
+  if (own.bottom + ROOM > floor) scrollBy(0, own.bottom + ROOM - floor);
+  else if (own.top < ROOM) scrollBy(0, own.top - ROOM);
 }
 
 // showReading shows the path of the pinned cell, or else that of the cursor.
@@ -82,6 +105,8 @@ function showReading() {
     byId("state").textContent = cell ? `${stateOf(cell.row)} (click or press Enter to pin it)`
       : "Point at a cell, or Tab to the map and use the arrow keys, to read why its action is taken. Click or press Enter to pin it.";
   }
+  // What gets the focus is scrolled clear of a pinned reading.
+  document.documentElement.style.scrollPaddingBlock = pinned ? byId("reading").offsetHeight + "px" : "";
 }
 
 function pointAt(cell) {
@@ -103,11 +128,12 @@ function pin(cell) {
   showReading();
 }
 
-// forgetCells is called when the map has new cells. A pinned state stays pinned if the map still has it.
+// forgetCells is called when the map has new cells. The pin goes to the cell that now has its state, and so to
+// the state that this cell shows.
 function forgetCells() {
-  const row = pinned?.row, same = pinned && grid.cells.find(cell => cell.rows.includes(row));
+  const same = pinned && grid.cells.find(cell => cell.rows.includes(pinned.row));
   cursor = pinned = null;
-  pin(same ? {...same, row} : null);
+  pin(same ?? null);
 }
 
 function moveCursor(step) {
@@ -116,20 +142,29 @@ function moveCursor(step) {
   for (const cell of grid.cells) {
     const dx = cell.x - cursor.x, dy = cell.y - cursor.y;
     const ahead = dx * step[0] + dy * step[1], aside = Math.abs(dx * step[1] + dy * step[0]);
-    const distance = ahead + aside * MOST_CELLS;
+    const distance = ahead + aside * (grid.asPoints ? 2 : grid.xs.size + grid.ys.size);
     if (ahead > 0 && distance < least) [best, least] = [cell, distance];
   }
   pointAt(best);
 }
 
-function listenTo(svg, cells) {
+function listenTo(panel) {
+  const {svg} = panel;
   const cellAt = event => {
-    const {x, y} = new DOMPoint(event.clientX, event.clientY).matrixTransform(cells.getScreenCTM().inverse());
-    return grid.at.get(Math.floor(x) + "," + Math.floor(y));
+    const {x, y} = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+    const column = (x - grid.left) / grid.w - 0.5, line = (y - MARGIN) / grid.h - 0.5;
+    let nearest, least = grid.asPoints ? POINT / grid.w : 0.5;
+    for (const cell of grid.cells) {
+      const distance = Math.max(Math.abs(cell.x - column), Math.abs(cell.y - line));
+      if (distance <= least) [nearest, least] = [cell, distance];
+    }
+    return nearest;
   };
   svg.addEventListener("pointermove", event => pointAt(cellAt(event) ?? cursor));
   svg.addEventListener("click", event => {
-    if (cellAt(event)) pin(cursor = cellAt(event));
+    if (!cellAt(event)) return;
+    pin(cursor = cellAt(event));
+    keepInSight(panel.cursor);
   });
   svg.addEventListener("focus", () => pointAt(cursor ?? pinned ?? grid.cells[0] ?? null));
   svg.addEventListener("keydown", event => {
@@ -138,6 +173,7 @@ function listenTo(svg, cells) {
     event.preventDefault();
     if (step) moveCursor(step);
     else pin(cursor);
+    keepInSight(panel.cursor);
   });
 }
 
@@ -145,18 +181,16 @@ function listenTo(svg, cells) {
 function pointAtLine(line) {
   if (pinned || !line) return;
   const numbers = new Set((line.matches("summary") ? all("[id]", line.parentElement) : [line]).map(e => Number(e.id.slice(1))));
-  const comesThere = row => panels.some(panel => numbers.has(panel.nodes[row]));
+  const comesThere = row => panels.some(panel => numbers.has(data.nodes[panel.nodes[row]].line));
   cursor = null;
   showReading();
   light(pathTo(line));
-  let lit = 0;
-  grid.cells.forEach((cell, i) => {
-    if (!cell.rows.some(comesThere)) return;
-    lit++;
-    for (const panel of panels) panel.rects[i].classList.add("lit");
-  });
-  for (const panel of panels) panel.cells.classList.add("picking");
-  byId("state").textContent = `${line.querySelector("b").textContent}: ${lit} of these cells, ` +
+  const lit = grid.cells.filter(cell => cell.rows.some(comesThere));
+  for (const panel of panels) {
+    panel.cells.classList.add("picking");
+    panel.lit.replaceChildren(...coloured(panel, lit));
+  }
+  byId("state").textContent = `${line.querySelector("b").textContent}: ${lit.length} of these cells, ` +
     `and ${allRows.filter(comesThere).length} of the map's states in all.`;
 }
 
@@ -169,4 +203,7 @@ for (const outline of all(".outline")) {
 }
 addEventListener("keydown", event => event.key === "Escape" && pinned && pin(null));
 pickSlice();
+layOut();
+pickColouring();
 show();
+byId("no-script").remove();

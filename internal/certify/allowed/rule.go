@@ -29,6 +29,12 @@ func (h *Handle) Under(rule Rule) (*Handle, error) {
 	return NewHandle(rows, h.categories), err
 }
 
+// Asking returns the table with the rule by which a map marks the wrong states. By default that is Some.
+func (h *Handle) Asking(rule Rule) *Handle { return &Handle{h.table, h.categories, rule} }
+
+// Rule returns that rule.
+func (h *Handle) Rule() Rule { return h.rule }
+
 // obeys reports whether the actions of a leaf obey a rule, given those that it may choose among. Both lists are sorted,
 // and have no repeats.
 func obeys[T int32 | string](rule Rule, leaf, allowed []T) bool {

@@ -44,11 +44,12 @@ type node struct {
 type Handle struct {
 	table      *tabular.Table
 	categories map[string][]string
+	rule       Rule
 }
 
 // NewHandle wraps a table.
 func NewHandle(t *tabular.Table, categories map[string][]string) *Handle {
-	return &Handle{t, categories}
+	return &Handle{t, categories, Some}
 }
 
 // Table returns the table.
@@ -173,6 +174,9 @@ func (b *Bound) fault(n *node, s int32, rule Rule) *node {
 func (b *Bound) breaks(n *node, s int32, rule Rule) bool {
 	return !obeys(rule, n.actions, b.table.Sets[b.table.Set[s]])
 }
+
+// IsWrong reports whether the tree breaks a rule anywhere in a state. The table must be the one Under that rule.
+func (b *Bound) IsWrong(s int32, rule Rule) bool { return b.fault(b.root, s, rule) != nil }
 
 // End returns the node that decides for a state, or for the centre of its cell.
 func (b *Bound) End(s int32) *tree.Node { return b.end(s).source }

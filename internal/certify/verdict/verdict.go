@@ -5,6 +5,7 @@ package verdict
 import (
 	"slices"
 
+	"dtshrink/internal/model"
 	"dtshrink/tree"
 )
 
@@ -95,4 +96,12 @@ func (v *Verdict) caveatIf(applies bool, c Caveat) {
 	if applies {
 		v.Caveats = append(v.Caveats, c)
 	}
+}
+
+// Difference is what a comparison of two trees knows beside its public fields.
+type Difference struct {
+	// Objective is set if there is a model.
+	Objective *model.Objective
+	// Leaves has the leaves of both trees in which they act differently.
+	Leaves map[*tree.Node]bool
 }

@@ -60,6 +60,11 @@ func readCSV(ctx context.Context, in *lines, head []byte, o TableOptions) (*tabu
 		return nil, err
 	}
 	t.Named, t.Numbered = r.names != nil, r.actionNames
+	for _, place := range r.outputs {
+		if place < len(r.names) && r.names[place] != "" {
+			t.OutputColumns = append(t.OutputColumns, r.names[place])
+		}
+	}
 	r.warnOfSlips(t)
 	t.Warnings = r.warnings
 	return t, nil

@@ -219,8 +219,8 @@ func (t *Table) keep(states []int32) {
 }
 
 // Gather returns the entries of a list that the indices name.
-func Gather(list, indices []int32) []int32 {
-	entries := make([]int32, len(indices))
+func Gather[T any](list []T, indices []int32) []T {
+	entries := make([]T, len(indices))
 	for i, index := range indices {
 		entries[i] = list[index]
 	}

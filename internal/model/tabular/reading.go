@@ -132,7 +132,7 @@ func (r *Reading) Action(name string) int32 { return r.actions[name] }
 // ActionNames returns the table's name for each action of a leaf, or else the tree's.
 func (r *Reading) ActionNames(leaf []string) (names []string) {
 	for _, name := range leaf {
-		if action := r.actions[name]; action != Unknown {
+		if action, isInTree := r.actions[name]; isInTree && action != Unknown {
 			name = r.table.Actions[action].Name
 		}
 		if !slices.Contains(names, name) {

@@ -20,6 +20,8 @@ type Table struct {
 	Set     []int32   // by state: an index in Sets
 	Sets    [][]int32 // each a sorted list of indices in Actions, and never empty
 	Actions []Action
+	// OutputColumns has the names that the file gives the outputs, if it gives any.
+	OutputColumns []string
 	// Dropped names the columns of the file that are no part of the state.
 	Dropped []string
 	// Numbered, if set, names the actions that a tree knows by their numbers from 0.

@@ -16,7 +16,6 @@ import (
 // Chart has a row for each state that fits into a report. Decision states come first, and then the most visited.
 type Chart struct {
 	States int // of the model
-	Rows   int
 	// IsTable says that the states are those of a table, which has no runs and so no visits.
 	IsTable bool
 	Vars    []Var
@@ -31,14 +30,17 @@ type Var struct {
 	Values []int32
 	// Numbers, if set, holds the real number that each value stands for.
 	Numbers []float64
+	// Step is set if those numbers lie on a grid.
+	Step float64
 }
 
 // Policy is what one policy does, by row.
 type Policy struct {
+	Root   *tree.Node // nil for a scheduler or a table
 	Plays  []Play
 	Ends   []*tree.Node // the node that decides; nil where no tree is asked
 	Visits []float64    // expected in one run
-	// Differs says that the first policy makes other choices.
+	// Differs says that the first policy makes other choices or, for a table, that the tree is wrong.
 	Differs []bool
 }
 
@@ -60,14 +62,16 @@ const (
 	Ended                // the objective is decided
 )
 
-// DigitBits is the bits that one digit of a report holds.
-const DigitBits = 6
+// A chart takes about mostBytes of a report, which leaves that under 5 MB with its trees. Packed, what a policy does
+// in a row takes at most about policyBytes, and a byte holds about bitsInAByte of a value.
+const (
+	mostBytes   = 2_500_000
+	policyBytes = 9
+	bitsInAByte = 5
+)
 
-// policyDigits is the most that a report needs for what one policy does in one row.
-const policyDigits = 9
-
-// New tabulates as many states as fit into the given number of digits.
-func New(ctx context.Context, m *model.Model, policies []*bind.Policy, digits int) (*Chart, error) {
+// New tabulates as many states as fit into a report.
+func New(ctx context.Context, m *model.Model, policies []*bind.Policy) (*Chart, error) {
 	visits, weight := make([][]float64, len(policies)), make([]float64, m.States())
 	for k, p := range policies {
 		runs, err := p.Runs(ctx)
@@ -79,12 +83,12 @@ func New(ctx context.Context, m *model.Model, policies []*bind.Policy, digits in
 			weight[s] += x
 		}
 	}
-	perRow := 1 + policyDigits*len(policies)
+	perRow := 1 + policyBytes*len(policies)
 	for _, v := range m.Vars {
-		perRow += (bits.Len32(uint32(v.High-v.Low)) + DigitBits - 1) / DigitBits
+		perRow += 1 + bits.Len32(uint32(v.High-v.Low))/bitsInAByte
 	}
-	states := mostVisited(m, weight, max(digits/perRow, 1))
-	c := &Chart{States: m.States(), Rows: len(states)}
+	states := mostVisited(m, weight, max(mostBytes/perRow, 1))
+	c := &Chart{States: m.States()}
 	initial := make([]bool, m.States())
 	for _, s := range m.Starts[:m.Initials] {
 		initial[s] = true
@@ -128,6 +132,7 @@ func mostVisited(m *model.Model, weight []float64, most int) []int32 {
 }
 
 func follow(m *model.Model, p, first *bind.Policy, states []int32, visits []float64) (own Policy) {
+	own.Root = p.Tree
 	var choices, firsts []int32
 	for _, s := range states {
 		var end *tree.Node
