@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -43,7 +44,11 @@ type Difference struct {
 	model    *mdp.Model // may be partial
 	policies [2]*mdp.Policy
 	isReal   bool
+
+	compared
 }
+
+type compared = verdict.Carried[*verdict.Difference]
 
 // Region is a set of states in which the old tree plays one thing, and the new tree another.
 type Region struct {
@@ -67,6 +72,7 @@ func Diff(ctx context.Context, older, newer *tree.Node, o DiffOptions) (*Differe
 		o.Warn = func(string) {}
 	}
 	d := &Difference{roots: [2]*tree.Node{older, newer}, isReal: o.Path == "" && !o.Integers}
+	verdict.Put(d, &verdict.Difference{Leaves: map[*tree.Node]bool{}})
 	compare := d.everywhere
 	if o.Path != "" {
 		compare = d.onModel
@@ -90,6 +96,7 @@ func (d *Difference) AddTo(ctx context.Context, report *viz.Report) (err error) 
 	var panels []viz.MapPanel
 	for i, title := range []string{"Old", "New"} {
 		own := viz.ReportTree{Title: title + ": " + source.Count(d.roots[i].Size(), "test"), Root: d.roots[i], Real: d.isReal}
+		verdict.Put(&own, verdict.In(d))
 		if d.model != nil {
 			if own.Usage, err = d.model.Usage(ctx, d.policies[i]); err != nil {
 				return err

@@ -9,6 +9,7 @@ import (
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -77,6 +78,11 @@ func (d *Difference) onModel(ctx context.Context, o DiffOptions) (regions []regi
 		if k == 0 {
 			d.States, d.DifferingStates = reached, differing
 		}
+	}
+	known := verdict.In(d)
+	known.Objective = &list.Main().Objective
+	for leaves := range c.places {
+		known.Leaves[leaves[0]], known.Leaves[leaves[1]] = true, true
 	}
 	return c.regions, words, ctx.Err()
 }

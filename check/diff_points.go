@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/grid"
@@ -38,6 +39,7 @@ func (d *Difference) everywhere(ctx context.Context, o DiffOptions) (regions []r
 		}
 		if c := words.conditionOf(path); !c.isEmpty() && cells.mayHold(path, c) {
 			regions = append(regions, region{Region{Old: older.Label(), New: newer.Label()}, c})
+			verdict.In(d).Leaves[older], verdict.In(d).Leaves[newer] = true, true
 			d.IsCut = len(regions) > mostRegions
 		}
 		return !d.IsCut

@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dtshrink/check"
+	"dtshrink/dtio"
 	"dtshrink/internal/files"
 	"dtshrink/internal/present"
 )
@@ -56,7 +57,8 @@ func runDiff(r *run) error {
 	s := present.Difference(d, older.Tree, newer.Tree)
 	r.complete(s)
 	if r.IsSet("output") {
-		if err := r.targets.WriteDifference(r.bounded, d, s.DifferenceReport(d)); err != nil {
+		records := files.CheckRecords(r.bounded, own.Path, o, [2]*dtio.Controller{older, newer})
+		if err := r.targets.WriteDifference(r.bounded, d, s.DifferenceReport(d, records)); err != nil {
 			return err
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"dtshrink/dtio"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/present"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/tree"
@@ -72,6 +73,27 @@ func Diff(ctx context.Context, older, newer *tree.Node, o check.DiffOptions) (*c
 	}
 	o.Warn(fmt.Sprintf("the trees are compared only under the main property: %v", err))
 	return d, nil
+}
+
+// CheckRecords checks two trees for what each of their records asks, on the model in a file.
+func CheckRecords(ctx context.Context, path string, o check.Options,
+	trees [2]*dtio.Controller) (all []present.Recorded) {
+	o.Warn = nil // the comparison has warned of the same
+	for whose, c := range trees {
+		if path == "" || c.Job == nil || len(all) > 0 && *all[0].Job == *c.Job {
+			continue
+		}
+		recorded, isUsed, err := o.WithRecord(ctx, path, c.Job)
+		record := present.Recorded{Job: c.Job, Whose: whose, Faults: [2]error{err, err}}
+		for i := 0; i < len(trees) && isUsed; i++ {
+			result, err := check.Tree(ctx, path, trees[i].Tree, recorded)
+			record.Verdicts[i], record.Faults[i] = verdict.In(cmp.Or(result, new(check.Result))), err
+		}
+		if isUsed || err != nil {
+			all = append(all, record)
+		}
+	}
+	return all
 }
 
 // WriteDifference writes the report of a diff, whose text is given, to every output.

@@ -2,12 +2,12 @@ package present
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"dtshrink/check"
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/tree"
-	"dtshrink/viz"
 )
 
 // Comparison is the part of a summary that says how two trees differ.
@@ -52,7 +52,7 @@ func Difference(d *check.Difference, older, newer *tree.Node) *Summary {
 		s.OldValue, s.OldValueBounds = new(number(d.OldValue.Value)), new(between(d.OldValue.Low, d.OldValue.High))
 		s.NewValue, s.NewValueBounds = new(number(d.NewValue.Value)), new(between(d.NewValue.Low, d.NewValue.High))
 		s.say("property", "%s", d.Property)
-		s.say("value", "%s", change(s.OldValue.String(), s.NewValue.String()))
+		s.say("value", "%s (%s)", change(s.OldValue.String(), s.NewValue.String()), better(d))
 		where = "in every state that either reaches"
 		regions += fmt.Sprintf(", in %d of the %d states that either reaches", d.DifferingStates, d.States)
 		if slices.ContainsFunc(d.Regions, func(own check.Region) bool { return own.Under != "" }) {
@@ -83,37 +83,23 @@ func Difference(d *check.Difference, older, newer *tree.Node) *Summary {
 	return s.conclude("the trees act differently in %s", regions)
 }
 
+// better says which tree has the better value, as far as the proved bounds tell.
+func better(d *check.Difference) string {
+	older, newer := d.OldValue, d.NewValue
+	if older.Low <= newer.High && newer.Low <= older.High {
+		return "neither tree is better"
+	}
+	which := "old"
+	if newer.Value > older.Value == verdict.In(d).Objective.Maximize {
+		which = "new"
+	}
+	return fmt.Sprintf("the %s tree is better by %s", which, rounded(math.Abs(newer.Value-older.Value)))
+}
+
 // under says whose runs show a region, unless they are those of the main property.
 func under(own check.Region) string {
 	if own.Under == "" {
 		return ""
 	}
 	return ", under " + own.Under
-}
-
-// DifferenceReport returns the text of the report for a summary from Difference.
-func (s *Summary) DifferenceReport(d *check.Difference) viz.Report {
-	names := s.fileNames()
-	report := viz.Report{Title: names[0] + " against " + names[1], Verdict: viz.Verdict{Headline: Sentence(s.result)},
-		Sections: []viz.Section{{Title: SourcesTitle, Rows: s.Sources()}}}
-	table := viz.Table{Title: "Where they differ", Head: []string{"where", "old", "new"},
-		Note: "Each row is a region: the states in which its condition holds."}
-	if s.OldValue != nil {
-		say(&report, "The value", "For the objective %s, the old tree has the value %v, and the new one %v.",
-			s.Property, *s.OldValue, *s.NewValue)
-		table.Head = append(table.Head, "states", "visits in one run, old", "new")
-	}
-	say(&report, "The size", "The old tree has %s, and the new one %d.", count(s.OldNodes, "test"), s.NewNodes)
-	for _, own := range d.Regions[:min(len(d.Regions), reportedRegions)] {
-		row := []string{own.Condition, own.Old, own.New, fmt.Sprint(own.States, under(own)),
-			fmt.Sprintf("%.3g", own.OldVisits), fmt.Sprintf("%.3g", own.NewVisits)}
-		table.Rows = append(table.Rows, row[:len(table.Head)])
-	}
-	if len(d.Regions) > reportedRegions {
-		table.Title += fmt.Sprintf(": the first %d regions", reportedRegions)
-	}
-	if table.Rows != nil {
-		report.Tables = []viz.Table{table}
-	}
-	return report
 }

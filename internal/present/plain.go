@@ -21,14 +21,14 @@ var (
 
 // quantity says what the value of an objective is.
 func quantity(o model.Objective) string {
-	target, reward := "the target", "the total reward or cost"
+	target, reward := "the target", "the average reward or cost"
 	if label := labelOnly.FindStringSubmatch(strings.TrimSpace(o.TargetText)); label != nil {
 		target = label[1]
 	} else if o.TargetText != "" {
 		target = "a state with " + strings.TrimSpace(o.TargetText)
 	}
 	if name := namedReward.FindStringSubmatch(o.Text); name != nil {
-		reward = "the total of " + name[1]
+		reward = "the average " + name[1]
 	}
 	bound := ""
 	if b := o.Bound; b != nil && b.Reward == "" && !b.Lower && !b.Strict {
@@ -42,13 +42,13 @@ func quantity(o model.Objective) string {
 	case model.Always:
 		return "the chance that the formula's condition keeps holding"
 	case model.Reward:
-		return reward + " until reaching " + target + ", on average"
+		return reward + " until reaching " + target
 	case model.Steps:
-		return "the number of steps until reaching " + target + ", on average"
+		return "the average number of steps until reaching " + target
 	case model.Discounted:
-		return reward + " on average, where later steps count for less"
+		return reward + " in all, where later steps count for less"
 	}
-	return reward + bound + ", on average"
+	return reward + " in all" + bound
 }
 
 // withFormula words an objective, with its formula beside it.

@@ -23,13 +23,14 @@ const mostChecks = 50
 func (r reporter) checks() viz.Table {
 	table := viz.Table{Title: "What was checked", Head: []string{"verdict", "what", "remarks", "limit", "this tree"},
 		Note: "A limit is the worst value allowed. With several starting states, the figures are those of the one " +
-			"that is nearest to its limit, or furthest beyond it."}
+			"that is nearest to its limit, or furthest beyond it. A comparison with the original is no proof."}
 	if r.Model.InputValue != nil {
 		table.Head = append(table.Head, "original")
 	}
 	shown := min(len(r.Checks), max(mostChecks, len(r.Model.Requirements)))
 	for k, c := range r.Checks[:shown] {
-		row := []string{reportLabels[c.State], what(r.Verdict, c), r.withoutFolders(InFlags(c.Why)), "", "", ""}
+		why := withoutFolders(InFlags(c.Why), r.Model.Problems.Options.PropertyFile, r.Model.Problems.Path)
+		row := []string{reportLabels[c.State], what(r.Verdict, c), why, "", "", ""}
 		switch c.Kind {
 		case verdict.Property:
 			q := r.Model.Requirements[k]
@@ -39,7 +40,7 @@ func (r reporter) checks() viz.Table {
 				row[3+i] = rounded(x, 1, f.Threshold, f.Value.Value, f.InputValue)
 			}
 		case verdict.Comparison:
-			row[2] = cmp.Or(row[2], "compared with the original, and not proved")
+			row[2] = cmp.Or(row[2], "compared with the original")
 		}
 		table.Rows = append(table.Rows, row[:len(table.Head)])
 	}
@@ -63,9 +64,9 @@ func startsOf(q verdict.Requirement) string {
 	return text
 }
 
-// withoutFolders shortens the paths in a message, since a report is passed around.
-func (r reporter) withoutFolders(message string) string {
-	for _, path := range []string{r.Model.Problems.Options.PropertyFile, r.Model.Problems.Path} {
+// withoutFolders shortens some paths in a message, since a report is passed around.
+func withoutFolders(message string, paths ...string) string {
+	for _, path := range paths {
 		if folder, _ := filepath.Split(path); len(folder) > 1 {
 			message = strings.ReplaceAll(message, folder, "")
 		}
