@@ -2,6 +2,9 @@
 // the table and the plot of docs/benchmarks.md. From the root of the repository:
 //
 //	go run ./internal/cmd/benchmark [-seeds 5] CORPUS
+//
+// CORPUS has a folder for each case, with tree.json and case.json (model, property, constants, source). Its targets.tsv
+// has the columns case, published_0.01 and published_seconds.
 package main
 
 import (
