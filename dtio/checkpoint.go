@@ -31,7 +31,8 @@ type Job struct {
 // record has what Job.Budget spells, as a struct. Files of earlier releases lack it.
 type record = verdict.Carried[verdict.Record]
 
-// jsonJob is a job in a file.
+// jsonJob is a job in a file. Programs search such a file for a name in quotes, to see whether the tree tests it. So
+// the ignored variables, on which no verdict depends, stand only among the flags.
 type jsonJob struct {
 	Job
 	Asked *verdict.Asked `json:"asked,omitempty"`
@@ -39,17 +40,18 @@ type jsonJob struct {
 
 // job returns the job of a file, which may have none. It warns if the file's two forms of what was asked disagree.
 func (j *jsonJob) job(file string) (job *Job, warnings []string) {
-	switch {
-	case j == nil:
+	if j == nil {
 		return nil, nil
-	case j.Asked == nil:
-	case j.Asked.Flags() == j.Budget:
-		verdict.Put(&j.Job, j.Asked.Record())
-	default:
-		warnings = []string{fmt.Sprintf(`%s: in the record, "asked" says %q, but "budget" says %q, which is followed`,
+	} else if j.Asked == nil {
+		return &j.Job, nil
+	}
+	j.Asked.Ignore = verdict.IgnoredIn(j.Budget)
+	if j.Asked.Flags() != j.Budget {
+		return &j.Job, []string{fmt.Sprintf(`%s: in the record, "asked" says %q, but "budget" says %q, which is followed`,
 			file, j.Asked.Flags(), j.Budget)}
 	}
-	return &j.Job, warnings
+	verdict.Put(&j.Job, j.Asked.Record())
+	return &j.Job, nil
 }
 
 // String joins the fields.
@@ -68,7 +70,7 @@ func (j Job) IsLike(other Job) bool {
 func WriteCheckpoint(w io.Writer, root *tree.Node, job Job) error {
 	stored := jsonJob{Job: job}
 	if asked, agrees := verdict.In(&job).Asked(job.Budget); agrees {
-		stored.Asked = &asked
+		asked.Ignore, stored.Asked = nil, &asked
 	}
 	var stamp strings.Builder
 	encoder := json.NewEncoder(&stamp)

@@ -65,6 +65,15 @@ func (a Asked) Flags() string {
 	return strings.TrimSpace(strings.Join(words, " "))
 }
 
+// IgnoredIn returns the variables that a line of flags ignores.
+func IgnoredIn(flags string) []string {
+	words := source.ShellWords(flags)
+	if i := slices.Index(words, "--ignore"); i >= 0 && i+1 < len(words) {
+		return strings.Split(words[i+1], ",")
+	}
+	return nil
+}
+
 func spelt[T int | float64](number *T) string {
 	if number == nil {
 		return ""
