@@ -202,7 +202,7 @@ func TestOnlyAFinishedProofOfTheTrueProblemRaisesTheBound(t *testing.T) {
 		s.prover = prover{worker: sp.newWorker(), isSample: make([]bool, len(s.rows))}
 		s.mostDepth = unlimited
 		s.best = s.fit(s.rows, leaf, unlimited)
-		if err := s.prove(false, c.work); err != nil || s.bound != c.want {
+		if err := s.prove(t.Context(), false, c.work); err != nil || s.bound != c.want {
 			t.Errorf("%+v: the prover gives the bound %d, and %v", c, s.bound, err)
 		}
 		if err := s.finishDensely(t.Context()); err != nil || c.isRelaxed != (s.bound == 1) {

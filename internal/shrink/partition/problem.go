@@ -12,7 +12,6 @@
 package partition
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/bits"
@@ -30,6 +29,12 @@ type Problem struct {
 	// Relaxed says that some points of the boxes do not exist, though every row has one that does. Only the count
 	// of labels then gives a lower bound.
 	Relaxed bool
+}
+
+// Sides reorders some rows that are points, and returns those on the two sides of a cut.
+func (p *Problem) Sides(c Cut, rows []int32) (yes, no []int32) {
+	n := moveFirst(rows, p.Low[c.Column], c.Bin)
+	return rows[:n], rows[n:]
 }
 
 // space is a problem in the form that is searched: with neighbouring rows merged, and no bin that equals the next.
@@ -78,44 +83,32 @@ func (s *space) mergeAlong(along int) {
 	if len(s.Low[along]) == 0 || slices.Max(s.High[along]) < 2 && len(s.Low) > mostMergedFlags {
 		return
 	}
-	type key struct {
-		hash     uint64
-		low, row int32
-	}
 	lists := slices.Concat([][]int32{s.Set}, s.Low[:along], s.Low[along+1:], s.High[:along], s.High[along+1:])
-	keys := make([]key, len(s.Set))
-	for row := range keys {
-		keys[row] = key{0, s.Low[along][row], int32(row)}
-	}
+	hashes := make([]uint64, len(s.Set))
 	for _, list := range lists {
 		for row, x := range list {
 			const odd = 0x9e3779b97f4a7c15
-			keys[row].hash = bits.RotateLeft64((keys[row].hash+uint64(x)+1)*odd, 29)
+			hashes[row] = bits.RotateLeft64((hashes[row]+uint64(x)+1)*odd, 29)
 		}
 	}
-	slices.SortFunc(keys, func(a, b key) int {
-		if a.hash != b.hash {
-			return cmp.Compare(a.hash, b.hash)
-		}
-		return int(a.low - b.low)
-	})
-	high, isKept := slices.Clone(s.High[along]), make([]bool, len(keys))
-	var last key
-	for i, k := range keys {
-		differs := func(list []int32) bool { return list[k.row] != list[last.row] }
-		if i > 0 && k.hash == last.hash && k.low <= high[last.row]+1 && !slices.ContainsFunc(lists, differs) {
-			high[last.row] = max(high[last.row], high[k.row])
-		} else {
-			last, isKept[k.row] = k, true
-		}
-	}
+	// Rows come in rising order, so a row can only touch the latest one of its kind. A slot has that row, plus 1.
+	slots := make([]int32, 2<<bits.Len(uint(len(hashes))))
+	low, high := s.Low[along], slices.Clone(s.High[along])
 	var kept []int32
-	for row := range isKept {
-		if isKept[row] {
-			kept = append(kept, int32(row))
+	for row, hash := range hashes {
+		slot := &slots[hash&uint64(len(slots)-1)]
+		for next := hash + 1; *slot != 0 && hashes[*slot-1] != hash; next++ {
+			slot = &slots[next&uint64(len(slots)-1)]
+		}
+		last := *slot - 1
+		differs := func(list []int32) bool { return list[row] != list[last] }
+		if last >= 0 && low[last] <= low[row] && low[row] <= high[last]+1 && !slices.ContainsFunc(lists, differs) {
+			high[last] = max(high[last], high[row])
+		} else {
+			*slot, kept = int32(row+1), append(kept, int32(row))
 		}
 	}
-	if len(kept) == len(keys) {
+	if len(kept) == len(hashes) {
 		return
 	}
 	s.High[along], s.Set = high, tabular.Gather(s.Set, kept)

@@ -1,7 +1,10 @@
 package partition
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"math/rand/v2"
 	"time"
 
 	"dtshrink/tree"
@@ -17,6 +20,11 @@ type Options struct {
 	Deadline time.Time
 	// Improved, if set, is called for each smaller tree, with a function that returns it.
 	Improved func(size int, get func() *Tree) error
+	// Redraw, if set, is called after each sweep with a correct tree. It returns another problem over the same columns,
+	// for which that tree is correct too. The search goes on with that, and proves no bound of its own.
+	Redraw func(t *Tree, rng *rand.Rand) Problem
+	// LowerBound is what the caller has proved. The search ends with a tree of that size.
+	LowerBound int
 }
 
 // Result is the smallest tree that was found.
@@ -39,8 +47,11 @@ type search struct {
 	team   *team
 	prover prover
 	rows   []int32
-	best   *node
-	bound  int32
+	best   *node // for the current problem
+	// kept is the smallest tree for any earlier problem.
+	kept     *Tree
+	keptSize int32
+	bound    int32
 	// sweepTime is how long a sweep took in the last cycle.
 	sweepTime time.Duration
 }
@@ -48,15 +59,10 @@ type search struct {
 // Solve returns the smallest tree that it can find. If the context ends, it returns its error beside the best tree so
 // far, if there is one. The problem must have a row.
 func Solve(ctx context.Context, p Problem, o Options) (Result, error) {
-	sp, err := newSpace(ctx, p)
+	s, err := newSearch(ctx, p, o)
 	if err != nil {
 		return Result{}, err
 	}
-	s := &search{Options: o, worker: sp.newWorker(), team: newTeam(sp, o.Jobs), rows: sp.allRows()}
-	s.cancelled, s.mostDepth, s.bound = ctx.Done(), tree.MaxDepth, int32(sp.disjointSets()-1)
-	s.source.Seed(o.Seed, 0)
-	s.prover = prover{worker: sp.newWorker(), isSample: make([]bool, len(s.rows))}
-	s.prover.cancelled = ctx.Done()
 	if err = s.begin(ctx); err == nil {
 		err = s.improve(ctx)
 	}
@@ -66,16 +72,78 @@ func Solve(ctx context.Context, p Problem, o Options) (Result, error) {
 	return Result{s.export(), int(s.bound)}, err
 }
 
-func (s *search) export() *Tree { return s.exported(s.best, s.rows) }
+func newSearch(ctx context.Context, p Problem, o Options) (*search, error) {
+	sp, err := newSpace(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	s := &search{Options: o, worker: sp.newWorker(), team: newTeam(sp, o.Jobs), rows: sp.allRows(), keptSize: unlimited}
+	s.cancelled, s.mostDepth, s.bound = ctx.Done(), tree.MaxDepth, int32(o.LowerBound)
+	if o.Redraw == nil {
+		s.bound = max(s.bound, int32(sp.disjointSets()-1))
+	}
+	s.source.Seed(o.Seed, 0)
+	s.prover = prover{worker: sp.newWorker(), isSample: make([]bool, len(s.rows))}
+	s.prover.cancelled = ctx.Done()
+	return s, nil
+}
 
-func (s *search) isDone() bool { return s.best.size <= s.bound }
+// LowerBound returns a number of nodes that every tree for a problem has. It takes little time. If there is
+// no tree, it returns a Conflict.
+func LowerBound(ctx context.Context, p Problem, jobs int) (int, error) {
+	s, err := newSearch(ctx, p, Options{Jobs: jobs})
+	if err != nil {
+		return 0, err
+	}
+	if err := s.begin(ctx); err != nil {
+		return 0, err
+	}
+	s.prover.limit = firstProofWork
+	s.raiseBound(s.best.size)
+	return int(s.bound), nil
+}
+
+// size returns that of the smallest tree so far.
+func (s *search) size() int32 { return min(s.best.size, s.keptSize) }
+
+func (s *search) export() *Tree {
+	if s.keptSize < s.best.size {
+		return s.kept
+	}
+	return s.exported(s.best, s.rows)
+}
+
+func (s *search) isDone() bool { return s.size() <= s.bound }
+
+// redraw goes on with another problem, for which a tree is correct.
+func (s *search) redraw(ctx context.Context, t *Tree) error {
+	if s.best.size <= s.keptSize {
+		s.kept, s.keptSize = s.export(), s.best.size
+	}
+	p := s.Redraw(t, s.rng)
+	sp, err := newSpace(ctx, p)
+	if err != nil {
+		return err
+	}
+	const redrawWork = 96 // for each row; about what drawing and merging take
+	w := sp.newWorker()
+	w.cancelled, w.mostDepth, w.source, w.work = s.cancelled, s.mostDepth, s.source, s.work+redrawWork*len(p.Set)
+	rows := sp.allRows()
+	n := w.fit(rows, w.imported(t), unlimited)
+	if n == nil {
+		return cmp.Or(ctx.Err(), errors.New("a tree does not fit the problem that was drawn for it, "+
+			"which is a fault in dtshrink"))
+	}
+	s.worker, s.team, s.rows, s.best = w, newTeam(sp, s.Jobs), rows, nil
+	return s.offer(n)
+}
 
 // offer keeps a correct tree if it is the smallest so far.
 func (s *search) offer(n *node) error {
 	if n == nil || s.best != nil && n.size >= s.best.size {
 		return nil
 	}
-	if s.best = n; s.Improved == nil {
+	if s.best = n; s.Improved == nil || n.size >= s.keptSize {
 		return nil
 	}
 	return s.Improved(int(n.size), s.export)
@@ -115,13 +183,14 @@ func (s *search) begin(ctx context.Context) error {
 // temperature falls evenly from hottest to coldest. With no deadline, the search ends after a cycle that gained less
 // than leastGain of the nodes, once it has done leastWork.
 const (
-	firstSweeps = 4       // [1, 16]
-	cycleGrowth = 3       // [2, 4]
-	hottest     = 0.6     // nodes [0.4, 0.9]
-	coldest     = 0.12    // nodes [0.05, 0.2]
-	leastGain   = 0.01    // [0.001, 0.05]
-	leastWork   = 1 << 27 // rows looked at, about half a second
-	mostWork    = 1 << 33 // no cycle begins that would pass it; about half a minute
+	firstSweeps      = 4       // [1, 16]
+	cycleGrowth      = 3       // [2, 4]
+	hottest          = 0.6     // nodes [0.4, 0.9]
+	coldest          = 0.12    // nodes [0.05, 0.2]
+	leastGain        = 0.01    // [0.001, 0.05]
+	leastRedrawnGain = 0.03    // the same under Redraw, whose sweeps take several times as long [0.01, 0.1]
+	leastWork        = 1 << 27 // rows looked at, about half a second
+	mostWork         = 1 << 33 // no cycle begins that would pass it; about half a minute
 	// leastSweeps ends the search of a tiny problem, for which leastWork would be millions of sweeps.
 	leastSweeps = 1 << 12
 )
@@ -130,22 +199,20 @@ const (
 var repeats = []int32{8, 64}
 
 func (s *search) improve(ctx context.Context) error {
+	worthwhile := leastGain
+	if s.Redraw != nil {
+		worthwhile = leastRedrawnGain
+	}
 	for sweeps := firstSweeps; !s.isDone(); sweeps *= cycleGrowth {
-		size, work, began := s.best.size, s.work, time.Now()
+		size, work, began := s.size(), s.work, time.Now()
 		if err := s.cycle(ctx, sweeps); err != nil {
 			return err
 		}
 		s.sweepTime = time.Since(began) / time.Duration(sweeps)
-		isFirst := sweeps == firstSweeps
-		if err := s.prove(isFirst, s.work-work); err != nil {
+		if err := s.prove(ctx, sweeps == firstSweeps, s.work-work); err != nil {
 			return err
 		}
-		if isFirst && !s.isDone() && s.canSolveDensely() {
-			if err := s.finishDensely(ctx); err != nil {
-				return err
-			}
-		}
-		hasStalled := float64(size-s.best.size) < leastGain*float64(size) && (s.work > leastWork || sweeps > leastSweeps)
+		hasStalled := float64(size-s.size()) < worthwhile*float64(size) && (s.work > leastWork || sweeps > leastSweeps)
 		if s.Deadline.IsZero() && (hasStalled || s.work+cycleGrowth*(s.work-work) > mostWork) {
 			break
 		}
@@ -157,6 +224,11 @@ func (s *search) improve(ctx context.Context) error {
 func (s *search) cycle(ctx context.Context, sweeps int) error {
 	began, left := time.Now(), time.Until(s.Deadline)
 	isLast := !s.Deadline.IsZero() && s.sweepTime*time.Duration(sweeps*(1+cycleGrowth)) > left
+	if s.keptSize < s.best.size {
+		if err := s.redraw(ctx, s.kept); err != nil {
+			return err
+		}
+	}
 	n := s.best
 	for i := 1; (i <= sweeps || isLast) && !s.isDone(); i++ {
 		progress := float64(i) / float64(sweeps)
@@ -170,6 +242,12 @@ func (s *search) cycle(ctx context.Context, sweeps int) error {
 		}
 		if err := ctx.Err(); err != nil {
 			return err
+		}
+		if s.Redraw != nil {
+			if err := s.redraw(ctx, s.exported(n, s.rows)); err != nil {
+				return err
+			}
+			n = s.best
 		}
 	}
 	return nil
@@ -188,17 +266,30 @@ const (
 )
 
 // prove raises the lower bound, and may find the smallest tree.
-func (s *search) prove(isFirst bool, cycleWork int) error {
+func (s *search) prove(ctx context.Context, isFirst bool, cycleWork int) error {
+	if s.Redraw != nil {
+		return nil
+	}
 	p := &s.prover
 	if p.limit = p.work; isFirst {
 		p.limit += firstProofWork
 	} else if s.best.size <= provableSize {
 		p.limit += cycleWork / proofShare
 	}
-	for !s.isDone() && s.bound < provableSize && !s.Relaxed && p.work < p.limit {
-		n := p.solve(s.bound, s.allRows())
-		if n != nil {
-			return s.offer(s.fit(s.rows, n, unlimited))
+	if n := s.raiseBound(s.best.size); n != nil {
+		return s.offer(s.fit(s.rows, n, unlimited))
+	}
+	if isFirst && !s.isDone() && s.canSolveDensely() {
+		return s.finishDensely(ctx)
+	}
+	return nil
+}
+
+// raiseBound rules out one size after another, up to a known one. It returns a smallest tree if it finds one.
+func (s *search) raiseBound(known int32) *node {
+	for p := &s.prover; s.bound < min(known, provableSize) && !s.Relaxed && p.work < p.limit; {
+		if n := p.solve(s.bound, s.allRows()); n != nil {
+			return n
 		}
 		if !p.hasGivenUp() {
 			s.bound++

@@ -62,7 +62,7 @@ func (t *team) sweep(w *worker, p pass, n *node, rows []int32) *node {
 	if yes == n.yes && no == n.no {
 		return n
 	}
-	return join(n.Cut, yes, no)
+	return fitted(n.Cut, yes, no, n.rows)
 }
 
 // fork sweeps the subtrees of a node, each with its own seed, and side by side if they are large.

@@ -17,19 +17,32 @@ type node struct {
 	Cut
 	yes, no *node
 	size    int32 // inner nodes
+	height  int32 // the most cuts on a path
+	// rows counts those that the tree was fitted to, or is 0. A move only adds rows to a subtree, or only takes some
+	// away. So if their number is the same, the subtree needs no work.
+	rows int32
 }
 
 // leaf is the one leaf that all trees share.
 var leaf = new(node)
 
-func join(c Cut, yes, no *node) *node { return &node{c, yes, no, yes.size + no.size + 1} }
+func join(c Cut, yes, no *node) *node {
+	return &node{Cut: c, yes: yes, no: no, size: yes.size + no.size + 1, height: max(yes.height, no.height) + 1}
+}
+
+// fitted is join for a tree that is correct for so many rows, and has no cut that they do not need.
+func fitted(c Cut, yes, no *node, rows int32) *node {
+	n := join(c, yes, no)
+	n.rows = rows
+	return n
+}
 
 // smaller returns the best of two correct trees for one region. Below a cut that they share, each side is a problem of
 // its own, so each can come from either tree.
 func smaller(a, b *node) *node {
 	switch {
 	case a != b && a != leaf && b != leaf && a.Cut == b.Cut:
-		return join(a.Cut, smaller(a.yes, b.yes), smaller(a.no, b.no))
+		return fitted(a.Cut, smaller(a.yes, b.yes), smaller(a.no, b.no), b.rows)
 	case a.size < b.size:
 		return a
 	}
@@ -43,12 +56,7 @@ func (n *node) child(yes bool) *node {
 	return n.no
 }
 
-func (n *node) depth() int {
-	if n == leaf {
-		return 0
-	}
-	return 1 + max(n.yes.depth(), n.no.depth())
-}
+func (n *node) depth() int { return int(n.height) }
 
 // imported converts a tree to the bins of the space. It need not be correct afterwards.
 func (s *space) imported(t *Tree) *node {
@@ -87,3 +95,5 @@ func (w *worker) exported(n *node, rows []int32) *Tree {
 	})
 	return t
 }
+
+func (n *node) isFor(rows []int32) bool { return n.rows > 0 && int(n.rows) == len(rows) }

@@ -108,6 +108,11 @@ func (w *worker) fit(rows []int32, hint *node, most int32) *node {
 	switch {
 	case most < 0:
 		return nil
+	case w.stillFits(hint, rows):
+		if hint.size > most {
+			return nil
+		}
+		return hint
 	case w.isPure(rows):
 		return leaf
 	case most == 0 || w.depth >= w.mostDepth || len(rows) >= longList && w.isCancelled():
@@ -118,13 +123,25 @@ func (w *worker) fit(rows []int32, hint *node, most int32) *node {
 		if reachesYes && reachesNo {
 			return w.split(rows, hint, most)
 		}
-		hint = hint.child(reachesYes)
+		if hint = hint.child(reachesYes); w.stillFits(hint, rows) {
+			return w.fit(rows, hint, most)
+		}
 	}
 	best, ok := w.bestCut(rows)
 	if !ok || w.isCancelled() {
 		return nil
 	}
-	return w.split(rows, &node{Cut: best, yes: leaf, no: leaf, size: 1}, most)
+	return w.split(rows, join(best, leaf, leaf), most)
+}
+
+// stillFits reports whether fit would leave a tree as it is.
+func (w *worker) stillFits(n *node, rows []int32) bool {
+	return n.isFor(rows) && w.depth+n.depth() <= w.mostDepth && w.cutsRegion(n)
+}
+
+// cutsRegion reports whether every cut of a tree goes through the region.
+func (w *worker) cutsRegion(n *node) bool {
+	return n == leaf || w.low[n.Column] <= n.Bin && n.Bin < w.high[n.Column] && w.cutsRegion(n.yes) && w.cutsRegion(n.no)
 }
 
 // reaches reports on which sides of a cut the region has rows.
@@ -151,8 +168,8 @@ func (w *worker) split(rows []int32, hint *node, most int32) *node {
 	switch {
 	case no == nil:
 		return nil
-	case yes == hint.yes && no == hint.no:
+	case yes == hint.yes && no == hint.no && hint.isFor(rows):
 		return hint
 	}
-	return join(hint.Cut, yes, no)
+	return fitted(hint.Cut, yes, no, int32(len(rows)))
 }
