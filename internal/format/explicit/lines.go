@@ -22,6 +22,7 @@ type lines struct {
 	text    []byte // without surrounding space
 	idle    int    // bytes since the last line with data
 	unended bool   // the last line so far has no line break
+	inBulk  bool   // next takes as many lines as it can, up to one that has a #
 	err     error
 }
 
@@ -29,6 +30,12 @@ func newLines(f *source.File) *lines {
 	l := &lines{file: f.Name, scanner: bufio.NewScanner(f)}
 	l.scanner.Buffer(make([]byte, 1<<16), maxLine)
 	l.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		if l.inBulk {
+			plain, _, _ := bytes.Cut(data, []byte("#"))
+			if end := bytes.LastIndexByte(plain, '\n'); end >= 0 {
+				return end + 1, data[:end], nil
+			}
+		}
 		taken, line, err := bufio.ScanLines(data, atEOF)
 		if taken > 0 {
 			l.unended = data[taken-1] != '\n'

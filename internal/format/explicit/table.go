@@ -21,7 +21,9 @@ func ReadTable(ctx context.Context, f *source.File, o TableOptions) (t *tabular.
 		return nil, source.Errorf(f.Name, "a SCOTS file says itself what its outputs are; "+
 			"leave out table.ReadOptions.Outputs")
 	case format == source.SCOTS:
-		t, err = readSCOTS(ctx, newLines(f))
+		var c controller
+		c, err = readSCOTS(ctx, newLines(f), nil)
+		t = c.Table
 	case format == source.UPPAALStrategy:
 		return nil, source.Errorf(f.Name, "this is %s, which is not read; "+
 			"dtControl makes a tree of it, which reduce.Table takes", format)
@@ -35,7 +37,11 @@ func ReadTable(ctx context.Context, f *source.File, o TableOptions) (t *tabular.
 		return nil, source.Errorf(f.Name, "this is %s, where a table belongs: SCOTS or CSV", format)
 	}
 	if err == nil && t.States() == 0 {
-		return nil, source.Errorf(f.Name, "the table is empty: it has no state with an action")
+		return nil, errEmpty(f.Name)
 	}
 	return t, err
+}
+
+func errEmpty(file string) error {
+	return source.Errorf(file, "the table is empty: it has no state with an action")
 }

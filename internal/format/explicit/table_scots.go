@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 
+	"dtshrink/internal/model/game"
 	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
@@ -132,34 +133,64 @@ func (r scotsReader) member(text []byte, g *space, what string) uint64 {
 	return id
 }
 
-func readSCOTS(ctx context.Context, in *lines) (*tabular.Table, error) {
-	r := scotsReader{in}
-	switch kind := string(r.after(ctx, "#TYPE:")); {
-	case r.err != nil || kind == "STATICCONTROLLER":
-	case kind == "SYMBOLICSET":
-		return nil, r.pos().Errorf("this is the header of a SCOTS BDD, which is not read; write a StaticController")
+// expect takes the line that says what the file, or its next part, holds.
+func (r scotsReader) expect(ctx context.Context, want string) {
+	switch kind := r.after(ctx, "#TYPE:"); {
+	case r.err != nil || string(kind) == want:
+	case string(kind) == "SYMBOLICSET":
+		r.err = r.pos().Errorf("this is the header of a SCOTS BDD, which is not read; write a %s", want)
 	default:
-		return nil, r.pos().Errorf("this SCOTS file holds a %s, but only a STATICCONTROLLER is read", clip([]byte(kind)))
+		r.err = r.pos().Errorf("this SCOTS file holds a %s, where a %s belongs", clip(kind), want)
 	}
+}
+
+// end refuses any data after the last #END.
+func (r scotsReader) end(ctx context.Context) {
+	for r.err == nil && r.next(ctx) {
+		if len(r.text) > 0 && r.text[0] != '#' {
+			r.err = r.pos().Errorf("got %q after the last #END", clip(r.text))
+		}
+	}
+}
+
+// controller is a static controller with its grids.
+type controller struct {
+	*tabular.Table
+	states, inputs *space
+}
+
+// readSCOTS reads a static controller. If its transitions are given, the table has an action for each input, even for
+// those that it never allows.
+func readSCOTS(ctx context.Context, in *lines, all *game.Transitions) (controller, error) {
+	r := scotsReader{in}
+	r.expect(ctx, "STATICCONTROLLER")
 	states, inputs := r.space(ctx), r.space(ctx)
 	r.after(ctx, "#MATRIX:")
 	if stated, _ := word(r.after(ctx, "#BEGIN:")); r.err == nil && string(stated) != fmt.Sprint(states.size) {
 		r.err = r.pos().Errorf("the controller is for %s states, but the grid has %d", clip(stated), states.size)
 	}
-	if r.err != nil {
-		return nil, r.err
+	if r.err == nil && all != nil && (uint64(all.Cells) != states.size || uint64(all.Inputs) != inputs.size) {
+		r.err = source.Errorf(r.file, "the grids have %d cells and %d inputs, but the transitions have %d and %d",
+			states.size, inputs.size, all.Cells, all.Inputs)
 	}
-	return r.rows(ctx, states, inputs)
+	if r.err != nil {
+		return controller{}, r.err
+	}
+	t, err := r.rows(ctx, states, inputs, all != nil)
+	return controller{t, states, inputs}, err
 }
 
 // rows reads the lines "STATE INPUT INPUT ...".
-func (r scotsReader) rows(ctx context.Context, states, inputs *space) (*tabular.Table, error) {
+func (r scotsReader) rows(ctx context.Context, states, inputs *space, hasAllInputs bool) (*tabular.Table, error) {
 	columns := make([]tabular.Column, len(states.axes))
 	for d := range columns {
 		columns[d] = tabular.Column{Name: fmt.Sprint("x_", d), Axis: new(grid.Axis(states.axes[d]))}
 	}
 	b, actions, idle := tabular.NewBuilder(r.file, columns), map[uint64]int32{}, 0
 	state := make([]float64, len(columns))
+	for input := uint64(0); hasAllInputs && input < inputs.size; input++ {
+		actions[input] = b.Rounded(inputs.input(input))
+	}
 	var allowed []int32
 	for r.nextData(ctx) && string(r.text) != "#END" {
 		field, rest := word(r.text)
@@ -180,12 +211,7 @@ func (r scotsReader) rows(ctx context.Context, states, inputs *space) (*tabular.
 			return nil, r.pos().Errorf("%w", err)
 		}
 	}
-	for r.err == nil && r.next(ctx) {
-		if len(r.text) > 0 && r.text[0] != '#' {
-			r.err = r.pos().Errorf("got %q after the last #END", clip(r.text))
-		}
-	}
-	if r.err != nil {
+	if r.end(ctx); r.err != nil {
 		return nil, r.err
 	}
 	t := b.Finish(true)
