@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"dtshrink/dtio"
 	"dtshrink/table"
 
 	"dtshrink/check"
@@ -26,7 +27,7 @@ func (t *Tree) writeReport(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	present.AddVerdict(&report, v, t.Reduction)
-	if err := cmp.Or(t.measure(ctx), t.addPolicies(ctx, &report, v.Asked.Rule)); err != nil {
+	if err := cmp.Or(t.measure(ctx), t.addPolicies(ctx, &report, v.Marks())); err != nil {
 		return err
 	}
 	for _, warning := range slices.Compact(t.warnings[warned:]) {
@@ -51,17 +52,18 @@ func (t *Tree) verdict(ctx context.Context) (*verdict.Verdict, error) {
 		}
 		return verdict.In(result), nil
 	case t.Table != nil:
-		rule := allowed.Some
-		if goal, hasGoal := check.RecordedGoal(t.Job); hasGoal {
-			rule = allowed.Goals[goal]
+		handle, job := (*allowed.Handle)(t.Table), cmp.Or(t.Job, new(dtio.Job))
+		asked, err := verdict.In(job).OnTable(handle, job.Property, job.Budget)
+		if err != nil {
+			return nil, err
 		}
-		return verdict.OfTable(ctx, (*allowed.Handle)(t.Table), t.Root, verdict.Asked{Rule: rule})
+		return verdict.OfTable(ctx, handle, t.Root, asked)
 	}
 	return &verdict.Verdict{Tree: t.Root, Input: t.Before}, nil
 }
 
 // addPolicies gives a report the input beside the result, as trees and on the map.
-func (t *Tree) addPolicies(ctx context.Context, report *viz.Report, rule allowed.Rule) error {
+func (t *Tree) addPolicies(ctx context.Context, report *viz.Report, marks allowed.Marks) error {
 	after := viz.ReportTree{Title: "The tree", Root: t.Root, Usage: t.usage, Real: t.isReal()}
 	if t.Before != nil && t.Table == nil {
 		title := "Before: " + source.Count(t.Before.Size(), "test")
@@ -87,8 +89,7 @@ func (t *Tree) addPolicies(ctx context.Context, report *viz.Report, rule allowed
 	}
 	return t.ifTimeAllows(ctx, "the map", func(ctx context.Context) (err error) {
 		if t.Table != nil {
-			asking := (*allowed.Handle)(t.Table).Asking(cmp.Or(rule, allowed.Some))
-			report.Map, err = viz.NewTableMap(ctx, (*table.Table)(asking), t.Root)
+			report.Map, err = viz.NewTableMap(ctx, (*table.Table)((*allowed.Handle)(t.Table).Marking(marks)), t.Root)
 		} else {
 			report.Map, err = viz.NewMap(ctx, t.Model, panels...)
 		}

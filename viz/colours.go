@@ -91,6 +91,10 @@ func levelsOf(values []float64) (levels []level) {
 	return levels
 }
 
+func (s scale) levelOf(x float64) int {
+	return sort.Search(len(s.Levels)-1, func(i int) bool { return s.Levels[i].last >= x })
+}
+
 // levels returns, for each output, the levels of the least and of the greatest value in a leaf. It is nil if the leaf
 // has no place on the scales.
 func (c *colours) levels(leaf *tree.Node) (all [][2]int) {
@@ -100,7 +104,7 @@ func (c *colours) levels(leaf *tree.Node) (all [][2]int) {
 			return nil
 		}
 		for k, x := range outputs {
-			own := sort.Search(len(c.scales[k].Levels)-1, func(i int) bool { return c.scales[k].Levels[i].last >= x })
+			own := c.scales[k].levelOf(x)
 			if i == 0 {
 				all = append(all, [2]int{own, own})
 			}

@@ -64,7 +64,8 @@ func NewMap(ctx context.Context, m *mdp.Model, panels ...MapPanel) (*Map, error)
 // the tree is wrong. Of a table with millions of states it keeps the slices that are nearest to the middle.
 func NewTableMap(ctx context.Context, t *table.Table, root *tree.Node) (*Map, error) {
 	handle := (*allowed.Handle)(t)
-	narrowed, err := handle.Under(handle.Rule())
+	marks := handle.Marks()
+	narrowed, err := handle.Under(marks.Rule)
 	if err != nil {
 		return nil, err
 	}
@@ -73,13 +74,19 @@ func NewTableMap(ctx context.Context, t *table.Table, root *tree.Node) (*Map, er
 	if m.bound, err = narrowed.Bind(root); err != nil {
 		return nil, err
 	}
+	if marks.IsWrong == nil {
+		marks.IsWrong = func(s int32) bool { return m.bound.IsWrong(s, marks.Rule) }
+	}
+	if handle.Game() != nil {
+		m.titles[0] = "The given controller, with the fewest steps"
+	}
 	word := func(leaf *tree.Node) string {
 		leaf = m.meant(leaf)
 		label := m.sets.label(leaf, false)
 		m.leaves[label] = leaf
 		return label
 	}
-	if m.chart, err = statemap.OfTable(ctx, m.rows, root, m.bound, handle.Rule(), word); err != nil {
+	if m.chart, err = statemap.OfTable(ctx, m.rows, root, m.bound, marks, word); err != nil {
 		return nil, err
 	}
 	return m, nil

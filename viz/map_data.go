@@ -10,9 +10,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 
+	"dtshrink/internal/source"
 	"dtshrink/tree"
 	"dtshrink/viz/internal/statemap"
 )
@@ -28,6 +30,7 @@ type mapData struct {
 	Panels  []panelData `json:"panels"`
 	Plays   []playData  `json:"plays"`
 	Scales  []scale     `json:"scales"`
+	Figure  *figureData `json:"figure"`
 	Nodes   []nodeData  `json:"nodes"` // the first stands for none
 }
 
@@ -45,6 +48,38 @@ type panelData struct {
 	Nodes   []int     `json:"nodes"`
 	Differs []int     `json:"differs"`
 	Visits  []float32 `json:"visits,omitempty"`
+	Figures []int     `json:"figures,omitempty"` // places in figureData.Values
+}
+
+// figureData is a number that each state has, such as its steps, with a scale of its own.
+type figureData struct {
+	scale
+	Values []figureValue `json:"values"`
+}
+
+type figureValue struct {
+	Text  string `json:"text"`
+	Level int    `json:"level"`
+}
+
+// addFigures gives each panel the figures of its policy.
+func (d *mapData) addFigures(c *statemap.Chart) {
+	var values []float64
+	for _, p := range c.Policies {
+		values = slices.Compact(slices.Sorted(slices.Values(append(values, p.Figures...))))
+	}
+	finite, _ := slices.BinarySearch(values, math.Inf(1))
+	d.Figure = &figureData{scale: scale{c.Figure, levelsOf(values[:finite])}}
+	if finite < len(values) {
+		d.Figure.Levels = append(d.Figure.Levels, level{"infinite", sharedGrey, math.Inf(1)})
+	}
+	for _, x := range values {
+		text := strings.Replace(source.Figure(x).String(), "inf", "infinite", 1)
+		d.Figure.Values = append(d.Figure.Values, figureValue{text, d.Figure.levelOf(x)})
+	}
+	for i, p := range c.Policies {
+		d.Panels[i].Figures = each(p.Figures, func(x float64) int { return sort.SearchFloat64s(values, x) })
+	}
 }
 
 type playData struct {
@@ -92,6 +127,9 @@ func (m *Map) data(colours *colours, looks []*look) *mapData {
 		}
 		d.Panels = append(d.Panels, panelData{Title: m.titles[i], Plays: each(p.Plays, numberPlay),
 			Nodes: each(p.Ends, d.nodeNumbers(own)), Differs: each(p.Differs, flag), Visits: each(p.Visits, asInOutline)})
+	}
+	if c.Figure != "" {
+		d.addFigures(c)
 	}
 	return d
 }

@@ -25,6 +25,13 @@ func (n Figure) MarshalJSON() ([]byte, error) {
 	}
 }
 
+// UnmarshalJSON reads a number, or "inf".
+func (n *Figure) UnmarshalJSON(text []byte) error {
+	x, err := strconv.ParseFloat(strings.Trim(string(text), `"`), 64)
+	*n = Figure(x)
+	return err
+}
+
 // String rounds to nine digits.
 func (n Figure) String() string {
 	switch x := float64(n); {

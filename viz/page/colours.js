@@ -3,6 +3,11 @@
 
 let output = 0, end = 0; // 0 for the least value in a set, and 1 for the greatest
 
+const FIGURE = -1; // in the place of an output: the colours are those of the map's figure, such as the steps
+
+const figureOf = (panel, row) => data.figure.values[panel.figures[row]];
+const colourIn = (panel, row) =>
+  (output === FIGURE ? data.figure.levels[figureOf(panel, row).level] : meaning(playOf(panel, row))).colour;
 const levelOf = levels => data.scales[output].levels[levels[output][end]];
 
 // meaning returns the colour of a play, with what that stands for.
@@ -26,18 +31,19 @@ function pickColouring() {
 
 function colourControls() {
   const controls = [];
-  if (data.scales?.length > 1) {
-    controls.push(select("colour by", data.scales.map((s, i) => [i, s.name]), output, i => output = Number(i)));
-  }
-  if (hasSets) controls.push(select("of a set", [[0, "the least"], [1, "the greatest"]], end, i => end = Number(i)));
+  const options = data.scales?.length > 1 ? data.scales.map((s, i) => [i, s.name]) : [[0, data.output || "action"]];
+  if (data.figure) options.push([FIGURE, data.figure.name]);
+  if (options.length > 1) controls.push(select("colour by", options, output, i => output = Number(i)));
+  if (hasSets && output !== FIGURE) controls.push(select("of a set", [[0, "the least"], [1, "the greatest"]], end, i => end = Number(i)));
   return controls;
 }
 
 // The leaves follow the map, or one colour would mean two things.
 function colourLeaves() {
   const boxes = new Map(all(".drawing [data-line]").map(g => ["n" + g.dataset.line, g.querySelector(".box:not(.test)")]));
-  for (const leaf of all(".leaf[data-levels]")) {
-    const {colour} = levelOf(JSON.parse(leaf.dataset.levels));
+  for (const leaf of data.table ? all(".outline .leaf") : []) {
+    const own = leaf.dataset.colour ??= leaf.style.background, {levels} = leaf.dataset;
+    const colour = output === FIGURE ? "#fff" : levels ? levelOf(JSON.parse(levels)).colour : own;
     leaf.style.background = colour;
     boxes.get(leaf.parentElement.id)?.setAttribute("fill", colour);
   }
@@ -50,11 +56,11 @@ function showKey() {
     make("svg", {viewBox: `0 0 ${SIDE} ${SIDE}`, "aria-hidden": true}, make("path", attributes)), label);
   const byKind = [...data.plays].sort((a, b) => Math.max(a.kind, MIXED) - Math.max(b.kind, MIXED) ||
     a.key.localeCompare(b.key, "en", {numeric: true}));
-  const meanings = [...(data.scales?.[output].levels ?? []), ...byKind.map(meaning)];
+  const meanings = output === FIGURE ? data.figure.levels : [...(data.scales?.[output].levels ?? []), ...byKind.map(meaning)];
   const items = [...new Map(meanings.map(m => [m.colour, m.label]))]
     .map(([colour, label]) => item(label, {class: "swatch", d: square(box), fill: colour}));
-  const name = data.scales?.length > 1 ? data.scales[output].name : data.output;
-  const ofSet = hasSets ? ["least", "greatest"][end] + " " + (name || "action") : name;
+  const name = output === FIGURE ? data.figure.name : data.scales?.length > 1 ? data.scales[output].name : data.output;
+  const ofSet = hasSets && output !== FIGURE ? ["least", "greatest"][end] + " " + (name || "action") : name;
   if (ofSet) items.unshift(make("b", {}, ofSet + ":"));
   for (const [kind, mark] of Object.entries(marks)) {
     if (grid.cells.some(cell => panels.some(panel => mark.isIn(cell, panel)))) {

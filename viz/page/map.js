@@ -83,7 +83,7 @@ function shapeOf(panel, cells) {
 }
 
 function coloured(panel, cells) {
-  const colourOf = cell => meaning(playOf(panel, cell.row)).colour;
+  const colourOf = cell => colourIn(panel, cell.row);
   return groupsOf(cells, colourOf).map(own => make("path", {d: shapeOf(panel, own), fill: colourOf(own[0])}));
 }
 

@@ -59,7 +59,8 @@ function sentence(panel, row) {
     [ENDED]: "has nothing to decide, since the outcome is settled",
   }[kind];
   const text = conditions.length > 0 ? `Since ${joined(conditions)}, it ${what}.` : `It ${what}.`;
-  if (data.table) return panel.differs[row] ? text + " The tree is wrong in this state, or in a part of its cell." : text;
+  const figure = data.figure ? ` ${data.figure.name[0].toUpperCase() + data.figure.name.slice(1)}: ${figureOf(panel, row).text}.` : "";
+  if (data.table) return text + figure + (panel.differs[row] ? " The tree is wrong in this state, or in a part of its cell." : "");
   const visits = panel.visits[row];
   return `${text} ${visits === 0 ? "No run comes here" : `A run comes here ${visits === 1 ? "once" : visits + " times"}, on average`}.`;
 }

@@ -12,6 +12,7 @@ const (
 	One          Rule = "one"     // a single one of them
 	LeastNorm    Rule = "minnorm" // a single one of those with the least norm
 	GreatestNorm Rule = "maxnorm"
+	Reach        Rule = "reach" // in a game: any single input, as long as every run arrives in time
 )
 
 // Goals has the rule of each reduce.Goal.
@@ -29,11 +30,25 @@ func (h *Handle) Under(rule Rule) (*Handle, error) {
 	return NewHandle(rows, h.categories), err
 }
 
-// Asking returns the table with the rule by which a map marks the wrong states. By default that is Some.
-func (h *Handle) Asking(rule Rule) *Handle { return &Handle{h.table, h.categories, rule} }
+// Marks is what the map of a table shows beside the actions.
+type Marks struct {
+	// The wrong states are those that break the Rule, which is Some by default, unless IsWrong tells them.
+	Rule    Rule
+	IsWrong func(s int32) bool
+	// Figure, if set, names a number that each state has under the controller and under the tree.
+	Figure  string
+	Figures func(s int32) [2]float64
+}
 
-// Rule returns that rule.
-func (h *Handle) Rule() Rule { return h.rule }
+// Marking returns the table with marks for its map.
+func (h *Handle) Marking(m Marks) *Handle {
+	own := *h
+	own.marks = m
+	return &own
+}
+
+// Marks returns those marks.
+func (h *Handle) Marks() Marks { return h.marks }
 
 // obeys reports whether the actions of a leaf obey a rule, given those that it may choose among. Both lists are sorted,
 // and have no repeats.

@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/reach"
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
@@ -44,12 +45,13 @@ type node struct {
 type Handle struct {
 	table      *tabular.Table
 	categories map[string][]string
-	rule       Rule
+	marks      Marks
+	game       *reach.Game
 }
 
 // NewHandle wraps a table.
 func NewHandle(t *tabular.Table, categories map[string][]string) *Handle {
-	return &Handle{t, categories, Some}
+	return &Handle{table: t, categories: categories, marks: Marks{Rule: Some}}
 }
 
 // Table returns the table.
@@ -140,8 +142,8 @@ func (n *node) setBound(column *tabular.Column, bound float64) {
 	}
 }
 
-// fault returns a node at which some point of state s ends and that breaks the rule, or nil.
-func (b *Bound) fault(n *node, s int32, rule Rule) *node {
+// fault returns a node at which some point of state s ends and that breaks the rule for some allowed actions, or nil.
+func (b *Bound) fault(n *node, s int32, rule Rule, allowed []int32) *node {
 	for n.children != nil {
 		if n.branch != nil {
 			i := n.branch(s)
@@ -159,24 +161,23 @@ func (b *Bound) fault(n *node, s int32, rule Rule) *node {
 		default: // the bound cuts through the cell
 			var fault *node
 			b.cuts.Branches(&tree.Test{Var: n.column.Name, Bound: n.bound}, func(i int) {
-				fault = cmp.Or(fault, b.fault(n.children[i], s, rule))
+				fault = cmp.Or(fault, b.fault(n.children[i], s, rule, allowed))
 			})
 			return fault
 		}
 	}
-	if b.breaks(n, s, rule) {
+	if !obeys(rule, n.actions, allowed) {
 		return n
 	}
 	return nil
 }
 
-// breaks reports whether a node at which state s ends breaks the rule.
-func (b *Bound) breaks(n *node, s int32, rule Rule) bool {
-	return !obeys(rule, n.actions, b.table.Sets[b.table.Set[s]])
-}
+func (b *Bound) allowedIn(s int32) []int32 { return b.table.Sets[b.table.Set[s]] }
 
 // IsWrong reports whether the tree breaks a rule anywhere in a state. The table must be the one Under that rule.
-func (b *Bound) IsWrong(s int32, rule Rule) bool { return b.fault(b.root, s, rule) != nil }
+func (b *Bound) IsWrong(s int32, rule Rule) bool {
+	return b.fault(b.root, s, rule, b.allowedIn(s)) != nil
+}
 
 // End returns the node that decides for a state, or for the centre of its cell.
 func (b *Bound) End(s int32) *tree.Node { return b.end(s).source }
@@ -206,17 +207,20 @@ type Fault struct {
 	Cut bool
 }
 
+// checkEvery is the number of states between two looks at the context.
+const checkEvery = 1 << 12
+
 // Check counts the states in which the tree breaks a rule, and returns the first of them, up to a number. The table
 // must be the one Under that rule.
 func (b *Bound) Check(ctx context.Context, rule Rule, most int) (wrong int, first []Fault, err error) {
-	const checkEvery = 1 << 12
 	for s := range b.table.States() {
 		if s%checkEvery == 0 && ctx.Err() != nil {
 			return 0, nil, ctx.Err()
 		}
-		if n := b.fault(b.root, int32(s), rule); n != nil {
+		allowed := b.allowedIn(int32(s))
+		if n := b.fault(b.root, int32(s), rule, allowed); n != nil {
 			if wrong++; wrong <= most {
-				first = append(first, Fault{s, n.source.Actions, !b.breaks(b.end(int32(s)), int32(s), rule)})
+				first = append(first, Fault{s, n.source.Actions, obeys(rule, b.end(int32(s)).actions, allowed)})
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/problem"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/format/codegen"
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/tabular"
@@ -44,7 +45,12 @@ func (s Subject) Origin(ctx context.Context, root *tree.Node) (codegen.Origin, e
 	if !slices.ContainsFunc(o.Actions, func(name string) bool { return len(tabular.ParseAction(name).Outputs) != 1 }) {
 		o.Actions = nil // classify returns the number, as dtControl's does
 	}
-	verdict, err := s.Table.Judge(ctx, root, allowed.Some)
-	o.WrongStates = verdict.WrongStates
-	return o, err
+	v, err := verdict.OfTable(ctx, s.Table, root, verdict.LeastAsked(s.Table))
+	if err != nil {
+		return o, err
+	}
+	if o.WrongStates = v.Table.WrongStates; v.Table.Game != nil {
+		o.Steps = &v.Table.Game.Most
+	}
+	return o, nil
 }

@@ -1,6 +1,7 @@
 package requirement
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -8,12 +9,32 @@ import (
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/solve"
+	"dtshrink/internal/source"
 )
 
 // Budget is the loss that a tree may have against a baseline. It is the internal form of reduce.Budget.
 type Budget struct {
-	Kind BudgetKind `json:"kind,omitempty"`
-	Loss float64    `json:"loss"`
+	Kind BudgetKind
+	Loss float64
+}
+
+// jsonBudget is a budget in JSON, which has no number for the infinite loss that a game may allow.
+type jsonBudget struct {
+	Kind BudgetKind    `json:"kind,omitempty"`
+	Loss source.Figure `json:"loss"`
+}
+
+// MarshalJSON implements json.Marshaler.
+func (b Budget) MarshalJSON() ([]byte, error) {
+	return json.Marshal(jsonBudget{b.Kind, source.Figure(b.Loss)})
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (b *Budget) UnmarshalJSON(text []byte) error {
+	var own jsonBudget
+	err := json.Unmarshal(text, &own)
+	b.Kind, b.Loss = own.Kind, float64(own.Loss)
+	return err
 }
 
 // BudgetHandle is the underlying type of reduce.Budget.

@@ -2,6 +2,8 @@ package verdict
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"slices"
 
 	"dtshrink/internal/certify/allowed"
@@ -51,15 +53,41 @@ func AskedOfTable(rule allowed.Rule, ignore []string) Asked {
 	return Asked{Rule: rule, Ignore: sorted(ignore)}
 }
 
+// AskedWithoutModel returns what the fields of a reduce.TableOptions ask of a tree. The table may be nil.
+func AskedWithoutModel(t *allowed.Handle, goal int, b requirement.Budget, ignore []string) (Asked, error) {
+	switch isGame := t != nil && t.Game() != nil; {
+	case goal < 0 || goal >= len(allowed.Goals):
+		return Asked{}, fmt.Errorf("unknown goal %d", goal)
+	case isGame && allowed.Goals[goal].IsByNorm():
+		return Asked{}, errors.New("in a game, a tree cannot prefer inputs by their norm")
+	case isGame:
+		return AskedOfGame(b, ignore)
+	case b != requirement.Budget{}:
+		return Asked{}, errors.New("a budget needs a model, or table.ReadOptions.Transitions")
+	}
+	return AskedOfTable(allowed.Goals[goal], ignore), nil
+}
+
 func sorted(names []string) []string { return slices.Sorted(slices.Values(names)) }
 
 // TableProperty stands for the property in the record of a tree that has no model.
 const TableProperty = "the allowed actions"
 
+// Property returns what stands for the property in the record of a tree that has no model.
+func (a Asked) Property() string {
+	if a.Rule == allowed.Reach {
+		return GameProperty
+	}
+	return TableProperty
+}
+
+// LacksModel reports whether the property of a record is one of those.
+func LacksModel(property string) bool { return property == TableProperty || property == GameProperty }
+
 // Record is an Asked as JSON. Unlike that it can be compared, as the dtio.Job that carries it must be.
 type Record string
 
-// Record encodes what is asked. The record is empty if a number is not finite.
+// Record encodes what is asked.
 func (a Asked) Record() Record {
 	text, _ := json.Marshal(a)
 	return Record(text)
@@ -77,8 +105,11 @@ func (r Record) Read(property, flags string) (Asked, error) {
 		return a, nil
 	}
 	var a Asked
-	if property == TableProperty {
+	switch property {
+	case TableProperty:
 		a.Rule = allowed.Exactly
+	case GameProperty:
+		a.Rule = allowed.Reach
 	}
 	err := a.applyFlags(source.ShellWords(flags))
 	return a, err

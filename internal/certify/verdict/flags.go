@@ -78,7 +78,7 @@ func spelt[T int | float64](number *T) string {
 	if number == nil {
 		return ""
 	}
-	return fmt.Sprint(*number)
+	return strings.Replace(fmt.Sprint(*number), "+Inf", "inf", 1)
 }
 
 func (a *Asked) applyFlags(words []string) error {

@@ -1,9 +1,14 @@
 package verdict
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"math"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/reach"
+	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
@@ -14,15 +19,19 @@ type Table struct {
 	// Rows is nil if the controller is another tree.
 	Rows *tabular.Table
 	allowed.Verdict
+	Game *Game // set if the table has its transitions
 }
 
 // OfTable checks a tree in every state of a table.
 func OfTable(ctx context.Context, t *allowed.Handle, root *tree.Node, asked Asked) (*Verdict, error) {
+	if asked.Rule == allowed.Reach {
+		return ofGame(ctx, t, root, asked)
+	}
 	found, err := t.Judge(ctx, root, asked.Rule)
 	if err != nil {
 		return nil, err
 	}
-	return ofAllowed(&Table{t.Table(), found}, found.WrongStates == 0, root, asked), nil
+	return ofAllowed(&Table{Rows: t.Table(), Verdict: found}, found.WrongStates == 0, root, asked), nil
 }
 
 // OfTree checks a tree at every point, against the actions that the leaves of another tree allow.
@@ -37,8 +46,61 @@ func OfTree(ctx context.Context, controller, root *tree.Node, asked Asked) (*Ver
 func ofAllowed(t *Table, holds bool, root *tree.Node, asked Asked) *Verdict {
 	v := &Verdict{Asked: asked, Tree: root, Table: t, Checks: []Check{{Kind: Allowed, State: provedIf(holds)}}}
 	v.caveatIf(t.Rows != nil, Unlisted)
-	v.caveatIf(asked.Rule != allowed.Some && asked.Rule != allowed.Exactly, OneAction)
+	v.caveatIf(asked.Rule == allowed.One || asked.Rule.IsByNorm(), OneAction)
+	v.caveatIf(t.Game != nil, Abstraction)
 	v.caveatIf(grid.Matters(root), ReadsCentres)
 	v.caveatIf(t.AtCentres, AtCentres)
 	return v
+}
+
+// WithoutTree returns the verdict that says only what a table is.
+func WithoutTree(t *allowed.Handle) *Verdict {
+	v := &Verdict{Table: &Table{Rows: t.Table()}}
+	if t.Game() != nil {
+		v.Table.Game = &Game{Game: t.Game()}
+	}
+	return v
+}
+
+// LeastAsked returns what any tree for a table must do: play allowed actions or, in a game, arrive.
+func LeastAsked(t *allowed.Handle) Asked {
+	if t.Game() == nil {
+		return Asked{Rule: allowed.Some}
+	}
+	return Asked{Rule: allowed.Reach, Budget: &requirement.Budget{Kind: requirement.Relative, Loss: math.Inf(1)}}
+}
+
+// OnTable returns what a record asks of a tree on a table. That of a model, or of a plain table in a game, asks the
+// least.
+func (r Record) OnTable(t *allowed.Handle, property, flags string) (Asked, error) {
+	switch isGame := t.Game() != nil; {
+	case property == GameProperty && !isGame:
+		return Asked{}, errors.New("the tree was made for a game, and need not play the inputs of the controller; " +
+			"give table.ReadOptions.Transitions and table.ReadOptions.Target")
+	case !LacksModel(property), property == TableProperty && isGame:
+		return LeastAsked(t), nil
+	}
+	asked, err := r.Read(property, flags)
+	if err == nil && asked.Rule == allowed.Reach {
+		return AskedOfGame(*cmp.Or(asked.Budget, new(requirement.Budget)), asked.Ignore)
+	}
+	return asked, err
+}
+
+// Marks returns what a map shows of the verdict on a table.
+func (v *Verdict) Marks() allowed.Marks {
+	marks := allowed.Marks{Rule: cmp.Or(v.Asked.Rule, allowed.Some)}
+	if v.Table == nil || v.Table.Game == nil {
+		return marks
+	}
+	g := v.Table.Game
+	marks.IsWrong = func(s int32) bool { return g.Misses(g.Listed[s]) }
+	marks.Figure, marks.Figures = "steps to the target", func(s int32) [2]float64 {
+		cell := g.Listed[s]
+		if g.Steps[cell] == reach.Lost {
+			return [2]float64{float64(g.Fewest[cell]), math.Inf(1)}
+		}
+		return [2]float64{float64(g.Fewest[cell]), float64(g.Steps[cell])}
+	}
+	return marks
 }

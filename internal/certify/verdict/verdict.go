@@ -19,8 +19,10 @@ type Verdict struct {
 	// Checks has an entry for each check that ran, and for each that should have run and could not.
 	Checks  []Check
 	Caveats []Caveat
-	Model   *Model
-	Table   *Table
+	// Front has the verdicts of trees for other budgets, where a table was shrunk for several.
+	Front []*Verdict
+	Model *Model
+	Table *Table
 }
 
 // Check is one thing that was asked of a tree, or one comparison with the input.
@@ -41,7 +43,7 @@ const (
 	Property   Kind = "property"   // the value of one property in one model, from each start
 	Strict     Kind = "strict"     // no reachable state leaves its choice to chance
 	Size       Kind = "size"       // the limits on the nodes and the depth
-	Allowed    Kind = "allowed"    // the rule, in every state of a table
+	Allowed    Kind = "allowed"    // the rule, in every state of a table or from every cell of a game
 	Comparison Kind = "comparison" // with the input, on something that was not asked for; it proves nothing
 )
 
@@ -88,6 +90,7 @@ const (
 	Counter      Caveat = "counter"       // the device must count steps or a reward
 	Unlisted     Caveat = "unlisted"      // a state that the table does not list may get any action
 	OneAction    Caveat = "one_action"    // a single allowed action keeps safety, and may lose progress
+	Abstraction  Caveat = "abstraction"   // the transitions of a game are taken to be those of the plant
 	ReadsCentres Caveat = "reads_centres" // the device must round a point to the centre of its cell
 	AtCentres    Caveat = "at_centres"    // some tests were checked only at the centres of the cells
 )

@@ -32,6 +32,8 @@ type Origin struct {
 	Table    *tabular.Table
 	// WrongStates counts the states of the Table in which the tree may play an action that is not allowed.
 	WrongStates int
+	// Steps is set if the Table is that of a game. WrongStates then counts the cells from which a run may never arrive.
+	Steps *float64
 	// Vars and Actions fix the numbers of the names in C, unless they are nil.
 	Vars, Actions []string
 }

@@ -46,6 +46,12 @@ func (p *program) readAgainst(root *tree.Node, from Origin, language language) e
 		p.grid = p.root.Grid
 	}
 	switch {
+	case from.Steps != nil && from.WrongStates > 0:
+		p.verdict = fmt.Sprintf("WARNING: from %s of its table, a run may never reach the target.",
+			source.Count(from.WrongStates, "cell"))
+	case from.Steps != nil && !reading.AtCentres:
+		p.verdict = fmt.Sprintf("It is proved that from each cell of its table, every run reaches the target within %s.",
+			source.Count(int(*from.Steps), "step"))
 	case from.WrongStates > 0:
 		p.verdict = fmt.Sprintf("WARNING: in %s of its table, the tree may play an action that is not allowed.",
 			source.Count(from.WrongStates, "state"))

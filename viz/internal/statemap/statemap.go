@@ -18,7 +18,9 @@ type Chart struct {
 	States int // of the model
 	// IsTable says that the states are those of a table, which has no runs and so no visits.
 	IsTable bool
-	Vars    []Var
+	// Figure, if set, names a number that each policy has in each row.
+	Figure string
+	Vars   []Var
 	// Initial marks the rows of the initial states.
 	Initial  []bool
 	Policies []Policy // in the order given
@@ -36,10 +38,11 @@ type Var struct {
 
 // Policy is what one policy does, by row.
 type Policy struct {
-	Root   *tree.Node // nil for a scheduler or a table
-	Plays  []Play
-	Ends   []*tree.Node // the node that decides; nil where no tree is asked
-	Visits []float64    // expected in one run
+	Root    *tree.Node // nil for a scheduler or a table
+	Plays   []Play
+	Ends    []*tree.Node // the node that decides; nil where no tree is asked
+	Visits  []float64    // expected in one run
+	Figures []float64
 	// Differs says that the first policy makes other choices or, for a table, that the tree is wrong.
 	Differs []bool
 }

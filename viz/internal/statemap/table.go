@@ -11,9 +11,9 @@ import (
 	"dtshrink/tree"
 )
 
-// OfTable tabulates a table, and then a tree that is bound to it and must obey a rule. The function word returns the
+// OfTable tabulates a table, and then a tree that is bound to it. The function word returns the
 // text for the actions of a leaf.
-func OfTable(ctx context.Context, t *tabular.Table, root *tree.Node, bound *allowed.Bound, rule allowed.Rule,
+func OfTable(ctx context.Context, t *tabular.Table, root *tree.Node, bound *allowed.Bound, marks allowed.Marks,
 	word func(*tree.Node) string) (*Chart, error) {
 	sets, words := make([]*tree.Node, len(t.Sets)), map[*tree.Node]string{}
 	for i, set := range t.Sets {
@@ -35,9 +35,13 @@ func OfTable(ctx context.Context, t *tabular.Table, root *tree.Node, bound *allo
 			end := bound.End(s)
 			own.Plays = append(own.Plays, playOf(sets[t.Set[s]]))
 			played.Plays, played.Ends = append(played.Plays, playOf(end)), append(played.Ends, end)
-			played.Differs = append(played.Differs, bound.IsWrong(s, rule))
+			played.Differs = append(played.Differs, marks.IsWrong(s))
+			if marks.Figures != nil {
+				figures := marks.Figures(s)
+				own.Figures, played.Figures = append(own.Figures, figures[0]), append(played.Figures, figures[1])
+			}
 		}
-		return &Chart{States: t.States(), IsTable: true, Vars: varsOf(t, states), Initial: own.Differs,
+		return &Chart{States: t.States(), IsTable: true, Figure: marks.Figure, Vars: varsOf(t, states), Initial: own.Differs,
 			Policies: []Policy{own, played}}
 	}
 	states, most := make([]int32, t.States()), mostRows(t)
