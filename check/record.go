@@ -52,7 +52,7 @@ func askedIn(job *dtio.Job) (verdict.Asked, error) {
 // The record counts only if o names no property, or the same one. It then gives the property, and each constant that
 // o does not set. If o has no requirement, it gives those too, which isUsed reports.
 func (o Options) WithRecord(ctx context.Context, path string, job *dtio.Job) (_ Options, isUsed bool, err error) {
-	if job == nil || job.Property == verdict.TableProperty || !o.isAbout(ctx, path, *job) {
+	if job == nil || verdict.LacksModel(job.Property) || !o.isAbout(ctx, path, *job) {
 		return o, false, nil
 	}
 	isUsed = !o.HasRequirements()

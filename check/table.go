@@ -2,11 +2,11 @@ package check
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"dtshrink/dtio"
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/reduce"
 	"dtshrink/table"
@@ -31,9 +31,31 @@ func RecordedGoal(job *dtio.Job) (reduce.Goal, bool) {
 // Table checks that a tree meets a goal in every state of a table. To check only that it plays allowed actions, use
 // table.Table.Check.
 func Table(ctx context.Context, t *table.Table, root *tree.Node, goal reduce.Goal) (table.Verdict, error) {
-	if goal < reduce.KeepSets || goal > reduce.MaxNorm {
-		return table.Verdict{}, fmt.Errorf("unknown goal %d", goal)
+	return TableFor(ctx, t, root, reduce.TableOptions{Goal: goal})
+}
+
+// TableFor checks a tree for what some options would have asked of reduce.Table. So it takes a budget, and for a table
+// that has its transitions it checks that every run arrives in time. WrongStates then counts the listed cells from
+// which one may not.
+func TableFor(ctx context.Context, t *table.Table, root *tree.Node, o reduce.TableOptions) (table.Verdict, error) {
+	asked, err := askedOf(t, o)
+	if err != nil {
+		return table.Verdict{}, err
 	}
-	found, err := (*allowed.Handle)(t).Judge(ctx, root, allowed.Goals[goal])
-	return table.Verdict(found), err
+	v, err := verdict.OfTable(ctx, (*allowed.Handle)(t), root, asked)
+	if err != nil {
+		return table.Verdict{}, err
+	}
+	return table.Verdict(v.Table.Verdict), nil
+}
+
+// RecordFor is RecordOfTable for options that may have a budget, which needs the table to be understood.
+func RecordFor(t *table.Table, o reduce.TableOptions) (dtio.Job, error) {
+	asked, err := askedOf(t, o)
+	return newJob(asked.Property(), asked), err
+}
+
+func askedOf(t *table.Table, o reduce.TableOptions) (verdict.Asked, error) {
+	return verdict.AskedWithoutModel((*allowed.Handle)(t), int(o.Goal), requirement.BudgetHandle(o.Budget).Budget(),
+		o.Ignore)
 }

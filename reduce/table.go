@@ -2,7 +2,6 @@ package reduce
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"dtshrink/internal/certify/allowed"
@@ -29,6 +28,12 @@ const (
 // TableOptions says how to shrink. The zero value keeps the sets of allowed actions, and searches until the gains end.
 type TableOptions struct {
 	Goal Goal
+	// Budget is for a table that was read with its transitions, and goes with no Goal. From each cell, the worst case may
+	// take a Relative share more steps than the fewest, or an Absolute number more. Either may be infinite. The default
+	// is Relative(0.1).
+	Budget Budget
+	// Front spends half of the time on other budgets, for TableResult.Front.
+	Front bool
 	// Ignore names variables that the result may not test.
 	Ignore []string
 	// Names names the numbered columns and actions of a tree that has no table. A table has its names from Read.
@@ -63,6 +68,23 @@ type TableResult struct {
 	judged
 }
 
+// Front returns, if TableOptions.Front was set, each checked tree that is smaller than those of all tighter budgets.
+func (r *TableResult) Front() (points []TablePoint) {
+	if v := verdict.In(r); v != nil {
+		for _, own := range v.Front {
+			points = append(points, TablePoint{own.Tree, own.Asked.Budget.Loss})
+		}
+	}
+	return points
+}
+
+// TablePoint is a tree of a front.
+type TablePoint struct {
+	Tree *tree.Node
+	// Loss is that of its budget, which is of the kind that was asked for.
+	Loss float64
+}
+
 // ErrConflict says that states which the allowed tests cannot tell apart need different actions.
 var ErrConflict = tables.ErrConflict
 
@@ -73,11 +95,17 @@ var ErrConflict = tables.ErrConflict
 //
 // If the context is cancelled, the best tree so far is checked and returned.
 func Table(ctx context.Context, t *table.Table, input *tree.Node, o TableOptions) (*TableResult, error) {
-	if o.Goal < KeepSets || o.Goal > MaxNorm {
-		return nil, fmt.Errorf("unknown goal %d", o.Goal)
+	handle := (*allowed.Handle)(t)
+	asked, err := verdict.AskedWithoutModel(handle, int(o.Goal), *o.Budget.own(), o.Ignore)
+	if err != nil {
+		return nil, err
 	}
-	found, err := tables.Shrink(ctx, (*allowed.Handle)(t), input, tables.Options{
-		Rule: allowed.Goals[o.Goal], Ignore: o.Ignore, Vars: o.Names.Vars, Actions: o.Names.Actions, Resume: o.Resume,
+	shrink := tables.Shrink
+	if o.Front {
+		shrink = tables.ShrinkWithFront
+	}
+	found, err := shrink(ctx, handle, input, tables.Options{
+		Asked: asked, Vars: o.Names.Vars, Actions: o.Names.Actions, Resume: o.Resume,
 		Timeout: o.Timeout, Seed: o.Seed, Jobs: o.Jobs, Warn: o.Warn, Progress: o.Progress, Checkpoint: o.Checkpoint,
 	})
 	if err != nil {

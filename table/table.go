@@ -6,11 +6,14 @@ package table
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/reach"
 	"dtshrink/internal/format/explicit"
+	"dtshrink/internal/model/game"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
 	"dtshrink/mdp"
@@ -33,16 +36,14 @@ type ReadOptions struct {
 	Ignore []string
 	// Names names the columns, the actions that are numbers from 0, and the categories that trees compare with.
 	Names mdp.Names
+	// Transitions and Target name the files in which SCOTS saved its transition function and the set to reach. With
+	// them, the table only says from which cells a tree must reach that set, and a tree may play any input that does.
+	Transitions, Target string
 }
 
 // Read reads a SCOTS controller or a CSV file, which may be compressed. The path "-" stands for standard input.
 func Read(ctx context.Context, path string, o ReadOptions) (*Table, error) {
-	f, err := source.Open(ctx, path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	t, err := explicit.ReadTable(ctx, f, explicit.TableOptions{Outputs: o.Outputs, Ignore: o.Ignore})
+	t, g, err := read(ctx, path, o)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +56,33 @@ func Read(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return (*Table)(allowed.NewHandle(t, o.Names.Categories)), nil
+	handle := allowed.NewHandle(t, o.Names.Categories)
+	if g == nil {
+		return (*Table)(handle), nil
+	}
+	solved, err := reach.New(ctx, g, t)
+	if err != nil {
+		return nil, err
+	}
+	return (*Table)(handle.Playing(solved)), nil
+}
+
+func read(ctx context.Context, path string, o ReadOptions) (*tabular.Table, *game.Game, error) {
+	switch {
+	case (o.Transitions == "") != (o.Target == ""):
+		return nil, nil, errors.New("a game needs both table.ReadOptions.Transitions and table.ReadOptions.Target")
+	case o.Transitions != "" && o.Outputs == nil:
+		return explicit.ReadGame(ctx, explicit.GamePaths{Controller: path, Transitions: o.Transitions, Target: o.Target})
+	case o.Transitions != "":
+		return nil, nil, errors.New("a game goes with no table.ReadOptions.Outputs")
+	}
+	f, err := source.Open(ctx, path)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer f.Close()
+	t, err := explicit.ReadTable(ctx, f, explicit.TableOptions{Outputs: o.Outputs, Ignore: o.Ignore})
+	return t, nil, err
 }
 
 // States returns the number of states.

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"slices"
 	"sort"
 
 	"dtshrink/internal/format/treetext"
@@ -65,6 +66,18 @@ func (t *task) imported(root *tree.Node) *partition.Tree {
 		return new(partition.Tree)
 	}
 	return convert(root)
+}
+
+// canImport reports whether the result may use every test of a tree.
+func (t *task) canImport(root *tree.Node) bool {
+	cutOf := t.cutFinder()
+	return !slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool {
+		if n.Test == nil {
+			return false
+		}
+		_, ok := cutOf(n.Test)
+		return !ok
+	})
 }
 
 func (r *reduction) exported(t *partition.Tree) *tree.Node {

@@ -28,7 +28,7 @@ func (r *reduction) fromTree(ctx context.Context, input *tree.Node) error {
 		return err
 	}
 	r.judge = func(ctx context.Context, root *tree.Node) (*verdict.Verdict, error) {
-		return verdict.OfTree(ctx, controller, root, verdict.AskedOfTable(r.Rule, r.Ignore))
+		return verdict.OfTree(ctx, controller, root, r.Asked)
 	}
 	r.conflict = func([]int32) string { return "the actions of the tree depend on that" }
 	var variables []string
@@ -177,6 +177,7 @@ func (r *reduction) addLeaves(ctx context.Context, controller *tree.Node) error 
 		})
 	}
 	walk(controller)
+	r.useSets(r.sets)
 	return ctx.Err()
 }
 

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/table"
 	"dtshrink/tree"
 )
@@ -23,8 +24,9 @@ func TestAWrongTreeForATableNeverLeaves(t *testing.T) {
 	right := tree.Split("x", 0.5, tree.Leaf("a"), tree.Leaf("b"))
 	for _, isAlone := range []bool{false, true} {
 		saved := 0
-		r := &reduction{Options: Options{Rule: allowed.Exactly, Warn: func(string) {}, Vars: []string{"x", "y"},
-			Ignore: []string{"y"}, Checkpoint: func(*tree.Node) error { saved++; return nil }}}
+		r := &reduction{Options: Options{Asked: verdict.AskedOfTable(allowed.Exactly, []string{"y"}),
+			Warn: func(string) {}, Vars: []string{"x", "y"},
+			Checkpoint: func(*tree.Node) error { saved++; return nil }}}
 		err := r.fromTable(t.Context(), (*allowed.Handle)(rows), nil)
 		if isAlone {
 			err = r.fromTree(t.Context(), right)

@@ -23,13 +23,22 @@ func (r *reduction) fromTable(ctx context.Context, t *allowed.Handle, input *tre
 		return err
 	}
 	rows := handle.Table()
-	r.task = &task{actions: rows.Actions, sets: rows.Sets, states: rows.States(),
-		namer: treetext.ColumnNamer(rows.Names())}
-	r.Set, r.grid = rows.Set, rows.Grid()
-	r.judge = func(ctx context.Context, root *tree.Node) (*verdict.Verdict, error) {
-		return verdict.OfTable(ctx, t, root, verdict.AskedOfTable(r.Rule, r.Ignore))
+	if err := r.addStates(ctx, t, handle, input); err != nil {
+		return err
 	}
+	r.actions, r.Set = rows.Actions, rows.Set
 	r.conflict = func(point []int32) string { return r.describeConflict(rows, point) }
+	r.useSets(rows.Sets)
+	return nil
+}
+
+// addStates makes the columns for the states of a table. The controller is what a tree is judged on.
+func (r *reduction) addStates(ctx context.Context, controller, states *allowed.Handle, input *tree.Node) error {
+	rows := states.Table()
+	r.task = &task{states: controller.Table().States(), namer: treetext.ColumnNamer(rows.Names()), grid: rows.Grid()}
+	r.judge = func(ctx context.Context, root *tree.Node) (*verdict.Verdict, error) {
+		return verdict.OfTable(ctx, controller, root, r.Asked)
+	}
 	r.Ignore = slices.DeleteFunc(slices.Clone(r.Ignore),
 		func(name string) bool { return slices.Contains(rows.Dropped, name) })
 	for i, name := range r.Ignore {
@@ -47,7 +56,7 @@ func (r *reduction) fromTable(ctx context.Context, t *allowed.Handle, input *tre
 	if input == nil {
 		return nil
 	}
-	return r.addInput(ctx, handle, input)
+	return r.addInput(ctx, states, input)
 }
 
 func (t *task) add(c column, bins []int32) {
@@ -63,12 +72,8 @@ func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input 
 	if err != nil {
 		return fmt.Errorf("reading the tree against the table: %w", err)
 	}
-	wrong, _, err := bound.Check(ctx, allowed.Some, 0)
-	if err != nil {
+	if err := r.warnOfInput(ctx, bound, input); err != nil {
 		return err
-	} else if wrong > 0 {
-		r.Warn(fmt.Sprintf("the input tree may play an action that the table does not allow in %s; repairing it",
-			source.Count(wrong, "state")))
 	}
 	input = treetext.Renamed(grid.OnBorders(input, bound.Borders), bound.ColumnName, bound.ActionNames)
 	if r.grid == nil && grid.Matters(input) {
@@ -92,18 +97,35 @@ func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input 
 			return err
 		}
 		// A tree may use a test that is left out here, so no bound from the search holds for all trees.
-		r.Relaxed = !r.addTest(bound, n.Test, len(known)) || r.Relaxed
+		r.Relaxed = !r.addTest(bound, n.Test, len(known), handle.Table().States()) || r.Relaxed
 	}
 	return nil
 }
 
+func (r *reduction) warnOfInput(ctx context.Context, bound *allowed.Bound, input *tree.Node) error {
+	if r.arena != nil {
+		v, err := r.judge(ctx, input)
+		if err == nil && v.Outcome().Fails() {
+			r.Warn(fmt.Sprintf("the input tree may not arrive within the budget from %s; repairing it",
+				source.Count(v.Table.WrongStates, "cell")))
+		}
+		return err
+	}
+	wrong, _, err := bound.Check(ctx, allowed.Some, 0)
+	if wrong > 0 {
+		r.Warn(fmt.Sprintf("the input tree may play an action that the table does not allow in %s; repairing it",
+			source.Count(wrong, "state")))
+	}
+	return err
+}
+
 // addTest makes a column of the n-th test of the input, and reports whether it could.
-func (r *reduction) addTest(bound *allowed.Bound, test *tree.Test, n int) bool {
+func (r *reduction) addTest(bound *allowed.Bound, test *tree.Test, n, states int) bool {
 	branch, err := bound.Branch(test)
-	if err != nil || test.Kind == tree.MultiWay || n*r.states > mostTestCells {
+	if err != nil || test.Kind == tree.MultiWay || n*states > mostTestCells {
 		return false
 	}
-	bins := make([]int32, r.states)
+	bins := make([]int32, states)
 	for s := range bins {
 		if bins[s] = int32(branch(int32(s))); bins[s] < 0 {
 			return false // the test is undefined in this state

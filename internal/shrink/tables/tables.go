@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
+	"dtshrink/internal/shrink/orders"
 	"dtshrink/internal/shrink/partition"
 	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/tree"
@@ -23,8 +25,7 @@ import (
 
 // Options is the internal form of reduce.TableOptions.
 type Options struct {
-	Rule          allowed.Rule
-	Ignore        []string
+	verdict.Asked
 	Vars, Actions []string // the names for a tree that has no table
 	Resume        *tree.Node
 	Timeout       time.Duration
@@ -70,6 +71,11 @@ type reduction struct {
 	*task
 	given *tree.Node // the smallest correct tree from outside the search
 	saves portfolio.Pacer
+
+	// In a game, the rows change from sweep to sweep, and the lower bound comes from other ones.
+	arena      *orders.Arena
+	redraw     func(*partition.Tree, *rand.Rand) partition.Problem
+	leastNodes int
 }
 
 // Shrink is reduce.Table. Either the table or the input may be nil.
@@ -81,10 +87,13 @@ func Shrink(ctx context.Context, t *allowed.Handle, input *tree.Node, o Options)
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()
 	var err error
-	if t != nil {
-		err = r.fromTable(whole, t, input)
-	} else {
+	switch {
+	case t == nil:
 		err = r.fromTree(whole, input)
+	case r.Rule == allowed.Reach:
+		err = r.fromGame(whole, t, input)
+	default:
+		err = r.fromTable(whole, t, input)
 	}
 	var stopped error
 	if portfolio.Ended(err) && r.given != nil {
@@ -94,7 +103,11 @@ func Shrink(ctx context.Context, t *allowed.Handle, input *tree.Node, o Options)
 	}
 	result := &Result{Tree: r.given, States: r.states}
 	if r.Set != nil && stopped == nil {
-		searching, cancel := timer.Less(min(finishTime+time.Duration(r.states)*checkTime, timer.Left()/2)).Whole(ctx)
+		finishing := finishTime + time.Duration(r.states)*checkTime
+		if r.arena != nil {
+			finishing += time.Duration(len(t.Game().Pre)) * transitionTime
+		}
+		searching, cancel := timer.Less(min(finishing, timer.Left()/2)).Whole(ctx)
 		defer cancel()
 		if stopped = r.search(searching, input, result); stopped != nil && (!portfolio.Ended(stopped) || result.Tree == nil) {
 			return nil, stopped
@@ -110,10 +123,12 @@ func Shrink(ctx context.Context, t *allowed.Handle, input *tree.Node, o Options)
 	return result, nil
 }
 
-// Under a timeout, the search leaves finishTime + states·checkTime for checking and writing the result.
+// Under a timeout, the search leaves finishTime + states·checkTime + transitions·transitionTime for checking and
+// writing the result.
 const (
-	finishTime = 150 * time.Millisecond
-	checkTime  = 400 * time.Nanosecond
+	finishTime     = 150 * time.Millisecond
+	checkTime      = 400 * time.Nanosecond
+	transitionTime = 10 * time.Nanosecond
 )
 
 func (r *reduction) checkOptions(t *allowed.Handle, input *tree.Node) (err error) {
@@ -141,15 +156,28 @@ func (r *reduction) narrower() func(set []int32) ([]int32, error) {
 	return tabular.Preference(r.actions, r.Rule == allowed.GreatestNorm)
 }
 
-// search puts the best tree into the result, unless the given one is smaller.
-func (r *reduction) search(ctx context.Context, input *tree.Node, result *Result) error {
-	if r.Sets = r.sets; r.Rule == allowed.Exactly {
+// useSets gives the rows their labels, from the sets of allowed actions.
+func (r *reduction) useSets(sets [][]int32) {
+	r.sets, r.Sets = sets, sets
+	if r.Rule == allowed.Exactly {
 		r.Sets = nil
-		for i := range r.sets {
+		for i := range sets {
 			r.Sets = append(r.Sets, []int32{int32(i)})
 		}
 	}
-	o := partition.Options{Seed: r.Seed, Jobs: r.Jobs}
+}
+
+// asConflict words the error that some rows cannot be told apart. It returns any other as it is.
+func (r *reduction) asConflict(err error) error {
+	if conflict, ok := errors.AsType[*partition.Conflict](err); ok {
+		return fmt.Errorf("%w without testing %s: %s", ErrConflict, strings.Join(r.Ignore, ", "), r.conflict(conflict.Point))
+	}
+	return err
+}
+
+// search puts the best tree into the result, unless the given one is smaller.
+func (r *reduction) search(ctx context.Context, input *tree.Node, result *Result) error {
+	o := partition.Options{Seed: r.Seed, Jobs: r.Jobs, Redraw: r.redraw, LowerBound: r.leastNodes}
 	if r.Timeout > 0 {
 		o.Deadline, _ = ctx.Deadline()
 	}
@@ -160,9 +188,6 @@ func (r *reduction) search(ctx context.Context, input *tree.Node, result *Result
 	}
 	o.Improved = func(size int, get func() *partition.Tree) error { return r.improved(ctx, size, get) }
 	found, err := partition.Solve(ctx, r.Problem, o)
-	if conflict, ok := errors.AsType[*partition.Conflict](err); ok {
-		return fmt.Errorf("%w without testing %s: %s", ErrConflict, strings.Join(r.Ignore, ", "), r.conflict(conflict.Point))
-	}
 	// The bound counts tests with two answers, and one multi-way test may do the work of many.
 	isMultiWay := func(n *tree.Node) bool { return n.Test != nil && n.Test.Kind == tree.MultiWay }
 	if !slices.ContainsFunc(feature.Nodes(input), isMultiWay) {
@@ -173,7 +198,7 @@ func (r *reduction) search(ctx context.Context, input *tree.Node, result *Result
 			result.Tree = root
 		}
 	}
-	return err
+	return r.asConflict(err)
 }
 
 func (r *reduction) improved(ctx context.Context, size int, get func() *partition.Tree) error {
