@@ -95,7 +95,7 @@ func checkArgs(c *cli.Context) error {
 
 func inputPaths(c *cli.Context) []string {
 	return append(c.Args().Slice(), c.String("model"), c.String("table"), c.String("input"), c.String("props"),
-		c.String("scheduler"), c.String("config"))
+		c.String("scheduler"), c.String("config"), c.String("transitions"), c.String("target"))
 }
 
 // choose returns what a flag's value stands for. The first name is the default.

@@ -9,7 +9,6 @@ import (
 
 	"dtshrink/check"
 	"dtshrink/dtio"
-	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/present"
 	"dtshrink/reduce"
@@ -24,7 +23,8 @@ func checkCommand() *cli.Command {
 			"With no requirement flags, the tree is checked for what its file says it was made for.\n\n" +
 			"dtshrink check robot.prism small.json --const N=1000\n" +
 			"dtshrink check robot.prism edited.txt --prop 'P<=0.001 [ F \"crashed\" ]'",
-		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), goalFlags(), reportFlags(),
+		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), goalFlags(), gameFlags(),
+			reportFlags(),
 			[]cli.Flag{
 				budgetGroup.text("input", "", "measure losses from the tree or the scheduler in `FILE`"),
 				budgetGroup.text("baseline", "the input if there is one", "measure the budget from `VALUE`: optimum or input"),
@@ -108,17 +108,8 @@ func (r *run) treeAndOptions(path string) (c *dtio.Controller, o check.Options, 
 
 // checkTable is eval and check for a table. Only check asks for more than allowed actions, and may fail.
 func (r *run) checkTable() error {
-	goal, err := tableGoal(r.Context)
-	if err != nil {
-		return err
-	}
-	isCheck, rule := r.Command.Name == "check", allowed.Rule("")
-	if !isCheck {
-		rule = allowed.Some
-	} else if goal != reduce.KeepSets {
-		rule = allowed.Goals[goal]
-	}
-	_, s, err := r.judgeOnTable(r.Args().Get(1), rule)
+	isCheck := r.Command.Name == "check"
+	_, s, err := r.judgeOnTable(r.Args().Get(1), isCheck)
 	if err != nil {
 		return err
 	}
@@ -129,12 +120,16 @@ func (r *run) checkTable() error {
 	return r.answer(s, holds || !isCheck)
 }
 
-func (r *run) judgeOnTable(path string, rule allowed.Rule) (*dtio.Controller, *present.Summary, error) {
+func (r *run) judgeOnTable(path string, usesRecord bool) (*dtio.Controller, *present.Summary, error) {
+	o, err := r.tableOptions()
+	if err != nil {
+		return nil, nil, err
+	}
 	c, err := r.loadTable(path)
 	if err != nil {
 		return nil, nil, err
 	}
-	v, err := r.read.JudgeOnTable(r.bounded, c, rule)
+	v, err := r.read.JudgeOnTable(r.bounded, c, o, usesRecord)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}

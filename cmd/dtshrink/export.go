@@ -25,7 +25,7 @@ func exportCommand() *cli.Command {
 		ArgsUsage: "TREE",
 		UsageText: "dtshrink export TREE [flags]\n\ndtshrink export tree.json --max-depth 4 -o top.svg\n" +
 			"dtshrink export small.json --model robot.prism -o small.pdf -o closed.prism",
-		Flags: slices.Concat(outputFlags(), modelFlags(), nameFlags(), []cli.Flag{
+		Flags: slices.Concat(outputFlags(), modelFlags(), nameFlags(), gameFlags(), []cli.Flag{
 			modelGroup.text("model", "", "read the tree against the model in `FILE`, for visits, booleans and closed models"),
 			tableGroup.text("table", "", "read the tree against the table in `FILE`, for its columns, its types and its map"),
 			tableGroup.toggle("integers", "give a header integer variables, where there is no model or table to tell"),
@@ -38,13 +38,14 @@ func exportCommand() *cli.Command {
 
 func runExport(r *run) error {
 	t := &output.Tree{MaxDepth: r.Int("max-depth"), Integers: r.Bool("integers")}
+	tableOnly := append(namesOf(gameFlags()), "ignore")
 	switch {
 	case r.IsSet("max-depth") && t.MaxDepth < 1:
 		return usagef("--max-depth is %d, want 1 or more", t.MaxDepth)
 	case r.IsSet("model") && r.IsSet("table"):
 		return usagef("give --model or --table, not both")
-	case r.IsSet("ignore") && !r.IsSet("table"):
-		return usagef("--ignore needs --table")
+	case !r.IsSet("table") && slices.ContainsFunc(tableOnly, r.IsSet):
+		return r.refuse("needs --table", tableOnly...)
 	case r.IsSet("model"):
 		return r.exportWithModel(t)
 	}
@@ -57,7 +58,7 @@ func runExport(r *run) error {
 	if !r.IsSet("table") {
 		return r.exportAlone(t)
 	}
-	c, s, err := r.judgeOnTable(r.Args().First(), "")
+	c, s, err := r.judgeOnTable(r.Args().First(), true)
 	if err != nil {
 		return err
 	}

@@ -25,7 +25,7 @@ const (
 	searchGroup      group = "search:"
 	testsGroup       group = "what a tree may test:"
 	outputGroup      group = "output:"
-	engineGroup group = "with other engines, for experts:" // the help sorts the groups, and this one is to be last
+	engineGroup      group = "with other engines, for experts:" // the help sorts the groups, and this one is to be last
 )
 
 // The help shows byDefault as the default of a flag. Its value is then that of its type: "", 0 or false.
@@ -81,8 +81,9 @@ func budgetFlags() []cli.Flag {
 	return []cli.Flag{
 		budgetGroup.number("error", fmt.Sprint(requirement.DefaultShare),
 			"lose at most the share `E` of the gap between the optimum and random play"),
-		budgetGroup.number("abs-error", "unset", "lose at most `A`"),
-		budgetGroup.number("rel-error", "unset", "lose at most the share `E` of the optimum"),
+		budgetGroup.number("abs-error", "unset", "lose at most `A`; in a game, take at most so many more steps"),
+		budgetGroup.number("rel-error", "unset", "lose at most the share `E` of the optimum; in a game, "+
+			"take that share more steps (0.1, or inf)"),
 	}
 }
 
@@ -135,6 +136,14 @@ func goalFlags() []cli.Flag {
 		tableGroup.toggle("determinize", "give each leaf one of the allowed actions, and not all of them"),
 		tableGroup.text("prefer", "", "determinize among the actions of least or greatest norm: "+
 			"`WHICH` is minnorm or maxnorm"),
+	}
+}
+
+// gameFlags is for every command that takes a table.
+func gameFlags() []cli.Flag {
+	return []cli.Flag{
+		tableGroup.text("transitions", "", "play any input that is sure to arrive, under the SCOTS transitions in `FILE`"),
+		tableGroup.text("target", "", "the SCOTS set of cells in `FILE` that every run must reach"),
 	}
 }
 

@@ -31,10 +31,10 @@ func (r *run) firstFile() (kind fileKind, err error) {
 		kind = tableFile
 	case format.IsTree() && r.NArg() == 1 && r.Command.Name == "reduce":
 		kind = treeFile
-	case !r.IsSet("determinize") && !r.IsSet("prefer"):
+	case !slices.ContainsFunc(namesOf(goalFlags(), gameFlags()), r.IsSet):
 		return modelFile, nil
 	case format.IsModel():
-		return modelFile, usagef("--determinize and --prefer are for a table or a tree alone, not for a model")
+		return modelFile, r.refuse("is for a controller with no model", namesOf(goalFlags(), gameFlags())...)
 	default:
 		kind = tableFile // the reader of tables says what is wrong with the file
 	}
@@ -43,9 +43,16 @@ func (r *run) firstFile() (kind fileKind, err error) {
 	if out := r.targets.FirstThat(needsModel); out != "" {
 		return kind, usagef("-o %s %s", out, why)
 	}
-	return kind, r.refuse(why, append(namesOf(modelFlags(), budgetFlags(), requirementFlags()),
-		"baseline", "max-nodes", "strict", "front", "method", "solver", "tests", "scheduler", "show-names", "input",
-		"tree-only", "simulate", "confidence", "max-steps")...)
+	if kind == treeFile {
+		err = r.refuse("needs the table of the controller, and not only a tree", namesOf(gameFlags())...)
+	}
+	if !r.IsSet("transitions") && !r.IsSet("target") {
+		err = cmp.Or(err, r.refuse(why+"; a SCOTS controller also takes it with --transitions", "abs-error", "rel-error",
+			"front"))
+	}
+	return kind, cmp.Or(err, r.refuse(why, append(namesOf(modelFlags(), requirementFlags()),
+		"error", "baseline", "max-nodes", "strict", "method", "solver", "tests", "scheduler", "show-names", "input",
+		"tree-only", "simulate", "confidence", "max-steps")...))
 }
 
 // modelPath returns the path of the model or the table, or else that of the tree.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"slices"
@@ -115,15 +116,21 @@ func timeout(c *cli.Context) (time.Duration, error) {
 	return d, nil
 }
 
-// tableGoal reads what the flags ask of a leaf. With none, that is all the allowed actions.
-func tableGoal(c *cli.Context) (reduce.Goal, error) {
-	if c.IsSet("prefer") {
-		return choose(c, "prefer", []string{"minnorm", "maxnorm"}, reduce.MinNorm, reduce.MaxNorm)
+// tableOptions reads the flags that say what a tree with no model must do.
+func (r *run) tableOptions() (o reduce.TableOptions, err error) {
+	o = reduce.TableOptions{Ignore: r.read.Ignore, Names: r.read.Names, Seed: r.Uint64("seed"), Jobs: r.Int("jobs"),
+		Front: r.IsSet("front"), Warn: r.warn}
+	if r.IsSet("transitions") != r.IsSet("target") {
+		return o, usagef("a game needs both --transitions and --target")
 	}
-	if c.Bool("determinize") {
-		return reduce.Determinize, nil
+	if r.IsSet("prefer") {
+		o.Goal, err = choose(r.Context, "prefer", []string{"minnorm", "maxnorm"}, reduce.MinNorm, reduce.MaxNorm)
+	} else if r.Bool("determinize") {
+		o.Goal = reduce.Determinize
 	}
-	return reduce.KeepSets, nil
+	b, errBudget := budget(r.Context)
+	o.Budget = b
+	return o, cmp.Or(err, errBudget)
 }
 
 func solver(c *cli.Context) (synth.Solver, error) {
@@ -133,7 +140,7 @@ func solver(c *cli.Context) (synth.Solver, error) {
 // checkNumbers refuses the numeric flags that are out of range.
 func checkNumbers(c *cli.Context) error {
 	for _, flag := range []string{"error", "abs-error", "rel-error", "keep-error"} {
-		if x := c.Float64(flag); c.IsSet(flag) && (!(x >= 0) || math.IsInf(x, 0)) {
+		if x := c.Float64(flag); c.IsSet(flag) && (!(x >= 0) || math.IsInf(x, 0) && !c.IsSet("transitions")) {
 			return usagef("--%s is %v, want a finite number from 0", flag, x)
 		}
 	}

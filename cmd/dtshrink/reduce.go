@@ -30,7 +30,7 @@ func reduceCommand() *cli.Command {
 			"dtshrink reduce robot.prism tree.json --error 0.01 -o small.json -o small.dot\n" +
 			"dtshrink reduce controller.scs --determinize -o small.c",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), searchFlags(), outputFlags(),
-			goalFlags(), []cli.Flag{
+			goalFlags(), gameFlags(), []cli.Flag{
 				budgetGroup.text("baseline", "optimum", "measure the loss from `VALUE`: optimum or input"),
 				budgetGroup.integer("max-nodes", "unset", "instead of a budget, find the best value within `N` nodes"),
 				budgetGroup.toggle("strict", "never rely on the random fallback"),
@@ -122,11 +122,13 @@ func runReduce(r *run) error {
 	return r.deliver(t, present.Reduction(result, r.times(toBest)), front...)
 }
 
-func (r *run) reduceWithoutModel(kind fileKind) (err error) {
-	o := reduce.TableOptions{Ignore: r.read.Ignore, Names: r.read.Names, Seed: r.Uint64("seed"), Jobs: r.Int("jobs"),
-		Warn: r.warn}
+func (r *run) reduceWithoutModel(kind fileKind) error {
+	o, err := r.tableOptions()
+	if err == nil && o.Front {
+		err = r.targets.PrepareFront(r.String("front"))
+	}
 	var input *dtio.Controller
-	switch o.Goal, err = tableGoal(r.Context); {
+	switch {
 	case err != nil:
 	case kind == tableFile:
 		input, err = r.loadTable(r.Args().Get(1))
@@ -138,7 +140,10 @@ func (r *run) reduceWithoutModel(kind fileKind) (err error) {
 	if err != nil {
 		return err
 	}
-	job := check.RecordOfTable(o)
+	job, err := check.RecordFor(r.read.Table, o)
+	if err != nil {
+		return usagef("%w", err)
+	}
 	earlier, err := r.resume(job, nil)
 	if err != nil {
 		return err
@@ -154,8 +159,12 @@ func (r *run) reduceWithoutModel(kind fileKind) (err error) {
 	if err != nil {
 		return err
 	}
+	front, err := files.TableFront(r.String("front"), result, r.read.Table, o)
+	if err != nil {
+		return err
+	}
 	t := &output.Tree{Table: r.read.Table, Before: input.Tree, Vars: o.Names.Vars, Job: &job}
-	return r.deliver(t, present.TableReduction(result, r.times(toBest)))
+	return r.deliver(t, present.TableReduction(result, r.times(toBest)), front...)
 }
 
 // resume returns what the checkpoint holds, which may be nothing.

@@ -60,7 +60,8 @@ func action(do func(*run) error) cli.ActionFunc {
 		defer r.reading.Do(func() {})
 		r.read = files.Reader{Config: c.String("config"), Scheduler: c.String("scheduler"), Warn: r.warnAll,
 			Vars: commaList(c.String("vars")), Actions: commaList(c.String("actions")),
-			Outputs: commaList(c.String("outputs")), Ignore: items(c, "ignore")}
+			Outputs: commaList(c.String("outputs")), Ignore: items(c, "ignore"),
+			Transitions: c.String("transitions"), Target: c.String("target")}
 		if err := r.read.ReadNames(r.bounded); err != nil {
 			return r.failed(err)
 		}

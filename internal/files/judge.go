@@ -1,14 +1,15 @@
 package files
 
 import (
-	"cmp"
 	"context"
 
 	"dtshrink/check"
 	"dtshrink/dtio"
 	"dtshrink/internal/certify/allowed"
+	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/mdp"
+	"dtshrink/reduce"
 	"dtshrink/tree"
 )
 
@@ -29,22 +30,30 @@ func (in *Loaded) Evaluate(ctx context.Context, o check.Options) (_ *verdict.Ver
 	return v, nil
 }
 
-// JudgeOnTable checks a tree, if there is one, on the table that was read. With no rule, it takes that of the tree's
-// record. Failing that too, the tree need only play allowed actions.
-func (r *Reader) JudgeOnTable(ctx context.Context, c *dtio.Controller, rule allowed.Rule) (*verdict.Verdict, error) {
+// JudgeOnTable checks a tree, if there is one, on the table that was read. If the options ask for nothing, it may take
+// what the tree's record does. Failing that, the tree need only play allowed actions or, in a game, arrive.
+func (r *Reader) JudgeOnTable(ctx context.Context, c *dtio.Controller, o reduce.TableOptions, usesRecord bool) (
+	*verdict.Verdict, error,
+) {
 	t := (*allowed.Handle)(r.Table)
 	if c.Tree == nil {
-		return &verdict.Verdict{Table: &verdict.Table{Rows: t.Table()}}, nil
+		return verdict.WithoutTree(t), nil
 	}
-	if rule == "" && c.Job != nil && c.Job.Property == verdict.TableProperty {
-		recorded, err := verdict.In(c.Job).Read(c.Job.Property, c.Job.Budget)
-		if err != nil {
-			return nil, err
+	budget := requirement.BudgetHandle(o.Budget).Budget()
+	asked, err := verdict.AskedWithoutModel(t, int(o.Goal), budget, r.Ignore)
+	if err != nil {
+		return nil, UsageError{err}
+	}
+	if budget == (requirement.Budget{}) && (o.Goal == reduce.KeepSets || t.Game() != nil) {
+		asked = verdict.LeastAsked(t)
+		if usesRecord && c.Job != nil {
+			if asked, err = verdict.In(c.Job).OnTable(t, c.Job.Property, c.Job.Budget); err != nil {
+				return nil, err
+			}
 		}
-		rule = recorded.Rule
 	}
 	if err := t.RefuseTestsOf(c.Tree, r.Ignore); err != nil {
 		return nil, err
 	}
-	return verdict.OfTable(ctx, t, c.Tree, verdict.AskedOfTable(cmp.Or(rule, allowed.Some), r.Ignore))
+	return verdict.OfTable(ctx, t, c.Tree, asked)
 }

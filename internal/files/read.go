@@ -18,9 +18,10 @@ type Reader struct {
 	// Config and Scheduler are the files that dtControl was given. Vars and Actions go before what the config says.
 	Config, Scheduler string
 	Vars, Actions     []string
-	// Outputs and Ignore are as in table.ReadOptions.
-	Outputs, Ignore []string
-	Warn            func(messages ...string)
+	// These are as in table.ReadOptions.
+	Outputs, Ignore     []string
+	Transitions, Target string
+	Warn                func(messages ...string)
 
 	// Names is set by ReadNames, and Table by ReadTable.
 	Names mdp.Names
@@ -55,7 +56,8 @@ func (r *Reader) ReadNames(ctx context.Context) (err error) {
 
 // ReadTable reads the table that takes the place of a model.
 func (r *Reader) ReadTable(ctx context.Context, path string) (err error) {
-	r.Table, err = table.Read(ctx, path, table.ReadOptions{Outputs: r.Outputs, Ignore: r.Ignore, Names: r.Names})
+	r.Table, err = table.Read(ctx, path, table.ReadOptions{Outputs: r.Outputs, Ignore: r.Ignore, Names: r.Names,
+		Transitions: r.Transitions, Target: r.Target})
 	if err == nil {
 		r.Warn(r.Table.Warnings()...)
 	}

@@ -19,6 +19,7 @@ import (
 	"dtshrink/mdp"
 	"dtshrink/output"
 	"dtshrink/reduce"
+	"dtshrink/table"
 	"dtshrink/tree"
 )
 
@@ -109,4 +110,29 @@ func Front(folder string, result *reduce.Result, m *mdp.Model, asked check.Optio
 	}
 	table := output.FrontCSV(result, verdict.In(result).Model.Solved.Optimum.Value)
 	return append(all, atomicfile.File{Path: filepath.Join(folder, FrontTable), Content: table}), nil
+}
+
+// TableFront is Front for a result with no model. It returns nothing if the result has no front.
+func TableFront(folder string, result *reduce.TableResult, t *table.Table, o reduce.TableOptions) (
+	all []atomicfile.File, _ error,
+) {
+	front := verdict.In(result).Front
+	if front == nil {
+		return nil, nil
+	}
+	for _, v := range front {
+		o.Budget = reduce.Budget(v.Asked.Budget.Handle())
+		job, errJob := check.RecordFor(t, o)
+		file, err := withRecord(filepath.Join(folder, output.FrontName(reduce.Point{Tree: v.Tree})), v.Tree, job)
+		if err := cmp.Or(errJob, err); err != nil {
+			return nil, err
+		}
+		all = append(all, file)
+	}
+	table := "nodes,depth,budget,steps,worst_ratio,file\n"
+	for i, v := range front {
+		table += fmt.Sprintf("%d,%d,%s,%v,%s,%s\n", v.Tree.Size(), v.Tree.Depth(), source.Figure(v.Asked.Budget.Loss).Exact(),
+			v.Table.Game.Most, source.Figure(v.Table.Game.WorstRatio).Exact(), filepath.Base(all[i].Path))
+	}
+	return append(all, atomicfile.File{Path: filepath.Join(folder, FrontTable), Content: []byte(table)}), nil
 }

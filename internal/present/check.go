@@ -107,6 +107,13 @@ func OnTable(v *verdict.Verdict) *Summary {
 		s.say("wrong", "%s", example)
 	}
 	s.addSize()
+	if g := v.Table.Game; g != nil && g.Run != nil {
+		s.addLosingRun(g)
+		return s.conclude("it does not hold that %s: the tree fails from %d of %s", s.Checks[0].What, g.Missed,
+			count(*s.States, "cell"))
+	} else if g != nil {
+		return s.conclude("it is proved that %s", s.Checks[0].What)
+	}
 	good, bad := "has "+rules[v.Asked.Rule], "does not have "+rules[v.Asked.Rule]
 	if v.Asked.Rule == allowed.Some {
 		good, bad = "plays only allowed actions", "may play an action that is not allowed"

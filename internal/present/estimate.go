@@ -35,7 +35,7 @@ func Simulation(estimates []check.Estimate, root *tree.Node, took time.Duration)
 	for _, e := range estimates {
 		s.addEstimate(e, main)
 	}
-	s.Estimate = &s.Estimates[0].Estimate
+	s.Estimate, s.MostSteps = &s.Estimates[0].Estimate, new(number(main.Steps))
 	s.addSize()
 	return s.conclude("an estimate, not a proof: the value is about %.6g, and %s", main.Mean, intervalInWords(main))
 }

@@ -77,22 +77,32 @@ func (s *Summary) addRun(run *check.Run) *Explanation {
 }
 
 func (s *Summary) addSteps(steps []check.Step) (all []step) {
-	left := len(steps) - 2*shownSteps
-	for i, own := range steps {
+	for _, own := range steps {
 		all = append(all, step(own))
+	}
+	s.sayShortened(len(steps), func(i int) string {
+		own := steps[i]
 		why := "leaf: " + own.Leaf
 		if own.Leaf == "" {
 			why = "the only choice"
 		} else if own.AtRandom {
 			why = "at random; " + why
 		}
+		return fmt.Sprintf("%s  %s (%s)  %.6g", own.State, own.Action, why, own.Probability)
+	})
+	return all
+}
+
+// sayShortened gives a line to each step of a run, but for the middle of a long one.
+func (s *Summary) sayShortened(steps int, line func(i int) string) {
+	left := steps - 2*shownSteps
+	for i := range steps {
 		if left < 2 || i < shownSteps || i >= shownSteps+left {
-			s.say("", "%s  %s (%s)  %.6g", own.State, own.Action, why, own.Probability)
+			s.say("", "%s", line(i))
 		} else if i == shownSteps {
 			s.say("", "... %d more steps, which --json lists ...", left)
 		}
 	}
-	return all
 }
 
 func (s *Summary) addLosses(q check.Requirement) *Explanation {

@@ -64,5 +64,7 @@ var flagNames = []string{
 	"synth.Native", "--solver native",
 	"table.ReadOptions.Ignore", "--ignore",
 	"table.ReadOptions.Outputs", "--outputs",
+	"table.ReadOptions.Target", "--target",
+	"table.ReadOptions.Transitions", "--transitions",
 	"viz.Options.MaxDepth", "export --max-depth",
 }

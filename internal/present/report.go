@@ -32,6 +32,8 @@ func AddVerdict(report *viz.Report, v *verdict.Verdict, reduction *reduce.Result
 		r.addResult()
 		r.addWorse()
 		r.addProof()
+	case v.Table != nil && v.Table.Game != nil:
+		r.addGame(v.Table.Game)
 	case v.Table != nil:
 		r.addTable()
 	}
@@ -93,6 +95,16 @@ func (r reporter) addHeadline() {
 		v.Headline += " Something that was not asked for got worse."
 	}
 	r.report.Verdict = v
+}
+
+func (r reporter) addGame(g *verdict.Game) {
+	say(r.report, "What was asked", "The controller lists %s of a grid. Whatever the disturbance does, "+
+		"it must hold that %s.",
+		count(len(g.Listed), "cell"), arrival(r.Asked))
+	say(r.report, "The steps", "%s", Sentence(steps(g)))
+	if g.Run != nil {
+		say(r.report, "For example", "%s", Sentence(losing(g)))
+	}
 }
 
 func (r reporter) addTable() {

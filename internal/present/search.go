@@ -3,6 +3,7 @@ package present
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -70,12 +71,20 @@ func shrunk(v *verdict.Verdict) string {
 func TableReduction(result *reduce.TableResult, times Times) *Summary {
 	v := verdict.In(result)
 	s := begin(v)
-	s.States, s.LowerBound = &result.States, v.Fewest
+	s.States, s.LowerBound = &result.States, &result.LowerBound
 	if v.Input != nil {
 		s.InputNodes, s.InputDepth = new(v.Input.Size()), new(v.Input.Depth())
 	}
 	s.addSize()
 	s.addStatus(result.Status, times, fewest(v))
+	if v.Table.Game != nil {
+		return s.conclude("a tree of %s under which it is proved that %s", shrunk(v), s.Checks[0].What)
+	}
+	if rows := v.Table.Rows; rows != nil && rows.Grid() != nil &&
+		!slices.ContainsFunc(rows.Sets, func(set []int32) bool { return len(set) > 1 }) {
+		s.say("hint", "each cell has one input; if this controller is to reach a target, "+
+			"--transitions and --target allow a far smaller tree")
+	}
 	return s.conclude("a tree of %s that is checked to have %s", shrunk(v), s.Checks[0].What)
 }
 

@@ -28,8 +28,11 @@ type Summary struct {
 	*Value
 	*Estimate
 	*Comparison
-	Nodes *int `json:"nodes,omitempty"`
-	Depth *int `json:"depth,omitempty"`
+	*Arrival
+	// MostSteps is the worst case of a game. It hides the field of Estimate, so a simulation sets it too.
+	MostSteps *number `json:"steps,omitempty"`
+	Nodes     *int    `json:"nodes,omitempty"`
+	Depth     *int    `json:"depth,omitempty"`
 
 	InputNodes    *int     `json:"input_nodes,omitempty"`
 	InputDepth    *int     `json:"input_depth,omitempty"`
@@ -86,6 +89,9 @@ func begin(v *verdict.Verdict) *Summary {
 	switch {
 	case v.Model != nil:
 		s.addModel()
+	case v.Table != nil && v.Table.Game != nil:
+		s.States = new(v.Table.Rows.States())
+		s.addGame(v.Table.Game)
 	case v.Table != nil && v.Table.Rows != nil:
 		rows := v.Table.Rows
 		s.States = new(rows.States())

@@ -37,6 +37,9 @@ func what(v *verdict.Verdict, c verdict.Check) string {
 	case verdict.Strict:
 		return "no choice left to chance"
 	case verdict.Allowed:
+		if v.Asked.Rule == allowed.Reach {
+			return arrival(v.Asked)
+		}
 		return rules[v.Asked.Rule] + " " + everywhere(v.Table)
 	case verdict.Size:
 		var limits []string
@@ -60,6 +63,7 @@ var labels = map[verdict.State]string{
 var caveatLabels = map[verdict.Caveat]string{
 	verdict.Fallback: "fallback", verdict.Counter: "counter", verdict.Unlisted: "unlisted",
 	verdict.OneAction: "one action", verdict.ReadsCentres: "cells", verdict.AtCentres: "cells",
+	verdict.Abstraction: "plant",
 }
 
 func caveat(v *verdict.Verdict, c verdict.Caveat) string {
@@ -73,6 +77,8 @@ func caveat(v *verdict.Verdict, c verdict.Caveat) string {
 		return fmt.Sprintf("the tree tests %s, so the device must count %s", counter.Name, counter.Describe())
 	case verdict.Unlisted:
 		return "a state that the table does not list may get any action"
+	case verdict.Abstraction:
+		return "the proof holds for the plant if the transitions have all its moves, and an obstacle has none"
 	case verdict.OneAction:
 		return "one action keeps what holds for every allowed choice, such as safety, but may lose progress"
 	case verdict.ReadsCentres:
