@@ -146,3 +146,19 @@ func TestScatteredStatesArePointsAtTheirPlaces(t *testing.T) {
 	b.click(`cell(49.5, 49.5)`)
 	b.expect(`[shapes(".cells path"), text("#state"), ...clipped()]`, "203|Pinned: x=500, y=0.5Let go")
 }
+
+func TestAGameCanBeColouredByItsSteps(t *testing.T) {
+	t.Parallel()
+	// Input 0 goes left. Input 1 takes cell 1 to the right, so this tree never arrives but from cell 3, which jumps.
+	g := &Game{Cells: []tree.Axis{{Width: 1, Cells: 4}}, Inputs: []tree.Axis{{Width: 1, Cells: 2}},
+		Post: [][][]int{{nil, nil}, {{0}, {2}}, {{1}, nil}, {{0}, nil}}, Target: []int{0}}
+	own := output.Tree{Root: tree.Split("x_0", 1.5, tree.Leaf("1"), tree.Leaf("0")), Table: g.Table(t, g.Won())}
+	var page strings.Builder
+	Must(0, own.Write(t.Context(), &page, ".html"))(t)
+	b := open(t, "game.html", page.String(), 1100)
+	b.expect(`pick("colour by", "steps"); [...[0, 1, 2].map(x => keyed(colourAt(cell(x, 0).point))), shapes(".wrong"),
+		...unkeyed(), new Set(all(".outline .leaf").map(e => e.style.background)).size].flat()`, "infinite|infinite|1|2|1")
+	b.click(`cell(1, 0)`)
+	b.expect(`all(".path").map(e => e.textContent.match(/target: (\w+)/)[1])`, "2|infinite")
+	b.expect(`pick("colour by", "action"); new Set(all(".outline .leaf").map(e => e.style.background)).size`, "2")
+}
