@@ -27,6 +27,7 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("MODEL", mdptest.Root("examples/courier/courier.prism"))
 			env.Setenv("TREE", mdptest.Root("examples/courier/tree.json"))
+			env.Setenv("LIFT", mdptest.Root("examples/lift"))
 			env.Setenv("DATA", mdptest.Root("testdata/courier"))
 			env.Setenv("RELEASED", mdptest.Root("testdata/released"))
 			env.Setenv("UMB", mdptest.Root("internal/format/explicit/testdata/umb/courier.storm-default.umb"))

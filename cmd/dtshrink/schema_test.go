@@ -52,7 +52,10 @@ func closed(schema any) {
 	}
 }
 
-const courier = "courier/courier.prism courier/tree.json"
+const (
+	courier = "courier/courier.prism courier/tree.json"
+	lift    = " --transitions lift/tf.scs.gz --target lift/target.scs"
+)
 
 func TestTheSchemaDescribesTheJSONOfEveryCommand(t *testing.T) {
 	document := Must(jsonschema.UnmarshalJSON(bytes.NewReader(Must(os.ReadFile(Root("docs/summary.schema.json")))(t))))(t)
@@ -80,6 +83,7 @@ func TestTheSchemaDescribesTheJSONOfEveryCommand(t *testing.T) {
 		"check courier/courier.prism r.json", "check t.csv a.txt", "check m.prism a.txt --prop 'P>=1 [F x=2]'",
 		"check m.prism b.txt --prop 'R<=1 [F x>0]'", "check m.prism b.txt --prop 'R<=1 [F x=2]' --max-states 3",
 		"check courier/courier.prism north.txt --error 0.1",
+		"reduce lift/lift.scs" + lift + " --rel-error inf --timeout 0.3", "check lift/lift.scs 0.txt" + lift,
 		"diff a.txt b.txt", "diff a.txt b.txt --model m.prism --prop 'Rmin=? [F x=2]'",
 		"export a.txt", "export a.txt --table t.csv", "export r.json --model courier/courier.prism", "export --no-flag",
 	} {
@@ -110,11 +114,11 @@ func TestTheJSONHasTheTreeTheWarningsAndTheSettings(t *testing.T) {
 		Tree, Settings json.RawMessage
 		Warnings       []string
 	}
-	printed, _ := runIn(t, folder, "reduce m.prism --prop 'Rmin=? [F x=2]' --rel-error 9 --timeout 1m --jobs 3 -q -o "+
+	printed, _ := runIn(t, folder, "reduce m.prism --prop 'Rmin=? [F x=2]' --abs-error 9 --timeout 1m --jobs 3 -q -o "+
 		"r.json --json")
 	Must(0, json.Unmarshal(printed, &got))(t)
 	Must(0, json.Compact(&file, Must(os.ReadFile(filepath.Join(folder, "r.json")))(t)))(t)
-	const settings = `{"budget":{"kind":"relative","loss":9},"timeout":60,"jobs":3}`
+	const settings = `{"budget":{"kind":"absolute","loss":9},"timeout":60,"jobs":3}`
 	if !bytes.Equal(got.Tree, file.Bytes()) || string(got.Settings) != settings ||
 		!strings.Contains(strings.Join(got.Warnings, ""), "random play meets it") {
 		t.Errorf("got %s", printed)
