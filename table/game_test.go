@@ -1,6 +1,7 @@
 package table_test
 
 import (
+	"path/filepath"
 	"runtime"
 	"strings"
 	"testing"
@@ -8,6 +9,7 @@ import (
 	"dtshrink/check"
 	. "dtshrink/internal/mdptest"
 	"dtshrink/reduce"
+	"dtshrink/table"
 	"dtshrink/tree"
 )
 
@@ -94,4 +96,15 @@ func FuzzGame(f *testing.F) {
 			t.Error("the result loses")
 		}
 	})
+}
+
+func BenchmarkReadGame(b *testing.B) {
+	lift := Lift(6)
+	controller, transitions, target := lift.Texts(lift.Won())
+	b.SetBytes(int64(len(transitions)))
+	path := Write(b, "c.scs", controller, "tf.scs", transitions, "target.scs", target)
+	beside := func(name string) string { return filepath.Join(filepath.Dir(path), name) }
+	for b.Loop() {
+		Must(table.Read(b.Context(), path, table.ReadOptions{Transitions: beside("tf.scs"), Target: beside("target.scs")}))(b)
+	}
 }

@@ -34,7 +34,7 @@ const goCommand = `go() {
 
 func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 	for page, needs := range map[string]string{"README.md": "sh", "docs/tutorial.md": "cc", "docs/tables.md": "sh",
-		"docs/checking.md": "sh"} {
+		"docs/checking.md": "sh", "docs/games.md": "sh"} {
 		t.Run(page, func(t *testing.T) {
 			mdptest.Require(t, needs)
 			folder := t.TempDir()
@@ -49,7 +49,7 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 					if err := os.WriteFile(filepath.Join(folder, file), []byte(text), 0o666); err != nil {
 						t.Fatal(err)
 					}
-				case language == "python", language == "yaml": // neither numpy nor a CI service is at hand
+				case language == "python", language == "yaml", language == "cpp": // numpy, CI and SCOTS are not at hand
 				case language == "sh":
 					printed = runShell(t, folder, text)
 				default:

@@ -134,6 +134,13 @@ type Table struct {
 	Sets  [][]int32
 }
 
+// Problem returns a table as the search takes it.
+func (a *Arena) Problem(t Table) partition.Problem {
+	p := a.Points.Select(t.Cells)
+	p.Set, p.Sets = t.Set, t.Sets
+	return p
+}
+
 // allowing returns the table of some cells, in which each has the inputs whose successors all rank below its own bound.
 func (a *Arena) allowing(cells, ranks, bounds []int32) Table {
 	highest := make([]int32, len(a.firstSuccessor)-1)

@@ -37,6 +37,16 @@ func (p *Problem) Sides(c Cut, rows []int32) (yes, no []int32) {
 	return rows[:n], rows[n:]
 }
 
+// Select returns the problem that has only some of the rows, which are points. It has no labels yet.
+func (p *Problem) Select(rows []int32) Problem {
+	some := Problem{Relaxed: p.Relaxed}
+	for _, bins := range p.Low {
+		some.Low = append(some.Low, tabular.Gather(bins, rows))
+	}
+	some.High = some.Low
+	return some
+}
+
 // space is a problem in the form that is searched: with neighbouring rows merged, and no bin that equals the next.
 type space struct {
 	Problem

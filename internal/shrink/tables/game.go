@@ -26,6 +26,7 @@ func (r *reduction) fromGame(ctx context.Context, t *allowed.Handle, input *tree
 		return err
 	}
 	r.actions = tabular.Gather(g.Grid.Actions, g.Actions)
+	r.arena.Points.Relaxed = r.Relaxed
 	for _, bins := range r.Low {
 		r.arena.Points.Low = append(r.arena.Points.Low, tabular.Gather(bins, r.arena.Cells))
 	}
@@ -35,25 +36,18 @@ func (r *reduction) fromGame(ctx context.Context, t *allowed.Handle, input *tree
 		return nil
 	}
 	r.conflict = func(point []int32) string { return r.describeCells(g, necessary, point) }
-	if r.Problem = r.problemOf(necessary); r.arena.IsRigid() {
+	if r.Problem = r.arena.Problem(necessary); r.arena.IsRigid() {
 		return nil
 	}
 	if r.leastNodes, err = partition.LowerBound(ctx, r.Problem, r.Jobs); err != nil {
 		return r.asConflict(err)
 	}
 	first, err := r.firstTable(ctx)
-	r.Problem = r.problemOf(first)
-	r.redraw = func(t *partition.Tree, rng *rand.Rand) partition.Problem { return r.problemOf(r.arena.Draw(t, rng)) }
-	return err
-}
-
-func (r *reduction) problemOf(t orders.Table) partition.Problem {
-	p := partition.Problem{Set: t.Set, Sets: t.Sets, Relaxed: r.Relaxed}
-	for _, bins := range r.arena.Points.Low {
-		p.Low = append(p.Low, tabular.Gather(bins, t.Cells))
+	r.Problem = r.arena.Problem(first)
+	r.redraw = func(t *partition.Tree, rng *rand.Rand) partition.Problem {
+		return r.arena.Problem(r.arena.Draw(t, rng))
 	}
-	p.High = p.Low
-	return p
+	return err
 }
 
 // firstTable returns a table that has a tree: one for the tree to go on from if that wins, and otherwise the fastest.
