@@ -47,12 +47,12 @@ func runCheck(r *run) error {
 	if err != nil {
 		return err
 	}
-	o, isRecorded, err := o.WithRecord(r.bounded, r.modelPath(), c.Job)
+	o, isRecorded, err := o.WithRecord(r.bounded, r.read.Model, c.Job)
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.Args().Get(1), err)
 	}
 	o.Explain = true
-	result, err := check.Tree(r.bounded, r.modelPath(), c.Tree, o)
+	result, err := check.Tree(r.bounded, r.read.Model, c.Tree, o)
 	if err != nil {
 		return err
 	}
@@ -67,7 +67,7 @@ func runCheck(r *run) error {
 	if !isRecorded {
 		c.Job = nil
 	}
-	r.meanings = &result.Meanings
+	r.read.Meanings = &result.Meanings
 	return r.answer(present.Check(result, c.Job), result.Holds)
 }
 
@@ -100,7 +100,7 @@ func (r *run) treeAndOptions(path string) (c *dtio.Controller, o check.Options, 
 	if o, err = r.checkOptions(); err != nil {
 		return nil, o, err
 	}
-	if c, err = r.readTree(path); err == nil && r.String("input") != "" {
+	if c, err = r.read.TreeOfModel(r.bounded, path); err == nil && r.String("input") != "" {
 		o.Input, err = r.read.Controller(r.bounded, r.String("input"))
 	}
 	return c, o, err
@@ -125,7 +125,7 @@ func (r *run) judgeOnTable(path string, usesRecord bool) (*dtio.Controller, *pre
 	if err != nil {
 		return nil, nil, err
 	}
-	c, err := r.loadTable(path)
+	c, err := r.read.ReadTable(r.bounded, path)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -75,19 +75,19 @@ func (r *run) checkLargeModelFlags() (err error) {
 
 // evalLarge builds only the states that the tree reaches, or none.
 func (r *run) evalLarge(o check.Options) error {
-	c, err := r.readTree(r.Args().Get(1))
+	c, err := r.read.TreeOfModel(r.bounded, r.Args().Get(1))
 	if err != nil {
 		return err
 	}
 	if o.TreeOnly {
-		result, err := check.Tree(r.bounded, r.modelPath(), c.Tree, o)
+		result, err := check.Tree(r.bounded, r.read.Model, c.Tree, o)
 		if err != nil {
 			return err
 		}
-		r.meanings = &result.Meanings
+		r.read.Meanings = &result.Meanings
 		return r.answer(present.Evaluation(verdict.In(result)), true)
 	}
-	estimates, err := check.Simulate(r.bounded, r.modelPath(), c.Tree, check.Simulation{
+	estimates, err := check.Simulate(r.bounded, r.read.Model, c.Tree, check.Simulation{
 		Model: o.Model, Names: o.Names, Runs: r.Int("simulate"), Confidence: r.Float64("confidence"),
 		MaxSteps: r.Int("max-steps"), Seed: r.Uint64("seed"), Jobs: r.Int("jobs"),
 		Progress: func(runs int) { r.meter.phase(fmt.Sprintf("simulating, %d of %d runs", runs, r.Int("simulate"))) },

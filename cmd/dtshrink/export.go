@@ -1,18 +1,10 @@
 package main
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 
-	"dtshrink/check"
-	"dtshrink/dtio"
-	"dtshrink/internal/certify/problem"
-	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/files"
-	"dtshrink/internal/model"
 	"dtshrink/internal/present"
-	"dtshrink/mdp"
 	"dtshrink/output"
 
 	"github.com/urfave/cli/v2"
@@ -78,7 +70,7 @@ func (r *run) exportAlone(t *output.Tree) error {
 	if err := r.refuse("needs --model", useless...); err != nil {
 		return err
 	}
-	c, err := r.readTree(r.Args().First())
+	c, err := r.read.TreeOfModel(r.bounded, r.Args().First())
 	if err != nil {
 		return err
 	}
@@ -91,53 +83,14 @@ func (r *run) exportWithModel(t *output.Tree) error {
 	if err != nil {
 		return err
 	}
-	var in *files.Loaded
-	var v *verdict.Verdict
-	load := func(o check.Options) (err error) {
-		if in, err = r.loadOrClose(c, o); in != nil {
-			v, err = in.Evaluate(r.bounded, o)
-		}
+	in, v, err := r.read.ForExport(r.bounded, files.Export{Path: r.Args().First(), Controller: c, Options: o,
+		NeedsNames: r.Bool("show-names"), NeedsValues: r.Bool("json")})
+	if err != nil {
 		return err
-	}
-	recorded, _, unfit := o.WithRecord(r.bounded, r.modelPath(), c.Job)
-	if unfit == nil {
-		unfit = load(recorded)
-	}
-	// The tree may have been made for another model, or for one that was edited since.
-	if unfit != nil {
-		if c.Job == nil || r.bounded.Err() != nil || model.IsTooLarge(unfit) || !files.CanReadAgain(r.modelPath(), o.Model) {
-			return unfit
-		}
-		if err := load(o); err != nil {
-			return err
-		}
-		r.warn(fmt.Sprintf("the record of the tree does not fit this model, and is not used: %v", unfit))
 	}
 	if in == nil {
 		return r.answer(present.Export(c.Tree, "no state was built to close the model; eval tells its value"), true)
 	}
 	t.Job, t.Model, t.Input = c.Job, in.Model, in.Policy
 	return r.deliver(t, present.Evaluation(v))
-}
-
-// loadOrClose loads the model. If all outputs are closed models that need no state, it writes those instead, and
-// returns nil. The values in --json need the model all the same, as long as that fits.
-func (r *run) loadOrClose(c *dtio.Controller, o check.Options) (*files.Loaded, error) {
-	onlyCloses := r.IsSet("output") && files.CanReadAgain(r.modelPath(), o.Model) && !r.Bool("show-names") &&
-		r.targets.FirstThat(func(ext string) bool { return ext != ".prism" }) == ""
-	if onlyCloses && r.Bool("json") {
-		if in, err := r.loadModel(o.Model, r.Args().First(), c); !model.IsTooLarge(err) {
-			return in, err
-		}
-	}
-	if onlyCloses {
-		switch text, warnings, err := mdp.ClosePRISM(r.bounded, r.modelPath(), c.Tree, o.Names, o.Model); {
-		case err == nil:
-			r.warnAll(warnings...)
-			return nil, r.targets.WriteAll([]byte(text))
-		case !errors.Is(err, mdp.ErrNeedsWhole) && !errors.Is(err, problem.ErrNotPRISM):
-			return nil, fmt.Errorf("closing the model with %s: %w", r.Args().First(), err)
-		}
-	}
-	return r.loadModel(o.Model, r.Args().First(), c)
 }

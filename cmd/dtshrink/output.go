@@ -17,8 +17,8 @@ import (
 func (r *run) complete(s *present.Summary) {
 	r.begin("writing")
 	r.warnAll(s.Doubts()...)
-	if r.meanings != nil && r.Bool("show-names") {
-		s.AddNames(*r.meanings)
+	if r.read.Meanings != nil && r.Bool("show-names") {
+		s.AddNames(*r.read.Meanings)
 	}
 	s.Stamp(r.origin)
 }
@@ -49,7 +49,7 @@ func (r *run) deliver(t *output.Tree, s *present.Summary, more ...atomicfile.Fil
 	r.complete(s)
 	verdict.Put(t, s.Verdict)
 	t.Root, t.Warn, t.Deadline, t.Sources = s.Verdict.Tree, r.warn, r.writingDeadline(), s.Sources()
-	t.Report.Title = "A decision tree for " + filepath.Base(r.modelPath())
+	t.Report.Title = "A decision tree for " + filepath.Base(r.read.Model)
 	ctx, isExport := r.Context.Context, r.Command.Name == "export"
 	if !isExport {
 		ctx = context.WithoutCancel(ctx) // a tree that has been found is written even after an interruption

@@ -131,7 +131,7 @@ func (r *run) reduceWithoutModel(kind fileKind) error {
 	switch {
 	case err != nil:
 	case kind == tableFile:
-		input, err = r.loadTable(r.Args().Get(1))
+		input, err = r.read.ReadTable(r.bounded, r.Args().Get(1))
 	case r.IsSet("outputs"):
 		err = usagef("--outputs needs a table, but %s is a tree", r.Args().First())
 	default:

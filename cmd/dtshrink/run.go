@@ -32,8 +32,6 @@ type run struct {
 	origin  present.Origin
 	// reading is done either when the inputs are read, or when the run is abandoned before that.
 	reading sync.Once
-	// meanings is what the names in the tree were read as, once it is bound to a model.
-	meanings *[]mdp.Meaning
 }
 
 // action checks the command line and the outputs before any work is done.
@@ -58,7 +56,9 @@ func action(do func(*run) error) cli.ActionFunc {
 		}
 		context.AfterFunc(r.bounded, r.abandonIfStuck)
 		defer r.reading.Do(func() {})
-		r.read = files.Reader{Config: c.String("config"), Scheduler: c.String("scheduler"), Warn: r.warnAll,
+		r.read = files.Reader{Model: cmp.Or(c.String("model"), c.String("table"), c.Args().First()), Targets: r.targets,
+			Built:  func(states int) { r.meter.explored(states); r.meter.phase("solving") },
+			Config: c.String("config"), Scheduler: c.String("scheduler"), Warn: r.warnAll,
 			Vars: commaList(c.String("vars")), Actions: commaList(c.String("actions")),
 			Outputs: commaList(c.String("outputs")), Ignore: items(c, "ignore"),
 			Transitions: c.String("transitions"), Target: c.String("target")}

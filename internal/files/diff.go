@@ -51,8 +51,8 @@ func RecordedRuns(ctx context.Context, path string, o check.Options, older, newe
 	return all, nil
 }
 
-// CanReadAgain reports whether neither a model nor its properties come from a pipe.
-func CanReadAgain(path string, o mdp.Options) bool {
+// canReadAgain reports whether neither a model nor its properties come from a pipe.
+func canReadAgain(path string, o mdp.Options) bool {
 	return source.IsRegular(path) && (o.PropertyFile == "" || source.IsRegular(o.PropertyFile))
 }
 
@@ -60,7 +60,7 @@ func CanReadAgain(path string, o mdp.Options) bool {
 // that the trees differ, but never that they are alike.
 func Diff(ctx context.Context, older, newer *tree.Node, o check.DiffOptions) (*check.Difference, error) {
 	d, err := check.Diff(ctx, older, newer, o)
-	if err == nil || !(check.Options{Model: o.Model}).HasRequirements() || !CanReadAgain(o.Path, o.Model) {
+	if err == nil || !(check.Options{Model: o.Model}).HasRequirements() || !canReadAgain(o.Path, o.Model) {
 		return d, err
 	}
 	o.Model.From, o.Model.Keep, o.Model.Also = "", nil, nil
@@ -105,5 +105,5 @@ func (t Targets) WriteDifference(ctx context.Context, d *check.Difference, repor
 	if err := viz.WriteReport(&content, report); err != nil {
 		return err
 	}
-	return t.WriteAll(content.Bytes())
+	return t.writeAll(content.Bytes())
 }

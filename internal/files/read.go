@@ -4,6 +4,7 @@ package files
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -15,6 +16,9 @@ import (
 
 // Reader reads the files of a run, with the names that the user gave for them.
 type Reader struct {
+	// Model is the path of the model or the table, or else that of the tree.
+	Model   string
+	Targets Targets
 	// Config and Scheduler are the files that dtControl was given. Vars and Actions go before what the config says.
 	Config, Scheduler string
 	Vars, Actions     []string
@@ -23,9 +27,14 @@ type Reader struct {
 	Transitions, Target string
 	Warn                func(messages ...string)
 
+	// Built is told the states of a model or a table, once that is read.
+	Built func(states int)
+
 	// Names is set by ReadNames, and Table by ReadTable.
 	Names mdp.Names
 	Table *table.Table
+	// Meanings is what the names in the tree were read as, once that is bound to a model.
+	Meanings *[]mdp.Meaning
 }
 
 // ReadNames reads the config and the scheduler. It comes before any other reading.
@@ -54,14 +63,16 @@ func (r *Reader) ReadNames(ctx context.Context) (err error) {
 	return nil
 }
 
-// ReadTable reads the table that takes the place of a model.
-func (r *Reader) ReadTable(ctx context.Context, path string) (err error) {
-	r.Table, err = table.Read(ctx, path, table.ReadOptions{Outputs: r.Outputs, Ignore: r.Ignore, Names: r.Names,
+// ReadTable reads the table that takes the place of a model, and the tree from a path if there is one.
+func (r *Reader) ReadTable(ctx context.Context, treePath string) (_ *dtio.Controller, err error) {
+	r.Table, err = table.Read(ctx, r.Model, table.ReadOptions{Outputs: r.Outputs, Ignore: r.Ignore, Names: r.Names,
 		Transitions: r.Transitions, Target: r.Target})
-	if err == nil {
-		r.Warn(r.Table.Warnings()...)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	r.Warn(r.Table.Warnings()...)
+	r.Built(r.Table.States())
+	return r.Tree(ctx, treePath)
 }
 
 // Controller reads a tree or a scheduler. With no path, it returns one that has neither.
@@ -102,6 +113,23 @@ func (r *Reader) Tree(ctx context.Context, path string) (*dtio.Controller, error
 	return nil, fmt.Errorf("%s: this is a scheduler, not a tree; fit a tree to it with dtshrink map", path)
 }
 
+// TreeOfModel is Tree for the one that goes with the model.
+func (r *Reader) TreeOfModel(ctx context.Context, path string) (*dtio.Controller, error) {
+	c, err := r.Tree(ctx, path)
+	return c, r.noticeSwap(path, err)
+}
+
+// noticeSwap rewords the error from reading a controller, if that and the model were given the wrong way round.
+func (r *Reader) noticeSwap(path string, err error) error {
+	if !errors.Is(err, dtio.ErrIsModel) {
+		return err
+	}
+	if _, errOther := dtio.Read(r.Model); errOther != nil {
+		return err
+	}
+	return fmt.Errorf("%s is the model, and %s the controller; give the model first, then the tree", path, r.Model)
+}
+
 // Loaded is a model that is built and solved, with a controller that may be empty.
 type Loaded struct {
 	Model *mdp.Model
@@ -109,8 +137,25 @@ type Loaded struct {
 	Policy *mdp.Policy // nil if the controller is empty
 }
 
-// Bind reads the controller from a path as a policy of a model, and solves the model.
-func (r *Reader) Bind(ctx context.Context, m *mdp.Model, path string, c *dtio.Controller) (_ *Loaded, err error) {
+// Load reads the controller from a path, if there is one, and then the model, which takes longer.
+func (r *Reader) Load(ctx context.Context, o mdp.Options, path string) (*Loaded, error) {
+	c, err := r.Controller(ctx, path)
+	if err != nil {
+		return nil, r.noticeSwap(path, err)
+	}
+	return r.loadModel(ctx, o, path, c)
+}
+
+// loadModel builds and solves the model, and reads the controller from a path as a policy of it.
+func (r *Reader) loadModel(ctx context.Context, o mdp.Options, path string, c *dtio.Controller) (*Loaded, error) {
+	m, err := mdp.Load(ctx, r.Model, o)
+	if err != nil {
+		return nil, err
+	}
+	if out := r.Targets.First(".prism"); out != "" && !m.IsPRISM() {
+		return nil, Usagef("-o %s needs a model in the PRISM language; write a .drn file", out)
+	}
+	r.Built(m.Size().States)
 	in := &Loaded{Model: m, Controller: c}
 	r.Warn(m.Warnings()...)
 	if c.Tree != nil {
@@ -126,6 +171,7 @@ func (r *Reader) Bind(ctx context.Context, m *mdp.Model, path string, c *dtio.Co
 	}
 	if in.Policy != nil {
 		r.Warn(in.Policy.Warnings()...)
+		r.Meanings = new(in.Policy.Meanings())
 	}
 	return in, nil
 }

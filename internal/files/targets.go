@@ -101,8 +101,8 @@ func (t Targets) Render(ctx context.Context, tree *output.Tree) (all []atomicfil
 	return all, refused
 }
 
-// WriteAll gives every output the same content.
-func (t Targets) WriteAll(content []byte) error {
+// writeAll gives every output the same content.
+func (t Targets) writeAll(content []byte) error {
 	var all []atomicfile.File
 	for _, path := range t.Outputs {
 		all = append(all, atomicfile.File{Path: path, Content: content})
