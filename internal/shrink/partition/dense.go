@@ -181,7 +181,7 @@ func (d *dense) tree(box int, low, high []int32) *node {
 			c := d.sidesOf(column, low[column], high[column], bin)
 			yes, no := d.entries[box+c.yes], d.entries[box+c.no]
 			if sizeWith(yes, no) == d.entries[box] && max(yes, no) < leastLarger {
-				best, at, leastLarger = Cut{int32(column), bin}, c, max(yes, no)
+				best, at, leastLarger = Cut{Column: int32(column), Bin: bin}, c, max(yes, no)
 			}
 		}
 	}

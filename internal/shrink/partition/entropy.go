@@ -61,7 +61,7 @@ func (w *worker) bestCutOn(column int32, rows []int32) ratedCut {
 			entropy = unevenCost * larger
 		}
 		if entropy < best.entropy {
-			best = ratedCut{Cut{column, next - 1}, entropy}
+			best = ratedCut{Cut{Column: column, Bin: next - 1}, entropy}
 		}
 	}
 	return best

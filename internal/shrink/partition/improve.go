@@ -33,7 +33,7 @@ const (
 // Most moves keep the size, and only rearrange the cuts. That brings leaves together that can then be merged.
 func anneal(temperature float64) move {
 	return func(w *worker, n *node, rows []int32) *node {
-		if n == leaf {
+		if n.isLeaf() {
 			return n
 		}
 		hint := w.propose(n, rows)

@@ -179,7 +179,7 @@ func TestEveryMethodStopsOnceItsContextHasEnded(t *testing.T) {
 		}
 		w := s.newWorker()
 		w.cancelled, w.mostDepth = ended.Done(), unlimited
-		if n := newTeam(s, 1).sweep(w, pass{move: plant}, leaf, s.allRows()); n != leaf {
+		if n := newTeam(s, 1).sweep(w, pass{move: plant}, leaf, s.allRows()); !n.isLeaf() {
 			t.Errorf("a sweep grew %d nodes", n.size)
 		}
 		if n := w.fit(s.allRows(), leaf, unlimited); n != nil {

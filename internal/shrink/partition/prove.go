@@ -39,7 +39,7 @@ func (p *prover) addConflicts(n *node, rows []int32) (found bool) {
 
 // eachImpure calls visit with the rows of each leaf whose rows have no common label.
 func (w *worker) eachImpure(n *node, rows []int32, visit func(rows []int32)) {
-	if n != leaf {
+	if !n.isLeaf() {
 		w.eachSide(n.Cut, rows, func(yes bool, rows []int32) bool {
 			w.eachImpure(n.child(yes), rows, visit)
 			return true
@@ -113,7 +113,7 @@ func (p *prover) searchOn(column, low, high int32, rows []int32, yesSize, noSize
 	var cheap *node
 	var widest Cut
 	sort.Search(int(high-low), func(i int) bool {
-		c := Cut{column, high - 1 - int32(i)}
+		c := Cut{Column: column, Bin: high - 1 - int32(i)}
 		if cheapIsYes {
 			c.Bin = low + int32(i)
 		}

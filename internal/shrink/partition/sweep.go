@@ -36,14 +36,14 @@ type pass struct {
 }
 
 func (t *team) sweep(w *worker, p pass, n *node, rows []int32) *node {
-	if last := len(p.repeats) - 1; last >= 0 && n.size <= p.repeats[last] && n != leaf {
+	if last := len(p.repeats) - 1; last >= 0 && n.size <= p.repeats[last] && !n.isLeaf() {
 		p.repeats = p.repeats[:last]
 		return t.sweep(w, p, t.sweep(w, p, n, rows), rows)
 	}
 	if w.isCancelled() {
 		return n
 	}
-	if n = p.move(w, n, rows); n == leaf {
+	if n = p.move(w, n, rows); n.isLeaf() {
 		return n
 	}
 	yes, no := n.yes, n.no
@@ -75,7 +75,7 @@ func (t *team) fork(w *worker, p pass, n *node, rows []int32) (yes, no *node) {
 		case !isYes:
 			w.source.Seed(noSeed, 0)
 			no = t.sweep(w, p, n.no, own)
-		case cap(t.cores) == 1 || len(rows) < t.forkRows || n.yes == leaf && len(own) < t.forkRows:
+		case cap(t.cores) == 1 || len(rows) < t.forkRows || n.yes.isLeaf() && len(own) < t.forkRows:
 			w.source.Seed(yesSeed, 0)
 			yes = t.sweep(w, p, n.yes, own)
 		default:

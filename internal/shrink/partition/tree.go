@@ -41,13 +41,15 @@ func fitted(c Cut, yes, no *node, rows int32) *node {
 // its own, so each can come from either tree.
 func smaller(a, b *node) *node {
 	switch {
-	case a != b && a != leaf && b != leaf && a.Cut == b.Cut:
+	case a != b && !a.isLeaf() && !b.isLeaf() && a.Cut == b.Cut:
 		return fitted(a.Cut, smaller(a.yes, b.yes), smaller(a.no, b.no), b.rows)
 	case a.size < b.size:
 		return a
 	}
 	return b
 }
+
+func (n *node) isLeaf() bool { return n.yes == nil }
 
 func (n *node) child(yes bool) *node {
 	if yes {
@@ -64,13 +66,13 @@ func (s *space) imported(t *Tree) *node {
 		return leaf
 	}
 	after, _ := slices.BinarySearch(s.firstBin[t.Column], t.Bin+1)
-	return join(Cut{t.Column, int32(after - 1)}, s.imported(t.Yes), s.imported(t.No))
+	return join(Cut{Column: t.Column, Bin: int32(after - 1)}, s.imported(t.Yes), s.imported(t.No))
 }
 
 // exported converts a correct tree to the bins of the problem. Where no row lies between the two sides of a cut, the
 // cut moves to the middle of that gap.
 func (w *worker) exported(n *node, rows []int32) *Tree {
-	if n == leaf {
+	if n.isLeaf() {
 		return &Tree{Labels: slices.Clone(w.commonLabels(rows))}
 	}
 	last, next := int32(0), w.bins(int(n.Column)) // the last bin with a row of the yes-side, and the first of the no-side
@@ -84,7 +86,7 @@ func (w *worker) exported(n *node, rows []int32) *Tree {
 		}
 	}
 	firstBin := w.firstBin[n.Column]
-	t := &Tree{Cut: Cut{n.Column, (firstBin[last+1] - 1 + firstBin[next] - 1) / 2}}
+	t := &Tree{Cut: Cut{Column: n.Column, Bin: (firstBin[last+1] - 1 + firstBin[next] - 1) / 2}}
 	w.eachSide(n.Cut, rows, func(yes bool, rows []int32) bool {
 		if yes {
 			t.Yes = w.exported(n.yes, rows)

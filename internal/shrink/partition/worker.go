@@ -118,7 +118,7 @@ func (w *worker) fit(rows []int32, hint *node, most int32) *node {
 	case most == 0 || w.depth >= w.mostDepth || len(rows) >= longList && w.isCancelled():
 		return nil
 	}
-	for hint != leaf {
+	for !hint.isLeaf() {
 		reachesYes, reachesNo := w.reaches(hint.Cut, rows)
 		if reachesYes && reachesNo {
 			return w.split(rows, hint, most)
@@ -141,7 +141,7 @@ func (w *worker) stillFits(n *node, rows []int32) bool {
 
 // cutsRegion reports whether every cut of a tree goes through the region.
 func (w *worker) cutsRegion(n *node) bool {
-	return n == leaf || w.low[n.Column] <= n.Bin && n.Bin < w.high[n.Column] && w.cutsRegion(n.yes) && w.cutsRegion(n.no)
+	return n.isLeaf() || w.low[n.Column] <= n.Bin && n.Bin < w.high[n.Column] && w.cutsRegion(n.yes) && w.cutsRegion(n.no)
 }
 
 // reaches reports on which sides of a cut the region has rows.
