@@ -28,10 +28,11 @@ type jsonNode struct {
 
 // jsonAxis has the fields of tree.Axis.
 type jsonAxis struct {
-	Var   string  `json:"var"`
-	First float64 `json:"first"`
-	Width float64 `json:"width"`
-	Cells int     `json:"cells"`
+	Var     string  `json:"var"`
+	First   float64 `json:"first"`
+	Width   float64 `json:"width"`
+	Cells   int     `json:"cells"`
+	Bounded bool    `json:"bounded"`
 }
 
 type jsonSplit struct {
@@ -45,6 +46,8 @@ type jsonTerm struct {
 	Var         json.RawMessage `json:"var"`
 	Intercept   *float64        `json:"intercept"`
 	Factors     []string        `json:"factors"` // only dtshrink writes it, for a name that looks like a product
+	// IsBound marks an intercept that dtshrink made of the bound of a test.
+	IsBound bool `json:"is_bound"`
 }
 
 func parseJSON(file string, text []byte) (*tree.Node, *jsonJob, error) {
@@ -159,6 +162,11 @@ func (j *jsonSplit) convert() (*tree.Test, error) {
 			return nil, errors.New(`a linear test needs the op "<=" and a list of terms with coeff and var`)
 		}
 		t.Kind = tree.Polynomial
+		if last := len(terms) - 1; last >= 0 && terms[last].IsBound && terms[last].Intercept != nil && t.Bound == 0 {
+			terms, t.Bound = terms[:last], 0-*terms[last].Intercept
+			t.Terms, err = convertTerms(terms)
+			return t, err
+		}
 		t.Terms, err = convertTerms(terms)
 		return withBound(t), err
 	}

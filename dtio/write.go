@@ -65,8 +65,11 @@ func formatSplit(t *tree.Test) string {
 		op, rhs = "multi", `""`
 	case tree.Polynomial:
 		lhs = list(t.Terms, formatTerm)
-		if c, _ := feature.Normalize(t); c.IsDifference() { // dtControl's linear tests compare with 0
+		// dtControl's linear tests have an intercept, and compare with 0.
+		if c, _ := feature.Normalize(t); c.IsDifference() {
 			lhs, rhs = list(append(slices.Clone(t.Terms), tree.Term{Coefficient: -t.Bound}), formatTerm), "0"
+		} else if last := len(t.Terms) - 1; last >= 0 && t.Terms[last].Vars != nil {
+			lhs, rhs = lhs[:len(lhs)-1]+`, {"intercept": `+formatNumber(-t.Bound)+`, "is_bound": true}]`, "0"
 		}
 	case tree.Algebraic:
 		lhs, op = quote(t.Expression), t.Relation
@@ -75,8 +78,12 @@ func formatSplit(t *tree.Test) string {
 }
 
 func formatAxis(a tree.Axis) string {
-	return fmt.Sprintf(`{"var": %s, "first": %s, "width": %s, "cells": %d}`,
-		quote(a.Var), formatNumber(a.First), formatNumber(a.Width), a.Cells)
+	bounded := ""
+	if a.Bounded {
+		bounded = `, "bounded": true`
+	}
+	return fmt.Sprintf(`{"var": %s, "first": %s, "width": %s, "cells": %d%s}`,
+		quote(a.Var), formatNumber(a.First), formatNumber(a.Width), a.Cells, bounded)
 }
 
 func formatTerm(t tree.Term) string {

@@ -12,6 +12,8 @@ type Axis struct {
 	Var          string
 	First, Width float64
 	Cells        int
+	// Bounded says that a point beyond the ends gets the leaf None instead, whatever the tests say.
+	Bounded bool
 }
 
 // narrowestCell is the least width of a cell, as a share of the largest coordinate on its axis. A double then has

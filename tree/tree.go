@@ -3,7 +3,8 @@
 //
 // In a plain tree, every test is "variable <= bound" and every leaf has one action. For a model, dtshrink makes
 // plain trees by default, and on request also tests equalities and differences. For a table, a leaf has all the allowed
-// actions by default. The other kinds of tests exist so that any tree from dtControl can be read.
+// actions by default, and a test may also be a polynomial. The other kinds of tests exist so that any tree from
+// dtControl can be read.
 package tree
 
 import (
@@ -17,6 +18,12 @@ import (
 // Random is the action that picks one of a state's choices uniformly at random. A leaf does the same in a state that
 // offers none of its actions, which is called the fallback.
 const Random = "__random__"
+
+// The leaves with which a tree for a table says that the controller has no action.
+const (
+	None   = "__none__"   // the controller does not cover the state
+	Target = "__target__" // the state is in the target of a game
+)
 
 // Limits on a valid tree.
 const (

@@ -13,18 +13,22 @@ import (
 
 // GridLines words the grid of a tree, with a line for each axis. There are none if the tree means the same without.
 func GridLines(root *tree.Node) (lines []string) {
-	if !grid.Matters(root) {
+	if !grid.Matters(root) && !grid.IsBounded(root) {
 		return nil
 	}
 	for _, a := range root.Grid {
-		lines = append(lines, fmt.Sprintf("grid %s: %d cells of width %s, the first around %s",
-			Variable(a.Var), a.Cells, tree.Value{Number: a.Width}, tree.Value{Number: a.First}))
+		line := fmt.Sprintf("grid %s: %d cells of width %s, the first around %s",
+			Variable(a.Var), a.Cells, tree.Value{Number: a.Width}, tree.Value{Number: a.First})
+		if a.Bounded {
+			line += ", no action beyond"
+		}
+		lines = append(lines, line)
 	}
 	return lines
 }
 
 var gridLine = regexp.MustCompile(strings.ReplaceAll(
-	`^(?:# )?grid (.+): (\d+) cells of width (\S+), the first around (\S+)$`, " ", `[\s\pZ]+`))
+	`^(?:# )?grid (.+): (\d+) cells of width (\S+), the first around ([^\s\pZ,]+)(, no action beyond)?$`, " ", `[\s\pZ]+`))
 
 // ParseAxis reads one of GridLines, also as a comment, and reports whether the line is such a one. What is no
 // number makes the axis invalid.
@@ -33,7 +37,7 @@ func ParseAxis(line string) (tree.Axis, bool) {
 	if match == nil {
 		return tree.Axis{}, false
 	}
-	a := tree.Axis{Var: match[1]}
+	a := tree.Axis{Var: match[1], Bounded: match[5] != ""}
 	if name, err := strconv.Unquote(a.Var); err == nil {
 		a.Var = name
 	}

@@ -16,22 +16,27 @@ type Axis tree.Axis
 
 // Find returns the axis of a variable. The names x_2 and x[2] are the same column.
 func Find(axes []tree.Axis, name string) (Axis, bool) {
+	if i := place(axes, name); i >= 0 {
+		return Axis(axes[i]), true
+	}
+	return Axis{}, false
+}
+
+func place(axes []tree.Axis, name string) int {
 	i := slices.IndexFunc(axes, func(a tree.Axis) bool { return a.Var == name })
-	if column, isColumn := feature.Column(name); i < 0 && isColumn {
-		i = slices.IndexFunc(axes, func(a tree.Axis) bool {
-			own, ok := feature.Column(a.Var)
-			return ok && own == column
-		})
+	if i >= 0 {
+		return i
 	}
-	if i < 0 {
-		return Axis{}, false
-	}
-	return Axis(axes[i]), true
+	column, isColumn := feature.Column(name)
+	return slices.IndexFunc(axes, func(a tree.Axis) bool {
+		own, ok := feature.Column(a.Var)
+		return isColumn && ok && own == column
+	})
 }
 
 // Equals reports whether two axes have the same cells, whatever their names.
 func (a Axis) Equals(b Axis) bool {
-	a.Var = b.Var
+	a.Var, a.Bounded = b.Var, b.Bounded
 	return a == b
 }
 
@@ -124,7 +129,25 @@ func ReadsCentres(t *tree.Test, axes []tree.Axis) bool {
 	})
 }
 
-// Matters reports whether any test of a tree reads a centre, so that the tree would mean something else with no grid.
+// IsBounded reports whether a tree gives no action beyond the ends of some axis.
+func IsBounded(root *tree.Node) bool {
+	return slices.ContainsFunc(root.Grid, func(a tree.Axis) bool { return a.Bounded })
+}
+
+// Guarded returns a tree that tests the ends of its bounded axes itself. What is no number fails those tests too.
+func Guarded(root *tree.Node) *tree.Node {
+	guarded := root
+	for _, a := range slices.Backward(root.Grid) {
+		if a.Bounded {
+			inside := tree.Split(a.Var, Axis(a).Border(a.Cells-1), guarded, tree.Leaf(tree.None))
+			guarded = tree.Split(a.Var, Axis(a).Border(-1), tree.Leaf(tree.None), inside)
+			guarded.Grid = root.Grid
+		}
+	}
+	return guarded
+}
+
+// Matters reports whether any test of a tree reads a centre.
 func Matters(root *tree.Node) bool {
 	return root.Grid != nil &&
 		slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool { return ReadsCentres(n.Test, root.Grid) })
