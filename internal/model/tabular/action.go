@@ -143,7 +143,8 @@ func Preference(actions []Action, greatest bool) func(set []int32) ([]int32, err
 	}
 	compare := func(a, b int32) int { return norms[a].Cmp(norms[b]) }
 	return func(set []int32) ([]int32, error) {
-		if i := slices.IndexFunc(set, func(a int32) bool { return actions[a].Outputs == nil }); i >= 0 {
+		hasNoNorm := func(a int32) bool { return actions[a].Outputs == nil && !IsSilent(actions[a].Name) }
+		if i := slices.IndexFunc(set, hasNoNorm); i >= 0 {
 			return nil, fmt.Errorf("the action %q is no number, so it has no norm to prefer", actions[set[i]].Name)
 		}
 		best := slices.MinFunc(set, compare)
