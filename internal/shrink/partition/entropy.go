@@ -11,8 +11,12 @@ type ratedCut struct {
 	entropy float64
 }
 
-// bestCut returns the cut that leaves the least entropy. There is none only if all rows share a point.
-func (w *worker) bestCut(rows []int32) (Cut, bool) {
+// bestCut returns the cut that leaves the least entropy. There is none only if all rows share a point, or if it is
+// clear that they need more than the most nodes.
+func (w *worker) bestCut(rows []int32, most int32) (Cut, bool) {
+	if w.hasPoints {
+		return w.bestCutOfPoints(rows, most)
+	}
 	best := ratedCut{entropy: math.Inf(1)}
 	for column := range w.Low {
 		if c := w.bestCutOn(int32(column), rows); c.entropy < best.entropy {
@@ -69,31 +73,33 @@ func (w *worker) bestCutOn(column int32, rows []int32) ratedCut {
 
 // ordered returns distance<<32 | row for each row, by rising distance, where distance = max(0, sign·(bin − from)).
 func (w *worker) ordered(rows, bins []int32, from, sign, farthest int32) []uint64 {
-	distance := func(row int32) int32 { return max(0, sign*(bins[row]-from)) }
-	keys := slices.Grow(w.keys[:0], len(rows))[:len(rows)]
-	w.keys = keys
+	w.unsorted = slices.Grow(w.unsorted[:0], len(rows))[:len(rows)]
+	for i, row := range rows {
+		w.unsorted[i] = uint64(max(0, sign*(bins[row]-from)))<<32 | uint64(row)
+	}
+	return w.sorted(w.unsorted, farthest)
+}
+
+// sorted returns some keys by rising distance.
+func (w *worker) sorted(keys []uint64, farthest int32) []uint64 {
 	const sparseBins = 8 // with fewer than one row in so many bins, comparing beats counting
-	if int(farthest) > sparseBins*len(rows) {
-		for i, row := range rows {
-			keys[i] = uint64(distance(row))<<32 | uint64(row)
-		}
+	if int(farthest) > sparseBins*len(keys) {
 		slices.Sort(keys)
 		return keys
 	}
 	heads := append(w.heads[:0], make([]int32, farthest+2)...)
-	w.heads = heads
-	for _, row := range rows {
-		heads[distance(row)+1]++
+	w.heads, w.keys = heads, slices.Grow(w.keys[:0], len(keys))[:len(keys)]
+	for _, key := range keys {
+		heads[key>>32+1]++
 	}
 	for d := range farthest {
 		heads[d+1] += heads[d]
 	}
-	for _, row := range rows {
-		d := distance(row)
-		keys[heads[d]] = uint64(d)<<32 | uint64(row)
-		heads[d]++
+	for _, key := range keys {
+		w.keys[heads[key>>32]] = key
+		heads[key>>32]++
 	}
-	return keys
+	return w.keys
 }
 
 // step describes the rows up to a distance.
@@ -126,14 +132,19 @@ func (w *worker) accumulate(steps []step, keys []uint64) []step {
 			steps = append(steps, s)
 		}
 	}
-	if len(w.counts) <= 4*len(keys) {
+	clearCounts(w, keys)
+	return steps
+}
+
+// clearCounts sets the counts of the labels of some rows, or of their keys, back to 0.
+func clearCounts[Row int32 | uint64](w *worker, rows []Row) {
+	if len(w.counts) <= 4*len(rows) {
 		clear(w.counts)
-		return steps
+		return
 	}
-	for _, key := range keys {
-		for _, label := range w.Sets[w.Set[uint32(key)]] {
+	for _, row := range rows {
+		for _, label := range w.Sets[w.Set[uint32(row)]] {
 			w.counts[label] = 0
 		}
 	}
-	return steps
 }

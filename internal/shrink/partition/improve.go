@@ -7,11 +7,11 @@ import (
 
 // plant is the move that grows the first tree. It gives an impure leaf its best cut, and the sweep goes on below.
 func plant(w *worker, _ *node, rows []int32) *node {
-	if w.isPure(rows) || w.depth >= w.mostDepth {
-		return leaf
+	if w.isPure(rows) {
+		return w.leafFor(rows)
 	}
-	best, ok := w.bestCut(rows)
-	if !ok {
+	best, ok := w.bestCut(rows, unlimited-1)
+	if !ok || w.depth >= w.mostDepth {
 		return leaf
 	}
 	return join(best, leaf, leaf)
@@ -36,7 +36,11 @@ func anneal(temperature float64) move {
 		if n.isLeaf() {
 			return n
 		}
-		hint := w.propose(n, rows)
+		propose := w.propose
+		if w.Degree > 0 {
+			propose = w.proposeWithPlanes
+		}
+		hint := propose(n, rows)
 		if hint == nil {
 			return n
 		}
@@ -47,23 +51,29 @@ func anneal(temperature float64) move {
 // propose returns a changed tree that may be wrong, for fit to repair. It returns nil if the move does not apply.
 func (w *worker) propose(n *node, rows []int32) *node {
 	switch draw := w.rng.Float64(); {
-	case draw < shiftShare:
+	case draw < shiftShare && n.Plane == nil && !n.IsEqual:
 		return join(w.shifted(n.Cut, rows), n.yes, n.no)
 	case n.size == 1 && draw < 1-regrowShare:
 		return nil
 	case draw < shiftShare+dropShare:
 		return n.child(w.rng.Int32N(n.size+1) <= n.yes.size)
+	case draw >= 1-regrowShare && n.size <= mostRegrown && w.hasPoints && w.rng.Uint32()&1 == 0:
+		return leaf
 	case draw >= 1-regrowShare && n.size <= mostRegrown:
 		if c := w.bestCutOn(w.rng.Int32N(int32(len(w.Low))), rows); !math.IsInf(c.entropy, 1) {
 			return join(c.Cut, leaf, leaf)
 		}
 		return nil
 	}
-	below := n
-	for more := true; more && below.size > 1; more = w.rng.Float64() < hoistDeeper {
-		below = below.child(w.rng.Int32N(below.size-1) < below.yes.size)
+	return join(w.descendant(n).Cut, n, n)
+}
+
+// descendant returns an inner node below another, if that has one, and mostly one that is near.
+func (w *worker) descendant(n *node) *node {
+	for more := true; more && n.size > 1; more = w.rng.Float64() < hoistDeeper {
+		n = n.child(w.rng.Int32N(n.size-1) < n.yes.size)
 	}
-	return join(below.Cut, n, n)
+	return n
 }
 
 // shifted moves a cut up or down past the next border of a row, and sometimes further.

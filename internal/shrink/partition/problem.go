@@ -8,6 +8,14 @@
 //	dense.go    finds the smallest tree by dynamic programming, if the space has few boxes
 //	prove.go    finds the smallest tree or a lower bound by search, if that tree has few nodes
 //
+// With more tests than bounds, the rows are points, and only the first method applies. A cut may then be a plane, with
+// or without products of two coordinates:
+//
+//	stages.go    searches with the poorer kinds of tests first
+//	points.go    finds the best cut of a node, among directions that learn.go proposes
+//	regraft.go   has two more moves, which find their planes exactly, by divide.go
+//	simplify.go  gives each plane of the result few terms and small weights
+//
 // The caller checks every tree with package allowed. Lower bounds rest on this package alone.
 package partition
 
@@ -29,17 +37,14 @@ type Problem struct {
 	// Relaxed says that some points of the boxes do not exist, though every row has one that does. Only the count
 	// of labels then gives a lower bound.
 	Relaxed bool
-}
+	Tests
 
-// Sides reorders some rows that are points, and returns those on the two sides of a cut.
-func (p *Problem) Sides(c Cut, rows []int32) (yes, no []int32) {
-	n := moveFirst(rows, p.Low[c.Column], c.Bin)
-	return rows[:n], rows[n:]
+	points []float64 // the coordinates, once they are needed
 }
 
 // Select returns the problem that has only some of the rows, which are points. It has no labels yet.
 func (p *Problem) Select(rows []int32) Problem {
-	some := Problem{Relaxed: p.Relaxed}
+	some := Problem{Relaxed: p.Relaxed, Tests: p.Tests}
 	for _, bins := range p.Low {
 		some.Low = append(some.Low, tabular.Gather(bins, rows))
 	}
@@ -52,30 +57,43 @@ type space struct {
 	Problem
 	firstBin [][]int32 // by column and bin, and one more: the first bin of the problem that it stands for
 	labels   int
-	// masks holds, by row, bit i%64 for each label i. Rows with a common label have a common bit.
+	// hasPoints says that the rows are not merged, since there are more tests than bounds.
+	hasPoints       bool
+	hasOneLabelEach bool
+	// masks holds, by row, bit i%maskBits for each label i. Rows with a common label have a common bit.
 	masks []uint64
 	// nLogN holds n·log(n) in fixed point, so that a sum does not depend on the order of the rows.
 	nLogN []int64
 }
 
-const fixedPoint = 1 << 20
+const (
+	fixedPoint = 1 << 20
+	maskBits   = 64
+	odd        = 0x9e3779b97f4a7c15 // mixes the bits of a hash
+)
 
 func newSpace(ctx context.Context, p Problem) (*space, error) {
-	s := &space{Problem: p}
+	s := &space{Problem: p, hasPoints: !p.areBounds(), hasOneLabelEach: true}
+	if s.hasPoints {
+		s.points = p.coordinates()
+	}
 	s.Low, s.High = slices.Clone(p.Low), slices.Clone(p.High)
 	for column := range s.Low {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		s.mergeAlong(column)
+		if !s.hasPoints {
+			s.mergeAlong(column)
+		}
 	}
 	for column := range s.Low {
 		s.dropEqualBins(column)
 	}
 	masks := make([]uint64, len(s.Sets))
 	for i, set := range s.Sets {
+		s.hasOneLabelEach = s.hasOneLabelEach && len(set) == 1
 		for _, label := range set {
-			masks[i] |= 1 << (label % 64)
+			masks[i] |= 1 << (label % maskBits)
 			s.labels = max(s.labels, int(label)+1)
 		}
 	}
@@ -97,7 +115,6 @@ func (s *space) mergeAlong(along int) {
 	hashes := make([]uint64, len(s.Set))
 	for _, list := range lists {
 		for row, x := range list {
-			const odd = 0x9e3779b97f4a7c15
 			hashes[row] = bits.RotateLeft64((hashes[row]+uint64(x)+1)*odd, 29)
 		}
 	}
@@ -145,7 +162,10 @@ func (s *space) dropEqualBins(column int) {
 		}
 		number[bin] = int32(len(firstBin) - 1)
 	}
-	s.Low[column], s.High[column] = tabular.Gather(number, low), tabular.Gather(number, high)
+	s.Low[column] = tabular.Gather(number, low)
+	if s.High[column] = s.Low[column]; !s.hasPoints {
+		s.High[column] = tabular.Gather(number, high)
+	}
 	s.firstBin = append(s.firstBin, firstBin)
 }
 

@@ -39,14 +39,22 @@ func (p *prover) addConflicts(n *node, rows []int32) (found bool) {
 
 // eachImpure calls visit with the rows of each leaf whose rows have no common label.
 func (w *worker) eachImpure(n *node, rows []int32, visit func(rows []int32)) {
-	if !n.isLeaf() {
-		w.eachSide(n.Cut, rows, func(yes bool, rows []int32) bool {
-			w.eachImpure(n.child(yes), rows, visit)
-			return true
-		})
-	} else if !w.isPure(rows) {
-		visit(rows)
+	w.eachLeaf(n, rows, func(_ *node, rows []int32) {
+		if !w.isPure(rows) {
+			visit(rows)
+		}
+	})
+}
+
+func (w *worker) eachLeaf(n *node, rows []int32, visit func(leaf *node, rows []int32)) {
+	if n.isLeaf() {
+		visit(n, rows)
+		return
 	}
+	w.eachSide(n.Cut, rows, func(yes bool, rows []int32) bool {
+		w.eachLeaf(n.child(yes), rows, visit)
+		return true
+	})
 }
 
 // conflictAmong returns a few of some impure rows that are impure themselves.

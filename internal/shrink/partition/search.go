@@ -46,30 +46,20 @@ type search struct {
 	*worker
 	team   *team
 	prover prover
-	rows   []int32
-	best   *node // for the current problem
+	// The search looks at some rows, which for points may be a sample of all.
+	rows, all []int32
+	share     float64 // of leastWork and mostWork
+	best      *node   // for the current problem
 	// kept is the smallest tree for any earlier problem.
 	kept     *Tree
 	keptSize int32
 	bound    int32
 	// sweepTime is how long a sweep took in the last cycle.
 	sweepTime time.Duration
-}
-
-// Solve returns the smallest tree that it can find. If the context ends, it returns its error beside the best tree so
-// far, if there is one. The problem must have a row.
-func Solve(ctx context.Context, p Problem, o Options) (Result, error) {
-	s, err := newSearch(ctx, p, o)
-	if err != nil {
-		return Result{}, err
-	}
-	if err = s.begin(ctx); err == nil {
-		err = s.improve(ctx)
-	}
-	if s.best == nil {
-		return Result{}, err
-	}
-	return Result{s.export(), int(s.bound)}, err
+	// These are what begin leaves for a race.
+	starts     []*node
+	growthTime time.Duration
+	growthWork int
 }
 
 func newSearch(ctx context.Context, p Problem, o Options) (*search, error) {
@@ -77,13 +67,18 @@ func newSearch(ctx context.Context, p Problem, o Options) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{Options: o, worker: sp.newWorker(), team: newTeam(sp, o.Jobs), rows: sp.allRows(), keptSize: unlimited}
+	s := &search{Options: o, worker: sp.newWorker(), team: newTeam(sp, o.Jobs), all: sp.allRows(), keptSize: unlimited}
+	if s.rows = s.all; sp.hasPoints && o.Redraw == nil {
+		s.rows = sp.sample()
+	}
 	s.cancelled, s.mostDepth, s.bound = ctx.Done(), tree.MaxDepth, int32(o.LowerBound)
 	if o.Redraw == nil {
-		s.bound = max(s.bound, int32(sp.disjointSets()-1))
+		if s.bound = max(s.bound, int32(sp.disjointSets()-1)); !s.isPure(s.all) {
+			s.bound = max(s.bound, 1)
+		}
 	}
 	s.source.Seed(o.Seed, 0)
-	s.prover = prover{worker: sp.newWorker(), isSample: make([]bool, len(s.rows))}
+	s.prover = prover{worker: sp.newWorker(), isSample: make([]bool, len(s.all))}
 	s.prover.cancelled = ctx.Done()
 	return s, nil
 }
@@ -110,7 +105,7 @@ func (s *search) export() *Tree {
 	if s.keptSize < s.best.size {
 		return s.kept
 	}
-	return s.exported(s.best, s.rows)
+	return s.exported(s.best, s.all)
 }
 
 func (s *search) isDone() bool { return s.size() <= s.bound }
@@ -134,13 +129,16 @@ func (s *search) redraw(ctx context.Context, t *Tree) error {
 		return cmp.Or(ctx.Err(), errors.New("a tree does not fit the problem that was drawn for it, "+
 			"which is a fault in dtshrink"))
 	}
-	s.worker, s.team, s.rows, s.best = w, newTeam(sp, s.Jobs), rows, nil
+	s.worker, s.team, s.rows, s.all, s.best = w, newTeam(sp, s.Jobs), rows, rows, nil
 	return s.offer(n)
 }
 
+// isBetter reports whether a tree, which may be nil, is the smallest so far.
+func (s *search) isBetter(n *node) bool { return n != nil && (s.best == nil || n.size < s.best.size) }
+
 // offer keeps a correct tree if it is the smallest so far.
 func (s *search) offer(n *node) error {
-	if n == nil || s.best != nil && n.size >= s.best.size {
+	if !s.isBetter(n) {
 		return nil
 	}
 	if s.best = n; s.Improved == nil || n.size >= s.keptSize {
@@ -153,14 +151,18 @@ func (s *search) offer(n *node) error {
 // drift towards deep trees, which are slower to search and to run [2, 16].
 const extraDepth = 10
 
+func (s *search) grow() *node { return s.team.sweep(s.worker, pass{move: plant}, leaf, s.rows) }
+
 // begin finds the first tree.
 func (s *search) begin(ctx context.Context) error {
 	for _, hint := range s.Hints {
-		if err := s.offer(s.fit(s.rows, s.imported(hint), unlimited)); err != nil {
+		if err := s.offer(s.completed(s.fit(s.rows, s.imported(hint), unlimited))); err != nil {
 			return err
 		}
 	}
-	grown := s.team.sweep(s.worker, pass{move: plant}, leaf, s.rows)
+	began, work := time.Now(), s.work
+	grown := s.grow()
+	s.growthTime, s.growthWork = time.Since(began), s.work-work
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -174,8 +176,14 @@ func (s *search) begin(ctx context.Context) error {
 	if conflict != nil {
 		return conflict
 	}
+	if grown = s.completed(grown); grown == nil {
+		return ctx.Err()
+	}
+	if s.starts = []*node{grown}; s.best != nil {
+		s.starts = append(s.starts, s.best)
+	}
 	err := s.offer(grown)
-	s.mostDepth = min(max(s.best.depth(), grown.depth())+extraDepth, tree.MaxDepth)
+	s.mostDepth = min(max(s.starts[len(s.starts)-1].depth(), grown.depth())+extraDepth, tree.MaxDepth)
 	return err
 }
 
@@ -183,14 +191,15 @@ func (s *search) begin(ctx context.Context) error {
 // temperature falls evenly from hottest to coldest. With no deadline, the search ends after a cycle that gained less
 // than leastGain of the nodes, once it has done leastWork.
 const (
-	firstSweeps      = 4       // [1, 16]
-	cycleGrowth      = 3       // [2, 4]
-	hottest          = 0.6     // nodes [0.4, 0.9]
-	coldest          = 0.12    // nodes [0.05, 0.2]
-	leastGain        = 0.01    // [0.001, 0.05]
-	leastRedrawnGain = 0.03    // the same under Redraw, whose sweeps take several times as long [0.01, 0.1]
-	leastWork        = 1 << 27 // rows looked at, about half a second
-	mostWork         = 1 << 33 // no cycle begins that would pass it; about half a minute
+	firstSweeps       = 4       // [1, 16]
+	cycleGrowth       = 3       // [2, 4]
+	hottest           = 0.6     // nodes [0.4, 0.9]
+	hottestWithPlanes = 0.35    // [0.25, 0.6]
+	coldest           = 0.12    // nodes [0.05, 0.2]
+	leastGain         = 0.01    // [0.001, 0.05]
+	leastRedrawnGain  = 0.03    // the same under Redraw, whose sweeps take several times as long [0.01, 0.1]
+	leastWork         = 1 << 27 // rows looked at, about half a second
+	mostWork          = 1 << 33 // no cycle begins that would pass it; about half a minute
 	// leastSweeps ends the search of a tiny problem, for which leastWork would be millions of sweeps.
 	leastSweeps = 1 << 12
 )
@@ -203,6 +212,11 @@ func (s *search) improve(ctx context.Context) error {
 	if s.Redraw != nil {
 		worthwhile = leastRedrawnGain
 	}
+	if s.Degree > 0 && s.Redraw == nil {
+		if err := s.race(ctx); err != nil {
+			return err
+		}
+	}
 	for sweeps := firstSweeps; !s.isDone(); sweeps *= cycleGrowth {
 		size, work, began := s.size(), s.work, time.Now()
 		if err := s.cycle(ctx, sweeps); err != nil {
@@ -212,8 +226,9 @@ func (s *search) improve(ctx context.Context) error {
 		if err := s.prove(ctx, sweeps == firstSweeps, s.work-work); err != nil {
 			return err
 		}
-		hasStalled := float64(size-s.size()) < worthwhile*float64(size) && (s.work > leastWork || sweeps > leastSweeps)
-		if s.Deadline.IsZero() && (hasStalled || s.work+cycleGrowth*(s.work-work) > mostWork) {
+		hasStalled := float64(size-s.size()) < worthwhile*float64(size) &&
+			(float64(s.work) > s.share*leastWork || float64(sweeps) > s.share*leastSweeps)
+		if s.Deadline.IsZero() && (hasStalled || float64(s.work+cycleGrowth*(s.work-work)) > s.share*mostWork) {
 			break
 		}
 	}
@@ -230,17 +245,16 @@ func (s *search) cycle(ctx context.Context, sweeps int) error {
 		}
 	}
 	n := s.best
+	if s.hasPoints {
+		n = cmp.Or(s.fitAtAnyDepth(n), n) // the sample may have grown
+	}
 	for i := 1; (i <= sweeps || isLast) && !s.isDone(); i++ {
 		progress := float64(i) / float64(sweeps)
 		if isLast {
 			progress = float64(time.Since(began)) / float64(left)
 		}
-		temperature := hottest + (coldest-hottest)*min(progress, 1)
-		n = s.team.sweep(s.worker, pass{anneal(temperature), repeats}, n, s.rows)
-		if err := s.offer(smaller(s.best, n)); err != nil {
-			return err
-		}
-		if err := ctx.Err(); err != nil {
+		var err error
+		if n, err = s.sweep(ctx, n, progress); err != nil {
 			return err
 		}
 		if s.Redraw != nil {
@@ -251,6 +265,22 @@ func (s *search) cycle(ctx context.Context, sweeps int) error {
 		}
 	}
 	return nil
+}
+
+// sweep anneals a tree once, at the temperature for a share of the way through a cycle.
+func (s *search) sweep(ctx context.Context, n *node, progress float64) (*node, error) {
+	from := hottest
+	if s.Degree > 0 {
+		from = hottestWithPlanes
+	}
+	n = s.team.sweep(s.worker, pass{anneal(from + (coldest-from)*min(progress, 1)), repeats}, n, s.rows)
+	best := smaller(s.best, n)
+	if len(s.rows) < len(s.all) && s.isBetter(best) {
+		if best = s.completed(s.fitAtAnyDepth(best)); best != nil {
+			n = best
+		}
+	}
+	return n, cmp.Or(s.offer(best), ctx.Err())
 }
 
 const (
@@ -267,7 +297,7 @@ const (
 
 // prove raises the lower bound, and may find the smallest tree.
 func (s *search) prove(ctx context.Context, isFirst bool, cycleWork int) error {
-	if s.Redraw != nil {
+	if s.Redraw != nil || s.hasPoints {
 		return nil
 	}
 	p := &s.prover
@@ -287,7 +317,7 @@ func (s *search) prove(ctx context.Context, isFirst bool, cycleWork int) error {
 
 // raiseBound rules out one size after another, up to a known one. It returns a smallest tree if it finds one.
 func (s *search) raiseBound(known int32) *node {
-	for p := &s.prover; s.bound < min(known, provableSize) && !s.Relaxed && p.work < p.limit; {
+	for p := &s.prover; s.bound < min(known, provableSize) && !s.Relaxed && !s.hasPoints && p.work < p.limit; {
 		if n := p.solve(s.bound, s.allRows()); n != nil {
 			return n
 		}

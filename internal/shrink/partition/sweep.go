@@ -62,7 +62,7 @@ func (t *team) sweep(w *worker, p pass, n *node, rows []int32) *node {
 	if yes == n.yes && no == n.no {
 		return n
 	}
-	return fitted(n.Cut, yes, no, n.rows)
+	return fitted(n.Cut, yes, no, int32(len(rows)))
 }
 
 // fork sweeps the subtrees of a node, each with its own seed, and side by side if they are large.
@@ -79,7 +79,9 @@ func (t *team) fork(w *worker, p pass, n *node, rows []int32) (yes, no *node) {
 			w.source.Seed(yesSeed, 0)
 			yes = t.sweep(w, p, n.yes, own)
 		default:
-			helper, own = t.helperOf(w, yesSeed), slices.Clone(own)
+			if helper = t.helperOf(w, yesSeed); !w.hasPoints { // a box may be on both sides
+				own = slices.Clone(own)
+			}
 			helping.Go(func() {
 				t.cores <- struct{}{}
 				yes = t.sweep(helper, p, n.yes, own)
@@ -104,6 +106,7 @@ func (t *team) helperOf(w *worker, seed uint64) *worker {
 	helper := t.workers.Get().(*worker)
 	copy(helper.low, w.low)
 	copy(helper.high, w.high)
+	helper.above = append(helper.above[:0], w.above...)
 	helper.depth, helper.mostDepth, helper.cancelled, helper.work = w.depth, w.mostDepth, w.cancelled, 0
 	helper.source.Seed(seed, 0)
 	return helper

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"dtshrink/internal/shrink/separate"
 )
 
 // worker works on the rows inside one box of the space, its region. Its methods reorder the lists of rows that they
@@ -23,6 +25,18 @@ type worker struct {
 	heads  []int32
 	keys   []uint64
 	steps  [2][]step
+
+	// These serve only points.
+	takesOneLabel    bool     // a new leaf serves only the rows that allow its label
+	above            []*Plane // of each cut above the region, or nil
+	frame            frame
+	margin           separate.Margin
+	known            []knowledge
+	path             []bool
+	wrong            []int32
+	classOf, classes []int32
+	sums, vectors    []float64
+	unsorted         []uint64
 }
 
 // unlimited is more nodes than any tree has.
@@ -54,7 +68,7 @@ func (w *worker) isPure(rows []int32) bool {
 			return false
 		}
 	}
-	return w.labels <= 64 || len(rows) == 0 || len(w.commonLabels(rows)) > 0
+	return w.labels <= maskBits || len(rows) == 0 || len(w.commonLabels(rows)) > 0
 }
 
 // commonLabels returns the labels that all of at least one row allow. The next call overwrites the list.
@@ -81,10 +95,18 @@ func moveFirst(rows, bins []int32, bin int32) (n int) {
 }
 
 // eachSide calls visit for the yes-side of a cut and, if that returns true, for the no-side. The cut must go through
-// the region. During each call, the region is that side's.
+// the region. During each call, the region is that side's. For points, the region is always the whole space.
 func (w *worker) eachSide(c Cut, rows []int32, visit func(yes bool, rows []int32) bool) {
 	w.work += len(rows)
 	w.depth++
+	if w.hasPoints {
+		w.above = append(w.above, c.Plane)
+		if yes, no := w.Sides(c, rows); visit(true, yes) {
+			visit(false, no)
+		}
+		w.above, w.depth = w.above[:len(w.above)-1], w.depth-1
+		return
+	}
 	low, high := w.low[c.Column], w.high[c.Column]
 	yes := rows[:moveFirst(rows, w.Low[c.Column], c.Bin)]
 	w.high[c.Column] = c.Bin
@@ -114,7 +136,7 @@ func (w *worker) fit(rows []int32, hint *node, most int32) *node {
 		}
 		return hint
 	case w.isPure(rows):
-		return leaf
+		return w.leafFor(rows)
 	case most == 0 || w.depth >= w.mostDepth || len(rows) >= longList && w.isCancelled():
 		return nil
 	}
@@ -127,16 +149,33 @@ func (w *worker) fit(rows []int32, hint *node, most int32) *node {
 			return w.fit(rows, hint, most)
 		}
 	}
-	best, ok := w.bestCut(rows)
+	best, ok := w.bestCut(rows, most)
 	if !ok || w.isCancelled() {
 		return nil
 	}
 	return w.split(rows, join(best, leaf, leaf), most)
 }
 
+// leafFor returns the leaf for some pure rows.
+func (w *worker) leafFor(rows []int32) *node {
+	if !w.hasPoints {
+		return leaf
+	}
+	n := &node{rows: int32(len(rows)), hash: hashOf(rows), witness: rows[w.rng.IntN(len(rows))], mask: w.masks[rows[0]]}
+	if n.label = w.Sets[w.Set[rows[0]]][0]; !w.hasOneLabelEach {
+		n.label, n.mask = w.commonLabels(rows)[0], 0
+		for _, label := range w.common {
+			if label == n.label || !w.takesOneLabel {
+				n.mask |= 1 << (label % maskBits)
+			}
+		}
+	}
+	return n
+}
+
 // stillFits reports whether fit would leave a tree as it is.
 func (w *worker) stillFits(n *node, rows []int32) bool {
-	return n.isFor(rows) && w.depth+n.depth() <= w.mostDepth && w.cutsRegion(n)
+	return w.isFor(n, rows) && w.depth+n.depth() <= w.mostDepth && (w.hasPoints || w.cutsRegion(n))
 }
 
 // cutsRegion reports whether every cut of a tree goes through the region.
@@ -146,6 +185,13 @@ func (w *worker) cutsRegion(n *node) bool {
 
 // reaches reports on which sides of a cut the region has rows.
 func (w *worker) reaches(c Cut, rows []int32) (yes, no bool) {
+	if w.hasPoints {
+		first := w.passes(c, rows[0])
+		// Rows that are next to each other in the list are mostly on one side.
+		both := w.passes(c, rows[len(rows)-1]) != first ||
+			slices.ContainsFunc(rows, func(row int32) bool { return w.passes(c, row) != first })
+		return first || both, !first || both
+	}
 	if c.Bin < w.low[c.Column] || c.Bin >= w.high[c.Column] {
 		return c.Bin >= w.high[c.Column], c.Bin < w.low[c.Column]
 	}
@@ -168,7 +214,7 @@ func (w *worker) split(rows []int32, hint *node, most int32) *node {
 	switch {
 	case no == nil:
 		return nil
-	case yes == hint.yes && no == hint.no && hint.isFor(rows):
+	case yes == hint.yes && no == hint.no && int(hint.rows) == len(rows):
 		return hint
 	}
 	return fitted(hint.Cut, yes, no, int32(len(rows)))
