@@ -15,7 +15,8 @@ import (
 
 // RecordOfTable returns the record for a tree that reduce.Table makes with some valid options.
 func RecordOfTable(o reduce.TableOptions) dtio.Job {
-	return newJob(verdict.TableProperty, verdict.AskedOfTable(allowed.Goals[o.Goal], o.Ignore))
+	return newJob(verdict.TableProperty, verdict.Asked{Rule: allowed.Goals[o.Goal], Domain: o.Domain,
+		Ignore: slices.Sorted(slices.Values(o.Ignore)), Tests: slices.Compact(slices.Sorted(slices.Values(o.Tests)))})
 }
 
 // RecordedGoal returns the goal in a record from RecordOfTable. It reports false for any other record, and for nil.
@@ -34,9 +35,9 @@ func Table(ctx context.Context, t *table.Table, root *tree.Node, goal reduce.Goa
 	return TableFor(ctx, t, root, reduce.TableOptions{Goal: goal})
 }
 
-// TableFor checks a tree for what some options would have asked of reduce.Table. So it takes a budget, and for a table
-// that has its transitions it checks that every run arrives in time. WrongStates then counts the listed cells from
-// which one may not.
+// TableFor checks a tree for what some options would have asked of reduce.Table. So it takes a budget and the domain,
+// and for a table that has its transitions it checks that every run arrives in time. WrongStates then counts the listed
+// cells from which one may not.
 func TableFor(ctx context.Context, t *table.Table, root *tree.Node, o reduce.TableOptions) (table.Verdict, error) {
 	asked, err := askedOf(t, o)
 	if err != nil {
@@ -56,6 +57,6 @@ func RecordFor(t *table.Table, o reduce.TableOptions) (dtio.Job, error) {
 }
 
 func askedOf(t *table.Table, o reduce.TableOptions) (verdict.Asked, error) {
-	return verdict.AskedWithoutModel((*allowed.Handle)(t), int(o.Goal), requirement.BudgetHandle(o.Budget).Budget(),
-		o.Ignore)
+	return verdict.TableRequest{Goal: int(o.Goal), Budget: requirement.BudgetHandle(o.Budget).Budget(), Ignore: o.Ignore,
+		Tests: o.Tests, Domain: o.Domain}.Asked((*allowed.Handle)(t))
 }

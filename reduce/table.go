@@ -36,6 +36,12 @@ type TableOptions struct {
 	Front bool
 	// Ignore names variables that the result may not test.
 	Ignore []string
+	// Tests lists what the result may test beside bounds: "equal" for x == 3, "difference" for x - y <= 2, "linear" for
+	// a weighted sum against a bound, and "quadratic" for one that may also have products. They need a table.
+	Tests []string
+	// Domain gives the leaf tree.None to each cell of the grid that the table does not list, and to every point outside
+	// the grid. In a game, the cells of the target get tree.Target.
+	Domain bool
 	// Names names the numbered columns and actions of a tree that has no table. A table has its names from Read.
 	Names mdp.Names
 	// Resume, if set, is a tree to go on from, such as a checkpoint. It need not be correct.
@@ -96,7 +102,8 @@ var ErrConflict = tables.ErrConflict
 // If the context is cancelled, the best tree so far is checked and returned.
 func Table(ctx context.Context, t *table.Table, input *tree.Node, o TableOptions) (*TableResult, error) {
 	handle := (*allowed.Handle)(t)
-	asked, err := verdict.AskedWithoutModel(handle, int(o.Goal), *o.Budget.own(), o.Ignore)
+	asked, err := verdict.TableRequest{Goal: int(o.Goal), Budget: *o.Budget.own(), Ignore: o.Ignore, Tests: o.Tests,
+		Domain: o.Domain}.Asked(handle)
 	if err != nil {
 		return nil, err
 	}

@@ -40,7 +40,7 @@ func (r *Reader) JudgeOnTable(ctx context.Context, c *dtio.Controller, o reduce.
 		return verdict.WithoutTree(t), nil
 	}
 	budget := requirement.BudgetHandle(o.Budget).Budget()
-	asked, err := verdict.AskedWithoutModel(t, int(o.Goal), budget, r.Ignore)
+	asked, err := verdict.TableRequest{Goal: int(o.Goal), Budget: budget, Ignore: r.Ignore}.Asked(t)
 	if err != nil {
 		return nil, UsageError{err}
 	}
@@ -52,6 +52,7 @@ func (r *Reader) JudgeOnTable(ctx context.Context, c *dtio.Controller, o reduce.
 			}
 		}
 	}
+	asked.Domain = asked.Domain || o.Domain
 	if err := t.RefuseTestsOf(c.Tree, r.Ignore); err != nil {
 		return nil, err
 	}

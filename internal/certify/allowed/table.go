@@ -211,13 +211,16 @@ type Fault struct {
 const checkEvery = 1 << 12
 
 // Check counts the states in which the tree breaks a rule, and returns the first of them, up to a number. The table
-// must be the one Under that rule.
+// must be the one Under that rule. A state with no set of actions is passed over.
 func (b *Bound) Check(ctx context.Context, rule Rule, most int) (wrong int, first []Fault, err error) {
 	for s := range b.table.States() {
 		if s%checkEvery == 0 && ctx.Err() != nil {
 			return 0, nil, ctx.Err()
 		}
 		allowed := b.allowedIn(int32(s))
+		if allowed == nil {
+			continue
+		}
 		if n := b.fault(b.root, int32(s), rule, allowed); n != nil {
 			if wrong++; wrong <= most {
 				first = append(first, Fault{s, n.source.Actions, obeys(rule, b.end(int32(s)).actions, allowed)})
@@ -236,13 +239,15 @@ type Verdict struct {
 
 const mostExamples = 5
 
+var silences = map[string]string{tree.None: "the table does not list that state", tree.Target: "that is in the target"}
+
 // Judge checks a tree in every state of the table, and words the first faults.
 func (h *Handle) Judge(ctx context.Context, root *tree.Node, rule Rule) (Verdict, error) {
 	h, err := h.Under(rule)
 	if err != nil {
 		return Verdict{}, err
 	}
-	bound, err := h.Bind(root)
+	bound, err := h.Bind(grid.Guarded(root))
 	if err != nil {
 		return Verdict{}, err
 	}
@@ -256,8 +261,10 @@ func (h *Handle) Judge(ctx context.Context, root *tree.Node, rule Rule) (Verdict
 		if fault.Cut {
 			plays += " in a part of the cell that a bound cuts off"
 		}
-		verdict.Examples = append(verdict.Examples, fmt.Sprintf("in %s the tree %s, but the table allows %s",
-			rows.Describe(fault.State), plays, tree.Leaf(rows.NamesOf(rows.Sets[rows.Set[fault.State]])...).Label()))
+		wanted := tree.Leaf(rows.NamesOf(rows.Sets[rows.Set[fault.State]])...).Label()
+		why := cmp.Or(silences[wanted], "the table allows "+wanted)
+		verdict.Examples = append(verdict.Examples,
+			fmt.Sprintf("in %s the tree %s, but %s", rows.Describe(fault.State), plays, why))
 	}
 	return verdict, err
 }

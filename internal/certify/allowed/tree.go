@@ -18,6 +18,8 @@ import (
 type Path struct {
 	// Grid is that of the tree. An equality on one of its variables holds in a whole cell, and counts as another test.
 	Grid []tree.Axis
+	// MayHold, if set, lets Overlay pass over some answers that it reports no point to give.
+	MayHold func([]Answer) bool
 
 	variables map[string]*knowledge
 	answers   map[string]int        // by the key of a test of another kind
@@ -145,6 +147,9 @@ func (p *Path) Overlay(ctx context.Context, a, b *tree.Node, visit func(a, b *tr
 		test := cmp.Or(a.Test, b.Test)
 		if test == nil {
 			goesOn = visit(a, b, taken)
+			return
+		}
+		if a.Test == nil && p.MayHold != nil && !p.MayHold(taken) {
 			return
 		}
 		p.Branches(test, func(branch int) {

@@ -15,6 +15,7 @@ import (
 	"dtshrink/internal/model/explore"
 	"dtshrink/internal/model/expr"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
 )
@@ -151,6 +152,9 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 
 // newBinder binds the tests of a tree.
 func newBinder(m Model, root *tree.Node, names Names, ended func() error) (_ *binder, err error) {
+	if grid.IsBounded(root) {
+		return nil, errors.New("the tree gives no action outside its grid, so it is no policy of a model")
+	}
 	b := &binder{Model: m, names: names, grid: root.Grid, ended: ended, symbols: map[string]*symbol{}}
 	b.areNamed = tabular.AreNamed(feature.Actions(root), names.Actions)
 	for _, name := range names.Vars {

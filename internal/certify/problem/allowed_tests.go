@@ -3,6 +3,7 @@ package problem
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +12,9 @@ import (
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/source"
 )
+
+// ErrLearnsNoWeights says that a kind of test was asked for that only a tree for a table may have.
+var ErrLearnsNoWeights = errors.New("weights are learned only for a table")
 
 // The items of Options.Tests that name no formula.
 const (
@@ -83,6 +87,10 @@ func unknownTests(p *Problem, item string, formulas []string) error {
 			"a tree may test any that mdp.Options.Ignore does not name", item)
 	}
 	known := append([]string{equalTests, differenceTests, formulaTests}, formulas...)
+	if item == "linear" || item == "quadratic" {
+		return fmt.Errorf("mdp.Options.Tests has %q, but %w; allow difference, or write the sum as a formula of the "+
+			"model and name that", item, ErrLearnsNoWeights)
+	}
 	return fmt.Errorf("mdp.Options.Tests has %q, which is neither equal, difference nor formulas, "+
 		"nor a formula or label of the model%s",
 		item, source.Nearest(item, known))

@@ -20,6 +20,9 @@ const Lost = -1
 // None stands in the place of the input of a cell in which a policy plays no single one.
 const None = -1
 
+// best stands in the place of the input of a cell that plays its best one.
+const best = -2
+
 // Game is a game with the cells that a controller lists.
 type Game struct {
 	*game.Game
@@ -44,6 +47,16 @@ func New(ctx context.Context, g *game.Game, controller *tabular.Table) (_ *Game,
 	return own, nil
 }
 
+// WithinListed returns the game in which a cell that is neither listed nor in the target is lost.
+func (g *Game) WithinListed(ctx context.Context) (_ *Game, err error) {
+	narrow, policy := *g, slices.Repeat([]int32{None}, g.Cells)
+	for _, cell := range g.Listed {
+		policy[cell] = best
+	}
+	narrow.Fewest, err = g.steps(ctx, policy)
+	return &narrow, err
+}
+
 // steps returns, by cell, the most steps that a run takes to the target if each cell plays its input of a policy. With
 // no policy, each cell plays its best input.
 //
@@ -57,7 +70,7 @@ func (g *Game) steps(ctx context.Context, policy []int32) ([]int32, error) {
 	for ; len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
 		for input := range int32(g.Inputs) {
 			for _, from := range g.Predecessors(queue[0], input) {
-				if policy != nil && policy[from] != input || steps[from] != Lost {
+				if policy != nil && policy[from] != input && policy[from] != best || steps[from] != Lost {
 					continue
 				}
 				pair := int(from)*g.Inputs + int(input)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/problem"
@@ -30,8 +31,9 @@ type Asked struct {
 	Ignore    []string            `json:"ignore,omitempty"`
 	Tests     []string            `json:"tests,omitempty"`
 
-	// Rule is set for a tree that has no model.
-	Rule allowed.Rule `json:"rule,omitempty"`
+	// Rule is set for a tree that has no model. Domain says that the tree must be silent where the controller is.
+	Rule   allowed.Rule `json:"rule,omitempty"`
+	Domain bool         `json:"domain,omitempty"`
 }
 
 // AskedOfModel returns what some limits ask, together with the options that the problems were loaded with.
@@ -48,24 +50,53 @@ func AskedOfModel(problems *problem.List, o requirement.Options) Asked {
 	return a
 }
 
-// AskedOfTable returns what is asked of a tree that has no model.
-func AskedOfTable(rule allowed.Rule, ignore []string) Asked {
-	return Asked{Rule: rule, Ignore: sorted(ignore)}
+// The kinds of Tests that a tree for a table may have beside bounds.
+const (
+	Equalities  = "equal"
+	Differences = "difference"
+	Linear      = "linear"
+	Quadratic   = "quadratic"
+)
+
+var tableTests = []string{Equalities, Differences, Linear, Quadratic}
+
+// Learns reports whether a tree for a table may have sums with weights that the search learns.
+func (a Asked) Learns() bool {
+	return slices.Contains(a.Tests, Linear) || slices.Contains(a.Tests, Quadratic)
 }
 
-// AskedWithoutModel returns what the fields of a reduce.TableOptions ask of a tree. The table may be nil.
-func AskedWithoutModel(t *allowed.Handle, goal int, b requirement.Budget, ignore []string) (Asked, error) {
+// TableRequest has the fields of a reduce.TableOptions that say what a tree must do.
+type TableRequest struct {
+	Goal          int
+	Budget        requirement.Budget
+	Ignore, Tests []string
+	Domain        bool
+}
+
+// Asked returns what that asks of a tree on a table, which may be nil.
+func (q TableRequest) Asked(t *allowed.Handle) (a Asked, err error) {
+	a = Asked{Ignore: sorted(q.Ignore), Tests: slices.Compact(sorted(q.Tests)), Domain: q.Domain}
+	unknown := slices.IndexFunc(q.Tests, func(kind string) bool { return !slices.Contains(tableTests, kind) })
 	switch isGame := t != nil && t.Game() != nil; {
-	case goal < 0 || goal >= len(allowed.Goals):
-		return Asked{}, fmt.Errorf("unknown goal %d", goal)
-	case isGame && allowed.Goals[goal].IsByNorm():
-		return Asked{}, errors.New("in a game, a tree cannot prefer inputs by their norm")
+	case q.Goal < 0 || q.Goal >= len(allowed.Goals):
+		return a, fmt.Errorf("unknown goal %d", q.Goal)
+	case unknown >= 0:
+		return a, fmt.Errorf("reduce.TableOptions.Tests has %q, but with no model it takes only %s", q.Tests[unknown],
+			strings.Join(tableTests, ", "))
+	case t == nil && len(q.Tests) > 0:
+		return a, errors.New("reduce.TableOptions.Tests needs states to learn from, which a tree alone lacks; " +
+			"give the table of the controller, and then the tree")
+	case t == nil && q.Domain:
+		return a, errors.New("reduce.TableOptions.Domain needs the table of the controller, and not only a tree")
+	case isGame && allowed.Goals[q.Goal].IsByNorm():
+		return a, errors.New("in a game, a tree cannot prefer inputs by their norm")
 	case isGame:
-		return AskedOfGame(b, ignore)
-	case b != requirement.Budget{}:
-		return Asked{}, errors.New("a budget needs a model, or table.ReadOptions.Transitions")
+		return a.ofGame(q.Budget)
+	case q.Budget != requirement.Budget{}:
+		return a, errors.New("a budget needs a model, or table.ReadOptions.Transitions")
 	}
-	return AskedOfTable(allowed.Goals[goal], ignore), nil
+	a.Rule = allowed.Goals[q.Goal]
+	return a, nil
 }
 
 func sorted(names []string) []string { return slices.Sorted(slices.Values(names)) }

@@ -52,6 +52,9 @@ func (a Asked) Flags() string {
 	if a.Strict {
 		words = append(words, "--strict")
 	}
+	if a.Domain {
+		words = append(words, "--domain")
+	}
 	add("--from", a.From)
 	add("--keep", a.Keep...)
 	for _, constants := range a.Also {
@@ -86,6 +89,8 @@ func (a *Asked) applyFlags(words []string) error {
 		switch flag := words[0]; {
 		case flag == "--strict":
 			a.Strict = true
+		case flag == "--domain":
+			a.Domain = true
 		case flag == ruleFlags[allowed.One]:
 			a.Rule = allowed.One
 		case len(words) == 1:

@@ -8,6 +8,7 @@ import (
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/reach"
 	"dtshrink/internal/certify/requirement"
+	"dtshrink/internal/model/grid"
 	"dtshrink/tree"
 )
 
@@ -26,8 +27,8 @@ const GameProperty = "reaching the target"
 // ErrNoGap says that a budget is of a kind that only a model has.
 var ErrNoGap = errors.New("reduce.Normalized needs a model")
 
-// AskedOfGame returns what is asked of a tree for a game.
-func AskedOfGame(b requirement.Budget, ignore []string) (Asked, error) {
+// ofGame adds the rule and the budget of a game.
+func (a Asked) ofGame(b requirement.Budget) (Asked, error) {
 	switch {
 	case b.Kind == requirement.ByDefault:
 		b = requirement.Budget{Kind: requirement.Relative, Loss: DefaultSlower}
@@ -36,7 +37,8 @@ func AskedOfGame(b requirement.Budget, ignore []string) (Asked, error) {
 	case !(b.Loss >= 0):
 		return Asked{}, fmt.Errorf("the budget is %v, want a number from 0", b.Loss)
 	}
-	return Asked{Rule: allowed.Reach, Budget: &b, Ignore: sorted(ignore)}, nil
+	a.Rule, a.Budget = allowed.Reach, &b
+	return a, nil
 }
 
 // Steps returns the budget of a game.
@@ -46,7 +48,7 @@ func (a Asked) Steps() reach.Budget {
 
 func ofGame(ctx context.Context, t *allowed.Handle, root *tree.Node, asked Asked) (*Verdict, error) {
 	g := &Game{Game: t.Game()}
-	bound, err := t.OnGrid().Bind(root)
+	bound, err := t.OnGrid().Bind(grid.Guarded(root))
 	if err != nil {
 		return nil, err
 	}

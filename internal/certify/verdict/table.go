@@ -19,14 +19,34 @@ type Table struct {
 	// Rows is nil if the controller is another tree.
 	Rows *tabular.Table
 	allowed.Verdict
-	Game *Game // set if the table has its transitions
+	// WrongUnlisted counts those of the wrong states in which the tree should have been silent.
+	WrongUnlisted int
+	Game          *Game // set if the table has its transitions
 }
 
-// OfTable checks a tree in every state of a table.
+// OfTable checks a tree in every state of a table and, if that is asked, in every other cell of its grid.
 func OfTable(ctx context.Context, t *allowed.Handle, root *tree.Node, asked Asked) (*Verdict, error) {
+	judge := ofStates
 	if asked.Rule == allowed.Reach {
-		return ofGame(ctx, t, root, asked)
+		judge = ofGame
 	}
+	v, err := judge(ctx, t, root, asked)
+	if err != nil || !asked.Domain {
+		return v, err
+	}
+	found, err := t.JudgeDomain(ctx, root)
+	if err != nil {
+		return nil, err
+	}
+	v.Checks = append(v.Checks, Check{Kind: Domain, State: provedIf(found.WrongStates == 0)})
+	own := v.Table
+	own.WrongUnlisted, own.WrongStates = found.WrongStates, own.WrongStates+found.WrongStates
+	own.Examples = append(own.Examples, found.Examples...)
+	v.caveatIf(!t.GuardsEnds(root, asked.Ignore), Outside)
+	return v, nil
+}
+
+func ofStates(ctx context.Context, t *allowed.Handle, root *tree.Node, asked Asked) (*Verdict, error) {
 	found, err := t.Judge(ctx, root, asked.Rule)
 	if err != nil {
 		return nil, err
@@ -45,7 +65,7 @@ func OfTree(ctx context.Context, controller, root *tree.Node, asked Asked) (*Ver
 
 func ofAllowed(t *Table, holds bool, root *tree.Node, asked Asked) *Verdict {
 	v := &Verdict{Asked: asked, Tree: root, Table: t, Checks: []Check{{Kind: Allowed, State: provedIf(holds)}}}
-	v.caveatIf(t.Rows != nil, Unlisted)
+	v.caveatIf(t.Rows != nil && !asked.Domain, Unlisted)
 	v.caveatIf(asked.Rule == allowed.One || asked.Rule.IsByNorm(), OneAction)
 	v.caveatIf(t.Game != nil, Abstraction)
 	v.caveatIf(grid.Matters(root), ReadsCentres)
@@ -82,7 +102,7 @@ func (r Record) OnTable(t *allowed.Handle, property, flags string) (Asked, error
 	}
 	asked, err := r.Read(property, flags)
 	if err == nil && asked.Rule == allowed.Reach {
-		return AskedOfGame(*cmp.Or(asked.Budget, new(requirement.Budget)), asked.Ignore)
+		return asked.ofGame(*cmp.Or(asked.Budget, new(requirement.Budget)))
 	}
 	return asked, err
 }

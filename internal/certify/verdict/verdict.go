@@ -44,6 +44,7 @@ const (
 	Strict     Kind = "strict"     // no reachable state leaves its choice to chance
 	Size       Kind = "size"       // the limits on the nodes and the depth
 	Allowed    Kind = "allowed"    // the rule, in every state of a table or from every cell of a game
+	Domain     Kind = "domain"     // the tree gives no action in the cells that a table does not list
 	Comparison Kind = "comparison" // with the input, on something that was not asked for; it proves nothing
 )
 
@@ -89,6 +90,7 @@ const (
 	Fallback     Caveat = "fallback"      // the device must draw some choices at random
 	Counter      Caveat = "counter"       // the device must count steps or a reward
 	Unlisted     Caveat = "unlisted"      // a state that the table does not list may get any action
+	Outside      Caveat = "outside"       // only one that lies outside the grid may
 	OneAction    Caveat = "one_action"    // a single allowed action keeps safety, and may lose progress
 	Abstraction  Caveat = "abstraction"   // the transitions of a game are taken to be those of the plant
 	ReadsCentres Caveat = "reads_centres" // the device must round a point to the centre of its cell

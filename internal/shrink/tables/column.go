@@ -6,6 +6,7 @@ import (
 
 	"dtshrink/internal/format/treetext"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/grid"
 	"dtshrink/internal/shrink/partition"
 	"dtshrink/tree"
 )
@@ -18,6 +19,7 @@ type column struct {
 	bound  func(i int32) float64
 	// lastBin returns the last bin that passes the test "variable <= x", or -1.
 	lastBin func(x float64) int32
+	values  []float64 // by bin, if the variable is a table's
 
 	// A whole test has bin 0 where it holds, and bin 1 elsewhere.
 	test *tree.Test
@@ -42,8 +44,10 @@ func (t *task) cutFinder() func(*tree.Test) (partition.Cut, bool) {
 	}
 	return func(test *tree.Test) (partition.Cut, bool) {
 		if test = treetext.RenamedTest(test, t.namer); test.Kind != tree.AtMost {
-			i, ok := tests[feature.Key(test)]
-			return partition.Cut{Column: i}, ok
+			if i, ok := tests[feature.Key(test)]; ok {
+				return partition.Cut{Column: i}, true
+			}
+			return t.richCut(test)
 		}
 		i, ok := variables[test.Var]
 		if !ok {
@@ -51,6 +55,20 @@ func (t *task) cutFinder() func(*tree.Test) (partition.Cut, bool) {
 		}
 		return partition.Cut{Column: i, Bin: t.columns[i].lastBin(test.Bound)}, true
 	}
+}
+
+// richCut returns the cut for a test of one of the kinds that were asked for.
+func (t *task) richCut(test *tree.Test) (partition.Cut, bool) {
+	if c, _ := feature.Normalize(test); c.Equal && t.Equalities {
+		column := slices.IndexFunc(t.columns, func(own column) bool { return own.name == c.X })
+		if column < 0 {
+			return partition.Cut{}, false
+		}
+		bin, ok := slices.BinarySearch(t.columns[column].values, c.Bound)
+		return partition.Cut{Column: int32(column), Bin: int32(bin), IsEqual: true}, ok
+	}
+	plane, ok := t.planeOf(test)
+	return partition.Cut{Plane: plane}, ok
 }
 
 // imported converts a tree as far as the result may use its tests. A subtree with any other test becomes a leaf.
@@ -84,9 +102,28 @@ func (r *reduction) exported(t *partition.Tree) *tree.Node {
 	if t.Yes == nil {
 		return r.leafOf(t.Labels)
 	}
-	c, yes, no := r.columns[t.Column], r.exported(t.Yes), r.exported(t.No)
-	if c.test != nil {
-		return &tree.Node{Test: c.test, Children: []*tree.Node{yes, no}}
+	c, n := r.columns[t.Column], &tree.Node{Children: []*tree.Node{r.exported(t.Yes), r.exported(t.No)}}
+	switch {
+	case t.Plane != nil:
+		var isTurned bool
+		if n.Test, isTurned = r.testOf(t.Plane); isTurned {
+			slices.Reverse(n.Children)
+		}
+	case t.IsEqual:
+		n.Test = &tree.Test{Kind: tree.Equal, Var: c.name, Value: tree.Value{Number: c.values[t.Bin]}}
+	case c.test != nil:
+		n.Test = c.test
+	default:
+		n.Test = &tree.Test{Var: c.name, Bound: c.bound(t.Bin)}
 	}
-	return tree.Split(c.name, c.bound(t.Bin), yes, no)
+	return n
+}
+
+// result converts a tree, and records its grid. The cells of a CSV are recorded only if they mean something.
+func (r *reduction) result(t *partition.Tree) *tree.Node {
+	root := grid.With(r.exported(t), r.grid)
+	if r.hasOwnCells && !grid.Matters(root) && !grid.IsBounded(root) {
+		root.Grid = nil
+	}
+	return root
 }

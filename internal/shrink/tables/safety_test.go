@@ -24,7 +24,7 @@ func TestAWrongTreeForATableNeverLeaves(t *testing.T) {
 	right := tree.Split("x", 0.5, tree.Leaf("a"), tree.Leaf("b"))
 	for _, isAlone := range []bool{false, true} {
 		saved := 0
-		r := &reduction{Options: Options{Asked: verdict.AskedOfTable(allowed.Exactly, []string{"y"}),
+		r := &reduction{Options: Options{Asked: verdict.Asked{Rule: allowed.Exactly, Ignore: []string{"y"}},
 			Warn: func(string) {}, Vars: []string{"x", "y"},
 			Checkpoint: func(*tree.Node) error { saved++; return nil }}}
 		err := r.fromTable(t.Context(), (*allowed.Handle)(rows), nil)

@@ -22,6 +22,11 @@ func (r *reduction) fromTable(ctx context.Context, t *allowed.Handle, input *tre
 	if err != nil {
 		return err
 	}
+	if r.Domain {
+		if handle, err = handle.WithUnlisted(); err != nil {
+			return err
+		}
+	}
 	rows := handle.Table()
 	if err := r.addStates(ctx, t, handle, input); err != nil {
 		return err
@@ -48,15 +53,35 @@ func (r *reduction) addStates(ctx context.Context, controller, states *allowed.H
 		}
 		r.Ignore[i] = rows.Columns[column].Name
 	}
-	for _, c := range rows.Columns {
-		if !slices.Contains(r.Ignore, c.Name) {
-			r.add(column{name: c.Name, bound: c.Bound, lastBin: lastAtMost(c.Values)}, c.Bins)
+	r.chooseGrid(controller.Table())
+	tested := slices.DeleteFunc(slices.Clone(rows.Columns),
+		func(c tabular.Column) bool { return slices.Contains(r.Ignore, c.Name) })
+	for i := range tested {
+		c, values := &tested[i], tested[i].Values
+		if at := slices.IndexFunc(r.grid, func(a tree.Axis) bool { return a.Var == c.Name }); at >= 0 && r.hasOwnCells {
+			c.Axis, values = (*grid.Axis)(&r.grid[at]), slices.Clone(values)
+			for bin, x := range values { // an equality reads the centre
+				values[bin] = c.Axis.CentreOf(x)
+			}
 		}
+		r.add(column{name: c.Name, bound: c.Bound, lastBin: lastAtMost(c.Values), values: values}, c.Bins)
 	}
+	r.useTests(tested)
 	if input == nil {
 		return nil
 	}
 	return r.addInput(ctx, states, input)
+}
+
+// chooseGrid gives a CSV the cells of its evenly spaced columns, if whole weights or a domain need them.
+func (r *reduction) chooseGrid(rows *tabular.Table) {
+	isIgnored := func(a tree.Axis) bool { return slices.Contains(r.Ignore, a.Var) }
+	if r.hasOwnCells = r.grid == nil && (r.Domain || r.Learns()); r.hasOwnCells {
+		r.grid = slices.DeleteFunc(rows.Spacings(), isIgnored)
+	}
+	for i, a := range r.grid {
+		r.grid[i].Bounded = r.Domain && !isIgnored(a)
+	}
 }
 
 func (t *task) add(c column, bins []int32) {
@@ -76,8 +101,11 @@ func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input 
 		return err
 	}
 	input = treetext.Renamed(grid.OnBorders(input, bound.Borders), bound.ColumnName, bound.ActionNames)
-	if r.grid == nil && grid.Matters(input) {
-		r.grid = input.Grid
+	if r.grid == nil && r.units == nil && grid.Matters(input) {
+		r.grid = slices.Clone(input.Grid)
+		for i := range r.grid {
+			r.grid[i].Bounded = false
+		}
 	}
 	if bound, err = handle.Bind(grid.With(input, r.grid)); err != nil {
 		return err
@@ -90,6 +118,9 @@ func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input 
 	}
 	for _, n := range feature.Nodes(input) {
 		if n.Test == nil || n.Test.Kind == tree.AtMost || known[feature.Key(n.Test)] || r.isIgnored(n.Test) {
+			continue
+		}
+		if _, isRich := r.richCut(n.Test); isRich {
 			continue
 		}
 		known[feature.Key(n.Test)] = true

@@ -15,7 +15,6 @@ import (
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/model/feature"
-	"dtshrink/internal/model/grid"
 	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/shrink/orders"
 	"dtshrink/internal/shrink/partition"
@@ -61,6 +60,10 @@ type task struct {
 	judge func(ctx context.Context, root *tree.Node) (*verdict.Verdict, error)
 	// grid is what the result records: that of the table, or else that of the input.
 	grid []tree.Axis
+	// hasOwnCells says that the grid was made from the values of a CSV.
+	hasOwnCells bool
+	// units has an axis for each of the Scales.
+	units []tree.Axis
 	// conflict describes the states at a point that need different actions.
 	conflict func(point []int32) string
 }
@@ -103,7 +106,7 @@ func Shrink(ctx context.Context, t *allowed.Handle, input *tree.Node, o Options)
 	}
 	result := &Result{Tree: r.given, States: r.states}
 	if r.Set != nil && stopped == nil {
-		finishing := finishTime + time.Duration(r.states)*checkTime
+		finishing := finishTime + time.Duration(r.states)*checkTime + time.Duration(max(len(r.Set)-r.states, 0))*unlistedTime
 		if r.arena != nil {
 			finishing += time.Duration(len(t.Game().Pre)) * transitionTime
 		}
@@ -123,11 +126,12 @@ func Shrink(ctx context.Context, t *allowed.Handle, input *tree.Node, o Options)
 	return result, nil
 }
 
-// Under a timeout, the search leaves finishTime + states·checkTime + transitions·transitionTime for checking and
-// writing the result.
+// Under a timeout, the search leaves finishTime + states·checkTime for checking and writing the result, and some more
+// for each unlisted cell of a domain and each transition of a game.
 const (
 	finishTime     = 150 * time.Millisecond
 	checkTime      = 400 * time.Nanosecond
+	unlistedTime   = 150 * time.Nanosecond
 	transitionTime = 10 * time.Nanosecond
 )
 
@@ -178,6 +182,8 @@ func (r *reduction) asConflict(err error) error {
 // search puts the best tree into the result, unless the given one is smaller.
 func (r *reduction) search(ctx context.Context, input *tree.Node, result *Result) error {
 	o := partition.Options{Seed: r.Seed, Jobs: r.Jobs, Redraw: r.redraw, LowerBound: r.leastNodes}
+	ctx, simplified, cancel := r.reserveForPlanes(ctx)
+	defer cancel()
 	if r.Timeout > 0 {
 		o.Deadline, _ = ctx.Deadline()
 	}
@@ -194,11 +200,43 @@ func (r *reduction) search(ctx context.Context, input *tree.Node, result *Result
 		result.LowerBound = found.LowerBound
 	}
 	if found.Tree != nil {
-		if root := grid.With(r.exported(found.Tree), r.grid); r.given == nil || root.Size() <= r.given.Size() {
+		if root := r.result(simplified(found.Tree)); r.given == nil || root.Size() <= r.given.Size() {
 			result.Tree = root
 		}
 	}
 	return r.asConflict(err)
+}
+
+// To simplify the planes takes about simplifyTime for each coordinate of a row, and twice that with products. It gets
+// at most one part in simplifyShare of a timeout, and ends afterEnd after a run does.
+const (
+	simplifyTime  = 600 * time.Nanosecond
+	simplifyShare = 5
+	afterEnd      = time.Second
+)
+
+// reserveForPlanes returns a context that ends early enough to call the function that simplifies the planes of a tree.
+func (r *reduction) reserveForPlanes(whole context.Context) (
+	searching context.Context, simplified func(*partition.Tree) *partition.Tree, cancel context.CancelFunc,
+) {
+	searching, cancel = whole, func() {}
+	if deadline, ok := whole.Deadline(); ok && r.Degree > 0 {
+		reserved := min(time.Duration(len(r.Set)*len(r.Scales)*r.Degree)*simplifyTime, time.Until(deadline)/simplifyShare)
+		searching, cancel = context.WithDeadline(whole, deadline.Add(-reserved))
+	}
+	return searching, func(t *partition.Tree) *partition.Tree {
+		if r.Degree == 0 {
+			return t
+		}
+		ctx, cancel := context.WithCancel(context.WithoutCancel(whole))
+		defer cancel()
+		defer context.AfterFunc(whole, func() { time.AfterFunc(afterEnd, cancel) })()
+		p := r.Problem
+		if r.redraw != nil {
+			p = r.redraw(t, rand.New(rand.NewPCG(r.Seed, 0)))
+		}
+		return partition.Simplified(ctx, p, t, r.Jobs)
+	}, cancel
 }
 
 func (r *reduction) improved(ctx context.Context, size int, get func() *partition.Tree) error {
@@ -209,7 +247,7 @@ func (r *reduction) improved(ctx context.Context, size int, get func() *partitio
 		return nil
 	}
 	return r.saves.IfDue(func() error {
-		_, err := r.certify(ctx, grid.With(r.exported(get()), r.grid))
+		_, err := r.certify(ctx, r.result(get()))
 		return err
 	})
 }
