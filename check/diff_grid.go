@@ -15,25 +15,26 @@ import (
 // cellTests lets two trees be compared where a test reads the centre of a cell, and not the point.
 type cellTests struct {
 	axes []tree.Axis // of the first tree that has any
-	// compiled has the linear and algebraic tests that read only centres on those axes.
-	compiled map[*tree.Test]cellTest
-	point    []float64 // by axis: what the compiled tests read
-	tried    int       // cells, in all regions together
+	// compiled has the linear and algebraic tests that read only centres on those axes. Each takes a cell.
+	compiled map[*tree.Test]func(cell int32) int
+	// These are by axis.
+	isRead  []bool
+	strides []int32
+	centres [][]float64
+
+	cells []int32
+	path  []allowed.Answer
+	left  []int
 }
 
-type cellTest struct {
-	branch func(int32) int
-	axes   []int
-}
-
-// mostTriedCells bounds the time in which regions are searched for a cell, to a few seconds.
-const mostTriedCells = 1 << 25
+// mostTriedCells bounds the memory of the cells, and the time to some seconds.
+const mostTriedCells = 1 << 24
 
 func newCellTests(older, newer []tree.Axis) *cellTests {
 	if older == nil {
 		older = newer
 	}
-	return &cellTests{axes: older, compiled: map[*tree.Test]cellTest{}, point: make([]float64, len(older))}
+	return &cellTests{axes: older, compiled: map[*tree.Test]func(int32) int{}, isRead: make([]bool, len(older))}
 }
 
 // overPoints returns a tree with no multi-way test as one that needs no grid. An equality becomes the borders of its
@@ -79,7 +80,8 @@ func inCell(axis grid.Axis, equality *tree.Test, yes, no *tree.Node) *tree.Node 
 
 // marked returns a test with centre(x) in place of x, and compiles it if it can.
 func (c *cellTests) marked(t *tree.Test, own []tree.Axis) *tree.Test {
-	isOnAxes, mark := slices.Equal(own, c.axes), "centre"
+	isSame := func(a, b tree.Axis) bool { return a.Var == b.Var && grid.Axis(a).Equals(grid.Axis(b)) }
+	isOnAxes, mark := slices.EqualFunc(own, c.axes, isSame), "centre"
 	if !isOnAxes {
 		mark = "new centre"
 	}
@@ -92,80 +94,101 @@ func (c *cellTests) marked(t *tree.Test, own []tree.Axis) *tree.Test {
 	if t.Kind == tree.Algebraic {
 		marked.Expression = "at the " + mark + ", " + t.Expression
 	}
-	var read []int
 	values := bind.Values{
 		Variable: func(name string, _ bool) (int, error) {
 			axis := slices.IndexFunc(c.axes, func(a tree.Axis) bool { return a.Var == name })
 			if axis < 0 {
 				return 0, errors.ErrUnsupported
 			}
-			read = append(read, axis)
+			c.isRead[axis] = true
 			return axis, nil
 		},
-		In: func(_ int32, axis int) float64 { return c.point[axis] },
+		In: func(cell int32, axis int) float64 { return c.centres[axis][c.on(axis, cell)] },
 	}
 	if !isOnAxes || t.Kind == tree.Equal {
 		return marked
 	}
 	// A test that cannot be compiled is taken to be independent of all others.
 	if branch, err := values.Branch(t); err == nil {
-		c.compiled[marked] = cellTest{branch, read}
+		c.compiled[marked] = branch
 	}
 	return marked
 }
 
-// mayHold reports whether some cell within the intervals of a condition gives the answers of a path. It does if the
-// cells are too many to try.
-func (c *cellTests) mayHold(path []allowed.Answer, within condition) bool {
-	var tests []cellTest
-	var want, read []int
-	for _, a := range path {
-		if test, ok := c.compiled[a.Test]; ok {
-			tests, want, read = append(tests, test), append(want, a.Branch), append(read, test.axes...)
-		}
-	}
-	read = slices.Compact(slices.Sorted(slices.Values(read)))
-	centres := make([][]float64, len(read))
-	for k, axis := range read {
-		if centres[k] = c.centresWithin(grid.Axis(c.axes[axis]), within); centres[k] == nil {
-			return true
-		}
-	}
-	var find func(k int) bool
-	find = func(k int) bool {
-		if k < len(read) {
-			return slices.ContainsFunc(centres[k], func(centre float64) bool {
-				c.point[read[k]] = centre
-				return find(k + 1)
-			})
-		}
-		c.tried++
-		for i, test := range tests {
-			if branch := test.branch(0); branch != want[i] && branch >= 0 {
-				return c.tried > mostTriedCells
-			}
-		}
+// mayHold reports whether some cell gives the answers of a path. It does if the cells are too many to try.
+//
+// Paths come in the order of a walk, so each begins as the one before. The cells that give the first k answers of that
+// one are the first left[k] of a list, and only the rest of the path has to be tried.
+func (c *cellTests) mayHold(path []allowed.Answer) bool {
+	if c.cells == nil && !c.listCells() {
 		return true
 	}
-	return find(0)
+	same := 0
+	for same < min(len(path), len(c.path)) && path[same] == c.path[same] {
+		same++
+	}
+	c.path, c.left = append(c.path[:same], path[same:]...), c.left[:same+1]
+	for _, answer := range path[same:] {
+		cells, gives, n := c.cells[:c.left[len(c.left)-1]], c.giver(answer), 0
+		for i, cell := range cells {
+			if gives(cell) {
+				cells[i], cells[n], n = cells[n], cell, n+1
+			}
+		}
+		c.left = append(c.left, n)
+	}
+	return c.left[len(path)] > 0
 }
 
-// centreCost is the work of finding a centre, in cells that could be tried instead.
-const centreCost = 16
-
-// centresWithin returns the centres of the cells that reach into a condition, or nil if they are too many.
-func (c *cellTests) centresWithin(axis grid.Axis, within condition) (centres []float64) {
-	first, last := 0, axis.Cells-1
-	for _, own := range within.intervals {
-		if own.variable == axis.Var {
-			first, last = axis.Cell(math.Nextafter(own.low, math.Inf(1))), axis.Cell(own.high)
+// listCells numbers the cells over the axes that a compiled test reads. It reports false if there is no such test, or
+// the cells are too many.
+func (c *cellTests) listCells() bool {
+	if c.strides != nil || len(c.compiled) == 0 {
+		return false
+	}
+	c.strides, c.centres = make([]int32, len(c.axes)), make([][]float64, len(c.axes))
+	count := 1
+	for i, a := range c.axes {
+		if !c.isRead[i] {
+			continue
+		}
+		if a.Cells > mostTriedCells/count {
+			return false
+		}
+		c.strides[i], count = int32(count), count*a.Cells
+		for cell := range a.Cells {
+			c.centres[i] = append(c.centres[i], grid.Axis(a).Centre(cell))
 		}
 	}
-	if c.tried += centreCost * min(last-first+1, mostTriedCells); c.tried > mostTriedCells {
-		return nil
+	c.cells, c.left = make([]int32, count), []int{count}
+	for i := range c.cells {
+		c.cells[i] = int32(i)
 	}
-	for cell := first; cell <= last; cell++ {
-		centres = append(centres, axis.Centre(cell))
+	return true
+}
+
+// on returns the place of a cell on one axis.
+func (c *cellTests) on(axis int, cell int32) int {
+	return int(cell / c.strides[axis] % int32(len(c.centres[axis])))
+}
+
+// giver returns a function that reports whether some point of a cell may give an answer. The cells at the ends of an
+// axis reach to infinity.
+func (c *cellTests) giver(a allowed.Answer) func(cell int32) bool {
+	if branchOf, ok := c.compiled[a.Test]; ok {
+		return func(cell int32) bool {
+			branch := branchOf(cell)
+			return branch == a.Branch || branch < 0
+		}
 	}
-	return centres
+	axis := slices.IndexFunc(c.axes, func(own tree.Axis) bool { return own.Var == a.Test.Var })
+	if a.Test.Kind != tree.AtMost || axis < 0 || !c.isRead[axis] {
+		return func(int32) bool { return true }
+	}
+	own := grid.Axis(c.axes[axis])
+	last, first := own.Cell(a.Test.Bound), own.Cell(math.Nextafter(a.Test.Bound, math.Inf(1)))
+	if a.Branch == 0 {
+		return func(cell int32) bool { return c.on(axis, cell) <= last }
+	}
+	return func(cell int32) bool { return c.on(axis, cell) >= first }
 }

@@ -29,22 +29,22 @@ func (d *Difference) everywhere(ctx context.Context, o DiffOptions) (regions []r
 	cells := newCellTests(d.roots[0].Grid, d.roots[1].Grid)
 	var compared [2]*tree.Node
 	for i, root := range d.roots {
-		compared[i] = cells.overPoints(root)
+		compared[i] = cells.overPoints(grid.Guarded(root))
 	}
-	words = newVocabulary(d.roots[:]...)
+	words = newVocabulary(grid.Guarded(d.roots[0]), grid.Guarded(d.roots[1]))
 	words.areWhole = o.Integers
 	visit := func(older, newer *tree.Node, path []allowed.Answer) bool {
 		if slices.Equal(older.Actions, newer.Actions) {
 			return true
 		}
-		if c := words.conditionOf(path); !c.isEmpty() && cells.mayHold(path, c) {
+		if c := words.conditionOf(path); !c.isEmpty() && cells.mayHold(path) {
 			regions = append(regions, region{Region{Old: older.Label(), New: newer.Label()}, c})
 			verdict.In(d).Leaves[older], verdict.In(d).Leaves[newer] = true, true
 			d.IsCut = len(regions) > mostRegions
 		}
 		return !d.IsCut
 	}
-	err = new(allowed.Path).Overlay(ctx, compared[0], compared[1], visit)
+	err = (&allowed.Path{MayHold: cells.mayHold}).Overlay(ctx, compared[0], compared[1], visit)
 	return regions, words, err
 }
 
