@@ -1,10 +1,12 @@
 package codegen
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"sort"
+	"strings"
 
 	"dtshrink/internal/model/grid"
 )
@@ -82,8 +84,7 @@ func (a *axis) Origin() string  { return "(" + realLiteral(a.Centre(0)) + ")" }
 func (a *axis) Step() string    { return realLiteral(a.Width) }
 func (a *axis) CellType() cType { return wholeType(span{0, float64(a.Cells - 1)}) }
 
-// inField rounds a border as a bound on the field is rounded. A whole type holds the result, but for a border below all
-// its values, so the borders of whole numbers get 64 bits.
+// inField rounds a border as a bound on the field is rounded. The result may be beyond the range of a whole type.
 func (a *axis) inField(border float64) float64 {
 	if a.field.isWhole() {
 		return max(-mostWhole, min(math.Floor(border), mostWhole))
@@ -91,15 +92,29 @@ func (a *axis) inField(border float64) float64 {
 	return a.field.atMost(border)
 }
 
-func (a *axis) borderType() cType {
-	if a.field.isWhole() {
-		return cInt64
+// Borders lists the upper border of each cell but the last, in a type that also holds every value of the field.
+func (a *axis) Borders() cTable {
+	borders := mapped(a.borders, a.inField)
+	t, values := a.field.takes()
+	if t.isWhole() && len(borders) > 0 {
+		t = wholeType(values.join(spanOf(borders)))
 	}
-	return a.field.cType
+	return newTable("", t, borders)
 }
 
-// Borders lists the upper border of each cell but the last.
-func (a *axis) Borders() cTable { return newTable("", a.borderType(), mapped(a.borders, a.inField)) }
-
-func (a *axis) LowerEnd() string { return a.borderType().bound(a.inField(a.Border(-1))) }
-func (a *axis) UpperEnd() string { return a.borderType().bound(a.inField(a.Border(a.Cells - 1))) }
+// IsInside returns the condition that the field lies on the axis. It has no comparison that the type alone decides.
+func (a *axis) IsInside() string {
+	t, values := a.field.takes()
+	low, high := a.inField(a.Border(-1)), a.inField(a.Border(a.Cells-1))
+	if t.isWhole() && (low >= values.high || high < values.low) {
+		return "0"
+	}
+	var conditions []string
+	if !t.isWhole() || low >= values.low {
+		conditions = append(conditions, a.field.read+" > "+t.bound(low))
+	}
+	if !t.isWhole() || high < values.high {
+		conditions = append(conditions, a.field.read+" <= "+t.bound(high))
+	}
+	return cmp.Or(strings.Join(conditions, " && "), "1")
+}

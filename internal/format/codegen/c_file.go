@@ -80,7 +80,7 @@ func (f *cFile) describeNumbers(areReturned bool) error {
 		numbers, arePlaces = append(numbers, x), arePlaces && x == float64(place)
 	}
 	if !arePlaces {
-		f.Numbers = mapped(numbers, cFloat.literal)
+		f.Numbers = append(slices.Repeat([]string{"NAN"}, f.Specials()-1), mapped(numbers, cFloat.literal)...)
 	}
 	return nil
 }

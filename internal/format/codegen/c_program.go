@@ -78,7 +78,7 @@ type cProgram struct {
 
 // newCProgram numbers the variables and the actions. The caller has entered the listed variables in vars.
 func newCProgram(p *program, style cStyle, vars *enum, from Origin) (*cProgram, error) {
-	c := &cProgram{program: p, cStyle: style, Vars: vars, Actions: newEnum("$ACTION_", from.Actions),
+	c := &cProgram{program: p, cStyle: style, Vars: vars, Actions: newActions(from.Actions, p.isSilent),
 		functions: newEnum("$formula_", nil), macros: newEnum("$CONST_", nil), reals: newFormulaWriter(cDialect),
 		isDefined: map[string]bool{}}
 	if from.Vars != nil {
@@ -105,8 +105,8 @@ func newCProgram(p *program, style cStyle, vars *enum, from Origin) (*cProgram, 
 
 // actionNumber returns the value of an action's member of the enum.
 func (c *cProgram) actionNumber(name string) int {
-	if name == tree.Random {
-		return -1
+	if isSpecial(name) {
+		return specialNumbers[name]
 	}
 	return c.Actions.number(name)
 }
@@ -124,7 +124,7 @@ func (c *cProgram) answers() span {
 	if c.sets != nil {
 		return span{0, float64(len(c.sets.sets))}
 	}
-	return span{-1, float64(len(c.Actions.Members))}
+	return span{float64(c.leastAnswer()), float64(len(c.Actions.Members))}
 }
 
 // NeedsWideInt reports whether an int of 16 bits cannot hold the number of an action or of a set.
@@ -166,11 +166,13 @@ func (c *cProgram) describeSets() {
 	starts, firsts := []float64{0}, []float64(nil)
 	for _, set := range c.sets.sets {
 		for _, action := range set {
-			members = append(members, strconv.Itoa(c.actionNumber(action)))
+			if !isSpecial(action) {
+				members = append(members, strconv.Itoa(c.actionNumber(action)))
+			}
 		}
 		starts, firsts = append(starts, float64(len(members))), append(firsts, float64(c.actionNumber(set[0])))
 	}
-	member := wholeType(span{0, float64(len(c.Actions.Members))})
+	member := wholeType(span{min(slices.Min(firsts), 0), float64(len(c.Actions.Members))})
 	c.Sets, c.UsesFlash = &cSets{members, wholeTable("$set_starts", starts), newTable("$set_firsts", member, firsts)}, true
 }
 

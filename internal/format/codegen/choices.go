@@ -50,9 +50,6 @@ def _label(action: str) -> str:
 
 // fallback returns classify_available. A listed model may have labels that look like ranks.
 func (f *pythonFile) fallback() string {
-	if f.sets != nil {
-		return f.setFunctions()
-	}
 	var lookalikes []string
 	if f.models != nil {
 		for _, name := range model.ActionNames(f.models) {

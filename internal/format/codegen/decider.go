@@ -95,9 +95,7 @@ func (d *decider) Members() (lines []string) {
 // step is a node of the tree as C makes it. It compares an operand with a value of the operand's own type and span, so
 // no conversion can change the answer.
 type step struct {
-	operand int
-	isEqual bool
-	bound   float64
+	question
 	yes, no *step // nil in a leaf
 	leaf    *tree.Node
 	size    int
@@ -134,7 +132,7 @@ func (d *decider) stepOf(n *tree.Node) (*step, error) {
 	case c.isWhole() && !c.isEqual && bound >= c.high:
 		return d.stepOf(n.Children[0])
 	}
-	s := &step{operand: d.use(c.operand), isEqual: c.isEqual, bound: bound}
+	s := &step{question: question{d.use(c.operand), c.isEqual, bound}}
 	if s.yes, err = d.stepOf(n.Children[0]); err != nil {
 		return nil, err
 	}
@@ -163,8 +161,8 @@ func (d *decider) writeNested(body *strings.Builder, s *step, depth int) {
 		s = rest
 	}
 	result := strconv.Itoa(d.answer(s.leaf))
-	if action := s.leaf.Actions[0]; action == tree.Random {
-		result = "$ACTION_RANDOM"
+	if action := s.leaf.Actions[0]; d.sets == nil && isSpecial(action) {
+		result = specialMembers[action]
 	} else if d.sets == nil {
 		result = d.Actions.name(action)
 	}

@@ -29,9 +29,22 @@ type alias struct{ Name, Member string }
 
 func newEnum(prefix string, names []string) *enum {
 	e := &enum{prefix: prefix, numbers: map[string]int{},
-		taken: map[string]bool{prefix + "COUNT": true, prefix + "RANDOM": strings.HasSuffix(prefix, "ACTION_")}}
+		taken: map[string]bool{prefix + "COUNT": true}}
 	for _, name := range names {
 		if name != tree.Random {
+			e.name(name)
+		}
+	}
+	return e
+}
+
+// newActions returns the enum of the actions, beginning with some names.
+func newActions(names []string, isSilent bool) *enum {
+	e := newEnum("$ACTION_", nil)
+	e.taken[specialMembers[tree.Random]] = true
+	e.taken[specialMembers[tree.None]], e.taken[specialMembers[tree.Target]] = isSilent, isSilent
+	for _, name := range names {
+		if !isSpecial(name) {
 			e.name(name)
 		}
 	}

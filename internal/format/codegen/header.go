@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"dtshrink/internal/model/expr"
-	"dtshrink/internal/model/grid"
 	"dtshrink/tree"
 )
 
@@ -134,8 +133,7 @@ func (h *header) describeState(ctx context.Context, areIntegers bool) error {
 
 // fieldOf returns the type and the range of a name, as far as a model or a table tells them.
 func (h *header) fieldOf(name string, areIntegers bool) field {
-	_, isOnGrid := grid.Find(h.grid, name)
-	if column := h.column(name); column != nil && !isOnGrid && areWhole(column.Values) {
+	if column := h.column(name); column != nil && column.Axis == nil && areWhole(column.Values) {
 		return wholeField(spanOf(column.Values))
 	}
 	switch t := h.typeOf(name); {
@@ -187,7 +185,7 @@ func (h *header) outputType(numbers []float64) cType {
 }
 
 // HasFallback reports whether a state may lack an action of the tree. That of a table cannot.
-func (h *header) HasFallback() bool { return h.table == nil }
+func (h *header) HasFallback() bool { return h.table == nil && !h.isSilent }
 
 // MostTests returns the depth of the tree.
 func (h *header) MostTests() int { return h.root.Depth() }

@@ -2,31 +2,42 @@ package codegen
 
 import (
 	"math"
+	"slices"
 	"strings"
 )
 
-// nodeTables is a tree as arrays, which a loop walks.
+// nodeTables is a tree as arrays, which a loop walks. They list each different comparison of one value. A whole sum
+// over cells seldom comes twice, so its weights stand in the code.
 type nodeTables struct {
-	Type                    cType // of the Values
-	Values                  []string
-	Tested, Bounds, Yes, No cTable
-	HasEqualities           bool
-	FirstAnswer             int // the node that stands for the answer 0
+	Type           cType // of the Values
+	Values         []string
+	Tested, Bounds cTable
+	HasEqualities  bool
+	Factors        []string // of the sums
+	MostTerms      int
+	*byteCode
 }
 
 // A header has tables if the tree has more than mostNested tests. It also does if it has more than mostEqualities of
 // those, since a compiler may turn them into a jump table, for which a Cortex-M0 calls a library. The loop needs every
-// operand in advance, and on the stack, so it takes at most mostComputed beside the fields.
+// value in advance, and on the stack, so it takes at most mostComputed beside the fields.
 const (
 	mostNested     = 32
 	mostEqualities = 3
 	mostComputed   = 64
 )
 
-// asTables returns nil if the tree is better written as nested ifs.
-func (d *decider) asTables() *nodeTables {
-	var inner []*step // in preorder
-	places, equalities := map[*step]int{}, 0
+// question is what a step asks.
+type question struct {
+	operand int
+	isEqual bool
+	bound   float64
+}
+
+// questions returns the different comparisons and sums of the tree. The most frequent comparisons come first, since
+// those get the shortest numbers.
+func (d *decider) questions() (comparisons, sums []question, equalities int) {
+	uses := map[question]int{}
 	for stack := []*step{d.first}; len(stack) > 0; {
 		s := stack[len(stack)-1]
 		if stack = stack[:len(stack)-1]; s.yes == nil {
@@ -35,55 +46,92 @@ func (d *decider) asTables() *nodeTables {
 		if s.isEqual {
 			equalities++
 		}
-		places[s], inner, stack = len(inner), append(inner, s), append(stack, s.no, s.yes)
+		if uses[s.question]++; uses[s.question] == 1 && d.operands[s.operand].terms == nil {
+			comparisons = append(comparisons, s.question)
+		} else if uses[s.question] == 1 {
+			sums = append(sums, s.question)
+		}
+		stack = append(stack, s.no, s.yes)
 	}
-	t, hasType := d.commonType(inner)
-	if d.Takes == "" || !hasType || len(d.operands) > len(d.fields)+mostComputed ||
-		len(inner) <= mostNested && equalities <= mostEqualities {
+	slices.SortStableFunc(comparisons, func(a, b question) int { return uses[b] - uses[a] })
+	return comparisons, sums, equalities
+}
+
+// asTables returns nil if the tree is better written as nested ifs.
+func (d *decider) asTables() *nodeTables {
+	comparisons, sums, equalities := d.questions()
+	t, hasType := d.commonType(comparisons)
+	if d.Takes == "" || !hasType || d.first.size <= mostNested && equalities <= mostEqualities {
 		return nil
 	}
-	tables := &nodeTables{Type: t, HasEqualities: equalities > 0, FirstAnswer: len(inner) + 1} // the least answer is −1
-	for _, o := range d.operands {
-		if o.cType != t || strings.Contains(o.text, " ") {
-			o.text = t.cast("(" + o.text + ")")
-		}
-		tables.Values = append(tables.Values, o.text)
+	tables := &nodeTables{Type: t, HasEqualities: equalities > 0}
+	d.addComparisons(tables, comparisons)
+	if len(tables.Values) > len(d.fields)+mostComputed {
+		return nil
 	}
-	node := func(s *step) float64 {
-		if s.yes == nil {
-			return float64(tables.FirstAnswer + d.answer(s.leaf))
-		}
-		return float64(places[s])
+	spellings := d.addSums(tables, sums)
+	for i, q := range comparisons {
+		spellings[q] = []int{2 * (tables.MostTerms + i)}
 	}
-	var tested, bounds, yes, no []float64
-	for _, s := range inner {
-		index := s.operand
-		if s.isEqual {
-			index += len(d.operands)
-		}
-		tested, bounds = append(tested, float64(index)), append(bounds, s.bound)
-		yes, no = append(yes, node(s.yes)), append(no, node(s.no))
-	}
-	boundType, nodeType := t, wholeType(spanOf(yes).join(spanOf(no)))
-	if t.isWhole() {
-		boundType = wholeType(spanOf(bounds))
-	}
-	tables.Tested, tables.Bounds = wholeTable("$tested"+d.Suffix, tested), newTable("$bounds"+d.Suffix, boundType, bounds)
-	tables.Yes, tables.No = newTable("$yes"+d.Suffix, nodeType, yes), newTable("$no"+d.Suffix, nodeType, no)
-	d.UsesFlash = true
+	tables.byteCode, d.UsesFlash = d.encode(spellings), true
 	return tables
 }
 
-// commonType returns a type in which all the steps keep their answers, if there is one. Rounding keeps the order, so a
-// whole number may become a real one as long as that type holds its bounds and their neighbours.
-func (d *decider) commonType(steps []*step) (cType, bool) {
+func (d *decider) addComparisons(tables *nodeTables, comparisons []question) {
+	if comparisons == nil {
+		return
+	}
+	t, places := tables.Type, map[int]int{}
+	for _, q := range comparisons {
+		if _, known := places[q.operand]; !known {
+			o := d.operands[q.operand]
+			if o.cType != t || strings.Contains(o.text, " ") {
+				o.text = t.cast("(" + o.text + ")")
+			}
+			places[q.operand], tables.Values = len(tables.Values), append(tables.Values, o.text)
+		}
+	}
+	tested := mapped(comparisons, func(q question) float64 {
+		if q.isEqual {
+			return float64(places[q.operand] + len(places))
+		}
+		return float64(places[q.operand])
+	})
+	bounds := mapped(comparisons, func(q question) float64 { return q.bound })
+	if t.isWhole() {
+		t = wholeType(spanOf(bounds))
+	}
+	tables.Tested, tables.Bounds = wholeTable("$tested"+d.Suffix, tested), newTable("$bounds"+d.Suffix, t, bounds)
+}
+
+// addSums lists the factors, and returns the numbers that stand for each sum in the code.
+func (d *decider) addSums(tables *nodeTables, sums []question) map[question][]int {
+	spellings, places := map[question][]int{}, map[string]int{}
+	unsigned := func(x float64) int { return int(max(2*x, -2*x-1)) }
+	for _, q := range sums {
+		terms := d.operands[q.operand].terms
+		numbers := []int{2 * (len(terms) - 1)}
+		for _, term := range terms {
+			if _, known := places[term.factor]; !known {
+				places[term.factor], tables.Factors = len(places), append(tables.Factors, term.factor)
+			}
+			numbers = append(numbers, places[term.factor], unsigned(term.weight))
+		}
+		spellings[q], tables.MostTerms = append(numbers, unsigned(q.bound)), max(tables.MostTerms, len(terms))
+	}
+	return spellings
+}
+
+// commonType returns a type in which some comparisons keep their answers, if there is one. Rounding keeps the order, so
+// a whole number may become a real one as long as that type holds its bounds and their neighbours.
+func (d *decider) commonType(comparisons []question) (cType, bool) {
 	var wholes span
 	var widest cType
 	largestBound := 0.0
-	for _, s := range steps {
-		switch o := d.operands[s.operand]; {
+	for _, q := range comparisons {
+		switch o := d.operands[q.operand]; {
 		case o.isWhole():
-			wholes, largestBound = wholes.join(spans[o.cType]), max(largestBound, math.Abs(s.bound))
+			wholes, largestBound = wholes.join(spans[o.cType]), max(largestBound, math.Abs(q.bound))
 		case widest != cDouble:
 			widest = o.cType
 		}

@@ -20,6 +20,7 @@ type operand struct {
 	span // of its values, whatever the caller passes
 	// needs prepares what the text refers to. It is called only for a test that is not left out.
 	needs func()
+	terms []cellTerm // of a whole sum over cells
 }
 
 // cComparison is a test as operand <= bound, or operand == bound.
@@ -56,7 +57,8 @@ func (d *decider) asLocal(name string, o operand) operand {
 // read returns a field as the caller passed it. A counter that stays at its highest value stops there.
 func (d *decider) read(f *field) operand {
 	o := operand{text: f.read, needs: func() {}}
-	if o.cType, o.span = f.takes(); d.takesCells {
+	// A number beyond the last cell counts as that one, unless the tree gives no action there.
+	if o.cType, o.span = f.takes(); d.takesCells && !d.isBoundedIn(f.name) {
 		o.span = f.span
 	}
 	if d.stopsAtTop(f.name) {
@@ -67,6 +69,11 @@ func (d *decider) read(f *field) operand {
 		o.text = o.cast(fmt.Sprintf("(%s < %s ? %[1]s : %[2]s)", value, top))
 	}
 	return o
+}
+
+func (p *program) isBoundedIn(name string) bool {
+	a, _ := grid.Find(p.root.Grid, name)
+	return a.Bounded
 }
 
 // variable returns a variable or a formula of the tree.
@@ -93,7 +100,7 @@ func (d *decider) cell(name string, a *axis) operand {
 		return point
 	}
 	call := "$cell_in_" + a.ID() + "(" + point.text + ")"
-	return d.asLocal("c_"+a.ID(), operand{call, cInt32, span{0, float64(a.Cells - 1)}, func() {
+	return d.asLocal("c_"+a.ID(), operand{text: call, cType: cInt32, span: span{0, float64(a.Cells - 1)}, needs: func() {
 		point.needs()
 		a.IsLookedUp, d.UsesFlash = true, true
 	}})
@@ -106,7 +113,8 @@ func (d *decider) factor(name string) operand {
 		return d.variable(name)
 	}
 	cell := d.cell(name, a)
-	return d.asLocal("m_"+a.ID(), operand{"$centre_in_" + a.ID() + "(" + cell.text + ")", cDouble, spans[cDouble], func() {
+	call := "$centre_in_" + a.ID() + "(" + cell.text + ")"
+	return d.asLocal("m_"+a.ID(), operand{text: call, cType: cDouble, span: spans[cDouble], needs: func() {
 		cell.needs()
 		a.Centres = mapped(a.centres, realLiteral)
 	}})
@@ -122,6 +130,9 @@ func (d *decider) comparisonOf(t *tree.Test) (cComparison, error) {
 	}
 	switch {
 	case t.Kind == tree.Polynomial:
+		if c, ok := d.cellSum(t); ok {
+			return c, nil
+		}
 		return d.polynomial(t), nil
 	case t.Kind == tree.AtMost && d.takesCells:
 		a := d.fieldOf(t.Var).axis
@@ -138,8 +149,8 @@ func (d *decider) comparisonOf(t *tree.Test) (cComparison, error) {
 		return cComparison{d.variable(t.Var), true, value}, nil
 	}
 	cell, own := d.cell(t.Var, a), a.cell(value)
-	if d.takesCells && own == a.Cells-1 { // a number beyond the last cell counts as that one
-		cell.text = cell.cast(fmt.Sprintf("(%s < %d ? %[1]s : %[2]d)", cInt32.cast(cell.text), own))
+	if own == a.Cells-1 {
+		cell = d.cellWithin(t.Var)
 	}
 	if a.centre(own) != value {
 		own = -1

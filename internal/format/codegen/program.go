@@ -49,18 +49,19 @@ const (
 
 // program is a tree that is to be written as code, with what the models tell of its names.
 type program struct {
-	root           *tree.Node  // with each bound as it is meant
-	tested, played []string    // in the order of their first use
-	alsoTakes      []string    // variables that the caller gives, whether or not they are tested
-	grid           []tree.Axis // the table's, or else the tree's
-	respelt        []respelling
-	verdict        string // what the check against the table found
-	variants       []Variant
-	models         []*model.Model // of the variants
-	main           *Variant       // nil with no model
-	table          *tabular.Table // nil with no table
-	sets           *leafSets      // nil if each leaf has one action
-	outputCount    int            // the numbers in each action, or 0 if the actions are names
+	root                *tree.Node  // with each bound as it is meant
+	tested, played      []string    // in the order of their first use
+	alsoTakes           []string    // variables that the caller gives, whether or not they are tested
+	grid                []tree.Axis // the table's, or else the tree's
+	isSilent, isBounded bool        // some leaf has no action; so has every state beyond the ends of some axis
+	respelt             []respelling
+	verdict             string // what the check against the table found
+	variants            []Variant
+	models              []*model.Model // of the variants
+	main                *Variant       // nil with no model
+	table               *tabular.Table // nil with no table
+	sets                *leafSets      // nil if each leaf has one action
+	outputCount         int            // the numbers in each action, or 0 if the actions are names
 	// formulas holds the tested names that the code works out itself. The caller gives the others.
 	formulas  map[string]*expr.Expr
 	constants []*expr.Expr   // the constants that the formulas leave open, with their values in the main model
@@ -79,15 +80,21 @@ func newProgram(root *tree.Node, from Origin, language language) (*program, erro
 			return nil, err
 		}
 	}
-	root = p.root
+	p.isBounded, p.root = grid.IsBounded(p.root), grid.Guarded(p.root)
+	root, p.isSilent = p.root, hasSilence(p.root)
 	p.tested = feature.Tested(root)
-	p.played = slices.DeleteFunc(feature.Actions(root), func(action string) bool { return action == tree.Random })
-	p.table, p.sets, p.outputCount = from.Table, newLeafSets(root), outputCount(feature.Actions(root))
+	p.played = slices.DeleteFunc(feature.Actions(root), isSpecial)
+	p.table, p.sets, p.outputCount = from.Table, newLeafSets(root),
+		outputCount(slices.DeleteFunc(feature.Actions(root), tabular.IsSilent))
 	for _, n := range feature.Nodes(root) {
 		if err := checkWritable(n, p.sets != nil); err != nil {
 			return nil, fmt.Errorf("the tree cannot be written as %s: %w; reduce with its table or model makes one that can",
 				language, err)
 		}
+	}
+	if p.isSilent && slices.Contains(feature.Actions(root), tree.Random) {
+		return nil, fmt.Errorf("the tree cannot be written as %s: it has both %s and leaves with no action", language,
+			tree.Random)
 	}
 	if variants == nil {
 		return p, nil
@@ -218,7 +225,10 @@ func (p *program) stopsAtTop(name string) bool {
 // notes are what the caller has to know beside the names.
 func (p *program) notes() (notes []string) {
 	if p.table != nil {
-		notes = append(notes, p.verdict, "A state that the table does not list may get any action.")
+		notes = append(notes, p.verdict)
+	}
+	if p.table != nil || p.isSilent {
+		notes = append(notes, p.domainNote())
 	}
 	if grid.Matters(p.root) {
 		notes = append(notes, "A test that is no bound on one variable reads the centre of the cell that the state lies in.")
@@ -254,6 +264,9 @@ func checkWritable(n *tree.Node, hasSets bool) error {
 		}
 	}
 	for _, action := range n.Actions {
+		if tabular.IsSilent(action) && len(n.Actions) > 1 {
+			return fmt.Errorf("a leaf has both %s and an action", action)
+		}
 		if _, rank := model.SplitRank(action); hasSets && (rank > 0 || action == tree.Random) {
 			return fmt.Errorf("it has both sets of actions and the action %s", action)
 		}

@@ -20,7 +20,13 @@ classify takes the variables by name, and returns the name of an action. Variabl
 the tree does not need may be passed or left out, so classify(**state) works. That is
 also the way to pass one whose name Python cannot hold.
 
-The fallback: where it returns RANDOM, or an action that the state does not offer, the
+`
+
+const pythonSilenceNote = `Where the controller has no action, the result is NONE, or in the target of a game TARGET.
+"""
+`
+
+const pythonFallbackNote = `The fallback: where it returns RANDOM, or an action that the state does not offer, the
 tree's value assumes a uniform choice among what the state does offer. classify_available
 makes that choice. A strict tree never needs it in a state that offers more
 than one choice.
@@ -63,14 +69,26 @@ func WritePython(w io.Writer, root *tree.Node, from Origin) error {
 	formulas := newFormulaWriter(pythonDialect)
 	functions := f.formulaFunctions(formulas)
 
-	head := pythonHeader + "\n"
-	if formulas.needsMath() {
-		head += "import math\n"
+	note, imports := pythonFallbackNote, "from typing import Any, Final, Sequence\n"
+	constants := fmt.Sprintf("RANDOM: Final = %q\n", tree.Random)
+	if f.isSilent {
+		note, imports = pythonSilenceNote, "from typing import Final\n"
+		constants = fmt.Sprintf("NONE: Final = %q\nTARGET: Final = %q\n", tree.None, tree.Target)
+		if f.sets != nil || f.outputCount > 0 {
+			imports = "from typing import Any, Final\n"
+		}
 	}
-	head += "from typing import Any, Final, Sequence\n\nRANDOM: Final = " + strconv.Quote(tree.Random) + "\n"
-	classify := f.signature() + f.body.String()
-	_, err = io.WriteString(w, strings.Join(slices.Concat([]string{head, classify, f.fallback()},
-		f.outputs(), f.centres(), functions, formulas.calledHelpers()), "\n\n"))
+	if formulas.needsMath() {
+		imports = "import math\n" + imports
+	}
+	parts := []string{pythonHeader + note + "\n" + imports + "\n" + constants, f.signature() + f.body.String()}
+	if f.sets != nil {
+		parts = append(parts, f.setFunctions())
+	} else if !f.isSilent {
+		parts = append(parts, f.fallback())
+	}
+	_, err = io.WriteString(w, strings.Join(slices.Concat(parts, f.outputs(), f.centres(), functions,
+		formulas.calledHelpers()), "\n\n"))
 	return err
 }
 

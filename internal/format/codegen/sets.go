@@ -60,21 +60,23 @@ const pythonSets = `def classify(**state: Any) -> str:
 
 def classify_set(**state: Any) -> "frozenset[str]":
     """Return all the allowed actions."""
-    return frozenset(_SETS[_decide_set(**state)])
+    return frozenset(_SETS[_decide_set(**state)])%s
 
 
-def classify_available(available: Sequence[str], draw: int, /, **state: Any) -> str:
+%s_SETS: Final = (
+%s)
+`
+
+const pythonSetFallback = `def classify_available(available: Sequence[str], draw: int, /, **state: Any) -> str:
     """Return one of the allowed actions that are available, or else any available one.
 
     draw is a uniformly random number. The result is RANDOM only if nothing is available.
     """
     allowed = classify_set(**state)
     selected = [name for name in available if name in allowed] or available
-    return selected[draw %% len(selected)] if selected else RANDOM
+    return selected[draw % len(selected)] if selected else RANDOM
 
 
-_SETS: Final = (
-%s)
 `
 
 func (f *pythonFile) setFunctions() string {
@@ -86,7 +88,10 @@ func (f *pythonFile) setFunctions() string {
 		}
 		rows.WriteString("),\n")
 	}
-	return fmt.Sprintf(pythonSets, &rows)
+	if f.isSilent {
+		return fmt.Sprintf(pythonSets, " - {NONE, TARGET}", "", &rows)
+	}
+	return fmt.Sprintf(pythonSets, "", pythonSetFallback, &rows)
 }
 
 const pythonOutputs = `def classify_outputs(**state: Any) -> "tuple[float, ...]":
@@ -94,7 +99,7 @@ const pythonOutputs = `def classify_outputs(**state: Any) -> "tuple[float, ...]"
     return OUTPUTS[classify(**state)]
 
 
-OUTPUTS: Final = {
+OUTPUTS: "Final[dict[str, tuple[float, ...]]]" = {
 %s}
 `
 
@@ -104,6 +109,9 @@ func (f *pythonFile) outputs() []string {
 		return nil
 	}
 	var rows strings.Builder
+	if f.isSilent {
+		rows.WriteString("    NONE: (),\n    TARGET: (),\n")
+	}
 	for _, name := range f.played {
 		rows.WriteString("    " + strconv.QuoteToASCII(name) + ": (")
 		for _, x := range tabular.ParseAction(name).Outputs {
