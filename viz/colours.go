@@ -26,6 +26,9 @@ const (
 	otherAction = "another action"
 )
 
+// fixedColours has the leaves that are no action. They have no place on a scale or in the palette.
+var fixedColours = map[string]string{tree.Random: randomGrey, tree.None: "#f3f0e8", tree.Target: "#a6e3a1"}
+
 type rgb [3]float64
 
 // towards returns the colour that lies a share of the way to another.
@@ -61,7 +64,7 @@ func newColours(actions []string) *colours {
 		if values == nil && outputs != nil {
 			values = make([][]float64, len(outputs))
 		}
-		if name != tree.Random && (outputs == nil || len(outputs) != len(values)) {
+		if fixedColours[name] == "" && (outputs == nil || len(outputs) != len(values)) {
 			return c
 		}
 		for k, x := range outputs {
@@ -121,7 +124,7 @@ func (c *colours) add(uses map[string]int) {
 		slices.SortStableFunc(names, func(a, b string) int { return uses[b] - uses[a] })
 	}
 	for _, name := range names {
-		if _, known := c.rank[name]; !known && name != tree.Random {
+		if _, known := c.rank[name]; !known && fixedColours[name] == "" {
 			c.rank[name] = len(c.rank)
 		}
 	}
@@ -131,6 +134,8 @@ func (c *colours) add(uses map[string]int) {
 func (c *colours) of(action string) string {
 	const paling = 0.8
 	switch i, known := c.rank[action]; {
+	case fixedColours[action] != "":
+		return fixedColours[action]
 	case !known || c.scales != nil:
 		return randomGrey
 	case i >= shades*len(palette):

@@ -162,3 +162,11 @@ func TestAGameCanBeColouredByItsSteps(t *testing.T) {
 	b.expect(`all(".path").map(e => e.textContent.match(/target: (\w+)/)[1])`, "2|infinite")
 	b.expect(`pick("colour by", "action"); new Set(all(".outline .leaf").map(e => e.style.background)).size`, "2")
 }
+
+func TestLeavesWithNoActionLeaveNumbersTheirScale(t *testing.T) {
+	t.Parallel()
+	root := tree.Split("x", 0.5, tree.Leaf("-1"), tree.Split("x", 1.5, tree.Leaf(tree.None), tree.Leaf("10")))
+	b := open(t, "map.html", tableReport(t, "x,u\n0,-1\n2,10\n", root, table.ReadOptions{}), 1100)
+	b.expect(`[...unkeyed(), ...all(".outline .leaf").map(e => e.style.background)]`,
+		"rgb(79, 134, 214)|rgb(243, 240, 232)|rgb(226, 92, 79)")
+}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/files"
 	"dtshrink/internal/present"
 	"dtshrink/reduce"
@@ -43,7 +44,8 @@ func report(err error, args []string) int {
 		}
 	}
 	switch {
-	case isUsage, isHelp, errors.Is(err, reduce.ErrInfiniteGap), errors.Is(err, reduce.ErrTwoBudgets):
+	case isUsage, isHelp, errors.Is(err, reduce.ErrInfiniteGap), errors.Is(err, reduce.ErrTwoBudgets),
+		errors.Is(err, problem.ErrLearnsNoWeights):
 		return exitUsage
 	case isConflict, errors.Is(err, reduce.ErrNoTree), errors.Is(err, synth.ErrNotFound),
 		errors.Is(err, reduce.ErrConflict):

@@ -108,7 +108,8 @@ func searchFlags() []cli.Flag {
 		timeoutFlag(),
 		testsGroup.repeatable("ignore", "never test the variables `x,y`"),
 		testsGroup.repeatable("tests",
-			"beside x <= 2, allow `KINDS`: equal (x == 3), difference (x - y <= 2), formulas, or a formula or label by name"),
+			"beside x <= 2, allow `KINDS`: equal (x == 3), difference (x - y <= 2); for a table, linear or quadratic sums; "+
+				"for a model, formulas, or a formula or label by name"),
 		engineGroup.text("solver", "native", "map policies to trees with `SOLVER`: native or z3"),
 		seedFlag(searchGroup), jobsFlag(searchGroup),
 	}
@@ -144,6 +145,7 @@ func gameFlags() []cli.Flag {
 	return []cli.Flag{
 		tableGroup.text("transitions", "", "play any input that is sure to arrive, under the SCOTS transitions in `FILE`"),
 		tableGroup.text("target", "", "the SCOTS set of cells in `FILE` that every run must reach"),
+		tableGroup.toggle("domain", "give no action in a state that the table does not list"),
 	}
 }
 

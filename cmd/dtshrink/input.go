@@ -48,7 +48,7 @@ func (r *run) firstFile() (kind fileKind, err error) {
 			"front"))
 	}
 	return kind, cmp.Or(err, r.refuse(why, append(namesOf(modelFlags(), requirementFlags()),
-		"error", "baseline", "max-nodes", "strict", "method", "solver", "tests", "scheduler", "show-names", "input",
+		"error", "baseline", "max-nodes", "strict", "method", "solver", "scheduler", "show-names", "input",
 		"tree-only", "simulate", "confidence", "max-steps")...))
 }
 

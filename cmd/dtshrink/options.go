@@ -119,7 +119,7 @@ func timeout(c *cli.Context) (time.Duration, error) {
 // tableOptions reads the flags that say what a tree with no model must do.
 func (r *run) tableOptions() (o reduce.TableOptions, err error) {
 	o = reduce.TableOptions{Ignore: r.read.Ignore, Names: r.read.Names, Seed: r.Uint64("seed"), Jobs: r.Int("jobs"),
-		Front: r.IsSet("front"), Warn: r.warn}
+		Front: r.IsSet("front"), Tests: items(r.Context, "tests"), Domain: r.Bool("domain"), Warn: r.warn}
 	if r.IsSet("transitions") != r.IsSet("target") {
 		return o, usagef("a game needs both --transitions and --target")
 	}

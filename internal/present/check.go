@@ -111,15 +111,18 @@ func OnTable(v *verdict.Verdict) *Summary {
 		s.addLosingRun(g)
 		return s.conclude("it does not hold that %s: the tree fails from %d of %s", s.Checks[0].What, g.Missed,
 			count(*s.States, "cell"))
+	} else if t := v.Table; t.WrongUnlisted > 0 && t.WrongUnlisted == t.WrongStates {
+		return s.conclude("the tree is right in the states of the table, but does not say that there is no action in %s",
+			count(t.WrongUnlisted, "other cell"))
 	} else if g != nil {
-		return s.conclude("it is proved that %s", s.Checks[0].What)
+		return s.conclude("it is proved that %s%s", s.Checks[0].What, andDomain(v, "and that the tree has"))
 	}
 	good, bad := "has "+rules[v.Asked.Rule], "does not have "+rules[v.Asked.Rule]
 	if v.Asked.Rule == allowed.Some {
 		good, bad = "plays only allowed actions", "may play an action that is not allowed"
 	}
 	if v.Outcome().Fails() {
-		return s.conclude("the tree %s, in %d of %s", bad, *s.WrongStates, count(*s.States, "state"))
+		return s.conclude("the tree %s, in %d of %s", bad, *s.WrongStates-v.Table.WrongUnlisted, count(*s.States, "state"))
 	}
-	return s.conclude("the tree %s, %s", good, everywhere(v.Table))
+	return s.conclude("the tree %s, %s%s", good, everywhere(v.Table), andDomain(v, "and has"))
 }

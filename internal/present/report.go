@@ -99,11 +99,13 @@ func (r reporter) addHeadline() {
 
 func (r reporter) addGame(g *verdict.Game) {
 	say(r.report, "What was asked", "The controller lists %s of a grid. Whatever the disturbance does, "+
-		"it must hold that %s.",
-		count(len(g.Listed), "cell"), arrival(r.Asked))
+		"it must hold that %s%s.",
+		count(len(g.Listed), "cell"), arrival(r.Asked), andDomain(r.Verdict, "and that the tree has"))
 	say(r.report, "The steps", "%s", Sentence(steps(g)))
 	if g.Run != nil {
 		say(r.report, "For example", "%s", Sentence(losing(g)))
+	} else if examples := r.Table.Examples; examples != nil {
+		say(r.report, "For example", "%s", Sentence(examples[0]))
 	}
 }
 
@@ -113,7 +115,8 @@ func (r reporter) addTable() {
 		controller = fmt.Sprintf("The controller is a table of %s, each with the actions that are allowed there.",
 			count(rows.States(), "state"))
 	}
-	say(r.report, "What was asked", "%s The tree must have %s.", controller, what(r.Verdict, r.Checks[0]))
+	say(r.report, "What was asked", "%s The tree must have %s%s.", controller, what(r.Verdict, r.Checks[0]),
+		andDomain(r.Verdict, "and"))
 	if examples := r.Table.Examples; examples != nil {
 		say(r.report, "For example", "%s", Sentence(examples[0]))
 	}

@@ -67,6 +67,9 @@ func shrunk(v *verdict.Verdict) string {
 	return size
 }
 
+// leastForLinear is the size from which a summary suggests linear tests.
+const leastForLinear = 100
+
 // TableReduction is the summary of reduce with no model.
 func TableReduction(result *reduce.TableResult, times Times) *Summary {
 	v := verdict.In(result)
@@ -77,15 +80,19 @@ func TableReduction(result *reduce.TableResult, times Times) *Summary {
 	}
 	s.addSize()
 	s.addStatus(result.Status, times, fewest(v))
+	if v.Table.Rows != nil && v.Tree.Size() >= leastForLinear && !v.Asked.Learns() {
+		s.say("hint", "bounds follow a slanted border as stairs; --tests linear may give a far smaller tree")
+	}
 	if v.Table.Game != nil {
-		return s.conclude("a tree of %s under which it is proved that %s", shrunk(v), s.Checks[0].What)
+		return s.conclude("a tree of %s under which it is proved that %s%s", shrunk(v), s.Checks[0].What,
+			andDomain(v, "and that it has"))
 	}
 	if rows := v.Table.Rows; rows != nil && rows.Grid() != nil &&
 		!slices.ContainsFunc(rows.Sets, func(set []int32) bool { return len(set) > 1 }) {
 		s.say("hint", "each cell has one input; if this controller is to reach a target, "+
 			"--transitions and --target allow a far smaller tree")
 	}
-	return s.conclude("a tree of %s that is checked to have %s", shrunk(v), s.Checks[0].What)
+	return s.conclude("a tree of %s that is checked to have %s%s", shrunk(v), s.Checks[0].What, andDomain(v, "and"))
 }
 
 // Synthesis is the summary of synth.

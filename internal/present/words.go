@@ -7,6 +7,7 @@ import (
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/source"
 )
 
@@ -41,6 +42,11 @@ func what(v *verdict.Verdict, c verdict.Check) string {
 			return arrival(v.Asked)
 		}
 		return rules[v.Asked.Rule] + " " + everywhere(v.Table)
+	case verdict.Domain:
+		if v.Table.Game != nil {
+			return "no action in the target, or in a cell that the controller does not list"
+		}
+		return "no action in any other cell of the grid"
 	case verdict.Size:
 		var limits []string
 		if n := v.Asked.MaxNodes; n != nil {
@@ -63,7 +69,7 @@ var labels = map[verdict.State]string{
 var caveatLabels = map[verdict.Caveat]string{
 	verdict.Fallback: "fallback", verdict.Counter: "counter", verdict.Unlisted: "unlisted",
 	verdict.OneAction: "one action", verdict.ReadsCentres: "cells", verdict.AtCentres: "cells",
-	verdict.Abstraction: "plant",
+	verdict.Abstraction: "plant", verdict.Outside: "unlisted",
 }
 
 func caveat(v *verdict.Verdict, c verdict.Caveat) string {
@@ -76,7 +82,9 @@ func caveat(v *verdict.Verdict, c verdict.Caveat) string {
 		counter := v.Model.Problems.Main().Counter
 		return fmt.Sprintf("the tree tests %s, so the device must count %s", counter.Name, counter.Describe())
 	case verdict.Unlisted:
-		return "a state that the table does not list may get any action"
+		return unlisted(v.Table.Rows)
+	case verdict.Outside:
+		return "the tree does not record where this grid ends, so a state outside it may get any action"
 	case verdict.Abstraction:
 		return "the proof holds for the plant if the transitions have all its moves, and an obstacle has none"
 	case verdict.OneAction:
@@ -85,6 +93,31 @@ func caveat(v *verdict.Verdict, c verdict.Caveat) string {
 		return otherTest + "reads the centre of the point's cell; generated code sees to that"
 	}
 	return otherTest + "is checked at the centre of each cell, not in all of it"
+}
+
+// unlisted says which states may get any action. It counts them if the states lie on a grid that is not too large.
+func unlisted(rows *tabular.Table) string {
+	const remedy = "; with --domain, the tree gives none there"
+	switch cells, fits := rows.GridSize(); {
+	case !fits && rows.Grid() == nil:
+		return "a state that the table does not list may get any action"
+	case cells == float64(rows.States()):
+		return "a state outside the grid is not listed, and may get any action" + remedy
+	case fits:
+		return fmt.Sprintf("the table does not list %.0f of the %.0f cells of its grid, which may get any action%s",
+			cells-float64(rows.States()), cells, remedy)
+	default:
+		return fmt.Sprintf("the table does not list %.0f of the %.0f cells of its grid, which may get any action",
+			cells-float64(rows.States()), cells)
+	}
+}
+
+// andDomain returns what follows the main check of a table in a sentence, if the domain is checked too.
+func andDomain(v *verdict.Verdict, conjunction string) string {
+	if !v.Asked.Domain {
+		return ""
+	}
+	return ", " + conjunction + " " + what(v, verdict.Check{Kind: verdict.Domain})
 }
 
 // budget says where the limit on the main property comes from. The baseline is called by one of two names.
