@@ -27,7 +27,11 @@ func Child(n *tree.Node, value func(name string) float64) *tree.Node {
 	default:
 		sum := 0.0
 		for _, term := range n.Test.Terms {
-			sum += term.Coefficient * value(term.Vars[0])
+			product := 1.0
+			for _, name := range term.Vars {
+				product *= value(name)
+			}
+			sum += term.Coefficient * product
 		}
 		holds = sum <= n.Test.Bound
 	}
