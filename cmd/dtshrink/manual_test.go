@@ -34,7 +34,7 @@ const goCommand = `go() {
 
 func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 	for page, needs := range map[string]string{"README.md": "sh", "docs/tutorial.md": "cc", "docs/tables.md": "sh",
-		"docs/checking.md": "sh", "docs/games.md": "sh"} {
+		"docs/checking.md": "sh", "docs/games.md": "sh", "docs/linear.md": "sh"} {
 		t.Run(page, func(t *testing.T) {
 			mdptest.Require(t, needs)
 			folder := t.TempDir()
