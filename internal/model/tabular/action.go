@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/big"
 	"slices"
-	"strconv"
 	"strings"
 
 	"dtshrink/internal/source"
@@ -19,6 +18,8 @@ type Action struct {
 	Outputs []float64 // nil for a name
 	// Exact is set if Outputs is a rounding, for the sake of a short name, of these numbers.
 	Exact []float64
+	// Text, if set, says what an action that is only a number in a list does.
+	Text string
 }
 
 // ParseAction reads the name of an action.
@@ -85,6 +86,14 @@ func Tuple(names []string) string {
 // NameOf returns the name of a number or a vector.
 func NameOf(outputs []float64) string { return nameWith(outputs, "") }
 
+// NameLike is NameOf, with a decimal point in every number if they are reals or if any is not whole.
+func NameLike(outputs []float64, reals bool) string {
+	if reals || !areWholeNumbers(outputs) {
+		return nameWith(outputs, ".0")
+	}
+	return NameOf(outputs)
+}
+
 // nameWith names a vector, and ends each whole number in a suffix.
 func nameWith(outputs []float64, wholeSuffix string) string {
 	names := make([]string, len(outputs))
@@ -127,7 +136,7 @@ func (a Action) Norm() (norm float64) {
 func (a Action) squaredNorm() *big.Rat {
 	sum := new(big.Rat)
 	for _, x := range a.Outputs {
-		decimal, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'g', -1, 64)) // an output is finite
+		decimal := Decimal(x)
 		sum.Add(sum, decimal.Mul(decimal, decimal))
 	}
 	return sum

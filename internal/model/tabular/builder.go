@@ -25,6 +25,9 @@ type Builder struct {
 	sets    map[string]int32
 	actions map[string]int32
 	key     []byte
+	isOpen  bool    // the last state is not yet in the table
+	lines   []int32 // by state, in a table of values
+	err     error
 }
 
 // NewBuilder begins a table with the given columns, which have their Name and Axis.
@@ -56,12 +59,16 @@ func (b *Builder) Rounded(short, exact []float64) int32 {
 	return id
 }
 
-// Add adds a state with at least one action.
+func errTooMany(limit int) error {
+	return fmt.Errorf("the table has more than the limit of %d values", limit)
+}
+
+// Add adds a state with some actions.
 func (b *Builder) Add(state []float64, actions ...int32) error {
-	if !slices.Equal(state, b.last) {
+	if !b.isOpen || !slices.Equal(state, b.last) {
 		b.endState()
 		if (len(b.t.Set)+1)*len(state) > MaxCells {
-			return fmt.Errorf("the table has more than the limit of %d values", MaxCells)
+			return errTooMany(MaxCells)
 		}
 		for i, x := range state {
 			c := &b.t.Columns[i]
@@ -76,15 +83,15 @@ func (b *Builder) Add(state []float64, actions ...int32) error {
 			}
 			c.Bins = sparse.Push(c.Bins, bin)
 		}
-		b.last = append(b.last[:0], state...)
+		b.last, b.isOpen = append(b.last[:0], state...), true
 	}
 	b.pending = append(b.pending, actions...)
 	return nil
 }
 
 func (b *Builder) endState() {
-	if len(b.pending) > 0 {
-		b.t.Set, b.pending = sparse.Push(b.t.Set, b.setOf(b.pending)), b.pending[:0]
+	if b.isOpen {
+		b.t.Set, b.pending, b.isOpen = sparse.Push(b.t.Set, b.setOf(b.pending)), b.pending[:0], false
 	}
 }
 
@@ -111,6 +118,12 @@ func (b *Builder) Finish(reals bool) *Table {
 	for i := range t.Columns {
 		renumber(t.Columns[i].Bins, sortWithRanks(t.Columns[i].Values, cmp.Compare))
 	}
+	for action := 0; t.Values != nil && action < len(t.Actions); action++ {
+		if action == len(t.Values) {
+			t.Values = append(t.Values, nil)
+		}
+		t.Values[action] = padded(t.Values[action], t.States())
+	}
 	b.joinRepeats()
 	isFraction := func(x float64) bool { return x != math.Trunc(x) }
 	reals = reals || slices.ContainsFunc(t.Actions,
@@ -121,6 +134,9 @@ func (b *Builder) Finish(reals bool) *Table {
 		}
 	}
 	ranks := sortWithRanks(t.Actions, CompareActions)
+	for action, values := range slices.Clone(t.Values) {
+		t.Values[ranks[action]] = values
+	}
 	used := make([]bool, len(t.Sets))
 	for _, set := range t.Set {
 		used[set] = true
@@ -187,6 +203,7 @@ func (b *Builder) joinRepeats() {
 		if n > 1 {
 			t.Set[first] = b.setOf(append(b.pending, t.Sets[t.Set[first]]...))
 		}
+		b.joinValues(first, rest[1:n])
 		kept, rest = append(kept, first), rest[n:]
 	}
 	t.keep(kept)
@@ -196,13 +213,15 @@ func (b *Builder) joinRepeats() {
 // describes that state instead.
 func (t *Table) Only(columns []int) (_ *Table, conflict string) {
 	narrow := new(*t)
-	narrow.Columns = nil
+	narrow.Columns, narrow.Values = nil, slices.Clone(t.Values)
 	for _, column := range columns {
 		narrow.Columns = append(narrow.Columns, t.Columns[column])
 	}
 	order := narrow.sortedStates()
 	for i := 1; i < len(order); i++ {
-		if narrow.compareStates(order[i-1], order[i]) == 0 && t.Set[order[i-1]] != t.Set[order[i]] {
+		a, b := order[i-1], order[i]
+		differ := func(values []float64) bool { return values[a] != values[b] }
+		if narrow.compareStates(a, b) == 0 && (t.Set[a] != t.Set[b] || slices.ContainsFunc(t.Values, differ)) {
 			return nil, narrow.Describe(int(order[i]))
 		}
 	}
@@ -213,6 +232,9 @@ func (t *Table) Only(columns []int) (_ *Table, conflict string) {
 // keep leaves only some states, in the given order.
 func (t *Table) keep(states []int32) {
 	t.Set = Gather(t.Set, states)
+	for action, values := range t.Values {
+		t.Values[action] = Gather(values, states)
+	}
 	for i := range t.Columns {
 		t.Columns[i].Bins = Gather(t.Columns[i].Bins, states)
 	}

@@ -23,7 +23,7 @@ func (t *Table) product(values [][]float64) *Table {
 	for _, own := range values {
 		cells *= len(own)
 	}
-	whole.Columns, whole.Set = slices.Clone(t.Columns), make([]int32, cells)
+	whole.Columns, whole.Set, whole.Values = slices.Clone(t.Columns), make([]int32, cells), nil
 	stride := 1
 	for i, own := range values {
 		c := &whole.Columns[i]

@@ -60,6 +60,7 @@ func (a Action) Named(name string) Action {
 	if named.Outputs == nil {
 		named.Outputs = a.Outputs
 	}
+	named.Text = a.Text
 	return named
 }
 

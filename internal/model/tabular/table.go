@@ -20,6 +20,11 @@ type Table struct {
 	Set     []int32   // by state: an index in Sets
 	Sets    [][]int32 // each a sorted list of indices in Actions, and never empty
 	Actions []Action
+	// Values, if set, has by action and state a value, of which the highest is best. It is NoValue unless the action is in
+	// the state's set.
+	Values [][]float64
+	// Regions is set if a state is only one point of a box.
+	Regions *Regions
 	// OutputColumns has the names that the file gives the outputs, if it gives any.
 	OutputColumns []string
 	// Dropped names the columns of the file that are no part of the state.
@@ -75,6 +80,9 @@ func (t *Table) Describe(s int) string {
 	parts := make([]string, len(t.Columns))
 	for i, c := range t.Columns {
 		parts[i] = c.Name + "=" + tree.Value{Number: c.Values[c.Bins[s]]}.String()
+	}
+	if t.Regions != nil {
+		return "the box around (" + strings.Join(parts, ", ") + ")"
 	}
 	return "(" + strings.Join(parts, ", ") + ")"
 }
