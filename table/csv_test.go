@@ -121,7 +121,7 @@ func TestPoliciesAsProgramsSaveThem(t *testing.T) {
 		{text: "id,x,u\n7,0,1\nb,1,0\n", ReadOptions: ignoring("id"), want: want},
 		{text: "id,x,u\n7,0,1\n", ReadOptions: ignoring("id"), want: "(id=7, x=0) 1"},
 		{text: "sky,x,u\nsun,0,1\nrain,0,0\n", ReadOptions: ignoring("sky"), refusal: "(x=0) have different actions"},
-		{text: "x,action,q\n0,left,0.2\n0,right,0.7\n", refusal: "a table of values is not read"},
+		{text: "x,action,q\n0,left,0.2\n0,right,0.7\n", refusal: "name a column of values with"},
 		{text: "x,left,right\n0,0.2,0.7\n1,0.3,0.8\n2,0.9,0.1\n", warning: "the values of actions"},
 		{text: "x,q0,q1\n0,0,0\n1,0,0\n", warning: "the values of actions"},
 		{text: "x,u\n0,0\n1,1\n2,2\n3,3\n"},

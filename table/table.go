@@ -1,7 +1,7 @@
 // Package table reads controllers that have no MDP.
 //
-// A table lists states, each with the actions that it allows, as SCOTS writes it or as CSV. reduce.Table finds a
-// small tree that plays it.
+// A table lists states, each with the actions that it allows, as SCOTS or UPPAAL writes it or as CSV. reduce.Table
+// finds a small tree that plays it.
 package table
 
 import (
@@ -34,6 +34,9 @@ type ReadOptions struct {
 	Outputs []string
 	// Ignore names columns of a CSV that no test will read. One that holds text is left out of the table.
 	Ignore []string
+	// Values names the columns of a CSV that say how good each action is, where higher is better. Each column is for the
+	// action of its name. A single column is for the action in Outputs. Costs is the same where lower is better.
+	Values, Costs []string
 	// Names names the columns, the actions that are numbers from 0, and the categories that trees compare with.
 	Names mdp.Names
 	// Transitions and Target name the files in which SCOTS saved its transition function and the set to reach. With
@@ -41,11 +44,15 @@ type ReadOptions struct {
 	Transitions, Target string
 }
 
-// Read reads a SCOTS controller or a CSV file, which may be compressed. The path "-" stands for standard input.
+// Read reads a SCOTS controller, a CSV file or a strategy of UPPAAL, which may be compressed. The path "-" stands for
+// standard input.
 func Read(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 	t, g, err := read(ctx, path, o)
 	if err != nil {
 		return nil, err
+	}
+	if o.Names.Vars != nil && t.Regions != nil && !slices.Equal(o.Names.Vars, t.Names()) {
+		return nil, source.Errorf(t.File, "the strategy names its variables itself; leave out mdp.Names.Vars")
 	}
 	if o.Names.Vars != nil {
 		err = t.NameColumns(o.Names.Vars)
@@ -71,17 +78,20 @@ func read(ctx context.Context, path string, o ReadOptions) (*tabular.Table, *gam
 	switch {
 	case (o.Transitions == "") != (o.Target == ""):
 		return nil, nil, errors.New("a game needs both table.ReadOptions.Transitions and table.ReadOptions.Target")
-	case o.Transitions != "" && o.Outputs == nil:
+	case o.Values != nil && o.Costs != nil:
+		return nil, nil, errors.New("give table.ReadOptions.Values or table.ReadOptions.Costs, not both")
+	case o.Transitions != "" && o.Outputs == nil && o.Values == nil && o.Costs == nil:
 		return explicit.ReadGame(ctx, explicit.GamePaths{Controller: path, Transitions: o.Transitions, Target: o.Target})
 	case o.Transitions != "":
-		return nil, nil, errors.New("a game goes with no table.ReadOptions.Outputs")
+		return nil, nil, errors.New("a game is three files of SCOTS, which have no columns to name")
 	}
 	f, err := source.Open(ctx, path)
 	if err != nil {
 		return nil, nil, err
 	}
 	defer f.Close()
-	t, err := explicit.ReadTable(ctx, f, explicit.TableOptions{Outputs: o.Outputs, Ignore: o.Ignore})
+	t, err := explicit.ReadTable(ctx, f, explicit.TableOptions{Outputs: o.Outputs, Ignore: o.Ignore,
+		Values: slices.Concat(o.Values, o.Costs), AreCosts: o.Costs != nil})
 	return t, nil, err
 }
 

@@ -21,6 +21,7 @@ type csvReader struct {
 	preamble
 	separator byte
 	cells     [][]byte
+	written   int // the cells of the line, with the empty ones at its end
 	marks     decimalMarks
 	integers  map[float64]string // those from 2⁵³ on, as they were written
 
@@ -56,7 +57,7 @@ func readCSV(ctx context.Context, in *lines, head []byte, o TableOptions) (*tabu
 		return new(tabular.Table), r.err
 	}
 	t, err := r.withoutRemarks(r.builder.Finish(false))
-	if err != nil {
+	if err = cmp.Or(r.builder.Err(), err); err != nil {
 		return nil, err
 	}
 	t.Named, t.Numbered = r.names != nil, r.actionNames
@@ -100,6 +101,9 @@ func (r *csvReader) readLine() error {
 	if err := r.readState(); err != nil {
 		return err
 	}
+	if r.values != nil {
+		return r.addValues()
+	}
 	action, err := r.action()
 	if err != nil {
 		return err
@@ -110,10 +114,12 @@ func (r *csvReader) readLine() error {
 	return nil
 }
 
-// padRow puts back the empty remarks that split has dropped, and refuses a row of another width.
+// padRow puts back the empty remarks and values that split has dropped, and refuses a row of another width. A value
+// that lacks even its separator may have been cut off.
 func (r *csvReader) padRow() error {
-	for len(r.cells) < r.width && slices.ContainsFunc(r.inputs,
-		func(in input) bool { return in.place == len(r.cells) && in.mayBeText }) {
+	isRemark := func(in input) bool { return in.place == len(r.cells) && in.mayBeText }
+	for len(r.cells) < r.width && (slices.ContainsFunc(r.inputs, isRemark) ||
+		len(r.cells) < r.written && slices.Contains(r.values, len(r.cells))) {
 		r.cells = append(r.cells, nil)
 	}
 	if len(r.cells) != r.width {

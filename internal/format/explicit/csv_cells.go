@@ -65,6 +65,7 @@ func (r *csvReader) split(line []byte) error {
 			}
 		}
 	}
+	r.written = len(r.cells)
 	for n := len(r.cells); n > 0 && len(r.cells[n-1]) == 0; n-- {
 		r.cells = r.cells[:n-1]
 	}

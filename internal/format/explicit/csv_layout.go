@@ -17,8 +17,8 @@ import (
 
 // layout says what the cells of a row are.
 type layout struct {
-	inputs  []input
-	outputs []int // places in the row
+	inputs          []input
+	outputs, values []int // places in the row
 	// isGuessed says that the outputs were picked by their names, and are not the last column.
 	isGuessed bool
 	// hasRemarks says that some input may be a remark. The state then has one more column, which numbers their texts.
@@ -54,16 +54,9 @@ func (r *csvReader) findOutputs() error {
 	if err := r.refuseOtherShapes(); err != nil {
 		return err
 	}
-	for _, name := range r.Outputs {
-		place := slices.Index(r.names, name)
-		if number, isNumber := feature.Column("x_" + strings.TrimPrefix(name, "x_")); place < 0 && isNumber {
-			place = number
-		}
-		if place < 0 || place >= r.width || slices.Contains(r.outputs, place) {
-			return fmt.Errorf("table.ReadOptions.Outputs has %q, want the name of a further column, or its number from 0%s",
-				name, source.Nearest(name, r.names))
-		}
-		r.outputs = append(r.outputs, place)
+	var err error
+	if r.outputs, err = r.findColumns(r.Outputs, "table.ReadOptions.Outputs", nil); err != nil {
+		return err
 	}
 	first, end := r.width-1, r.width
 	switch {
@@ -90,6 +83,22 @@ func (r *csvReader) findOutputs() error {
 			source.Count(r.width-len(r.outputs), "column"), len(r.outputs), tabular.MaxColumns)
 	}
 	return nil
+}
+
+// findColumns returns the places of the columns that an option names, which must not be taken.
+func (r *csvReader) findColumns(names []string, option string, taken []int) (places []int, _ error) {
+	for _, name := range names {
+		place := slices.Index(r.names, name)
+		if number, isNumber := feature.Column("x_" + strings.TrimPrefix(name, "x_")); place < 0 && isNumber {
+			place = number
+		}
+		if place < 0 || place >= r.width || slices.Contains(places, place) || slices.Contains(taken, place) {
+			return nil, fmt.Errorf("%s has %q, want the name of a further column, or its number from 0%s",
+				option, name, source.Nearest(name, r.names))
+		}
+		places = append(places, place)
+	}
+	return places, nil
 }
 
 // namedOutputs returns the columns that are named like the action, or else the last one.
@@ -136,7 +145,7 @@ func (r *csvReader) layOut() error {
 		columns = append(columns, tabular.Column{Name: cmp.Or(name, fmt.Sprint("x_", len(columns)))})
 	}
 	for place := range r.width {
-		if slices.Contains(r.outputs, place) {
+		if slices.Contains(r.outputs, place) || slices.Contains(r.values, place) {
 			continue
 		}
 		var name string
@@ -172,7 +181,7 @@ func (r *csvReader) layOut() error {
 		r.counts = r.counts && string(cell) == strconv.Itoa(place)
 	}
 	r.builder = tabular.NewBuilder(r.file, columns)
-	return nil
+	return r.nameValueColumns()
 }
 
 func ifNamed(name, then string) string {
@@ -191,13 +200,14 @@ func isOpenTuple(cell []byte) bool {
 func (r *csvReader) classify(in *input, name string, cell []byte) {
 	_, isNumber := r.parseNumber(cell)
 	isIgnored := slices.Contains(r.Ignore, name)
-	followsAction := r.names != nil && in.place > slices.Max(r.outputs) && slices.Min(r.outputs) > 0
+	taken := slices.Concat(r.outputs, r.values)
+	followsAction := r.names != nil && in.place > slices.Max(taken) && slices.Min(taken) > 0
 	isValue := followsAction && valueName.MatchString(name)
-	in.isRemark = isValue && r.isGuessed
+	in.isRemark = isValue && r.isGuessed || r.values != nil && actionName.MatchString(name)
 	in.mayBeText = isIgnored || in.isRemark || followsAction && !isNumber && !missingValue.Match(cell)
 	if (isValue || r.sizes == nil && sureValueName.MatchString(name)) && !in.mayBeText {
 		r.warnf("the column %s is a variable of the state, which the tree may test; if it is the action's value, "+
-			"give table.ReadOptions.Ignore %[1]s", name)
+			"give table.ReadOptions.Values %[1]s or table.ReadOptions.Ignore %[1]s", name)
 	}
 }
 
@@ -230,7 +240,7 @@ func (r *csvReader) withoutRemarks(t *tabular.Table) (*tabular.Table, error) {
 	narrow, conflict := t.Only(kept)
 	if conflict != "" {
 		return nil, source.Errorf(r.file, "the rows for %s have different actions, and differ otherwise only in %s; "+
-			"a table of values is not read, so keep the rows of the best actions; a variable must hold numbers, "+
+			"name a column of values with table.ReadOptions.Values; a variable must hold numbers, "+
 			"and if it follows the action, needs table.ReadOptions.Outputs", conflict, strings.Join(dropped, ", "))
 	}
 	if narrow.Dropped = dropped; unasked != nil {

@@ -179,9 +179,16 @@ func (r *csvReader) header() (names []string) {
 
 // readNames finds the names of the columns, given the first line that has cells. It reports whether that is the header.
 func (r *csvReader) readNames() (isHeader bool, err error) {
-	first := slices.Clone(r.cells)
+	first, written := slices.Clone(r.cells), r.written
 	r.names, r.width = r.header(), len(first)
-	isHeader = r.names != nil
+	if r.names == nil && r.namesValues() {
+		for _, cell := range first {
+			r.names = append(r.names, string(source.UTF8(cell)))
+		}
+	}
+	if isHeader = r.names != nil; !isHeader && r.Values != nil {
+		r.width = r.written // the last values may be empty
+	}
 	// numpy writes a header as a comment. Between spaces, it cannot be told from a sentence.
 	if !isHeader && r.separator != ' ' && r.split(r.comment) == nil && len(r.cells) == r.width {
 		r.names = r.header()
@@ -190,7 +197,7 @@ func (r *csvReader) readNames() (isHeader bool, err error) {
 	if r.names == nil {
 		r.names = r.listedNames()
 	}
-	r.cells = first
+	r.cells, r.written = first, written
 	for place, name := range r.names {
 		if name == "" {
 			return false, r.pos().Errorf("column %d has no name; if it is the index of pandas, "+
@@ -199,7 +206,11 @@ func (r *csvReader) readNames() (isHeader bool, err error) {
 			return false, r.pos().Errorf("two columns have the name %q", name)
 		}
 	}
-	if err := r.findOutputs(); err != nil {
+	find := r.findOutputs
+	if r.Values != nil {
+		find = r.findValues
+	}
+	if err := find(); err != nil {
 		return false, r.pos().Errorf("%w", err)
 	}
 	return isHeader, nil

@@ -21,12 +21,12 @@ func (r *csvReader) warnOfSlips(t *tabular.Table) {
 		r.warnf("the point in %s is taken to begin decimals; if it separates thousands, save the table without those",
 			point.doubtful)
 	}
-	if r.sizes != nil {
+	if r.sizes != nil || r.values != nil {
 		return // the author knows the format
 	}
 	if r.mayHoldValues(t) {
 		r.warnf("nearly every state has an action of its own, or the action's column is named like a value; " +
-			"if the numbers are the values of actions, as in a Q-table, give a table of the best actions instead")
+			"if the numbers are the values of actions, as in a Q-table, name their columns with table.ReadOptions.Values")
 	} else if r.mayBeMatrix(t) {
 		r.warnf("this looks like a matrix of actions, but each row is read as a state's variables and then its action")
 	}
