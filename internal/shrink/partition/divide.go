@@ -2,17 +2,21 @@ package partition
 
 import (
 	"math"
-	"slices"
 
 	"dtshrink/internal/shrink/separate"
 )
 
 // serves reports whether a leaf that was fitted to points could take one more row.
-func (s *space) serves(leaf *node, row int32) bool {
-	if leaf.mask&s.masks[row] == 0 {
+func (w *worker) serves(leaf *node, row int32) bool {
+	if leaf.allowed.mask&w.masks[row] == 0 {
 		return false
 	}
-	return s.labels <= maskBits || slices.Contains(s.Sets[s.Set[row]], leaf.label)
+	return w.labels <= maskBits || w.allowsAny(row, leaf.allowed.labels)
+}
+
+func (w *worker) allowsAny(row int32, labels []int32) bool {
+	w.common = w.meet(w.common[:0], labels, w.Sets[w.Set[row]])
+	return len(w.common) > 0
 }
 
 // leafOf returns the leaf of a tree that a row comes to.

@@ -114,6 +114,9 @@ type step struct {
 //
 // With one label a row, that is n times Shannon's entropy. With several, it is dtControl's multi-label entropy.
 func (w *worker) accumulate(steps []step, keys []uint64) []step {
+	if w.Outputs > 0 {
+		return w.accumulateBoxes(steps, keys)
+	}
 	var sum, allowances int64 // Σ c[a]·log(c[a]) and Σ c[a]
 	var highest int32
 	for i, key := range keys {

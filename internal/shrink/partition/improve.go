@@ -29,9 +29,10 @@ const (
 	mostRegrown = 8   // nodes; entropy seldom matches a larger subtree that has been annealed [4, 32]
 )
 
-// anneal returns the move of simulated annealing. It accepts k more nodes with the probability exp(−k/temperature).
+// anneal returns the move of simulated annealing. It accepts k more nodes with the probability
+// exp(−k/(temperature + perNode·size)), where the size is that of the subtree.
 // Most moves keep the size, and only rearrange the cuts. That brings leaves together that can then be merged.
-func anneal(temperature float64) move {
+func anneal(temperature, perNode float64) move {
 	return func(w *worker, n *node, rows []int32) *node {
 		if n.isLeaf() {
 			return n
@@ -44,7 +45,8 @@ func anneal(temperature float64) move {
 		if hint == nil {
 			return n
 		}
-		return cmp.Or(w.fit(rows, hint, n.size+int32(temperature*w.rng.ExpFloat64())), n)
+		slack := int32((temperature + perNode*float64(n.size)) * w.rng.ExpFloat64())
+		return cmp.Or(w.fit(rows, hint, n.size+slack), n)
 	}
 }
 

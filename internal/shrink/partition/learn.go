@@ -35,7 +35,9 @@ func (w *worker) learnPlanes(rows, classes []int32, most int32) (planes []*Plane
 // classify gives each row the most frequent of its labels as its class, and lists the classes.
 func (w *worker) classify(rows []int32) []int32 {
 	w.work += len(rows)
-	w.classOf, w.classes = w.classOf[:0], w.classes[:0]
+	if w.classOf, w.classes = w.classOf[:0], w.classes[:0]; w.Outputs > 0 {
+		return w.classifyBoxes(rows)
+	}
 	for _, row := range rows {
 		for _, label := range w.Sets[w.Set[row]] {
 			w.counts[label]++

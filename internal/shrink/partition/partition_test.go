@@ -142,7 +142,7 @@ func TestSweepsStayCorrectAndDoNotDependOnTheCores(t *testing.T) {
 			w, team := s.newWorker(), newTeam(s, jobs)
 			w.mostDepth = 100
 			n := team.sweep(w, pass{move: plant}, leaf, s.allRows())
-			for _, move := range []move{anneal(1), anneal(0.3), anneal(0)} {
+			for _, move := range []move{anneal(1, 0), anneal(0.3, 0.05), anneal(0, 0)} {
 				n = team.sweep(w, pass{move, []int32{4}}, n, s.allRows())
 			}
 			trees = append(trees, w.exported(n, s.allRows()))
@@ -153,6 +153,43 @@ func TestSweepsStayCorrectAndDoNotDependOnTheCores(t *testing.T) {
 		if !reflect.DeepEqual(trees[0], trees[1]) {
 			t.Errorf("seed %d: the tree depends on the number of cores", seed)
 		}
+	}
+}
+
+func TestPolishingKeepsATreeCorrectAndSolvesWhatItCanAfford(t *testing.T) {
+	gains := 0
+	for seed := range uint64(20) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		p := Problem{Sets: [][]int32{{0}, {0, 1}, {1}, {1, 2}, {2}}, Low: make([][]int32, 2)}
+		var points []point
+		for cell := range int32(14 * 14) {
+			if set := rng.Int32N(6); set < 5 {
+				p.Low[0], p.Low[1], p.Set = append(p.Low[0], cell%14), append(p.Low[1], cell/14), append(p.Set, set)
+				points = append(points, point{[]int32{cell % 14, cell / 14}, []uint{1, 3, 2, 6, 4}[set]})
+			}
+		}
+		p.High = p.Low
+		s, _ := newSearch(t.Context(), p, Options{Jobs: 2})
+		smallest, _ := s.solveDensely(t.Context())
+		_, whole := denseWork(s.allBins())
+		if err := s.begin(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		grown := s.best.size
+		for _, steps := range []float64{whole / 10, 2 * whole} {
+			if err := s.polish(t.Context(), steps); err != nil || sizeIfCorrect(t, s.export(), points) != int(s.best.size) {
+				t.Fatalf("seed %d: %v", seed, err)
+			}
+			if steps < whole && s.best.size < grown {
+				gains++
+			}
+		}
+		if s.best.size != smallest.size {
+			t.Errorf("seed %d: %d nodes, want %d", seed, s.best.size, smallest.size)
+		}
+	}
+	if gains < 15 {
+		t.Errorf("solving only some subtrees gained in %d trials", gains)
 	}
 }
 

@@ -19,7 +19,7 @@ func (w *worker) bestCutOfPoints(rows []int32, most int32) (Cut, bool) {
 	if w.hasOneLabelEach && len(classes)-1 > int(most) {
 		return Cut{}, false
 	}
-	if len(classes) == 2 && w.Degree > 0 {
+	if len(classes) == 2 && w.Degree > 0 && w.Outputs == 0 {
 		if plane := w.peel(rows, classes[0]); plane != nil {
 			return Cut{Plane: plane}, true
 		} else if most == 1 && w.hasOneLabelEach && len(w.Low) == len(w.Scales) && !w.Equalities {
@@ -179,8 +179,28 @@ func (w *worker) bestEquality(keys []uint64) ratedCut {
 	for i, from := 0, int32(0); i < len(whole); i, from = i+1, whole[i].rows {
 		groups = w.accumulate(groups, keys[from:whole[i].rows])
 	}
-	// As in accumulate, for the rows outside a group.
-	var sum, allowances int64
+	for i, rest := range w.outsideGroups(keys, whole) {
+		if rating := w.rate(whole[len(whole)-1], groups[i+1], rest); rating < best.entropy {
+			best = ratedCut{Cut{Bin: groups[i+1].distance, IsEqual: true}, rating}
+		}
+	}
+	return best
+}
+
+// mostBoxGroups is the most distances for which boxes get equalities. Their entropy must be added up anew for each.
+const mostBoxGroups = 32
+
+// outsideGroups describes, for each distance but the first and the last, the points at all other distances. At either
+// end, a bound does what an equality would.
+func (w *worker) outsideGroups(keys []uint64, whole []step) (rests []step) {
+	if w.Outputs > 0 {
+		for i := 1; i < len(whole)-1 && len(whole) <= mostBoxGroups; i++ {
+			own := w.accumulate(nil, slices.Concat(keys[:whole[i-1].rows], keys[whole[i].rows:]))
+			rests = append(rests, own[len(own)-1])
+		}
+		return rests
+	}
+	var sum, allowances int64 // as in accumulate
 	count := func(keys []uint64, change int32) {
 		for _, key := range keys {
 			for _, label := range w.Sets[w.Set[uint32(key)]] {
@@ -190,18 +210,17 @@ func (w *worker) bestEquality(keys []uint64) ratedCut {
 		}
 	}
 	count(keys, 1)
-	for i := 1; i < len(groups)-1; i++ { // at either end, a bound does the same
-		own, rest := keys[whole[i-1].rows:whole[i].rows], step{rows: int32(len(keys)) - groups[i].rows}
+	for i := 1; i < len(whole)-1; i++ {
+		own := keys[whole[i-1].rows:whole[i].rows]
+		rest := step{rows: int32(len(keys) - len(own))}
 		count(own, -1)
 		isCommon := func(label int32) bool { return w.counts[label] == rest.rows }
 		if !slices.ContainsFunc(w.Sets[w.Set[uint32(keys[0])]], isCommon) {
 			rest.entropy = int64(float64(allowances)*float64(w.nLogN[rest.rows])/float64(rest.rows)) - sum
 		}
 		count(own, 1)
-		if rating := w.rate(whole[len(whole)-1], groups[i], rest); rating < best.entropy {
-			best = ratedCut{Cut{Bin: groups[i].distance, IsEqual: true}, rating}
-		}
+		rests = append(rests, rest)
 	}
 	count(keys, -1)
-	return best
+	return rests
 }

@@ -5,7 +5,8 @@
 // sides of it. Three methods work together:
 //
 //	improve.go  grows a tree by entropy, and then anneals it with moves that keep it correct
-//	dense.go    finds the smallest tree by dynamic programming, if the space has few boxes
+//	dense.go    finds the smallest tree by dynamic programming, if the space has few boxes; polish.go does that for
+//	            the regions of subtrees
 //	prove.go    finds the smallest tree or a lower bound by search, if that tree has few nodes
 //
 // With more tests than bounds, the rows are points, and only the first method applies. A cut may then be a plane, with
@@ -38,6 +39,7 @@ type Problem struct {
 	// of labels then gives a lower bound.
 	Relaxed bool
 	Tests
+	Intervals
 
 	points []float64 // the coordinates, once they are needed
 }
@@ -60,7 +62,7 @@ type space struct {
 	// hasPoints says that the rows are not merged, since there are more tests than bounds.
 	hasPoints       bool
 	hasOneLabelEach bool
-	// masks holds, by row, bit i%maskBits for each label i. Rows with a common label have a common bit.
+	// masks holds the mask of each row's set.
 	masks []uint64
 	// nLogN holds n·log(n) in fixed point, so that a sum does not depend on the order of the rows.
 	nLogN []int64
@@ -90,12 +92,15 @@ func newSpace(ctx context.Context, p Problem) (*space, error) {
 		s.dropEqualBins(column)
 	}
 	masks := make([]uint64, len(s.Sets))
-	for i, set := range s.Sets {
+	for _, set := range s.Sets {
 		s.hasOneLabelEach = s.hasOneLabelEach && len(set) == 1
-		for _, label := range set {
-			masks[i] |= 1 << (label % maskBits)
-			s.labels = max(s.labels, int(label)+1)
-		}
+		s.labels = max(s.labels, int(slices.Max(set))+1)
+	}
+	if s.Outputs > 0 {
+		s.labels = max(s.labels, maskBits+1) // a mask never settles whether boxes meet
+	}
+	for i, set := range s.Sets {
+		masks[i] = s.maskOf(set)
 	}
 	s.masks, s.nLogN = make([]uint64, len(s.Set)), make([]int64, len(s.Set)+1)
 	for row, set := range s.Set {
@@ -183,6 +188,9 @@ func (s *space) allRows() []int32 {
 // disjointSets returns a number of rows of which no two have a label in common. Each needs a leaf of its own.
 func (s *space) disjointSets() (n int) {
 	sets := slices.Compact(slices.Sorted(slices.Values(s.Set)))
+	if s.Outputs > 0 {
+		return s.disjointBoxes(sets)
+	}
 	slices.SortStableFunc(sets, func(a, b int32) int { return len(s.Sets[a]) - len(s.Sets[b]) })
 	taken := make([]bool, s.labels)
 	for _, set := range sets {

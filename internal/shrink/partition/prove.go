@@ -63,14 +63,14 @@ func (w *worker) conflictAmong(rows []int32) []int32 {
 	conflict := []int32{rows[w.rng.IntN(len(rows))]}
 	for common := w.Sets[w.Set[conflict[0]]]; len(common) > 0; {
 		// The row that leaves the fewest labels keeps the conflict small.
-		best, fewest, from := rows[0], len(common), w.rng.IntN(len(rows))
+		best, fewest, from := rows[0], w.extent(common), w.rng.IntN(len(rows))
 		for i := 0; i < len(rows) && fewest > 0; i++ {
 			row := rows[(from+i)%len(rows)]
-			if w.common = intersect(w.common[:0], common, w.Sets[w.Set[row]]); len(w.common) < fewest {
-				best, fewest = row, len(w.common)
+			if w.common = w.meet(w.common[:0], common, w.Sets[w.Set[row]]); w.extent(w.common) < fewest {
+				best, fewest = row, w.extent(w.common)
 			}
 		}
-		conflict, common = append(conflict, best), intersect(nil, common, w.Sets[w.Set[best]])
+		conflict, common = append(conflict, best), w.meet(nil, common, w.Sets[w.Set[best]])
 	}
 	return conflict
 }

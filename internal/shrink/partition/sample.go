@@ -66,9 +66,8 @@ func (s *search) completed(n *node) *node {
 			if s.isPure(rows) {
 				return
 			}
-			// The sample has no row that the leaf's label is wrong for.
-			wrong := slices.DeleteFunc(slices.Clone(rows),
-				func(row int32) bool { return slices.Contains(s.Sets[s.Set[row]], leaf.label) })
+			label := s.oneOf(leaf.allowed.labels) // which every row of the sample allows
+			wrong := slices.DeleteFunc(slices.Clone(rows), func(row int32) bool { return s.allowsAny(row, label) })
 			for i := 0; i < len(wrong); i += len(wrong)/mostAdded + 1 {
 				s.rows = append(s.rows, wrong[i])
 			}

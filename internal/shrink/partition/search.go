@@ -55,7 +55,8 @@ type search struct {
 	keptSize int32
 	bound    int32
 	// sweepTime is how long a sweep took in the last cycle.
-	sweepTime time.Duration
+	sweepTime  time.Duration
+	isPolished bool // under a deadline, that is done once
 	// These are what begin leaves for a race.
 	starts     []*node
 	growthTime time.Duration
@@ -187,107 +188,11 @@ func (s *search) begin(ctx context.Context) error {
 	return err
 }
 
-// A search runs in cycles. Each anneals the best tree for cycleGrowth times the sweeps of the cycle before, while the
-// temperature falls evenly from hottest to coldest. With no deadline, the search ends after a cycle that gained less
-// than leastGain of the nodes, once it has done leastWork.
 const (
-	firstSweeps       = 4       // [1, 16]
-	cycleGrowth       = 3       // [2, 4]
-	hottest           = 0.6     // nodes [0.4, 0.9]
-	hottestWithPlanes = 0.35    // [0.25, 0.6]
-	coldest           = 0.12    // nodes [0.05, 0.2]
-	leastGain         = 0.01    // [0.001, 0.05]
-	leastRedrawnGain  = 0.03    // the same under Redraw, whose sweeps take several times as long [0.01, 0.1]
-	leastWork         = 1 << 27 // rows looked at, about half a second
-	mostWork          = 1 << 33 // no cycle begins that would pass it; about half a minute
-	// leastSweeps ends the search of a tiny problem, for which leastWork would be millions of sweeps.
-	leastSweeps = 1 << 12
-)
-
-// repeats is as in pass. A move at a node costs its rows times its depth, and small subtrees accept most moves.
-var repeats = []int32{8, 64}
-
-func (s *search) improve(ctx context.Context) error {
-	worthwhile := leastGain
-	if s.Redraw != nil {
-		worthwhile = leastRedrawnGain
-	}
-	if s.Degree > 0 && s.Redraw == nil {
-		if err := s.race(ctx); err != nil {
-			return err
-		}
-	}
-	for sweeps := firstSweeps; !s.isDone(); sweeps *= cycleGrowth {
-		size, work, began := s.size(), s.work, time.Now()
-		if err := s.cycle(ctx, sweeps); err != nil {
-			return err
-		}
-		s.sweepTime = time.Since(began) / time.Duration(sweeps)
-		if err := s.prove(ctx, sweeps == firstSweeps, s.work-work); err != nil {
-			return err
-		}
-		hasStalled := float64(size-s.size()) < worthwhile*float64(size) &&
-			(float64(s.work) > s.share*leastWork || float64(sweeps) > s.share*leastSweeps)
-		if s.Deadline.IsZero() && (hasStalled || float64(s.work+cycleGrowth*(s.work-work)) > s.share*mostWork) {
-			break
-		}
-	}
-	return nil
-}
-
-// cycle anneals the best tree. If no further cycle would fit before the deadline, it cools by the clock, up to then.
-func (s *search) cycle(ctx context.Context, sweeps int) error {
-	began, left := time.Now(), time.Until(s.Deadline)
-	isLast := !s.Deadline.IsZero() && s.sweepTime*time.Duration(sweeps*(1+cycleGrowth)) > left
-	if s.keptSize < s.best.size {
-		if err := s.redraw(ctx, s.kept); err != nil {
-			return err
-		}
-	}
-	n := s.best
-	if s.hasPoints {
-		n = cmp.Or(s.fitAtAnyDepth(n), n) // the sample may have grown
-	}
-	for i := 1; (i <= sweeps || isLast) && !s.isDone(); i++ {
-		progress := float64(i) / float64(sweeps)
-		if isLast {
-			progress = float64(time.Since(began)) / float64(left)
-		}
-		var err error
-		if n, err = s.sweep(ctx, n, progress); err != nil {
-			return err
-		}
-		if s.Redraw != nil {
-			if err := s.redraw(ctx, s.exported(n, s.rows)); err != nil {
-				return err
-			}
-			n = s.best
-		}
-	}
-	return nil
-}
-
-// sweep anneals a tree once, at the temperature for a share of the way through a cycle.
-func (s *search) sweep(ctx context.Context, n *node, progress float64) (*node, error) {
-	from := hottest
-	if s.Degree > 0 {
-		from = hottestWithPlanes
-	}
-	n = s.team.sweep(s.worker, pass{anneal(from + (coldest-from)*min(progress, 1)), repeats}, n, s.rows)
-	best := smaller(s.best, n)
-	if len(s.rows) < len(s.all) && s.isBetter(best) {
-		if best = s.completed(s.fitAtAnyDepth(best)); best != nil {
-			n = best
-		}
-	}
-	return n, cmp.Or(s.offer(best), ctx.Err())
-}
-
-const (
-	// mostDenseWork is the most work for dynamic programming, about 5 s. Under a deadline, it may take half of the time
+	// mostDenseWork is the most work for dynamic programming, about 4 s. Under a deadline, it may take half of the time
 	// left, at denseStepTime for each unit of work.
-	mostDenseWork = 1 << 30
-	denseStepTime = 5 * time.Nanosecond
+	mostDenseWork = 1 << 32
+	denseStepTime = time.Nanosecond
 	// The prover first gets firstProofWork. For a tree of at most provableSize nodes, it then gets 1/proofShare of the
 	// work of each cycle. Its work grows about tenfold with each node.
 	firstProofWork = 1 << 24
@@ -330,7 +235,8 @@ func (s *search) raiseBound(known int32) *node {
 
 // canSolveDensely reports whether dynamic programming fits in the memory and the time.
 func (s *search) canSolveDensely() bool {
-	work, fits := s.denseWork()
+	boxes, work := denseWork(s.allBins())
+	fits := boxes <= mostBoxes && s.best.size <= mostDenseSize
 	if s.Deadline.IsZero() {
 		return fits && work <= mostDenseWork
 	}

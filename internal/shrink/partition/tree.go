@@ -40,12 +40,19 @@ type node struct {
 	// rows counts those that the tree was fitted to, or is 0. Among bounds, a move only adds rows to a subtree, or only
 	// takes some away. So if their number is the same, the subtree needs no work. Points must also have the same hash.
 	rows int32
-	hash uint64
+	// isSmallest says that dynamic programming made the tree.
+	isSmallest bool
+	hash       uint64
 
 	// These are set in a tree that was fitted to points.
-	witness int32  // any one of its rows
-	label   int32  // of a leaf: one that all its rows allow
-	mask    uint64 // of a leaf: the bits that the masks of all its rows have
+	witness int32      // any one of its rows
+	allowed *allowance // of a leaf
+}
+
+// allowance is the labels that all the rows of a leaf allow, with their mask.
+type allowance struct {
+	labels []int32
+	mask   uint64
 }
 
 // leaf is a leaf that knows nothing of its rows. All trees for boxes share it.

@@ -20,11 +20,12 @@ type worker struct {
 	source    rand.PCG
 	rng       *rand.Rand
 
-	common []int32
-	counts []int32 // by label
-	heads  []int32
-	keys   []uint64
-	steps  [2][]step
+	common  []int32
+	counts  []int32 // by label
+	heads   []int32
+	keys    []uint64
+	steps   [2][]step
+	moments []moments
 
 	// These serve only points.
 	takesOneLabel    bool     // a new leaf serves only the rows that allow its label
@@ -77,7 +78,7 @@ func (w *worker) commonLabels(rows []int32) []int32 {
 	w.common = append(w.common[:0], w.Sets[last]...)
 	for _, row := range rows {
 		if set := w.Set[row]; set != last && len(w.common) > 0 {
-			last, w.common = set, intersect(w.common[:0], w.common, w.Sets[set])
+			last, w.common = set, w.meet(w.common[:0], w.common, w.Sets[set])
 		}
 	}
 	return w.common
@@ -161,16 +162,15 @@ func (w *worker) leafFor(rows []int32) *node {
 	if !w.hasPoints {
 		return leaf
 	}
-	n := &node{rows: int32(len(rows)), hash: hashOf(rows), witness: rows[w.rng.IntN(len(rows))], mask: w.masks[rows[0]]}
-	if n.label = w.Sets[w.Set[rows[0]]][0]; !w.hasOneLabelEach {
-		n.label, n.mask = w.commonLabels(rows)[0], 0
-		for _, label := range w.common {
-			if label == n.label || !w.takesOneLabel {
-				n.mask |= 1 << (label % maskBits)
-			}
-		}
+	labels := w.Sets[w.Set[rows[0]]]
+	if !w.hasOneLabelEach {
+		labels = slices.Clone(w.commonLabels(rows))
 	}
-	return n
+	if w.takesOneLabel {
+		labels = w.oneOf(labels)
+	}
+	return &node{rows: int32(len(rows)), hash: hashOf(rows), witness: rows[w.rng.IntN(len(rows))],
+		allowed: &allowance{labels, w.maskOf(labels)}}
 }
 
 // stillFits reports whether fit would leave a tree as it is.
