@@ -26,6 +26,13 @@ func (t *Tree) asCode(ctx context.Context) (*tree.Node, codegen.Origin, error) {
 		t.warn("the tree tests a difference with a counter; if that is of a lower bound such as F>=3, " +
 			"it must stop there, which the code sees to only with output.Tree.Model")
 	}
+	if t.Table != nil {
+		v, err := t.verdict(ctx)
+		if err != nil {
+			return nil, codegen.Origin{}, err
+		}
+		subject.Asked = v.Asked
+	}
 	from, err := subject.Origin(ctx, root)
 	return root, from, err
 }

@@ -22,6 +22,9 @@ func (h *Handle) WithUnlisted() (*Handle, error) {
 
 // JudgeDomain checks that a tree is silent in all of each such cell.
 func (h *Handle) JudgeDomain(ctx context.Context, root *tree.Node) (Verdict, error) {
+	if h.table.Regions != nil {
+		return h.judgeSilentBoxes(ctx, grid.Guarded(root))
+	}
 	whole, err := h.WithUnlisted()
 	if err != nil {
 		return Verdict{}, err
@@ -45,7 +48,7 @@ func (h *Handle) GuardsEnds(root *tree.Node, ignored []string) bool {
 			return err == nil && own == column
 		})
 	}
-	for i := range h.table.Columns {
+	for i := 0; h.table.Regions == nil && i < len(h.table.Columns); i++ {
 		own, hasCells := h.table.Columns[i].Spacing()
 		if hasCells && !isIgnored(i) && !slices.ContainsFunc(root.Grid, func(a tree.Axis) bool {
 			column, err := h.table.FindColumn(a.Var)

@@ -36,7 +36,7 @@ func (b *Bound) Policy(ctx context.Context, g *reach.Game) ([]int32, error) {
 		if len(atCentre) != 1 || atCentre[0] == tabular.Unknown {
 			continue
 		}
-		if b.fault(b.root, cell, One, atCentre) == nil {
+		if b.fault(cell, One, atCentre) == nil {
 			policy[cell] = inputs[atCentre[0]]
 		}
 	}

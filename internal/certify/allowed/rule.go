@@ -12,7 +12,10 @@ const (
 	One          Rule = "one"     // a single one of them
 	LeastNorm    Rule = "minnorm" // a single one of those with the least norm
 	GreatestNorm Rule = "maxnorm"
-	Reach        Rule = "reach" // in a game: any single input, as long as every run arrives in time
+	// The next two, and those by norm, go with the most error that a state may have.
+	NearBest   Rule = "values"  // a single action whose value is that near to the best
+	NearNumber Rule = "numbers" // a single number or vector that is that near to an allowed one, in each output
+	Reach      Rule = "reach"   // in a game: any single input, as long as every run arrives in time
 )
 
 // Goals has the rule of each reduce.Goal.
@@ -33,8 +36,10 @@ func (h *Handle) Under(rule Rule) (*Handle, error) {
 // Marks is what the map of a table shows beside the actions.
 type Marks struct {
 	// The wrong states are those that break the Rule, which is Some by default, unless IsWrong tells them.
-	Rule    Rule
-	IsWrong func(s int32) bool
+	Rule Rule
+	// MostError, if set, is what the rule allows.
+	MostError *float64
+	IsWrong   func(s int32) bool
 	// Figure, if set, names a number that each state has under the controller and under the tree.
 	Figure  string
 	Figures func(s int32) [2]float64

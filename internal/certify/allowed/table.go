@@ -27,6 +27,9 @@ type Bound struct {
 	values bind.Values
 	grid   []tree.Axis // that the tree records, unless the states are its centres already
 	cuts   Path        // the bounds that have cut through the cell being checked
+	// If the states are boxes, overlay lists the ends of each, and those of the boxes in which the controller is silent.
+	ends   [][]*node
+	silent []*node
 }
 
 type node struct {
@@ -38,7 +41,8 @@ type node struct {
 	// The states of a bin below firstCut pass such a test, and those from firstFailing on fail it. The bound cuts through
 	// the cell of any bin between.
 	firstCut, firstFailing int32
-	actions                []int32 // of a leaf, sorted
+	actions                []int32   // of a leaf, sorted
+	numbers                []float64 // of its first action, as the tree has that
 }
 
 // Handle is a table with the names of its categories, as in bind.Names. It underlies the public table.Table.
@@ -53,6 +57,9 @@ type Handle struct {
 func NewHandle(t *tabular.Table, categories map[string][]string) *Handle {
 	return &Handle{table: t, categories: categories, marks: Marks{Rule: Some}}
 }
+
+// With returns a handle for other rows, with the same categories.
+func (h *Handle) With(t *tabular.Table) *Handle { return NewHandle(t, h.categories) }
 
 // Table returns the table.
 func (h *Handle) Table() *tabular.Table { return h.table }
@@ -103,7 +110,7 @@ func (b *Bound) bind(source *tree.Node) (n *node, err error) {
 			n.actions = append(n.actions, b.Action(name))
 		}
 		slices.Sort(n.actions)
-		n.actions = slices.Compact(n.actions)
+		n.actions, n.numbers = slices.Compact(n.actions), tabular.ParseAction(source.Actions[0]).Outputs
 	case t.Kind == tree.AtMost:
 		var column int
 		column, err = b.Column(t.Var, false)
@@ -142,13 +149,23 @@ func (n *node) setBound(column *tabular.Column, bound float64) {
 	}
 }
 
-// fault returns a node at which some point of state s ends and that breaks the rule for some allowed actions, or nil.
-func (b *Bound) fault(n *node, s int32, rule Rule, allowed []int32) *node {
+// eachEnd calls visit for each node at which some point of state s ends: a leaf, or a test that has no branch for it.
+func (b *Bound) eachEnd(s int32, visit func(*node)) {
+	if b.ends == nil {
+		b.follow(b.root, s, visit)
+		return
+	}
+	for _, n := range b.ends[s] {
+		visit(n)
+	}
+}
+
+func (b *Bound) follow(n *node, s int32, visit func(*node)) {
 	for n.children != nil {
 		if n.branch != nil {
 			i := n.branch(s)
 			if i < 0 {
-				return n
+				break
 			}
 			n = n.children[i]
 			continue
@@ -159,24 +176,29 @@ func (b *Bound) fault(n *node, s int32, rule Rule, allowed []int32) *node {
 		case bin >= n.firstFailing:
 			n = n.children[1]
 		default: // the bound cuts through the cell
-			var fault *node
-			b.cuts.Branches(&tree.Test{Var: n.column.Name, Bound: n.bound}, func(i int) {
-				fault = cmp.Or(fault, b.fault(n.children[i], s, rule, allowed))
-			})
-			return fault
+			sides := n.children
+			b.cuts.Branches(&tree.Test{Var: n.column.Name, Bound: n.bound}, func(i int) { b.follow(sides[i], s, visit) })
+			return
 		}
 	}
-	if !obeys(rule, n.actions, allowed) {
-		return n
-	}
-	return nil
+	visit(n)
+}
+
+// fault returns a node at which some point of state s ends and that breaks the rule for some allowed actions, or nil.
+func (b *Bound) fault(s int32, rule Rule, allowed []int32) (fault *node) {
+	b.eachEnd(s, func(n *node) {
+		if fault == nil && !obeys(rule, n.actions, allowed) {
+			fault = n
+		}
+	})
+	return fault
 }
 
 func (b *Bound) allowedIn(s int32) []int32 { return b.table.Sets[b.table.Set[s]] }
 
 // IsWrong reports whether the tree breaks a rule anywhere in a state. The table must be the one Under that rule.
 func (b *Bound) IsWrong(s int32, rule Rule) bool {
-	return b.fault(b.root, s, rule, b.allowedIn(s)) != nil
+	return b.fault(s, rule, b.allowedIn(s)) != nil
 }
 
 // End returns the node that decides for a state, or for the centre of its cell.
@@ -213,6 +235,9 @@ const checkEvery = 1 << 12
 // Check counts the states in which the tree breaks a rule, and returns the first of them, up to a number. The table
 // must be the one Under that rule. A state with no set of actions is passed over.
 func (b *Bound) Check(ctx context.Context, rule Rule, most int) (wrong int, first []Fault, err error) {
+	if err := b.overlay(ctx); err != nil {
+		return 0, nil, err
+	}
 	for s := range b.table.States() {
 		if s%checkEvery == 0 && ctx.Err() != nil {
 			return 0, nil, ctx.Err()
@@ -221,7 +246,7 @@ func (b *Bound) Check(ctx context.Context, rule Rule, most int) (wrong int, firs
 		if allowed == nil {
 			continue
 		}
-		if n := b.fault(b.root, int32(s), rule, allowed); n != nil {
+		if n := b.fault(int32(s), rule, allowed); n != nil {
 			if wrong++; wrong <= most {
 				first = append(first, Fault{s, n.source.Actions, obeys(rule, b.end(int32(s)).actions, allowed)})
 			}

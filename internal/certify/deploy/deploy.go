@@ -4,14 +4,12 @@ package deploy
 
 import (
 	"context"
-	"slices"
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/format/codegen"
 	"dtshrink/internal/model"
-	"dtshrink/internal/model/tabular"
 	"dtshrink/tree"
 )
 
@@ -19,6 +17,8 @@ import (
 type Subject struct {
 	Model *problem.Handle
 	Table *allowed.Handle
+	// Asked is used if it lets a tree have errors on the table.
+	Asked verdict.Asked
 	// Vars and Actions number the names in C, where neither a model nor a table does.
 	Vars, Actions []string
 }
@@ -42,13 +42,19 @@ func (s Subject) Origin(ctx context.Context, root *tree.Node) (codegen.Origin, e
 	for _, a := range o.Table.Actions {
 		o.Actions = append(o.Actions, a.Name)
 	}
-	if !slices.ContainsFunc(o.Actions, func(name string) bool { return len(tabular.ParseAction(name).Outputs) != 1 }) {
-		o.Actions = nil // classify returns the number, as dtControl's does
+	asked := verdict.LeastAsked(s.Table)
+	if s.Asked.Rule == allowed.NearBest || s.Asked.Rule == allowed.NearNumber {
+		asked.Rule, asked.Budget = s.Asked.Rule, s.Asked.Budget
 	}
-	v, err := verdict.OfTable(ctx, s.Table, root, verdict.LeastAsked(s.Table))
+	// classify returns a number, as dtControl's does. A tree with numbers of its own does not need the table's.
+	if o.Table.OutputCount() == 1 || asked.Rule == allowed.NearNumber {
+		o.Actions = nil
+	}
+	v, err := verdict.OfTable(ctx, s.Table, root, asked)
 	if err != nil {
 		return o, err
 	}
+	o.WorstError = v.Table.WorstError
 	if o.WrongStates = v.Table.WrongStates; v.Table.Game != nil {
 		o.Steps = &v.Table.Game.Most
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -92,28 +93,71 @@ func (q TableRequest) Asked(t *allowed.Handle) (a Asked, err error) {
 		return a, errors.New("in a game, a tree cannot prefer inputs by their norm")
 	case isGame:
 		return a.ofGame(q.Budget)
-	case q.Budget != requirement.Budget{}:
-		return a, errors.New("a budget needs a model, or table.ReadOptions.Transitions")
 	}
 	a.Rule = allowed.Goals[q.Goal]
+	return a.withError(t, q.Budget)
+}
+
+// withError adds a budget, which may be the zero one, to what is asked of a tree for a table. What an error is follows
+// from the table and the rule.
+func (a Asked) withError(t *allowed.Handle, b requirement.Budget) (Asked, error) {
+	hasValues := t != nil && t.Table().Values != nil
+	switch {
+	case b == requirement.Budget{} && !hasValues:
+		return a, nil
+	case t == nil:
+		return a, errors.New("a budget needs a model or a table, and not only a tree")
+	case b != requirement.Budget{} && b.Kind != requirement.Absolute:
+		return a, errors.New("reduce.Normalized needs a model, and reduce.Relative a model or " +
+			"table.ReadOptions.Transitions; any other table takes reduce.Absolute")
+	case !(b.Loss >= 0) || math.IsInf(b.Loss, 1):
+		return a, fmt.Errorf("the budget is %v, want a finite number from 0", b.Loss)
+	case hasValues && a.Rule.IsByNorm():
+		return a, errors.New("a table of values says itself which actions are best, so a tree cannot prefer any by norm")
+	case hasValues:
+		a.Rule = allowed.NearBest
+	case a.Rule.IsByNorm():
+	case t.Table().OutputCount() == 0:
+		return a, errors.New("actions that are names have no distance, so reduce.Absolute needs a model, " +
+			"or their values from table.ReadOptions.Values")
+	default:
+		a.Rule = allowed.NearNumber
+	}
+	a.Budget = &requirement.Budget{Kind: requirement.Absolute, Loss: b.Loss}
 	return a, nil
+}
+
+// MostError returns the error that a state of a table may have, or nil if there is no such budget.
+func (a Asked) MostError() *float64 {
+	if a.Rule == "" || a.Rule == allowed.Reach || a.Budget == nil {
+		return nil
+	}
+	return &a.Budget.Loss
 }
 
 func sorted(names []string) []string { return slices.Sorted(slices.Values(names)) }
 
-// TableProperty stands for the property in the record of a tree that has no model.
-const TableProperty = "the allowed actions"
+// These stand for the property in the record of a tree that has no model.
+const (
+	TableProperty  = "the allowed actions"
+	ValuesProperty = "the values of the actions"
+)
 
 // Property returns what stands for the property in the record of a tree that has no model.
 func (a Asked) Property() string {
-	if a.Rule == allowed.Reach {
+	switch a.Rule {
+	case allowed.Reach:
 		return GameProperty
+	case allowed.NearBest:
+		return ValuesProperty
 	}
 	return TableProperty
 }
 
 // LacksModel reports whether the property of a record is one of those.
-func LacksModel(property string) bool { return property == TableProperty || property == GameProperty }
+func LacksModel(property string) bool {
+	return property == TableProperty || property == ValuesProperty || property == GameProperty
+}
 
 // Record is an Asked as JSON. Unlike that it can be compared, as the dtio.Job that carries it must be.
 type Record string
@@ -139,6 +183,8 @@ func (r Record) Read(property, flags string) (Asked, error) {
 	switch property {
 	case TableProperty:
 		a.Rule = allowed.Exactly
+	case ValuesProperty:
+		a.Rule = allowed.NearBest
 	case GameProperty:
 		a.Rule = allowed.Reach
 	}

@@ -21,7 +21,9 @@ type Table struct {
 	allowed.Verdict
 	// WrongUnlisted counts those of the wrong states in which the tree should have been silent.
 	WrongUnlisted int
-	Game          *Game // set if the table has its transitions
+	// WorstError is set under a budget on the error.
+	WorstError *float64
+	Game       *Game // set if the table has its transitions
 }
 
 // OfTable checks a tree in every state of a table and, if that is asked, in every other cell of its grid.
@@ -29,6 +31,8 @@ func OfTable(ctx context.Context, t *allowed.Handle, root *tree.Node, asked Aske
 	judge := ofStates
 	if asked.Rule == allowed.Reach {
 		judge = ofGame
+	} else if asked.MostError() != nil {
+		judge = ofErrors
 	}
 	v, err := judge(ctx, t, root, asked)
 	if err != nil || !asked.Domain {
@@ -54,6 +58,18 @@ func ofStates(ctx context.Context, t *allowed.Handle, root *tree.Node, asked Ask
 	return ofAllowed(&Table{Rows: t.Table(), Verdict: found}, found.WrongStates == 0, root, asked), nil
 }
 
+func ofErrors(ctx context.Context, t *allowed.Handle, root *tree.Node, asked Asked) (*Verdict, error) {
+	gauge, err := t.NewGauge(ctx, root, asked.Rule, *asked.MostError())
+	if err != nil {
+		return nil, err
+	}
+	found, worst, err := gauge.Judge(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return ofAllowed(&Table{Rows: t.Table(), Verdict: found, WorstError: &worst}, found.WrongStates == 0, root, asked), nil
+}
+
 // OfTree checks a tree at every point, against the actions that the leaves of another tree allow.
 func OfTree(ctx context.Context, controller, root *tree.Node, asked Asked) (*Verdict, error) {
 	agrees, err := allowed.Agrees(ctx, controller, root, asked.Rule)
@@ -65,7 +81,10 @@ func OfTree(ctx context.Context, controller, root *tree.Node, asked Asked) (*Ver
 
 func ofAllowed(t *Table, holds bool, root *tree.Node, asked Asked) *Verdict {
 	v := &Verdict{Asked: asked, Tree: root, Table: t, Checks: []Check{{Kind: Allowed, State: provedIf(holds)}}}
-	v.caveatIf(t.Rows != nil && !asked.Domain, Unlisted)
+	hasBoxesEverywhere := t.Rows != nil && t.Rows.Regions != nil && t.Rows.States() > t.Rows.Regions.Root.Size()
+	v.caveatIf(t.Rows != nil && !asked.Domain && !hasBoxesEverywhere, Unlisted)
+	v.caveatIf(asked.Rule == allowed.NearBest && asked.Budget.Loss > 0, AddsUp)
+	v.caveatIf(asked.Rule == allowed.NearNumber && asked.Budget.Loss > 0, NearIsUnsafe)
 	v.caveatIf(asked.Rule == allowed.One || asked.Rule.IsByNorm(), OneAction)
 	v.caveatIf(t.Game != nil, Abstraction)
 	v.caveatIf(grid.Matters(root), ReadsCentres)
@@ -82,8 +101,12 @@ func WithoutTree(t *allowed.Handle) *Verdict {
 	return v
 }
 
-// LeastAsked returns what any tree for a table must do: play allowed actions or, in a game, arrive.
+// LeastAsked returns what a tree for a table must do if nothing else is said: play allowed actions, or the best ones
+// where they have values, or in a game arrive.
 func LeastAsked(t *allowed.Handle) Asked {
+	if t.Table().Values != nil {
+		return Asked{Rule: allowed.NearBest, Budget: &requirement.Budget{Kind: requirement.Absolute}}
+	}
 	if t.Game() == nil {
 		return Asked{Rule: allowed.Some}
 	}
@@ -97,19 +120,28 @@ func (r Record) OnTable(t *allowed.Handle, property, flags string) (Asked, error
 	case property == GameProperty && !isGame:
 		return Asked{}, errors.New("the tree was made for a game, and need not play the inputs of the controller; " +
 			"give table.ReadOptions.Transitions and table.ReadOptions.Target")
-	case !LacksModel(property), property == TableProperty && isGame:
+	case property == ValuesProperty && t.Table().Values == nil:
+		return Asked{}, errors.New("the tree was made for the values of the actions; name their columns with " +
+			"table.ReadOptions.Values or table.ReadOptions.Costs")
+	case !LacksModel(property), property == TableProperty && (isGame || t.Table().Values != nil):
 		return LeastAsked(t), nil
 	}
 	asked, err := r.Read(property, flags)
-	if err == nil && asked.Rule == allowed.Reach {
-		return asked.ofGame(*cmp.Or(asked.Budget, new(requirement.Budget)))
+	switch budget := *cmp.Or(asked.Budget, new(requirement.Budget)); {
+	case err != nil:
+		return asked, err
+	case asked.Rule == allowed.Reach:
+		return asked.ofGame(budget)
+	case asked.Budget == nil && (asked.Rule == allowed.NearBest || asked.Rule == allowed.NearNumber):
+		return asked.withError(t, requirement.Budget{Kind: requirement.Absolute})
+	default:
+		return asked.withError(t, budget)
 	}
-	return asked, err
 }
 
 // Marks returns what a map shows of the verdict on a table.
 func (v *Verdict) Marks() allowed.Marks {
-	marks := allowed.Marks{Rule: cmp.Or(v.Asked.Rule, allowed.Some)}
+	marks := allowed.Marks{Rule: cmp.Or(v.Asked.Rule, allowed.Some), MostError: v.Asked.MostError()}
 	if v.Table == nil || v.Table.Game == nil {
 		return marks
 	}

@@ -87,14 +87,16 @@ type Caveat string
 
 // The caveats.
 const (
-	Fallback     Caveat = "fallback"      // the device must draw some choices at random
-	Counter      Caveat = "counter"       // the device must count steps or a reward
-	Unlisted     Caveat = "unlisted"      // a state that the table does not list may get any action
-	Outside      Caveat = "outside"       // only one that lies outside the grid may
-	OneAction    Caveat = "one_action"    // a single allowed action keeps safety, and may lose progress
-	Abstraction  Caveat = "abstraction"   // the transitions of a game are taken to be those of the plant
-	ReadsCentres Caveat = "reads_centres" // the device must round a point to the centre of its cell
-	AtCentres    Caveat = "at_centres"    // some tests were checked only at the centres of the cells
+	Fallback     Caveat = "fallback"       // the device must draw some choices at random
+	Counter      Caveat = "counter"        // the device must count steps or a reward
+	Unlisted     Caveat = "unlisted"       // a state that the table does not list may get any action
+	Outside      Caveat = "outside"        // only one that lies outside the grid may
+	OneAction    Caveat = "one_action"     // a single allowed action keeps safety, and may lose progress
+	AddsUp       Caveat = "adds_up"        // the errors of the steps of a run may add up
+	NearIsUnsafe Caveat = "near_is_unsafe" // a number near a safe action need not be safe
+	Abstraction  Caveat = "abstraction"    // the transitions of a game are taken to be those of the plant
+	ReadsCentres Caveat = "reads_centres"  // the device must round a point to the centre of its cell
+	AtCentres    Caveat = "at_centres"     // some tests were checked only at the centres of the cells
 )
 
 func (v *Verdict) caveatIf(applies bool, c Caveat) {

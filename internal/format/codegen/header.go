@@ -185,7 +185,7 @@ func (h *header) outputType(numbers []float64) cType {
 }
 
 // HasFallback reports whether a state may lack an action of the tree. That of a table cannot.
-func (h *header) HasFallback() bool { return h.table == nil && !h.isSilent }
+func (h *header) HasFallback() bool { return h.verdict == "" && !h.isSilent }
 
 // MostTests returns the depth of the tree.
 func (h *header) MostTests() int { return h.root.Depth() }

@@ -34,6 +34,8 @@ type Origin struct {
 	WrongStates int
 	// Steps is set if the Table is that of a game. WrongStates then counts the cells from which a run may never arrive.
 	Steps *float64
+	// WorstError is set if the tree may have errors. WrongStates then counts the states in which one is too large.
+	WorstError *float64
 	// Vars and Actions fix the numbers of the names in C, unless they are nil.
 	Vars, Actions []string
 }
@@ -54,6 +56,7 @@ type program struct {
 	alsoTakes           []string    // variables that the caller gives, whether or not they are tested
 	grid                []tree.Axis // the table's, or else the tree's
 	isSilent, isBounded bool        // some leaf has no action; so has every state beyond the ends of some axis
+	legend              []string    // what each action does, if the table says that
 	respelt             []respelling
 	verdict             string // what the check against the table found
 	variants            []Variant
@@ -95,6 +98,9 @@ func newProgram(root *tree.Node, from Origin, language language) (*program, erro
 	if p.isSilent && slices.Contains(feature.Actions(root), tree.Random) {
 		return nil, fmt.Errorf("the tree cannot be written as %s: it has both %s and leaves with no action", language,
 			tree.Random)
+	}
+	if p.table != nil && p.table.Regions != nil {
+		p.table = nil // its states are only samples, and say nothing of the types
 	}
 	if variants == nil {
 		return p, nil
@@ -224,9 +230,10 @@ func (p *program) stopsAtTop(name string) bool {
 
 // notes are what the caller has to know beside the names.
 func (p *program) notes() (notes []string) {
-	if p.table != nil {
+	if p.verdict != "" {
 		notes = append(notes, p.verdict)
 	}
+	notes = append(notes, p.legend...)
 	if p.table != nil || p.isSilent {
 		notes = append(notes, p.domainNote())
 	}

@@ -34,7 +34,7 @@ func (p *program) readAgainst(root *tree.Node, from Origin, language language) e
 	meant := map[string]string{}
 	for _, name := range feature.Actions(root) {
 		own := reading.ActionNames([]string{name})[0]
-		isPlace := t.Numbered != nil && tabular.ParseAction(own).Outputs != nil
+		isPlace := t.Numbered != nil && (from.WorstError == nil || t.Values != nil) && tabular.ParseAction(own).Outputs != nil
 		if own != name && (areListed || isPlace) {
 			meant[name], p.respelt = own, append(p.respelt, respelling{name, own})
 		}
@@ -45,6 +45,11 @@ func (p *program) readAgainst(root *tree.Node, from Origin, language language) e
 	if p.grid = t.Grid(); p.grid == nil {
 		p.grid = p.root.Grid
 	}
+	for _, a := range t.Actions {
+		if a.Text != "" {
+			p.legend = append(p.legend, fmt.Sprintf("The action %s is %s", a.Name, a.Text))
+		}
+	}
 	switch {
 	case from.Steps != nil && from.WrongStates > 0:
 		p.verdict = fmt.Sprintf("WARNING: from %s of its table, a run may never reach the target.",
@@ -52,6 +57,12 @@ func (p *program) readAgainst(root *tree.Node, from Origin, language language) e
 	case from.Steps != nil && !reading.AtCentres:
 		p.verdict = fmt.Sprintf("It is proved that from each cell of its table, every run reaches the target within %s.",
 			source.Count(int(*from.Steps), "step"))
+	case from.WorstError != nil && from.WrongStates > 0:
+		p.verdict = fmt.Sprintf("WARNING: in %s of its table, the tree may have a larger error than was asked for.",
+			source.Count(from.WrongStates, "state"))
+	case from.WorstError != nil && !reading.AtCentres:
+		p.verdict = fmt.Sprintf("The tree was checked in the states of its table, where its error is at most %v.",
+			*from.WorstError)
 	case from.WrongStates > 0:
 		p.verdict = fmt.Sprintf("WARNING: in %s of its table, the tree may play an action that is not allowed.",
 			source.Count(from.WrongStates, "state"))
