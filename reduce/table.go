@@ -28,9 +28,14 @@ const (
 // TableOptions says how to shrink. The zero value keeps the sets of allowed actions, and searches until the gains end.
 type TableOptions struct {
 	Goal Goal
-	// Budget is for a table that was read with its transitions, and goes with no Goal. From each cell, the worst case may
-	// take a Relative share more steps than the fewest, or an Absolute number more. Either may be infinite. The default
-	// is Relative(0.1).
+	// Budget gives each leaf one action. Absolute(E) is the error that each state may have:
+	//
+	//   - In a table of values, the action's value is within E of the best. There the default is 0.
+	//   - With MinNorm or MaxNorm, the action is allowed, and its norm is within E of the least or the greatest.
+	//   - Otherwise the actions must be numbers. A leaf has any number that is within E of an allowed one, in each output.
+	//
+	// In a table that was read with its transitions, the worst case from each cell may take a Relative share more steps
+	// than the fewest, or an Absolute number more. Either may be infinite. The default is Relative(0.1).
 	Budget Budget
 	// Front spends half of the time on other budgets, for TableResult.Front.
 	Front bool
@@ -72,6 +77,14 @@ type TableResult struct {
 	AtCentres bool
 
 	judged
+}
+
+// WorstError returns the largest error in any state, or 0 if no budget allowed any.
+func (r *TableResult) WorstError() float64 {
+	if v := verdict.In(r); v != nil && v.Table.WorstError != nil {
+		return *v.Table.WorstError
+	}
+	return 0
 }
 
 // Front returns, if TableOptions.Front was set, each checked tree that is smaller than those of all tighter budgets.

@@ -11,6 +11,7 @@ import (
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/shrink/portfolio"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
@@ -20,9 +21,11 @@ import (
 var frontFactors = []float64{0, 0.25, 0.5, 1, 2, 4}
 
 // frontBudgets returns the rising losses of a front, among which is the one that was asked for.
-func frontBudgets(asked verdict.Asked) (losses []float64) {
+func frontBudgets(asked verdict.Asked, rows *tabular.Table) (losses []float64) {
 	scale := asked.Budget.Loss
-	if asked.Rule == allowed.Reach {
+	if asked.Rule != allowed.Reach && scale == 0 {
+		scale = usualError(rows)
+	} else if asked.Rule == allowed.Reach {
 		losses = append(losses, math.Inf(1))
 		// Neither 0 nor infinity has multiples, so a game then takes those of a usual budget.
 		const usualSteps = 4
@@ -33,19 +36,37 @@ func frontBudgets(asked verdict.Asked) (losses []float64) {
 		}
 	}
 	for _, factor := range frontFactors {
-		losses = append(losses, factor*scale)
+		losses = append(losses, min(factor*scale, max(scale, math.MaxFloat64)))
 	}
 	return slices.Compact(slices.Sorted(slices.Values(losses)))
+}
+
+// usualError returns a round number at about the scale of the errors in a table: a quarter of the mean gap from the
+// best value to the worst, or else a twentieth of the largest norm.
+func usualError(rows *tabular.Table) (scale float64) {
+	const ofGap, ofNorm, roughly = 0.25, 0.05, 0.5
+	for s := int32(0); rows.Values != nil && int(s) < rows.States(); s++ {
+		best := rows.Best(s)
+		worst := best
+		for _, action := range rows.Sets[rows.Set[s]] {
+			worst = min(worst, rows.Values[action][s])
+		}
+		scale += (ofGap*best - ofGap*worst) / float64(rows.States())
+	}
+	for i := 0; rows.Values == nil && i < len(rows.Actions); i++ {
+		scale = max(scale, ofNorm*rows.Actions[i].Norm())
+	}
+	return source.Shortest(scale, roughly*scale)
 }
 
 // ShrinkWithFront is Shrink for a range of budgets, of which the one that was asked for gets half of the time. Its
 // verdict has each tree that is smaller than those of all tighter budgets. Each search goes on from the tree before.
 func ShrinkWithFront(ctx context.Context, t *allowed.Handle, input *tree.Node, o Options) (result *Result, _ error) {
 	if o.Budget == nil {
-		return nil, errors.New("a front needs a budget")
+		return nil, errors.New("a front needs a budget, such as reduce.Absolute")
 	}
 	var front []*verdict.Verdict
-	timer, losses := portfolio.Start(o.Timeout), frontBudgets(o.Asked)
+	timer, losses := portfolio.Start(o.Timeout), frontBudgets(o.Asked, t.Table())
 	var last *tree.Node
 	for i, loss := range losses {
 		own, isAsked := o, loss == o.Budget.Loss

@@ -157,7 +157,9 @@ func (r *reduction) addLeaves(ctx context.Context, controller *tree.Node) error 
 			return
 		}
 		if n.Test == nil {
-			r.addRow(low, high, n.Actions, numbers, sets)
+			if n.Actions != nil { // otherwise any action will do
+				r.addRow(low, high, n.Actions, numbers, sets)
+			}
 			return
 		}
 		cut, isColumn := cutOf(n.Test)

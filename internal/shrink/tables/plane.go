@@ -8,6 +8,7 @@ import (
 
 	"dtshrink/internal/model/feature"
 	"dtshrink/internal/model/grid"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/internal/shrink/partition"
 	"dtshrink/internal/source"
 	"dtshrink/tree"
@@ -50,7 +51,7 @@ type monomial struct {
 
 // inValues rewrites a plane with coordinate = (x − First)/Width. The products come first.
 func (t *task) inValues(p *partition.Plane) (all []monomial, bound *big.Rat) {
-	bound = decimal(p.Bound)
+	bound = tabular.Decimal(p.Bound)
 	times := func(a, b *big.Rat) *big.Rat { return new(big.Rat).Mul(a, b) }
 	add := func(column, second int32, coefficient *big.Rat) {
 		if i := slices.IndexFunc(all, func(m monomial) bool { return m.column == column && m.times == second }); i >= 0 {
@@ -61,16 +62,17 @@ func (t *task) inValues(p *partition.Plane) (all []monomial, bound *big.Rat) {
 	}
 	for _, term := range p.Terms {
 		a := t.units[term.Column]
-		coefficient, shift := new(big.Rat).Quo(decimal(term.Weight), decimal(a.Width)), decimal(-a.First)
+		coefficient, shift := new(big.Rat).Quo(tabular.Decimal(term.Weight), tabular.Decimal(a.Width)),
+			tabular.Decimal(-a.First)
 		if term.Times == partition.Nothing {
 			bound.Sub(bound, times(coefficient, shift))
 			add(term.Column, partition.Nothing, coefficient)
 			continue
 		}
 		b := t.units[term.Times]
-		coefficient.Quo(coefficient, decimal(b.Width))
-		bound.Sub(bound, times(times(coefficient, shift), decimal(-b.First)))
-		add(term.Column, partition.Nothing, times(coefficient, decimal(-b.First)))
+		coefficient.Quo(coefficient, tabular.Decimal(b.Width))
+		bound.Sub(bound, times(times(coefficient, shift), tabular.Decimal(-b.First)))
+		add(term.Column, partition.Nothing, times(coefficient, tabular.Decimal(-b.First)))
 		add(term.Times, partition.Nothing, times(coefficient, shift))
 		add(min(term.Column, term.Times), max(term.Column, term.Times), coefficient)
 	}
@@ -125,7 +127,7 @@ const (
 func (t *task) testOf(p *partition.Plane) (test *tree.Test, isTurned bool) {
 	all, bound := t.inValues(p)
 	unit := unitOf(all)
-	margin := math.Abs(quotient(decimal(p.Margin), unit))
+	margin := math.Abs(quotient(tabular.Decimal(p.Margin), unit))
 	for _, share := range []float64{coefficientShare, 0} {
 		test = &tree.Test{Kind: tree.Polynomial, Bound: source.Shortest(quotient(bound, unit), boundShare*margin)}
 		for _, m := range all {

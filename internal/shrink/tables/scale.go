@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/big"
 	"slices"
-	"strconv"
 
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/model/grid"
@@ -72,19 +71,13 @@ func scaleOf(c *tabular.Column, needsAxis bool) (tree.Axis, partition.Scale) {
 	return axis, scale
 }
 
-// decimal returns a number as the decimal with the fewest digits that gives it.
-func decimal(x float64) *big.Rat {
-	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'g', -1, 64)) // x is finite
-	return exact
-}
-
 // mostRatio bounds the whole weights of a difference.
 const mostRatio = 1 << 10
 
 // difference returns the terms of one column less another. The weights are whole if the two widths allow that.
 func (r *reduction) difference(plus, minus int32) []partition.Term {
 	weights := [2]float64{r.units[plus].Width, r.units[minus].Width}
-	ratio := new(big.Rat).Quo(decimal(weights[0]), decimal(weights[1]))
+	ratio := new(big.Rat).Quo(tabular.Decimal(weights[0]), tabular.Decimal(weights[1]))
 	numerator, _ := ratio.Num().Float64()
 	denominator, _ := ratio.Denom().Float64()
 	if max(numerator, denominator) <= mostRatio {

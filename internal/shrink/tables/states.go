@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -18,28 +19,44 @@ import (
 
 // fromTable makes a row of each state of a table.
 func (r *reduction) fromTable(ctx context.Context, t *allowed.Handle, input *tree.Node) error {
-	handle, err := t.Under(r.Rule)
+	rows, err := r.narrowed(t.Table())
 	if err != nil {
 		return err
 	}
+	if rows.Regions != nil {
+		return r.fromRegions(ctx, t, rows, input)
+	}
 	if r.Domain {
-		if handle, err = handle.WithUnlisted(); err != nil {
+		if rows, err = rows.WithUnlisted(nil); err != nil {
 			return err
 		}
 	}
-	rows := handle.Table()
-	if err := r.addStates(ctx, t, handle, input); err != nil {
+	if err := r.addStates(ctx, t, t.With(rows), input); err != nil {
 		return err
 	}
-	r.actions, r.Set = rows.Actions, rows.Set
+	r.actions = rows.Actions
 	r.conflict = func(point []int32) string { return r.describeConflict(rows, point) }
-	r.useSets(rows.Sets)
-	return nil
+	if r.useSets(rows.Sets); r.Rule == allowed.NearNumber && r.Budget.Loss > 0 {
+		err = r.useNumbers(rows, t.Table().OutputCount(), tabular.NewTolerance(r.Budget.Loss))
+	}
+	r.Set = rows.Set
+	return err
 }
 
-// addStates makes the columns for the states of a table. The controller is what a tree is judged on.
-func (r *reduction) addStates(ctx context.Context, controller, states *allowed.Handle, input *tree.Node) error {
-	rows := states.Table()
+// narrowed returns a table with only those actions in each state among which a leaf may choose.
+func (r *reduction) narrowed(rows *tabular.Table) (*tabular.Table, error) {
+	tolerance := tabular.NewTolerance(*cmp.Or(r.MostError(), new(0.0)))
+	switch {
+	case r.Rule == allowed.NearBest:
+		return rows.NearBest(tolerance), nil
+	case r.Rule.IsByNorm():
+		return rows.NearPreferred(r.Rule == allowed.GreatestNorm, tolerance)
+	}
+	return rows, nil
+}
+
+// begin makes the task for the rows of a table, with no columns yet. The controller is what a tree is judged on.
+func (r *reduction) begin(controller *allowed.Handle, rows *tabular.Table) error {
 	r.task = &task{states: controller.Table().States(), namer: treetext.ColumnNamer(rows.Names()), grid: rows.Grid()}
 	r.judge = func(ctx context.Context, root *tree.Node) (*verdict.Verdict, error) {
 		return verdict.OfTable(ctx, controller, root, r.Asked)
@@ -52,6 +69,15 @@ func (r *reduction) addStates(ctx context.Context, controller, states *allowed.H
 			return fmt.Errorf("reduce.TableOptions.Ignore: %w", err)
 		}
 		r.Ignore[i] = rows.Columns[column].Name
+	}
+	return nil
+}
+
+// addStates makes the columns for the states of a table.
+func (r *reduction) addStates(ctx context.Context, controller, states *allowed.Handle, input *tree.Node) error {
+	rows := states.Table()
+	if err := r.begin(controller, rows); err != nil {
+		return err
 	}
 	r.chooseGrid(controller.Table())
 	tested := slices.DeleteFunc(slices.Clone(rows.Columns),
@@ -100,7 +126,7 @@ func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input 
 	if err := r.warnOfInput(ctx, bound, input); err != nil {
 		return err
 	}
-	input = treetext.Renamed(grid.OnBorders(input, bound.Borders), bound.ColumnName, bound.ActionNames)
+	input = r.inOwnNames(bound, input)
 	if r.grid == nil && r.units == nil && grid.Matters(input) {
 		r.grid = slices.Clone(input.Grid)
 		for i := range r.grid {
@@ -110,12 +136,10 @@ func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input 
 	if bound, err = handle.Bind(grid.With(input, r.grid)); err != nil {
 		return err
 	}
-	given, known := r.pruned(input, false), map[string]bool{}
-	if v, err := r.judge(ctx, given); err != nil {
+	if err := r.keepIfCorrect(ctx, input); err != nil {
 		return err
-	} else if r.isCorrect(v) {
-		r.given = given
 	}
+	known := map[string]bool{}
 	for _, n := range feature.Nodes(input) {
 		if n.Test == nil || n.Test.Kind == tree.AtMost || known[feature.Key(n.Test)] || r.isIgnored(n.Test) {
 			continue
@@ -133,12 +157,34 @@ func (r *reduction) addInput(ctx context.Context, handle *allowed.Handle, input 
 	return nil
 }
 
+// inOwnNames returns a tree with the table's names, and each bound as it is meant. A number that is only near an action
+// stays as it is.
+func (r *reduction) inOwnNames(bound *allowed.Bound, input *tree.Node) *tree.Node {
+	actions := bound.ActionNames
+	if r.Rule == allowed.NearNumber && r.Budget.Loss > 0 {
+		actions = slices.Clone[[]string]
+	}
+	return treetext.Renamed(grid.OnBorders(input, bound.Borders), bound.ColumnName, actions)
+}
+
+func (r *reduction) keepIfCorrect(ctx context.Context, input *tree.Node) error {
+	given := r.pruned(input, false)
+	v, err := r.judge(ctx, given)
+	if err == nil && r.isCorrect(v) {
+		r.given = given
+	}
+	return err
+}
+
 func (r *reduction) warnOfInput(ctx context.Context, bound *allowed.Bound, input *tree.Node) error {
-	if r.arena != nil {
+	if r.Budget != nil {
 		v, err := r.judge(ctx, input)
-		if err == nil && v.Outcome().Fails() {
+		if err == nil && v.Outcome().Fails() && r.arena != nil {
 			r.Warn(fmt.Sprintf("the input tree may not arrive within the budget from %s; repairing it",
 				source.Count(v.Table.WrongStates, "cell")))
+		} else if err == nil && v.Outcome().Fails() {
+			r.Warn(fmt.Sprintf("the input tree misses the budget in %s; repairing it",
+				source.Count(v.Table.WrongStates, "state")))
 		}
 		return err
 	}

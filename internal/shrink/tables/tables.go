@@ -54,6 +54,8 @@ type task struct {
 	// sets holds the allowed actions, as indices in actions. Under the rule Exactly, a label is an index in sets.
 	sets   [][]int32
 	states int
+	// numbering is set if a leaf may have any number that is near enough.
+	numbering *numbering
 	// namer gives a numbered column of a tree its name.
 	namer func(string) string
 	// judge checks a tree against the controller.
@@ -274,6 +276,9 @@ func (r *reduction) isCorrect(v *verdict.Verdict) bool {
 
 // leafOf returns the leaf for some labels that all its states allow. Of several actions, it takes the least in norm.
 func (r *reduction) leafOf(labels []int32) *tree.Node {
+	if r.numbering != nil {
+		return tree.Leaf(r.numbering.nameOf(labels))
+	}
 	var set []int32
 	if r.Rule == allowed.Exactly {
 		set = r.sets[labels[0]]
@@ -281,7 +286,7 @@ func (r *reduction) leafOf(labels []int32) *tree.Node {
 		byNorm := func(a, b int32) int { return cmp.Compare(r.actions[a].Norm(), r.actions[b].Norm()) }
 		set = []int32{slices.MinFunc(labels, byNorm)}
 	}
-	leaf := tree.Leaf()
+	leaf := &tree.Node{Command: r.actions[set[0]].Text}
 	for _, action := range set {
 		leaf.Actions = append(leaf.Actions, r.actions[action].Name)
 	}
