@@ -2,6 +2,7 @@ package viz
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/feature"
+	"dtshrink/internal/model/tabular"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -138,12 +140,18 @@ const (
 	legendCommands = 4   // of one action
 )
 
-// legend returns the lines that stand below a drawing. There are none without a model.
-func (d *drawing) legend() []string {
+// legend returns the lines that stand below a drawing. Without a model, only an action that is a number needs one.
+func (d *drawing) legend() (lines []string) {
 	if d.usage == nil {
-		return nil
+		texts := commandsIn(d.root)
+		for _, action := range slices.Sorted(maps.Keys(texts)) {
+			if d.drawn[action] && tabular.ParseAction(action).Outputs != nil {
+				lines = append(append(lines, action+" is"), wrap(texts[action])...)
+			}
+		}
+		return lines
 	}
-	lines := []string{"Thicker edges are taken more often."}
+	lines = []string{"Thicker edges are taken more often."}
 	if d.fallsBack {
 		lines[0] += " A leaf with a double border relies on the random fallback."
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"dtshrink/internal/model/feature"
 	"dtshrink/mdp"
 	"dtshrink/tree"
 )
@@ -26,7 +27,18 @@ const (
 	reportCommands = 16      // of one action
 )
 
-// newLegend returns nil unless some tree has a model.
+// commandsIn returns the text that the leaves of a tree have for each action.
+func commandsIn(root *tree.Node) map[string]string {
+	texts := map[string]string{}
+	for _, n := range feature.Nodes(root) {
+		if n.Command != "" {
+			texts[n.Actions[0]] = n.Command
+		}
+	}
+	return texts
+}
+
+// newLegend returns nil unless some tree has a model, or says itself what its actions do.
 func newLegend(looks []*look, listed *lines) *legend {
 	var with *look
 	known := map[string]legendEntry{
@@ -39,6 +51,11 @@ func newLegend(looks []*look, listed *lines) *legend {
 		}
 		if l.usage != nil {
 			with = l
+			continue
+		}
+		for action, text := range commandsIn(l.root) {
+			with, known[action] = l, legendEntry{Explanation: mdp.Explanation{Meaning: text},
+				Colour: l.colour(tree.Leaf(action))}
 		}
 	}
 	if with == nil {

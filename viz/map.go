@@ -3,12 +3,14 @@ package viz
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"dtshrink/internal/certify/allowed"
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
 	"dtshrink/internal/model/tabular"
+	"dtshrink/internal/source"
 	"dtshrink/mdp"
 	"dtshrink/table"
 	"dtshrink/tree"
@@ -74,6 +76,14 @@ func NewTableMap(ctx context.Context, t *table.Table, root *tree.Node) (*Map, er
 	if m.bound, err = narrowed.Bind(root); err != nil {
 		return nil, err
 	}
+	if marks.MostError == nil && m.rows.Values != nil {
+		marks.Rule, marks.MostError = allowed.NearBest, new(0.0)
+	}
+	if marks.MostError != nil {
+		if marks, err = m.withErrors(ctx, handle, root, marks); err != nil {
+			return nil, err
+		}
+	}
 	if marks.IsWrong == nil {
 		marks.IsWrong = func(s int32) bool { return m.bound.IsWrong(s, marks.Rule) }
 	}
@@ -90,6 +100,26 @@ func NewTableMap(ctx context.Context, t *table.Table, root *tree.Node) (*Map, er
 		return nil, err
 	}
 	return m, nil
+}
+
+// withErrors lets the map show where a tree loses. Of a table of values, it shows the best actions.
+func (m *Map) withErrors(ctx context.Context, h *allowed.Handle, root *tree.Node, marks allowed.Marks) (
+	allowed.Marks, error,
+) {
+	gauge, err := h.NewGauge(ctx, root, marks.Rule, *marks.MostError)
+	marks.IsWrong = func(s int32) bool { return !gauge.In(s).IsWithin }
+	marks.Figure, marks.Figures = "error", func(s int32) [2]float64 {
+		const shown = 5e-3 // three digits keep the different figures few
+		size := gauge.In(s).Size
+		if size < math.Inf(1) {
+			size = source.Shortest(size, shown*size)
+		}
+		return [2]float64{0, size}
+	}
+	if m.rows.Values != nil {
+		m.rows, m.titles[0] = m.rows.NearBest(tabular.NewTolerance(0)), "The best actions"
+	}
+	return marks, err
 }
 
 // meant returns a leaf in the table's own names and order.

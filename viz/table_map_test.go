@@ -170,3 +170,12 @@ func TestLeavesWithNoActionLeaveNumbersTheirScale(t *testing.T) {
 	b.expect(`[...unkeyed(), ...all(".outline .leaf").map(e => e.style.background)]`,
 		"rgb(79, 134, 214)|rgb(243, 240, 232)|rgb(226, 92, 79)")
 }
+
+func TestATableOfValuesCanBeColouredByTheErrors(t *testing.T) {
+	t.Parallel()
+	page := tableReport(t, "x,l,r\n0,3,1\n1,0.1,0.4\n2,,1\n", tree.Leaf("l"),
+		table.ReadOptions{Values: []string{"l", "r"}})
+	b := open(t, "map.html", page, 1100)
+	b.expect(`pick("colour by", "error"); [...[0, 1, 2].map(x => keyed(colourAt(cell(x, 0).point))), shapes(".wrong"),
+		...unkeyed()].flat()`, "0|0.3|infinite|2")
+}

@@ -23,7 +23,7 @@ func checkCommand() *cli.Command {
 			"With no requirement flags, the tree is checked for what its file says it was made for.\n\n" +
 			"dtshrink check robot.prism small.json --const N=1000\n" +
 			"dtshrink check robot.prism edited.txt --prop 'P<=0.001 [ F \"crashed\" ]'",
-		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), goalFlags(), gameFlags(),
+		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), goalFlags(), tableFlags(),
 			reportFlags(),
 			[]cli.Flag{
 				budgetGroup.text("input", "", "measure losses from the tree or the scheduler in `FILE`"),

@@ -21,7 +21,7 @@ func evalCommand() *cli.Command {
 		UsageText: "dtshrink eval MODEL [TREE] [flags]\ndtshrink eval TABLE TREE [flags]\n\n" +
 			"dtshrink eval robot.prism small.json --prop 'Pmax=? [ F \"goal\" ]'",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(),
-			largeModelFlags(), gameFlags(), reportFlags(), []cli.Flag{timeoutFlag(), ignoreFlag()}),
+			largeModelFlags(), tableFlags(), reportFlags(), []cli.Flag{timeoutFlag(), ignoreFlag()}),
 		Action: action(runEval),
 	}
 }

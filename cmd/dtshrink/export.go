@@ -17,7 +17,7 @@ func exportCommand() *cli.Command {
 		ArgsUsage: "TREE",
 		UsageText: "dtshrink export TREE [flags]\n\ndtshrink export tree.json --max-depth 4 -o top.svg\n" +
 			"dtshrink export small.json --model robot.prism -o small.pdf -o closed.prism",
-		Flags: slices.Concat(outputFlags(), modelFlags(), nameFlags(), gameFlags(), []cli.Flag{
+		Flags: slices.Concat(outputFlags(), modelFlags(), nameFlags(), tableFlags(), []cli.Flag{
 			modelGroup.text("model", "", "read the tree against the model in `FILE`, for visits, booleans and closed models"),
 			tableGroup.text("table", "", "read the tree against the table in `FILE`, for its columns, its types and its map"),
 			tableGroup.toggle("integers", "give a header integer variables, where there is no model or table to tell"),
@@ -30,7 +30,7 @@ func exportCommand() *cli.Command {
 
 func runExport(r *run) error {
 	t := &output.Tree{MaxDepth: r.Int("max-depth"), Integers: r.Bool("integers")}
-	tableOnly := append(namesOf(gameFlags()), "ignore")
+	tableOnly := append(namesOf(tableFlags()), "ignore")
 	switch {
 	case r.IsSet("max-depth") && t.MaxDepth < 1:
 		return usagef("--max-depth is %d, want 1 or more", t.MaxDepth)

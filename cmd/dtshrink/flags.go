@@ -81,7 +81,8 @@ func budgetFlags() []cli.Flag {
 	return []cli.Flag{
 		budgetGroup.number("error", fmt.Sprint(requirement.DefaultShare),
 			"lose at most the share `E` of the gap between the optimum and random play"),
-		budgetGroup.number("abs-error", "unset", "lose at most `A`; in a game, take at most so many more steps"),
+		budgetGroup.number("abs-error", "unset", "lose at most `A`; in a table, in each state; in a game, "+
+			"take at most so many more steps"),
 		budgetGroup.number("rel-error", "unset", "lose at most the share `E` of the optimum; in a game, "+
 			"take that share more steps (0.1, or inf)"),
 	}
@@ -140,9 +141,11 @@ func goalFlags() []cli.Flag {
 	}
 }
 
-// gameFlags is for every command that takes a table.
-func gameFlags() []cli.Flag {
+// tableFlags is for every command that takes a table.
+func tableFlags() []cli.Flag {
 	return []cli.Flag{
+		tableGroup.text("values", "", "the columns of a CSV that hold the value of each action, as in `left,right`"),
+		tableGroup.text("costs", "", "the same as --values, where lower is better, as in `left,right`"),
 		tableGroup.text("transitions", "", "play any input that is sure to arrive, under the SCOTS transitions in `FILE`"),
 		tableGroup.text("target", "", "the SCOTS set of cells in `FILE` that every run must reach"),
 		tableGroup.toggle("domain", "give no action in a state that the table does not list"),

@@ -28,10 +28,10 @@ func (r *run) firstFile() (kind fileKind, err error) {
 		kind = tableFile
 	case format.IsTree() && r.NArg() == 1 && r.Command.Name == "reduce":
 		kind = treeFile
-	case !slices.ContainsFunc(namesOf(goalFlags(), gameFlags()), r.IsSet):
+	case !slices.ContainsFunc(namesOf(goalFlags(), tableFlags()), r.IsSet):
 		return modelFile, nil
 	case format.IsModel():
-		return modelFile, r.refuse("is for a controller with no model", namesOf(goalFlags(), gameFlags())...)
+		return modelFile, r.refuse("is for a controller with no model", namesOf(goalFlags(), tableFlags())...)
 	default:
 		kind = tableFile // the reader of tables says what is wrong with the file
 	}
@@ -41,11 +41,8 @@ func (r *run) firstFile() (kind fileKind, err error) {
 		return kind, usagef("-o %s %s", out, why)
 	}
 	if kind == treeFile {
-		err = r.refuse("needs the table of the controller, and not only a tree", namesOf(gameFlags())...)
-	}
-	if !r.IsSet("transitions") && !r.IsSet("target") {
-		err = cmp.Or(err, r.refuse(why+"; a SCOTS controller also takes it with --transitions", "abs-error", "rel-error",
-			"front"))
+		err = r.refuse("needs a model or the table of the controller, and not only a tree",
+			append(namesOf(tableFlags()), "abs-error", "rel-error", "front")...)
 	}
 	return kind, cmp.Or(err, r.refuse(why, append(namesOf(modelFlags(), requirementFlags()),
 		"error", "baseline", "max-nodes", "strict", "method", "solver", "scheduler", "show-names", "input",

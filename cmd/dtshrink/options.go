@@ -123,6 +123,10 @@ func (r *run) tableOptions() (o reduce.TableOptions, err error) {
 	if r.IsSet("transitions") != r.IsSet("target") {
 		return o, usagef("a game needs both --transitions and --target")
 	}
+	if r.IsSet("values") != (r.read.Values != nil) || r.IsSet("costs") != (r.read.Costs != nil) ||
+		r.IsSet("values") && r.IsSet("costs") {
+		return o, usagef("give either --values or --costs, with the names of columns")
+	}
 	if r.IsSet("prefer") {
 		o.Goal, err = choose(r.Context, "prefer", []string{"minnorm", "maxnorm"}, reduce.MinNorm, reduce.MaxNorm)
 	} else if r.Bool("determinize") {

@@ -12,6 +12,7 @@ import (
 	"dtshrink/check"
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
+	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/files"
 	"dtshrink/internal/present"
 	"dtshrink/internal/source"
@@ -30,7 +31,7 @@ func reduceCommand() *cli.Command {
 			"dtshrink reduce robot.prism tree.json --error 0.01 -o small.json -o small.dot\n" +
 			"dtshrink reduce controller.scs --determinize -o small.c",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(), searchFlags(), outputFlags(),
-			goalFlags(), gameFlags(), []cli.Flag{
+			goalFlags(), tableFlags(), []cli.Flag{
 				budgetGroup.text("baseline", "optimum", "measure the loss from `VALUE`: optimum or input"),
 				budgetGroup.integer("max-nodes", "unset", "instead of a budget, find the best value within `N` nodes"),
 				budgetGroup.toggle("strict", "never rely on the random fallback"),
@@ -124,9 +125,6 @@ func runReduce(r *run) error {
 
 func (r *run) reduceWithoutModel(kind fileKind) error {
 	o, err := r.tableOptions()
-	if err == nil && o.Front {
-		err = r.targets.PrepareFront(r.String("front"))
-	}
 	var input *dtio.Controller
 	switch {
 	case err != nil:
@@ -143,6 +141,13 @@ func (r *run) reduceWithoutModel(kind fileKind) error {
 	job, err := check.RecordFor(r.read.Table, o)
 	if err != nil {
 		return usagef("%w", err)
+	}
+	if o.Front && job.Property == verdict.TableProperty && !r.IsSet("abs-error") {
+		return usagef("--front needs a model, --transitions, --values or --abs-error")
+	} else if o.Front {
+		if err := r.targets.PrepareFront(r.String("front")); err != nil {
+			return err
+		}
 	}
 	earlier, err := r.resume(job, nil)
 	if err != nil {

@@ -61,6 +61,7 @@ func action(do func(*run) error) cli.ActionFunc {
 			Config: c.String("config"), Scheduler: c.String("scheduler"), Warn: r.warnAll,
 			Vars: commaList(c.String("vars")), Actions: commaList(c.String("actions")),
 			Outputs: commaList(c.String("outputs")), Ignore: items(c, "ignore"),
+			Values: commaList(c.String("values")), Costs: commaList(c.String("costs")),
 			Transitions: c.String("transitions"), Target: c.String("target")}
 		if err := r.read.ReadNames(r.bounded); err != nil {
 			return r.failed(err)

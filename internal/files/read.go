@@ -23,9 +23,9 @@ type Reader struct {
 	Config, Scheduler string
 	Vars, Actions     []string
 	// These are as in table.ReadOptions.
-	Outputs, Ignore     []string
-	Transitions, Target string
-	Warn                func(messages ...string)
+	Outputs, Ignore, Values, Costs []string
+	Transitions, Target            string
+	Warn                           func(messages ...string)
 
 	// Built is told the states of a model or a table, once that is read.
 	Built func(states int)
@@ -66,7 +66,7 @@ func (r *Reader) ReadNames(ctx context.Context) (err error) {
 // ReadTable reads the table that takes the place of a model, and the tree from a path if there is one.
 func (r *Reader) ReadTable(ctx context.Context, treePath string) (_ *dtio.Controller, err error) {
 	r.Table, err = table.Read(ctx, r.Model, table.ReadOptions{Outputs: r.Outputs, Ignore: r.Ignore, Names: r.Names,
-		Transitions: r.Transitions, Target: r.Target})
+		Values: r.Values, Costs: r.Costs, Transitions: r.Transitions, Target: r.Target})
 	if err != nil {
 		return nil, err
 	}

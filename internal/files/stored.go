@@ -129,10 +129,20 @@ func TableFront(folder string, result *reduce.TableResult, t *table.Table, o red
 		}
 		all = append(all, file)
 	}
-	table := "nodes,depth,budget,steps,worst_ratio,file\n"
+	exact := func(x float64) string { return source.Figure(x).Exact() }
+	table := "nodes,depth,budget,worst_error,file\n"
+	if front[0].Table.Game != nil {
+		table = "nodes,depth,budget,steps,worst_ratio,file\n"
+	}
 	for i, v := range front {
-		table += fmt.Sprintf("%d,%d,%s,%v,%s,%s\n", v.Tree.Size(), v.Tree.Depth(), source.Figure(v.Asked.Budget.Loss).Exact(),
-			v.Table.Game.Most, source.Figure(v.Table.Game.WorstRatio).Exact(), filepath.Base(all[i].Path))
+		var figures string
+		if g := v.Table.Game; g != nil {
+			figures = exact(g.Most) + "," + exact(g.WorstRatio)
+		} else {
+			figures = exact(*v.Table.WorstError)
+		}
+		table += fmt.Sprintf("%d,%d,%s,%s,%s\n", v.Tree.Size(), v.Tree.Depth(), exact(v.Asked.Budget.Loss), figures,
+			filepath.Base(all[i].Path))
 	}
 	return append(all, atomicfile.File{Path: filepath.Join(folder, FrontTable), Content: []byte(table)}), nil
 }

@@ -117,7 +117,7 @@ func OnTable(v *verdict.Verdict) *Summary {
 	} else if g != nil {
 		return s.conclude("it is proved that %s%s", s.Checks[0].What, andDomain(v, "and that the tree has"))
 	}
-	good, bad := "has "+rules[v.Asked.Rule], "does not have "+rules[v.Asked.Rule]
+	good, bad := "has "+rule(v.Asked), "does not have "+rule(v.Asked)
 	if v.Asked.Rule == allowed.Some {
 		good, bad = "plays only allowed actions", "may play an action that is not allowed"
 	}

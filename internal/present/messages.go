@@ -64,6 +64,8 @@ var flagNames = []string{
 	"reduce.Table", "dtshrink reduce",
 	"synth.Map", "dtshrink map",
 	"synth.Native", "--solver native",
+	"table.ReadOptions.Costs", "--costs",
+	"table.ReadOptions.Values", "--values",
 	"table.ReadOptions.Ignore", "--ignore",
 	"table.ReadOptions.Outputs", "--outputs",
 	"table.ReadOptions.Target", "--target",

@@ -111,12 +111,18 @@ func (r reporter) addGame(g *verdict.Game) {
 
 func (r reporter) addTable() {
 	controller := "At every point, the original tree allows some actions."
-	if rows := r.Table.Rows; rows != nil {
+	if rows := r.Table.Rows; rows != nil && rows.Values != nil {
+		controller = fmt.Sprintf("The controller is a table of %s, each with the value of every action.",
+			count(rows.States(), "state"))
+	} else if rows != nil {
 		controller = fmt.Sprintf("The controller is a table of %s, each with the actions that are allowed there.",
 			count(rows.States(), "state"))
 	}
 	say(r.report, "What was asked", "%s The tree must have %s%s.", controller, what(r.Verdict, r.Checks[0]),
 		andDomain(r.Verdict, "and"))
+	if worst := r.Table.WorstError; worst != nil {
+		say(r.report, "The error", "%s", Sentence(worstError(*worst)))
+	}
 	if examples := r.Table.Examples; examples != nil {
 		say(r.report, "For example", "%s", Sentence(examples[0]))
 	}

@@ -80,7 +80,7 @@ func TableReduction(result *reduce.TableResult, times Times) *Summary {
 	}
 	s.addSize()
 	s.addStatus(result.Status, times, fewest(v))
-	if v.Table.Rows != nil && v.Tree.Size() >= leastForLinear && !v.Asked.Learns() {
+	if v.Table.Rows != nil && v.Table.Rows.Regions == nil && v.Tree.Size() >= leastForLinear && !v.Asked.Learns() {
 		s.say("hint", "bounds follow a slanted border as stairs; --tests linear may give a far smaller tree")
 	}
 	if v.Table.Game != nil {

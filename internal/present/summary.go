@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"dtshrink/dtio"
@@ -40,6 +41,7 @@ type Summary struct {
 	Removed       *removed `json:"removed,omitempty"`
 	LowerBound    *int     `json:"lower_bound,omitempty"`
 	Bound         *number  `json:"bound,omitempty"`
+	WorstError    *number  `json:"worst_error,omitempty"`
 	WrongStates   *int     `json:"wrong_states,omitempty"`
 	WrongExamples []string `json:"wrong_examples,omitempty"`
 	LeastDepth    *int     `json:"least_depth,omitempty"`
@@ -97,6 +99,10 @@ func begin(v *verdict.Verdict) *Summary {
 		s.States = new(rows.States())
 		s.say("table", "%s, %s, %s", count(rows.States(), "state"), count(len(rows.Columns), "column"),
 			count(len(rows.Actions), "action"))
+		if worst := v.Table.WorstError; worst != nil {
+			s.WorstError = new(number(*worst))
+			s.say("error", "%s", worstError(*worst))
+		}
 	}
 	for _, c := range v.Checks {
 		s.Checks = append(s.Checks, jsonCheck{c.Kind, what(v, c), c.State, InFlags(c.Why)})
@@ -105,6 +111,13 @@ func begin(v *verdict.Verdict) *Summary {
 		s.Caveats = append(s.Caveats, jsonCaveat{c, caveat(v, c)})
 	}
 	return s
+}
+
+func worstError(worst float64) string {
+	if math.IsInf(worst, 1) {
+		return "in some state, the tree has no single action that it can play"
+	}
+	return fmt.Sprintf("at most %v in any state", worst)
 }
 
 func (s *Summary) say(label, format string, args ...any) {

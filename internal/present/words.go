@@ -24,10 +24,31 @@ var rules = map[allowed.Rule]string{
 	allowed.GreatestNorm: "one allowed action of the greatest norm",
 }
 
+// rule says what a tree is asked to have.
+func rule(a verdict.Asked) string {
+	most := a.MostError()
+	switch {
+	case most == nil:
+		return rules[a.Rule]
+	case a.Rule == allowed.NearBest && *most == 0:
+		return "one action of the best value"
+	case a.Rule == allowed.NearBest:
+		return fmt.Sprintf("one action whose value is within %v of the best", *most)
+	case a.Rule == allowed.NearNumber:
+		return fmt.Sprintf("one action that is within %v of an allowed one", *most)
+	case a.Rule == allowed.LeastNorm:
+		return fmt.Sprintf("one allowed action whose norm is within %v of the least", *most)
+	}
+	return fmt.Sprintf("one allowed action whose norm is within %v of the greatest", *most)
+}
+
 // everywhere says where a tree with no model is checked.
 func everywhere(t *verdict.Table) string {
 	if t.Rows == nil {
 		return "at every point"
+	}
+	if t.Rows.Regions != nil {
+		return "at every point of the strategy"
 	}
 	return "in every state of the table"
 }
@@ -41,7 +62,7 @@ func what(v *verdict.Verdict, c verdict.Check) string {
 		if v.Asked.Rule == allowed.Reach {
 			return arrival(v.Asked)
 		}
-		return rules[v.Asked.Rule] + " " + everywhere(v.Table)
+		return rule(v.Asked) + " " + everywhere(v.Table)
 	case verdict.Domain:
 		if v.Table.Game != nil {
 			return "no action in the target, or in a cell that the controller does not list"
@@ -69,7 +90,7 @@ var labels = map[verdict.State]string{
 var caveatLabels = map[verdict.Caveat]string{
 	verdict.Fallback: "fallback", verdict.Counter: "counter", verdict.Unlisted: "unlisted",
 	verdict.OneAction: "one action", verdict.ReadsCentres: "cells", verdict.AtCentres: "cells",
-	verdict.Abstraction: "plant", verdict.Outside: "unlisted",
+	verdict.Abstraction: "plant", verdict.Outside: "unlisted", verdict.AddsUp: "beware", verdict.NearIsUnsafe: "beware",
 }
 
 func caveat(v *verdict.Verdict, c verdict.Caveat) string {
@@ -83,6 +104,11 @@ func caveat(v *verdict.Verdict, c verdict.Caveat) string {
 		return fmt.Sprintf("the tree tests %s, so the device must count %s", counter.Name, counter.Describe())
 	case verdict.Unlisted:
 		return unlisted(v.Table.Rows)
+	case verdict.AddsUp:
+		return fmt.Sprintf("the errors of the steps may add up: to %v/(1 - d) if the values are exact under a discount d",
+			v.Asked.Budget.Loss)
+	case verdict.NearIsUnsafe:
+		return "a number near a safe action need not be safe"
 	case verdict.Outside:
 		return "the tree does not record where this grid ends, so a state outside it may get any action"
 	case verdict.Abstraction:
@@ -99,6 +125,8 @@ func caveat(v *verdict.Verdict, c verdict.Caveat) string {
 func unlisted(rows *tabular.Table) string {
 	const remedy = "; with --domain, the tree gives none there"
 	switch cells, fits := rows.GridSize(); {
+	case rows.Regions != nil:
+		return "values of the statevars that have no regressor may get any action" + remedy
 	case !fits && rows.Grid() == nil:
 		return "a state that the table does not list may get any action"
 	case cells == float64(rows.States()):
