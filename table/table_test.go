@@ -167,9 +167,16 @@ func FuzzTables(f *testing.F) {
 	f.Add(scots)
 	f.Add("A title, too\ns,action,q,note\n\"(0, 1)\",go,1.5,\n")
 	f.Add("#PERMISSIVE\n#BEGIN 1 2\n1,\"a\",3\n")
+	f.Add("x,a,b\n0,1,\n1,-inf,2\n")
+	f.Add("x,action,a\n0,l,1\n1,r,\n1,l,2\n")
+	f.Add(stratego)
+	f.Add(tiga)
 	f.Fuzz(func(t *testing.T, text string) {
-		if rows, err := read(t, text); err == nil {
-			Must(rows.Check(t.Context(), tree.Leaf(rows.Actions()[0])))(t)
+		path := Write(t, "t", text)
+		for _, o := range []table.ReadOptions{{}, {Values: []string{"a", "b"}}, {Costs: []string{"a"}}} {
+			if rows, err := table.Read(t.Context(), path, o); err == nil {
+				Must(rows.Check(t.Context(), tree.Leaf(rows.Actions()[0])))(t)
+			}
 		}
 	})
 }

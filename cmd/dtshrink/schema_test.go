@@ -84,6 +84,8 @@ func TestTheSchemaDescribesTheJSONOfEveryCommand(t *testing.T) {
 		"check m.prism b.txt --prop 'R<=1 [F x>0]'", "check m.prism b.txt --prop 'R<=1 [F x=2]' --max-states 3",
 		"check courier/courier.prism north.txt --error 0.1",
 		"reduce lift/lift.scs" + lift + " --rel-error inf --timeout 0.3", "check lift/lift.scs 0.txt" + lift,
+		"reduce stock/stock.csv --values none,small,medium,large --abs-error 1 --domain --tests difference",
+		"check stock/stock.csv a.txt --values none,small,medium,large",
 		"diff a.txt b.txt", "diff a.txt b.txt --model m.prism --prop 'Rmin=? [F x=2]'",
 		"export a.txt", "export a.txt --table t.csv", "export r.json --model courier/courier.prism", "export --no-flag",
 	} {
