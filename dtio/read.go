@@ -72,6 +72,10 @@ func ReadContext(ctx context.Context, path string) (*Controller, error) {
 		if err != nil {
 			return nil, err
 		}
+		if t.Regions != nil {
+			return nil, pos.Errorf("this is %s, which is neither a tree nor a list of states; reduce.Table makes a tree of it",
+				format)
+		}
 		return &Controller{Scheduler: (*mdp.Scheduler)(bind.NewSchedulerHandle(bind.SchedulerOf(t))),
 			Warnings: t.Warnings}, nil
 	}

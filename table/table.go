@@ -113,8 +113,13 @@ func (t *Table) Actions() (names []string) {
 func (t *Table) Warnings() []string { return slices.Clone(t.rows().Warnings) }
 
 // Scheduler returns the table as a policy for a model, for mdp.Model.BindScheduler.
+// Of a table of values, it has the best actions.
 func (t *Table) Scheduler() *mdp.Scheduler {
-	return (*mdp.Scheduler)(bind.NewSchedulerHandle(bind.SchedulerOf(t.rows())))
+	rows := t.rows()
+	if rows.Values != nil {
+		rows = rows.NearBest(tabular.NewTolerance(0))
+	}
+	return (*mdp.Scheduler)(bind.NewSchedulerHandle(bind.SchedulerOf(rows)))
 }
 
 // Verdict says whether a tree plays only what a table allows.

@@ -1,6 +1,7 @@
 package table_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
@@ -82,6 +83,11 @@ func TestStrategiesOfStratego(t *testing.T) {
 	const box = "the box around (P.location=%d, d * 10.000000=%v)"
 	expectTable(t, stratego, table.ReadOptions{},
 		fmt.Sprintf(box+" 1:-4; "+box+" 0:-9 1:-3; "+box+" 0:-1 1:-3; ", 2, 0, 0, 5.5, 0, 6))
+	var sorted map[string]json.RawMessage // as jq or Python may write it again
+	Must(0, json.Unmarshal([]byte(strings.Replace(stratego, "WAIT", strings.Repeat("WAIT ", 500), 1)), &sorted))(t)
+	if _, err := read(t, string(Must(json.Marshal(sorted))(t))); err != nil {
+		t.Error(err)
+	}
 	for _, c := range [][3]string{
 		{`"simpletree","minimize":true`, `"network","minimize":true`, `t:6:1: the regressor for (2): it is a "network"`},
 		{`"minimize":true`, `"minimize":0`, "not that of the others"},

@@ -88,7 +88,7 @@ var signs = []struct {
 	sign   *regexp.Regexp
 }{
 	{TreeJSON, regexp.MustCompile(`\A\{(?s:.*?)"(actual_label|children|split)"\s*:`)},
-	{UPPAALValues, regexp.MustCompile(`\A\{(?s:.{0,500}?)"state->regressor"`)},
+	{UPPAALValues, regexp.MustCompile(`\A\{(?s:.*?)"(state->regressor"|(pointvars|locationnames)"\s*:)`)},
 	{UPPAALStrategy, regexp.MustCompile(`\A(Initial state:\s+\(|Strategy (to|for)|State: \()`)},
 	{Config, regexp.MustCompile(`\A\{\s*"[xy]_(column|category)_`)},
 	{JANI, regexp.MustCompile(`\A\{(?s:.*?)"((jani-version|automata)"\s*:|(actions|constants)"\s*:\s*\[\s*[{\]])`)},
