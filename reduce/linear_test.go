@@ -112,7 +112,12 @@ func TestRicherTestsWorkWithEveryOtherOption(t *testing.T) {
 				ctx, cancel := context.WithCancel(t.Context())
 				defer cancel()
 				o.Progress = func(int) { time.AfterFunc(40*time.Millisecond, cancel) }
-				o.Checkpoint = func(root *tree.Node) error { checkPlanted(t, p, root, o, isCSV); return nil }
+				o.Checkpoint = func(root *tree.Node) error {
+					if checkPlanted(t, p, root, o, isCSV); o.Resume != nil && root.Size() > o.Resume.Size() {
+						t.Error("a run that goes on from a tree saves a larger one")
+					}
+					return nil
+				}
 				return Must(reduce.Table(ctx, rows, nil, o))(t)
 			}
 			root := shrunk(o).Tree
@@ -132,9 +137,8 @@ func TestRicherTestsWorkWithEveryOtherOption(t *testing.T) {
 					t.Errorf("the tree tests %s", n.Test)
 				}
 			}
-			if o.Resume = root; shrunk(o).Tree.Size() > root.Size() {
-				t.Error("a run that goes on from a tree ends with a larger one")
-			}
+			o.Resume = root
+			shrunk(o)
 		})
 	}
 }
@@ -201,6 +205,18 @@ func TestSumsNeverReadAnIgnoredColumn(t *testing.T) {
 	o := reduce.TableOptions{Tests: []string{"quadratic", "difference"}, Ignore: []string{"copy"}, Domain: true}
 	if _, err := reduce.Table(t.Context(), rows, nil, o); !errors.Is(err, reduce.ErrConflict) {
 		t.Errorf("a domain that depends on an ignored column gives %v", err)
+	}
+	// Two rows deep inside the labels differ only in the ignored column, and the run goes on from a tree with a sum.
+	text := "a,b,copy,u\n20,20,1,false\n"
+	for i := range 41 * 41 {
+		text += fmt.Sprintf("%d,%d,0,%t\n", i%41, i/41, i%41+i/41 < 70)
+	}
+	again := reduce.TableOptions{Tests: linear, Ignore: o.Ignore,
+		Resume: &tree.Node{Test: feature.Difference("a", "b", 0.5),
+			Children: []*tree.Node{tree.Leaf("true"), tree.Leaf("false")}}}
+	conflicting := Must(table.Read(t.Context(), Write(t, "t.csv", text), table.ReadOptions{}))(t)
+	if _, err := reduce.Table(t.Context(), conflicting, nil, again); !errors.Is(err, reduce.ErrConflict) {
+		t.Errorf("a conflict inside a label gives %v", err)
 	}
 	o.Domain = false
 	if got := Must(reduce.Table(t.Context(), rows, nil, o))(t).Tree; got.Size() != 1 || got.Label() != "a + 2*b <= 24.5" {

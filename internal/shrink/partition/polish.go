@@ -12,7 +12,10 @@ import (
 
 const (
 	leastPolished = 6       // nodes; annealing finds the smallest of fewer [4, 16]
-	mostPolished  = 1 << 25 // boxes, for each core
+	mostPolished  = 1 << 25 // boxes
+	// For the sake of memory, at most mostAtOnce regions that take more than smallWork are solved side by side.
+	mostAtOnce = 4
+	smallWork  = 1 << 26
 	// stepsPerWork is how many steps of dynamic programming take as long as one unit of other work.
 	stepsPerWork = 4
 )
@@ -75,6 +78,7 @@ func (w *worker) mostExactWork(root *node, rows []int32, allowed float64) (most 
 
 // solveExactly returns the move that gives each largest subtree within some work the smallest tree of its region.
 func solveExactly(ctx context.Context, mostWork float64) move {
+	solving := make(chan struct{}, mostAtOnce)
 	return func(w *worker, n *node, rows []int32) *node {
 		if n.size < leastPolished || n.isSmallest {
 			return n
@@ -83,7 +87,10 @@ func solveExactly(ctx context.Context, mostWork float64) move {
 		if work > mostWork {
 			return n
 		}
-		w.work += int(work / stepsPerWork)
+		if w.work += int(work / stepsPerWork); work > smallWork {
+			solving <- struct{}{}
+			defer func() { <-solving }()
+		}
 		own, err := newSpace(ctx, w.inRegion(rows))
 		if err != nil {
 			return n

@@ -58,7 +58,8 @@ func (s *space) sample() []int32 {
 // mostAdded is how many of the rows that one leaf gets wrong are added to the sample at once.
 const mostAdded = 16
 
-// completed repairs a tree for the sample until it is correct for all rows. It returns nil if that is cancelled.
+// completed repairs a tree for the sample until it is correct for all rows. It returns nil if that is cancelled,
+// or if there is no such tree.
 func (s *search) completed(n *node) *node {
 	for sampled := 0; n != nil && sampled < len(s.rows) && len(s.rows) < len(s.all); {
 		sampled = len(s.rows)

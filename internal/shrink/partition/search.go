@@ -177,7 +177,10 @@ func (s *search) begin(ctx context.Context) error {
 	if conflict != nil {
 		return conflict
 	}
-	if grown = s.completed(grown); grown == nil {
+	if grown = s.completed(grown); grown == nil && ctx.Err() == nil {
+		s.rows = s.all // the conflict lies outside the sample
+		return s.begin(ctx)
+	} else if grown == nil {
 		return ctx.Err()
 	}
 	if s.starts = []*node{grown}; s.best != nil {

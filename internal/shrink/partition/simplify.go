@@ -12,7 +12,7 @@ import (
 // Simplified returns a tree with the same leaves for the same problem, in which each plane has as few terms and as
 // small weights as it can find. If the context ends, the remaining planes stay as they are.
 func Simplified(ctx context.Context, p Problem, t *Tree, jobs int) *Tree {
-	if p.Degree == 0 || !t.hasPlane() {
+	if p.Degree == 0 || !t.hasRichCut() {
 		return t
 	}
 	s, err := newSpace(ctx, p)

@@ -48,13 +48,12 @@ func Solve(ctx context.Context, p Problem, o Options) (best Result, err error) {
 			return improved(size, get)
 		}
 	}
-	goesOn := slices.ContainsFunc(o.Hints, (*Tree).hasPlane)
+	if slices.ContainsFunc(o.Hints, (*Tree).hasRichCut) { // the poorer kinds have had their turn
+		stages = stages[len(stages)-1:]
+	}
 	for i, own := range stages {
 		isLast := i == len(stages)-1
-		if goesOn && !isLast && i > 0 {
-			continue
-		}
-		found, err := solveStage(ctx, p, o, own, goesOn && !isLast)
+		found, err := solveStage(ctx, p, o, own)
 		if found.Tree != nil && (best.Tree == nil || found.Tree.Size() <= best.Tree.Size()) {
 			best.Tree = found.Tree
 		}
@@ -64,7 +63,7 @@ func Solve(ctx context.Context, p Problem, o Options) (best Result, err error) {
 		if isLast || ctx.Err() != nil || err != nil && !errors.Is(err, context.DeadlineExceeded) {
 			return best, err
 		}
-		if best.Tree != nil && !goesOn {
+		if best.Tree != nil {
 			if o.Hints = append(slices.Clip(o.Hints), best.Tree); o.Redraw != nil {
 				p = o.Redraw(best.Tree, rand.New(rand.NewPCG(o.Seed, 0)))
 			}
@@ -73,9 +72,8 @@ func Solve(ctx context.Context, p Problem, o Options) (best Result, err error) {
 	return best, nil
 }
 
-// solveStage searches with one kind of tests. A stage that is cut short still grows its first tree, since that shows
-// any Conflict.
-func solveStage(ctx context.Context, p Problem, o Options, own stage, onlyBegins bool) (Result, error) {
+// solveStage searches with one kind of tests. However short its share of the time is, it grows its first tree.
+func solveStage(ctx context.Context, p Problem, o Options, own stage) (Result, error) {
 	p.Tests = own.Tests
 	deadline := o.Deadline
 	ends := time.Now().Add(time.Duration(own.share * float64(time.Until(deadline))))
@@ -96,7 +94,7 @@ func solveStage(ctx context.Context, p Problem, o Options, own stage, onlyBegins
 	if s.share = own.share; own.Degree > 0 {
 		s.share /= planeCost
 	}
-	if err = s.begin(ctx); err == nil && !onlyBegins {
+	if err = s.begin(ctx); err == nil {
 		if own.share < 1 && !deadline.IsZero() {
 			var cancel context.CancelFunc
 			ctx, cancel = context.WithDeadline(ctx, ends)

@@ -27,8 +27,8 @@ func (t *Tree) Size() int {
 	return 1 + t.Yes.Size() + t.No.Size()
 }
 
-func (t *Tree) hasPlane() bool {
-	return t.Yes != nil && (t.Plane != nil || t.Yes.hasPlane() || t.No.hasPlane())
+func (t *Tree) hasRichCut() bool {
+	return t.Yes != nil && (t.Plane != nil || t.IsEqual || t.Yes.hasRichCut() || t.No.hasRichCut())
 }
 
 // node is an immutable tree over the bins of a space.
