@@ -39,7 +39,7 @@ func TestBothFormsOfARecordAskTheSame(t *testing.T) {
 }
 
 func TestALineOfALaterReleaseIsRefused(t *testing.T) {
-	for _, line := range []string{"--domain", "--prefer none", "--values q", "--error x"} {
+	for _, line := range []string{"--later", "--prefer none", "--values q", "--error x"} {
 		if got, err := Record("").Read(TableProperty, line); err == nil {
 			t.Errorf("%s: got %+v", line, got)
 		}
