@@ -61,7 +61,7 @@ func (c *checker) explain(ctx context.Context, q *Requirement, k, start int, pol
 	if q.Missed == 0 || policy.Tree == nil {
 		return nil
 	}
-	failure, err := p.LikeliestFailure(ctx, policy.Choose, p.Starts[start])
+	failure, err := p.LikeliestFailure(ctx, policy.Choose, p.Valued()[start])
 	switch {
 	case err != nil:
 		return err
@@ -75,7 +75,7 @@ func (c *checker) explain(ctx context.Context, q *Requirement, k, start int, pol
 		whole, own, err := c.wholeIfSmall(ctx, k, policy.Tree)
 		if model.IsTooLarge(err) {
 			q.NoOptimum = err
-			return q.addLosses(ctx, policy, p.Starts[start], nil)
+			return q.addLosses(ctx, policy, p.Valued()[start], nil)
 		} else if err != nil {
 			return err
 		}
@@ -85,7 +85,7 @@ func (c *checker) explain(ctx context.Context, q *Requirement, k, start int, pol
 	if err != nil {
 		return err
 	}
-	return q.addLosses(ctx, policy, p.Starts[start], optimum)
+	return q.addLosses(ctx, policy, p.Valued()[start], optimum)
 }
 
 // The whole model is built for an explanation if it has at most explainingStates, or explainingGrowth times the states

@@ -25,18 +25,23 @@ type Failure struct {
 	Loop    []Move
 }
 
-// from returns the same model with one start.
+// from returns the same model with one of Valued as its only start.
 func (m *Model) from(start int32) *Model {
+	if start == DrawnStart {
+		return m
+	}
 	single := *m
 	single.MDP = new(*m.MDP)
-	single.Starts, single.Initials = []int32{start}, 1
+	single.Starts, single.Initials, single.Chances = []int32{start}, 1, nil
 	return &single
 }
 
 // trapSizes returns, by state, the size of its bottom strongly connected component if runs never stop there, or else 0.
 func (c *Induced) trapSizes() []int32 {
 	graph, sizes := sparse.NewComponents(c.States()), make([]int32, c.States())
-	graph.Visit(0, c.Successors)
+	for _, s := range c.Starts {
+		graph.Visit(s, c.Successors)
+	}
 	for i := range graph.Len() {
 		first, end := graph.Span(i)
 		isOutside := func(t int32) bool { return graph.Position(t) < first }
@@ -50,7 +55,7 @@ func (c *Induced) trapSizes() []int32 {
 	return sizes
 }
 
-// LikeliestFailure returns the likeliest run of a policy from a state that fails, or nil if none does. A run fails if
+// LikeliestFailure returns the likeliest run of a policy from a start that fails, or nil if none does. A run fails if
 // it ends with the worse of the two values of a probability. Where it is worst never to end, a run also fails if it
 // enters a set of states that it never leaves.
 func (m *Model) LikeliestFailure(ctx context.Context, policy Policy, start int32) (*Failure, error) {
@@ -68,14 +73,19 @@ func (m *Model) LikeliestFailure(ctx context.Context, policy Policy, start int32
 		}
 		return trapped[s] > 0 && !m.NeverIsBest
 	}
-	f, last := new(Failure), int32(0)
-	if !fails(0) {
-		if f.Moves, last = chain.likeliestPath(ctx, 0, fails); f.Moves == nil {
-			return nil, ctx.Err()
+	entries := arrivals{{before: noState, probability: 1}}
+	if chain.Chances != nil {
+		entries = nil
+		for s, p := range chain.Chances {
+			entries = append(entries, arrival{-math.Log(p), noState, int32(s), p})
 		}
 	}
+	f, last := new(Failure), int32(0)
+	if f.Moves, last = chain.likeliestPath(ctx, entries, fails); last == noState {
+		return nil, ctx.Err()
+	}
 	if f.Last, f.Trapped = chain.Origin[last], int(trapped[last]); f.Trapped > 0 {
-		f.Loop, _ = chain.likeliestPath(ctx, last, func(s int32) bool { return s == last })
+		f.Loop = chain.likeliestLoop(ctx, last)
 	}
 	return f, ctx.Err()
 }
@@ -101,33 +111,50 @@ func (h *arrivals) Pop() any {
 	return last
 }
 
-// likeliestPath returns the likeliest path of at least one step from a state to a target, and that target. It is
-// Dijkstra's algorithm on the lengths −log p. The path is nil if there is none.
-func (c *Induced) likeliestPath(ctx context.Context, from int32, isTarget func(s int32) bool) ([]Move, int32) {
-	best, queue := make([]arrival, c.States()), new(arrivals) // a probability of 0 marks a state that is not settled
-	for at := (arrival{now: from}); ctx.Err() == nil; {
-		to, prob := c.Row(at.now)
-		for i, t := range to {
-			if best[t].probability == 0 && prob[i] > 0 {
-				heap.Push(queue, arrival{at.length - math.Log(min(prob[i], 1)), at.now, t, prob[i]})
-			}
-		}
-		for settled := false; !settled; {
-			if queue.Len() == 0 {
-				return nil, 0
-			}
-			at = heap.Pop(queue).(arrival)
-			settled = best[at.now].probability == 0
+// noState stands before the first state of a path.
+const noState = -1
+
+// likeliestPath returns the likeliest path from one of some first states to a target, and that target, or noState if
+// there is none. It is Dijkstra's algorithm on the lengths −log p.
+func (c *Induced) likeliestPath(ctx context.Context, queue arrivals, isTarget func(s int32) bool) ([]Move, int32) {
+	best := make([]arrival, c.States()) // a probability of 0 marks a state that is not settled
+	for heap.Init(&queue); queue.Len() > 0 && ctx.Err() == nil; {
+		at := heap.Pop(&queue).(arrival)
+		if best[at.now].probability > 0 {
+			continue
 		}
 		if best[at.now] = at; isTarget(at.now) {
 			var moves []Move
-			for step := at; ; step = best[step.before] {
-				if moves = append(moves, Move{c.Origin[step.before], c.Origin[step.now], step.probability}); step.before == from {
-					slices.Reverse(moves)
-					return moves, at.now
-				}
+			for step := at; step.before != noState; step = best[step.before] {
+				moves = append(moves, Move{c.Origin[step.before], c.Origin[step.now], step.probability})
+			}
+			slices.Reverse(moves)
+			return moves, at.now
+		}
+		to, prob := c.Row(at.now)
+		for i, t := range to {
+			if best[t].probability == 0 && prob[i] > 0 {
+				heap.Push(&queue, arrival{at.length - math.Log(min(prob[i], 1)), at.now, t, prob[i]})
 			}
 		}
 	}
-	return nil, 0
+	return nil, noState
+}
+
+// likeliestLoop returns the likeliest way of at least one step from a state back to it.
+func (c *Induced) likeliestLoop(ctx context.Context, s int32) []Move {
+	var first arrivals
+	to, prob := c.Row(s)
+	for i, t := range to {
+		first = append(first, arrival{-math.Log(min(prob[i], 1)), noState, t, prob[i]})
+	}
+	rest, _ := c.likeliestPath(ctx, first, func(t int32) bool { return t == s })
+	next := c.Origin[s]
+	if rest != nil {
+		next = rest[0].From
+	}
+	if i := slices.IndexFunc(to, func(t int32) bool { return c.Origin[t] == next }); i >= 0 {
+		return append([]Move{{c.Origin[s], next, prob[i]}}, rest...)
+	}
+	return nil // the search was stopped
 }

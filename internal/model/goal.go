@@ -16,6 +16,9 @@ type Goal struct {
 	From *expr.Expr
 	// Among, if set, says which reachable states take the place of the initial ones: those of a filter.
 	Among *expr.Expr
+	// Weight is set for the filter Drawn. A start is drawn with a chance in proportion to it.
+	Weight    *expr.Expr
+	WeightPos source.Pos
 }
 
 // Path is a temporal formula over two conditions. Each operator comes to an until, or to its negation.
@@ -58,7 +61,8 @@ func (g *Goal) SetPath(pos source.Pos, p Path) (err error) {
 
 // Conditions lists all that the goal asks of a state.
 func (g *Goal) Conditions() []*expr.Expr {
-	return slices.DeleteFunc([]*expr.Expr{g.Target, g.Stay, g.From, g.Among}, func(e *expr.Expr) bool { return e == nil })
+	return slices.DeleteFunc([]*expr.Expr{g.Target, g.Stay, g.From, g.Among, g.Weight},
+		func(e *expr.Expr) bool { return e == nil })
 }
 
 // NamesStarts reports whether a condition names the starts. They may then lie anywhere, also behind states in which

@@ -19,9 +19,10 @@ func RandomPolicy(choices []int32, _ int32) []int32 { return choices }
 // Induced is the Markov chain of a policy on the states that it reaches, breadth first.
 type Induced struct {
 	*sparse.MDP
-	Initials int     // its first states are the model's starts, and so many of those are initial
-	Origin   []int32 // by state: the model's
-	AtRandom []bool  // by state: the policy needs a random number there
+	Initials int       // its first states are the model's starts, and so many of those are initial
+	Chances  []float64 // as in the model
+	Origin   []int32   // by state: the model's
+	AtRandom []bool    // by state: the policy needs a random number there
 }
 
 // Played fills an empty list with the choices that a state plays under a policy, the fallback included.
@@ -45,7 +46,7 @@ func (m *Model) Mix(row *sparse.Row, choices []int32) {
 
 // Induce builds the chain of a policy.
 func (m *Model) Induce(ctx context.Context, policy Policy) (chain *Induced, err error) {
-	chain = &Induced{Initials: m.Initials}
+	chain = &Induced{Initials: m.Initials, Chances: m.Chances}
 	var choices []int32
 	isBuilt := true
 	chain.MDP, chain.Origin, err = m.Restrict(ctx, func(s int32, addMix func([]int32)) {
@@ -99,7 +100,7 @@ func (m *Model) Restrict(
 
 func onlyChoice(s int32) int32 { return s }
 
-// Visits returns the expected visits of each state, from an initial state that is drawn uniformly.
+// Visits returns the expected visits of each state, from an initial state that is drawn by Chances, or else uniformly.
 func (c *Induced) Visits(ctx context.Context) ([]float64, error) {
 	solver := solve.NewVisitingChain(c.MDP, solve.Tolerance{Relative: 1e-3, Absolute: 1e-300})
 	x := make([]float64, c.States())
@@ -111,6 +112,7 @@ func (c *Induced) Visits(ctx context.Context) ([]float64, error) {
 	for s := range c.Initials {
 		x[s] = 1 / float64(c.Initials)
 	}
+	copy(x, c.Chances)
 	solver.Visits(ctx, solver.Len(), x)
 	return x, ctx.Err()
 }

@@ -21,6 +21,8 @@ type Model struct {
 	Objective Objective
 	// Initials counts the initial states or those of a filter, which come first in Starts.
 	Initials int
+	// Chances is set if a run begins in a state that is drawn from Starts. It has the probability of each.
+	Chances []float64
 	// Roots are the initial states that the source declares.
 	Roots []int32
 	// Counter is set if the model was unfolded for a bound.

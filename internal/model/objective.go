@@ -49,6 +49,8 @@ const (
 	Sum
 	First
 	Only // there must be one state
+	// Drawn takes the mean over a distribution of starts. Unlike with Mean, a budget or a threshold is for that one value.
+	Drawn
 )
 
 // Combines reports whether the reported value is made of those of several states, and is not that of one fixed state.

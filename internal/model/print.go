@@ -47,6 +47,15 @@ func (g *Goal) OfChain(names []string, reward string) string {
 	return operator + question + " [" + path + "]"
 }
 
+// MeanOfChain is OfChain for the filter Drawn. It writes the weighted mean over the initial states, with no threshold.
+func (g *Goal) MeanOfChain(names []string, reward string) string {
+	query := *g
+	query.Threshold = nil
+	weight := "(" + g.Weight.Print(append(slices.Clone(names), `"deadlock"`)) + ")"
+	return fmt.Sprintf(`filter(sum, %s * %s, "init" & %[1]s > 0) / filter(sum, %[1]s, "init")`,
+		weight, query.OfChain(names, reward))
+}
+
 // print writes a bound, which may be nil.
 func (b *Bound) print(reward string) string {
 	if b == nil {

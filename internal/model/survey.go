@@ -16,7 +16,7 @@ func (m *Model) FromEverywhere() *Model {
 	}
 	everywhere := *m
 	everywhere.MDP = new(*m.MDP)
-	everywhere.Starts = graph.Order
+	everywhere.Starts, everywhere.Chances = graph.Order, nil
 	return &everywhere
 }
 

@@ -66,6 +66,7 @@ func (m *Model) Unfold(ctx context.Context, limit Limit) (*Model, error) {
 		Layout:       counter.Extend(m.Vars),
 		Objective:    m.Objective,
 		Initials:     m.Initials,
+		Chances:      m.Chances,
 		Counter:      counter,
 		Labels:       m.Labels,
 		CommandText:  m.CommandText,

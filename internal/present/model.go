@@ -61,9 +61,12 @@ func (s *Summary) addModel() {
 	s.say("model", "%s, %s, %s", count(size.States, "state"), count(size.Choices, "choice"),
 		count(size.Transitions, "transition"))
 	s.say("property", "%s", s.Property)
-	if main.Initials > 1 && m.Solved.Lead == "" {
+	switch {
+	case main.Chances != nil:
+		s.say("starts", "%d states, of which one is drawn; each figure is the mean", main.Initials)
+	case main.Initials > 1 && m.Solved.Lead == "":
 		s.say("starts", "%d states, which the filter makes one figure of", main.Initials)
-	} else if main.Initials > 1 {
+	case main.Initials > 1:
 		s.say("starts", "%d states; the figures are those of %s", main.Initials, m.Solved.Lead)
 	}
 	s.say("optimum", "%v (the value of the best policy)", s.Optimum)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/model"
 	"dtshrink/reduce"
 	"dtshrink/synth"
 )
@@ -56,6 +57,9 @@ func (s *Summary) addThreshold() {
 		s.say("threshold", "%v (the worst value allowed: %s)", number(*t), from)
 	} else if s.Verdict.Asked.Budget != nil {
 		s.say("threshold", "one for each start, not for the filter's figure: %s", from)
+		if s.Verdict.Model.Problems.Main().Objective.Filter == model.Mean {
+			s.say("hint", "the filter mean has one budget for the mean, which may allow a smaller tree")
+		}
 	}
 }
 

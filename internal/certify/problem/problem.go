@@ -80,6 +80,16 @@ func (p *Problem) Optimum(ctx context.Context) (*model.Optimum, error) {
 	return p.optimum.get(func() (*model.Optimum, error) { return p.Optimize(ctx) })
 }
 
+// Evaluate bounds the value of a policy from each of Valued.
+func (p *Problem) Evaluate(ctx context.Context, policy model.Policy) (model.Outcome, error) {
+	outcome, err := p.Model.Evaluate(ctx, policy)
+	outcome.Starts = p.ByValued(outcome.Starts)
+	return outcome, err
+}
+
+// ValuedInitials returns how many of Valued are initial. They come first.
+func (p *Problem) ValuedInitials() int { return min(p.Initials, len(p.Valued())) }
+
 // Random values the policy that always falls back.
 func (p *Problem) Random(ctx context.Context) (model.Outcome, error) {
 	return p.random.get(func() (model.Outcome, error) {
@@ -104,7 +114,7 @@ func (p *Problem) CheckDecidable() error {
 // Range is the optimum and the value of random play from one start, in the maximizing form.
 type Range struct{ Optimum, Random solve.Bounds }
 
-// Ranges holds the optimum and the value of random play, by start.
+// Ranges holds the optimum and the value of random play, for each of the starts that are Valued.
 type Ranges struct {
 	Optimum, Random []solve.Bounds
 	// Lead is the start whose values the summary shows: the initial state with the worst optimum, or the one that the
@@ -126,7 +136,8 @@ func (p *Problem) Ranges(ctx context.Context) (Ranges, error) {
 	if err = cmp.Or(err, randomErr); err != nil {
 		return Ranges{}, err
 	}
-	return Ranges{Optimum: optimum.Starts, Random: random.Starts, Lead: p.lead(optimum.Starts)}, nil
+	best := p.ByValued(optimum.Starts)
+	return Ranges{Optimum: best, Random: random.Starts, Lead: p.lead(best)}, nil
 }
 
 // Unsolved stands in for Ranges where only a policy has been valued. The optimum and the value of random play are
@@ -138,7 +149,7 @@ func (p *Problem) Unsolved(values []solve.Bounds) Ranges {
 
 // lead returns the initial state with the worst of some values, or the first if the filter asks for that.
 func (p *Problem) lead(values []solve.Bounds) (lead int) {
-	for i := range p.Initials {
+	for i := range p.ValuedInitials() {
 		if p.Objective.Filter == model.First && p.CompareStates(p.Starts[i], p.Starts[lead]) < 0 ||
 			p.Objective.Filter != model.First && values[i].Value < values[lead].Value {
 			lead = i

@@ -152,7 +152,7 @@ func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, 
 		if worst == nil || after[i]/before[i] > worst.After/worst.Before {
 			target := main.Objective.TargetText
 			steps := model.Objective{Kind: model.Steps, Text: "Tmin=? [F " + target + "]", TargetText: target}
-			worst = &Effect{Kind: Steps, Objective: steps, Keep: steps.Text, State: main.describe(i),
+			worst = &Effect{Kind: Steps, Objective: steps, Keep: steps.Text, State: main.DescribeStart(main.Starts[i]),
 				Before: before[i], After: after[i]}
 		}
 	}
@@ -241,7 +241,7 @@ func (in *Inspection) otherProperty(ctx context.Context, other problem.Unasked, 
 	for i, before := range values[0] {
 		after := values[1][i]
 		if isClearlyWorse(p.Objective, before, after) && (worst == nil || before-after > math.Abs(worst.Before-worst.After)) {
-			worst = &Effect{Kind: OtherProperty, Objective: p.Objective, Keep: other.Name, State: r.describe(i),
+			worst = &Effect{Kind: OtherProperty, Objective: p.Objective, Keep: other.Name, State: p.DescribeStart(p.Starts[i]),
 				Before: r.shown(before), After: r.shown(after)}
 		}
 	}

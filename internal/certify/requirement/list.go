@@ -136,7 +136,7 @@ func (l *List) setLimits(k int) error {
 	}
 	base, values := baseline{name: "the optimum", sign: r.Objective.Sign(), span: solve.Span(r.MDP),
 		asItIs: l.OnlyReports}, r.Ends.Optimum
-	r.limits, r.isUnlimited = make([]limit, len(r.Starts)), budget == nil
+	r.limits, r.isUnlimited = make([]limit, len(r.Valued())), budget == nil
 	if l.Thresholds != nil && l.IsFromInput(r.Objective, r.Kept) {
 		r.setThreshold(l.Thresholds[k])
 		return nil
@@ -145,7 +145,7 @@ func (l *List) setLimits(k int) error {
 		base.name, values = "the input's value", l.Input[k].Starts
 	}
 	warned := map[doubt]bool{} // each kind of warning is given once, however many starts there are
-	for i := range r.Starts {
+	for i := range r.limits {
 		var err error
 		switch ends := r.Ends.At(i); {
 		case r.Objective.Threshold != nil && budget != nil:
@@ -180,12 +180,17 @@ func (r *Requirement) setThreshold(threshold float64) {
 	}
 }
 
-// describe words a start.
-func (r *Requirement) describe(start int) string { return r.Describe(r.State(r.Starts[start])) }
+// describe words one of the starts that are Valued.
+func (r *Requirement) describe(start int) string { return r.DescribeStart(r.Valued()[start]) }
+
+// endsAt reports whether runs from such a start end before their first step.
+func (r *Requirement) endsAt(start int) bool {
+	return r.Chances == nil && r.Model.Ends(r.Starts[start])
+}
 
 // from says in an error which start it is about, if there are several.
 func (r *Requirement) from(start int, err error) error {
-	if len(r.Starts) == 1 {
+	if len(r.Valued()) == 1 {
 		return err
 	}
 	return fmt.Errorf("from the state %s, %w", r.describe(start), err)
@@ -223,7 +228,7 @@ func (l *List) Threshold() float64 {
 		return stated.Value
 	}
 	var thresholds []solve.Bounds
-	for _, limit := range main.limits[:main.Initials] {
+	for _, limit := range main.limits[:main.ValuedInitials()] {
 		thresholds = append(thresholds, solve.Exactly(limit.stated))
 	}
 	return main.shown(main.Figure(main.Ends, thresholds).Value)
@@ -259,14 +264,16 @@ func (l *List) WithoutPolicy(ctx context.Context) (all Outcomes, err error) {
 		if !r.Objective.IsOfEveryPolicy() {
 			continue
 		}
-		if all[k].Starts, err = r.Pessimum(ctx); err != nil {
+		worst, err := r.Pessimum(ctx)
+		if err != nil {
 			return nil, r.Blame(fmt.Errorf("solving the model: %w", err))
 		}
+		all[k].Starts = r.ByValued(worst)
 	}
 	return all, nil
 }
 
 // ScoresSeveral reports whether the main objective has several starts, in one model or in several.
 func (l *List) ScoresSeveral() bool {
-	return len(l.Main().Starts) > 1 || slices.ContainsFunc(l.All, func(r *Requirement) bool { return r.Varied })
+	return len(l.Main().Valued()) > 1 || slices.ContainsFunc(l.All, func(r *Requirement) bool { return r.Varied })
 }

@@ -51,7 +51,7 @@ func (l *List) Reports(o Outcomes) (all []Report[solve.Bounds]) {
 			Constants:     expr.Settings(r.Constants),
 			Kept:          r.Kept,
 			OfEveryPolicy: r.Objective.IsOfEveryPolicy(),
-			Starts:        len(r.Starts),
+			Starts:        len(r.Valued()),
 			Missed:        r.missed(o[k]),
 			State:         r.describe(i),
 			Threshold:     r.shown(r.limits[i].stated),

@@ -12,7 +12,7 @@ import (
 // are only met or missed.
 func (l *List) isGraded(r *Requirement, i int) bool {
 	limit, best := r.limits[i], r.Ends.Optimum[i].Value
-	return !r.Kept && !math.IsInf(limit.aim, 0) && best > r.worst && !r.Model.Ends(r.Starts[i]) &&
+	return !r.Kept && !math.IsInf(limit.aim, 0) && best > r.worst && !r.endsAt(i) &&
 		(l.Budget == nil || best > limit.aim)
 }
 
@@ -38,7 +38,7 @@ func (l *List) scoring() score.Scoring {
 				t.Role, t.Factor = score.Scored, s.Scale/limit.scale
 			case !graded && r == main && i == main.Ends.Lead:
 				t.Role, t.Factor = score.Scored, 1
-			case limit.aim <= r.worst || r.Model.Ends(r.Starts[i]) && limit.isMet(r.Ends.Optimum[i]):
+			case limit.aim <= r.worst || r.endsAt(i) && limit.isMet(r.Ends.Optimum[i]):
 				t.Role = score.Free
 			// The optimum is infinite. If no start has a finite one, the value itself is the score.
 			case !r.Kept && l.Budget == nil:
@@ -101,7 +101,7 @@ func (l *List) Normalize(score float64) float64 {
 func (l *List) Watched(k int) (starts []int) {
 	r, terms := l.All[k], l.Scoring.Terms[k]
 	if len(r.Starts) == r.Initials {
-		for i := range r.Starts {
+		for i := range r.Valued() {
 			starts = append(starts, i)
 		}
 		return starts

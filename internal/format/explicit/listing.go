@@ -137,12 +137,37 @@ func (l *listing) stateLabels() map[string]func() []int32 {
 	return labels
 }
 
-// goal resolves the property. It returns the labels that the property reads:
-// label i is variable len(l.vars)+i.
-func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
+// readings holds what a property reads of a state beside its whole-numbered variables.
+type readings struct {
+	labels [][]int32   // the states of each, in order; label i is variable len(listing.vars)+i
+	reals  [][]float64 // by state; real variable i is transient variable i
+}
+
+// fill enters what is read of a state in an environment.
+func (r *readings) fill(env *expr.Env, s int32) {
+	labels := env.Values[len(env.Values)-len(r.labels):]
+	for i, states := range r.labels {
+		labels[i] = 0
+		if _, holds := slices.BinarySearch(states, s); holds {
+			labels[i] = 1
+		}
+	}
+	for i, column := range r.reals {
+		env.Transients[i] = column[s]
+	}
+}
+
+// goal resolves the property, given the real variables.
+func (l *listing) goal(o Options, reals map[string][]float64) (goal model.Goal, used readings, err error) {
 	t, pos := expr.NewTable(o.Constants), source.Pos{File: l.file}
 	if err := model.DefineVars(t, pos, l.vars); err != nil {
-		return goal, nil, err
+		return goal, used, err
+	}
+	for name, column := range reals {
+		_ = t.Define(expr.Name, name, &expr.Definition{Pos: pos, Resolve: func() (*expr.Expr, error) {
+			used.reals = append(used.reals, column)
+			return &expr.Expr{Op: expr.Transient, Type: expr.Real, Index: len(used.reals) - 1, Text: name}, nil
+		}})
 	}
 	for name, reason := range l.leftOut {
 		_ = t.Define(expr.Name, name, &expr.Definition{Pos: pos, Resolve: func() (*expr.Expr, error) {
@@ -153,12 +178,12 @@ func (l *listing) goal(o Options) (goal model.Goal, used [][]int32, err error) {
 	maps.Copy(labels, l.stateLabels())
 	for name, states := range labels {
 		_ = t.Define(expr.Label, name, &expr.Definition{Pos: pos, Resolve: func() (*expr.Expr, error) {
-			used = append(used, states())
-			return expr.Var(expr.Bool, len(l.vars)+len(used)-1), nil
+			used.labels = append(used.labels, states())
+			return expr.Var(expr.Bool, len(l.vars)+len(used.labels)-1), nil
 		}})
 	}
 	if err := o.Query.Declare(t, l.file); err != nil {
-		return goal, nil, err
+		return goal, used, err
 	}
 	goal, err = o.Query.Goal(t)
 	return goal, used, err
@@ -172,7 +197,7 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 		return nil, pos.Errorf(`no state has the label "init"`)
 	}
 	reals := l.takeReals(l.States())
-	goal, used, err := l.goal(o)
+	goal, used, err := l.goal(o, reals)
 	if err != nil {
 		return nil, err
 	}
@@ -183,19 +208,18 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 	for _, name := range l.actions {
 		b.Label(name)
 	}
-	env := expr.Env{Values: make([]int32, len(l.vars)+len(used))}
+	env := &expr.Env{Values: make([]int32, len(l.vars)+len(used.labels)), Transients: make([]float64, len(used.reals))}
+	enter := func(s int32) *expr.Env {
+		layout.Unpack(packed[int(s)*layout.Words:], env.Values)
+		used.fill(env, s)
+		return env
+	}
 	var row sparse.Row
 	for s := range int32(l.States()) {
 		if ctx.Err() != nil {
 			return nil, pos.Errorf("%w", ctx.Err())
 		}
-		layout.Unpack(packed[int(s)*layout.Words:], env.Values)
-		for i := range used {
-			for env.Values[len(l.vars)+i] = 0; len(used[i]) > 0 && used[i][0] == s; used[i] = used[i][1:] {
-				env.Values[len(l.vars)+i] = 1
-			}
-		}
-		ends := b.Judge(&env)
+		ends := b.Judge(enter(s))
 		if env.Err != nil {
 			return nil, fmt.Errorf("%w, in state %d", env.Err, s)
 		}
@@ -207,6 +231,9 @@ func (l *listing) build(ctx context.Context, o Options) (*model.Model, error) {
 		}
 	}
 	m, err := b.Finish(initial, func(states []int32) []int32 { return l.reachable(initial, states) }, packed)
+	if err == nil {
+		err = m.Weigh(&goal, enter)
+	}
 	if err != nil {
 		return nil, err
 	}

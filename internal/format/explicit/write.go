@@ -28,6 +28,8 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 		isInitial = func(s int) bool { return chain.Origin[s] == first }
 	case model.Min, model.Max, model.Mean, model.Sum:
 		property = o.OnInitialStates(property)
+	case model.Drawn:
+		property = `the mean of ` + property + ` over the states "init", with the probabilities that their comments give`
 	case model.WorstOptimum, model.Only:
 	}
 	printf := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush reports errors
@@ -64,6 +66,9 @@ func WriteChain(w io.Writer, m *model.Model, chain *model.Induced) error {
 			default:
 				parts[v] = name
 			}
+		}
+		if s < len(chain.Chances) {
+			printf("// The next state is drawn with the probability %v.\n", chain.Chances[s])
 		}
 		printf("state %d [%v]%s\n//[%s]\n\taction 0 [0]\n", s, reward, labels, strings.Join(parts, "\t& "))
 		to, prob := chain.Row(int32(s))

@@ -46,17 +46,20 @@ func (c *closer) withoutInitialValues(vars []variable) (edits []edit) {
 }
 
 // fittingProperty returns the property that gives the tree's value on the closed model, if the original does not.
-// A filter would take in every value of the counter, and "init" would mean other states.
+// A filter would take in every value of the counter, "init" would mean other states, and PRISM has no filter mean.
 func (c *closer) fittingProperty() string {
 	goal := &c.program.Goal
 	changesFilter := c.counter != nil && goal.Among != nil
 	changesInit := (c.counter != nil || c.starts != nil) && c.program.ReadsInit
-	if !changesFilter && !changesInit {
+	if !changesFilter && !changesInit && goal.Filter != model.Drawn {
 		return ""
 	}
 	var names []string
 	for _, v := range c.program.Vars {
 		names = append(names, v.Name)
+	}
+	if goal.Filter == model.Drawn {
+		return goal.MeanOfChain(names, c.reward)
 	}
 	return goal.OnInitialStates(goal.OfChain(names, c.reward))
 }

@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -9,10 +10,10 @@ import (
 	"dtshrink/internal/source"
 )
 
-// filters maps the names that PRISM and JANI have for filters.
+// filters maps the names that PRISM and JANI have for filters. Only mean is not theirs.
 var filters = map[string]model.Filter{
 	"min": model.Min, "max": model.Max, "avg": model.Mean, "sum": model.Sum, "+": model.Sum,
-	"first": model.First, "state": model.Only,
+	"mean": model.Drawn, "first": model.First, "state": model.Only,
 	"forall": model.WorstOptimum, "&": model.WorstOptimum, "∀": model.WorstOptimum, "values": model.WorstOptimum,
 }
 
@@ -25,7 +26,7 @@ func FilterNamed(name string, o model.Objective) (model.Filter, error) {
 	switch {
 	case !ok:
 		return 0, fmt.Errorf("the filter %q is not supported; "+
-			"use min, max, avg, sum, first or state, or forall with a threshold", name)
+			"use min, max, avg, mean, sum, first or state, or forall with a threshold", name)
 	case filter.Combines() && o.Threshold != nil:
 		return 0, fmt.Errorf("the filter %q needs a value; with a threshold, use forall", name)
 	case filter == model.WorstOptimum && name != "values" && o.Threshold == nil:
@@ -39,9 +40,10 @@ type filter struct {
 	pos    source.Pos
 	name   string
 	states *expr.Expr
+	weight *expr.Expr // may be nil
 }
 
-// filter = "filter" "(" name "," property [ "," states ] ")"
+// filter = "filter" "(" name "," property [ "," states [ "," weight ] ] ")"
 func (p *Parser) filter(q *Query) {
 	p.Expect("(")
 	f := &filter{pos: p.Here(), name: p.Take().Text, states: expr.Truth(true)}
@@ -52,6 +54,9 @@ func (p *Parser) filter(q *Query) {
 	p.property(q)
 	if p.Accept(",") {
 		f.states = p.Expression()
+	}
+	if filters[f.name] == model.Drawn && p.Accept(",") {
+		f.weight = p.Expression()
 	}
 	p.Expect(")")
 }
@@ -82,9 +87,9 @@ func (p *Parser) oldFilter(q *Query) {
 // oldFilter returns what PRISM reads a condition in braces as.
 func (q *Query) oldFilter(pos source.Pos, states *expr.Expr) *filter {
 	if q.objective.Threshold != nil {
-		return &filter{pos, "forall", states}
+		return &filter{pos: pos, name: "forall", states: states}
 	}
-	return &filter{pos, "state", states}
+	return &filter{pos: pos, name: "state", states: states}
 }
 
 func (q *Query) setFilter(f *filter) error {
@@ -107,10 +112,17 @@ func (q *Query) resolveFilter(t *expr.Table, g *model.Goal) (err error) {
 		return q.premise.Pos.Errorf("an implication needs a threshold after it, and no filter but forall")
 	}
 	if f == nil {
-		f = &filter{q.pos, "forall", &expr.Expr{Op: expr.Label, Pos: q.pos, Text: "init"}}
+		f = &filter{pos: q.pos, name: "forall", states: &expr.Expr{Op: expr.Label, Pos: q.pos, Text: "init"}}
 	}
 	if g.Filter, err = FilterNamed(f.name, g.Objective); err != nil {
 		return f.pos.Errorf("%w", err)
+	}
+	if g.Filter == model.Drawn {
+		if g.Weight, err = t.Scope().Typed(cmp.Or(f.weight, expr.Constant(expr.Int, 1)), expr.Real,
+			"the weight"); err != nil {
+			return err
+		}
+		g.WeightPos = f.pos
 	}
 	states := f.states
 	// An implication holds wherever its premise fails, so only the other states are left to check.

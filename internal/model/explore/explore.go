@@ -98,6 +98,9 @@ func (e *explorer) finish(ctx context.Context, p *Program) (*model.Model, error)
 	if err != nil {
 		return nil, err
 	}
+	if err := m.Weigh(&p.Goal, func(s int32) *expr.Env { e.enter(m.State(s)); return &e.env }); err != nil {
+		return nil, err
+	}
 	m.Commands, m.DeclaredOrder = e.origins, p.DeclaredOrder
 	m.RewardFiles = p.File
 	m.CommandText = p.describer(m.Names())

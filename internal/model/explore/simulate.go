@@ -46,6 +46,9 @@ type Sample struct {
 // Simulate plays runs of a controller, and returns a sample for each initial state. Each run has its own random
 // numbers, so the samples do not depend on the number of jobs.
 func Simulate(ctx context.Context, p *Program, controller Controller, o Simulation) (samples []Sample, err error) {
+	if p.Goal.Filter == model.Drawn {
+		return nil, errors.New("a simulation does not draw its starts; with the filter avg it gives them equal shares")
+	}
 	controllers := []Controller{controller}
 	err = p.withCounter(controllers, func(counter *model.Counter) (seen int64, err error) {
 		s := &simulation{Simulation: o}

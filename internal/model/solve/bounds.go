@@ -153,6 +153,9 @@ func Span(m *sparse.MDP) (most float64) {
 		return 0
 	}
 	for c, reward := range m.Reward {
+		if reward == 0 {
+			continue
+		}
 		steps := 1 / m.Stop[c]
 		if m.Horizon > 0 {
 			steps = min(steps, float64(m.Horizon))

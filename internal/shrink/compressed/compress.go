@@ -13,7 +13,7 @@ import (
 type Input struct {
 	Model   *model.Model
 	Optimum *model.Optimum
-	Starts  []int32 // those of the model's starts that a search must watch
+	Starts  []int32 // those of the model's Valued starts that a search must watch
 }
 
 // Compress builds the compressed MDP of one or more models. The caller sets its Scoring.
@@ -27,7 +27,11 @@ func Compress(ctx context.Context, inputs []Input, strict bool, allowed *feature
 	for _, in := range inputs {
 		from, worst := in.Model, in.Model.Worst()
 		p := &Part{model: from, aliases: aliasesOf(from, actions)}
-		err := j.fold(ctx, p, source{MDP: from.MDP, starts: in.Starts, worst: worst,
+		starts := in.Starts
+		if from.Chances != nil {
+			starts = from.Starts
+		}
+		err := j.fold(ctx, p, source{MDP: from.MDP, starts: starts, chances: from.Chances, worst: worst,
 			only: func(s int32) int32 {
 				if from.Decides(s) {
 					return several
@@ -40,6 +44,10 @@ func Compress(ctx context.Context, inputs []Input, strict bool, allowed *feature
 			return nil, err
 		}
 		p.Best, p.Upper = gather(in.Optimum.Values, p.Origin, 1), gather(in.Optimum.Ceiling, p.Origin, 1)
+		if from.Chances != nil {
+			mean := from.ByValued(in.Optimum.Starts)[0]
+			p.Best[0], p.Upper[0] = mean.Value, mean.High
+		}
 	}
 	// Folding can make all choices of a state equal, so that the state can be folded away in turn. Another round pays
 	// while at least 1/fewSingles of the states have a single choice, and the last round removed at least 1/littleGain

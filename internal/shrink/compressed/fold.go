@@ -12,10 +12,12 @@ import (
 type source struct {
 	*sparse.MDP
 	starts []int32
-	only   func(s int32) int32 // the only choice of a state, or several
-	list   func(s int32, into *listing)
-	lost   func(s int32) bool // whether every policy has the worst value in s
-	worst  float64
+	// chances, if set, has the probability of each start. The result then has one start, which draws one of those.
+	chances []float64
+	only    func(s int32) int32 // the only choice of a state, or several
+	list    func(s int32, into *listing)
+	lost    func(s int32) bool // whether every policy has the worst value in s
+	worst   float64
 }
 
 const (
@@ -58,14 +60,22 @@ func (j *joiner) fold(ctx context.Context, out *Part, from source) error {
 	f := &folder{source: from, whole: j, out: out, through: sparse.New(0, false), graph: sparse.NewComponents(n),
 		kept: make([]bool, n), choice: make([]int32, n), number: make([]int32, n), onward: make([]int32, n),
 		rows: sparse.New(0, false)}
+	if from.chances != nil {
+		out.Origin = []int32{from.starts[0]} // the state that draws has one choice, so no tree reads its variables
+	}
 	for _, s := range from.starts {
 		f.kept[s] = true
 		out.Starts = append(out.Starts, f.numbered(s))
 	}
+	if from.chances != nil {
+		out.AddChoice(&sparse.Row{To: out.Starts, Prob: from.chances})
+		j.endState(out, nil)
+		out.Starts = []int32{0}
+	}
 	for _, s := range from.starts {
 		f.eliminateFrom(s)
 	}
-	for i := 0; i < len(out.Origin); i++ {
+	for i := out.States(); i < len(out.Origin); i++ {
 		if i%4096 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}

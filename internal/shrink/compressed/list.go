@@ -35,7 +35,7 @@ func FromList(ctx context.Context, l *requirement.List) (*Views, error) {
 		var aims, proofs, sought []score.Term
 		for _, i := range l.Watched(k) {
 			term := l.Scoring.Terms[k][i]
-			in.Starts = append(in.Starts, r.Starts[i])
+			in.Starts = append(in.Starts, r.Valued()[i])
 			aims = append(aims, term)
 			proofs = append(proofs, keptAt(term.RuledOut, term.Unit))
 			if math.IsInf(term.RuledOut, -1) {
