@@ -168,8 +168,8 @@ func TestPropertyErrors(t *testing.T) {
 		`Pmax=? [F "ends"]`:                  `property:1:11: unknown label "ends"; the nearest is "end"`,
 		`Pmax=? [F x]`:                       "the target has type int, want bool",
 		`R{"rr"}max=? [F "end"]`:             `no reward structure "rr"; the nearest is "r"`,
-		`Rmax=? [F "end"]`: "m:2:14: the reward -1 is negative, " +
-			"which only a discount or a horizon such as C<=10 allows, in state (x=1)",
+		`Rmax=? [C]`: "m:2:14: the reward -1 is negative, " +
+			"which only a target such as F \"done\", a discount or a horizon such as C<=10 allows, in state (x=1)",
 		`Rmax=? [Cdiscount=1]`:                 "the discount is 1, but must be at least 0 and below 1",
 		`Pmax=? [` + strings.Repeat("!(", 1e6): "nested more than 20000 levels",
 		`Pmax=? [F=2 x=1]`:                     "an interval or several bounds",

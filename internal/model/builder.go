@@ -101,7 +101,8 @@ type RewardError string
 func (e RewardError) Error() string { return string(e) }
 
 func negativeReward(reward float64) error {
-	return RewardError(fmt.Sprintf("the reward %v is negative, which only a discount or a horizon such as C<=10 allows",
+	return RewardError(fmt.Sprintf("the reward %v is negative, which only a target such as F \"done\", "+
+		"a discount or a horizon such as C<=10 allows",
 		reward))
 }
 
@@ -181,6 +182,10 @@ func (b *Builder) Finish(initial []int32, reachable func([]int32) []int32, packe
 	m.Packed = packed
 	if err := b.setStarts(initial, reachable); err != nil {
 		return nil, err
+	}
+	// With costs among its rewards, a run that never arrives may as well lose without end, so it is the worst outcome.
+	if m.Objective.Kind == Reward && m.hasNegativeReward() {
+		m.Never, m.Endless, m.NeverIsBest = math.Inf(-1), math.Inf(-1), false
 	}
 	m.Size.States, m.Size.Choices = m.States(), m.Choices()
 	m.listActions()

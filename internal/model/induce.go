@@ -3,10 +3,12 @@ package model
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"dtshrink/internal/model/solve"
 	"dtshrink/internal/model/sparse"
+	"dtshrink/internal/source"
 )
 
 // Policy appends the choices that state s plays uniformly. If it appends none,
@@ -187,16 +189,30 @@ func (m *Model) Optimize(ctx context.Context) (*Optimum, error) {
 	if m.Unbuilt != nil {
 		return nil, ErrPartial
 	}
-	isNegative := func(reward float64) bool { return m.Objective.Sign()*reward < 0 }
-	if m.Objective.Kind == Total && m.Counter == nil && slices.ContainsFunc(m.Reward, isNegative) {
+	if m.Objective.Kind == Total && m.Counter == nil && m.hasNegativeReward() {
 		return nil, ErrNeedsHorizon
 	}
 	bounds, o, err := solve.Optimum(ctx, m.MDP)
+	if cycle, ok := errors.AsType[solve.CycleError](err); ok {
+		return nil, m.blameCycle(cycle)
+	}
 	if err != nil {
 		return nil, err
 	}
 	m.Objective.clamp(bounds)
 	return &Optimum{bounds, o.Values, o.Ceiling, o.Policy}, nil
+}
+
+// blameCycle words a cycle in the user's names.
+func (m *Model) blameCycle(cycle solve.CycleError) error {
+	gain := "earns more than it costs"
+	if !m.Objective.Maximize {
+		gain = "has a negative sum"
+	}
+	return fmt.Errorf("%s: the action %s in state %s has the reward %v, and is on a cycle of %s that %s, so a policy "+
+		"may gain without limit before it arrives; use a discount, as in Cdiscount=0.99", m.RewardFiles,
+		m.NamesOf(cycle.State, []int32{cycle.Choice})[0], m.Describe(m.State(cycle.State)), m.Earns(cycle.Choice),
+		source.Count(cycle.States, "state"), gain)
 }
 
 // Pessimum bounds, by start, the value of the worst policy.

@@ -120,6 +120,11 @@ func (m *Model) Worst() float64 {
 	return math.Inf(-1)
 }
 
+// hasNegativeReward reports whether the source gives any choice a reward below 0.
+func (m *Model) hasNegativeReward() bool {
+	return slices.ContainsFunc(m.Reward, func(reward float64) bool { return m.Objective.Sign()*reward < 0 })
+}
+
 // Alike reports whether two choices have the same outcomes, the same reward and the same cost.
 func (m *Model) Alike(c, d int32) bool {
 	var row sparse.Row

@@ -111,9 +111,9 @@ func (o Objective) HasRewards() bool {
 	return o.Kind == Reward || o.Kind == Discounted || o.Kind == Total || o.CountsReward()
 }
 
-// AllowsNegativeRewards reports whether rewards of both signs still give every run a well-defined sum.
+// AllowsNegativeRewards reports whether rewards of both signs still give every run a well-defined worth.
 func (o Objective) AllowsNegativeRewards() bool {
-	return o.Kind == Discounted || o.Kind == Total && o.Bound != nil
+	return o.Kind == Discounted || o.Kind == Reward || o.Kind == Total && o.Bound != nil
 }
 
 // empty returns an MDP with no states, in which a run that never stops has its worth.

@@ -144,7 +144,7 @@ type baseline struct {
 	solve.Bounds
 	name   string
 	sign   float64
-	span   float64 // solve.Span: the size of the terms that cancel in the value, or 0
+	span   float64 // the size of the terms that cancel in the value, or 0
 	asItIs bool    // the budget stands even if it is too small to be proved
 }
 

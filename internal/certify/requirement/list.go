@@ -134,7 +134,7 @@ func (l *List) setLimits(k int) error {
 	if r.Kept {
 		budget, fromInput = &Budget{Relative, l.Problems.KeepError}, l.Input != nil
 	}
-	base, values := baseline{name: "the optimum", sign: r.Objective.Sign(), span: solve.Span(r.MDP),
+	base, values := baseline{name: "the optimum", sign: r.Objective.Sign(), span: r.span(),
 		asItIs: l.OnlyReports}, r.Ends.Optimum
 	r.limits, r.isUnlimited = make([]limit, len(r.Valued())), budget == nil
 	if l.Thresholds != nil && l.IsFromInput(r.Objective, r.Kept) {
@@ -167,6 +167,14 @@ func (l *List) setLimits(k int) error {
 		}
 	}
 	return nil
+}
+
+// span returns the size of the terms that may cancel in a value. Where runs have no bound, it is that of one reward.
+func (r *Requirement) span() float64 {
+	if span := solve.Span(r.MDP); !math.IsInf(span, 1) {
+		return span
+	}
+	return max(slices.Max(r.Reward), -slices.Min(r.Reward))
 }
 
 // setThreshold gives every start the same worst value, in the user's terms, or with NaN no limit.

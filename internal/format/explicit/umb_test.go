@@ -107,7 +107,11 @@ func TestUMBErrors(t *testing.T) {
 		files := byHand()
 		content := &files[slices.Index(files, c.file)+1]
 		*content = strings.Replace(*content, c.old, c.changed, 1)
-		_, err := mdp.Load(t.Context(), Write(t, "m", Tar(t, files...)), mdp.Options{Property: untilTheEnd, MaxStates: 100})
+		o := mdp.Options{Property: untilTheEnd, MaxStates: 100}
+		if strings.HasSuffix(c.want, "negative") {
+			o.Property = "Rmin=? [C]"
+		}
+		_, err := mdp.Load(t.Context(), Write(t, "m", Tar(t, files...)), o)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}

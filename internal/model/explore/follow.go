@@ -2,8 +2,11 @@ package explore
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"dtshrink/internal/model"
+	"dtshrink/internal/model/solve"
 	"dtshrink/internal/model/sparse"
 )
 
@@ -59,7 +62,18 @@ func (f *follower) build(ctx context.Context, p *Program) (*model.Model, error) 
 	if err := f.eachState(ctx, f.add); err != nil {
 		return nil, err
 	}
-	return f.finish(ctx, p)
+	m, err := f.finish(ctx, p)
+	if err != nil || !m.NeverIsBest || !p.mayHideCosts() {
+		return m, err
+	}
+	best := solve.NewOptimizer(m.MDP)
+	if err := best.Solve(ctx); err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(m.Starts, func(s int32) bool { return math.IsInf(best.Values[s], 1) }) {
+		return nil, errMissedTarget
+	}
+	return m, nil
 }
 
 // reach numbers the states that a policy reaches, and marks them.

@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -63,9 +64,6 @@ func (e earning) plus(list *rewardList, env *expr.Env) earning {
 // stepRewards returns an interval that holds 0 and the reward of every step, by interval arithmetic on the ranges of
 // the variables.
 func (p *Program) stepRewards() expr.Interval {
-	if p.Goal.Kind == model.Reward || p.Goal.Kind == model.Steps {
-		return expr.Interval{High: math.Inf(1)} // a run that misses the target is worth ∞, whatever it earns
-	}
 	transients := make([]*expr.Interval, len(p.Transients))
 	var of func(v *expr.Expr) expr.Interval
 	of = func(v *expr.Expr) expr.Interval {
@@ -103,6 +101,15 @@ func (p *Program) stepRewards() expr.Interval {
 		step.Low = 0
 	}
 	return step
+}
+
+// errMissedTarget says that a value is ∞ if no reward of the whole model is negative, and otherwise −∞.
+var errMissedTarget = fmt.Errorf("the tree may miss the target. That is the worst outcome if a reward is negative in "+
+	"some other state, and to tell that %w", model.ErrNeedsWhole)
+
+// mayHideCosts reports whether states that were not built can decide what it is worth to miss the target.
+func (p *Program) mayHideCosts() bool {
+	return p.Goal.Kind == model.Reward && p.Goal.Maximize && p.stepRewards().Low < 0
 }
 
 func hull(a, b expr.Interval) expr.Interval {

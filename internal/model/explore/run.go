@@ -3,6 +3,7 @@ package explore
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -106,7 +107,11 @@ func (r *runner) takeStep(c choice) (reward, mass float64, err error) {
 		next, reward, err = r.arrive()
 	}
 	if err == nil {
-		if reward, err = r.objective.Earned(earned.total + reward); err != nil {
+		if reward, err = r.objective.Earned(earned.total + reward); reward < 0 && r.objective.Kind == model.Reward {
+			err = fmt.Errorf("the reward %v is negative, so no sample of runs until a target bounds the value; "+
+				"simulate a discount or a horizon such as C<=10", reward)
+		}
+		if err != nil {
 			err = earned.blame.Errorf("%w", err)
 		}
 	}

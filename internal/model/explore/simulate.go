@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -139,7 +141,13 @@ func (s *simulation) playAll(ctx context.Context, p *Program) ([]Sample, error) 
 	if jobs.Wait(); s.fault != nil {
 		return nil, s.fault
 	}
+	if slices.Contains(s.rewards, math.Inf(1)) && p.mayHideCosts() {
+		return nil, errMissedTarget
+	}
 	step, rest := p.stepRewards(), s.rewards
+	if p.Goal.Kind == model.Reward || p.Goal.Kind == model.Steps {
+		step = expr.Interval{High: math.Inf(1)} // a run that misses the target is worth ∞, whatever it earns
+	}
 	for i := range s.samples {
 		if sample := &s.samples[i]; s.rewards != nil {
 			sample.Rewards, rest = rest[:sample.Runs], rest[sample.Runs:]

@@ -72,6 +72,9 @@ func boundsFrom(ctx context.Context, m *sparse.MDP, policy func(s int32) int32, 
 	// Runs are so long that the residual bound, which pays a rounding error in every step, is wide. Elimination has a
 	// better bound: each of its roundings counts once, as a small change of the model's probabilities.
 	span := Span(m)
+	if math.IsInf(span, 1) && !math.IsInf(rows, 1) {
+		return proved, nil
+	}
 	if inexact {
 		// Elimination fills in the matrix of a grid world, so it is given up once its bound cannot be the better one:
 		// roundingPerRow·roundings·(|x| + span) ≥ radius for every start.
@@ -147,7 +150,7 @@ func boundPrecisely(ctx context.Context, m *sparse.MDP, c *Chain, starts []int, 
 const roundingPerRow = 8 * epsilon
 
 // Span bounds Σ |reward| over a run, for an MDP whose rewards have both signs and may cancel. For any other MDP it is
-// 0.
+// 0. It is infinite where a choice with a reward is sure to go on.
 func Span(m *sparse.MDP) (most float64) {
 	if !m.HasBothSigns() {
 		return 0

@@ -45,6 +45,9 @@ type Descent struct {
 func NewDescent(m *sparse.MDP, ceiling []float64) *Descent {
 	n := m.States()
 	d := &Descent{Horizon: int32(n), m: m, ceiling: ceiling, span: Span(m), sweptIn: make([]int32, n)}
+	if math.IsInf(d.span, 1) { // what cancels in one step is at most its positive terms, counted twice
+		d.span = 2 * (slices.Max(m.Reward) + max(slices.Max(ceiling), 0))
+	}
 	d.lastAbove = make([]float64, m.Choices())
 	d.optimal, d.Blamed = slices.Clone(m.ChoiceStart[:n]), make([]bool, m.Choices())
 	for s := range int32(n) {

@@ -7,8 +7,8 @@ import (
 	"dtshrink/internal/model/sparse"
 )
 
-// merger groups states into classes. Each maximal end component without rewards is a class, and every other state is
-// a class of its own. A run can move freely inside such a component, so all its states have the same value.
+// merger groups states into classes. Each maximal end component of free choices is a class, and every other state is
+// a class of its own. A run can move freely inside such a component, so one excess serves for all its states.
 type merger struct {
 	class      []int32 // by state; outsider for those that were not given
 	graph      *sparse.Components
@@ -60,7 +60,7 @@ func (g *merger) merge(ctx context.Context, o *Optimizer, states []int32) int32 
 }
 
 func (g *merger) stays(o *Optimizer, s, c int32) bool {
-	if o.m.Stop[c] != 0 || o.m.Reward[c] != 0 && !g.anyReward || !o.allowed(c) {
+	if o.m.Stop[c] != 0 || !o.allowed(c) || !g.anyReward && !o.isFree(s, c) {
 		return false
 	}
 	to, _ := o.m.Row(c)

@@ -43,14 +43,17 @@ type Optimizer struct {
 	floor float64
 	// span is the scale of that rounding error over a whole run.
 	span float64
-	work int
+	// earnsOnCycles says that the MDP is of the kind that cycles.go describes.
+	earnsOnCycles bool
+	work          int
 }
 
 // NewOptimizer prepares to solve m and its restrictions.
 func NewOptimizer(m *sparse.MDP) *Optimizer {
 	n := m.States()
 	o := &Optimizer{Policy: slices.Clone(m.ChoiceStart[:n]), Values: make([]float64, n), status: make([]status, n),
-		Components: sparse.NewComponents(n), m: m, chain: NewChain(m, Precise), top: highest(m), span: Span(m)}
+		Components: sparse.NewComponents(n), m: m, chain: NewChain(m, Precise), top: highest(m), span: Span(m),
+		earnsOnCycles: mayEarnOnCycles(m)}
 	if m.HasBothSigns() {
 		o.floor = max(-slices.Min(m.Reward), slices.Max(m.Reward))
 	}
@@ -78,9 +81,13 @@ func (o *Optimizer) Solve(ctx context.Context) error {
 		o.Visit(s, o.allowedSuccessors)
 	}
 	for i := range o.Len() {
-		if members := o.Members(i); len(members) == 1 {
-			o.solveAlone(members[0])
-		} else if err := o.solveComponent(ctx, members); err != nil {
+		var err error
+		if members := o.Members(i); len(members) > 1 {
+			err = o.solveComponent(ctx, members)
+		} else if o.solveAlone(members[0]); o.thorough && o.earnsOnCycles {
+			err = o.earningLoop(members[0])
+		}
+		if err != nil {
 			return err
 		}
 		if o.thorough {
@@ -104,11 +111,11 @@ func (o *Optimizer) SolveThoroughly(ctx context.Context) ([]float64, error) {
 }
 
 // prove bounds the values of a component from above. Where double precision leaves that bound wide, it solves the
-// component again in higher precision.
+// component again in higher precision, which takes a bound on the rewards that may cancel.
 func (o *Optimizer) prove(ctx context.Context, members []int32) {
 	u, underflowed := o.upper, o.underflowed
 	o.underflowed = false
-	if u.cover(ctx, members, narrow) && !underflowed {
+	if (u.cover(ctx, members, narrow) || math.IsInf(o.span, 1)) && !underflowed {
 		return
 	}
 	states := u.open
@@ -211,6 +218,9 @@ func (o *Optimizer) solveComponent(ctx context.Context, members []int32) error {
 			}
 			if len(o.chain.Trapped) == 0 && o.gained() {
 				continue
+			}
+			if err := o.earningCycle(); err != nil && o.thorough && o.earnsOnCycles && margin > earning {
+				return err
 			}
 		}
 		for i, s := range o.open {

@@ -56,6 +56,15 @@ func newUpperBounds(o *Optimizer) *upperBounds {
 
 func (u *upperBounds) size(value float64) float64 { return math.Abs(value) + u.o.floor + negligible }
 
+// level returns the value from which the excess of a state in a class is measured. All states of a class have the same
+// value, unless the rewards between them cancel.
+func (u *upperBounds) level(s int32) float64 {
+	if u.o.earnsOnCycles {
+		return u.o.Values[s]
+	}
+	return u.base[u.class[s]]
+}
+
 // isFixed reports whether the value of a state is settled by the graph or is as high as any, and then sets its excess.
 func (u *upperBounds) isFixed(s int32) bool {
 	x, top := u.o.Values[s], u.o.top
@@ -107,8 +116,7 @@ func (u *upperBounds) cover(ctx context.Context, members []int32, tolerance floa
 		u.checked = true
 		// If no step raises either of two vectors, none raises their minimum.
 		for _, s := range u.open {
-			k := u.class[s]
-			u.excess[s] = min(u.excess[s], (u.base[k]-u.o.Values[s]+u.trial[k])*(1+2*epsilon))
+			u.excess[s] = min(u.excess[s], (u.level(s)-u.o.Values[s]+u.trial[u.class[s]])*(1+2*epsilon))
 		}
 		if u.isTight(tolerance) {
 			return true
@@ -154,12 +162,15 @@ func (u *upperBounds) gain(c, own int32, here float64) {
 		var step, excess float64
 		switch k := u.class[t]; k {
 		case own:
-			continue
+			if !u.o.earnsOnCycles {
+				continue
+			}
+			step = x[t] - here
 		case outsider:
 			step, excess = x[t]-here, u.excess[t]
 			row.Stop += prob[i]
 		default:
-			step = u.base[k] - here
+			step = u.level(t) - here
 			row.To, row.Prob = append(row.To, k), append(row.Prob, prob[i])
 		}
 		gain += prob[i] * (step + excess)
@@ -210,7 +221,7 @@ func (u *upperBounds) load(ctx context.Context) {
 		k := u.class[s]
 		for c := m.ChoiceStart[s]; c < m.ChoiceStart[s+1]; c++ {
 			if o.allowed(c) {
-				u.addChoice(c, k)
+				u.addChoice(s, c)
 			}
 		}
 		if i+1 == len(u.open) || u.class[u.open[i+1]] != k {
@@ -222,9 +233,9 @@ func (u *upperBounds) load(ctx context.Context) {
 	}
 }
 
-func (u *upperBounds) addChoice(c, k int32) {
+func (u *upperBounds) addChoice(s, c int32) {
 	m, x, row := u.o.m, u.o.Values, &u.row
-	if u.gain(c, k, u.base[k]); math.IsInf(row.Reward, -1) {
+	if u.gain(c, u.class[s], u.level(s)); math.IsInf(row.Reward, -1) {
 		return
 	}
 	if row.Stop > 0 || m.Reward[c] > 0 {
@@ -238,8 +249,11 @@ func (u *upperBounds) addChoice(c, k int32) {
 		u.bound = max(u.bound, (leaving+epsilon*float64(len(to)+4)*u.size(leaving))/row.Stop)
 	}
 	moves := row.Stop + row.Sum()
-	if moves == 0 {
-		return // it stays in its class, and cannot gain
+	// A choice that stays in its class can gain only on a cycle that earns.
+	if moves == 0 && (!u.o.earnsOnCycles || row.Reward <= 2*u.o.cancelledAt(x[s])) {
+		return
+	} else if moves == 0 {
+		row.Stop, row.Reward, moves = 1, math.Inf(1), 1
 	}
 	row.Reward /= moves
 	row.Stop /= moves
@@ -254,7 +268,7 @@ func (u *upperBounds) addChoice(c, k int32) {
 func (u *upperBounds) keepFlat() {
 	gains := slices.Max(u.gains.Reward) > 0
 	for _, s := range u.open {
-		bound := u.base[u.class[s]]
+		bound := u.level(s)
 		if gains {
 			bound = min(u.bound, u.o.top+4*epsilon*math.Abs(u.o.top))
 		}

@@ -7,7 +7,7 @@ import "slices"
 
 // MDP is a sub-stochastic MDP in compressed rows. Every state has a choice.
 // The probabilities of a choice's edges are positive and, with its Stop, sum
-// to 1. Rewards of both signs occur only where every choice may stop, or within a Horizon.
+// to 1. Rewards of both signs occur only where every choice may stop, within a Horizon, or where Never is infinite.
 type MDP struct {
 	Starts      []int32 // the states from which it is valued, each once
 	ChoiceStart []int32 // by state, and one more
