@@ -98,7 +98,7 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 			return r.result(c, nil, status), nil
 		}
 	}
-	return nil, fmt.Errorf("%w%s%s", ErrNoTree, r.without()+r.whyNone(status), r.nearest(unhurried))
+	return nil, r.withNearest(unhurried, fmt.Errorf("%w%s", ErrNoTree, r.without()+r.whyNone(status)))
 }
 
 func (r *reduction) without() string {
@@ -129,14 +129,14 @@ func (r *reduction) whyNone(status synth.Status) string {
 // nearestOverrun is how long after the timeout a run that found nothing may still work on its message.
 const nearestOverrun = 500 * time.Millisecond
 
-// nearest returns the end of the error message: what the nearest tree misses, if there is one.
-func (r *reduction) nearest(ctx context.Context) string {
+// withNearest adds to an error what the nearest tree misses, if there is one.
+func (r *reduction) withNearest(ctx context.Context, failure error) error {
 	if r.shrinker.Search == nil || r.shrinker.Search.Nearest().Tree == nil {
-		return ""
+		return failure
 	}
 	ctx, cancel := r.timer.Less(-nearestOverrun).Whole(ctx)
 	defer cancel()
-	return r.list.Nearest(ctx, r.export(r.shrinker.Search.Nearest().Tree))
+	return r.list.Nearest(ctx, failure, r.export(r.shrinker.Search.Nearest().Tree))
 }
 
 func (r *reduction) result(c *requirement.Certificate, history []portfolio.Finding, status synth.Status) *Result {

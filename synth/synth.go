@@ -141,7 +141,7 @@ func (r *Result) certify(ctx context.Context, list *requirement.List, goal famil
 		if found.Hopeless {
 			why += ", and there is none"
 		}
-		return fmt.Errorf("%w%s%s", ErrNotFound, why, list.Nearest(ctx, r.Tree))
+		return list.Nearest(ctx, fmt.Errorf("%w%s", ErrNotFound, why), r.Tree)
 	}
 	ignored := list.Problems.Features.Ignored
 	if err := list.Problems.WarnOfHiddenOffers(ctx, r.Tree, bind.Names{}, ignored, list.Warn); err != nil {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -69,6 +71,27 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		flags = append(flags, "--"+flag.Names()[0]+"="+value)
 	}
 	return slices.Concat(args[:2], flags, []string{"--"}, files), nil
+}
+
+// withMaxNodes returns the command line of this run with a limit on the nodes in place of its budget.
+func withMaxNodes(app *cli.App, nodes int) string {
+	args, _ := flagsFirst(app, os.Args)
+	end := slices.Index(args, "--")
+	words := slices.Concat([]string{app.Name, args[1]}, args[end+1:])
+	for _, arg := range args[2:end] {
+		name, value, _ := strings.Cut(arg, "=")
+		switch {
+		case slices.Contains(append(namesOf(budgetFlags()), "baseline", "method", "checkpoint"), name[2:]):
+		case value == "true" && name != "--from":
+			words = append(words, name)
+		default:
+			words = append(words, name, value)
+		}
+	}
+	for i, word := range words {
+		words[i] = source.ShellWord(word)
+	}
+	return fmt.Sprintf("%s --max-nodes %d", strings.Join(words, " "), nodes)
 }
 
 func repeatedFlag(name, first, second string, canKeep bool) error {

@@ -12,6 +12,7 @@ import (
 	"dtshrink/check"
 	"dtshrink/dtio"
 	"dtshrink/internal/atomicfile"
+	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/certify/verdict"
 	"dtshrink/internal/files"
 	"dtshrink/internal/present"
@@ -106,7 +107,9 @@ func runReduce(r *run) error {
 		}
 	}
 	result, err := reduce.Reduce(r.Context.Context, in.Model, in.Policy, o)
-	if err != nil {
+	if nearest, ok := errors.AsType[requirement.NearestError](err); ok {
+		return fmt.Errorf("%w:\n  %s", err, withMaxNodes(r.App, nearest.Nodes))
+	} else if err != nil {
 		return err
 	}
 	var front []atomicfile.File

@@ -56,6 +56,7 @@ var flagNames = []string{
 	"output.Tree.Write with no deadline", "dtshrink export --model",
 	"reduce.Absolute", "--abs-error",
 	"reduce.Normalized", "--error",
+	"reduce.Options.MaxNodes", "--max-nodes",
 	"reduce.Options.Strict", "--strict",
 	"reduce.Relative", "--rel-error",
 	"reduce.TableOptions.Domain", "--domain",

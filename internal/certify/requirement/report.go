@@ -98,19 +98,32 @@ func (r *Requirement) Tightest(o model.Outcome) int {
 	return tightest
 }
 
-// Nearest returns the end of an error message, with a line for each requirement that a tree misses.
-func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
+// NearestError says that no tree meets a list, and that one of so many Nodes misses only the limit of the main
+// property.
+type NearestError struct {
+	error
+	Nodes int
+}
+
+func (e NearestError) Unwrap() error { return e.error }
+
+// Nearest adds to an error a line for each requirement that a tree misses.
+func (l *List) Nearest(ctx context.Context, failure error, root *tree.Node) error {
 	o, err := l.Certify(ctx, root)
 	if err != nil {
-		return fmt.Sprintf("\nthe nearest tree could not be valued: %v", err)
+		return fmt.Errorf("%w\nthe nearest tree could not be valued: %s", failure, err.Error())
 	}
 	if l.Accepts(o) {
-		return ""
+		return failure
 	}
+	missesOnlyMain := l.Budget != nil && !math.IsInf(l.Evaluation(o).Value, 0)
 	var text strings.Builder
 	fmt.Fprintf(&text, "\nthe nearest tree, of size %d, misses:", root.Size())
 	for k, report := range l.Reports(o) {
 		name := l.All[k].Name()
+		if l.All[k].Kept && l.All[k].missed(o[k]) > 0 || l.Strict && o[k].AtRandom > 0 {
+			missesOnlyMain = false
+		}
 		switch {
 		case l.All[k].missed(o[k]) == 0:
 		case report.Starts > 1:
@@ -123,7 +136,17 @@ func (l *List) Nearest(ctx context.Context, root *tree.Node) string {
 			fmt.Fprintf(&text, "\n  reduce.Options.Strict on the runs of %s: it falls back in %d states", name, o[k].AtRandom)
 		}
 	}
-	return text.String()
+	main := l.Main()
+	if l.Problems.Features.Ignored != nil && l.Budget != nil && !l.FromInput && main.Objective.Threshold == nil {
+		fmt.Fprintf(&text, "\nthe budget is measured from %.9g, the optimum of a policy that sees every variable",
+			main.shown(main.Figures(main.Ends).Optimum.Value))
+	}
+	if !missesOnlyMain {
+		return fmt.Errorf("%w%s", failure, &text)
+	}
+	return NearestError{fmt.Errorf("%w%s\nin place of a budget, "+
+		"reduce.Options.MaxNodes %d asks for the best tree of that size",
+		failure, &text, root.Size()), root.Size()}
 }
 
 // WarnOfInput warns of each requirement that the input is not proved to meet.
