@@ -10,6 +10,7 @@ import (
 )
 
 // SideEffect is something that no requirement guards, and that is clearly worse under the result than under the input.
+// With no input, the steps are compared with those of the quickest optimal policy, and InputValue has those.
 type SideEffect struct {
 	Kind SideEffectKind
 	// Property is what the values are of.
@@ -30,7 +31,7 @@ type SideEffectKind int
 // The kinds of side effect.
 const (
 	OtherStarts   = SideEffectKind(requirement.OtherStarts)   // the main objective, from states that are no starts
-	Steps         = SideEffectKind(requirement.Steps)         // expected steps to a target that both trees reach
+	Steps         = SideEffectKind(requirement.Steps)         // expected steps of the runs that reach the target
 	OtherProperty = SideEffectKind(requirement.OtherProperty) // another property of the property file or the JANI model
 )
 
@@ -42,10 +43,12 @@ const (
 
 // planEffects returns the time to keep back for side effects.
 func (r *reduction) planEffects(ctx context.Context) time.Duration {
-	if !r.SideEffects || r.input == nil {
+	if !r.SideEffects {
 		return 0
 	}
-	r.inspection = r.list.Inspect(ctx, r.input)
+	if r.inspection = r.list.Inspect(ctx, r.input); r.inspection == nil {
+		return 0
+	}
 	return r.inspection.Time(r.Timeout / effectShare)
 }
 

@@ -23,6 +23,9 @@ var effectKinds = map[requirement.EffectKind]string{
 	requirement.OtherStarts: "starts", requirement.Steps: "steps", requirement.OtherProperty: "property",
 }
 
+// quickest is what the steps of a tree are compared with where there is no input.
+const quickest = "the quickest optimal policy"
+
 // A file may hold thousands of properties, so the summary names only the first few. The JSON has all.
 const (
 	mostReasons = 5
@@ -45,6 +48,9 @@ func (s *Summary) addComparisons() {
 			subject, where = worseStarts(s.Verdict.Asked, e), "from "+e.State+": "
 		case requirement.Steps:
 			subject = "the expected number of steps"
+			if s.Verdict.Model.InputValue == nil {
+				subject += ", against " + quickest
+			}
 		}
 		s.say("worse", "%s", subject)
 		s.say("", "%s%v -> %v; keep it with %s", where, own.InputValue, own.Value, own.Flag)

@@ -202,6 +202,9 @@ func (r reporter) addWorse() {
 		if e.Kind == requirement.OtherStarts {
 			text = Sentence(worseStarts(r.Asked, e)) + " " + Sentence("from "+e.State+", "+went(e.Objective, e.Before, e.After))
 		}
+		if m.InputValue == nil {
+			text = Sentence("against " + quickest + ", " + went(e.Objective, e.Before, e.After))
+		}
 		add("%s That was not asked for, so these figures are not proved. The option %s would keep it.", text, remedy(e))
 	}
 	has := func(state verdict.State) bool {
@@ -209,6 +212,8 @@ func (r reporter) addWorse() {
 			func(c verdict.Check) bool { return c.Kind == verdict.Comparison && c.State == state })
 	}
 	switch {
+	case m.InputValue == nil && (has(verdict.NotWorse) || has(verdict.Worse)):
+		add("There was no original controller, so only the number of steps was compared, with %s.", quickest)
 	case m.InputValue == nil:
 		add("Not checked, since there was no original controller to compare with.")
 	case has(verdict.NotWorse) && has(verdict.Unchecked):

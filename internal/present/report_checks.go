@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"dtshrink/internal/certify/verdict"
+	"dtshrink/internal/model"
 	"dtshrink/viz"
 )
 
@@ -24,8 +25,9 @@ func (r reporter) checks() viz.Table {
 	table := viz.Table{Title: "What was checked", Head: []string{"verdict", "what", "remarks", "limit", "this tree"},
 		Note: "A limit is the worst value allowed. With several starting states, the figures are those of the one " +
 			"that is nearest to its limit, or furthest beyond it. A comparison with the original is no proof."}
+	reference := quickest
 	if r.Model.InputValue != nil {
-		table.Head = append(table.Head, "original")
+		table.Head, reference = append(table.Head, "original"), "the original"
 	}
 	shown := min(len(r.Checks), max(mostChecks, len(r.Model.Requirements)))
 	for k, c := range r.Checks[:shown] {
@@ -40,7 +42,7 @@ func (r reporter) checks() viz.Table {
 				row[3+i] = rounded(x, 1, f.Threshold, f.Value.Value, f.InputValue)
 			}
 		case verdict.Comparison:
-			row[2] = cmp.Or(row[2], "compared with the original")
+			row[2] = cmp.Or(row[2], "compared with "+reference)
 		}
 		table.Rows = append(table.Rows, row[:len(table.Head)])
 	}
@@ -53,7 +55,9 @@ func (r reporter) checks() viz.Table {
 // startsOf says in which model, and from which states, a requirement holds or is missed.
 func startsOf(q verdict.Requirement) string {
 	f, text := q.Figures, "from the initial state"
-	if f.Starts > 1 && f.Missed > 0 {
+	if q.Objective.Filter == model.Drawn {
+		text = "on average over the starting states"
+	} else if f.Starts > 1 && f.Missed > 0 {
 		text = fmt.Sprintf("missed from %d of %d starting states, most from %s", f.Missed, f.Starts, f.State)
 	} else if f.Starts > 1 {
 		text = fmt.Sprintf("from %d starting states; nearest is %s", f.Starts, f.State)

@@ -1,6 +1,7 @@
 package requirement
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -50,7 +51,7 @@ const (
 // Inspection compares a result with the input on everything that no requirement guards. Its values are not proved.
 type Inspection struct {
 	list   *List
-	input  *bind.Policy
+	input  *bind.Policy // may be nil
 	checks []check
 }
 
@@ -61,14 +62,21 @@ type check struct {
 	run  func(ctx context.Context, result *bind.Policy) (*Effect, error)
 }
 
-// Inspect plans the comparisons, the cheapest first.
+// Inspect plans the comparisons, the cheapest first. With no input, it compares only the steps, with those of an
+// optimal policy, and returns nil if there are none to compare.
 func (l *List) Inspect(ctx context.Context, input *bind.Policy) *Inspection {
 	in := &Inspection{list: l, input: input}
 	main, evaluation := l.Main(), l.Main().EvaluationTime()
 	countsSteps := slices.ContainsFunc(l.All, func(r *Requirement) bool { return r.Objective.Kind == model.Steps })
 	if kind := main.Objective.Kind; !countsSteps && main.Objective.TargetText != "" &&
 		main.Counter == nil && (kind == model.Until || kind == model.Reward) {
-		in.checks = append(in.checks, check{"the number of steps", evaluation, in.steps})
+		in.checks = append(in.checks, check{"the number of steps", 2 * evaluation, in.steps})
+	}
+	if input == nil {
+		if in.checks == nil || !slices.ContainsFunc(main.Ends.Optimum, main.surelyArrives) {
+			return nil
+		}
+		return in
 	}
 	if main.hasOtherStarts() {
 		in.checks = append(in.checks, check{"other starts", 3 * evaluation, in.otherStarts})
@@ -85,6 +93,12 @@ func (l *List) Inspect(ctx context.Context, input *bind.Policy) *Inspection {
 		in.checks = append(in.checks, check{"the property " + other.Name, l.Problems.BuildTime + evaluation, run})
 	}
 	return in
+}
+
+// surelyArrives reports whether a policy with a value is sure to reach the target.
+func (r *Requirement) surelyArrives(value solve.Bounds) bool {
+	return value.Low == 1 && r.Objective.Kind == model.Until || r.Objective.Kind == model.Reward &&
+		!math.IsInf(value.Value, 0)
 }
 
 // hasOtherStarts reports whether the model has a state that is no start. A counter begins at 0, so its other values
@@ -133,27 +147,40 @@ func (in *Inspection) Run(ctx context.Context, result *bind.Policy) (all []Compa
 	return all
 }
 
-// steps compares the expected steps to the target, from the initial states where both trees are sure to reach it.
-func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, error) {
-	main := in.list.Main()
-	before, err := main.Steps(ctx, in.input.Choose)
+// reference returns the policy whose steps those of the result are compared with.
+func (in *Inspection) reference(ctx context.Context) (model.Policy, error) {
+	if in.input != nil {
+		return in.input.Choose, nil
+	}
+	optimum, err := in.list.Main().Optimum(ctx)
 	if err != nil {
 		return nil, err
 	}
-	after, err := main.Steps(ctx, result.Choose)
+	return in.list.Main().Quickest(ctx, optimum)
+}
+
+// steps compares the expected steps of the runs that arrive, from the initial states where the reference surely does.
+func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, error) {
+	main := in.list.Main()
+	reference, err := in.reference(ctx)
 	if err != nil {
+		return nil, err
+	}
+	before, errBefore := main.Arrivals(ctx, reference)
+	after, errAfter := main.Arrivals(ctx, result.Choose)
+	if err := cmp.Or(errBefore, errAfter); err != nil {
 		return nil, err
 	}
 	var worst *Effect
 	for i := range before {
-		if math.IsInf(after[i], 0) || !(after[i] > before[i]*(1+clearLoss)) {
+		if !before[i].IsSure || !(after[i].Steps > before[i].Steps*(1+clearLoss)) {
 			continue
 		}
-		if worst == nil || after[i]/before[i] > worst.After/worst.Before {
+		if worst == nil || after[i].Steps/before[i].Steps > worst.After/worst.Before {
 			target := main.Objective.TargetText
 			steps := model.Objective{Kind: model.Steps, Text: "Tmin=? [F " + target + "]", TargetText: target}
 			worst = &Effect{Kind: Steps, Objective: steps, Keep: steps.Text, State: main.DescribeStart(main.Starts[i]),
-				Before: before[i], After: after[i]}
+				Before: before[i].Steps, After: after[i].Steps}
 		}
 	}
 	return worst, nil
