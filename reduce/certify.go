@@ -42,7 +42,8 @@ func (r *reduction) hold(c *requirement.Certificate) {
 
 func (r *reduction) isBetter(a, b *requirement.Certificate) bool {
 	if r.MaxNodes == nil {
-		return a.Tree.Size() < b.Tree.Size()
+		return a.Tree.Size() < b.Tree.Size() || a.Tree.Size() == b.Tree.Size() && !a.Outcomes.FallBack() &&
+			b.Outcomes.FallBack()
 	}
 	return r.list.Score(a.Outcomes).Low > r.list.Score(b.Outcomes).High
 }
@@ -68,13 +69,27 @@ func (r *reduction) accepts(ctx context.Context, t *compressed.Tree) (bool, erro
 	return c != nil, err
 }
 
+func (r *reduction) fallsBack(ctx context.Context, t *compressed.Tree) (bool, error) {
+	c, err := r.accept(ctx, t)
+	return c != nil && c.Outcomes.FallBack(), err
+}
+
+// takeStrict holds a tree if it is proved to meet the list with no random number.
+func (r *reduction) takeStrict(ctx context.Context, root *tree.Node) error {
+	c, err := r.list.Accept(ctx, root)
+	if c != nil && !c.Outcomes.FallBack() {
+		r.hold(c)
+	}
+	return err
+}
+
 // certify returns the smallest tree found that is proved to meet the list on the whole models. A tree in hand is
 // certified even if that takes longer than the time that was kept back.
 func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, error) {
 	unhurried := context.WithoutCancel(ctx)
 	for i, f := range slices.Backward(r.shrinker.Found) {
 		if r.given != nil && r.MaxNodes == nil && int(f.Tree.Size) > r.given.Tree.Size() {
-			break
+			return r.result(r.given, r.shrinker.Found[:i+1], status), nil
 		}
 		c, err := r.accept(unhurried, f.Tree)
 		if err != nil {
@@ -82,6 +97,8 @@ func (r *reduction) certify(ctx context.Context, status synth.Status) (*Result, 
 		}
 		if c != nil && (r.given == nil || !r.isBetter(r.given, c)) {
 			return r.result(c, r.shrinker.Found[:i+1], status), nil
+		} else if c != nil && r.MaxNodes == nil {
+			return r.result(r.given, r.shrinker.Found[:i+1], status), nil
 		}
 	}
 	if r.given != nil {

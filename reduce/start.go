@@ -11,6 +11,7 @@ import (
 	"dtshrink/internal/shrink/compressed"
 	"dtshrink/internal/shrink/family"
 	"dtshrink/internal/shrink/portfolio"
+	"dtshrink/tree"
 )
 
 // reduction is one run of Reduce.
@@ -49,6 +50,7 @@ func (r *reduction) measure(ctx context.Context) (err error) {
 	}
 	r.shrinker = &portfolio.Shrinker{List: r.list, Method: portfolio.Method(r.Method), Front: r.Front}
 	r.shrinker.Accepts, r.shrinker.Report = r.accepts, r.report
+	r.shrinker.FallsBack, r.shrinker.TakeStrict = r.fallsBack, r.takeStrict
 	r.shrinker.Settings = portfolio.Settings{
 		Solver: family.Solver(r.Solver), Seed: r.Seed, Jobs: r.Jobs, Timer: r.timer, Warn: r.Warn,
 	}
@@ -103,7 +105,7 @@ func (r *reduction) holdGiven(ctx context.Context, given *bind.Policy, outcomes 
 	return nil
 }
 
-// start gives the search its first trees, unless random play meets the list.
+// start gives the search its first trees, unless random play meets the list. Then only one action may do as well.
 func (r *reduction) start(ctx context.Context) error {
 	random := r.list.Random()
 	if !r.list.Accepts(random) || r.Strict || r.MaxNodes != nil {
@@ -113,5 +115,16 @@ func (r *reduction) start(ctx context.Context) error {
 		leaf := compressed.Candidate{Tree: compressed.Leaf(compressed.Fallback), Value: r.list.Score(random).Value}
 		r.shrinker.Record(leaf, portfolio.ByPruning)
 	}
+	for _, action := range r.problems.Main().Actions[1:min(len(r.problems.Main().Actions), 1+mostLeavesTried)] {
+		if r.given != nil && r.given.Tree.Size() == 0 && !r.given.Outcomes.FallBack() {
+			break
+		}
+		if err := r.takeStrict(ctx, tree.Leaf(action.Name)); err != nil {
+			return err
+		}
+	}
 	return nil
 }
+
+// mostLeavesTried limits those actions, since each takes a certificate.
+const mostLeavesTried = 8

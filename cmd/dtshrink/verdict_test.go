@@ -47,7 +47,7 @@ func TestTheSummaryTheJSONAndTheReportSayWhatWasChecked(t *testing.T) {
 			"no_limit: Pmax=? [F x=2]", "proved: P<=0 [F x=1]", "proved: at most 0 nodes", "not_worse: the number of steps",
 			"worse: other starts", "not_worse: the property wander", "worse: the property crash", odd}},
 		{"reduce m.prism --prop 'P>=0.9 [F x=2]' --strict", "", "Met",
-			[]string{"proved: P>=0.9 [F x=2]", "proved: no choice left to chance"}},
+			[]string{"proved: P>=0.9 [F x=2]", "proved: no choice left to chance", "not_worse: the number of steps"}},
 		{"reduce " + goal + "--baseline input --abs-error 0 --from true -o made.json", "", "Met", []string{
 			"proved: Pmax=? [F x=2] from 4 starts", "not_worse: the number of steps", "not_worse: the property wander",
 			"not_worse: the property crash", odd}},

@@ -83,6 +83,11 @@ type Requirement struct {
 // Outcomes is what a policy achieves, by requirement.
 type Outcomes []model.Outcome
 
+// FallBack reports whether the policy needs a random number on any run.
+func (all Outcomes) FallBack() bool {
+	return slices.ContainsFunc(all, func(o model.Outcome) bool { return o.AtRandom > 0 })
+}
+
 // Main returns the main objective with the main constants.
 func (l *List) Main() *Requirement { return l.All[0] }
 

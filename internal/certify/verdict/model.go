@@ -3,7 +3,6 @@ package verdict
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/certify/problem"
@@ -71,8 +70,7 @@ func OfModel(l *requirement.List, root *tree.Node, outcomes requirement.Outcomes
 		m.InputValue = new(l.Evaluation(l.Input).Value)
 	}
 	if l.Strict {
-		fallsBack := slices.ContainsFunc(outcomes, func(o model.Outcome) bool { return o.AtRandom > 0 })
-		v.Checks = append(v.Checks, Check{Kind: Strict, State: provedIf(!fallsBack)})
+		v.Checks = append(v.Checks, Check{Kind: Strict, State: provedIf(!outcomes.FallBack())})
 	}
 	if root != nil && (l.MaxNodes != nil || l.MaxDepth != nil) {
 		v.Checks = append(v.Checks, Check{Kind: Size, State: provedIf(l.Fits(root))})

@@ -9,6 +9,7 @@ import (
 	"dtshrink/internal/certify/requirement"
 	"dtshrink/internal/shrink/anneal"
 	"dtshrink/internal/shrink/compressed"
+	"dtshrink/tree"
 )
 
 // Method says which engines look for smaller trees. It has the values of reduce.Method.
@@ -33,6 +34,10 @@ type Shrinker struct {
 	Afterwards time.Duration
 	// Accepts certifies a tree whose estimated value is too near to a limit to tell.
 	Accepts func(context.Context, *compressed.Tree) (bool, error)
+	// FallsBack reports whether a tree meets the list, and needs a random number for that.
+	FallsBack func(context.Context, *compressed.Tree) (bool, error)
+	// TakeStrict is given a tree that seems to need none, and is no larger than the best finding.
+	TakeStrict func(context.Context, *tree.Node) error
 	// Report is called after every round.
 	Report func(context.Context) error
 
@@ -47,9 +52,11 @@ type Shrinker struct {
 	// LowerBound is a number of nodes that every tree which meets the list is proved to have.
 	LowerBound int
 
-	round  int // the work between two decisions on what to do next
-	proofs proofs
-	walk   walk
+	round int // the work between two decisions on what to do next
+	// strictSize is the size for which a strict tree was last sought.
+	strictSize int
+	proofs     proofs
+	walk       walk
 }
 
 // Finding is a tree that seems to meet the list, with the step that found it.
@@ -71,6 +78,7 @@ const (
 // Run searches until the result is proved minimal, the search stalls, or ctx ends.
 func (s *Shrinker) Run(ctx context.Context) error {
 	defer s.proofs.close()
+	s.strictSize = math.MaxInt
 	stall := NewStall(s.round, len(s.MDP.Deciding), s.List.Problems.Transitions())
 	if s.List.MaxNodes != nil {
 		return run(ctx, &withinPlan{Shrinker: s}, s.Search, stall)

@@ -37,11 +37,14 @@ func (p *smallestPlan) persistence() int {
 	return 1
 }
 
-func (p *smallestPlan) next(_ int, stalled bool) engine {
+func (p *smallestPlan) next(work int, stalled bool) engine {
 	p.lastSize, p.lastBest = p.size(), p.Search.Best()
 	onlySubtrees := p.Method == OnlySubtrees && len(p.Found) > 0 // until then, annealing must find a tree to start from
+	isDone := p.size() <= p.LowerBound && !p.Front || p.Search.Done()
 	switch {
-	case p.size() <= p.LowerBound && !p.Front, p.Search.Done():
+	case (isDone || stalled && !onlySubtrees) && p.owesStrict():
+		return func(ctx context.Context) (int, error) { return p.seekStrict(ctx, work) }
+	case isDone:
 		return nil
 	case onlySubtrees && (p.size() == 0 || p.walk.quiet && !p.Timer.Timed()):
 		return nil

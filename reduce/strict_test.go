@@ -1,0 +1,26 @@
+package reduce_test
+
+import (
+	"math"
+	"testing"
+
+	. "dtshrink/internal/mdptest"
+	"dtshrink/mdp"
+	"dtshrink/reduce"
+)
+
+func TestOfTheSmallestTreesOneWithNoFallbackIsPreferred(t *testing.T) {
+	const mostNodes, loss = 2, 0.173
+	Each(t, 15, 6, func(t *testing.T, brute *MDP, m *mdp.Model, _ uint64) {
+		got := Must(reduce.Reduce(t.Context(), m, nil, reduce.Options{Budget: reduce.Absolute(loss), Jobs: 1}))(t)
+		threshold, fewest := start{MDP: brute}.less(brute.Optimum(), loss), math.MaxInt
+		for p, nodes := range brute.Least(mostNodes, BySize) {
+			if brute.AtLeast(brute.Value(p), threshold) && !brute.FallsBack(p) {
+				fewest = min(fewest, nodes)
+			}
+		}
+		if fewest <= got.Tree.Size() && got.Evaluation.FallbackStates > 0 {
+			t.Errorf("%v falls back, but a tree of %d nodes need not", got.Tree, fewest)
+		}
+	})
+}
