@@ -162,6 +162,7 @@ func reportFlags() []cli.Flag {
 	return []cli.Flag{
 		outputGroup.toggle("json", "print the summary as one JSON object"),
 		outputGroup.toggle("quiet", "print only errors and --json", "q"),
+		outputGroup.toggle("progress", "redraw the line of progress also where standard error is no terminal"),
 	}
 }
 

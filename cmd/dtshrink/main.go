@@ -47,7 +47,7 @@ func newApp() *cli.App {
 	app := &cli.App{
 		Name:      "dtshrink",
 		Usage:     "shrink decision trees for MDPs within a certified error budget",
-		Version:   present.NewOrigin().Version,
+		Version:   present.NewOrigin().Release(),
 		UsageText: "dtshrink COMMAND [FILE...] [flags]",
 		Commands: []*cli.Command{reduceCommand(), synthCommand(), mapCommand(), evalCommand(),
 			checkCommand(), diffCommand(), exportCommand(), completionCommand()},

@@ -35,9 +35,9 @@ type meter struct {
 	warnings []string
 }
 
-func newMeter(quiet bool, started time.Time, timeout time.Duration) *meter {
+func newMeter(quiet, live bool, started time.Time, timeout time.Duration) *meter {
 	m := &meter{out: os.Stderr, started: started, doing: "loading", nextLog: 5 * time.Second, done: make(chan struct{}),
-		live: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"}
+		live: live || term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"}
 	if quiet {
 		m.out = io.Discard
 	}

@@ -47,7 +47,7 @@ func action(do func(*run) error) cli.ActionFunc {
 		if err := r.targets.Check(); err != nil {
 			return r.failed(err)
 		}
-		r.meter = newMeter(c.Bool("quiet"), r.started, r.timeout)
+		r.meter = newMeter(c.Bool("quiet"), c.Bool("progress"), r.started, r.timeout)
 		defer r.meter.stop()
 		if r.timeout > 0 {
 			var cancel context.CancelFunc

@@ -48,7 +48,7 @@ func between(low, high float64) [2]number { return [2]number{number(low), number
 func (s *Summary) addModel() {
 	m := s.Verdict.Model
 	main := m.Problems.Main()
-	s.Property = main.Objective.Text
+	s.Property, s.Variables = main.Objective.Text, main.Names()
 	if m.Solved == nil {
 		s.States = &m.Reached
 		s.say("states", "%d, which are those that the tree reaches", m.Reached)

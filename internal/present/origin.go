@@ -14,10 +14,14 @@ import (
 // formatVersion is that of the JSON. It changes only if a key changes its meaning.
 const formatVersion = 1
 
+// Version is that of the command, the Python package and the wheels. pyproject.toml reads it from this line.
+const Version = "0.4.0"
+
 // Origin is the part of a summary that says what it came from.
 type Origin struct {
 	FormatVersion int         `json:"format_version"`
 	Version       string      `json:"version"`
+	Commit        string      `json:"commit,omitempty"`
 	Inputs        []InputFile `json:"inputs"`
 	Seed          *uint64     `json:"seed,omitempty"`
 	Settings      Settings    `json:"settings"`
@@ -45,11 +49,25 @@ type Failure struct {
 
 // NewOrigin returns an origin with only the version of this program.
 func NewOrigin() Origin {
-	o := Origin{FormatVersion: formatVersion, Version: "(devel)", Inputs: []InputFile{}, Warnings: []string{}}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		o.Version = info.Main.Version
+	o := Origin{FormatVersion: formatVersion, Version: Version, Inputs: []InputFile{}, Warnings: []string{}}
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" {
+				o.Commit = setting.Value + o.Commit
+			} else if setting.Key == "vcs.modified" && setting.Value == "true" {
+				o.Commit += "+modified"
+			}
+		}
 	}
 	return o
+}
+
+// Release words the version, with the commit if that is known.
+func (o Origin) Release() string {
+	if o.Commit == "" {
+		return o.Version
+	}
+	return o.Version + " (" + o.Commit + ")"
 }
 
 // Stamp says in a summary what it came from. It reads each input that has no hash yet.
@@ -71,7 +89,7 @@ func (s *Summary) Sources() (rows []viz.Row) {
 		}
 		rows = append(rows, viz.Row{Label: "File", Text: name})
 	}
-	program := "dtshrink " + s.Version
+	program := "dtshrink " + s.Release()
 	if s.Seed != nil && s.Seconds != nil {
 		program += fmt.Sprintf(", in %v s, with the random seed %d", *s.Seconds, *s.Seed)
 	}

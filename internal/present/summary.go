@@ -23,8 +23,9 @@ import (
 // describes the fields.
 type Summary struct {
 	Origin
-	States   *int   `json:"states,omitempty"` // of the model or the table
-	Property string `json:"property,omitempty"`
+	States    *int     `json:"states,omitempty"` // of the model or the table
+	Property  string   `json:"property,omitempty"`
+	Variables []string `json:"variables,omitempty"`
 	*Model
 	*Value
 	*Estimate
@@ -88,6 +89,11 @@ type number = source.Figure
 // begin returns a summary with what a verdict is about. Its JSON lists the checks and the caveats.
 func begin(v *verdict.Verdict) *Summary {
 	s := &Summary{Verdict: v, Checks: []jsonCheck{}, Caveats: []jsonCaveat{}}
+	if v.Table != nil && v.Table.Rows != nil {
+		for _, column := range v.Table.Rows.Columns {
+			s.Variables = append(s.Variables, column.Name)
+		}
+	}
 	switch {
 	case v.Model != nil:
 		s.addModel()
