@@ -28,6 +28,8 @@ type Options struct {
 	// Depth is the most tests on a way through the tree. It is at least 0.
 	Depth  int
 	Solver Solver
+	// Strict forbids the random fallback, as in reduce.Options. The Solver is then not used.
+	Strict bool
 	// Timeout bounds the call, and is used up unless the result is proved
 	// optimal. With 0, the search ends when it stalls, or after a minute.
 	Timeout time.Duration
@@ -86,7 +88,8 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 	}
 	whole, cancel := timer.Whole(ctx)
 	defer cancel()
-	list, err := requirement.Measure(whole, problems, nil, requirement.Options{MaxDepth: &o.Depth, Warn: o.Warn})
+	list, err := requirement.Measure(whole, problems, nil,
+		requirement.Options{MaxDepth: &o.Depth, Strict: o.Strict, Warn: o.Warn})
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +102,8 @@ func Synthesize(ctx context.Context, m *mdp.Model, o Options) (*Result, error) {
 		goal.Slack = cancelled * list.Scale()
 	}
 	result, outcome := &Result{Tree: tree.Leaf(tree.Random)}, portfolio.Outcome{Bound: list.Ceiling().High}
-	if random := list.Random(); !goal.Settles(outcome.Bound, list.Score(random).Value) || !list.Accepts(random) {
+	if random := list.Random(); !goal.Settles(outcome.Bound, list.Score(random).Value) || !list.Accepts(random) ||
+		o.Strict {
 		views, err := compressed.FromList(whole, list)
 		if err != nil {
 			return nil, fmt.Errorf("compressing the model: %w", err)
@@ -138,6 +142,9 @@ func (r *Result) certify(ctx context.Context, list *requirement.List, goal famil
 	}
 	if certificate == nil {
 		why := " that meets the kept properties"
+		if list.Strict {
+			why += " with no fallback"
+		}
 		if found.Hopeless {
 			why += ", and there is none"
 		}
@@ -148,6 +155,7 @@ func (r *Result) certify(ctx context.Context, list *requirement.List, goal famil
 		return err
 	}
 	outcomes := certificate.Outcomes
+	r.Tree = certificate.Tree
 	score := list.Score(outcomes)
 	bound := max(found.Bound, score.Value)
 	if goal.Settles(bound, score.High) && goal.Settles(score.High, score.Low) {

@@ -21,13 +21,15 @@ func synthCommand() *cli.Command {
 			"dtshrink synth robot.prism --depth 3 --timeout 30s -o best.json",
 		Flags: slices.Concat(modelFlags(), requirementFlags(), searchFlags(), outputFlags(), []cli.Flag{
 			searchGroup.integer("depth", "required", "allow at most `K` tests on a way through the tree"),
+			searchGroup.toggle("strict", "never rely on the random fallback"),
 		}),
 		Action: action(runSynth),
 	}
 }
 
 func runSynth(r *run) (err error) {
-	options := synth.Options{Depth: r.Int("depth"), Seed: r.Uint64("seed"), Jobs: r.Int("jobs"), Warn: r.warn}
+	options := synth.Options{Depth: r.Int("depth"), Seed: r.Uint64("seed"), Jobs: r.Int("jobs"), Warn: r.warn,
+		Strict: r.Bool("strict")}
 	if !r.IsSet("depth") {
 		return usagef("synth needs --depth")
 	}
@@ -46,6 +48,6 @@ func runSynth(r *run) (err error) {
 	if err != nil {
 		return err
 	}
-	job := check.Record(in.Model, check.Options{MaxDepth: &options.Depth}, nil)
+	job := check.Record(in.Model, check.Options{MaxDepth: &options.Depth, Strict: options.Strict}, nil)
 	return r.deliver(&output.Tree{Model: in.Model, Job: &job}, present.Synthesis(result, r.times(toBest)))
 }

@@ -86,7 +86,7 @@ func (t DepthTask) Run(ctx context.Context, m *compressed.MDP) (Outcome, error) 
 	goal := anneal.Options{Aim: anneal.HighestScore, MaxDepth: int32(min(t.Depth, anneal.Unlimited))}
 	goal.Scale, goal.Eager = t.List.Scale(), t.Time > 0
 	b.search = anneal.New(m, goal, t.Seed, t.Jobs)
-	if t.Depth <= deepest {
+	if t.Depth <= deepest && !m.Strict { // a family of trees may always fall back
 		var err error
 		if b.refiner, err = family.New(m, t.Goal, t.Solver, t.Jobs); err != nil {
 			b.giveUpRefining(err)
@@ -95,9 +95,15 @@ func (t DepthTask) Run(ctx context.Context, m *compressed.MDP) (Outcome, error) 
 		}
 	}
 	// Whoever names Z3 wants the paper's algorithm to do the proving.
-	if t.Depth <= deepest && t.Solver == family.Native {
+	if t.Depth <= deepest && (t.Solver == family.Native || m.Strict) {
 		if b.team = lowerbound.NewTeam(m, t.Depth, t.Jobs); b.team != nil {
 			defer b.team.Close()
+		}
+	}
+	// Annealing starts from the fallback, and makes no move where there is nothing to test.
+	for action := 0; m.Strict && action < m.Actions && (m.Width == 0 || t.Depth == 0); action++ {
+		if _, err := b.search.Offer(ctx, compressed.Leaf(int32(action))); err != nil {
+			return b.Outcome, err
 		}
 	}
 	err := run(ctx, b, b.search, NewStall(b.round, len(m.Deciding), t.List.Problems.Transitions()))
