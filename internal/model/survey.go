@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"dtshrink/internal/model/solve"
 	"dtshrink/internal/model/sparse"
 )
@@ -44,8 +46,8 @@ type Arrival struct {
 	IsSure bool    // all do
 }
 
-// Arrivals returns how a policy arrives from each initial state. With p(s) the chance to arrive from s, the runs that
-// arrive take Σ visits(s)·p(s) / p(start) steps.
+// Arrivals returns how a policy arrives from each initial one of Valued. With p(s) the chance to arrive from s, the
+// runs that arrive take Σ visits(s)·p(s) / p(start) steps.
 func (m *Model) Arrivals(ctx context.Context, policy Policy) (all []Arrival, err error) {
 	chain, err := m.Induce(ctx, policy)
 	if err != nil {
@@ -69,7 +71,11 @@ func (m *Model) Arrivals(ctx context.Context, policy Policy) (all []Arrival, err
 		}
 	}
 	steps, err := chain.values(ctx)
-	for i := range m.Initials {
+	initials := m.Initials
+	if m.Chances != nil {
+		initials, steps[0], chances[0] = 1, floats.Dot(m.Chances, steps[:initials]), floats.Dot(m.Chances, chances[:initials])
+	}
+	for i := range initials {
 		all = append(all, Arrival{steps[i] / chances[i], chances[i] >= 1-tied})
 	}
 	return all, err

@@ -179,7 +179,7 @@ func (in *Inspection) steps(ctx context.Context, result *bind.Policy) (*Effect, 
 		if worst == nil || after[i].Steps/before[i].Steps > worst.After/worst.Before {
 			target := main.Objective.TargetText
 			steps := model.Objective{Kind: model.Steps, Text: "Tmin=? [F " + target + "]", TargetText: target}
-			worst = &Effect{Kind: Steps, Objective: steps, Keep: steps.Text, State: main.DescribeStart(main.Starts[i]),
+			worst = &Effect{Kind: Steps, Objective: steps, Keep: steps.Text, State: main.describe(i),
 				Before: before[i].Steps, After: after[i].Steps}
 		}
 	}
