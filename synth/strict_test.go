@@ -3,6 +3,7 @@ package synth_test
 import (
 	"errors"
 	"math"
+	"strings"
 	"testing"
 
 	. "dtshrink/internal/mdptest"
@@ -10,8 +11,8 @@ import (
 	"dtshrink/synth"
 )
 
-func TestAStrictTreeIsTheBestThatNeverFallsBack(t *testing.T) {
-	Each(t, 12, 6, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
+func TestAStrictTreeNeverFallsBackAndItsBoundHolds(t *testing.T) {
+	Each(t, 24, 6, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
 		depth, best := int(seed%3), math.NaN()
 		for p := range brute.Least(depth, ByDepth) {
 			if value := brute.Value(p); !brute.FallsBack(p) && (math.IsNaN(best) || brute.Better(value, best) == value) {
@@ -19,12 +20,13 @@ func TestAStrictTreeIsTheBestThatNeverFallsBack(t *testing.T) {
 			}
 		}
 		got, err := synth.Synthesize(t.Context(), m, synth.Options{Depth: depth, Strict: true, Jobs: 1})
-		// Where the optimum is infinite, the values give the search nothing to go by, and it may find no tree.
-		if (math.IsNaN(best) || math.IsInf(brute.Optimum(), 0)) && errors.Is(err, synth.ErrNotFound) {
+		// Annealing may miss the only strict trees of a depth, and then does not claim that there are none.
+		if errors.Is(err, synth.ErrNotFound) && (math.IsNaN(best) || depth > 0 && !strings.Contains(err.Error(), "is none")) {
 			return
 		}
 		played := brute.Play(Must(got, err)(t).Tree)
-		if brute.FallsBack(played) || !Close(brute.Value(played), best) || !brute.AtLeast(got.Bound, best) {
+		isBest := Close(brute.Value(played), best)
+		if brute.FallsBack(played) || !brute.AtLeast(got.Bound, best) || got.Status == synth.Optimal && !isBest {
 			t.Errorf("depth %d: got %+v, want the value %v", depth, got, best)
 		}
 	})
