@@ -62,12 +62,10 @@ def label_of(action: Hashable) -> str:
     return "(" + ", ".join(map(str, action)) + ")" if isinstance(action, tuple) else str(action)
 
 
-def meaning_of(label: str, known: Mapping[str, Hashable]) -> Hashable:
-    """Return the action that a label was made from, or else the number or the vector that it spells."""
-    if label in known:
-        return known[label]
+def meaning_of(label: str) -> Hashable:
+    """Return the number or the vector that a label spells, or else the label."""
     if label.startswith("(") and label.endswith(")") and "," in label:
-        return tuple(meaning_of(part.strip(), {}) for part in label[1:-1].split(","))
+        return tuple(meaning_of(part.strip()) for part in label[1:-1].split(","))
     if label[-1:] in "0123456789." and "_" not in label:  # Python would also read nan, inf and 1_0 as numbers
         for number in (int, float):
             with contextlib.suppress(ValueError):

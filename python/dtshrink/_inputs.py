@@ -186,7 +186,7 @@ class Table:
 
     _file: File
     _flags: Mapping[str, Flag]
-    _meanings: Mapping[str, Hashable]
+    _meanings: Mapping[Hashable, Hashable]
 
     @classmethod
     def from_arrays(
@@ -212,12 +212,10 @@ class Table:
             return cls._of_actions(states, outputs)
 
         by_action = columns_of(outputs, "values")
-        meanings = (
-            {name: name for name in by_action} if is_named(outputs) else {str(i): i for i in range(len(by_action))}
-        )
+        names = list(by_action) if is_named(outputs) else [str(i) for i in range(len(by_action))]
         numbers = [column.astype(np.float64) for column in by_action.values()]
-        file = csv_file([[*states, *meanings]], [*states.values(), *numbers])
-        return cls(file, {"values" if costs is None else "costs": list(meanings)}, meanings)
+        file = csv_file([[*states, *names]], [*states.values(), *numbers])
+        return cls(file, {"values" if costs is None else "costs": names}, {})
 
     @classmethod
     def _of_actions(cls, states: Variables, actions: Columns) -> "Table":
@@ -226,10 +224,10 @@ class Table:
         head, meanings = ["#PERMISSIVE", *states], {}
         if len(outputs) == 1 and outputs[0].dtype.kind in "bOU":
             distinct = {action: place for place, action in enumerate(dict.fromkeys(outputs[0].tolist()))}
-            meanings = {label_of(action): action for action in distinct if action is not None and action == action}
-            if len({meaning_of(label, {}) for label in meanings}) < len(distinct):
+            meanings = {meaning_of(label_of(own)): own for own in distinct if own is not None and own == own}
+            if len(meanings) < len(distinct):
                 raise Error("an action is missing, or two are the same number, as '1' and '1.0' are")
-            head += ["#ACTIONS", *meanings]
+            head += ["#ACTIONS", *map(label_of, distinct)]
             outputs = [np.array([distinct[action] for action in outputs[0].tolist()])]
         numbers = [numbers_of(column, "actions") for column in outputs]
         return cls(

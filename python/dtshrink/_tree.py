@@ -29,8 +29,8 @@ class Tree:
     text: str
     #: The names of the columns that predict takes, or nothing if they are not known.
     features: tuple[str, ...] = ()
-    # The actions that the labels were made from, and the flags of export for the model or the table.
-    _meanings: Mapping[str, Hashable] = field(default_factory=dict)
+    # The user's actions by what their labels spell, and the flags of export for the model or the table.
+    _meanings: Mapping[Hashable, Hashable] = field(default_factory=dict)
     _source: Flags = field(default_factory=dict)
 
     @classmethod
@@ -61,7 +61,7 @@ class Tree:
         for n in reversed(range(fitted.node_count)):
             left, right = fitted.children_left[n], fitted.children_right[n]
             if left < 0:
-                meanings[label := label_of(actions[n])] = actions[n]
+                meanings[meaning_of(label := label_of(actions[n]))] = actions[n]
                 texts[n] = json.dumps({"actual_label": [label], "children": [], "split": None})[:-1]
             elif np.isinf(fitted.threshold[n]):  # only a missing value goes right
                 texts[n] = texts.pop(left)
@@ -98,7 +98,7 @@ class Tree:
         """Return all the actions that the tree allows in each state. There are none for NONE and TARGET."""
         sets: dict[int, frozenset[Hashable]] = {}
         for labels, rows in self._leaves(X):
-            allowed = frozenset(meaning_of(label, self._meanings) for label in labels if label not in (NONE, TARGET))
+            allowed = frozenset(self._action(label) for label in labels if label not in (NONE, TARGET))
             sets.update(dict.fromkeys(rows.tolist(), allowed))
         return [sets[row] for row in range(len(sets))]
 
@@ -134,6 +134,9 @@ class Tree:
             yield (node := stack.pop())
             stack += node["children"]
 
+    def _action(self, label: str) -> Hashable:
+        return self._meanings.get(meaning := meaning_of(label), meaning)
+
     @cached_property
     def _actions(self) -> tuple[dict[str, int], Array]:
         """All that the tree can answer, and the place of each label there."""
@@ -141,7 +144,7 @@ class Tree:
         labels += [RANDOM for node in self._nodes() if node["split"] and node["split"]["op"] == "multi"]
         labels += [NONE for axis in self._root.get("dtshrink_grid", []) if axis.get("bounded")]
         places = {label: place for place, label in enumerate(dict.fromkeys(labels))}
-        actions = [meaning_of(label, self._meanings) for label in places]
+        actions = [self._action(label) for label in places]
         parts = [action if isinstance(action, tuple) else (action,) for action in actions]
         if len({(len(own), isinstance(part, str)) for own in parts for part in own}) == 1:
             return places, np.array(actions)

@@ -152,6 +152,7 @@ def test_the_other_tests_of_dtcontrol():
     assert list(dtshrink.Tree.load("tree.txt").predict(states)) == ["slow", "fast", "off"]
 
 
+@pytest.mark.filterwarnings("ignore:the header takes the variables to be real")
 @pytest.mark.parametrize("source", ["model", "table", "tree"])
 def test_a_tree_is_saved_in_every_format(source):
     P = np.eye(3)[[[1, 0], [0, 2], [2, 2]]]
