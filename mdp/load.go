@@ -43,6 +43,9 @@ type Options struct {
 	// Tests lists what such a tree may test beside "variable <= bound": "equal" for x == 3, "difference" for
 	// x - y <= 2, "formulas" for all integer and boolean formulas and labels of the model, or the name of one.
 	Tests []string
+
+	// Jobs is the number of workers that build the states; 0 means one for each core. The model does not depend on it.
+	Jobs int
 }
 
 // Load reads a model from a file, or from standard input if path is "-", and

@@ -30,7 +30,7 @@ func checkCommand() *cli.Command {
 				budgetGroup.text("baseline", "the input if there is one", "measure the budget from `VALUE`: optimum or input"),
 				budgetGroup.integer("max-nodes", "unset", "allow at most `N` nodes"),
 				budgetGroup.toggle("strict", "never rely on the random fallback"),
-				timeoutFlag(), ignoreFlag(),
+				timeoutFlag(), jobsFlag(searchGroup), ignoreFlag(),
 			}),
 		Action: action(runCheck),
 	}

@@ -21,7 +21,7 @@ func evalCommand() *cli.Command {
 		UsageText: "dtshrink eval MODEL [TREE] [flags]\ndtshrink eval TABLE TREE [flags]\n\n" +
 			"dtshrink eval robot.prism small.json --prop 'Pmax=? [ F \"goal\" ]'",
 		Flags: slices.Concat(modelFlags(), nameFlags(), budgetFlags(), requirementFlags(),
-			largeModelFlags(), tableFlags(), reportFlags(), []cli.Flag{timeoutFlag(), ignoreFlag()}),
+			largeModelFlags(), tableFlags(), reportFlags(), []cli.Flag{timeoutFlag(), jobsFlag(searchGroup), ignoreFlag()}),
 		Action: action(runEval),
 	}
 }
@@ -55,7 +55,7 @@ func runEval(r *run) error {
 func (r *run) checkLargeModelFlags() (err error) {
 	simulates, isTreeOnly := r.IsSet("simulate"), r.Bool("tree-only")
 	if !simulates {
-		err = r.refuse("needs --simulate", "confidence", "max-steps", "seed", "jobs")
+		err = r.refuse("needs --simulate", "confidence", "max-steps", "seed")
 	}
 	switch c := r.Float64("confidence"); {
 	case err != nil, !simulates && !isTreeOnly:

@@ -123,7 +123,7 @@ func largeModelFlags() []cli.Flag {
 		g.integer("simulate", "unset", "build nothing, and estimate the value from `N` runs"),
 		g.number("confidence", "0.99", "the least chance `C` that the estimate's interval holds the value"),
 		g.integer("max-steps", "100000", "cut a simulated run off after `N` steps"),
-		seedFlag(g), jobsFlag(g),
+		seedFlag(g),
 	}
 }
 

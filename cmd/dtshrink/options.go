@@ -37,7 +37,7 @@ func budget(c *cli.Context) (b reduce.Budget, err error) {
 func (r *run) modelOptions() (mdp.Options, error) {
 	c := r.Context
 	o := mdp.Options{Property: c.String("prop"), PropertyFile: c.String("props"), PropertyName: c.String("name"),
-		MaxStates: c.Int("max-states"), Progress: r.meter.explored}
+		MaxStates: c.Int("max-states"), Jobs: c.Int("jobs"), Progress: r.meter.explored}
 	switch {
 	case c.IsSet("prop") && c.IsSet("props"):
 		return o, usagef("give --prop or --props, not both")

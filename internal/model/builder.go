@@ -1,7 +1,6 @@
 package model
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -48,7 +47,7 @@ func (b *Builder) Label(name string) int32 {
 func (b *Builder) Choice(label int32, row *sparse.Row) error {
 	o, sum := &b.m.Objective, row.Sum()
 	if len(b.m.To)+len(row.To) >= math.MaxInt32 {
-		return errors.New("the model has more than 2^31 transitions")
+		return errTooManyTransitions
 	}
 	if b.m.Choices()-int(b.m.ChoiceStart[b.m.States()]) == MaxChoices {
 		return ErrTooManyChoices
@@ -143,11 +142,15 @@ func (b *Builder) Branches(branches []Branch, common float64) error {
 		}
 		own = append(own, Branch{branch.To, branch.Prob / sum, reward})
 	}
-	if b.m.uneven == nil {
-		b.m.uneven = map[int32][]Branch{}
-	}
-	b.m.uneven[int32(b.m.Choices())] = own
+	b.m.setUneven(int32(b.m.Choices()), own)
 	return nil
+}
+
+func (m *Model) setUneven(choice int32, branches []Branch) {
+	if m.uneven == nil {
+		m.uneven = map[int32][]Branch{}
+	}
+	m.uneven[choice] = branches
 }
 
 func (b *Builder) addCost(cost float64) {
@@ -159,20 +162,25 @@ func (b *Builder) addCost(cost float64) {
 // Deadlock adds a state that has no choice, and gives it a self-loop.
 func (b *Builder) Deadlock(reward float64) error { return b.DeadlockTo(int32(b.m.States()), reward) }
 
-// DeadlockTo is Deadlock in a model with a counter, where the loop leads to the same state with the next count.
+// DeadlockTo is Deadlock where the loop leads to another number: that of the state with the next count of a counter, or
+// outside a Piece.
 func (b *Builder) DeadlockTo(s int32, reward float64) error {
 	if b.deadlocks++; b.deadlocks == 1 {
 		b.deadlock = int32(b.m.States())
 	}
-	name := NoLabelName
-	if _, ok := b.labels[stormNoLabel]; ok {
-		name = stormNoLabel
-	}
-	if err := b.Choice(b.Label(name), &sparse.Row{Reward: reward, To: []int32{s}, Prob: []float64{1}}); err != nil {
+	if err := b.Choice(b.deadlockLabel(), &sparse.Row{Reward: reward, To: []int32{s}, Prob: []float64{1}}); err != nil {
 		return err
 	}
 	b.EndState()
 	return nil
+}
+
+// deadlockLabel declares the label of the self-loop of a deadlock.
+func (b *Builder) deadlockLabel() int32 {
+	if label, ok := b.labels[stormNoLabel]; ok {
+		return label
+	}
+	return b.Label(NoLabelName)
 }
 
 // Finish returns the model, given its initial states and the packed variables of all its states. The function

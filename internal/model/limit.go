@@ -18,6 +18,8 @@ var (
 	ErrTooManyOutcomes = tooLarge("synchronization gives one state more than %d transitions", MaxOutcomes)
 )
 
+var errTooManyTransitions = tooLarge("the model has more than 2^31 transitions, which no setting allows")
+
 // Limit bounds the size of a model, so that one too large for the machine is
 // refused before the kernel ends the process.
 type Limit struct {
@@ -47,6 +49,8 @@ func (l Limit) Check(states, transitions, words int) error {
 	switch {
 	case states >= math.MaxInt32/2:
 		return tooLarge("the model has more than %d states, which no setting allows", math.MaxInt32/2)
+	case transitions >= math.MaxInt32:
+		return errTooManyTransitions
 	case l.States > 0 && states > l.States:
 		return tooLarge("the model has more than %d states; raise mdp.Options.MaxStates to go on", l.States)
 	case l.States <= 0 && l.Memory > 0 && need > l.Memory:
@@ -63,7 +67,7 @@ func bytesFor(states, transitions, words int) uint64 {
 // admits reports whether a model of the given size is within the limit.
 func (l Limit) admits(states, transitions, words int) bool {
 	l.Progress = nil
-	return transitions < math.MaxInt32 && l.Check(states, transitions, words) == nil
+	return l.Check(states, transitions, words) == nil
 }
 
 // Beside returns the limit for one more model, which is held together with m.

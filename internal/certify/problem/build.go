@@ -2,9 +2,11 @@ package problem
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"maps"
 	"os"
+	"runtime"
 	"strings"
 	"sync"
 
@@ -130,7 +132,7 @@ func (l *loader) build(ctx context.Context, o order) (*Problem, error) {
 			return nil, err
 		}
 		p.Program = &explore.Program{Vars: p.Vars}
-	} else if p.Model, err = explore.Explore(ctx, p.Program, l.limit); err != nil {
+	} else if p.Model, err = explore.Explore(ctx, p.Program, l.limit, cmp.Or(l.Jobs, runtime.GOMAXPROCS(0))); err != nil {
 		return nil, err
 	}
 	if p.Objective.Bound != nil {

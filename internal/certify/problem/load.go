@@ -30,6 +30,7 @@ type Options struct {
 	Also         []map[string]string
 	Ignore       []string
 	Tests        []string
+	Jobs         int
 }
 
 // DefaultKeepError is the share of its baseline that a kept query may lose, unless the options say otherwise.
@@ -46,6 +47,8 @@ func (o Options) check() error {
 	switch {
 	case o.Property != "" && o.PropertyFile != "":
 		return errors.New("give a property or a property file, not both")
+	case o.Jobs < 0:
+		return fmt.Errorf("the number of jobs is %d, want 1 or more", o.Jobs)
 	case o.KeepError != nil && (!(*o.KeepError >= 0) || math.IsInf(*o.KeepError, 0)):
 		return fmt.Errorf("the loss of a kept query is %v, want a finite number from 0", *o.KeepError)
 	case slices.ContainsFunc(o.Keep, func(text string) bool { return strings.TrimSpace(text) == "" }):

@@ -61,37 +61,6 @@ type compiledSync struct {
 	rewards *rewardList
 }
 
-// Explore builds the states that a program reaches before its goal is decided
-// or, if the goal names starts, all that it reaches.
-func Explore(ctx context.Context, p *Program, limit model.Limit) (*model.Model, error) {
-	e := newExplorer(p, limit, nil)
-	e.builder.Watch(&p.Goal)
-	e.passes = p.Goal.NamesStarts()
-	if err := p.eachInitial(ctx, func(values []int32) error { return e.addInitial(ctx, values) }); err != nil {
-		return nil, err
-	}
-	if err := e.eachState(ctx, func(int32) error { return e.expand() }); err != nil {
-		return nil, err
-	}
-	return e.finish(ctx, p)
-}
-
-// eachState enters every state in the order of its number, also those that visit adds.
-func (e *explorer) eachState(ctx context.Context, visit func(s int32) error) error {
-	for s := int32(0); int(s) < e.states.count; s++ {
-		e.enter(e.states.state(s))
-		if err := e.inState(visit(s)); err != nil {
-			return err
-		}
-		if s%checkEvery == 0 || e.effort > checkEvery || int(s) == e.states.count-1 || ctx.Err() != nil {
-			if err := e.check(ctx); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 // finish returns the model, once every state has been added.
 func (e *explorer) finish(ctx context.Context, p *Program) (*model.Model, error) {
 	m, err := e.builder.Finish(e.initial, func(states []int32) []int32 { return states }, e.states.packed)
@@ -115,11 +84,15 @@ func (e *explorer) finish(ctx context.Context, p *Program) (*model.Model, error)
 const checkEvery = 1024
 
 func (e *explorer) check(ctx context.Context) error {
-	if err := e.limit.Check(e.states.count, e.builder.Transitions(), e.layout.Words); err != nil {
+	return e.checkSize(ctx, e.states.count, e.builder.Transitions())
+}
+
+func (e *explorer) checkSize(ctx context.Context, states, transitions int) error {
+	if err := e.limit.Check(states, transitions, e.layout.Words); err != nil {
 		return e.file.Errorf("%w", err)
 	}
 	if err := ctx.Err(); err != nil {
-		return e.file.Errorf("stopped after %d states: %w", e.states.count, err)
+		return e.file.Errorf("stopped after %d states: %w", states, err)
 	}
 	return nil
 }
@@ -213,7 +186,7 @@ func (e *explorer) expand() error {
 	base := earning{blame: &e.file}.plus(e.rewards, &e.env)
 	if len(e.choices) == 0 {
 		e.origins = sparse.Push(e.origins, 0)
-		if err := e.builder.Deadlock(base.total); err != nil {
+		if err := e.builder.DeadlockTo(e.states.number(e.current), base.total); err != nil {
 			return base.blame.Errorf("%w", err)
 		}
 		return nil

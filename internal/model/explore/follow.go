@@ -152,3 +152,19 @@ func (f *follower) addDeadlock() error {
 	}
 	return nil
 }
+
+// eachState enters every state in the order of its number, also those that visit adds.
+func (f *follower) eachState(ctx context.Context, visit func(s int32) error) error {
+	for s := int32(0); int(s) < f.states.count; s++ {
+		f.enter(f.states.state(s))
+		if err := f.inState(visit(s)); err != nil {
+			return err
+		}
+		if s%checkEvery == 0 || f.effort > checkEvery || int(s) == f.states.count-1 || ctx.Err() != nil {
+			if err := f.check(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
