@@ -32,6 +32,7 @@ func (m *Model) from(start int32) *Model {
 	}
 	single := *m
 	single.MDP = new(*m.MDP)
+	single.IsBreadthFirst = false
 	single.Starts, single.Initials, single.Chances = []int32{start}, 1, nil
 	return &single
 }

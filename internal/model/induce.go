@@ -73,6 +73,7 @@ func (m *Model) Restrict(
 	ctx context.Context, offer func(s int32, addMix func(choices []int32)),
 ) (restricted *sparse.MDP, origin []int32, err error) {
 	restricted, origin = m.Empty(), slices.Clone(m.Starts)
+	restricted.IsBreadthFirst = true
 	number := make([]int32, m.States()) // the new number plus 1, or 0 for a state that is not reached yet
 	for i, s := range m.Starts {
 		restricted.Starts = append(restricted.Starts, int32(i))

@@ -68,7 +68,11 @@ func Explore(ctx context.Context, p *Program, limit model.Limit, jobs int) (*mod
 	}
 	x.builder.Join(x.pieces)
 	x.origins, x.pieces, x.allOrigins, x.states.slots = slices.Concat(x.allOrigins...), nil, nil, nil
-	return x.finish(ctx, p)
+	m, err := x.finish(ctx, p)
+	if err == nil && !x.passes && p.Goal.Filter != model.Drawn {
+		m.IsBreadthFirst = true
+	}
+	return m, err
 }
 
 func newWorker(p *Program, limit model.Limit) *explorer {

@@ -103,7 +103,11 @@ func (c *Chain) Add(root int32, policy func(s int32) int32) {
 
 // AddStarts adds the states that the starts of the MDP reach.
 func (c *Chain) AddStarts(policy func(s int32) int32) {
-	for _, s := range c.m.Starts {
+	origins := slices.Values(c.m.Starts)
+	if c.m.Choices() == c.m.States() {
+		origins = c.m.Origins
+	}
+	for s := range origins {
 		c.Add(s, policy)
 	}
 }

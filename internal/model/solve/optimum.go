@@ -2,6 +2,7 @@ package solve
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 
@@ -77,7 +78,7 @@ func (o *Optimizer) allowed(c int32) bool { return o.Allowed == nil || o.Allowed
 func (o *Optimizer) Solve(ctx context.Context) error {
 	o.Reset()
 	o.successors = o.successors[:0]
-	for _, s := range o.m.Starts {
+	for s := range o.origins() {
 		o.Visit(s, o.allowedSuccessors)
 	}
 	for i := range o.Len() {
@@ -95,6 +96,14 @@ func (o *Optimizer) Solve(ctx context.Context) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// origins returns the states from which to search for all that the allowed choices reach.
+func (o *Optimizer) origins() iter.Seq[int32] {
+	if o.Allowed != nil {
+		return slices.Values(o.m.Starts)
+	}
+	return o.m.Origins
 }
 
 // SolveThoroughly is like Solve, but also finds gains that are too small per step for double precision. It returns a

@@ -26,6 +26,9 @@ type MDP struct {
 	Endless float64
 	// Horizon, if positive, is a number of steps within which every run stops.
 	Horizon int
+	// IsBreadthFirst says that the starts reach every state, and that the states are numbered as a search from there
+	// meets them.
+	IsBreadthFirst bool
 }
 
 // New returns an MDP with no states, to which rows are appended.
@@ -49,6 +52,22 @@ func (m *MDP) Looping(c int32) float64 {
 		return m.Endless
 	}
 	return m.Never
+}
+
+// Origins yields states that together reach just what the starts do. If most transitions lead to higher numbers, these
+// are all states from the last to the first. A depth-first search from each then seldom goes deep, and so reads the
+// model in sequence, which is several times as fast where that does not fit in the cache.
+func (m *MDP) Origins(yield func(s int32) bool) {
+	for s := int32(m.States()) - 1; m.IsBreadthFirst && s >= 0; s-- {
+		if !yield(s) {
+			return
+		}
+	}
+	for _, s := range m.Starts {
+		if !yield(s) {
+			return
+		}
+	}
 }
 
 // States returns the number of states.

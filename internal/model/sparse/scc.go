@@ -80,9 +80,9 @@ func (c *Components) Visit(root int32, successors func(s int32) []int32) {
 		if low == f.number {
 			for _, s := range c.open[f.open:] {
 				c.mark[s] = ^int32(len(c.Order))
-				c.Order = append(c.Order, s)
+				c.Order = Push(c.Order, s)
 			}
-			c.open, c.Ends = c.open[:f.open], append(c.Ends, int32(len(c.Order)))
+			c.open, c.Ends = c.open[:f.open], Push(c.Ends, int32(len(c.Order)))
 		}
 		c.stack = c.stack[:len(c.stack)-1]
 	}
