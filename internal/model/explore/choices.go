@@ -38,7 +38,7 @@ func (e *explorer) listChoices() error {
 	e.choices, e.combined = e.choices[:0], e.combined[:0]
 	for rest := e.enabled; len(rest) > 0 && len(e.choices) <= model.MaxChoices; {
 		group := e.sameSync(rest)
-		e.combine(&e.syncs[e.commands[group[0]].sync], group, 0)
+		e.combine(&e.syncs[e.places[group[0]].sync], group, 0)
 		rest = rest[len(group):]
 	}
 	if len(e.choices) > model.MaxChoices {
@@ -56,7 +56,7 @@ func (e *explorer) combine(s *compiledSync, group []int32, part int32) {
 		return
 	}
 	n := 1
-	for n < len(group) && e.commands[group[n]].part == part {
+	for n < len(group) && e.places[group[n]].part == part {
 		n++
 	}
 	for i := 0; i < n && len(e.choices) <= model.MaxChoices; i++ {
@@ -65,45 +65,50 @@ func (e *explorer) combine(s *compiledSync, group []int32, part int32) {
 	}
 }
 
+// place is where a command stands in its program.
+type place struct {
+	sync, part int32
+	isLastPart bool
+}
+
 // findEnabled lists the enabled commands of the syncs that have one in every part.
 func (e *explorer) findEnabled() {
-	candidates := e.filter.Candidates(e.enabled[:0], e.env.Values)
-	kept := candidates[:0]
-	for len(candidates) > 0 {
-		group := e.sameSync(candidates)
-		candidates = candidates[len(group):]
-		if !e.complete(group) {
-			continue
-		}
-		start := len(kept)
-		for _, c := range group {
-			if e.commands[c].enabled(&e.env) {
-				kept = append(kept, c)
-			}
-		}
-		if !e.complete(kept[start:]) {
-			kept = kept[:start]
+	candidates := e.inAllParts(e.filter.Candidates(e.enabled[:0], e.env.Values))
+	e.enabled = candidates[:0]
+	for _, c := range candidates {
+		if e.commands[c].enabled(&e.env) {
+			e.enabled = append(e.enabled, c)
 		}
 	}
-	e.enabled = kept
+	if len(e.enabled) < len(candidates) {
+		e.enabled = e.inAllParts(e.enabled)
+	}
+}
+
+// inAllParts drops from a list of commands those of each sync that lacks a command in some part.
+func (e *explorer) inAllParts(commands []int32) []int32 {
+	kept, complete, last := 0, 0, place{sync: -1}
+	for _, c := range commands {
+		own := e.places[c]
+		if own.sync != last.sync {
+			kept, last.part = complete, -1
+		}
+		if last.sync = own.sync; own.part > last.part+1 {
+			continue
+		}
+		commands[kept], last.part = c, own.part
+		if kept++; own.isLastPart {
+			complete = kept
+		}
+	}
+	return commands[:complete]
 }
 
 // sameSync returns the leading commands that belong to one sync.
 func (e *explorer) sameSync(commands []int32) []int32 {
-	n, s := 1, e.commands[commands[0]].sync
-	for n < len(commands) && e.commands[commands[n]].sync == s {
+	n, s := 1, e.places[commands[0]].sync
+	for n < len(commands) && e.places[commands[n]].sync == s {
 		n++
 	}
 	return commands[:n]
-}
-
-// complete reports whether commands of one sync cover all its parts.
-func (e *explorer) complete(group []int32) bool {
-	var parts int32
-	for _, c := range group {
-		if e.commands[c].part == parts {
-			parts++
-		}
-	}
-	return parts > 0 && parts == e.syncs[e.commands[group[0]].sync].parts
 }

@@ -11,9 +11,8 @@ import (
 
 // command is a compiled Command.
 type command struct {
-	pos        source.Pos
-	sync, part int32
-	guard      []func(*expr.Env) bool // what the filter does not decide
+	pos   source.Pos
+	guard []func(*expr.Env) bool // what the filter does not decide
 	// the serials of commands that synchronize add up to a number that identifies their combination
 	serial    uint32
 	branches  []branch

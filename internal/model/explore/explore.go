@@ -22,6 +22,7 @@ type explorer struct {
 	states   *table
 	filter   filter
 	commands []command // by sync, then part, then file order
+	places   []place   // by command
 	syncs    []compiledSync
 	rewards  *rewardList
 	step     *stepper // may be nil
@@ -155,7 +156,7 @@ func newExplorer(p *Program, limit model.Limit, counter *model.Counter) *explore
 			for n, c := range part {
 				compiled := compileCommand(&c, &e.layout, e.sequential)
 				compiled.serial = first + uint32(n)*stride
-				compiled.sync, compiled.part = int32(i), int32(j)
+				e.places = append(e.places, place{int32(i), int32(j), j == len(s.Parts)-1})
 				compiled.guard = unfiltered[len(e.commands)]
 				e.commands = append(e.commands, compiled)
 			}

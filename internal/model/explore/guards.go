@@ -2,6 +2,7 @@ package explore
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"dtshrink/internal/bitset"
@@ -38,11 +39,17 @@ func newFilter(vars []model.Var, guards []*expr.Expr) (filter, [][]func(*expr.En
 type sieve struct {
 	vars     []model.Var
 	words    int
-	possible bitset.Set // commands whose guard is not plainly false
-	allowed  [][]uint64 // by variable, nil if unused: a set of commands for each value
-	left     bitset.Set
-	effort   int // terms that may still be evaluated to fill the tables
-	space    int // words of table that may still be spent
+	possible bitset.Set   // commands whose guard is not plainly false
+	allowed  [][]uint64   // by variable, nil if unused: a set of commands for each value
+	tables   []sieveTable // those in use
+	effort   int          // terms that may still be evaluated to fill the tables
+	space    int          // words of table that may still be spent
+}
+
+// sieveTable has, for each value of a variable from low on, the commands that it allows.
+type sieveTable struct {
+	allowed       []uint64
+	variable, low int32
 }
 
 // A variable with more values than this is left to the compiled guards.
@@ -56,7 +63,7 @@ const (
 
 func newSieve(vars []model.Var, commands int) *sieve {
 	words := (commands + 63) / 64
-	return &sieve{vars: vars, words: words, possible: make([]uint64, words), left: make([]uint64, words),
+	return &sieve{vars: vars, words: words, possible: make([]uint64, words),
 		allowed: make([][]uint64, len(vars)), space: sieveWords, effort: sieveTerms}
 }
 
@@ -89,6 +96,7 @@ func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool, terms int) 
 		}
 		s.space -= values * s.words
 		s.allowed[v] = slices.Repeat([]uint64{math.MaxUint64}, values*s.words)
+		s.tables = append(s.tables, sieveTable{s.allowed[v], int32(v), s.vars[v].Low})
 	}
 	env := expr.Env{Values: make([]int32, v+1)}
 	for i := range values {
@@ -105,19 +113,13 @@ func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool, terms int) 
 }
 
 func (s *sieve) Candidates(commands, values []int32) []int32 {
-	left := s.left
-	copy(left, s.possible)
-	for v, table := range s.allowed {
-		if table == nil {
-			continue
+	for i, left := range s.possible {
+		for _, own := range s.tables {
+			left &= own.allowed[int(values[own.variable]-own.low)*s.words+i]
 		}
-		row := table[int(values[v]-s.vars[v].Low)*s.words:][:len(left)]
-		for i := range left {
-			left[i] &= row[i]
+		for ; left != 0; left &= left - 1 {
+			commands = append(commands, int32(i<<6+bits.TrailingZeros64(left)))
 		}
-	}
-	for command := range left.All() {
-		commands = append(commands, int32(command))
 	}
 	return commands
 }

@@ -122,9 +122,9 @@ func (r *Replayer) Deciding(s, choice int32) []*Command {
 	for rest := e.enabled; len(rest) > 0; {
 		group := e.sameSync(rest)
 		rest = rest[len(group):]
-		parts := make([][]*Command, e.syncs[e.commands[group[0]].sync].parts)
+		parts := make([][]*Command, e.syncs[e.places[group[0]].sync].parts)
 		for _, c := range group {
-			parts[e.commands[c].part] = append(parts[e.commands[c].part], r.commands[c])
+			parts[e.places[c].part] = append(parts[e.places[c].part], r.commands[c])
 		}
 		combinations := 1
 		for _, part := range parts {
@@ -158,10 +158,10 @@ func (r *Replayer) PRISMOrder(s int32) []int32 {
 	for rest := e.enabled; len(rest) > 0; {
 		group := e.sameSync(rest)
 		rest = rest[len(group):]
-		sync := e.commands[group[0]].sync
+		sync := e.places[group[0]].sync
 		counts := make([]int32, e.syncs[sync].parts)
 		for _, c := range group {
-			counts[e.commands[c].part]++
+			counts[e.places[c].part]++
 		}
 		choices := firstFastest(first, counts)
 		first += int32(len(choices))
