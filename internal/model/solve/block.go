@@ -78,14 +78,15 @@ type blockSolver struct {
 	large      largeSolver
 	transposed matrix
 	// effort is the work that elimination may spend for each entry of the matrix: about what the iteration last cost.
-	effort                       int
-	eliminating, preconditioning backoff
+	effort      int
+	eliminating backoff
 	// contracts allows contraction. Its roundings are not counted, so it is only for values that prove nothing.
 	contracts bool
 	work      int
 }
 
-// backoff keeps a method that fails from being tried on every block. The pause doubles with each failure in a row.
+// backoff keeps an elimination that fails from being tried on every block. The pause doubles with each failure in a
+// row.
 type backoff struct{ pause, left int }
 
 const longestPause = 32 // blocks [8, 128]
@@ -99,7 +100,7 @@ func (b *backoff) skips() bool {
 	return true
 }
 
-// note records whether the method succeeded on a block, and returns that.
+// note records whether the elimination succeeded on a block, and returns that.
 func (b *backoff) note(succeeded bool) bool {
 	if succeeded {
 		b.pause = 0
@@ -116,6 +117,9 @@ const (
 	// eliminationUnit is the work of the iteration that one unit of elimination's equals.
 	eliminationUnit = 8
 	mostEffort      = 1 << 28 // in all, for one block
+	// planarEffort·√rows is about the work for each entry that it takes to eliminate a walk on a plane under a policy [1,
+	// 5].
+	planarEffort = 2
 )
 
 // solve improves the estimate x of the solution. It iterates where elimination would fill the matrix. A block with
@@ -131,9 +135,12 @@ func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, toler
 	if kind == drifting && !s.eliminatesNarrow(k) && s.large.solveDrifting(ctx, b, x, tolerance) {
 		return ctx.Err()
 	}
+	if kind == diffusing && !s.eliminating.skips() {
+		effort := int(planarEffort*s.large.rootOfRows()) * len(k.col)
+		k.factored = s.eliminating.note(s.eliminator.factor(k, effort))
+	}
 	s.tryToEliminate(k)
-	preconditions := !k.factored && kind != short && !s.preconditioning.skips()
-	if preconditions && s.preconditioning.note(s.large.solve(ctx, b, x, tolerance)) {
+	if !k.factored && kind != short && s.large.solve(ctx, b, x, tolerance) {
 		s.effort = defaultEffort
 		return ctx.Err()
 	}

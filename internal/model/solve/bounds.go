@@ -40,6 +40,7 @@ func PolicyBounds(ctx context.Context, m *sparse.MDP, policy func(s int32) int32
 // boundsFrom is PolicyBounds with a first guess x of the values, which it overwrites.
 func boundsFrom(ctx context.Context, m *sparse.MDP, policy func(s int32) int32, x []float64) ([]Bounds, error) {
 	c := NewChain(m, Precise)
+	c.factored = map[int]*factors{}
 	c.AddStarts(policy)
 	if err := c.Solve(ctx, x); err != nil {
 		return nil, err

@@ -38,9 +38,11 @@ type Chain struct {
 	blockOf []int32  // by solved component: an index in blocks, or -1
 	kept    int
 	keep    bool
-	b, x    []float64
-	work    int
-	inexact bool // some block was iterated
+	// factored, if it is not nil, keeps the factors of large components, for solving one policy with other rewards.
+	factored map[int]*factors
+	b, x     []float64
+	work     int
+	inexact  bool // some block was iterated
 	// rows counts how often a row of the matrix was rounded on the way to the values. It is infinite after an underflow.
 	rows float64
 }
@@ -181,6 +183,9 @@ func exit(m *sparse.MDP, s, choice int32, x []float64) (gain, moves float64) {
 	return gain, moves
 }
 
+// leastKept is the number of states from which the factors of a component are worth keeping.
+const leastKept = 64
+
 func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) error {
 	if c.kept == len(c.blocks) {
 		c.blocks = append(c.blocks, new(block))
@@ -209,8 +214,14 @@ func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) erro
 			c.x[i] = 0
 		}
 	}
-	if err := c.solver.solve(ctx, k, c.b, c.x, c.Tolerance); err != nil {
+	if known, ok := c.factored[component]; ok {
+		copy(c.x, c.b)
+		known.solve(c.x)
+		k.factored, k.factors.roundings = true, known.roundings
+	} else if err := c.solver.solve(ctx, k, c.b, c.x, c.Tolerance); err != nil {
 		return err
+	} else if k.factored && c.factored != nil && len(members) >= leastKept {
+		c.factored[component], k.factors = new(k.factors), factors{roundings: k.factors.roundings}
 	}
 	c.inexact = c.inexact || k.wasIterated()
 	if k.factored {

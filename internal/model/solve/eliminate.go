@@ -1,6 +1,9 @@
 package solve
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // entry is a probability with the row or column that it belongs to.
 type entry struct {
@@ -72,6 +75,7 @@ type eliminator struct {
 	place   []int32 // by column: its index in the pivot's row, plus one
 	hit     []bool  // by index in the pivot's row
 	left    []int32
+	dense   []float64
 	work    int
 	// mostRoundings, if positive, is the number of roundings beyond which the factors are of no use.
 	mostRoundings float64
@@ -86,7 +90,7 @@ func (e *eliminator) factor(k *block, effort int) bool {
 	for limit := 2; len(e.left) > 0; {
 		kept, least := e.left[:0], math.MaxInt
 		for _, s := range e.left {
-			if fill := int(e.degree[s]) * len(e.rows[s]); fill > limit {
+			if fill := e.fill(s); fill > limit {
 				kept, least = append(kept, s), min(least, fill)
 			} else if e.eliminate(s, f); e.work-start > effort || e.roundsTooOften(f) {
 				return false
@@ -96,11 +100,19 @@ func (e *eliminator) factor(k *block, effort int) bool {
 		if e.left = kept; len(kept) > smallBlock && least*len(kept) > effort-(e.work-start) {
 			return false
 		}
+		if work := e.denseWork(); work > 0 && work <= effort-(e.work-start) {
+			e.work += work
+			e.eliminateDense(f)
+			return !e.roundsTooOften(f)
+		}
 		e.work += len(kept) / 4
-		limit = max(least, limit+limit/2)
+		limit = max(least, limit+limit/4)
 	}
 	return true
 }
+
+// fill bounds the entries that eliminating a state adds (Markowitz, 1957).
+func (e *eliminator) fill(s int32) int { return int(e.degree[s]) * len(e.rows[s]) }
 
 // roundsTooOften reports whether the factors have passed mostRoundings. An underflow makes their count infinite, and
 // does not end the elimination, since the caller must then solve in higher precision.
@@ -110,11 +122,11 @@ func (e *eliminator) roundsTooOften(f *factors) bool {
 
 func (e *eliminator) load(k *block) {
 	n := k.size()
-	for len(e.rows) < n {
-		e.rows, e.sources = append(e.rows, nil), append(e.sources, nil)
-	}
 	e.degree, e.place, e.left = resized(e.degree, n), zeroed(e.place, n), resized(e.left, n)
 	e.leave = append(e.leave[:0], k.leave...)
+	if more := n - len(e.rows); more > 0 {
+		e.rows, e.sources = append(e.rows, shortLists[entry](more)...), append(e.sources, shortLists[int32](more)...)
+	}
 	for i := range n {
 		e.sources[i], e.left[i] = e.sources[i][:0], int32(i)
 	}
@@ -136,6 +148,12 @@ func (e *eliminator) load(k *block) {
 	e.work += 2 * len(k.col)
 }
 
+// shortLists returns n empty lists that have room for a few items each, and take one allocation together.
+func shortLists[T any](n int) [][]T {
+	const room = 4
+	return slices.AppendSeq(make([][]T, 0, n), slices.Chunk(make([]T, room*n), room))
+}
+
 func indexOf(row []entry, column int32) int {
 	i := 0
 	for row[i].at != column {
@@ -149,11 +167,8 @@ func (e *eliminator) eliminate(s int32, f *factors) {
 	for _, out := range row {
 		moves += out.prob
 	}
-	f.roundings += 1 + float64(e.degree[s])
-	if moves < negligible {
-		f.roundings = math.Inf(1)
-	}
-	moves = max(moves, math.SmallestNonzeroFloat64)
+	f.roundings += float64(e.degree[s])
+	moves = f.pivotOf(moves)
 	for i := range row {
 		row[i].prob /= moves
 		e.place[row[i].at] = int32(i + 1)

@@ -15,7 +15,6 @@ type largeSolver struct {
 	// shortRows is the size up to which blocks are taken to be like the last one that ordering did not help.
 	shortRows int
 	insists   bool // the plain iteration has been slow, so no large block counts as short any more
-	stagnated bool // the Krylov iteration has failed on a block with drift
 	sweeping  int  // work
 }
 
@@ -26,6 +25,7 @@ const (
 	short     runs = iota // few such steps, so the order of the rows matters little
 	drifting              // many, and about as many in every run
 	wandering             // many, and far more in some runs than in others
+	diffusing             // so many more that a run wanders over the whole block, and any iteration is slow
 )
 
 const (
@@ -65,6 +65,8 @@ func (l *largeSolver) prepare(k *block) runs {
 		return short
 	case variance < driftVariance*mean*mean && longRuns <= mean && mean < driftLength*l.rootOfRows():
 		return drifting
+	case mean >= driftLength*l.rootOfRows():
+		return diffusing
 	}
 	return wandering
 }
@@ -87,10 +89,9 @@ func (l *largeSolver) solve(ctx context.Context, b, x []float64, tolerance Toler
 // solveDrifting solves a prepared block with drift. Its matrix is far from normal, so BiCGSTAB either converges at
 // once or stagnates. Gauss-Seidel carries the error out of such a block in a few sweeps for each step back.
 func (l *largeSolver) solveDrifting(ctx context.Context, b, x []float64, tolerance Tolerance) (converged bool) {
-	if !l.stagnated && l.iterate(ctx, b, x, tolerance, briefSteps) {
+	if l.iterate(ctx, b, x, tolerance, briefSteps) {
 		return true
 	}
-	l.stagnated = true
 	if l.inOrder(b, x, func() bool { return l.sweep(ctx, tolerance) }) {
 		return true
 	}

@@ -21,8 +21,8 @@ type gridKind struct {
 var gridKinds = []gridKind{
 	{name: "drift", forwards: 0.7, stop: 1e-3, side: 150, runs: drifting},
 	{name: "costs", forwards: 0.7, cost: 1, side: 150, runs: drifting},
-	{name: "no drift", forwards: 0.25, stop: 2e-3, side: 46, runs: wandering},
-	{name: "weak drift with costs", forwards: 0.26, stop: 2e-3, cost: 1, side: 46, runs: wandering},
+	{name: "no drift", forwards: 0.25, stop: 2e-3, side: 46, runs: diffusing},
+	{name: "weak drift with costs", forwards: 0.26, stop: 2e-3, cost: 1, side: 46, runs: diffusing},
 }
 
 // randomGrid returns a square grid whose last cell is the goal. The choices are east, north, west and south.
@@ -123,18 +123,20 @@ func TestEachMethodSolvesALargeBlock(t *testing.T) {
 			}
 		}
 		check("BiCGSTAB", func(x []float64) bool { return solver.solve(t.Context(), chain.b, x, Precise) })
-		if solver.stagnated = true; kind.runs == drifting {
-			check("Gauss-Seidel", func(x []float64) bool { return solver.solveDrifting(t.Context(), chain.b, x, Precise) })
+		if kind.runs == drifting {
+			check("Gauss-Seidel", func(x []float64) bool {
+				return solver.inOrder(chain.b, x, func() bool { return solver.sweep(t.Context(), Precise) })
+			})
 			checkFailedSweeps(t, &solver, k, chain.b)
 		}
 	}
 }
 
-// checkFailedSweeps gives a prepared block a tolerance that no sweep meets, as if its drift had been misjudged.
+// checkFailedSweeps gives a prepared block a tolerance that no iteration meets, as if its drift had been misjudged.
 func checkFailedSweeps(t *testing.T, solver *largeSolver, k *block, b []float64) {
 	t.Helper()
 	x := make([]float64, k.size())
-	if solver.solveDrifting(t.Context(), b, x, Tolerance{Absolute: -1}) || slices.Max(x) != 0 || slices.Min(x) != 0 {
+	if solver.solveDrifting(t.Context(), b, x, Tolerance{Absolute: math.NaN()}) || slices.Max(x) != 0 || slices.Min(x) != 0 {
 		t.Error("sweeps that cannot converge succeed, or change the estimate")
 	}
 	if solver.prepare(k) != short {
@@ -287,5 +289,33 @@ func BenchmarkGrid(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+// A walk on a plane fills the matrix in, so its last states are eliminated in a dense one.
+func TestAWalkWithNoDriftIsEliminated(t *testing.T) {
+	const side = 60
+	m := randomGrid(side, gridKind{forwards: 0.25, stop: 1e-3}, 1)
+	first := func(s int32) int32 { return m.ChoiceStart[s] }
+	want := iterateValues(m, first, func(s int32) int32 { return first(s) + 1 })
+	chain, k, x := NewChain(m, Precise), new(block), make([]float64, m.States())
+	chain.AddStarts(first)
+	chain.load(k, 1, want)
+	var e eliminator
+	if !e.factor(k, math.MaxInt) || len(e.dense) < leastDenseStates*leastDenseStates {
+		t.Fatalf("the dense matrix has %d entries", len(e.dense))
+	}
+	copy(x, chain.b)
+	k.factors.solve(x)
+	visits, total := make([]float64, k.size()), 0.0
+	visits[0] = 1
+	k.factors.solveTransposed(visits)
+	for i, s := range chain.Members(1) {
+		if total += visits[i] * chain.b[i]; math.Abs(x[i]-want[s]) > 1e-10*want[s] {
+			t.Fatalf("state %d has the value %v, want %v", s, x[i], want[s])
+		}
+	}
+	if math.Abs(total-x[0]) > 1e-12*x[0] {
+		t.Errorf("the visits earn %v, want %v", total, x[0])
 	}
 }
