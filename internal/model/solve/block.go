@@ -51,6 +51,8 @@ type block struct {
 	moves    []float64 // by row: the probability of not looping, by which the row was divided
 	factors  factors
 	factored bool
+	// wasTooDense says that the same matrix was iterated before, since elimination did not pay.
+	wasTooDense bool
 
 	contraction *contraction
 	contracted  bool
@@ -135,7 +137,7 @@ func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, toler
 	if kind == drifting && !s.eliminatesNarrow(k) && s.large.solveDrifting(ctx, b, x, tolerance) {
 		return ctx.Err()
 	}
-	if kind == diffusing && !s.eliminating.skips() {
+	if kind == diffusing && !k.wasTooDense && !s.eliminating.skips() {
 		effort := int(planarEffort*s.large.rootOfRows()) * len(k.col)
 		k.factored = s.eliminating.note(s.eliminator.factor(k, effort))
 	}
@@ -170,7 +172,7 @@ func (s *blockSolver) eliminatesNarrow(k *block) bool {
 // tryToEliminate factors a block if that promises to cost no more than iterating.
 func (s *blockSolver) tryToEliminate(k *block) {
 	switch n := k.size(); {
-	case k.factored:
+	case k.factored, k.wasTooDense && s.effort < mostEffort:
 	case n <= smallBlock:
 		k.factored = s.eliminator.factor(k, math.MaxInt)
 	case s.eliminating.skips():

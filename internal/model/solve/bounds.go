@@ -211,7 +211,7 @@ func (c *Chain) errorBound(ctx context.Context, x []float64) ([]float64, error) 
 		}
 		return true
 	}
-	for _, relative := range []float64{1e-5, 1e-9, Precise.Relative} {
+	for _, relative := range []float64{1e-3, 1e-5, 1e-9, Precise.Relative} {
 		c.Tolerance.Relative = relative
 		c.forgetValues()
 		if err := c.Solve(ctx, e); err != nil {

@@ -39,6 +39,7 @@ type Chain struct {
 	kept    int
 	keep    bool
 	// factored, if it is not nil, keeps the factors of large components, for solving one policy with other rewards.
+	// A component that was iterated has nil.
 	factored map[int]*factors
 	b, x     []float64
 	work     int
@@ -136,6 +137,7 @@ func (c *Chain) Spread(marked []bool) {
 // Solve writes the values of the states added since the last call. What x holds
 // for them is taken as a first guess.
 func (c *Chain) Solve(ctx context.Context, x []float64) error {
+	c.blockOf = slices.Grow(c.blockOf, c.Len()-len(c.blockOf))
 	for i := len(c.blockOf); i < c.Len(); i++ {
 		c.blockOf = append(c.blockOf, -1)
 		c.rows++
@@ -183,9 +185,6 @@ func exit(m *sparse.MDP, s, choice int32, x []float64) (gain, moves float64) {
 	return gain, moves
 }
 
-// leastKept is the number of states from which the factors of a component are worth keeping.
-const leastKept = 64
-
 func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) error {
 	if c.kept == len(c.blocks) {
 		c.blocks = append(c.blocks, new(block))
@@ -214,14 +213,8 @@ func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) erro
 			c.x[i] = 0
 		}
 	}
-	if known, ok := c.factored[component]; ok {
-		copy(c.x, c.b)
-		known.solve(c.x)
-		k.factored, k.factors.roundings = true, known.roundings
-	} else if err := c.solver.solve(ctx, k, c.b, c.x, c.Tolerance); err != nil {
+	if err := c.solveBlock(ctx, k, component); err != nil {
 		return err
-	} else if k.factored && c.factored != nil && len(members) >= leastKept {
-		c.factored[component], k.factors = new(k.factors), factors{roundings: k.factors.roundings}
 	}
 	c.inexact = c.inexact || k.wasIterated()
 	if k.factored {
@@ -231,6 +224,28 @@ func (c *Chain) solveCycle(ctx context.Context, component int, x []float64) erro
 		x[s] = c.x[i]
 	}
 	return nil
+}
+
+// leastKept is the number of states from which the factors of a component are worth keeping.
+const leastKept = 64
+
+// solveBlock improves c.x, with what an earlier solution of the same component has left.
+func (c *Chain) solveBlock(ctx context.Context, k *block, component int) error {
+	known, wasSolved := c.factored[component]
+	if known != nil {
+		copy(c.x, c.b)
+		known.solve(c.x)
+		k.factored, k.factors.roundings = true, known.roundings
+		return nil
+	}
+	k.wasTooDense = wasSolved
+	err := c.solver.solve(ctx, k, c.b, c.x, c.Tolerance)
+	if c.factored != nil && k.size() >= leastKept {
+		if c.factored[component] = nil; k.factored {
+			c.factored[component], k.factors = new(k.factors), factors{roundings: k.factors.roundings}
+		}
+	}
+	return err
 }
 
 // load fills a block and c.b with the system of a component. It returns whether any probability leaves the component,

@@ -29,6 +29,9 @@ func (o *Optimizer) settle(ctx context.Context, members []int32) error {
 	o.open = append(o.open[:0], members...)
 	o.mark(members, waiting)
 	if o.m.NeverIsBest {
+		if len(o.open) >= largeBlock {
+			slices.Sort(o.open) // the sweeps then read the model in sequence
+		}
 		o.settleSafe(ctx)
 	} else if o.m.Collects() {
 		o.settleCollecting(ctx)

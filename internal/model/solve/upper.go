@@ -43,7 +43,7 @@ const (
 	leastSlack   = 2 * epsilon
 	mostSlack    = 1e-7
 	// After sweepsPerRound sweeps, the excess of the greedy policy is solved for.
-	sweepsPerRound = 16
+	sweepsPerRound = 8
 	mostRounds     = 40
 	hopelessExcess = 0.01
 )
