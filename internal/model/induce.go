@@ -40,6 +40,12 @@ func (m *Model) Played(choices []int32, s int32, policy Policy) []int32 {
 
 // Mix sets a row to the uniform mixture of the given choices.
 func (m *Model) Mix(row *sparse.Row, choices []int32) {
+	if c := choices[0]; len(choices) == 1 && !m.isListed { // only a file may list a target twice
+		to, prob := m.Row(c)
+		row.Reward, row.Stop, row.To, row.Prob = m.Reward[c], m.Stop[c], append(row.To[:0], to...),
+			append(row.Prob[:0], prob...)
+		return
+	}
 	row.Reset()
 	for _, c := range choices {
 		row.Mix(m.MDP, c, 1/float64(len(choices)))
@@ -74,7 +80,7 @@ func (m *Model) Restrict(
 ) (restricted *sparse.MDP, origin []int32, err error) {
 	restricted, origin = m.Empty(), slices.Clone(m.Starts)
 	restricted.IsBreadthFirst = true
-	number := make([]int32, m.States()) // the new number plus 1, or 0 for a state that is not reached yet
+	number := sparse.Zeros[int32](m.States()) // the new number plus 1, or 0 for a state that is not reached yet
 	for i, s := range m.Starts {
 		restricted.Starts = append(restricted.Starts, int32(i))
 		number[s] = int32(i + 1)
@@ -94,6 +100,8 @@ func (m *Model) Restrict(
 	for i := 0; i < len(origin) && ctx.Err() == nil; i++ {
 		if i == longWalk {
 			restricted.Reserve(m.States(), len(m.To))
+			restricted.ChoiceStart, origin = sparse.WithCapacity(restricted.ChoiceStart, m.States()+1),
+				sparse.WithCapacity(origin, m.States())
 		}
 		offer(origin[i], addMix)
 		restricted.EndState()

@@ -38,7 +38,15 @@ func (e *explorer) listChoices() error {
 	e.choices, e.combined = e.choices[:0], e.combined[:0]
 	for rest := e.enabled; len(rest) > 0 && len(e.choices) <= model.MaxChoices; {
 		group := e.sameSync(rest)
-		e.combine(&e.syncs[e.places[group[0]].sync], group, 0)
+		if s := &e.syncs[e.places[group[0]].sync]; len(group) > int(s.parts) {
+			e.combine(s, group, 0)
+		} else { // each part has one command
+			first := len(e.combined)
+			for _, c := range group {
+				e.combined = append(e.combined, &e.commands[c])
+			}
+			e.choices = append(e.choices, choice{s, e.combined[first:]})
+		}
 		rest = rest[len(group):]
 	}
 	if len(e.choices) > model.MaxChoices {

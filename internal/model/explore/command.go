@@ -78,6 +78,7 @@ func compileBranch(b *Branch, layout *model.Layout, sequential bool) branch {
 			out.computed = append(out.computed, compileAssignment(a))
 		}
 	}
+	copy(out.bits, out.fixed)
 	return out
 }
 
@@ -120,7 +121,9 @@ func (c *command) evaluate(env *expr.Env, layout *model.Layout) error {
 		for j := range b.transients {
 			b.transients[j].result = b.transients[j].value(env)
 		}
-		copy(b.bits, b.fixed)
+		if b.computed != nil {
+			copy(b.bits, b.fixed)
+		}
 		for j := range b.computed {
 			a := &b.computed[j]
 			v, x := &layout.Vars[a.variable], a.value(env)

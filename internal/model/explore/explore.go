@@ -211,7 +211,11 @@ func (e *explorer) addChoice(c choice, earned earning) error {
 	if err := e.expandOne(c, earned.total); err != nil {
 		return err
 	}
-	if err := cmp.Or(e.builder.Branches(e.branches, earned.total), e.builder.Choice(c.sync.label, &e.row)); err != nil {
+	err := e.builder.Branches(e.branches, earned.total)
+	if err == nil {
+		err = e.builder.Choice(c.sync.label, &e.row)
+	}
+	if err != nil {
 		return earned.blame.Errorf("%w", err)
 	}
 	return nil
@@ -232,8 +236,8 @@ func (e *explorer) pass() error {
 // inState says in which state an error came up. A fault in an expression takes its place, as the cause of whatever
 // followed.
 func (e *explorer) inState(err error) error {
-	if err = cmp.Or(e.env.Err, err); err != nil {
-		return fmt.Errorf("%w, in state %s", err, e.layout.Describe(e.current))
+	if err == nil && e.env.Err == nil {
+		return nil
 	}
-	return nil
+	return fmt.Errorf("%w, in state %s", cmp.Or(e.env.Err, err), e.layout.Describe(e.current))
 }

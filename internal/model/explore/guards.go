@@ -32,6 +32,7 @@ func newFilter(vars []model.Var, guards []*expr.Expr) (filter, [][]func(*expr.En
 	for i, guard := range guards {
 		rest[i] = s.add(i, guard)
 	}
+	s.arrange()
 	return s, rest
 }
 
@@ -41,13 +42,13 @@ type sieve struct {
 	words    int
 	possible bitset.Set   // commands whose guard is not plainly false
 	allowed  [][]uint64   // by variable, nil if unused: a set of commands for each value
-	tables   []sieveTable // those in use
+	tests    [][]wordTest // the same by word, once all guards are added
 	effort   int          // terms that may still be evaluated to fill the tables
 	space    int          // words of table that may still be spent
 }
 
-// sieveTable has, for each value of a variable from low on, the commands that it allows.
-type sieveTable struct {
+// wordTest has, for each value of a variable from low on, which of 64 commands it allows.
+type wordTest struct {
 	allowed       []uint64
 	variable, low int32
 }
@@ -96,7 +97,6 @@ func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool, terms int) 
 		}
 		s.space -= values * s.words
 		s.allowed[v] = slices.Repeat([]uint64{math.MaxUint64}, values*s.words)
-		s.tables = append(s.tables, sieveTable{s.allowed[v], int32(v), s.vars[v].Low})
 	}
 	env := expr.Env{Values: make([]int32, v+1)}
 	for i := range values {
@@ -112,10 +112,30 @@ func (s *sieve) tabulate(command, v int, holds func(*expr.Env) bool, terms int) 
 	return true
 }
 
+// arrange lists for each word the tables that rule out any of its commands.
+func (s *sieve) arrange() {
+	s.tests = make([][]wordTest, s.words)
+	for i, possible := range s.possible {
+		for v, table := range s.allowed {
+			test := wordTest{variable: int32(v), low: s.vars[v].Low}
+			rulesOut := false
+			for at := i; at < len(table); at += s.words {
+				test.allowed = append(test.allowed, table[at])
+				rulesOut = rulesOut || possible&^table[at] != 0
+			}
+			if rulesOut {
+				s.tests[i] = append(s.tests[i], test)
+			}
+		}
+	}
+	s.allowed = nil
+}
+
 func (s *sieve) Candidates(commands, values []int32) []int32 {
-	for i, left := range s.possible {
-		for _, own := range s.tables {
-			left &= own.allowed[int(values[own.variable]-own.low)*s.words+i]
+	for i, tests := range s.tests {
+		left := s.possible[i]
+		for k := range tests {
+			left &= tests[k].allowed[values[tests[k].variable]-tests[k].low]
 		}
 		for ; left != 0; left &= left - 1 {
 			commands = append(commands, int32(i<<6+bits.TrailingZeros64(left)))

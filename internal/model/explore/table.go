@@ -73,7 +73,7 @@ func (t *table) number(state []uint64) int32 {
 		}
 	}
 	t.count++
-	t.slots[i], t.packed = hash|uint64(t.count), sparse.Push(t.packed, state...)
+	t.slots[i], t.packed = hash|uint64(t.count), sparse.PushAll(t.packed, state)
 	if 3*t.count > 2*len(t.slots) {
 		t.grow()
 	}
@@ -82,7 +82,7 @@ func (t *table) number(state []uint64) int32 {
 
 func (t *table) grow() {
 	old := t.slots
-	t.slots, t.shift = make([]uint64, 2*len(old)), t.shift-1
+	t.slots, t.shift = sparse.Zeros[uint64](2*len(old)), t.shift-1
 	mask := uint64(len(t.slots) - 1)
 	for _, slot := range old {
 		if slot == 0 {

@@ -129,7 +129,9 @@ func (m *MDP) Negated() *MDP {
 
 // AddChoice appends a row to the state under construction.
 func (m *MDP) AddChoice(r *Row) {
-	m.To, m.Prob = Push(m.To, r.To...), Push(m.Prob, r.Prob...)
+	for i, t := range r.To {
+		m.To, m.Prob = Push(m.To, t), Push(m.Prob, r.Prob[i])
+	}
 	m.Reward, m.Stop = Push(m.Reward, r.Reward), Push(m.Stop, r.Stop)
 	m.EdgeStart = Push(m.EdgeStart, int32(len(m.To)))
 }
@@ -145,13 +147,13 @@ func (m *MDP) Truncate() {
 
 // Reserve allocates for the given numbers of choices and edges in all.
 func (m *MDP) Reserve(choices, edges int) {
-	m.EdgeStart = withCapacity(m.EdgeStart, choices+1)
-	m.Reward, m.Stop = withCapacity(m.Reward, choices), withCapacity(m.Stop, choices)
-	m.To, m.Prob = withCapacity(m.To, edges), withCapacity(m.Prob, edges)
+	m.EdgeStart = WithCapacity(m.EdgeStart, choices+1)
+	m.Reward, m.Stop = WithCapacity(m.Reward, choices), WithCapacity(m.Stop, choices)
+	m.To, m.Prob = WithCapacity(m.To, edges), WithCapacity(m.Prob, edges)
 }
 
-// withCapacity leaves the unused capacity untouched, unlike append, so that it takes no memory until it is used.
-func withCapacity[T any](s []T, n int) []T {
+// WithCapacity leaves the unused capacity untouched, unlike append, so that it takes no memory until it is used.
+func WithCapacity[T any](s []T, n int) []T {
 	if n > cap(s) {
 		s = append(make([]T, 0, n), s...)
 	}
@@ -159,9 +161,30 @@ func withCapacity[T any](s []T, n int) []T {
 }
 
 // Push is append for very long slices. It grows in large steps, so that there is little to copy.
-func Push[T any](s []T, values ...T) []T {
-	if n := len(s) + len(values); n > cap(s) {
-		s = withCapacity(s, max(n+n/2, min(4*n, 1<<26)))
+func Push[T any](s []T, value T) []T {
+	if len(s) == cap(s) {
+		s = grown(s, 1)
+	}
+	return append(s, value)
+}
+
+// PushAll is Push for several values.
+func PushAll[T any](s, values []T) []T {
+	if len(s)+len(values) > cap(s) {
+		s = grown(s, len(values))
 	}
 	return append(s, values...)
+}
+
+func grown[T any](s []T, more int) []T {
+	n := len(s) + more
+	return WithCapacity(s, max(n+n/2, min(4*n, 1<<26)))
+}
+
+// Zeros is make for a long array whose entries are read before they are written. A new page of memory would fault
+// once for the read and again for the write.
+func Zeros[T any](n int) []T {
+	s := make([]T, n)
+	clear(s)
+	return s
 }

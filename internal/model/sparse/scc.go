@@ -23,7 +23,7 @@ type frame struct {
 }
 
 // NewComponents prepares for graphs of n states.
-func NewComponents(n int) *Components { return &Components{mark: make([]int32, n)} }
+func NewComponents(n int) *Components { return &Components{mark: Zeros[int32](n)} }
 
 // Reset forgets all visits.
 func (c *Components) Reset() {
@@ -59,8 +59,7 @@ func (c *Components) Visit(root int32, successors func(s int32) []int32) {
 	if c.mark[root] != 0 {
 		return
 	}
-	c.enter(root, successors)
-	for len(c.stack) > 0 {
+	for c.enter(root, successors); len(c.stack) > 0; {
 		f := &c.stack[len(c.stack)-1]
 		low, unseen := c.mark[f.state], int32(math.MinInt32)
 		for i, t := range f.next {
@@ -89,7 +88,17 @@ func (c *Components) Visit(root int32, successors func(s int32) []int32) {
 }
 
 func (c *Components) enter(s int32, successors func(int32) []int32) {
+	next := successors(s)
+	for len(next) > 0 && (c.mark[next[0]] < 0 || next[0] == s) {
+		next = next[1:]
+	}
+	if len(next) == 0 { // as for most states of a protocol, all successors have their components already
+		c.mark[s] = ^int32(len(c.Order))
+		c.Order = Push(c.Order, s)
+		c.Ends = Push(c.Ends, int32(len(c.Order)))
+		return
+	}
 	c.count++
 	c.mark[s] = c.count
-	c.stack = append(c.stack, frame{s, c.count, int32(len(c.open)), successors(s)})
+	c.stack = append(c.stack, frame{s, c.count, int32(len(c.open)), next})
 }

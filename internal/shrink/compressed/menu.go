@@ -63,12 +63,12 @@ func (x *menuIndex) add(m *menus, offers []Offer) int32 {
 		if m.width > mostTabulated {
 			slices.SortFunc(offers, byAction)
 		} else {
-			m.slots = sparse.Push(m.slots, make([]uint16, m.width)...)
+			m.slots = sparse.PushAll(m.slots, make([]uint16, m.width))
 			for _, o := range offers {
 				m.slots[int(menu)*m.width+int(o.Action)] = uint16(o.Slot)
 			}
 		}
-		m.offers = sparse.Push(m.offers, offers...)
+		m.offers = sparse.PushAll(m.offers, offers)
 		m.start = append(m.start, int32(len(m.offers)))
 	}
 	return menu
