@@ -54,12 +54,15 @@ func (m *Model) Mix(row *sparse.Row, choices []int32) {
 
 // Induce builds the chain of a policy.
 func (m *Model) Induce(ctx context.Context, policy Policy) (chain *Induced, err error) {
+	if m.IsStepwise {
+		return nil, ErrStepwise
+	}
 	chain = &Induced{Initials: m.Initials, Chances: m.Chances}
 	var choices []int32
 	isBuilt := true
 	chain.MDP, chain.Origin, err = m.Restrict(ctx, func(s int32, addMix func([]int32)) {
 		choices = m.Played(choices[:0], s, policy)
-		chain.AtRandom = sparse.Push(chain.AtRandom, len(choices) > 1 || m.IsOwnRandom(choices[0]) && m.Decides(s))
+		chain.AtRandom = sparse.Push(chain.AtRandom, m.isAtRandom(s, choices))
 		isBuilt = isBuilt && !slices.ContainsFunc(choices, m.IsUnbuilt)
 		addMix(choices)
 	})
@@ -67,6 +70,11 @@ func (m *Model) Induce(ctx context.Context, policy Policy) (chain *Induced, err 
 		return nil, ErrPartial
 	}
 	return chain, err
+}
+
+// isAtRandom reports whether a state needs a random number to play some of its choices.
+func (m *Model) isAtRandom(s int32, choices []int32) bool {
+	return len(choices) > 1 || m.IsOwnRandom(choices[0]) && m.Decides(s)
 }
 
 // longWalk is the number of states from which a walk is likely to take in the whole model.
@@ -137,8 +145,19 @@ type Outcome struct {
 	States int
 }
 
+// EvaluateRandom bounds the value of random play.
+func (m *Model) EvaluateRandom(ctx context.Context) (Outcome, error) {
+	if m.IsStepwise {
+		return m.evaluateStepwise(ctx, RandomPolicy, timing{})
+	}
+	return m.Evaluate(ctx, RandomPolicy)
+}
+
 // Evaluate bounds the value of a policy on the whole model.
 func (m *Model) Evaluate(ctx context.Context, policy Policy) (out Outcome, err error) {
+	if m.IsStepwise {
+		return m.evaluateStepwise(ctx, policy, m.timing)
+	}
 	chain, err := m.Induce(ctx, policy)
 	if err != nil {
 		return out, err
@@ -182,7 +201,7 @@ func (m *Model) AsChain(ctx context.Context) error {
 	return nil
 }
 
-// Optimum is the best that any policy achieves, in the maximizing form.
+// Optimum is the best that any policy achieves, in the maximizing form. A stepwise model has only Starts.
 type Optimum struct {
 	Starts  []solve.Bounds
 	Values  []float64 // by state
@@ -197,6 +216,10 @@ var ErrNeedsHorizon = errors.New("negative rewards have no total without a horiz
 func (m *Model) Optimize(ctx context.Context) (*Optimum, error) {
 	if m.Unbuilt != nil {
 		return nil, ErrPartial
+	}
+	if m.IsStepwise {
+		starts, err := m.bestStepwise(ctx, 1)
+		return &Optimum{Starts: starts}, err
 	}
 	if m.Objective.Kind == Total && m.Counter == nil && m.hasNegativeReward() {
 		return nil, ErrNeedsHorizon
@@ -226,6 +249,9 @@ func (m *Model) blameCycle(cycle solve.CycleError) error {
 
 // Pessimum bounds, by start, the value of the worst policy.
 func (m *Model) Pessimum(ctx context.Context) ([]solve.Bounds, error) {
+	if m.IsStepwise {
+		return m.bestStepwise(ctx, -1)
+	}
 	bounds, _, err := solve.Optimum(ctx, m.Negated())
 	for i, b := range bounds {
 		bounds[i] = b.Times(-1)

@@ -25,6 +25,8 @@ var errTooManyTransitions = tooLarge("the model has more than 2^31 transitions, 
 type Limit struct {
 	States int    // if positive, the most states; it then replaces Memory
 	Memory uint64 // bytes that a whole run may take; 0 for no limit
+	// OnlyValues says that the model is not searched, which takes more memory.
+	OnlyValues bool
 	// Progress, if set, is told the number of states at each check.
 	Progress func(states int)
 }

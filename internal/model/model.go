@@ -27,6 +27,9 @@ type Model struct {
 	Roots []int32
 	// Counter is set if the model was unfolded for a bound.
 	Counter *Counter
+	// IsStepwise says that it was not unfolded after all, as stepwise.go describes.
+	IsStepwise bool
+	timing     timing
 	// Unbuilt is set for a partial model, which has only the states that some trees reach. It marks the choices that
 	// those trees do not play, up to the last such choice. These have their labels, but no outcomes.
 	Unbuilt []bool

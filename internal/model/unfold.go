@@ -61,19 +61,7 @@ func (m *Model) Unfold(ctx context.Context, limit Limit) (*Model, error) {
 		return nil, err
 	}
 	u := &unfolder{m, counter}
-	out := &Model{
-		MDP:          m.Empty(),
-		Layout:       counter.Extend(m.Vars),
-		Objective:    m.Objective,
-		Initials:     m.Initials,
-		Chances:      m.Chances,
-		Counter:      counter,
-		Labels:       m.Labels,
-		CommandText:  m.CommandText,
-		NoValuations: m.NoValuations,
-		Warnings:     m.Warnings,
-		isListed:     m.isListed,
-	}
+	out := m.withCounter(counter)
 	out.Horizon = counter.Horizon()
 	if out.Size, err = u.measure(ctx, limit, out.Words); err != nil {
 		return nil, err
@@ -92,6 +80,23 @@ func (m *Model) Unfold(ctx context.Context, limit Limit) (*Model, error) {
 	}
 	counter.Base = m
 	return out, nil
+}
+
+// withCounter returns a model with the names of m and a counter, and with no states.
+func (m *Model) withCounter(counter *Counter) *Model {
+	return &Model{
+		MDP:          m.Empty(),
+		Layout:       counter.Extend(m.Vars),
+		Objective:    m.Objective,
+		Initials:     m.Initials,
+		Chances:      m.Chances,
+		Counter:      counter,
+		Labels:       m.Labels,
+		CommandText:  m.CommandText,
+		NoValuations: m.NoValuations,
+		Warnings:     m.Warnings,
+		isListed:     m.isListed,
+	}
 }
 
 // numbering finds the number of a state with a count.

@@ -144,6 +144,9 @@ func Tree(ctx context.Context, m Model, root *tree.Node, names Names) (*Policy, 
 	if renamed {
 		p.Meanings = b.meanings()
 	}
+	if m.IsStepwise {
+		m.Expect(p.Named)
+	}
 	if p.Named == nil {
 		err = b.inspect(ctx, p)
 	}

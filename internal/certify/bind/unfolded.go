@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"dtshrink/internal/model"
 	"dtshrink/internal/model/feature"
 	"dtshrink/tree"
 )
@@ -13,6 +14,23 @@ func Tests(root *tree.Node, name string) bool {
 	return slices.ContainsFunc(feature.Nodes(root), func(n *tree.Node) bool {
 		return n.Test != nil && (slices.Contains(feature.Names(n.Test), name) || strings.Contains(n.Test.Expression, name))
 	})
+}
+
+// NeedsUnfolding reports whether a tree or a scheduler, either of which may be nil, cannot be bound to a stepwise
+// model. That is so if it reads the steps, unless it is a tree with plain tests and one action a leaf.
+func NeedsUnfolding(root *tree.Node, table *Scheduler, names Names) bool {
+	isCounter := func(name string) bool { return strings.Contains(name, model.StepName) }
+	if table != nil {
+		return table.CountsSteps || slices.ContainsFunc(table.Vars, isCounter)
+	}
+	readsSteps, isPlain := slices.ContainsFunc(names.Vars, isCounter), names.Scheduler == nil
+	for _, n := range feature.Nodes(root) {
+		if isPlain = isPlain && len(n.Actions) <= 1; n.Test != nil {
+			_, isNormal := feature.Normalize(n.Test)
+			readsSteps, isPlain = readsSteps || isCounter(n.Test.String()), isPlain && isNormal
+		}
+	}
+	return readsSteps && (!isPlain || root != nil && root.Grid != nil)
 }
 
 // lift binds a controller that does not test the counter to the model before unfolding, which is the model that it

@@ -94,7 +94,9 @@ func (p *Problem) ValuedInitials() int { return min(p.Initials, len(p.Valued()))
 func (p *Problem) Random(ctx context.Context) (model.Outcome, error) {
 	return p.random.get(func() (model.Outcome, error) {
 		defer func(start time.Time) { p.randomTime = time.Since(start) }(time.Now())
-		return p.Evaluate(ctx, model.RandomPolicy)
+		outcome, err := p.EvaluateRandom(ctx)
+		outcome.Starts = p.ByValued(outcome.Starts)
+		return outcome, err
 	})
 }
 
