@@ -35,6 +35,8 @@ type Options struct {
 
 	// TreeOnly makes Tree return mdp.ErrNeedsWhole where it would have built the whole model.
 	TreeOnly bool
+	// OnlyVerdict leaves Result.Solved nil. Tree can then take larger models, and need not unfold a long deadline.
+	OnlyVerdict bool
 	// Explain asks for the Run or the Losses of each requirement that is missed.
 	Explain bool
 	// Warn, if set, is told what the user should know.
@@ -100,6 +102,9 @@ func Tree(ctx context.Context, path string, root *tree.Node, o Options) (*Result
 		return nil, err
 	}
 	defer c.source.Close()
+	ignored := slices.Concat(o.ignored, o.Model.Ignore)
+	c.source.Purpose = problem.Purpose{OnlyValues: o.OnlyVerdict,
+		MayStep: o.OnlyVerdict && !o.TreeOnly && len(ignored) == 0 && !c.needsUnfolding(root)}
 	if c.list, err = c.load(ctx, root); err != nil {
 		return nil, err
 	}
@@ -110,7 +115,6 @@ func Tree(ctx context.Context, path string, root *tree.Node, o Options) (*Result
 	for _, warning := range slices.Concat(c.model().Warnings(), policy.Warnings()) {
 		c.Warn(warning)
 	}
-	ignored := slices.Concat(o.ignored, o.Model.Ignore)
 	if err := c.list.WarnOfHiddenOffers(ctx, root, namesOf(o.Names), ignored, c.Warn); err != nil {
 		return nil, err
 	}
@@ -200,6 +204,12 @@ func (c *checker) needsOptimum(problems []*problem.Problem) bool {
 	})
 }
 
+func (c *checker) needsUnfolding(root *tree.Node) bool {
+	names := namesOf(c.Names)
+	return bind.NeedsUnfolding(root, nil, names) ||
+		c.Input != nil && bind.NeedsUnfolding(c.Input.Tree, (*bind.SchedulerHandle)(c.Input.Scheduler).Scheduler(), names)
+}
+
 // load builds as little as the requirements allow.
 func (c *checker) load(ctx context.Context, root *tree.Node) (*problem.List, error) {
 	if c.source.IsListing() {
@@ -220,7 +230,7 @@ func (c *checker) load(ctx context.Context, root *tree.Node) (*problem.List, err
 	}
 	var list *problem.List
 	if err == nil {
-		list, err = c.source.Follow(ctx, namesOf(c.Names), roots...)
+		list, err = c.source.FollowOrStep(ctx, problems, namesOf(c.Names), roots...)
 	}
 	if errors.Is(err, mdp.ErrNeedsWhole) && !c.TreeOnly {
 		return c.source.Build(ctx)
@@ -260,7 +270,10 @@ func (c *checker) judge(ctx context.Context, policy *mdp.Policy, solves bool) (*
 	}
 	result, limits := &Result{Solved: c.model()}, c.limits(len(c.list.Problems))
 	if !solves {
-		result.Solved, limits.Unsolved = nil, outcomes
+		limits.Unsolved = outcomes
+	}
+	if !solves || c.OnlyVerdict {
+		result.Solved = nil
 	}
 	if limits.Budget == nil && c.model().HasThreshold() {
 		limits.Budget = new(requirement.Budget)

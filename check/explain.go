@@ -51,6 +51,15 @@ type Loss struct {
 // explain adds to requirement k why it is missed from a start.
 func (c *checker) explain(ctx context.Context, q *Requirement, k, start int, policy *bind.Policy) error {
 	p := c.list.Problems[k]
+	if p.IsStepwise && (q.Missed > 0 || c.Strict && q.FallbackStates > 0) {
+		var err error
+		if p, policy, err = c.whole(ctx, k, policy.Tree, mostUnfoldedToExplain); model.IsTooLarge(err) {
+			c.Warn("the miss is not explained, since that takes a state for every step; mdp.Options.MaxStates allows more")
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
 	if c.Strict && q.FallbackStates > 0 {
 		chain, err := p.Induce(ctx, policy.Choose)
 		if err != nil {
@@ -72,7 +81,7 @@ func (c *checker) explain(ctx context.Context, q *Requirement, k, start int, pol
 		return nil // no run fails, and the threshold is beyond reach all the same
 	}
 	if p.Unbuilt != nil {
-		whole, own, err := c.wholeIfSmall(ctx, k, policy.Tree)
+		whole, own, err := c.whole(ctx, k, policy.Tree, max(explainingStates, explainingGrowth*p.States()))
 		if model.IsTooLarge(err) {
 			q.NoOptimum = err
 			return q.addLosses(ctx, policy, p.Valued()[start], nil)
@@ -93,12 +102,13 @@ func (c *checker) explain(ctx context.Context, q *Requirement, k, start int, pol
 const (
 	explainingStates = 1 << 17
 	explainingGrowth = 2
+	// mostUnfoldedToExplain takes their place for a stepwise model.
+	mostUnfoldedToExplain = 1 << 21
 )
 
-// wholeIfSmall returns problem k with its whole model, and the policy of a tree there.
-func (c *checker) wholeIfSmall(ctx context.Context, k int, root *tree.Node) (*problem.Problem, *bind.Policy, error) {
-	most := cmp.Or(c.Model.MaxStates, max(explainingStates, explainingGrowth*c.list.Problems[k].States()))
-	p, err := c.source.BuildOne(ctx, k, most)
+// whole returns problem k with its whole model, unless that has more than most states, and the policy of a tree there.
+func (c *checker) whole(ctx context.Context, k int, root *tree.Node, most int) (*problem.Problem, *bind.Policy, error) {
+	p, err := c.source.BuildOne(ctx, k, cmp.Or(c.Model.MaxStates, most))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -51,7 +51,7 @@ func runCheck(r *run) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.Args().Get(1), err)
 	}
-	o.Explain = true
+	o.Explain, o.OnlyVerdict = true, true
 	result, err := check.Tree(r.bounded, r.read.Model, c.Tree, o)
 	if err != nil {
 		return err

@@ -40,6 +40,7 @@ func runEval(r *run) error {
 	case o.TreeOnly || r.IsSet("simulate"):
 		return r.evalLarge(o)
 	}
+	r.read.OnlyValues = true
 	in, err := r.load()
 	if err != nil {
 		return err
@@ -79,7 +80,7 @@ func (r *run) evalLarge(o check.Options) error {
 	if err != nil {
 		return err
 	}
-	if o.TreeOnly {
+	if o.OnlyVerdict = true; o.TreeOnly {
 		result, err := check.Tree(r.bounded, r.read.Model, c.Tree, o)
 		if err != nil {
 			return err

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"dtshrink/dtio"
+	"dtshrink/internal/certify/bind"
+	"dtshrink/internal/certify/problem"
 	"dtshrink/mdp"
 	"dtshrink/table"
 )
@@ -26,6 +28,8 @@ type Reader struct {
 	Outputs, Ignore, Values, Costs []string
 	Transitions, Target            string
 	Warn                           func(messages ...string)
+	// OnlyValues says that the model is loaded for nothing but values.
+	OnlyValues bool
 
 	// Built is told the states of a model or a table, once that is read.
 	Built func(states int)
@@ -148,10 +152,14 @@ func (r *Reader) Load(ctx context.Context, o mdp.Options, path string) (*Loaded,
 
 // loadModel builds and solves the model, and reads the controller from a path as a policy of it.
 func (r *Reader) loadModel(ctx context.Context, o mdp.Options, path string, c *dtio.Controller) (*Loaded, error) {
-	m, err := mdp.Load(ctx, r.Model, o)
+	names := bind.Names{Vars: r.Names.Vars, Scheduler: (*bind.SchedulerHandle)(r.Names.Scheduler).Scheduler()}
+	mayStep := r.OnlyValues && !bind.NeedsUnfolding(c.Tree, (*bind.SchedulerHandle)(c.Scheduler).Scheduler(), names)
+	list, err := problem.LoadFor(ctx, r.Model, problem.Options(o),
+		problem.Purpose{OnlyValues: r.OnlyValues, MayStep: mayStep})
 	if err != nil {
 		return nil, err
 	}
+	m := (*mdp.Model)(problem.NewHandle(list))
 	if out := r.Targets.First(".prism"); out != "" && !m.IsPRISM() {
 		return nil, Usagef("-o %s needs a model in the PRISM language; write a .drn file", out)
 	}

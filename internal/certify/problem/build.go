@@ -19,9 +19,18 @@ import (
 	"dtshrink/internal/source"
 )
 
+// Purpose says what the models of a source are built for. With the zero value, that is a search.
+type Purpose struct {
+	// OnlyValues says that they are only valued, which takes less memory.
+	OnlyValues bool
+	// MayStep lets a model with a deadline be stepwise. No controller may then need unfolding.
+	MayStep bool
+}
+
 // loader holds a model's file, in a form from which it can be built again and again.
 type loader struct {
 	Options
+	Purpose
 	path, name   string
 	limit        model.Limit
 	main         *model.Model // once it is built
@@ -136,7 +145,11 @@ func (l *loader) build(ctx context.Context, o order) (*Problem, error) {
 		return nil, err
 	}
 	if p.Objective.Bound != nil {
-		if p.Model, err = p.Unfold(ctx, l.limit.Beside(p.Model)); err != nil {
+		unfold := p.Unfold
+		if l.MayStep {
+			unfold = p.ForValues
+		}
+		if p.Model, err = unfold(ctx, l.limit.Beside(p.Model)); err != nil {
 			return nil, err
 		}
 	}

@@ -1,9 +1,11 @@
 package problem
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"dtshrink/internal/certify/bind"
 	"dtshrink/internal/model"
@@ -61,6 +63,34 @@ func (s *Source) Follow(ctx context.Context, names bind.Names, roots ...*tree.No
 	})
 }
 
+// mostStepped is the number of states up to which FollowOrStep tries the whole model.
+const mostStepped = 1 << 21
+
+// FollowOrStep is Follow, unless the trees reach many states under a deadline, and the model without its counter is of
+// modest size. It then builds that whole, which may be stepwise.
+func (s *Source) FollowOrStep(ctx context.Context, lowered []*Problem, names bind.Names, roots ...*tree.Node) (*List,
+	error) {
+	if s.MayStep && slices.ContainsFunc(lowered, func(p *Problem) bool { return p.Program.Goal.Bound.IsDeadline() }) {
+		given := s.MaxStates
+		within := func(most int, build func() (*List, error)) (*List, error) {
+			s.MaxStates = min(cmp.Or(given, most), most)
+			list, err := build()
+			if s.MaxStates = given; err == nil {
+				list.Options.MaxStates = given
+			}
+			return list, err
+		}
+		list, err := within(model.MostUnfolded, func() (*List, error) { return s.Follow(ctx, names, roots...) })
+		if model.IsTooLarge(err) {
+			list, err = within(mostStepped, func() (*List, error) { return s.Build(ctx) })
+		}
+		if !model.IsTooLarge(err) {
+			return list, err
+		}
+	}
+	return s.Follow(ctx, names, roots...)
+}
+
 // Outline returns a list whose models have their names, and no states. It also returns a valid tree in those names,
 // as bind.Policy.Named has it, and the warnings about that.
 func (s *Source) Outline(ctx context.Context, root *tree.Node, names bind.Names) (
@@ -86,9 +116,10 @@ var ErrReachesTooMuch = errors.New("even the states that the tree reaches are to
 // ErrNoTree says that a model has choices, and that no tree was given to make them.
 var ErrNoTree = errors.New("the model is no Markov chain, so a tree must be given")
 
-// BuildOne builds the whole model of problem k of the last list, if it has at most the given states.
+// BuildOne builds the whole model of problem k of the last list, if it has at most the given states. It
+// is never stepwise.
 func (s *Source) BuildOne(ctx context.Context, k, mostStates int) (*Problem, error) {
-	if s.limit.States = mostStates; k == 0 {
+	if s.limit.States, s.MayStep = mostStates, false; k == 0 {
 		s.main = nil
 	}
 	return s.build(ctx, s.orders[k])

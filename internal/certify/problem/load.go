@@ -59,13 +59,19 @@ func (o Options) check() error {
 	return nil
 }
 
-// Load builds all the problems that the options name.
+// Load builds all the problems that the options name, for a search.
 func Load(ctx context.Context, path string, o Options) (*List, error) {
+	return LoadFor(ctx, path, o, Purpose{})
+}
+
+// LoadFor is Load for any purpose.
+func LoadFor(ctx context.Context, path string, o Options, purpose Purpose) (*List, error) {
 	s, err := Open(ctx, path, o)
 	if err != nil {
 		return nil, err
 	}
 	defer s.Close()
+	s.Purpose = purpose
 	return s.Build(ctx)
 }
 
@@ -97,7 +103,8 @@ func (s *Source) Close() { s.close() }
 
 // buildEach makes a list with a problem for each order.
 func (s *Source) buildEach(build func(order) (*Problem, error)) (*List, error) {
-	s.main, s.limit = nil, model.Limit{States: s.MaxStates, Progress: s.Progress, Memory: availableMemory()}
+	s.main, s.limit = nil, model.Limit{States: s.MaxStates, Progress: s.Progress, Memory: availableMemory(),
+		OnlyValues: s.OnlyValues}
 	list := &List{KeepError: *cmp.Or(s.KeepError, new(DefaultKeepError)), Path: s.path, Options: s.Options}
 	list.PropertyText = s.neededText()
 	if s.orders[0].query == nil || list.PropertyText != "" && (s.Property == "" || s.Property == list.PropertyText) {
