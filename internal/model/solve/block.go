@@ -119,9 +119,8 @@ const (
 	// eliminationUnit is the work of the iteration that one unit of elimination's equals.
 	eliminationUnit = 8
 	mostEffort      = 1 << 28 // in all, for one block
-	// planarEffort·√rows is about the work for each entry that it takes to eliminate a walk on a plane under a policy [1,
-	// 5].
-	planarEffort = 2
+	// A sparse walk on a plane takes 2 to 5 times √rows of work for each row to eliminate. It gets planarEffort times.
+	planarEffort = 16
 )
 
 // solve improves the estimate x of the solution. It iterates where elimination would fill the matrix. A block with
@@ -137,8 +136,9 @@ func (s *blockSolver) solve(ctx context.Context, k *block, b, x []float64, toler
 	if kind == drifting && !s.eliminatesNarrow(k) && s.large.solveDrifting(ctx, b, x, tolerance) {
 		return ctx.Err()
 	}
-	if kind == diffusing && !k.wasTooDense && !s.eliminating.skips() {
-		effort := int(planarEffort*s.large.rootOfRows()) * len(k.col)
+	// With so few entries, the incomplete factors are poor, and the complete ones cheap.
+	if kind == diffusing && len(k.col) <= sparseRow*k.size() && !k.wasTooDense && !s.eliminating.skips() {
+		effort := int(planarEffort*s.large.rootOfRows()) * k.size()
 		k.factored = s.eliminating.note(s.eliminator.factor(k, effort))
 	}
 	s.tryToEliminate(k)

@@ -188,6 +188,11 @@ func (e *eliminator) eliminate(s int32, f *factors) {
 		e.place[out.at] = 0
 	}
 	f.pivots = append(f.pivots, pivot{s, int32(rowEnd), int32(len(f.entries)), moves})
+	// The lists are kept for the next block, but other states will then have the long ones.
+	const longList = 32
+	if len(e.rows) >= largeBlock && max(cap(row), cap(e.sources[s])) > longList {
+		e.rows[s], e.sources[s] = nil, nil
+	}
 }
 
 // substitute replaces the edge from source to s by the row of s, and returns its probability.
