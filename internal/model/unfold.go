@@ -37,7 +37,7 @@ func (u *unfolder) measure(ctx context.Context, limit Limit, words int) (size Si
 		left := float64(u.Top-count) * float64(layers) / float64(count+1)
 		allStates := float64(size.States) + left*float64(len(states))
 		allTransitions := float64(size.Transitions) + left*float64(transitions)
-		need := allStates*float64(bytesFor(1, 0, words)) + allTransitions*float64(bytesFor(0, 1, words))
+		need := allStates*float64(limit.bytesFor(1, 0, words)) + allTransitions*float64(limit.bytesFor(0, 1, words))
 		room := fmt.Sprintf("there are %.1f GB here; lower the bound, or set mdp.Options.MaxStates to try all the same",
 			float64(limit.Memory)/1e9)
 		if limit.States > 0 {

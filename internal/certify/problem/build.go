@@ -2,11 +2,9 @@ package problem
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"maps"
 	"os"
-	"runtime"
 	"strings"
 	"sync"
 
@@ -141,7 +139,7 @@ func (l *loader) build(ctx context.Context, o order) (*Problem, error) {
 			return nil, err
 		}
 		p.Program = &explore.Program{Vars: p.Vars}
-	} else if p.Model, err = explore.Explore(ctx, p.Program, l.limit, cmp.Or(l.Jobs, runtime.GOMAXPROCS(0))); err != nil {
+	} else if p.Model, err = explore.Explore(ctx, p.Program, l.limit, l.jobs()); err != nil {
 		return nil, err
 	}
 	if p.Objective.Bound != nil {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"dtshrink/internal/format/syntax"
 	"dtshrink/internal/model"
 	"dtshrink/internal/model/expr"
+	"dtshrink/internal/source"
 )
 
 // Options has the fields of mdp.Options.
@@ -42,6 +44,8 @@ const (
 	unaskedGrowth = 2
 	unaskedStates = 1 << 19
 )
+
+func (o Options) jobs() int { return cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)) }
 
 func (o Options) check() error {
 	switch {
@@ -103,8 +107,10 @@ func (s *Source) Close() { s.close() }
 
 // buildEach makes a list with a problem for each order.
 func (s *Source) buildEach(build func(order) (*Problem, error)) (*List, error) {
-	s.main, s.limit = nil, model.Limit{States: s.MaxStates, Progress: s.Progress, Memory: availableMemory(),
-		OnlyValues: s.OnlyValues}
+	s.main, s.limit = nil, model.Limit{States: s.MaxStates, Progress: s.Progress, Memory: availableMemory()}
+	if !s.OnlyValues {
+		s.limit.Searchers = s.jobs()
+	}
 	list := &List{KeepError: *cmp.Or(s.KeepError, new(DefaultKeepError)), Path: s.path, Options: s.Options}
 	list.PropertyText = s.neededText()
 	if s.orders[0].query == nil || list.PropertyText != "" && (s.Property == "" || s.Property == list.PropertyText) {
@@ -112,6 +118,11 @@ func (s *Source) buildEach(build func(order) (*Problem, error)) (*List, error) {
 	}
 	for i, order := range s.orders {
 		p, err := build(order)
+		if err == nil {
+			if err = s.limit.CheckCycles(p.Model); err != nil {
+				err = source.Errorf(s.name, "%w", err)
+			}
+		}
 		if err != nil {
 			return nil, order.blame(err)
 		}

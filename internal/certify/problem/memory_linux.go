@@ -7,9 +7,12 @@ import (
 	"syscall"
 )
 
-// reserveFactor is how much more address space than memory a run takes: arrays
-// have spare room, and the space of one that was outgrown is not given back.
-const reserveFactor = 2
+// A run takes more address space than memory: the heap grows in large steps, each thread has a stack, and the space of
+// an array that was outgrown is not given back. So it gets memoryPercent of what is left beside spareSpace.
+const (
+	memoryPercent = 85
+	spareSpace    = 128 << 20
+)
 
 // addressSpace returns the memory that ulimit -v and ulimit -d leave room for.
 func addressSpace() (room uint64, limited bool) {
@@ -22,8 +25,8 @@ func addressSpace() (room uint64, limited bool) {
 	for resource, pages := range map[int]uint64{syscall.RLIMIT_AS: size, syscall.RLIMIT_DATA: data} {
 		var limit syscall.Rlimit
 		if syscall.Getrlimit(resource, &limit) == nil && limit.Cur < math.MaxInt64 {
-			used := min(pages*uint64(os.Getpagesize()), limit.Cur)
-			room, limited = min(room, (limit.Cur-used)/reserveFactor), true
+			used := min(pages*uint64(os.Getpagesize())+spareSpace, limit.Cur)
+			room, limited = min(room, (limit.Cur-used)/100*memoryPercent), true
 		}
 	}
 	return room, limited
