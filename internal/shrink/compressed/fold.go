@@ -72,6 +72,11 @@ func (j *joiner) fold(ctx context.Context, out *Part, from source) error {
 		j.endState(out, nil)
 		out.Starts = []int32{0}
 	}
+	if from.IsBreadthFirst && n >= manyStates { // in this order the source is read in sequence
+		for s := range from.Origins {
+			f.eliminateFrom(s)
+		}
+	}
 	for _, s := range from.starts {
 		f.eliminateFrom(s)
 	}

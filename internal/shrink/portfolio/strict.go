@@ -14,7 +14,7 @@ import (
 const strictShare = 8
 
 // compressWork is about the work that it takes to compress one transition, and to solve it again.
-const compressWork = 100
+const compressWork = 400
 
 // seekStrict offers TakeStrict a tree with no fallback that is no larger than the best, if it finds one. It is told the
 // work so far, and returns its own.
