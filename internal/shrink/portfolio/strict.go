@@ -10,8 +10,12 @@ import (
 // Of two trees of one size, a device is better off with the one that needs no random number. So once the search has
 // settled on a size, a strict search gets some work to reach that size too.
 
-// The strict search gets as much work as was done before it, up to briefWork, and beyond that 1/strictShare of it.
-const strictShare = 8
+// The strict search gets as much work as was done before it and strictRounds more, up to briefWork, and beyond that
+// 1/strictShare of it.
+const (
+	strictRounds = 3
+	strictShare  = 8
+)
 
 // compressWork is about the work that it takes to compress one transition, and to solve it again.
 const compressWork = 400
@@ -20,7 +24,7 @@ const compressWork = 400
 // work so far, and returns its own.
 func (s *Shrinker) seekStrict(ctx context.Context, before int) (work int, err error) {
 	s.strictSize = s.size()
-	most := max(min(before+leastRounds*s.round, briefWork), before/strictShare)
+	most := max(min(before+strictRounds*s.round, briefWork), before/strictShare)
 	if work = compressWork * s.List.Problems.Transitions(); work > most {
 		return 0, nil
 	}
