@@ -20,12 +20,13 @@ type Features struct {
 	First     []int32 // feature f has the bins from First[f] up to First[f+1]
 	FeatureOf []int32 // by bin
 
-	keys     []featureKey // by feature
-	index    map[featureKey]int32
-	constant map[featureKey]int64 // the features that were left out, each with its only value
-	value    []int64              // by bin
-	actions  []string
-	leaf     func(action string) *tree.Node
+	keys       []featureKey // by feature
+	index      map[featureKey]int32
+	constant   map[featureKey]int64 // the features that were left out, each with its only value
+	value      []int64              // by bin
+	equalities []Equality           // of the last features
+	actions    []string
+	leaf       func(action string) *tree.Node
 }
 
 // featureKey identifies a feature.
@@ -86,3 +87,14 @@ func (f *Features) binOf(feature int32, x int64) int32 {
 
 // TestAt returns the test that holds for a bin and for the lower bins of its feature.
 func (f *Features) TestAt(bin int32) Test { return Test{f.FeatureOf[bin], bin} }
+
+// Equality says of a feature that it compares a variable with the value of one of its bins.
+type Equality struct{ Variable, Bin int32 }
+
+// EqualityOf returns what a feature compares, if it is an equality. Its first bin then says yes, and its second no.
+func (f *Features) EqualityOf(feature int32) (_ Equality, ok bool) {
+	if i := int(feature) - (f.Width - len(f.equalities)); i >= 0 {
+		return f.equalities[i], true
+	}
+	return Equality{}, false
+}

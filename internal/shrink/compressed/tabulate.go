@@ -164,6 +164,7 @@ func (t *tabulator) addEqualities() {
 				return
 			}
 			t.add(featureKey{kind: equality, name: t.keys[v].name, value: x}, []int64{0, 1})
+			t.equalities = append(t.equalities, Equality{v, t.binOf(v, x)})
 			t.columns = append(t.columns, func(k int, s int32) int64 {
 				if variable(k, s) == x {
 					return 0

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"dtshrink/internal/shrink/compressed"
 )
 
 // span is a range of bins, with both ends.
@@ -46,6 +48,27 @@ func (b box) holds(bins []int32) bool {
 		}
 	}
 	return true
+}
+
+// sides appends the features beyond the variables that can keep a state out of a box. Most equalities cannot, since the
+// span of their variable settles them.
+func (b box) sides(sides []int32, m *compressed.Features) []int32 {
+	for f := int32(m.Variables); int(f) < m.Width; f++ {
+		possible := span{m.First[f], m.First[f+1] - 1}
+		if e, ok := m.EqualityOf(f); ok && (e.Bin < b[e.Variable].low || e.Bin > b[e.Variable].high) {
+			possible.low = possible.high
+		} else if ok && b[e.Variable] == (span{e.Bin, e.Bin}) {
+			possible.high = possible.low
+		}
+		if b[f].low > possible.low || b[f].high < possible.high {
+			sides = append(sides, f)
+		}
+	}
+	return sides
+}
+
+func (b box) holdsOn(sides, bins []int32) bool {
+	return !slices.ContainsFunc(sides, func(f int32) bool { return bins[f] < b[f].low || bins[f] > b[f].high })
 }
 
 func (b box) within(outer box) bool {

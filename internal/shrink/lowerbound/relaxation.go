@@ -25,6 +25,7 @@ type relaxation struct {
 	index     []int // by action of the MDP: its number in a rule, or -1 if another stands for it
 	parts     []*relaxedPart
 	rules     []rule       // where boxes overlap, the later one counts
+	sides     [][]int32    // by rule, as box.sides has them
 	asked     int          // the lists of rules so far, of which the first is empty
 	failed    *relaxedPart // the part whose values ruled out the last rules
 	// goOn is asked between sweeps, where it may pause the search. It reports false once the answer is of no use.
@@ -103,6 +104,12 @@ func (x *relaxation) raise(threshold float64) {
 // rulesOut reports whether every policy that obeys the rules is proved to miss the goal.
 func (x *relaxation) rulesOut(ctx context.Context, rules ...rule) bool {
 	x.rules = rules
+	for i, r := range rules {
+		if i == len(x.sides) {
+			x.sides = append(x.sides, nil)
+		}
+		x.sides[i] = r.box.sides(x.sides[i][:0], x.m.Features)
+	}
 	x.asked++
 	for _, p := range x.parts {
 		if !x.isWitnessed(p) && x.fails(ctx, p) {
@@ -274,8 +281,8 @@ func (x *relaxation) floor(t *score.Term) float64 {
 func (x *relaxation) ruleOf(s int32) bitset.Set {
 	bins := x.m.Bins(s)
 	x.work += 5 * len(x.rules)
-	for _, r := range slices.Backward(x.rules) {
-		if r.box.holds(bins) {
+	for i, r := range slices.Backward(x.rules) {
+		if r.box[:x.m.Variables].holds(bins) && r.box.holdsOn(x.sides[i], bins) {
 			return r.actions
 		}
 	}
