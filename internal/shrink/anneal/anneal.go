@@ -130,14 +130,6 @@ func (a *annealer) resample(by shares) {
 	a.mutator.price = a.schedule.nodePrice
 }
 
-func (a *annealer) chooseFeatures() {
-	if a.narrow && a.stages == 0 {
-		a.mutator.subset.narrow()
-	} else {
-		a.mutator.subset.draw(a.current.Tree, a.rng)
-	}
-}
-
 const (
 	stuckSteps  = 4 // steps after which the multipliers shift though the tree stays [1, 20]
 	randomShare = 3 // random moves get randomShare/(randomShare + nodes) of the work [1, 10]
@@ -153,7 +145,7 @@ func (a *annealer) step(ctx context.Context) error {
 	}
 	a.schedule.moves++
 	a.work += 200
-	a.chooseFeatures()
+	a.mutator.subset.draw(a.current.Tree, a.rng)
 	allowance := -a.schedule.temperature * math.Log(1-a.rng.Float64())
 	ceiling := a.energy(a.current) + allowance
 	// Far from the optimum the regrets mislead, so the smaller a tree is, the more of the work goes to random moves.
@@ -306,7 +298,7 @@ func (a *annealer) refit(ctx context.Context, start *compressed.Tree, path compr
 	if err := a.jump(ctx, start); err != nil {
 		return err
 	}
-	a.chooseFeatures()
+	a.mutator.subset.draw(a.current.Tree, a.rng)
 	var best rated
 	noise := refitNoise * a.rng.Float64()
 	for range 1 + a.rng.IntN(refitAttempts) {

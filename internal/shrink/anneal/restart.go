@@ -10,7 +10,6 @@ import (
 type restart struct {
 	origin      origin
 	confinement confinement
-	narrow      bool // its first stage tests only variables
 	front       Front
 	donors      []*compressed.Tree // where its last episodes ended
 

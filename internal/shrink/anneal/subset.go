@@ -13,12 +13,22 @@ type featureSubset struct {
 	m        *compressed.MDP
 	features []int32
 	has      []bool // by feature
+	// groups has the other features. All equalities of one variable are one group, or those of a clock would crowd out
+	// the rest.
+	groups [][]int32
 }
 
 func newFeatureSubset(m *compressed.MDP) featureSubset {
 	v := featureSubset{m: m, has: make([]bool, m.Width)}
 	for f := range int32(m.Variables) {
 		v.add(f)
+	}
+	for f := int32(m.Variables); int(f) < m.Width; f++ {
+		own, _ := m.EqualityOf(f)
+		if before, ok := m.EqualityOf(f - 1); !ok || before.Variable != own.Variable {
+			v.groups = append(v.groups, nil)
+		}
+		v.groups[len(v.groups)-1] = append(v.groups[len(v.groups)-1], f)
 	}
 	v.narrow()
 	return v
@@ -59,7 +69,7 @@ func (v *featureSubset) draw(t *compressed.Tree, rng *rand.Rand) {
 	v.narrow()
 	v.addTested(t)
 	for range wanted {
-		v.add(int32(v.m.Variables + rng.IntN(others)))
+		v.add(oneOf(rng, oneOf(rng, v.groups)))
 	}
 }
 

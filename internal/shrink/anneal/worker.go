@@ -92,10 +92,6 @@ const (
 	spreadFollowShare = 0.75 // the same with Options.Spread, since those restarts have the whole front [0.5, 1]
 )
 
-// A worker's first restart, and then 1 in narrowRestarts, tests only variables in its first stage. The others have all
-// features from the start, since a staircase of bounds is seldom given up for one diagonal [1, 5].
-const narrowRestarts = 2
-
 // nextRestart returns a restart that follows the best tree, if those have had less than their share of the work.
 // Otherwise it returns the waiting restart that has earned its next stage and come furthest, or else a new one.
 func (w *worker) nextRestart() *restart {
@@ -131,7 +127,6 @@ func (w *worker) newRestart() *restart {
 		next.confinement = leader.confinement
 	}
 	w.turn++
-	next.narrow = w.turn%narrowRestarts == 0 || w.spent() == 0
 	return next
 }
 

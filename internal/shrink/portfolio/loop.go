@@ -66,7 +66,7 @@ func run(ctx context.Context, p plan, search *anneal.Search, stall Stall) error 
 const (
 	frontPersistence = 8 // for the best tree of every size
 	valuePersistence = 4 // for the highest value, and until any tree meets the list
-	widePersistence  = 2 // with features beside the variables, which the first restarts leave out
+	widePersistence  = 4 // with features beside the variables, of which each step sees only a few
 )
 
 // largeEdges is the number of transitions from which one step of the prover or of subtree synthesis takes seconds.
