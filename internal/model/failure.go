@@ -81,11 +81,12 @@ func (m *Model) LikeliestFailure(ctx context.Context, policy Policy, start int32
 			entries = append(entries, arrival{-math.Log(p), noState, int32(s), p})
 		}
 	}
-	f, last := new(Failure), int32(0)
-	if f.Moves, last = chain.likeliestPath(ctx, entries, fails); last == noState {
+	moves, last := chain.likeliestPath(ctx, entries, fails)
+	if last == noState {
 		return nil, ctx.Err()
 	}
-	if f.Last, f.Trapped = chain.Origin[last], int(trapped[last]); f.Trapped > 0 {
+	f := &Failure{Moves: moves, Last: chain.Origin[last], Trapped: int(trapped[last])}
+	if f.Trapped > 0 {
 		f.Loop = chain.likeliestLoop(ctx, last)
 	}
 	return f, ctx.Err()

@@ -135,8 +135,8 @@ func TestEachMethodSolvesALargeBlock(t *testing.T) {
 // checkFailedSweeps gives a prepared block a tolerance that no iteration meets, as if its drift had been misjudged.
 func checkFailedSweeps(t *testing.T, solver *largeSolver, k *block, b []float64) {
 	t.Helper()
-	x := make([]float64, k.size())
-	if solver.solveDrifting(t.Context(), b, x, Tolerance{Absolute: math.NaN()}) || slices.Max(x) != 0 || slices.Min(x) != 0 {
+	x, never := make([]float64, k.size()), Tolerance{Absolute: math.NaN()}
+	if solver.solveDrifting(t.Context(), b, x, never) || slices.Max(x) != 0 || slices.Min(x) != 0 {
 		t.Error("sweeps that cannot converge succeed, or change the estimate")
 	}
 	if solver.prepare(k) != short {
