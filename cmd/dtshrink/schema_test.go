@@ -99,7 +99,7 @@ func TestTheSchemaDescribesTheJSONOfEveryCommand(t *testing.T) {
 		}
 	}
 	for key, isUnseen := range unseen {
-		if isUnseen {
+		if isUnseen && key != "commit" { // go test does not tell a program its commit
 			t.Errorf("no run printed the key %s", key)
 		}
 	}
