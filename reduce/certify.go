@@ -211,5 +211,5 @@ func (r *reduction) isOptimal(c *requirement.Certificate) bool {
 		return c.Tree.Size() == r.shrinker.LowerBound
 	}
 	score, best := r.list.Score(c.Outcomes).Low, r.list.Ceiling().High
-	return score == best || score >= best-problem.Tolerance*math.Abs(score)
+	return score == best || !math.IsInf(score, 0) && score >= best-problem.Tolerance*math.Abs(score)
 }

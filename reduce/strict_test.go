@@ -1,12 +1,14 @@
 package reduce_test
 
 import (
+	"errors"
 	"math"
 	"testing"
 
 	. "dtshrink/internal/mdptest"
 	"dtshrink/mdp"
 	"dtshrink/reduce"
+	"dtshrink/synth"
 )
 
 func TestOfTheSmallestTreesOneWithNoFallbackIsPreferred(t *testing.T) {
@@ -21,6 +23,18 @@ func TestOfTheSmallestTreesOneWithNoFallbackIsPreferred(t *testing.T) {
 		}
 		if fewest <= got.Tree.Size() && got.Evaluation.FallbackStates > 0 {
 			t.Errorf("%v falls back, but a tree of %d nodes need not", got.Tree, fewest)
+		}
+	})
+}
+
+func TestWithinANumberOfNodesOnlyTheOptimumIsCalledOptimal(t *testing.T) {
+	Each(t, 40, 6, func(t *testing.T, brute *MDP, m *mdp.Model, seed uint64) {
+		got, err := reduce.Reduce(t.Context(), m, nil, reduce.Options{MaxNodes: new(0), Strict: seed%2 == 0, Jobs: 1})
+		if errors.Is(err, reduce.ErrNoTree) {
+			return
+		}
+		if Must(got, err)(t).Status == synth.Optimal && !Close(got.Evaluation.Value, brute.Optimum()) {
+			t.Errorf("the value %v is called optimal, but the optimum is %v", got.Evaluation.Value, brute.Optimum())
 		}
 	})
 }
