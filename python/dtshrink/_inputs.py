@@ -4,7 +4,7 @@ import csv
 import io
 import json
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -167,7 +167,7 @@ def features_of(features: Features, count: int) -> Variables:
         if isinstance(rows[0], Mapping):
             features = {name: [row[name] for row in rows] for name in rows[0]}
         else:
-            features = [list(row) for row in rows]  # a row may be an iterator, as from the decode of Taxi
+            features = [list(row) if isinstance(row, Iterable) else [row] for row in rows]
     columns = columns_of({"state": np.arange(count)} if features is None else features, "features")
     for name, column in columns.items():
         column = numbers_of(column, f"the feature {name}")

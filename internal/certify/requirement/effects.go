@@ -192,6 +192,9 @@ func (in *Inspection) otherStarts(ctx context.Context, result *bind.Policy) (*Ef
 	if main.Objective.Threshold != nil || main.Counter != nil {
 		return nil, errors.New("they are not compared under a bound or a threshold; mdp.Options.From true makes them starts")
 	}
+	if main.Objective.Filter == model.Drawn {
+		return nil, errors.New("the filter mean gives no single start a budget")
+	}
 	optimum, err := main.Optimum(ctx)
 	if err != nil {
 		return nil, err
