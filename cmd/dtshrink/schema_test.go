@@ -22,6 +22,8 @@ func workFolder(t *testing.T) string {
 	t.Helper()
 	folder := filepath.Dir(Write(t, "a.txt", "a", "b.txt", "b", "north.txt", "north", "t.csv", "x,u\n0,a\n0,b\n1,b\n",
 		"0.txt", "0", "timed.txt", "if _step <= 0:\n  a\nelse:\n  b\n",
+		"slow.prism", `mdp module m x : [0..2]; [a] x=0 -> (x'=1); [b] x=0 -> true;
+			[a] x=1 -> 0.1 : (x'=2) + 0.9 : true; [b] x=1 -> (x'=2); endmodule`,
 		"m.prism", `mdp const p = 1; module m x : [0..3]; [a] x=0 -> (x'=1); [c] x=0 -> (x'=3); [c] x=3 -> (x'=2);
 			 [b] x=0 -> 0.5 : (x'=2) + 0.5 : (x'=1);
 			[a] x=1 -> true; [b] x=1 -> (x'=2); endmodule rewards [a] true : 1; [b] true : 3*p; endrewards`))
@@ -73,7 +75,7 @@ func TestTheSchemaDescribesTheJSONOfEveryCommand(t *testing.T) {
 		"reduce " + courier + " --timeout 20 --strict --baseline input --error 0.2 --ignore wear --tests equal -o r.json",
 		"reduce " + courier + ` --max-nodes 2 --prop 'Pmax=? [F<=12 "goal"]'`,
 		"reduce m.prism --prop 'Pmax=? [F x=2]' --from true --keep 'Rmin=? [F x=2]' --also p=2 --keep-error 1",
-		"reduce m.prism --prop 'P>=2 [F x=2]'",
+		"reduce m.prism --prop 'P>=2 [F x=2]'", "reduce slow.prism --prop 'Pmax=? [F x=2]' --timeout 60",
 		"reduce t.csv --prefer minnorm", "reduce t.csv b.txt --determinize", "reduce courier/tree.json",
 		"synth m.prism --prop 'Pmax=? [F x=2]' --depth 1 --from true",
 		"map " + courier + " --greedy", "eval courier/courier.prism",

@@ -80,6 +80,10 @@ func (s *Summary) addComparisons() {
 	if left > 0 {
 		s.say(labels[verdict.Unchecked], "%d more, which --json lists", left)
 	}
+	// Programs take these keys to mean that there was an input, and that all else was compared with it.
+	if s.Verdict.Model.InputValue == nil {
+		s.Slower, s.SideEffects, s.Unchecked, s.WhyUnchecked = s.SideEffects, nil, nil, nil
+	}
 }
 
 func firstFew(names []string) string {

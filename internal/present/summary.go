@@ -57,6 +57,7 @@ type Summary struct {
 	Requirements    []jsonRequirement `json:"requirements,omitempty"`
 	SideEffects     []sideEffect      `json:"side_effects,omitzero"`
 	Unchecked       []string          `json:"side_effects_unchecked,omitzero"`
+	Slower          []sideEffect      `json:"slower_than_optimal,omitempty"`
 	WhyUnchecked    []string          `json:"side_effects_unchecked_why,omitempty"`
 
 	Estimates []estimateOf `json:"estimates,omitempty"`

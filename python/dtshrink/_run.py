@@ -102,7 +102,8 @@ def run(command: str, inputs: Sequence[FilePath | File], flags: Flags, writes: s
     summary: dict[str, Any] = json.loads(printed) if printed else {"error": f"dtshrink ended with {status}: {log}"}
     # The tree comes from its file, so it does not matter that --json leaves out a deep one.
     texts = [noise.sub("", text) for text in summary.get("warnings", []) if not text.startswith("--json")]
-    summary["warnings"] = texts + [WORSE.format_map(effect) for effect in summary.get("side_effects", [])]
+    effects = summary.get("side_effects", []) + summary.get("slower_than_optimal", [])
+    summary["warnings"] = texts + [WORSE.format_map(effect) for effect in effects]
     for text in summary["warnings"]:
         warnings.warn(text, DtshrinkWarning, stacklevel=4)
     if "error" in summary and was_interrupted:
