@@ -124,7 +124,8 @@ type Evaluation struct {
 	// Value lies between Low and High, which are proved.
 	Low, Value, High float64
 	// Normalized is (value - random) / (optimum - random): 0 for random play and 1 for the optimum. It is NaN if one of
-	// those two is infinite and the value equals neither.
+	// those two is infinite and the value equals neither. If random play is optimal, it is 1 - loss / |optimum|, or
+	// 1 - loss for an optimum of 0.
 	Normalized float64
 	// FallbackStates counts the reachable states in which the policy plays at random.
 	FallbackStates int

@@ -94,7 +94,8 @@ func (s *Summary) Doubts() (warnings []string) {
 func (s *Summary) addOutcome(whose string, explained []check.Requirement) {
 	m, e := s.Verdict.Model, s.Verdict.Model.Evaluation
 	s.Value = &Value{number(e.Value), between(e.Low, e.High), number(e.Normalized), e.FallbackStates}
-	if math.IsNaN(e.Normalized) {
+	// Where random play is optimal, it is no zero for a tree that is worse.
+	if math.IsNaN(e.Normalized) || e.Normalized < 1 && fmt.Sprint(s.Optimum) == fmt.Sprint(s.Random) {
 		s.say("value", "%v", number(e.Value))
 	} else {
 		s.say("value", "%v (normalized %.4f, where random is 0 and the optimum 1)", number(e.Value), e.Normalized)

@@ -179,13 +179,16 @@ const Tolerance = 1e-9
 // Rough is the relative width from which bounds no longer settle a value.
 const Rough = 1e-6
 
-// Normalize returns (value − random)/(optimum − random), at most 1. It is 1 where the two ends are equal, and NaN for
-// a value between the ends if one of them is infinite.
+// Normalize returns (value − random)/(optimum − random), at most 1. It is 1 − loss/Scale where the two ends are equal,
+// and NaN for a value between the ends if one of them is infinite.
 func (r Range) Normalize(value float64) float64 {
 	best, random := r.Optimum.Value, r.Random.Value
+	isSame := func(a, b float64) bool { return a == b || math.Abs(a-b) <= Tolerance*min(math.Abs(a), math.Abs(b)) }
 	switch {
-	case value == best || best == random || math.Abs(best-random) <= Tolerance*min(math.Abs(best), math.Abs(random)):
+	case value == best || isSame(best, random) && isSame(best, value):
 		return 1
+	case isSame(best, random):
+		return min(1, 1-(best-value)/r.Scale())
 	case value == random:
 		return 0
 	case math.IsInf(best, 0) || math.IsInf(random, 0):

@@ -38,6 +38,8 @@ func TestNormalizedValues(t *testing.T) {
 	for _, c := range []struct{ optimum, random, value, want float64 }{
 		{10, 2, 8, 0.75}, {10, 2, 0, -0.25}, {-1, -5, -2, 0.75}, {3, 3, 3, 1}, {-1, infinite, -1, 1},
 		{-1, infinite, infinite, 0},
+		// Random play may be optimal, and a tree still worse.
+		{1, 1, 0.25, 0.25}, {-2, -2, -3, 0.5}, {0, 0, -1, 0}, {-2, -2, infinite, infinite},
 	} {
 		if got := (Range{solve.Exactly(c.optimum), solve.Exactly(c.random)}).Normalize(c.value); got != c.want {
 			t.Errorf("%+v: got %v", c, got)
