@@ -23,6 +23,10 @@ var effectKinds = map[requirement.EffectKind]string{
 	requirement.OtherStarts: "starts", requirement.Steps: "steps", requirement.OtherProperty: "property",
 }
 
+// startValues is the kind of the other starts where there is no budget. Programs take "starts" to count the states
+// that miss one.
+const startValues = "start_values"
+
 // quickest is what the steps of a tree are compared with where there is no input.
 const quickest = "the quickest optimal policy"
 
@@ -41,17 +45,20 @@ func (s *Summary) addComparisons() {
 	for _, e := range s.Verdict.Model.Effects {
 		own := sideEffect{effectKinds[e.Kind], e.Objective.Text, e.States, e.State,
 			number(e.Before), number(e.After), remedy(e)}
-		s.SideEffects = append(s.SideEffects, own)
 		subject, where := own.Property, ""
 		switch e.Kind {
 		case requirement.OtherStarts:
 			subject, where = worseStarts(s.Verdict.Asked, e), "from "+e.State+": "
+			if s.Verdict.Asked.Budget == nil {
+				own.Kind = startValues
+			}
 		case requirement.Steps:
 			subject = "the expected number of steps"
 			if s.Verdict.Model.InputValue == nil {
 				subject += ", against " + quickest
 			}
 		}
+		s.SideEffects = append(s.SideEffects, own)
 		s.say("worse", "%s", subject)
 		s.say("", "%s%v -> %v; keep it with %s", where, own.InputValue, own.Value, own.Flag)
 	}
