@@ -94,9 +94,11 @@ func TestTheReportsOfTheExamples(t *testing.T) {
 		Must(chromedp.Run(b.tab, chromedp.PrintToPDF()))(t)
 		// A small tree is printed whole. A large one stays folded, as it is here.
 		const mostPrinted = 150
-		leaves := result.Size() + 1
-		if input.Size() <= mostPrinted {
-			leaves += input.Size() + 1
+		leaves := 0
+		for _, root := range []*tree.Node{input, result} {
+			if root.Size() <= mostPrinted {
+				leaves += root.Size() + 1
+			}
 		}
 		b.expect(`printed`, fmt.Sprint(leaves))
 		b.emulate("print", "light")

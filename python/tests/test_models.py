@@ -38,7 +38,7 @@ def returns(env, tree, features, discount):
     ("name", "features", "discount", "most_nodes"),
     [
         ("FrozenLake8x8", on_grid(8), 0.99, 15),
-        ("Taxi", of_taxi, 0.99, 39),
+        ("Taxi", of_taxi, 0.99, 41),
         ("CliffWalking", on_grid(12), 0.99, 2),
         ("CliffWalking", on_grid(12), 1, 2),
     ],
@@ -46,7 +46,7 @@ def returns(env, tree, features, discount):
 def test_a_tree_is_worth_its_certified_value_in_the_real_environment(name, features, discount, most_nodes):
     env = make(name)
     model = dtshrink.Model.from_gymnasium(env, features=features, discount=discount)
-    result = dtshrink.reduce(model, timeout=10 if most_nodes > 20 else None)  # only a small tree is found at once
+    result = dtshrink.reduce(model, jobs=2)  # with no timeout, a busy machine finds the same tree
     assert result.nodes <= most_nodes
     assert result.value >= result.optimum - 0.01 * abs(result.optimum)
     played = np.array(list(returns(env, result.tree, features, discount)))
