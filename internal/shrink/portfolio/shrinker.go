@@ -52,11 +52,10 @@ type Shrinker struct {
 	// LowerBound is a number of nodes that every tree which meets the list is proved to have.
 	LowerBound int
 
-	round int // the work between two decisions on what to do next
-	// strictSize is the size for which a strict tree was last sought.
-	strictSize int
-	proofs     proofs
-	walk       walk
+	round  int // the work between two decisions on what to do next
+	strict strictSearch
+	proofs proofs
+	walk   walk
 }
 
 // Finding is a tree that seems to meet the list, with the step that found it.
@@ -78,7 +77,7 @@ const (
 // Run searches until the result is proved minimal, the search stalls, or ctx ends.
 func (s *Shrinker) Run(ctx context.Context) error {
 	defer s.proofs.close()
-	s.strictSize = math.MaxInt
+	s.strict.size = math.MaxInt
 	stall := NewStall(s.round, len(s.MDP.Deciding), s.List.Problems.Transitions())
 	if s.List.MaxNodes != nil {
 		return run(ctx, &withinPlan{Shrinker: s}, s.Search, stall)
