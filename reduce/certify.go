@@ -19,14 +19,6 @@ import (
 	"dtshrink/tree"
 )
 
-// export returns a tree of the search in the model's names.
-func (r *reduction) export(t *compressed.Tree) *tree.Node {
-	if r.shrinker.MDP == nil {
-		return tree.Leaf(tree.Random) // where that meets the list, the model is never compressed
-	}
-	return r.list.WithoutFallback(r.shrinker.MDP.Export(t))
-}
-
 // provedTree is a tree of the search with its certificate.
 type provedTree struct {
 	tree *compressed.Tree
@@ -53,7 +45,7 @@ func (r *reduction) accept(ctx context.Context, t *compressed.Tree) (*requiremen
 	if t == r.latest.tree {
 		return r.latest.Certificate, nil
 	}
-	c, err := r.list.Accept(ctx, r.export(t))
+	c, err := r.list.Accept(ctx, r.shrinker.Export(t))
 	if c != nil {
 		r.latest = provedTree{t, c}
 	}
@@ -153,7 +145,7 @@ func (r *reduction) withNearest(ctx context.Context, failure error) error {
 	}
 	ctx, cancel := r.timer.Less(-nearestOverrun).Whole(ctx)
 	defer cancel()
-	return r.list.Nearest(ctx, failure, r.export(r.shrinker.Search.Nearest().Tree))
+	return r.list.Nearest(ctx, failure, r.shrinker.Export(r.shrinker.Search.Nearest().Tree))
 }
 
 func (r *reduction) result(c *requirement.Certificate, history []portfolio.Finding, status synth.Status) *Result {

@@ -58,7 +58,7 @@ func (r *reduction) front(ctx context.Context, result *Result) ([]Point, error) 
 		if size == result.Tree.Size() || !c.Fits() {
 			continue
 		}
-		p := Point{Tree: r.export(c.Tree), Value: sign * c.Value}
+		p := Point{Tree: r.shrinker.Export(c.Tree), Value: sign * c.Value}
 		if r.Front {
 			outcomes, err := r.list.Certify(ctx, p.Tree)
 			if portfolio.Ended(err) {

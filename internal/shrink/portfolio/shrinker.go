@@ -91,6 +91,14 @@ func (s *Shrinker) Run(ctx context.Context) error {
 	return run(ctx, &smallestPlan{Shrinker: s}, s.Search, stall)
 }
 
+// Export returns a tree of the search in the model's names.
+func (s *Shrinker) Export(t *compressed.Tree) *tree.Node {
+	if s.MDP == nil {
+		return tree.Leaf(tree.Random) // where that meets the list, the model is never compressed
+	}
+	return s.List.WithoutFallback(s.MDP.Export(t))
+}
+
 // size returns the number of nodes to beat.
 func (s *Shrinker) size() int {
 	if len(s.Found) == 0 {

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"dtshrink/internal/shrink/compressed"
-	"dtshrink/tree"
 )
 
 // Of two trees of one size, a device is better off with the one that needs no random number. So once the search has
@@ -59,7 +58,7 @@ func (s *Shrinker) seekStrict(ctx context.Context, before int) (work int, err er
 	if strict.size() > s.size() {
 		return work, nil
 	}
-	return work, s.TakeStrict(ctx, strict.withoutFallback(strict.Found[len(strict.Found)-1].Tree))
+	return work, s.TakeStrict(ctx, strict.Export(strict.Found[len(strict.Found)-1].Tree))
 }
 
 // startStrictly starts a search for the same list, with the fallback forbidden.
@@ -69,14 +68,10 @@ func (s *Shrinker) startStrictly(ctx context.Context) (*Shrinker, error) {
 	strict := &Shrinker{Settings: s.Settings, List: &list, Method: OnlyAnnealing,
 		Report: func(context.Context) error { return nil }}
 	strict.Accepts = func(ctx context.Context, t *compressed.Tree) (bool, error) {
-		c, err := list.Accept(ctx, strict.withoutFallback(t))
+		c, err := list.Accept(ctx, strict.Export(t))
 		return c != nil, err
 	}
 	return strict, strict.Start(ctx)
-}
-
-func (s *Shrinker) withoutFallback(t *compressed.Tree) *tree.Node {
-	return s.List.WithoutFallback(s.MDP.Export(t))
 }
 
 // owesStrict reports whether no strict search was made for the size of the best tree yet.
