@@ -9,8 +9,11 @@ import (
 // Of two trees of one size, a device is better off with the one that needs no random number. So once the search has
 // settled on a size, a strict search gets some work to reach that size too.
 
-// In all, the strict search gets as much work as was done before it and strictRounds more, up to briefWork, and beyond
-// that 1/strictShare of it.
+// The work of the strict search over a whole run is limited to
+//
+//	max(min(before + strictRounds·round, briefWork), before/strictShare)
+//
+// where before is all work of the run so far. So a short run may double its work, and a long one adds only a share.
 const (
 	strictRounds = 3
 	strictShare  = 8
@@ -23,8 +26,8 @@ const compressWork = 400
 // and then that search goes on from where it was.
 type strictSearch struct {
 	shrinker *Shrinker // nil until it is needed
-	size     int       // the nodes for which a tree was last sought
-	work     int
+	size     int       // the number of nodes for which a strict tree was last sought
+	work     int       // over all sizes so far
 }
 
 // seekStrict offers TakeStrict a tree with no fallback that is no larger than the best, if it finds one. It is told the
@@ -32,33 +35,41 @@ type strictSearch struct {
 func (s *Shrinker) seekStrict(ctx context.Context, before int) (work int, err error) {
 	s.strict.size = s.size()
 	most := max(min(before+strictRounds*s.round, briefWork), before/strictShare)
-	compressing := compressWork * s.List.Problems.Transitions()
-	if compressing > most {
+	if s.compressingWork() > most {
 		return 0, nil
 	}
 	if fallsBack, err := s.FallsBack(ctx, s.Found[len(s.Found)-1].Tree); !fallsBack {
 		return 0, err
 	}
-	defer func() { s.strict.work += work }()
+	earlier := s.strict.work
+	err = s.runStrict(ctx, most)
+	return s.strict.work - earlier, err
+}
+
+func (s *Shrinker) compressingWork() int { return compressWork * s.List.Problems.Transitions() }
+
+// runStrict starts or resumes the strict search. That search pauses once it reaches the size of the best tree, or its
+// work over the whole run reaches most.
+func (s *Shrinker) runStrict(ctx context.Context, most int) (err error) {
 	if s.strict.shrinker == nil {
-		work = compressing
+		s.strict.work = s.compressingWork()
 		if s.strict.shrinker, err = s.startStrictly(ctx); err != nil {
-			return work, err
+			return err
 		}
 	}
 	strict := s.strict.shrinker
-	for ; strict.size() > s.size() && s.strict.work+work < most && !strict.Search.Done(); work += strict.round {
+	for ; strict.size() > s.size() && s.strict.work < most && !strict.Search.Done(); s.strict.work += strict.round {
 		if err := strict.Search.Run(ctx, strict.round); err != nil {
-			return work, err
+			return err
 		}
 		if best := strict.Search.Best(); strict.meetsAim(best) {
 			strict.Record(best, BySearch)
 		}
 	}
 	if strict.size() > s.size() {
-		return work, nil
+		return nil
 	}
-	return work, s.TakeStrict(ctx, strict.Export(strict.Found[len(strict.Found)-1].Tree))
+	return s.TakeStrict(ctx, strict.Export(strict.Found[len(strict.Found)-1].Tree))
 }
 
 // startStrictly starts a search for the same list, with the fallback forbidden.
